@@ -1,0 +1,25 @@
+//! FCL, the flow chart language of Gomard and Jones: its three notations, its checks, its
+//! reference engine, and its lowering to `flow`.
+//!
+//! Internal to Quartet: this crate has no stable API.
+#![forbid(unsafe_code)]
+
+pub mod arguments;
+mod check;
+mod lower;
+mod operator;
+mod print;
+mod program;
+pub mod reference;
+mod syntax;
+
+pub use lower::lower;
+pub use program::Program;
+use quartet_source::{Diagnostics, Source};
+
+/// Reads and checks a program in any of the notations. `None` means that there were errors.
+pub fn read(source: &Source, strict: bool, diagnostics: &mut Diagnostics) -> Option<Program> {
+    let tree = syntax::parse(source, strict, diagnostics)?;
+    let program = check::check(tree, strict, diagnostics);
+    (!diagnostics.has_errors()).then_some(program)
+}

@@ -1,0 +1,277 @@
+//! Reads symbolic data: quoted constants, arguments, and programs in Hatcliff's notation.
+//!
+//! The reader does not recurse, and gives a flat list of nodes, so data may nest to any depth.
+
+use quartet_runtime::{Datum, integer};
+use quartet_source::characters::{self, is_space, plain, skip_blanks};
+use quartet_source::{Diagnostic, Source, Span};
+
+pub type Read<T> = Result<T, Box<Diagnostic>>;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dialect {
+    /// Arguments and files of data. `;` starts a comment.
+    Plain,
+    /// A constant in the article's or the book's notation. `//` starts a comment.
+    Quoted,
+    /// As `Plain`, and `#t` and `#f` are 1 and 0.
+    Scheme,
+}
+
+/// The nodes of one datum, each list after its items.
+pub struct Data {
+    nodes: Vec<Node>,
+}
+
+struct Node {
+    shape: Shape,
+    datum: Datum,
+    span: Span,
+}
+
+enum Shape {
+    Atom,
+    /// A list that ends in `. tail` is not proper.
+    List {
+        items: Vec<usize>,
+        is_proper: bool,
+    },
+}
+
+/// A part of some [`Data`].
+#[derive(Clone, Copy)]
+pub struct Part<'d> {
+    data: &'d Data,
+    index: usize,
+}
+
+impl Data {
+    pub fn root(&self) -> Part<'_> {
+        Part { data: self, index: self.nodes.len() - 1 }
+    }
+
+    pub fn datum(&self) -> Datum {
+        self.root().datum().clone()
+    }
+}
+
+impl<'d> Part<'d> {
+    pub fn datum(self) -> &'d Datum {
+        &self.data.nodes[self.index].datum
+    }
+
+    pub fn span(self) -> Span {
+        self.data.nodes[self.index].span
+    }
+
+    pub fn is_symbol(self, wanted: &str) -> bool {
+        matches!(self.datum(), Datum::Symbol(name) if **name == *wanted)
+    }
+
+    /// The items, if this is a proper list.
+    pub fn items(self) -> Option<Vec<Part<'d>>> {
+        let Shape::List { items, is_proper: true } = &self.data.nodes[self.index].shape else {
+            return None;
+        };
+        Some(items.iter().map(|&index| Part { index, ..self }).collect())
+    }
+}
+
+/// Reads a source that holds one datum and nothing else.
+pub fn read_whole(source: &Source, dialect: Dialect) -> Read<Data> {
+    let mut reader = Reader::new(source.text(), source.start(), dialect);
+    reader.datum()?;
+    let end = reader.at;
+    reader.skip();
+    let Some(extra) = reader.peek() else { return Ok(Data { nodes: reader.nodes }) };
+    let (label, help) = match extra {
+        ')' | ']' | '}' => ("this bracket closes nothing", "remove it"),
+        _ => ("this comes after it", "put brackets around several values to make a list"),
+    };
+    let error = Diagnostic::error("there is more here than one value").at(reader.here(), label);
+    Err(error.at(Span::new(end, end), "the value ends here").help(help).into())
+}
+
+/// Reads the datum that starts at `at`.
+pub fn read_at(text: &str, at: usize) -> Read<Data> {
+    let mut reader = Reader::new(text, at, Dialect::Quoted);
+    reader.datum()?;
+    Ok(Data { nodes: reader.nodes })
+}
+
+/// A list or a quotation that is not finished.
+struct Open {
+    span: Span,
+    /// `None` for a quotation.
+    closer: Option<char>,
+    items: Vec<usize>,
+    /// The place of a `.`, and the number of items before it.
+    dot: Option<(Span, usize)>,
+}
+
+struct Reader<'s> {
+    text: &'s str,
+    at: usize,
+    dialect: Dialect,
+    nodes: Vec<Node>,
+    open: Vec<Open>,
+}
+
+impl<'s> Reader<'s> {
+    fn new(text: &'s str, at: usize, dialect: Dialect) -> Reader<'s> {
+        Reader { text, at, dialect, nodes: Vec::new(), open: Vec::new() }
+    }
+
+    fn peek(&self) -> Option<char> {
+        self.text[self.at..].chars().next()
+    }
+
+    fn here(&self) -> Span {
+        Span::new(self.at, self.at + self.peek().map_or(0, char::len_utf8))
+    }
+
+    /// Inside a list, commas count as white space.
+    fn skip(&mut self) {
+        let comment = if self.dialect == Dialect::Quoted { "//" } else { ";" };
+        loop {
+            self.at = skip_blanks(self.text, self.at, comment);
+            if self.peek() != Some(',') || self.open.is_empty() {
+                return;
+            }
+            self.at += 1;
+        }
+    }
+
+    fn datum(&mut self) -> Read<()> {
+        loop {
+            self.skip();
+            let mut is_finished = self.piece()?;
+            while is_finished {
+                let Some(open) = self.open.last_mut() else { return Ok(()) };
+                open.items.push(self.nodes.len() - 1);
+                is_finished = open.closer.is_none();
+                if is_finished {
+                    self.close(self.at)?;
+                }
+            }
+        }
+    }
+
+    /// Reads a bracket, a quote, a dot or an atom. Returns whether that finished a datum.
+    fn piece(&mut self) -> Read<bool> {
+        let span = self.here();
+        let closer = match self.peek() {
+            Some('(') => Some(')'),
+            Some('[') => Some(']'),
+            Some('{') => Some('}'),
+            Some('\'') => None,
+            next if next.is_some() && next == self.open.last().and_then(|open| open.closer) => {
+                self.at += 1;
+                return self.close(self.at).map(|()| true);
+            }
+            None | Some(')' | ']' | '}' | ',' | ';') => return Err(self.missing().into()),
+            Some('"') => return self.quoted_symbol().map(|()| true),
+            Some(_) => return self.atom(),
+        };
+        self.at += 1;
+        let mut items = Vec::new();
+        if closer.is_none() {
+            items.push(self.nodes.len());
+            self.nodes.push(Node { shape: Shape::Atom, datum: Datum::symbol("quote"), span });
+        }
+        self.open.push(Open { span, closer, items, dot: None });
+        Ok(false)
+    }
+
+    fn missing(&self) -> Diagnostic {
+        match (self.open.last(), self.peek()) {
+            (Some(&Open { span, closer: Some(closer), .. }), None) => {
+                Diagnostic::error("this bracket is never closed")
+                    .at(span, "opened here")
+                    .help(format!("add the `{closer}` that closes it"))
+            }
+            (Some(&Open { span, closer: Some(closer), .. }), Some(found)) => {
+                Diagnostic::error(format!("expected `{closer}`, found `{found}`"))
+                    .at(self.here(), "this does not close the list")
+                    .at(span, "the list starts here")
+                    .help(format!("close it with `{closer}`"))
+            }
+            _ => Diagnostic::error("expected a value")
+                .at(self.here(), "a value should be here")
+                .help("write a number, a symbol, or a list such as `(1 a)`"),
+        }
+    }
+
+    fn close(&mut self, end: usize) -> Read<()> {
+        let Some(Open { span, items, dot, .. }) = self.open.pop() else { return Ok(()) };
+        let mut data = items.iter().map(|&index| self.nodes[index].datum.clone());
+        let tail = match dot {
+            None => Datum::Empty,
+            Some((_, before)) if before > 0 && before + 1 == items.len() => {
+                data.next_back().unwrap_or_default()
+            }
+            Some((dot, _)) => return Err(misplaced_dot(dot)),
+        };
+        let datum = Datum::chain(data, tail);
+        let shape = Shape::List { items, is_proper: dot.is_none() };
+        self.nodes.push(Node { shape, datum, span: span.to(Span::new(end, end)) });
+        Ok(())
+    }
+
+    fn atom(&mut self) -> Read<bool> {
+        let rest = &self.text[self.at..];
+        let length =
+            rest.find(|next| !Datum::is_symbol_character(plain(next))).unwrap_or(rest.len());
+        let span = Span::new(self.at, self.at + length);
+        self.at += length;
+        if let Some(next) =
+            self.peek().filter(|&next| !next.is_ascii_punctuation() && !is_space(next))
+        {
+            return Err(characters::unexpected(next, self.at, None)
+                .note("a symbol in double quotes may hold any character")
+                .into());
+        }
+        let word: String = rest[..length].chars().map(plain).collect();
+        let datum = match (word.as_str(), self.open.last_mut()) {
+            (".", Some(open)) if open.closer.is_some() && open.dot.is_none() => {
+                open.dot = Some((span, open.items.len()));
+                return Ok(false);
+            }
+            (".", _) => return Err(misplaced_dot(span)),
+            ("#t" | "#f", _) if self.dialect == Dialect::Scheme => {
+                Datum::integer(u8::from(word == "#t"))
+            }
+            _ => integer::parse(&word).map_or_else(|| Datum::symbol(&word), Datum::Integer),
+        };
+        self.nodes.push(Node { shape: Shape::Atom, datum, span });
+        Ok(true)
+    }
+
+    /// In double quotes, `\"` and `\\` stand for their second characters.
+    fn quoted_symbol(&mut self) -> Read<()> {
+        let start = self.at;
+        let mut name = String::new();
+        let mut characters = self.text[start..].char_indices().skip(1).peekable();
+        while let Some((offset, character)) = characters.next() {
+            if character == '"' {
+                self.at = start + offset + 1;
+                let span = Span::new(start, self.at);
+                self.nodes.push(Node { shape: Shape::Atom, datum: Datum::symbol(&name), span });
+                return Ok(());
+            }
+            let escaped =
+                characters.next_if(|&(_, next)| character == '\\' && matches!(next, '"' | '\\'));
+            name.push(escaped.map_or(character, |(_, next)| next));
+        }
+        let error =
+            Diagnostic::error("this double quote is never closed").at(self.here(), "opened here");
+        Err(error.help("end the symbol with `\"`").into())
+    }
+}
+
+fn misplaced_dot(span: Span) -> Box<Diagnostic> {
+    Diagnostic::error("a dot stands only before the last part of a list")
+        .at(span, "misplaced dot")
+        .help("write `(1 2 . 3)`, or `\".\"` for the symbol")
+        .into()
+}

@@ -1,0 +1,12 @@
+//! Facts about functions and modules. Nothing here changes them.
+
+pub mod calls;
+pub mod cfg;
+pub mod components;
+pub(crate) mod counters;
+pub(crate) mod dominators;
+pub(crate) mod interval;
+pub mod liveness;
+pub(crate) mod loops;
+pub(crate) mod origins;
+pub(crate) mod ranges;

@@ -1,0 +1,214 @@
+//! The operations, with their types and what may be done with them.
+
+use quartet_runtime::integer::Arith;
+use quartet_runtime::layout::Class;
+use quartet_runtime::{Effect, Routine, Type};
+
+use crate::{Block, Constant, FuncId, Global};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    Copy,
+    /// The second operand if the first is not 0, and else the third.
+    Select,
+    Load(Global),
+    Store(Global),
+    Constant(Constant),
+    Call(FuncId),
+    Runtime(Routine),
+
+    // Exact integers and structures. `expand` removes the first four.
+    /// On two integers, of which a divisor is not 0.
+    Exact(Arith),
+    ExactCompare(Cond),
+    /// Whether any two values have the same structure.
+    Equal,
+    /// Fails at this place unless the value is an integer.
+    ExpectInteger(u64),
+    /// Whether two values are the same word.
+    Identical,
+    Is(Class),
+    Pair,
+    /// A field of an object that has one there.
+    Field(u32),
+
+    // Between values and words.
+    /// The small integer for a word that fits in one.
+    Tag,
+    /// The word for a small integer.
+    Untag,
+    /// A value's bits. Those of a pointer, apart from its tag, mean nothing: objects move.
+    Bits,
+    /// The value with these bits, which are not a pointer's.
+    FromBits,
+
+    // Words.
+    Word(WordOp),
+    Compare(Cond),
+    /// Wraps like [`Op::Word`], and lets [`Op::Overflowed`] ask whether it did.
+    Flagged(Arith),
+    /// Directly follows the [`Op::Flagged`] instruction that is its operand.
+    Overflowed,
+
+    // Speculation. These exist only inside `version`.
+    /// Marks a place where the general version can take over, at the start of this block of its
+    /// own. The operands are the registers that are live there.
+    Checkpoint(Block),
+    /// If the word is 0, leaves for the general version at the block's latest checkpoint.
+    Guard,
+    /// The exact result on two words, under a guard that it fits in one.
+    Checked(Arith),
+    /// Whether a word lies between these bounds, inclusive.
+    Within(i64, i64),
+    /// The word itself, which is known to lie between these bounds.
+    Assume(i64, i64),
+}
+
+/// Operations on words. They wrap, and a divisor must not be 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum WordOp {
+    Add,
+    Sub,
+    Mul,
+    /// The quotient must fit in a word.
+    Quot,
+    Rem,
+    UnsignedQuot,
+    UnsignedRem,
+    /// The upper half of the unsigned product.
+    MulHigh,
+    And,
+    Or,
+    /// Shifts in zeros, by 0 to 63 places.
+    ShiftRight,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Cond {
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+    /// The unsigned `Le`.
+    AtMost,
+    /// The unsigned `Gt`.
+    Above,
+}
+
+impl Op {
+    /// The types of the operands and of the result, where the operation alone decides them.
+    pub fn signature(self) -> Option<(&'static [Type], Type)> {
+        use Type::{Unit, Value, Word};
+        Some(match self {
+            Op::Copy | Op::Select | Op::Load(_) | Op::Store(_) => return None,
+            Op::Call(_) | Op::Checkpoint(_) => return None,
+            Op::Runtime(routine) => (routine.signature().params, routine.signature().result),
+            Op::Constant(_) => (&[], Value),
+            Op::Exact(_) | Op::Pair => (&[Value, Value], Value),
+            Op::ExactCompare(_) | Op::Equal | Op::Identical => (&[Value, Value], Word),
+            Op::ExpectInteger(_) => (&[Value], Unit),
+            Op::Is(_) | Op::Untag | Op::Bits => (&[Value], Word),
+            Op::Field(_) => (&[Value], Value),
+            Op::Tag | Op::FromBits => (&[Word], Value),
+            Op::Word(_) | Op::Compare(_) | Op::Flagged(_) | Op::Checked(_) => (&[Word, Word], Word),
+            Op::Overflowed | Op::Within(..) | Op::Assume(..) => (&[Word], Word),
+            Op::Guard => (&[Word], Unit),
+        })
+    }
+
+    /// Whether doing it twice differs from doing it once.
+    pub fn has_effect(self) -> bool {
+        match self {
+            Op::Store(_) | Op::Call(_) => true,
+            Op::Runtime(routine) => routine.signature().effect != Effect::Pure,
+            _ => false,
+        }
+    }
+
+    /// Whether it stays even if nothing uses its result.
+    pub fn is_essential(self) -> bool {
+        self.has_effect() || matches!(self, Op::ExpectInteger(_) | Op::Guard | Op::Checkpoint(_))
+    }
+
+    /// Whether an earlier instance with the same operands can stand in for it.
+    pub fn is_shareable(self) -> bool {
+        !self.has_effect()
+            && !matches!(self, Op::Load(_) | Op::Checkpoint(_) | Op::Flagged(_) | Op::Overflowed)
+    }
+
+    /// Whether objects may move while it runs.
+    pub fn collects(self) -> bool {
+        match self {
+            Op::Call(_) | Op::Pair | Op::Exact(_) => true,
+            Op::Runtime(routine) => routine.signature().collects,
+            _ => false,
+        }
+    }
+}
+
+impl WordOp {
+    /// The result, or `None` where the operation is not defined.
+    pub fn apply(self, a: i64, b: i64) -> Option<i64> {
+        let (unsigned_a, unsigned_b) = (a as u64, b as u64);
+        Some(match self {
+            WordOp::Add => a.wrapping_add(b),
+            WordOp::Sub => a.wrapping_sub(b),
+            WordOp::Mul => a.wrapping_mul(b),
+            WordOp::Quot => Arith::Quot.on_words(a, b)?,
+            WordOp::Rem => Arith::Rem.on_words(a, b)?,
+            WordOp::UnsignedQuot => unsigned_a.checked_div(unsigned_b)? as i64,
+            WordOp::UnsignedRem => unsigned_a.checked_rem(unsigned_b)? as i64,
+            WordOp::MulHigh => ((u128::from(unsigned_a) * u128::from(unsigned_b)) >> 64) as i64,
+            WordOp::And => a & b,
+            WordOp::Or => a | b,
+            WordOp::ShiftRight => unsigned_a.checked_shr(u32::try_from(b).ok()?)? as i64,
+        })
+    }
+
+    pub fn divides(self) -> bool {
+        matches!(self, WordOp::Quot | WordOp::Rem | WordOp::UnsignedQuot | WordOp::UnsignedRem)
+    }
+}
+
+impl From<Arith> for WordOp {
+    fn from(arith: Arith) -> WordOp {
+        match arith {
+            Arith::Add => WordOp::Add,
+            Arith::Sub => WordOp::Sub,
+            Arith::Mul => WordOp::Mul,
+            Arith::Quot => WordOp::Quot,
+            Arith::Rem => WordOp::Rem,
+        }
+    }
+}
+
+impl Cond {
+    pub fn holds(self, a: i64, b: i64) -> bool {
+        match self {
+            Cond::Eq => a == b,
+            Cond::Ne => a != b,
+            Cond::Lt => a < b,
+            Cond::Le => a <= b,
+            Cond::Gt => a > b,
+            Cond::Ge => a >= b,
+            Cond::AtMost => a as u64 <= b as u64,
+            Cond::Above => a as u64 > b as u64,
+        }
+    }
+
+    /// The condition that holds just when this one does not.
+    pub fn negated(self) -> Cond {
+        match self {
+            Cond::Eq => Cond::Ne,
+            Cond::Ne => Cond::Eq,
+            Cond::Lt => Cond::Ge,
+            Cond::Le => Cond::Gt,
+            Cond::Gt => Cond::Le,
+            Cond::Ge => Cond::Lt,
+            Cond::AtMost => Cond::Above,
+            Cond::Above => Cond::AtMost,
+        }
+    }
+}

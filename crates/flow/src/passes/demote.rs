@@ -1,0 +1,113 @@
+//! Moves long-lived registers of a large function to globals, so that no later pass, and no
+//! register allocator, meets thousands of registers that are live across thousands of blocks.
+//!
+//! A register's *length* is the number of instructions across which it is live. Short registers
+//! always stay. Long ones stay, the busiest first, until on average [`PRESSURE`] of them are live.
+//! The function need not be in SSA form, and must not be recursive.
+
+use index_vec::IndexVec;
+
+use crate::analysis::cfg::Cfg;
+use crate::analysis::liveness::Liveness;
+use crate::analysis::loops::approximate_depths;
+use crate::{Builder, Function, Global, GlobalData, Operand, Reg, Type};
+
+/// Functions up to this size are left alone.
+const SMALL_FUNCTION: usize = 2000;
+const SHORT: usize = 300;
+const PRESSURE: usize = 24;
+
+pub fn run(function: &mut Function, globals: &mut IndexVec<Global, GlobalData>) {
+    if function.size() <= SMALL_FUNCTION {
+        return;
+    }
+    let mut homes = function.per_reg(None);
+    for reg in too_long(function) {
+        let name = format!("spill.{}", globals.len());
+        homes[reg] = Some(globals.push(GlobalData { name, ty: function.types[reg] }));
+    }
+    let load = |builder: &mut Builder, operand: &mut Operand| {
+        if let Some(home) = operand.reg().and_then(|reg| homes[reg]) {
+            *operand = builder.load(home, builder.function.type_of(*operand));
+        }
+    };
+    // The definition gets a register of its own, so that a variable does not stay one.
+    let rehome = |builder: &mut Builder, reg: &mut Reg| {
+        let home = homes[*reg]?;
+        *reg = builder.reg(builder.function.types[*reg]);
+        Some((home, Operand::Reg(*reg)))
+    };
+    let mut builder = Builder::new(function);
+    for block in builder.function.blocks.indices() {
+        let mut data = std::mem::take(&mut builder.function.blocks[block]);
+        builder.switch_to(block);
+        for param in &mut data.params {
+            rehome(&mut builder, param).inspect(|&(home, value)| builder.store(home, value));
+        }
+        for mut inst in std::mem::take(&mut data.insts) {
+            inst.args.iter_mut().for_each(|arg| load(&mut builder, arg));
+            let store = rehome(&mut builder, &mut inst.dest);
+            builder.push(inst);
+            store.inspect(|&(home, value)| builder.store(home, value));
+        }
+        data.terminator.operands_mut().for_each(|operand| load(&mut builder, operand));
+        data.insts = std::mem::take(&mut builder.function.blocks[block].insts);
+        builder.function.blocks[block] = data;
+    }
+}
+
+#[derive(Clone, Default)]
+struct Use {
+    /// The reads, weighted by how deep in loops they seem to be.
+    weight: u64,
+    /// The distances from its writes to later reads in the same blocks.
+    local_length: usize,
+    /// The time of the latest read or write.
+    touched: usize,
+}
+
+fn too_long(function: &Function) -> Vec<Reg> {
+    let cfg = Cfg::new(function);
+    let depths = approximate_depths(function, &cfg);
+    let mut uses = function.per_reg(Use::default());
+    let mut time = 0;
+    for &block in &cfg.order {
+        let data = &function.blocks[block];
+        let start = time + 1;
+        data.params.iter().for_each(|&param| uses[param].touched = start);
+        let read = |operand: Operand, time: usize, uses: &mut IndexVec<Reg, Use>| {
+            if let Some(reg) = operand.reg() {
+                let found = &mut uses[reg];
+                found.weight += 1 << (3 * depths[block].min(8));
+                found.local_length += if found.touched >= start { time - found.touched } else { 0 };
+                found.touched = time;
+            }
+        };
+        for inst in &data.insts {
+            time += 1;
+            inst.args.iter().for_each(|&arg| read(arg, time, &mut uses));
+            uses[inst.dest].touched = time;
+        }
+        time += 1;
+        data.terminator.operands().for_each(|operand| read(operand, time, &mut uses));
+    }
+
+    let mut regs: Vec<Reg> =
+        uses.indices().filter(|&reg| function.types[reg] != Type::Unit).collect();
+    regs.sort_by_key(|&reg| std::cmp::Reverse(uses[reg].weight));
+    let mut liveness = Liveness::new(function, &cfg);
+    let mut budget = PRESSURE * function.size();
+    regs.retain(|&reg| {
+        let allowed = budget.max(SHORT);
+        let mut length = uses[reg].local_length;
+        liveness.walk(reg, |block| {
+            length += function.blocks[block].insts.len() + 1;
+            length <= allowed
+        });
+        if length > SHORT {
+            budget = budget.saturating_sub(length);
+        }
+        length > allowed
+    });
+    regs
+}

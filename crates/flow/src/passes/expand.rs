@@ -1,0 +1,124 @@
+//! Replaces the exact operations that are left by operations on words and calls to the runtime.
+//!
+//! In code that may run often, small operands are dealt with in place, and only the rest go to the
+//! runtime. Code that runs once just calls it, which compiles faster.
+
+use quartet_runtime::Routine;
+use quartet_runtime::layout::{Class, SMALL_MIN};
+
+use crate::analysis::cfg::Cfg;
+use crate::analysis::loops::Loops;
+use crate::{Arith, Block, Builder, Cond, Edge, Function, Inst, Op, Operand, WordOp};
+
+/// A function with more instructions than this calls the runtime everywhere.
+const LARGEST: usize = 40_000;
+
+pub fn run(function: &mut Function, runs_once: bool) {
+    let loops = Loops::new(function, &Cfg::new(function));
+    let is_small = function.size() <= LARGEST;
+    let mut builder = Builder::new(function);
+    for (block, outermost) in loops.outermost.iter_enumerated() {
+        let is_hot = is_small && (outermost.is_some() || !runs_once);
+        builder.rewrite(block, |builder, inst| match inst.op {
+            Op::Exact(_) | Op::ExactCompare(_) | Op::Equal | Op::ExpectInteger(_) if is_hot => {
+                in_place(builder, &inst);
+            }
+            Op::Exact(_) | Op::ExactCompare(_) | Op::Equal | Op::ExpectInteger(_) => {
+                let result = call(builder, &inst);
+                if !result.is_empty() {
+                    builder.define(inst.dest, Op::Copy, &result);
+                }
+            }
+            _ => builder.push(inst),
+        });
+    }
+}
+
+/// Returns the result, if the operation has one.
+fn call(builder: &mut Builder, inst: &Inst) -> Vec<Operand> {
+    let routine = match inst.op {
+        Op::ExpectInteger(place) => {
+            builder.runtime(Routine::ExpectInteger, &[Operand::Word(place as i64), inst.args[0]]);
+            return Vec::new();
+        }
+        Op::ExactCompare(cond) => {
+            let order = builder.runtime(Routine::Compare, &inst.args);
+            return vec![builder.compare(cond, order, Operand::Word(0))];
+        }
+        Op::Exact(Arith::Add) => Routine::Add,
+        Op::Exact(Arith::Sub) => Routine::Sub,
+        Op::Exact(Arith::Mul) => Routine::Mul,
+        Op::Exact(Arith::Quot) => Routine::Quot,
+        Op::Exact(Arith::Rem) => Routine::Rem,
+        _ => Routine::Equal,
+    };
+    vec![builder.runtime(routine, &inst.args)]
+}
+
+fn in_place(builder: &mut Builder, inst: &Inst) {
+    let (slow, join) = (builder.cold_block(), builder.block());
+    let result = match (inst.op, &inst.args[..]) {
+        (Op::Equal, &[a, b]) => Some(equal(builder, a, b, slow, join)),
+        (Op::Exact(arith), &[a, b]) => Some(arithmetic(builder, arith, a, b, slow)),
+        (Op::ExactCompare(cond), &[a, b]) => {
+            let (a, b) = small_bits(builder, a, b, slow);
+            Some(builder.compare(cond, a, b))
+        }
+        (_, args) => {
+            let is_small = builder.op(Op::Is(Class::Small), args);
+            builder.leave_unless(is_small, slow);
+            None
+        }
+    };
+    builder.function.blocks[join].params.extend(result.map(|_| inst.dest));
+    builder.jump(join, result.as_slice());
+    builder.switch_to(slow);
+    let result = call(builder, inst);
+    builder.enter(join, &result);
+}
+
+/// The bits of two values, after leaving for `slow` unless both are small.
+fn small_bits(builder: &mut Builder, a: Operand, b: Operand, slow: Block) -> (Operand, Operand) {
+    let (bits_a, bits_b) = (builder.op(Op::Bits, &[a]), builder.op(Op::Bits, &[b]));
+    let either = match (a.small(), b.small()) {
+        (Some(_), _) => bits_b,
+        (_, Some(_)) => bits_a,
+        _ => builder.word(WordOp::Or, bits_a, bits_b),
+    };
+    let tags = builder.word(WordOp::And, either, Operand::Word(Class::Small.mask() as i64));
+    builder.leave_if(tags, slow);
+    (bits_a, bits_b)
+}
+
+/// The bits of a small integer are twice its number, so most operations work on them as they are.
+fn arithmetic(builder: &mut Builder, arith: Arith, a: Operand, b: Operand, slow: Block) -> Operand {
+    let (bits_a, bits_b) = small_bits(builder, a, b, slow);
+    let bits = match arith {
+        Arith::Add | Arith::Sub | Arith::Mul => {
+            let right = if arith == Arith::Mul { builder.op(Op::Untag, &[b]) } else { bits_b };
+            let bits = builder.op(Op::Flagged(arith), &[bits_a, right]);
+            let overflowed = builder.op(Op::Overflowed, &[bits]);
+            builder.leave_if(overflowed, slow);
+            bits
+        }
+        Arith::Rem => builder.word(WordOp::Rem, bits_a, bits_b),
+        Arith::Quot => {
+            let quotient = builder.word(WordOp::Quot, bits_a, bits_b);
+            let overflowed = builder.compare(Cond::Eq, quotient, Operand::Word(-SMALL_MIN));
+            builder.leave_if(overflowed, slow);
+            return builder.op(Op::Tag, &[quotient]);
+        }
+    };
+    builder.op(Op::FromBits, &[bits])
+}
+
+/// Values that are not the same word can be equal only if both are pairs, or both are big.
+fn equal(builder: &mut Builder, a: Operand, b: Operand, slow: Block, join: Block) -> Operand {
+    let is_same = builder.op(Op::Identical, &[a, b]);
+    builder.leave_if(is_same, Edge::new(join, &[Operand::truth(true)]));
+    for class in [Class::Pair, Class::Big] {
+        let may_be_equal = builder.op(Op::Is(class), &[a]);
+        builder.leave_if(may_be_equal, slow);
+    }
+    Operand::truth(false)
+}

@@ -1,0 +1,94 @@
+//! Turns the globals that only one function uses into its variables.
+//!
+//! That is right if no call of the function can see what another call stored: it is the entry
+//! function, or it is not recursive and always stores before it loads. The result is not in SSA
+//! form until [`ssa::restore`](super::ssa::restore).
+
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
+
+use crate::analysis::calls::CallGraph;
+use crate::analysis::cfg::Cfg;
+use crate::analysis::liveness::Liveness;
+use crate::{FuncId, Function, Global, GlobalData, Inst, Module, Op, Operand, Reg};
+
+/// Outside the entry function, a global that is live into more blocks than this stays global.
+const LONGEST_SEARCH: usize = 4000;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Users {
+    None,
+    One(FuncId),
+    Several,
+}
+
+pub fn run(module: &mut Module, calls: &CallGraph) {
+    let mut users: IndexVec<Global, Users> =
+        index_vec::index_vec![Users::None; module.globals.len()];
+    for (id, function) in module.functions.iter_enumerated() {
+        for global in function.insts().filter_map(global_of) {
+            let is_alone = users[global] == Users::None || users[global] == Users::One(id);
+            users[global] = if is_alone { Users::One(id) } else { Users::Several };
+        }
+    }
+    for (id, function) in module.functions.iter_mut_enumerated() {
+        if calls.is_recursive(id) {
+            continue;
+        }
+        let mut variables = FxHashMap::default();
+        let own = function.blocks.iter().flat_map(|block| &block.insts).filter_map(global_of);
+        for global in own.filter(|&global| users[global] == Users::One(id)) {
+            variables
+                .entry(global)
+                .or_insert_with(|| function.types.push(module.globals[global].ty));
+        }
+        if id != module.entry {
+            drop_those_kept_between_calls(function, &mut variables);
+        }
+        replace(function, &variables);
+        initialise(function, &variables, &module.globals);
+    }
+}
+
+fn global_of(inst: &Inst) -> Option<Global> {
+    if let Op::Load(global) | Op::Store(global) = inst.op { Some(global) } else { None }
+}
+
+fn drop_those_kept_between_calls(function: &Function, variables: &mut FxHashMap<Global, Reg>) {
+    let mut trial = function.clone();
+    replace(&mut trial, variables);
+    let cfg = Cfg::new(&trial);
+    let mut liveness = Liveness::new(&trial, &cfg);
+    variables.retain(|_, variable| {
+        let mut searched = 0;
+        liveness.walk(*variable, |block| {
+            searched += 1;
+            block != Function::ENTRY && searched < LONGEST_SEARCH
+        })
+    });
+}
+
+fn replace(function: &mut Function, variables: &FxHashMap<Global, Reg>) {
+    for inst in function.blocks.iter_mut().flat_map(|block| &mut block.insts) {
+        let Some(&variable) = global_of(inst).and_then(|global| variables.get(&global)) else {
+            continue;
+        };
+        match std::mem::replace(&mut inst.op, Op::Copy) {
+            Op::Load(_) => inst.args.push(variable.into()),
+            _ => inst.dest = variable,
+        }
+    }
+}
+
+fn initialise(
+    function: &mut Function,
+    variables: &FxHashMap<Global, Reg>,
+    globals: &IndexVec<Global, GlobalData>,
+) {
+    let zeros = variables.iter().map(|(&global, &dest)| Inst {
+        dest,
+        op: Op::Copy,
+        args: [Operand::zero(globals[global].ty)][..].into(),
+    });
+    function.blocks[Function::ENTRY].insts.splice(0..0, zeros);
+}

@@ -1,0 +1,60 @@
+//! Moves the test of a loop from its top to its bottom, which saves a jump each time round.
+//!
+//! ```text
+//! b1(i): c = lt i, n               b1(i): c = lt i, n
+//!        branch c, b2, b3                 branch c, b2, b3
+//! b2:    j = add i, 1              b2:    j = add i, 1
+//!        jump b1(j)                       i = copy j
+//!                                         c = lt i, n
+//!                                         branch c, b2, b3
+//! ```
+
+use super::{simplify, ssa};
+use crate::analysis::cfg::Cfg;
+use crate::analysis::dominators::Dominators;
+use crate::{Block, Builder, Function, Op, Operand, Terminator};
+
+/// The most instructions that the copies of one header may add.
+const BUDGET: usize = 12;
+
+pub fn run(function: &mut Function) {
+    let cfg = Cfg::new(function);
+    let dominators = Dominators::new(function, &cfg);
+    let rotatable = |&header: &Block| can_rotate(function, &cfg, &dominators, header);
+    let headers: Vec<Block> = cfg.order.iter().copied().filter(rotatable).collect();
+    let mut builder = Builder::new(function);
+    for &header in &headers {
+        let data = builder.function.blocks[header].clone();
+        for latch in cfg.latches(header) {
+            builder.switch_to(latch);
+            let args: Vec<Operand> = builder.function.blocks[latch].terminator.operands().collect();
+            let args: Vec<Operand> = args.iter().map(|&arg| builder.op(Op::Copy, &[arg])).collect();
+            data.params
+                .iter()
+                .zip(args)
+                .for_each(|(&param, arg)| builder.define(param, Op::Copy, &[arg]));
+            data.insts.iter().for_each(|inst| builder.push(inst.clone()));
+            builder.terminate(data.terminator.clone());
+        }
+    }
+    if !headers.is_empty() {
+        ssa::restore(function);
+        simplify::run(function);
+    }
+}
+
+/// Whether the block is a small header with an exit, whose other successor can head the loop.
+fn can_rotate(function: &Function, cfg: &Cfg, dominators: &Dominators, header: Block) -> bool {
+    let data = &function.blocks[header];
+    let latches = || cfg.latches(header);
+    let heads_loop = |body: Block| {
+        cfg.predecessors[body].len() == 1
+            && latches().all(|latch| dominators.dominates(body, latch))
+    };
+    cfg.is_header(header)
+        && (data.insts.len() + 1) * latches().count() <= BUDGET
+        && latches().all(|latch| matches!(function.blocks[latch].terminator, Terminator::Jump(_)))
+        && matches!(data.terminator, Terminator::Branch(..))
+        && data.terminator.successors().all(|next| !function.blocks[next].cold)
+        && data.terminator.successors().any(heads_loop)
+}

@@ -1,0 +1,144 @@
+//! Folds constants, shares repeated computations, and decides the branches that it can.
+//!
+//! One walk down the dominator tree does all three. An instruction is first [folded](super::fold).
+//! If the same instruction then stands in a dominating place, its result is used again. Inside a
+//! branch, the outcome of its test is known. An edge that cannot be taken gives nothing to its
+//! target's parameters, so constants flow on through a chain of decided branches.
+
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
+
+use super::fold::{Definitions, Folded};
+use super::substitution::Substitution;
+use crate::analysis::cfg::Cfg;
+use crate::analysis::dominators::Dominators;
+use crate::{Args, Block, Function, Inst, Op, Operand, Reg, Terminator, Type};
+
+/// A result is not used again more than this many instructions later. That bounds how many
+/// registers sharing can keep live at once.
+const FARTHEST: usize = 500;
+
+pub fn run(function: &mut Function) {
+    let cfg = Cfg::new(function);
+    let mut sharer = Sharer {
+        dominators: Dominators::new(function, &cfg),
+        definitions: Definitions::new(function),
+        substitution: Substitution::new(function),
+        computed: FxHashMap::default(),
+        outcomes: function.per_reg(None),
+        clock: 0,
+    };
+    for index in 0..cfg.order.len() {
+        let block = sharer.dominators.preorder[index];
+        if block == Function::ENTRY || sharer.enter(function, &cfg, block) {
+            sharer.block(function, block);
+        } else {
+            function.blocks[block].terminator = Terminator::Unreachable;
+        }
+    }
+    sharer.substitution.apply(function);
+}
+
+struct Computed {
+    reg: Reg,
+    block: Block,
+    time: usize,
+}
+
+struct Sharer {
+    dominators: Dominators,
+    definitions: Definitions,
+    substitution: Substitution,
+    computed: FxHashMap<(Op, Args), Computed>,
+    /// For a test, a block in and below which its outcome is known.
+    outcomes: IndexVec<Reg, Option<(Block, bool)>>,
+    clock: usize,
+}
+
+impl Sharer {
+    /// Learns what holds at the start of a block. Returns whether it may be reached.
+    fn enter(&mut self, function: &Function, cfg: &Cfg, block: Block) -> bool {
+        let terminator = |source: Block| &function.blocks[source].terminator;
+        let mut entries = cfg.predecessors[block].iter().filter(|&&source| {
+            !self.dominators.dominates(block, source)
+                && terminator(source).successors().any(|next| next == block)
+        });
+        let Some(&source) = entries.next() else { return false };
+        let is_visited = self.dominators.position(source) < self.dominators.position(block);
+        if entries.next().is_some() || !is_visited {
+            return true;
+        }
+        match terminator(source) {
+            Terminator::Branch(Operand::Reg(test), [yes, _]) => {
+                self.outcomes[*test] = Some((block, yes.target == block));
+            }
+            Terminator::Jump(edge) if !cfg.is_header(block) => {
+                for (&param, &arg) in function.blocks[block].params.iter().zip(&edge.args) {
+                    self.substitution.set(param, arg);
+                }
+            }
+            _ => {}
+        }
+        true
+    }
+
+    fn block(&mut self, function: &mut Function, block: Block) {
+        let mut insts = std::mem::take(&mut function.blocks[block].insts);
+        insts.retain_mut(|inst| match self.inst(inst, function.types[inst.dest], block) {
+            Some(operand) => {
+                self.substitution.set(inst.dest, operand);
+                false
+            }
+            None => true,
+        });
+        let data = &mut function.blocks[block];
+        data.insts = insts;
+        for operand in data.terminator.operands_mut() {
+            *operand = self.substitution.resolve(*operand);
+        }
+        if let Terminator::Branch(test, edges) = &mut data.terminator {
+            while let Some((inner, is_negated)) = self.definitions.tested_word(*test) {
+                *test = inner;
+                if is_negated {
+                    edges.swap(0, 1);
+                }
+            }
+            if let Some(outcome) = self.outcome(*test, block) {
+                data.terminator = Terminator::Jump(edges[usize::from(!outcome)].clone());
+            }
+        }
+    }
+
+    fn outcome(&self, test: Operand, at: Block) -> Option<bool> {
+        let Operand::Reg(reg) = test else { return test.word().map(|word| word != 0) };
+        let (block, outcome) = self.outcomes[reg]?;
+        self.dominators.dominates(block, at).then_some(outcome)
+    }
+
+    /// Improves the instruction, or returns the operand that replaces it.
+    fn inst(&mut self, inst: &mut Inst, ty: Type, block: Block) -> Option<Operand> {
+        self.clock += 1;
+        inst.args.iter_mut().for_each(|arg| *arg = self.substitution.resolve(*arg));
+        while let Some(folded) = self.definitions.fold(inst.op, &inst.args) {
+            match folded {
+                Folded::Operand(operand) => return Some(operand),
+                Folded::Inst(op, args) => (inst.op, inst.args) = (op, args),
+            }
+        }
+        if inst.op.is_shareable() {
+            // Where two places expect an integer, only the first can fail.
+            let op =
+                if let Op::ExpectInteger(_) = inst.op { Op::ExpectInteger(0) } else { inst.op };
+            let key = (op, inst.args.clone());
+            if let Some(earlier) = self.computed.get(&key)
+                && self.dominators.dominates(earlier.block, block)
+                && (ty == Type::Unit || self.clock - earlier.time <= FARTHEST)
+            {
+                return Some(earlier.reg.into());
+            }
+            self.computed.insert(key, Computed { reg: inst.dest, block, time: self.clock });
+        }
+        self.definitions.record(inst);
+        None
+    }
+}

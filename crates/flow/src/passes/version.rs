@@ -1,0 +1,91 @@
+//! Gives a function that has loops a second version, in which integers are machine words.
+//!
+//! The *general* version is the function as it came: its integers are exact. The *fast* version
+//! computes on words, under guards that each operand is small and each result fits. When a guard
+//! fails, it hands the registers that were live at its latest checkpoint to the general version,
+//! which goes on from there. Nothing with an effect lies between a checkpoint and its guards, so
+//! doing that stretch again is harmless. Now and then, at the head of an outermost loop, the
+//! general version tries to hand back. So a hot loop holds no call to the runtime, and a big
+//! number slows a program only while it is there.
+
+use super::speculate::{self, Speculation};
+use super::transfer::{Reentry, Transfer};
+use super::{if_convert, narrow, simplify, ssa};
+use crate::analysis::cfg::Cfg;
+use crate::analysis::interval::Interval;
+use crate::analysis::loops::Loops;
+use crate::analysis::ranges::ranges;
+use crate::{Builder, FuncId, Function, Module, Op, Operand, Terminator, Type};
+
+/// A larger function keeps one version, to bound the time that it takes to compile.
+const LARGEST: usize = 40_000;
+/// A variable of a loop comes back only from this range, which leaves a counter room to count.
+const REENTRY: Interval = Interval::new(-(1 << 59), 1 << 59);
+
+/// Returns the functions that now do the work of function `id`.
+pub fn run(module: &mut Module, id: FuncId) -> Vec<FuncId> {
+    let function = &module.functions[id];
+    let has_loop = |cfg: Cfg| cfg.order.iter().any(|&block| cfg.is_header(block));
+    let computes = function.insts().any(|inst| matches!(inst.op, Op::Exact(_)));
+    if !computes || function.size() > LARGEST || !has_loop(Cfg::new(function)) {
+        return vec![id];
+    }
+    let mut general = function.clone();
+    let Speculation { mut fast, states } = speculate::run(&mut general, &module.constants);
+    let loops = Loops::new(&general, &Cfg::new(&general));
+    let (fast_id, general_id) = (module.functions.next_idx(), module.functions.next_idx() + 1);
+    let params: Vec<Type> = fast.param_types().collect();
+
+    let reentries = reentries(&fast, &loops);
+    let mut transfer = Transfer::new(&mut module.globals, states);
+    transfer.add_reentries(&mut fast, &loops, &reentries);
+    ssa::restore(&mut fast);
+    simplify::run(&mut fast);
+    narrow::run(&mut fast);
+    simplify::run(&mut fast);
+    if_convert::run(&mut fast);
+    let exits = transfer.add_exits(&mut fast, general_id);
+    transfer.adapt_general(&mut general, &exits, &loops, &reentries, fast_id, &params);
+    ssa::restore(&mut general);
+    simplify::run(&mut general);
+
+    fast.name += ".fast";
+    general.name += ".general";
+    module.functions.extend([fast, general]);
+    module.functions[id] = starter(&module.functions[id], fast_id);
+    vec![fast_id, general_id]
+}
+
+/// The heads of the outermost loops, each with the range that every word has there when the fast
+/// version has run from its start. Coming back only inside those keeps what they prove.
+fn reentries(fast: &Function, loops: &Loops) -> Vec<Reentry> {
+    let mut trial = fast.clone();
+    simplify::run(&mut trial);
+    let mut reentries = Vec::new();
+    for (data, facts) in trial.blocks.iter().zip(ranges(&trial)) {
+        for (inst, fact) in data.insts.iter().zip(facts.into_iter().flat_map(|facts| facts.insts)) {
+            let Op::Checkpoint(head) = inst.op else { continue };
+            if loops.outermost[head] != Some(head) {
+                continue;
+            }
+            let ranges = inst.args.iter().zip(fact.args).map(|(arg, range)| {
+                let varies = arg.reg().is_some_and(|reg| data.params.contains(&reg));
+                range.meet(if varies { REENTRY } else { Interval::WORD })
+            });
+            reentries.push(Reentry { head, ranges: ranges.collect() });
+        }
+    }
+    reentries.retain(|reentry| reentry.ranges.iter().all(|range| !range.is_empty()));
+    reentries.sort_by_key(|reentry| reentry.head);
+    reentries
+}
+
+/// A function like `original` that starts the fast version.
+fn starter(original: &Function, fast: FuncId) -> Function {
+    let params: Vec<Type> = original.param_types().collect();
+    let mut starter = Function::new(original.name.clone(), &params, original.result);
+    let args =
+        starter.params().iter().map(|&param| param.into()).chain([Operand::Word(0)]).collect();
+    Builder::new(&mut starter).terminate(Terminator::TailCall(fast, args));
+    starter
+}

@@ -1,0 +1,20 @@
+//! The requirements of §2.5.
+
+pub mod cycles;
+mod names;
+pub mod quiescence;
+mod types;
+
+use quartet_source::Diagnostics;
+
+use crate::program::Program;
+use crate::syntax::tree;
+
+/// Checks criteria 2.5.1 to 2.5.4. `None` means that there were errors, here or before.
+pub fn check(tree: tree::Program, strict: bool, diagnostics: &mut Diagnostics) -> Option<Program> {
+    let names::Resolved { mut program, unknown } = names::resolve(&tree, diagnostics);
+    types::infer(&mut program, &unknown, strict, diagnostics);
+    quiescence::mark(&mut program);
+    quiescence::check_results(&program, diagnostics);
+    (!diagnostics.has_errors()).then_some(program)
+}

@@ -1,0 +1,50 @@
+//! `quartet check`.
+
+use std::ffi::OsStr;
+
+use quartet_source::{Diagnostic, Diagnostics, Severity, Source, render};
+
+use crate::cli::{Check, Format, Options};
+use crate::console;
+use crate::exit::{Exit, Outcome};
+use crate::load::{self, Program};
+
+pub fn check(command: &Check, options: &Options) -> Outcome {
+    let given = (options.text.is_some() || command.files.is_empty()).then_some(None);
+    let files = given.into_iter().chain(command.files.iter().map(|file| Some(file.as_os_str())));
+    let reports: Vec<(Source, Vec<Diagnostic>)> =
+        files.map(|file| diagnose(file, options)).collect();
+    let all = || {
+        reports.iter().flat_map(|(source, diagnostics)| {
+            diagnostics.iter().map(move |diagnostic| (diagnostic, source))
+        })
+    };
+    match command.format {
+        Format::Text => {
+            all().for_each(|(diagnostic, source)| console::report(diagnostic, Some(source)))
+        }
+        Format::Json => console::print(render::json(all()) + "\n")?,
+    }
+    if all().any(|(diagnostic, _)| diagnostic.severity == Severity::Error) {
+        Err(Exit::Refused)
+    } else {
+        Ok(())
+    }
+}
+
+fn diagnose(file: Option<&OsStr>, options: &Options) -> (Source, Vec<Diagnostic>) {
+    let (source, language) = match load::source(file, options) {
+        Ok(found) => found,
+        Err(error) => {
+            return (Source::new(file.unwrap_or_default().to_string_lossy(), ""), vec![*error]);
+        }
+    };
+    let mut diagnostics = Diagnostics::default();
+    if let Some(Program::Lucid(checked)) =
+        load::parse(&source, language, options.strict, &mut diagnostics)
+        && let Some(obstacle) = checked.obstacle()
+    {
+        diagnostics.push(obstacle);
+    }
+    (source, diagnostics.into_sorted())
+}

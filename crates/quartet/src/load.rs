@@ -1,0 +1,181 @@
+//! Finds programs and their arguments, and reads them.
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::{self, Read};
+use std::os::fd::AsFd;
+use std::path::Path;
+
+use quartet_fcl::arguments;
+use quartet_lucid::InputKind;
+use quartet_runtime::{Datum, Input};
+use quartet_source::spelling::nearest;
+use quartet_source::{Diagnostic, Diagnostics, MAX_SOURCE_BYTES, Source};
+
+use crate::cli::{Invocation, Language, Options};
+use crate::console::{self, refuse};
+use crate::exit::{Exit, Outcome};
+
+pub enum Program {
+    Fcl(quartet_fcl::Program),
+    Lucid(Box<quartet_lucid::Checked>),
+}
+
+pub struct Loaded {
+    pub source: Source,
+    pub program: Program,
+}
+
+type Found<T> = Result<T, Box<Diagnostic>>;
+
+/// The text of `-e`, or else of `file`, and its language.
+pub fn source(file: Option<&OsStr>, options: &Options) -> Found<(Source, Language)> {
+    let path = match (file, &options.text) {
+        (None, Some(text)) => return Ok((Source::new("<-e>", text), language(None, options)?)),
+        (Some(file), _) => Path::new(file),
+        (None, None) => {
+            return Err(Diagnostic::error("no program is given")
+                .help("name a file, or `-` for standard input, or give `-e TEXT`")
+                .into());
+        }
+    };
+    if path == Path::new("-") {
+        let language = language(None, options)?;
+        return Ok((decode("<stdin>", Ok(io::stdin()))?, language));
+    }
+    Ok((read_file(path)?, language(Some(path), options)?))
+}
+
+fn language(path: Option<&Path>, options: &Options) -> Found<Language> {
+    let extension =
+        path.and_then(Path::extension).map(|extension| extension.to_string_lossy().to_lowercase());
+    match (options.lang, extension.as_deref()) {
+        (Some(language), _) => Ok(language),
+        (None, Some("fcl")) => Ok(Language::Fcl),
+        (None, Some("lucid" | "luc" | "l")) => Ok(Language::Lucid),
+        _ => {
+            let what =
+                path.map_or("the program".to_owned(), |path| format!("`{}`", path.display()));
+            let error = Diagnostic::error(format!("cannot tell the language of {what}"));
+            Err(error
+                .note("the known extensions are .fcl, .lucid, .luc and .l")
+                .help("add `--lang fcl` or `--lang lucid`")
+                .into())
+        }
+    }
+}
+
+fn read_file(path: &Path) -> Found<Source> {
+    decode(&path.to_string_lossy(), File::open(path)).map_err(|error| {
+        let folder =
+            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let entries = folder.read_dir().into_iter().flatten().flatten().take(10_000);
+        let names: Vec<String> =
+            entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+        let wanted = path.file_name().unwrap_or_default().to_string_lossy();
+        match nearest(&wanted, names.iter().map(String::as_str)).filter(|_| !path.exists()) {
+            Some(near) => error
+                .help(format!("did you mean `{}`?", path.with_file_name(near).display()))
+                .into(),
+            None => error,
+        }
+    })
+}
+
+fn decode(name: &str, reader: io::Result<impl Read>) -> Found<Source> {
+    let mut bytes = Vec::new();
+    let read =
+        reader.and_then(|reader| reader.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes));
+    read.map_err(|error| Diagnostic::error(format!("cannot read `{name}`: {error}")))?;
+    if bytes.len() > MAX_SOURCE_BYTES {
+        return Err(Diagnostic::error(format!(
+            "`{name}` is larger than the limit of {} MiB",
+            MAX_SOURCE_BYTES >> 20
+        ))
+        .into());
+    }
+    Ok(Source::decode(name, &bytes))
+}
+
+/// Reads and checks a program. `None` means that there were errors.
+pub fn parse(
+    source: &Source,
+    language: Language,
+    strict: bool,
+    diagnostics: &mut Diagnostics,
+) -> Option<Program> {
+    match language {
+        Language::Fcl => quartet_fcl::read(source, strict, diagnostics).map(Program::Fcl),
+        Language::Lucid => quartet_lucid::read(source, strict, diagnostics)
+            .map(|checked| Program::Lucid(checked.into())),
+    }
+}
+
+/// Does `read`, and reports what it finds. Any error refuses the command.
+fn reporting<T>(source: &Source, read: impl FnOnce(&mut Diagnostics) -> Option<T>) -> Outcome<T> {
+    let mut diagnostics = Diagnostics::default();
+    let outcome = read(&mut diagnostics);
+    diagnostics
+        .into_sorted()
+        .iter()
+        .for_each(|diagnostic| console::report(diagnostic, Some(source)));
+    outcome.ok_or(Exit::Refused)
+}
+
+pub fn program(file: Option<&OsStr>, options: &Options) -> Outcome<Loaded> {
+    let (source, language) = source(file, options).map_err(|error| refuse(*error))?;
+    let program =
+        reporting(&source, |diagnostics| parse(&source, language, options.strict, diagnostics))?;
+    Ok(Loaded { source, program })
+}
+
+/// The program and its arguments. With `-e` there is no file, and every word is an argument.
+pub fn invocation(invocation: &Invocation, options: &Options) -> Outcome<(Loaded, Vec<String>)> {
+    let (file, first) = match (invocation.file.as_deref(), &options.text) {
+        (word, Some(_)) => (None, word.map(|word| word.to_string_lossy().into_owned())),
+        (file, None) => (file, None),
+    };
+    Ok((
+        program(file, options)?,
+        first.into_iter().chain(invocation.arguments.iter().cloned()).collect(),
+    ))
+}
+
+/// The value of each parameter of an FCL program.
+pub fn fcl_arguments(
+    program: &quartet_fcl::Program,
+    words: &[String],
+    strict: bool,
+) -> Outcome<Vec<Datum>> {
+    let texts = arguments::bind(program, words).map_err(|error| refuse(*error))?;
+    let values = program.parameters().iter().zip(texts).map(|(parameter, text)| {
+        let path = text.strip_prefix('@').filter(|path| !path.is_empty()).map(Path::new);
+        let source = match path {
+            Some(path) => read_file(path).map_err(|error| refuse(*error))?,
+            None => Source::new(format!("<argument {parameter}>"), text),
+        };
+        let is_program = path
+            .and_then(Path::extension)
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("fcl"));
+        reporting(&source, |diagnostics| {
+            arguments::read_value(&source, is_program, strict, diagnostics)
+        })
+    });
+    // Every argument is read before the first error ends the command.
+    values.collect::<Vec<_>>().into_iter().collect()
+}
+
+/// The input of a Lucid program: its arguments, or else standard input.
+pub fn lucid_input(words: &[String], max_memory: usize) -> (Input<'static>, InputKind) {
+    if !words.is_empty() {
+        return (Input::new(io::Cursor::new(words.join(" ")), max_memory), InputKind::AtHand);
+    }
+    let metadata =
+        io::stdin().as_fd().try_clone_to_owned().and_then(|handle| File::from(handle).metadata());
+    let kind = if metadata.is_ok_and(|metadata| metadata.is_file()) {
+        InputKind::AtHand
+    } else {
+        InputKind::MayWait
+    };
+    (Input::new(io::stdin(), max_memory), kind)
+}

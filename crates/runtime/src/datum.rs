@@ -1,0 +1,201 @@
+//! Values outside the collected heap: constants, arguments, results, and the values of the FCL
+//! reference engine. Nothing here recurses, so data may nest to any depth.
+
+use std::fmt;
+use std::rc::Rc;
+
+use dashu_int::IBig;
+
+#[derive(Clone, Default)]
+pub enum Datum {
+    Integer(IBig),
+    Symbol(Rc<str>),
+    #[default]
+    Empty,
+    Pair(Rc<Pair>),
+}
+
+pub struct Pair {
+    pub head: Datum,
+    pub tail: Datum,
+}
+
+impl Datum {
+    pub fn integer(number: impl Into<IBig>) -> Datum {
+        Datum::Integer(number.into())
+    }
+
+    pub fn symbol(name: &str) -> Datum {
+        Datum::Symbol(name.into())
+    }
+
+    pub fn pair(head: Datum, tail: Datum) -> Datum {
+        Datum::Pair(Rc::new(Pair { head, tail }))
+    }
+
+    pub fn list(items: impl IntoIterator<Item = Datum, IntoIter: DoubleEndedIterator>) -> Datum {
+        Datum::chain(items, Datum::Empty)
+    }
+
+    /// The items in front of `end`.
+    pub fn chain(
+        items: impl IntoIterator<Item = Datum, IntoIter: DoubleEndedIterator>,
+        end: Datum,
+    ) -> Datum {
+        items.into_iter().rev().fold(end, |tail, head| Datum::pair(head, tail))
+    }
+
+    pub fn as_pair(&self) -> Option<&Pair> {
+        if let Datum::Pair(pair) = self { Some(pair) } else { None }
+    }
+
+    /// The heads met by following tails as far as there are pairs.
+    pub fn items(&self) -> impl Iterator<Item = &Datum> {
+        std::iter::successors(self.as_pair(), |pair| pair.tail.as_pair()).map(|pair| &pair.head)
+    }
+
+    /// Whether a symbol's name can hold this character without double quotes.
+    pub fn is_symbol_character(character: char) -> bool {
+        let ends_symbol = "()[]{},;".contains(character);
+        character.is_alphanumeric() || character.is_ascii_punctuation() && !ends_symbol
+    }
+
+    /// The datum as it is printed, cut off with `…` after about `most` bytes.
+    pub fn abridged(&self, most: usize) -> String {
+        struct Cut(String, usize);
+        impl fmt::Write for Cut {
+            fn write_str(&mut self, text: &str) -> fmt::Result {
+                let room = text.floor_char_boundary(self.1.saturating_sub(self.0.len()));
+                self.0.push_str(&text[..room]);
+                if room < text.len() { Err(fmt::Error) } else { Ok(()) }
+            }
+        }
+        let mut cut = Cut(String::new(), most);
+        if fmt::write(&mut cut, format_args!("{self}")).is_err() {
+            cut.0.push('…');
+        }
+        cut.0
+    }
+}
+
+impl PartialEq for Datum {
+    fn eq(&self, other: &Datum) -> bool {
+        let mut pending = Vec::new();
+        let mut next = Some((self, other));
+        while let Some(both) = next {
+            match both {
+                (Datum::Pair(a), Datum::Pair(b)) if Rc::ptr_eq(a, b) => {}
+                (Datum::Pair(a), Datum::Pair(b)) => {
+                    pending.extend([(&a.tail, &b.tail), (&a.head, &b.head)]);
+                }
+                (Datum::Integer(a), Datum::Integer(b)) if a == b => {}
+                (Datum::Symbol(a), Datum::Symbol(b)) if a == b => {}
+                (Datum::Empty, Datum::Empty) => {}
+                _ => return false,
+            }
+            next = pending.pop();
+        }
+        true
+    }
+}
+
+impl Eq for Datum {}
+
+impl Drop for Pair {
+    fn drop(&mut self) {
+        /// Takes out the children that would be dropped along with `pair`.
+        fn detach(pair: &mut Pair, orphans: &mut Vec<Rc<Pair>>) {
+            for field in [&mut pair.tail, &mut pair.head] {
+                if let Datum::Pair(child) = std::mem::take(field)
+                    && Rc::strong_count(&child) == 1
+                {
+                    orphans.push(child);
+                }
+            }
+        }
+        let mut orphans = Vec::new();
+        detach(self, &mut orphans);
+        while let Some(mut orphan) = orphans.pop() {
+            if let Some(pair) = Rc::get_mut(&mut orphan) {
+                detach(pair, &mut orphans);
+            }
+        }
+    }
+}
+
+impl fmt::Display for Datum {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        // For each list that is open, the part still to write.
+        let mut rests: Vec<&Datum> = Vec::new();
+        let mut next = self;
+        loop {
+            match next {
+                Datum::Pair(pair) => {
+                    f.write_str("(")?;
+                    rests.push(&pair.tail);
+                    next = &pair.head;
+                    continue;
+                }
+                Datum::Integer(number) => write!(f, "{number}")?,
+                Datum::Symbol(name) => write_symbol(f, name)?,
+                Datum::Empty => f.write_str("()")?,
+            }
+            next = loop {
+                match rests.pop() {
+                    None => return Ok(()),
+                    Some(Datum::Empty) => f.write_str(")")?,
+                    Some(Datum::Pair(pair)) => {
+                        f.write_str(" ")?;
+                        rests.push(&pair.tail);
+                        break &pair.head;
+                    }
+                    Some(end) => {
+                        f.write_str(" . ")?;
+                        rests.push(&Datum::Empty);
+                        break end;
+                    }
+                }
+            };
+        }
+    }
+}
+
+impl fmt::Debug for Datum {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// Writes the name bare if it would read back as this symbol, and else in double quotes.
+fn write_symbol(f: &mut fmt::Formatter, name: &str) -> fmt::Result {
+    let reads_back = name.chars().all(Datum::is_symbol_character)
+        && !matches!(name, "" | "." | "#t" | "#f")
+        && !name.starts_with(['\'', '"'])
+        && !crate::integer::is_decimal(name);
+    if reads_back {
+        return f.write_str(name);
+    }
+    write!(f, "\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn prints_lists_pairs_and_odd_symbols() {
+        let inner = Datum::list([Datum::symbol("a b"), Datum::symbol("12"), Datum::Empty]);
+        let datum = Datum::chain([Datum::integer(-1), inner], Datum::symbol("z"));
+        assert_eq!(datum.to_string(), r#"(-1 ("a b" "12" ()) . z)"#);
+        assert_eq!(datum.abridged(3), "(-1…");
+    }
+
+    #[test]
+    fn depth_needs_no_stack() {
+        let nest = || (0..500_000).fold(Datum::Empty, |inner, _| Datum::list([inner]));
+        assert!(nest() == nest());
+        assert_eq!(nest().to_string().len(), 1_000_002);
+        let shared = (0..500_000).fold(Datum::Empty, |inner, _| Datum::pair(inner.clone(), inner));
+        assert!(shared == shared.clone());
+    }
+}

@@ -1,0 +1,66 @@
+//! Reads a stream piece by piece, and turns it into UTF-8 if it starts with a byte-order mark.
+
+use std::io::{self, ErrorKind, Read};
+
+use encoding_rs::{Decoder, Encoding, UTF_8};
+
+const PIECE: usize = 64 << 10;
+
+pub(crate) struct Pieces<'a> {
+    source: Box<dyn Read + 'a>,
+    started: bool,
+    /// Present for UTF-16.
+    decoder: Option<Decoder>,
+    raw: Vec<u8>,
+    decoded: Vec<u8>,
+}
+
+impl<'a> Pieces<'a> {
+    pub fn new(source: Box<dyn Read + 'a>) -> Pieces<'a> {
+        Pieces { source, started: false, decoder: None, raw: Vec::new(), decoded: Vec::new() }
+    }
+
+    /// The bytes that are available now, waiting only if there are none. `None` is the end.
+    pub fn next(&mut self) -> io::Result<Option<&[u8]>> {
+        self.raw.resize(PIECE, 0);
+        let (mut start, mut end) = (0, self.read(0)?);
+        if end == 0 {
+            return Ok(None);
+        }
+        if !self.started {
+            self.started = true;
+            end = self.complete_mark(end)?;
+            if let Some((encoding, length)) = Encoding::for_bom(&self.raw[..end]) {
+                start = length;
+                let is_utf16 = encoding != UTF_8;
+                self.decoder = is_utf16.then(|| encoding.new_decoder_without_bom_handling());
+            }
+        }
+        let Some(decoder) = &mut self.decoder else { return Ok(Some(&self.raw[start..end])) };
+        // Two bytes of UTF-16 give at most three of UTF-8, so the whole piece is decoded.
+        self.decoded.resize(2 * PIECE, 0);
+        let (_, _, written, _) =
+            decoder.decode_to_utf8(&self.raw[start..end], &mut self.decoded, false);
+        Ok(Some(&self.decoded[..written]))
+    }
+
+    /// Reads on while the bytes so far are only the start of a byte-order mark.
+    fn complete_mark(&mut self, mut end: usize) -> io::Result<usize> {
+        while matches!(self.raw[..end], [0xEF | 0xFE | 0xFF] | [0xEF, 0xBB]) {
+            match self.read(end)? {
+                0 => break,
+                more => end += more,
+            }
+        }
+        Ok(end)
+    }
+
+    fn read(&mut self, at: usize) -> io::Result<usize> {
+        loop {
+            match self.source.read(&mut self.raw[at..]) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                outcome => return outcome,
+            }
+        }
+    }
+}

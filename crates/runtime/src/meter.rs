@@ -1,0 +1,80 @@
+//! Counts the bytes that a thread holds from the system allocator, so that the reference engines
+//! can keep to a memory limit.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use crate::Stop;
+
+thread_local! {
+    static HELD: Cell<isize> = const { Cell::new(0) };
+}
+
+/// The system allocator, counted. A program installs it with `#[global_allocator]`; without it a
+/// [`Meter`] reads 0.
+pub struct Metered {
+    /// Called in place of Rust's abort when the system has no more memory. It must not allocate.
+    pub exhausted: fn() -> !,
+}
+
+/// What the system allocator takes for a block, with its bookkeeping.
+fn footprint(size: usize) -> isize {
+    (size + 8).next_multiple_of(16) as isize
+}
+
+impl Metered {
+    fn counted(&self, block: *mut u8, change: isize) -> *mut u8 {
+        if block.is_null() {
+            (self.exhausted)();
+        }
+        HELD.set(HELD.get().wrapping_add(change));
+        block
+    }
+}
+
+// SAFETY: every request goes unchanged to `System`, and the counter never allocates.
+unsafe impl GlobalAlloc for Metered {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller keeps `alloc`'s contract.
+        self.counted(unsafe { System.alloc(layout) }, footprint(layout.size()))
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller keeps `alloc_zeroed`'s contract.
+        self.counted(unsafe { System.alloc_zeroed(layout) }, footprint(layout.size()))
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        let change = footprint(size) - footprint(layout.size());
+        // SAFETY: the caller keeps `realloc`'s contract.
+        self.counted(unsafe { System.realloc(block, layout, size) }, change)
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        HELD.set(HELD.get().wrapping_sub(footprint(layout.size())));
+        // SAFETY: the caller keeps `dealloc`'s contract.
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+/// Holds what this thread allocates from now on to a limit.
+#[derive(Clone, Copy)]
+pub struct Meter {
+    start: isize,
+    max_memory: usize,
+}
+
+impl Meter {
+    pub fn start(max_memory: usize) -> Meter {
+        Meter { start: HELD.get(), max_memory }
+    }
+
+    pub fn max_memory(self) -> usize {
+        self.max_memory
+    }
+
+    pub fn check(self) -> Result<(), Stop> {
+        let held = HELD.get().wrapping_sub(self.start).max(0) as usize;
+        if held > self.max_memory { Err(Stop::OutOfMemory) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,134 @@
+//! Reads and writes heap objects.
+//!
+//! A value is *live* if it is not a pointer, or points to an object that no collection has moved
+//! since. Every function here that takes a value requires it to be live, and to stay so while the
+//! result borrows from it.
+
+use std::cmp::Ordering;
+
+use dashu_int::{IBig, Sign};
+
+use crate::layout::{Class, Header, Kind, Value};
+use crate::{Datum, Symbols};
+
+/// # Safety
+///
+/// `object` has room for a pair.
+pub(crate) unsafe fn write_pair(object: *mut u64, head: Value, tail: Value) -> Value {
+    // SAFETY: by the contract.
+    unsafe { object.cast::<[u64; 3]>().write([Header::PAIR.0, head.bits(), tail.bits()]) };
+    Value::pointer(object, Class::Pair)
+}
+
+/// # Safety
+///
+/// `object` has room for a header and the magnitude.
+pub(crate) unsafe fn write_big(object: *mut u64, sign: Sign, magnitude: &[u64]) -> Value {
+    let kind = if sign == Sign::Negative { Kind::Negative } else { Kind::Positive };
+    // SAFETY: by the contract.
+    unsafe {
+        object.write(Header::new(kind, magnitude.len()).0);
+        object.add(1).copy_from_nonoverlapping(magnitude.as_ptr(), magnitude.len());
+    }
+    Value::pointer(object, Class::Big)
+}
+
+/// The head and tail, if the value is a pair.
+unsafe fn as_pair(value: Value) -> Option<[Value; 2]> {
+    // SAFETY: a live pair has two fields after its header.
+    value.is(Class::Pair).then(|| unsafe { value.object().add(1).cast::<[Value; 2]>().read() })
+}
+
+/// The sign and magnitude, if the value is a big integer.
+unsafe fn as_big<'a>(value: Value) -> Option<(Sign, &'a [u64])> {
+    // SAFETY: the header of a live big integer gives the number of words after it.
+    value.is(Class::Big).then(|| unsafe {
+        let header = Header(*value.object());
+        let sign = if header.is(Kind::Negative) { Sign::Negative } else { Sign::Positive };
+        (sign, std::slice::from_raw_parts(value.object().add(1), header.length()))
+    })
+}
+
+/// The number that an integer value stands for.
+pub(crate) unsafe fn integer(value: Value) -> IBig {
+    // SAFETY: the value is live.
+    match unsafe { as_big(value) } {
+        Some((sign, magnitude)) => IBig::from_sign_words(sign, magnitude),
+        None => IBig::from(value.bits() as i64 >> 1),
+    }
+}
+
+/// The order of two integers.
+pub(crate) unsafe fn compare(a: Value, b: Value) -> Ordering {
+    let side = |sign| if sign == Sign::Negative { Ordering::Less } else { Ordering::Greater };
+    // SAFETY: the values are live.
+    match unsafe { (as_big(a), as_big(b)) } {
+        (None, None) => (a.bits() as i64).cmp(&(b.bits() as i64)),
+        (None, Some((sign, _))) => side(sign).reverse(),
+        (Some((sign, a)), Some((other, b))) if sign == other => {
+            let order = a.len().cmp(&b.len()).then_with(|| a.iter().rev().cmp(b.iter().rev()));
+            if sign == Sign::Negative { order.reverse() } else { order }
+        }
+        (Some((sign, _)), _) => side(sign),
+    }
+}
+
+/// Whether two values have the same structure.
+pub(crate) unsafe fn equal(a: Value, b: Value) -> bool {
+    let mut pending = Vec::new();
+    let mut next = Some((a, b));
+    while let Some((a, b)) = next {
+        // SAFETY: the values are live, and so are the fields of live pairs.
+        next = match unsafe { (as_pair(a), as_pair(b), as_big(a), as_big(b)) } {
+            _ if a == b => pending.pop(),
+            (Some([a, a_tail]), Some([b, b_tail]), ..) if a == b => Some((a_tail, b_tail)),
+            (Some([a, a_tail]), Some([b, b_tail]), ..) => {
+                pending.push((a_tail, b_tail));
+                Some((a, b))
+            }
+            (.., Some(a), Some(b)) if a == b => pending.pop(),
+            _ => return false,
+        };
+    }
+    true
+}
+
+/// The heads met by following tails as far as there are pairs.
+pub(crate) unsafe fn items(list: Value) -> impl Iterator<Item = Value> {
+    // SAFETY: the list is live, and so are its tails.
+    let pair = |value| unsafe { as_pair(value) };
+    std::iter::successors(pair(list), move |&[_, tail]| pair(tail)).map(|[head, _]| head)
+}
+
+/// Copies a value out of the heap, keeping what is shared shared.
+///
+/// # Safety
+///
+/// This overwrites the headers of pairs, so the heap must not be used again.
+pub(crate) unsafe fn export(root: Value, symbols: &Symbols) -> Datum {
+    // The header of a pair that has been copied is its index here, doubled, plus 1.
+    let mut copies: Vec<Datum> = Vec::new();
+    // SAFETY: every value met is live, and the header of a pair is never needed to read it.
+    unsafe {
+        let is_pending = |value: Value| value.is(Class::Pair) && *value.object() & 1 == 0;
+        let copy_of = |value: Value, copies: &[Datum]| match value.as_symbol() {
+            Some(index) => Datum::Symbol(symbols.name(index).clone()),
+            None if value == Value::EMPTY => Datum::Empty,
+            None if value.is(Class::Pair) => copies[(*value.object() >> 1) as usize].clone(),
+            None => Datum::Integer(integer(value)),
+        };
+        let mut path = vec![root];
+        while let Some(&value) = path.last() {
+            let Some(fields) = as_pair(value) else { break };
+            if let Some(&field) = fields.iter().find(|&&field| is_pending(field)) {
+                path.push(field);
+                continue;
+            }
+            let copy = Datum::pair(copy_of(fields[0], &copies), copy_of(fields[1], &copies));
+            *value.object() = (copies.len() as u64) << 1 | 1;
+            copies.push(copy);
+            path.pop();
+        }
+        copy_of(root, &copies)
+    }
+}

@@ -1,0 +1,120 @@
+//! The routines that native code calls, with what a compiler must know about each.
+
+/// What a machine word holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    /// A plain 64-bit integer.
+    Word,
+    /// A tagged [`Value`](crate::Value), which the collector must be able to find.
+    Value,
+    /// Nothing: the type of an operation that is there for its effect.
+    Unit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    /// The result depends on the arguments alone, so the call may be shared, repeated or dropped.
+    Pure,
+    /// The call must happen once, in its place.
+    Acts,
+    /// The call ends the run.
+    Stops,
+}
+
+pub struct Signature {
+    pub name: &'static str,
+    pub params: &'static [Type],
+    pub result: Type,
+    pub effect: Effect,
+    /// Whether objects may move during the call.
+    pub collects: bool,
+}
+
+/// Declares [`Routine`] and its table in one place.
+macro_rules! routines {
+    ($($(#[$doc:meta])* $variant:ident = $name:ident($($param:ident),*) -> $result:ident,
+        $effect:ident, collects: $collects:literal;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Routine {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Routine {
+            pub(crate) const COUNT: usize = [$(Routine::$variant),*].len();
+            /// No routine has more parameters than this.
+            pub const MOST_PARAMS: usize = 3;
+
+            pub fn signature(self) -> Signature {
+                match self {
+                    $(Routine::$variant => Signature {
+                        name: stringify!($name),
+                        params: &[$(Type::$param),*],
+                        result: Type::$result,
+                        effect: Effect::$effect,
+                        collects: $collects,
+                    },)*
+                }
+            }
+
+            /// The address of each routine. It is a C function of the machine and three words.
+            pub(crate) fn addresses() -> [usize; Routine::COUNT] {
+                [$({
+                    unsafe extern "C" fn entry(
+                        machine: *mut crate::Machine,
+                        a: u64,
+                        b: u64,
+                        c: u64,
+                    ) -> u64 {
+                        // SAFETY: only native code that runs on `machine` calls this, with
+                        // arguments of the routine's signature.
+                        unsafe {
+                            let outcome = crate::calls::$name(&mut *machine, [a, b, c]);
+                            outcome.unwrap_or_else(|stop| crate::machine::abandon(machine, stop))
+                        }
+                    }
+                    entry as *const () as usize
+                }),*]
+            }
+        }
+    };
+}
+
+routines! {
+    /// Collects, and returns the address of so many fresh words.
+    Allocate = allocate(Word) -> Word, Acts, collects: true;
+    /// Lowers the stack limit to below the given stack pointer.
+    GrowStack = grow_stack(Word) -> Unit, Acts, collects: false;
+
+    /// The exact integer that a word holds.
+    Integer = integer(Word) -> Value, Pure, collects: true;
+    Add = add(Value, Value) -> Value, Pure, collects: true;
+    Sub = sub(Value, Value) -> Value, Pure, collects: true;
+    Mul = mul(Value, Value) -> Value, Pure, collects: true;
+    Quot = quot(Value, Value) -> Value, Pure, collects: true;
+    Rem = rem(Value, Value) -> Value, Pure, collects: true;
+    /// -1, 0 or 1, as the first integer is below, at or above the second.
+    Compare = compare(Value, Value) -> Word, Pure, collects: false;
+    /// Whether two values have the same structure.
+    Equal = equal(Value, Value) -> Word, Pure, collects: false;
+
+    /// How many pairs are met by following tails.
+    Length = length(Value) -> Word, Pure, collects: false;
+    /// A copy of the pairs along the tails of the first value, which ends in the second.
+    Append = append(Value, Value) -> Value, Pure, collects: true;
+
+    /// Given an index, a reader and its new cursor: that element of the input if it is at hand and
+    /// small, and else the empty list.
+    Peek = peek(Word, Word, Word) -> Value, Acts, collects: false;
+    /// The element of the input at an index, or the empty list if it is missing or no integer.
+    Read = read(Word) -> Value, Acts, collects: true;
+    /// Given a reader and an index: moves the reader's cursor there.
+    Advance = advance(Word, Word) -> Unit, Acts, collects: false;
+
+    /// Given a place and a value: fails unless the value is an integer.
+    ExpectInteger = expect_integer(Word, Value) -> Unit, Acts, collects: false;
+    /// Given a place and a value: fails with it, at the program's request.
+    Fail = fail(Word, Value) -> Unit, Stops, collects: false;
+    /// Given a place and the index of an element of the input: fails for want of it. An index of -1
+    /// means a division by zero instead.
+    Undefined = undefined(Word, Word) -> Unit, Stops, collects: false;
+}

@@ -1,0 +1,61 @@
+//! A contiguous piece of the heap, filled from its start.
+
+use memmap2::{MmapMut, MmapOptions};
+
+use crate::Stop;
+use crate::layout::WORD;
+
+/// The fields that native code reads and writes come first: see [`offset`](crate::offset).
+#[repr(C)]
+pub(crate) struct Space {
+    /// The first free word.
+    pub top: *mut u64,
+    /// The end of the space.
+    pub limit: *mut u64,
+    pub start: *mut u64,
+    memory: MmapMut,
+}
+
+impl Space {
+    /// Pages take memory only once they are written.
+    pub fn new(words: usize) -> Result<Space, Stop> {
+        let mapped = MmapOptions::new().len(words.max(1) * WORD).no_reserve_swap().map_anon();
+        let mut memory = mapped.map_err(|_| Stop::OutOfMemory)?;
+        let start = memory.as_mut_ptr().cast::<u64>();
+        Ok(Space { top: start, limit: start.wrapping_add(words), start, memory })
+    }
+
+    /// The words in use.
+    pub fn used(&self) -> usize {
+        (self.top as usize - self.start as usize) / WORD
+    }
+
+    /// The words that are free.
+    pub fn free(&self) -> usize {
+        (self.limit as usize).saturating_sub(self.top as usize) / WORD
+    }
+
+    /// The words in the whole mapping, which `limit` may stop short of.
+    pub fn capacity(&self) -> usize {
+        self.memory.len() / WORD
+    }
+
+    /// Takes `words` words, if so many are free.
+    pub fn take(&mut self, words: usize) -> Option<*mut u64> {
+        (words <= self.free()).then(|| {
+            let object = self.top;
+            self.top = object.wrapping_add(words);
+            object
+        })
+    }
+
+    /// Lets the space fill up to `words` words, or to its capacity.
+    pub fn limit_to(&mut self, words: usize) {
+        self.limit = self.start.wrapping_add(words.min(self.capacity()));
+    }
+
+    /// The addresses of the objects in the space.
+    pub fn addresses(&self) -> std::ops::Range<usize> {
+        self.start as usize..self.top as usize
+    }
+}

@@ -1,0 +1,16 @@
+//! Source text, places in it, and what Quartet says about them.
+//!
+//! Internal to Quartet: this crate has no stable API.
+#![forbid(unsafe_code)]
+
+pub mod characters;
+mod diagnostic;
+pub mod nesting;
+pub mod render;
+mod span;
+pub mod spelling;
+mod text;
+
+pub use diagnostic::{Diagnostic, Diagnostics, Label, Severity};
+pub use span::Span;
+pub use text::{MAX_SOURCE_BYTES, Position, Source};

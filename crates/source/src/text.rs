@@ -1,0 +1,101 @@
+//! Decodes a file, however it was saved, into text with LF line ends.
+
+use encoding_rs::{Encoding, WINDOWS_1252};
+
+/// The largest file that is read as a program or as a value.
+pub const MAX_SOURCE_BYTES: usize = 256 << 20;
+
+/// A named, decoded text.
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: String,
+    text: String,
+}
+
+/// A line and a column, both from 1. Columns count characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position {
+    pub line: usize,
+    pub column: usize,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
+        let mut text: String = text.into();
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        Source { name: name.into(), text }
+    }
+
+    /// A byte-order mark picks UTF-8 or UTF-16. Bytes that have none and are not UTF-8 are
+    /// Windows-1252.
+    pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Source {
+        let text = match (Encoding::for_bom(bytes), str::from_utf8(bytes)) {
+            (Some((encoding, _)), _) => encoding.decode_with_bom_removal(bytes).0,
+            (None, Ok(text)) => text.into(),
+            (None, Err(_)) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+        };
+        Source::new(name, text)
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Where a lexer starts: after a first line that begins `#!`.
+    pub fn start(&self) -> usize {
+        if self.text.starts_with("#!") { self.line_end(0) } else { 0 }
+    }
+
+    pub fn line_start(&self, offset: usize) -> usize {
+        self.text[..offset].rfind('\n').map_or(0, |at| at + 1)
+    }
+
+    /// The offset of the line feed that ends the line, or of the end of the text.
+    pub fn line_end(&self, offset: usize) -> usize {
+        self.text[offset..].find('\n').map_or(self.text.len(), |at| offset + at)
+    }
+
+    pub fn position(&self, offset: usize) -> Position {
+        let start = self.line_start(offset);
+        Position {
+            line: self.text[..start].bytes().filter(|&byte| byte == b'\n').count() + 1,
+            column: self.text[start..offset].chars().count() + 1,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn decoded(bytes: &[u8]) -> String {
+        Source::decode("test", bytes).text
+    }
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        assert_eq!(decoded("é\n".as_bytes()), "é\n");
+        assert_eq!(decoded(b"\xEF\xBB\xBF\xC3\xA9\n"), "é\n");
+        assert_eq!(decoded(b"\xFF\xFE\xE9\0\n\0"), "é\n");
+        assert_eq!(decoded(b"\xFE\xFF\0\xE9\0\n"), "é\n");
+        assert_eq!(decoded(b"\xE9\n"), "é\n");
+    }
+
+    #[test]
+    fn line_ends_become_line_feeds() {
+        assert_eq!(decoded(b"a\r\nb\rc\n\r\n"), "a\nb\nc\n\n");
+    }
+
+    #[test]
+    fn columns_count_characters() {
+        let source = Source::new("test", "#!quartet\né = x");
+        assert_eq!(source.start(), 9);
+        assert_eq!(source.position(15), Position { line: 2, column: 5 });
+    }
+}
