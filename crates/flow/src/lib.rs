@@ -26,7 +26,7 @@ pub use quartet_runtime::Type;
 pub use quartet_runtime::integer::Arith;
 
 use analysis::calls::CallGraph;
-use passes::{demote, expand, inline, promote, rotate, simplify, ssa, version};
+use passes::{demote, expand, hoist, inline, promote, reassociate, rotate, simplify, ssa, version};
 
 /// Takes a module from [`Form::Exact`] to [`Form::Machine`].
 pub fn optimise(module: &mut Module) {
@@ -46,6 +46,8 @@ pub fn optimise(module: &mut Module) {
             let function = &mut module.functions[version];
             expand::run(function, runs_once);
             simplify::run(function);
+            reassociate::run(function);
+            hoist::run(function);
             rotate::run(function);
         }
     }

@@ -47,7 +47,7 @@ pub enum Op {
     Compare(Cond),
     /// Wraps like [`Op::Word`], and lets [`Op::Overflowed`] ask whether it did.
     Flagged(Arith),
-    /// Directly follows the [`Op::Flagged`] instruction that is its operand.
+    /// Directly follows the [`Op::Flagged`] instruction that is its operand. Only a branch uses it.
     Overflowed,
 
     // Speculation. These exist only inside `version`.
@@ -77,10 +77,13 @@ pub enum WordOp {
     UnsignedRem,
     /// The upper half of the unsigned product.
     MulHigh,
+    SignedMulHigh,
     And,
     Or,
     /// Shifts in zeros, by 0 to 63 places.
     ShiftRight,
+    /// Shifts in copies of the sign.
+    SignedShiftRight,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -129,7 +132,9 @@ impl Op {
 
     /// Whether it stays even if nothing uses its result.
     pub fn is_essential(self) -> bool {
-        self.has_effect() || matches!(self, Op::ExpectInteger(_) | Op::Guard | Op::Checkpoint(_))
+        // What follows a guard may rely on it, and so may what follows a checked operation.
+        let guards = matches!(self, Op::Guard | Op::Checked(Arith::Add | Arith::Sub | Arith::Mul));
+        guards || self.has_effect() || matches!(self, Op::ExpectInteger(_) | Op::Checkpoint(_))
     }
 
     /// Whether an earlier instance with the same operands can stand in for it.
@@ -161,6 +166,8 @@ impl WordOp {
             WordOp::UnsignedQuot => unsigned_a.checked_div(unsigned_b)? as i64,
             WordOp::UnsignedRem => unsigned_a.checked_rem(unsigned_b)? as i64,
             WordOp::MulHigh => ((u128::from(unsigned_a) * u128::from(unsigned_b)) >> 64) as i64,
+            WordOp::SignedMulHigh => ((i128::from(a) * i128::from(b)) >> 64) as i64,
+            WordOp::SignedShiftRight => a.checked_shr(u32::try_from(b).ok()?)?,
             WordOp::And => a & b,
             WordOp::Or => a | b,
             WordOp::ShiftRight => unsigned_a.checked_shr(u32::try_from(b).ok()?)? as i64,

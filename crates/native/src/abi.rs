@@ -16,7 +16,7 @@ use quartet_runtime::{Routine, offset};
 
 use crate::Error;
 
-/// A module with more instructions than this is compiled for speed of compilation.
+/// A module with more instructions than this gets the quick register allocator.
 const LARGEST_OPTIMISED: usize = 150_000;
 
 pub struct Target {
@@ -29,7 +29,8 @@ impl Target {
             module.functions.iter().map(Function::size).sum::<usize>() > LARGEST_OPTIMISED;
         let mut flags = settings::builder();
         for (name, value) in [
-            ("opt_level", if is_huge { "none" } else { "speed" }),
+            // `flow` has optimised, and placed each instruction. Cranelift would move them.
+            ("opt_level", "none"),
             ("regalloc_algorithm", if is_huge { "single_pass" } else { "backtracking" }),
             ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
             ("enable_pinned_reg", "true"),

@@ -184,10 +184,13 @@ impl Lowering<'_, '_> {
             }
             Op::Tag => self.builder.ins().iadd(args[0], args[0]),
             Op::Untag => self.builder.ins().sshr_imm_u(args[0], 1),
+            Op::Word(WordOp::Mul) if let Some(product) = self.scaled(args[0], inst.args[1]) => {
+                product
+            }
             Op::Word(op) => self.word(op, args[0], args[1]),
             Op::Compare(cond) => self.compare(cond, args[0], args[1]),
             Op::Flagged(arith) => self.flagged(arith, args[0], args[1]),
-            Op::Overflowed => self.builder.ins().uextend(I64, self.overflowed.take()?),
+            Op::Overflowed => self.overflowed.take()?,
             op => unreachable!("{op:?} is removed by the optimiser"),
         })
     }
@@ -208,9 +211,26 @@ impl Lowering<'_, '_> {
             WordOp::UnsignedQuot => ins.udiv(a, b),
             WordOp::UnsignedRem => ins.urem(a, b),
             WordOp::MulHigh => ins.umulhi(a, b),
+            WordOp::SignedMulHigh => ins.smulhi(a, b),
+            WordOp::SignedShiftRight => ins.sshr(a, b),
             WordOp::And => ins.band(a, b),
             WordOp::Or => ins.bor(a, b),
             WordOp::ShiftRight => ins.ushr(a, b),
+        }
+    }
+
+    /// A product with a constant, if a shift and at most one addition give it.
+    fn scaled(&mut self, a: ir::Value, factor: Operand) -> Option<ir::Value> {
+        match factor.word()? {
+            2 => Some(self.builder.ins().iadd(a, a)),
+            factor @ (3 | 5 | 9) => {
+                let shifted = self.builder.ins().ishl_imm_u(a, i64::from(factor.ilog2()));
+                Some(self.builder.ins().iadd(a, shifted))
+            }
+            factor @ 4.. if factor.count_ones() == 1 => {
+                Some(self.builder.ins().ishl_imm_u(a, i64::from(factor.ilog2())))
+            }
+            _ => None,
         }
     }
 

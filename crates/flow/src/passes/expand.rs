@@ -6,7 +6,9 @@
 use quartet_runtime::Routine;
 use quartet_runtime::layout::{Class, SMALL_MIN};
 
+use super::division::divide;
 use crate::analysis::cfg::Cfg;
+use crate::analysis::interval::Interval;
 use crate::analysis::loops::Loops;
 use crate::{Arith, Block, Builder, Cond, Edge, Function, Inst, Op, Operand, WordOp};
 
@@ -79,7 +81,10 @@ fn in_place(builder: &mut Builder, inst: &Inst) {
 
 /// The bits of two values, after leaving for `slow` unless both are small.
 fn small_bits(builder: &mut Builder, a: Operand, b: Operand, slow: Block) -> (Operand, Operand) {
-    let (bits_a, bits_b) = (builder.op(Op::Bits, &[a]), builder.op(Op::Bits, &[b]));
+    let [bits_a, bits_b] = [a, b].map(|value| match value {
+        Operand::Value(constant) => Operand::Word(constant.bits() as i64),
+        _ => builder.op(Op::Bits, &[value]),
+    });
     let either = match (a.small(), b.small()) {
         (Some(_), _) => bits_b,
         (_, Some(_)) => bits_a,
@@ -101,9 +106,10 @@ fn arithmetic(builder: &mut Builder, arith: Arith, a: Operand, b: Operand, slow:
             builder.leave_if(overflowed, slow);
             bits
         }
-        Arith::Rem => builder.word(WordOp::Rem, bits_a, bits_b),
+        Arith::Rem => divide(builder, arith, (bits_a, Interval::WORD), (bits_b, Interval::WORD)),
         Arith::Quot => {
-            let quotient = builder.word(WordOp::Quot, bits_a, bits_b);
+            let quotient =
+                divide(builder, arith, (bits_a, Interval::WORD), (bits_b, Interval::WORD));
             let overflowed = builder.compare(Cond::Eq, quotient, Operand::Word(-SMALL_MIN));
             builder.leave_if(overflowed, slow);
             return builder.op(Op::Tag, &[quotient]);

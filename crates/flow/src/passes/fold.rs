@@ -79,7 +79,10 @@ impl Definitions {
                 Op::Compare(_) | Op::ExactCompare(_) | Op::Equal | Op::Identical | Op::Is(_),
                 _,
             )) => true,
-            Some((Op::Word(WordOp::And | WordOp::Or), args)) if depth > 0 => {
+            Some((Op::Word(WordOp::And), args)) if depth > 0 => {
+                args.iter().any(|&arg| self.is_truth(arg, depth - 1))
+            }
+            Some((Op::Word(WordOp::Or), args)) if depth > 0 => {
                 args.iter().all(|&arg| self.is_truth(arg, depth - 1))
             }
             _ => matches!(word, Operand::Word(0 | 1)),
@@ -162,7 +165,15 @@ impl Definitions {
         match (op, a.word(), b.word()) {
             (_, Some(a), Some(b)) => operand(Operand::Word(op.apply(a, b)?)),
             (_, Some(_), None) if commutes => inst(Op::Word(op), &[b, a]),
-            (WordOp::Add | WordOp::Sub | WordOp::Or | WordOp::ShiftRight, _, Some(0)) => operand(a),
+            (
+                WordOp::Add
+                | WordOp::Sub
+                | WordOp::Or
+                | WordOp::ShiftRight
+                | WordOp::SignedShiftRight,
+                _,
+                Some(0),
+            ) => operand(a),
             (WordOp::Mul | WordOp::Quot, _, Some(1)) => operand(a),
             (WordOp::Mul | WordOp::And, _, Some(0)) => operand(ZERO),
             (WordOp::And, _, Some(1)) if self.is_truth(a, 3) => operand(a),

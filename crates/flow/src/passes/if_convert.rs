@@ -40,11 +40,8 @@ pub fn run(function: &mut Function) {
 fn cost(inst: &Inst) -> Option<usize> {
     match inst.op {
         Op::Checkpoint(_) | Op::Guard => Some(0),
-        Op::Word(op) if op.divides() => inst.args[1]
-            .word()
-            .filter(|&divisor| divisor > 0 && divisor.count_ones() == 1)
-            .map(|_| 3),
-        Op::Word(WordOp::Mul | WordOp::MulHigh) => Some(2),
+        Op::Word(op) if op.divides() => None,
+        Op::Word(WordOp::Mul | WordOp::MulHigh | WordOp::SignedMulHigh) => Some(2),
         Op::Checked(Arith::Add | Arith::Sub) => Some(3),
         Op::Word(_) | Op::Compare(_) | Op::Select | Op::Tag | Op::Identical => Some(1),
         _ => None,

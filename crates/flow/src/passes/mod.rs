@@ -1,13 +1,16 @@
 //! The optimiser. Each pass is one file, and [`optimise`](crate::optimise) gives their order.
 
 pub mod demote;
+mod division;
 pub mod expand;
 mod fold;
+pub mod hoist;
 mod if_convert;
 pub mod inline;
 mod narrow;
 pub mod promote;
 mod prune;
+pub mod reassociate;
 pub mod rotate;
 mod share;
 pub mod simplify;

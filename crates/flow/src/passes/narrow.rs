@@ -1,6 +1,7 @@
 //! Uses the ranges of words to remove tests, and to pick cheaper forms of those that stay and of
 //! divisions.
 
+use super::division::{divide, is_power_of_two};
 use crate::analysis::interval::Interval;
 use crate::analysis::ranges::{Fact, ranges};
 use crate::{Arith, Builder, Cond, Function, Inst, Op, Operand, Terminator, Type, WordOp};
@@ -47,15 +48,11 @@ pub fn run(function: &mut Function) {
     }
 }
 
-fn is_power_of_two(number: i64) -> bool {
-    number > 0 && number.count_ones() == 1
-}
-
 /// Appends a cheaper way to the instruction's result, if there is one.
 fn cheaper(builder: &mut Builder, inst: &Inst, fact: &Fact) -> Option<Operand> {
     match (inst.op, &inst.args[..], &fact.args[..]) {
         (Op::Checked(arith), &[a, b], &[left, right]) if arith.divides() => {
-            Some(division(builder, arith, (a, left), (b, right)))
+            Some(divide(builder, arith, (a, left), (b, right)))
         }
         (Op::Checked(arith), &[a, b], &[left, right]) => {
             checked(builder, arith, (a, left), (b, right))
@@ -111,43 +108,4 @@ fn checked(
         builder.op(Op::Guard, &[fits]);
     }
     Some(result)
-}
-
-fn division(builder: &mut Builder, arith: Arith, (a, left): Ranged, (b, right): Ranged) -> Operand {
-    let is_quotient = arith == Arith::Quot;
-    if left.low < 0 || right.low < 0 {
-        return builder.word(arith.into(), a, b);
-    }
-    match b.word().filter(|&divisor| divisor > 0) {
-        None if is_quotient => builder.word(WordOp::UnsignedQuot, a, b),
-        None => builder.word(WordOp::UnsignedRem, a, b),
-        Some(divisor) if is_quotient => quotient(builder, (a, left), divisor),
-        Some(divisor) if is_power_of_two(divisor) => {
-            builder.word(WordOp::And, a, Operand::Word(divisor - 1))
-        }
-        Some(divisor) => {
-            let quotient = quotient(builder, (a, left), divisor);
-            let multiple = builder.word(WordOp::Mul, quotient, b);
-            builder.word(WordOp::Sub, a, multiple)
-        }
-    }
-}
-
-/// Divides a word that is not negative by a positive constant, by multiplying with a reciprocal.
-///
-/// With `m = ceil(2^k / d)` and `e = m * d - 2^k`, `a * m >> k` is `a / d` as long as
-/// `a * e < 2^k`. For `a < 2^63`, some `k` gives that with an `m` of 64 bits.
-fn quotient(builder: &mut Builder, (a, range): Ranged, divisor: i64) -> Operand {
-    let shift_right = |builder: &mut Builder, word, places: u32| {
-        builder.word(WordOp::ShiftRight, word, Operand::Word(places.into()))
-    };
-    if is_power_of_two(divisor) {
-        return shift_right(builder, a, divisor.ilog2());
-    }
-    let (most, d) = (range.high.max(0) as u128, divisor as u128);
-    let reciprocal = |k: u32| (1u128 << k).div_ceil(d);
-    let is_exact = |&k: &u32| most * (reciprocal(k) * d - (1 << k)) < 1 << k;
-    let k = (64..64 + divisor.ilog2()).find(is_exact).unwrap_or(64 + divisor.ilog2());
-    let high = builder.word(WordOp::MulHigh, a, Operand::Word(reciprocal(k) as i64));
-    shift_right(builder, high, k - 64)
 }

@@ -83,8 +83,9 @@ impl Sharer {
     }
 
     fn block(&mut self, function: &mut Function, block: Block) {
+        let is_cold = function.blocks[block].cold;
         let mut insts = std::mem::take(&mut function.blocks[block].insts);
-        insts.retain_mut(|inst| match self.inst(inst, function.types[inst.dest], block) {
+        insts.retain_mut(|inst| match self.inst(inst, function.types[inst.dest], block, is_cold) {
             Some(operand) => {
                 self.substitution.set(inst.dest, operand);
                 false
@@ -116,7 +117,7 @@ impl Sharer {
     }
 
     /// Improves the instruction, or returns the operand that replaces it.
-    fn inst(&mut self, inst: &mut Inst, ty: Type, block: Block) -> Option<Operand> {
+    fn inst(&mut self, inst: &mut Inst, ty: Type, block: Block, is_cold: bool) -> Option<Operand> {
         self.clock += 1;
         inst.args.iter_mut().for_each(|arg| *arg = self.substitution.resolve(*arg));
         while let Some(folded) = self.definitions.fold(inst.op, &inst.args) {
@@ -125,7 +126,8 @@ impl Sharer {
                 Folded::Inst(op, args) => (inst.op, inst.args) = (op, args),
             }
         }
-        if inst.op.is_shareable() {
+        // Sharing a comparison with cold code would make hot code keep its outcome in a register.
+        if inst.op.is_shareable() && !(is_cold && matches!(inst.op, Op::Compare(_))) {
             // Where two places expect an integer, only the first can fail.
             let op =
                 if let Op::ExpectInteger(_) = inst.op { Op::ExpectInteger(0) } else { inst.op };

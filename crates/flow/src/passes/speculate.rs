@@ -59,10 +59,16 @@ pub fn run(general: &mut Function, constants: &IndexVec<Constant, Datum>) -> Spe
     let forms = forms(general, &cfg, constants);
     let live_in = Liveness::new(general, &cfg).live_in(general.types.indices());
 
+    let mut divisors = general.per_reg(false);
+    let divisions =
+        general.insts().filter(|inst| matches!(inst.op, Op::Exact(arith) if arith.divides()));
+    divisions.filter_map(|inst| inst.args[1].reg()).for_each(|reg| divisors[reg] = true);
+
     let mut fast = general.clone();
     let words = forms.iter().map(|&form| (form != Form::Same).then(|| fast.types.push(Type::Word)));
     let words = words.collect();
-    let mut translator = Translator { builder: Builder::new(&mut fast), forms, words, constants };
+    let mut translator =
+        Translator { builder: Builder::new(&mut fast), forms, words, divisors, constants };
     let states = general.blocks.indices().map(|block| {
         // The result of an effect is still tagged at the start of the block that follows it.
         let before = cfg.predecessors[block].first().map(|&source| &general.blocks[source]);
@@ -164,6 +170,8 @@ struct Translator<'a> {
     forms: IndexVec<Reg, Form>,
     /// The word that holds each register that is not [`Form::Same`].
     words: IndexVec<Reg, Option<Reg>>,
+    /// A divisor that is untagged before its loop is also taken to be positive, as nearly all are.
+    divisors: IndexVec<Reg, bool>,
     constants: &'a IndexVec<Constant, Datum>,
 }
 
@@ -225,6 +233,9 @@ impl Translator<'_> {
     fn untag_if_wanted(&mut self, reg: Reg) {
         if let (Form::Untagged, Some(word)) = (self.forms[reg], self.words[reg]) {
             let untagged = self.untag(reg.into());
+            if self.divisors[reg] {
+                self.guard(Op::Compare(Cond::Gt), &[untagged, Operand::Word(0)]);
+            }
             self.builder.define(word, Op::Copy, &[untagged]);
         }
     }
@@ -280,13 +291,17 @@ impl Translator<'_> {
         }
     }
 
-    /// A guard on the other factor of a constant tells range analysis more than one on the product.
+    /// A guard on a factor tells range analysis more than one on the product.
     fn arithmetic(&mut self, dest: Reg, arith: Arith, a: Operand, b: Operand) {
         match (arith, a, b) {
             (Arith::Mul, Operand::Word(factor), other)
             | (Arith::Mul, other, Operand::Word(factor)) => {
                 let most = (i64::MAX - HEADROOM) / factor.abs().max(1);
                 self.guard(Op::Within(-most, most), &[other]);
+            }
+            (Arith::Mul, _, _) if a == b => {
+                let most = (i64::MAX - HEADROOM).isqrt();
+                self.guard(Op::Within(-most, most), &[a]);
             }
             (Arith::Quot, _, _) if b.word().is_none_or(|divisor| divisor == -1) => {
                 self.guard(Op::Compare(Cond::Ne), &[a, Operand::Word(i64::MIN)]);

@@ -116,6 +116,10 @@ impl<'a> Transfer<'a> {
     /// general version at which those go on.
     pub fn add_exits(&mut self, fast: &mut Function, general: FuncId) -> Vec<Block> {
         let mut exits: Vec<(Block, Block, Args)> = Vec::new();
+        let mut comparisons = fast.per_reg(None);
+        for inst in fast.insts().filter(|inst| matches!(inst.op, Op::Compare(_))) {
+            comparisons[inst.dest] = Some(inst.clone());
+        }
         let mut builder = Builder::new(fast);
         // The latest checkpoint, until a guard needs its exit.
         let mut unused: Option<(Block, Args)> = None;
@@ -149,8 +153,14 @@ impl<'a> Transfer<'a> {
                 _ => builder.push(inst),
             }
         });
-        for (point, exit, state) in &exits {
+        for (point, exit, state) in &mut exits {
             builder.switch_to(*exit);
+            // A comparison that only branches use needs no register, so the exit does its own.
+            for operand in state.iter_mut() {
+                if let Some(inst) = operand.reg().and_then(|reg| comparisons[reg].as_ref()) {
+                    *operand = builder.op(inst.op, &inst.args);
+                }
+            }
             self.hand_over(
                 &mut builder,
                 state,

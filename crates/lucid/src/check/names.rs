@@ -119,6 +119,7 @@ impl<'s> Resolver<'_, 's> {
                 .get_mut(name.text)
                 .and_then(|definitions| definitions.pop_if(|(_, at)| *at == depth));
         }
+        self.resolved.program.blocks[block].using.sort();
         self.compare_using(block);
     }
 

@@ -32,8 +32,8 @@ pub enum Reach<'a> {
     /// It goes into goals, which need their first iteration.
     ThroughGoals,
     /// It stops at a name whose stream is needed at a later time too. Far from the start, an
-    /// earlier iteration has then needed it.
-    Steady,
+    /// earlier iteration has then needed it. It also stops where this holds.
+    Steady(&'a dyn Fn(Item) -> bool),
 }
 
 pub struct Needs {
@@ -175,7 +175,8 @@ impl Search<'_> {
         match self.reach {
             _ if item.moves() && trial.is_some_and(|trial| index < trial.floor) => false,
             Reach::Until(stops) => !stops(item),
-            Reach::Steady if item.moves() => {
+            Reach::Steady(stops) if stops(item) => false,
+            Reach::Steady(_) if item.moves() => {
                 let is_latest = self.latest.get(&item.stream).is_none_or(|&latest| latest < index);
                 if is_latest && trial.is_none() {
                     self.latest.insert(item.stream, index);

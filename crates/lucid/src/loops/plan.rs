@@ -27,6 +27,8 @@ const BUDGET_PER_NODE: usize = 8;
 const FAR: u32 = 1 << 30;
 /// A recurrence may start to lag this many elements in, as Fibonacci's does one in.
 const LATEST_START: u32 = 16;
+/// How many elements of a stream may go unneeded before its lead is distrusted.
+const PATIENCE: i64 = 24;
 
 pub type Planned<T> = Result<T, Box<Diagnostic>>;
 
@@ -203,7 +205,8 @@ impl<'p> Planner<'p> {
                 .iter()
                 .any(|entry| entry.mode == Mode::Postponed && self.is_recurrent(entry.item.stream))
             {
-                let steady = steady.get_or_insert_with(|| self.steady(site.block, purpose));
+                let steady =
+                    steady.get_or_insert_with(|| self.steady(site.block, purpose, choices));
                 let stuck = self.stuck(site.block, &list, iteration, steady, choices, &roots);
                 if !stuck.is_empty() {
                     return Ok(Attempt::Stuck(stuck));
@@ -213,10 +216,12 @@ impl<'p> Planner<'p> {
         }
     }
 
-    fn steady(&self, block: Block, purpose: Purpose) -> Steady {
+    fn steady(&self, block: Block, purpose: Purpose, choices: &Choices) -> Steady {
         let mut steady = Steady::default();
         let roots = purpose.roots(&self.defs, FAR);
-        for item in self.needs.of(&self.defs, block, &roots, Reach::Steady) {
+        for item in
+            self.needs.of(&self.defs, block, &roots, Reach::Steady(&|item| choices.lags(item)))
+        {
             if item.moves() {
                 let lead = steady.leads.entry(item.stream).or_insert(i64::MIN);
                 *lead = (*lead).max(i64::from(item.time.index) - i64::from(FAR));
@@ -252,9 +257,18 @@ impl<'p> Planner<'p> {
                 causes.insert(entry.item, cause);
             }
         }
-        let is_free = |stream: Stream| {
-            !steady.leads.contains_key(&stream) && !choices.lagging.contains_key(&stream)
+        // The search for needs is cut short at times, so a list may never need what `steady` does.
+        let needed =
+            list.entries.iter().filter(|entry| entry.mode == Mode::Needed && entry.item.moves());
+        let needed: FxHashSet<Stream> = needed.map(|entry| entry.item.stream).collect();
+        let keeps_up = |stream: Stream| {
+            let is_awaited = |lead: &i64| i64::from(iteration) + lead < PATIENCE;
+            steady
+                .leads
+                .get(&stream)
+                .is_some_and(|lead| needed.contains(&stream) || is_awaited(lead))
         };
+        let is_free = |stream: Stream| !keeps_up(stream) && !choices.lagging.contains_key(&stream);
         let starts = causes.keys().filter(|item| item.moves()).map(|item| item.stream);
         let recurrent = self.recurrent_among(block, starts.collect(), &is_free);
 

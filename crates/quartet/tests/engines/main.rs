@@ -1,0 +1,71 @@
+//! Seeded property tests: on generated programs, native code agrees with the reference engines.
+//!
+//! `QUARTET_PROGRAMS=N` generates N programs for each test, and `QUARTET_SEED=S` starts at seed S.
+
+mod fcl;
+mod flow;
+mod lucid;
+
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use fastrand::Rng;
+use quartet_flow::Module;
+use quartet_native::Executable;
+use quartet_runtime::IBig;
+use quartet_runtime::meter::Metered;
+
+#[global_allocator]
+static ALLOCATOR: Metered = Metered { exhausted: std::process::abort };
+
+fn seeds(default_count: u64) -> std::ops::Range<u64> {
+    let setting = |name| std::env::var(name).ok().and_then(|text| text.parse().ok());
+    let first = setting("QUARTET_SEED").unwrap_or(0);
+    first..first + setting("QUARTET_PROGRAMS").unwrap_or(default_count)
+}
+
+fn pick<T: Clone>(rng: &mut Rng, items: &[T]) -> T {
+    items[rng.usize(..items.len())].clone()
+}
+
+/// Mostly small, and often next to a power of two at which some representation ends.
+fn natural(rng: &mut Rng) -> IBig {
+    match rng.u8(..10) {
+        0..=5 => rng.u8(..8).into(),
+        6 => (rng.u64(..) >> rng.u8(..64)).into(),
+        _ => {
+            (IBig::ONE << pick(rng, &[16, 31, 32, 59, 61, 62, 62, 63, 63, 64, 80])) + rng.i8(-2..=2)
+        }
+    }
+}
+
+fn integer(rng: &mut Rng) -> IBig {
+    if rng.u8(..4) == 0 { -natural(rng) } else { natural(rng) }
+}
+
+fn compile(mut module: Module) -> Executable {
+    quartet_flow::optimise(&mut module);
+    quartet_native::compile(module).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// Does `work`, and prints `case` if it panics or hangs.
+fn watched<T>(case: &str, work: impl FnOnce() -> T) -> T {
+    let (finished, is_finished) = mpsc::channel();
+    std::thread::scope(|scope| {
+        scope.spawn(move || match is_finished.recv_timeout(Duration::from_secs(120)) {
+            Ok(()) => {}
+            Err(RecvTimeoutError::Disconnected) => eprintln!("{case}"),
+            Err(RecvTimeoutError::Timeout) => {
+                _ = std::io::Write::write_all(
+                    &mut std::io::stderr(),
+                    format!("this hangs: {case}\n").as_bytes(),
+                );
+                std::process::exit(1);
+            }
+        });
+        let finished = finished;
+        let result = work();
+        _ = finished.send(());
+        result
+    })
+}
