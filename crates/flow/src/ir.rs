@@ -45,6 +45,8 @@ pub struct Function {
     /// The parameters of [`Function::ENTRY`] are the function's. No edge leads there.
     pub blocks: IndexVec<Block, BlockData>,
     pub types: IndexVec<Reg, Type>,
+    /// Whether what is outside its loops may run often too.
+    pub is_hot: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -98,6 +100,7 @@ impl Module {
     /// A module whose entry function is still empty.
     pub fn new(parameters: usize) -> Module {
         let entry = Function::new("main", &vec![Type::Value; parameters], Type::Value);
+        let entry = Function { is_hot: false, ..entry };
         Module {
             functions: IndexVec::from_vec(vec![entry]),
             entry: FuncId::new(0),
@@ -119,7 +122,13 @@ impl Function {
     pub fn new(name: impl Into<String>, params: &[Type], result: Type) -> Function {
         let types = IndexVec::from_vec(params.to_vec());
         let entry = BlockData { params: types.indices().collect(), ..BlockData::default() };
-        Function { name: name.into(), result, blocks: IndexVec::from_vec(vec![entry]), types }
+        Function {
+            name: name.into(),
+            result,
+            blocks: IndexVec::from_vec(vec![entry]),
+            types,
+            is_hot: true,
+        }
     }
 
     pub fn params(&self) -> &[Reg] {
@@ -181,6 +190,23 @@ impl Function {
 }
 
 impl BlockData {
+    pub fn operands(&self) -> impl Iterator<Item = Operand> {
+        self.insts
+            .iter()
+            .flat_map(|inst| inst.args.iter().copied())
+            .chain(self.terminator.operands())
+    }
+
+    /// Replaces every register, where it is defined and where it is used.
+    pub fn rename(&mut self, mut new_name: impl FnMut(Reg) -> Reg) {
+        let defined =
+            self.params.iter_mut().chain(self.insts.iter_mut().map(|inst| &mut inst.dest));
+        defined.for_each(|reg| *reg = new_name(*reg));
+        for operand in self.operands_mut() {
+            *operand = operand.reg().map_or(*operand, |reg| new_name(reg).into());
+        }
+    }
+
     pub fn operands_mut(&mut self) -> impl Iterator<Item = &mut Operand> {
         let args = self.insts.iter_mut().flat_map(|inst| &mut inst.args);
         args.chain(self.terminator.operands_mut())

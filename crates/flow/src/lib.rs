@@ -26,25 +26,35 @@ pub use quartet_runtime::Type;
 pub use quartet_runtime::integer::Arith;
 
 use analysis::calls::CallGraph;
-use passes::{demote, expand, hoist, inline, promote, reassociate, rotate, simplify, ssa, version};
+use passes::{
+    demote, expand, hoist, inline, promote, reassociate, rotate, simplify, split, ssa, version,
+};
 
 /// Takes a module from [`Form::Exact`] to [`Form::Machine`].
 pub fn optimise(module: &mut Module) {
     debug_assert_eq!(check(module, Form::Exact), Ok(()));
+    let calls = CallGraph::new(module);
+    for id in module.functions.indices().filter(|&id| !calls.is_recursive(id)) {
+        split::run(module, id);
+    }
     module.functions.iter_mut().for_each(simplify::run);
     inline::run(module);
     let calls = CallGraph::new(module);
     promote::run(module, &calls);
+    let mut budget = version::BUDGET;
     for id in module.functions.indices() {
-        if !calls.is_recursive(id) {
-            demote::run(&mut module.functions[id], &mut module.globals);
+        let may_use_globals = !calls.is_recursive(id);
+        if may_use_globals {
+            demote::run(&mut module.functions[id], &mut module.globals, demote::ANY);
         }
         ssa::restore(&mut module.functions[id]);
         simplify::run(&mut module.functions[id]);
-        let runs_once = id == module.entry;
-        for version in version::run(module, id) {
+        for version in version::run(module, id, &mut budget) {
             let function = &mut module.functions[version];
-            expand::run(function, runs_once);
+            if may_use_globals {
+                demote::run(function, &mut module.globals, demote::VALUES);
+            }
+            expand::run(function);
             simplify::run(function);
             reassociate::run(function);
             hoist::run(function);

@@ -52,7 +52,8 @@ pub enum Op {
 
     // Speculation. These exist only inside `version`.
     /// Marks a place where the general version can take over, at the start of this block of its
-    /// own. The operands are the registers that are live there.
+    /// own. The operands are the registers that are live there. A later block may name the same
+    /// place again, without operands.
     Checkpoint(Block),
     /// If the word is 0, leaves for the general version at the block's latest checkpoint.
     Guard,
@@ -119,6 +120,11 @@ impl Op {
             Op::Overflowed | Op::Within(..) | Op::Assume(..) => (&[Word], Word),
             Op::Guard => (&[Word], Unit),
         })
+    }
+
+    /// The global that it loads or stores.
+    pub fn global(self) -> Option<Global> {
+        if let Op::Load(global) | Op::Store(global) = self { Some(global) } else { None }
     }
 
     /// Whether doing it twice differs from doing it once.

@@ -10,28 +10,40 @@ use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::FunctionBuilder;
 use index_vec::IndexVec;
+use quartet_flow::analysis::cfg::Cfg;
 use quartet_flow::{FuncId, Function, Global, Module, Type};
-use quartet_runtime::layout::WORD;
+
 use quartet_runtime::{Routine, offset};
+
+use rustc_hash::FxHashMap;
 
 use crate::Error;
 
-/// A module with more instructions than this gets the quick register allocator.
-const LARGEST_OPTIMISED: usize = 150_000;
-
 pub struct Target {
     pub isa: OwnedTargetIsa,
+    /// The same, with a register allocator that is many times faster and makes slower code.
+    pub hasty_isa: OwnedTargetIsa,
+}
+
+/// Whether a function would take longer to compile well than it is likely to run.
+pub fn is_hasty(function: &Function) -> bool {
+    const LARGE: usize = 500;
+    const HUGE: usize = 20_000;
+    let may_repeat = || function.is_hot || Cfg::new(function).has_loop();
+    function.size() > HUGE || function.size() > LARGE && !may_repeat()
 }
 
 impl Target {
-    pub fn host(module: &Module) -> Result<Target, Error> {
-        let is_huge =
-            module.functions.iter().map(Function::size).sum::<usize>() > LARGEST_OPTIMISED;
+    pub fn host() -> Result<Target, Error> {
+        Ok(Target { isa: Target::isa("backtracking")?, hasty_isa: Target::isa("single_pass")? })
+    }
+
+    fn isa(allocator: &str) -> Result<OwnedTargetIsa, Error> {
         let mut flags = settings::builder();
         for (name, value) in [
             // `flow` has optimised, and placed each instruction. Cranelift would move them.
             ("opt_level", "none"),
-            ("regalloc_algorithm", if is_huge { "single_pass" } else { "backtracking" }),
+            ("regalloc_algorithm", allocator),
             ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
             ("enable_pinned_reg", "true"),
             ("preserve_frame_pointers", "true"),
@@ -40,7 +52,7 @@ impl Target {
             flags.set(name, value).map_err(Error::new)?;
         }
         let host = cranelift_native::builder().map_err(Error::new)?;
-        Ok(Target { isa: host.finish(settings::Flags::new(flags)).map_err(Error::new)? })
+        host.finish(settings::Flags::new(flags)).map_err(Error::new)
     }
 
     /// The signature of a C function of so many words that returns one.
@@ -48,25 +60,18 @@ impl Target {
         words_signature(self.isa.default_call_conv(), params, 1)
     }
 
-    /// Calls the routine at `address` with the machine and `args`.
     pub fn call_routine(
         &self,
         builder: &mut FunctionBuilder,
-        address: ir::Value,
+        routine: Routine,
         args: &[ir::Value],
     ) -> ir::Value {
-        let mut all = vec![builder.ins().get_pinned_reg(I64)];
-        all.extend(padded(builder, args));
+        let address = load_field(builder, offset::routine(routine));
+        let all = [&[builder.ins().get_pinned_reg(I64)], args].concat();
         let signature = builder.import_signature(self.foreign_signature(all.len()));
         let call = builder.ins().call_indirect(signature, address, &all);
         builder.inst_results(call)[0]
     }
-}
-
-/// The arguments of a routine, filled up with zeros to the number that every routine takes.
-pub fn padded(builder: &mut FunctionBuilder, args: &[ir::Value]) -> Vec<ir::Value> {
-    let each = |index| args.get(index).copied().unwrap_or_else(|| builder.ins().iconst(I64, 0));
-    (0..Routine::MOST_PARAMS).map(each).collect()
 }
 
 fn words_signature(call_conv: CallConv, params: usize, results: usize) -> Signature {
@@ -78,43 +83,41 @@ pub fn signature(function: &Function) -> Signature {
     words_signature(CallConv::Tail, function.params().len(), (function.result != Type::Unit).into())
 }
 
-/// The gate takes a routine's address and its arguments.
-pub fn gate_signature() -> Signature {
-    words_signature(CallConv::Tail, 1 + Routine::MOST_PARAMS, 1)
-}
-
 /// A piece of generated code.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Callee {
     Function(FuncId),
-    /// Records where the stack ends, and calls a routine that may collect.
-    Gate,
+    /// Records where the stack ends, and calls this routine, which may collect.
+    Gate(Routine),
     /// What the runtime calls.
     Start,
 }
 
-impl Callee {
-    /// In the order of [`index`](Self::index).
-    pub fn all(module: &Module) -> impl Iterator<Item = Callee> {
-        module.functions.indices().map(Callee::Function).chain([Callee::Gate, Callee::Start])
+/// The pieces that are needed so far, numbered in the order in which they are compiled.
+pub struct Callees {
+    pub order: Vec<Callee>,
+    numbers: FxHashMap<Callee, u32>,
+}
+
+impl Callees {
+    pub fn new() -> Callees {
+        Callees { order: vec![Callee::Start], numbers: FxHashMap::default() }
     }
 
-    pub fn index(self, module: &Module) -> usize {
-        match self {
-            Callee::Function(id) => id.index(),
-            Callee::Gate => module.functions.len(),
-            Callee::Start => module.functions.len() + 1,
-        }
-    }
-
-    /// Lets the function under construction call this one, which is not `Start`.
-    pub fn import(self, builder: &mut FunctionBuilder, module: &Module) -> ir::FuncRef {
-        let signature = builder.import_signature(match self {
-            Callee::Function(id) => signature(&module.functions[id]),
-            Callee::Gate | Callee::Start => gate_signature(),
+    /// Lets the function under construction call `callee`.
+    pub fn import(
+        &mut self,
+        callee: Callee,
+        builder: &mut FunctionBuilder,
+        signature: Signature,
+    ) -> ir::FuncRef {
+        let number = *self.numbers.entry(callee).or_insert_with(|| {
+            self.order.push(callee);
+            self.order.len() as u32 - 1
         });
-        let name = ir::UserExternalName::new(0, self.index(module) as u32);
-        let name = ir::ExternalName::user(builder.func.declare_imported_user_function(name));
+        let name =
+            builder.func.declare_imported_user_function(ir::UserExternalName::new(0, number));
+        let (name, signature) = (ir::ExternalName::user(name), builder.import_signature(signature));
         builder.import_function(ir::ExtFuncData {
             name,
             signature,
@@ -122,6 +125,10 @@ impl Callee {
             patchable: false,
         })
     }
+}
+
+pub fn gate_signature(routine: Routine) -> Signature {
+    words_signature(CallConv::Tail, routine.signature().params.len(), 1)
 }
 
 /// Where constants, arguments and globals lie among the machine's slots.
@@ -144,11 +151,6 @@ impl Slots {
             std::mem::replace(next, *next + 1)
         });
         Slots { first_argument, globals: globals.collect(), values, words: next_word - values }
-    }
-
-    /// The base and offset of a slot.
-    pub fn address(builder: &mut FunctionBuilder, slot: usize) -> (ir::Value, i32) {
-        (load_field(builder, offset::SLOTS), (slot * WORD) as i32)
     }
 }
 

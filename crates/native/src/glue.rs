@@ -1,12 +1,12 @@
-//! The two small functions between generated code and the runtime.
+//! The small functions between generated code and the runtime.
 
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData};
+use cranelift_codegen::ir::{self, InstBuilder};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use quartet_flow::Module;
-use quartet_runtime::offset;
+use quartet_runtime::{Routine, offset};
 
-use crate::abi::{self, Callee, Slots, Target};
+use crate::abi::{self, Callee, Callees, Slots, Target};
 
 /// Makes a function. `body` gets its parameters, and starts in its entry block.
 pub fn function(
@@ -30,31 +30,40 @@ pub fn function(
 
 /// The gate's frame record holds its caller's frame and return address, from which the collector
 /// finds every frame with values in it.
-pub fn gate(target: &Target) -> ir::Function {
-    function(target, abi::gate_signature(), |builder, params| {
+pub fn gate(target: &Target, routine: Routine) -> ir::Function {
+    function(target, abi::gate_signature(routine), |builder, params| {
         let frame = builder.ins().get_frame_pointer(I64);
         abi::store_field(builder, offset::EXIT_FRAME, frame);
-        let result = target.call_routine(builder, params[0], &params[1..]);
+        let result = target.call_routine(builder, routine, &params);
         builder.ins().return_(&[result]);
     })
 }
 
 /// Pins the machine, and calls the entry function with the arguments, which it takes out of their
 /// slots so that they do not outlive their use.
-pub fn start(target: &Target, module: &Module, slots: &Slots) -> ir::Function {
+pub fn start(
+    target: &Target,
+    module: &Module,
+    slots: &Slots,
+    callees: &mut Callees,
+) -> ir::Function {
     function(target, target.foreign_signature(1), |builder, params| {
         // To C the pinned register is callee-saved, but Cranelift leaves saving it to us.
         let saved = builder.ins().get_pinned_reg(I64);
         builder.ins().set_pinned_reg(params[0]);
         let zero = builder.ins().iconst(I64, 0);
         let arguments = (0..module.functions[module.entry].params().len()).map(|index| {
-            let (base, offset) = Slots::address(builder, slots.first_argument + index);
-            let argument = builder.ins().load(I64, MemFlagsData::trusted(), base, offset);
-            builder.ins().store(MemFlagsData::trusted(), zero, base, offset);
+            let offset = offset::slot(slots.first_argument + index);
+            let argument = abi::load_field(builder, offset);
+            abi::store_field(builder, offset, zero);
             argument
         });
         let arguments: Vec<ir::Value> = arguments.collect();
-        let entry = Callee::Function(module.entry).import(builder, module);
+        let entry = callees.import(
+            Callee::Function(module.entry),
+            builder,
+            abi::signature(&module.functions[module.entry]),
+        );
         let call = builder.ins().call(entry, &arguments);
         let result = builder.inst_results(call)[0];
         builder.ins().set_pinned_reg(saved);

@@ -16,7 +16,7 @@ use cranelift_codegen::ir;
 use quartet_flow::Module;
 use quartet_runtime::{Datum, Input, Machine, Program, Settings, Stop};
 
-use abi::{Callee, Slots, Target};
+use abi::{Callee, Callees, Slots, Target};
 use link::{Image, Linker};
 
 /// Why code could not be made: the machine is not supported, or has no memory for it.
@@ -48,15 +48,15 @@ pub struct Executable {
 /// apply each operation to the kind of value that it is defined on.
 pub fn compile(module: Module) -> Result<Executable, Error> {
     let slots = Slots::new(&module);
-    let mut linker = Linker::new(Target::host(&module)?, false);
+    let mut linker = Linker::new(Target::host()?, false);
     each_function(&module, &slots, &mut linker, |_, _| {})?;
-    let image = linker.finish(&module)?;
+    let image = linker.finish()?;
     Ok(Executable { module, slots, image })
 }
 
 /// The machine code of a module, as assembly text.
 pub fn listing(module: &Module) -> Result<String, Error> {
-    let mut linker = Linker::new(Target::host(module)?, true);
+    let mut linker = Linker::new(Target::host()?, true);
     let mut parts = Vec::new();
     each_function(module, &Slots::new(module), &mut linker, |callee, assembly| {
         if let Callee::Function(id) = callee {
@@ -72,14 +72,18 @@ fn each_function(
     linker: &mut Linker,
     mut listed: impl FnMut(Callee, String),
 ) -> Result<(), Error> {
-    for callee in Callee::all(module) {
+    let (mut callees, mut done) = (Callees::new(), 0);
+    while let Some(&callee) = callees.order.get(done) {
         let target = linker.target();
         let function: ir::Function = match callee {
-            Callee::Function(id) => lower::function(target, module, slots, id),
-            Callee::Gate => glue::gate(target),
-            Callee::Start => glue::start(target, module, slots),
+            Callee::Function(id) => lower::function(target, module, slots, &mut callees, id),
+            Callee::Gate(routine) => glue::gate(target, routine),
+            Callee::Start => glue::start(target, module, slots, &mut callees),
         };
-        listed(callee, linker.add(function)?);
+        let is_hasty =
+            matches!(callee, Callee::Function(id) if abi::is_hasty(&module.functions[id]));
+        listed(callee, linker.add(function, is_hasty)?);
+        done += 1;
     }
     Ok(())
 }
@@ -95,7 +99,7 @@ impl Executable {
         let parameters = self.module.functions[self.module.entry].params().len();
         let program = Program {
             code: &self.image.code,
-            entry: self.image.start,
+
             stack_maps: &self.image.stack_maps,
             value_slots: self.slots.values,
             word_slots: self.slots.words,

@@ -1,30 +1,37 @@
 //! Compiles Cranelift functions, lays them out one after another, and makes them executable.
 
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget, ir};
+use cranelift_codegen::{Context, FinalizedMachReloc, FinalizedRelocTarget, ir};
 use memmap2::{Mmap, MmapMut};
-use quartet_flow::Module;
+
 use quartet_runtime::StackMaps;
 
 use crate::Error;
-use crate::abi::{Callee, Target};
+use crate::abi::Target;
 
 /// A cache line, so that a function's speed does not depend on the size of those before it.
 const ALIGNMENT: u32 = 64;
 
+/// The code starts with the first function that was added.
 pub struct Image {
     pub code: Mmap,
-    /// The offset of [`Callee::Start`].
-    pub start: usize,
     pub stack_maps: StackMaps,
+}
+
+/// What is kept of a compiled function.
+struct Compiled {
+    code: Vec<u8>,
+    /// Each with the number of the function that it refers to.
+    relocs: Vec<(FinalizedMachReloc, usize)>,
+    /// By return offset, the distances of values below the frame pointer.
+    maps: Vec<(u32, Box<[u32]>)>,
 }
 
 pub struct Linker {
     target: Target,
     context: Context,
     wants_assembly: bool,
-    /// Each function's code, and the index of the target of each of its relocations.
-    compiled: Vec<(CompiledCode, Vec<usize>)>,
+    compiled: Vec<Compiled>,
 }
 
 impl Linker {
@@ -36,50 +43,56 @@ impl Linker {
         &self.target
     }
 
-    /// Compiles the next [`Callee`]. Returns its assembly text, if that is wanted.
-    pub fn add(&mut self, function: ir::Function) -> Result<String, Error> {
+    /// Compiles the next function. Returns its assembly text, if that is wanted.
+    pub fn add(&mut self, function: ir::Function, is_hasty: bool) -> Result<String, Error> {
         self.context.clear();
         self.context.func = function;
         self.context.set_disasm(self.wants_assembly);
-        let outcome = self.context.compile(&*self.target.isa, &mut ControlPlane::default());
+        let isa = if is_hasty { &self.target.hasty_isa } else { &self.target.isa };
+        let outcome = self.context.compile(&**isa, &mut ControlPlane::default());
         outcome.map_err(|error| Error::new(format!("{:?}", error.inner)))?;
         let mut code = self.context.take_compiled_code().ok_or(Error::new("no code was made"))?;
         let names = self.context.func.params.user_named_funcs();
         let targets = code.buffer.relocs().iter().map(|reloc| match reloc.target {
             FinalizedRelocTarget::ExternalName(ir::ExternalName::User(name)) => {
-                Ok(names[name].index as usize)
+                Ok((reloc.clone(), names[name].index as usize))
             }
             ref other => Err(Error::new(format!("the code needs {other:?}"))),
         });
-        let targets = targets.collect::<Result<_, _>>()?;
-        let assembly = code.vcode.take().unwrap_or_default();
-        self.compiled.push((code, targets));
-        Ok(assembly)
+        let relocs = targets.collect::<Result<_, _>>()?;
+        // A map gives offsets up from the stack pointer, which is `span` below the frame pointer.
+        let maps = code.buffer.user_stack_maps().iter().map(|(return_offset, span, map)| {
+            (*return_offset, map.entries().map(|(_, offset)| span - offset).collect())
+        });
+        self.compiled.push(Compiled {
+            code: code.code_buffer().to_vec(),
+            relocs,
+            maps: maps.collect(),
+        });
+        Ok(code.vcode.take().unwrap_or_default())
     }
 
-    pub fn finish(self, module: &Module) -> Result<Image, Error> {
+    pub fn finish(self) -> Result<Image, Error> {
         let mut text = self.target.isa.text_section_builder(self.compiled.len());
         let mut stack_maps = StackMaps::default();
-        let mut offsets = Vec::new();
-        for (code, targets) in &self.compiled {
-            let alignment = code.buffer.alignment.max(ALIGNMENT);
-            let start =
-                text.append(true, code.code_buffer(), alignment, &mut ControlPlane::default());
-            offsets.push(start as usize);
-            for (reloc, &target) in code.buffer.relocs().iter().zip(targets) {
-                let at = start + u64::from(reloc.offset);
-                if !text.resolve_reloc(at, reloc.kind, reloc.addend, target) {
+        for Compiled { code, relocs, maps } in self.compiled {
+            let start = text.append(true, &code, ALIGNMENT, &mut ControlPlane::default());
+            for (reloc, target) in relocs {
+                if !text.resolve_reloc(
+                    start + u64::from(reloc.offset),
+                    reloc.kind,
+                    reloc.addend,
+                    target,
+                ) {
                     return Err(Error::new(format!("cannot link a call of kind {}", reloc.kind)));
                 }
             }
-            // A map gives offsets up from the stack pointer, which is `span` below the frame pointer.
-            for (return_offset, span, map) in code.buffer.user_stack_maps() {
-                let distances = map.entries().map(|(_, offset)| span - offset).collect();
-                stack_maps.insert(start as u32 + return_offset, distances);
-            }
+            maps.into_iter().for_each(|(offset, distances)| {
+                stack_maps.insert(start as u32 + offset, distances)
+            });
         }
         let code = executable(&text.finish(&mut ControlPlane::default())).map_err(Error::new)?;
-        Ok(Image { code, start: offsets[Callee::Start.index(module)], stack_maps })
+        Ok(Image { code, stack_maps })
     }
 }
 

@@ -13,13 +13,19 @@ use quartet_runtime::layout::{self, Class, Header, WORD};
 use quartet_runtime::{Routine, offset};
 use rustc_hash::FxHashMap;
 
-use crate::abi::{self, Callee, Slots, Target};
+use crate::abi::{self, Callee, Callees, Slots, Target};
 use crate::{glue, safepoints};
 
 const MEMORY: MemFlagsData = MemFlagsData::trusted();
 const UNREACHABLE: ir::TrapCode = ir::TrapCode::unwrap_user(1);
 
-pub fn function(target: &Target, module: &Module, slots: &Slots, id: FuncId) -> ir::Function {
+pub fn function(
+    target: &Target,
+    module: &Module,
+    slots: &Slots,
+    callees: &mut Callees,
+    id: FuncId,
+) -> ir::Function {
     let function = &module.functions[id];
     let cfg = Cfg::new(function);
     let saved = safepoints::saved_values(function, &cfg);
@@ -42,6 +48,7 @@ pub fn function(target: &Target, module: &Module, slots: &Slots, id: FuncId) -> 
             target,
             module,
             slots,
+            callees,
             function,
             saved: &saved,
             homes,
@@ -64,6 +71,7 @@ struct Lowering<'a, 'f> {
     target: &'a Target,
     module: &'a Module,
     slots: &'a Slots,
+    callees: &'a mut Callees,
     function: &'a Function,
     saved: &'a IndexVec<Reg, Vec<Reg>>,
     homes: IndexVec<Reg, Home>,
@@ -130,7 +138,14 @@ impl Lowering<'_, '_> {
     }
 
     fn import(&mut self, callee: Callee) -> ir::FuncRef {
-        *self.imports.entry(callee).or_insert_with(|| callee.import(self.builder, self.module))
+        *self.imports.entry(callee).or_insert_with(|| {
+            let signature = match callee {
+                Callee::Function(id) => abi::signature(&self.module.functions[id]),
+                Callee::Gate(routine) => abi::gate_signature(routine),
+                Callee::Start => unreachable!("only the runtime starts a program"),
+            };
+            self.callees.import(callee, self.builder, signature)
+        })
     }
 
     fn terminator(&mut self, terminator: &Terminator) {
@@ -165,8 +180,7 @@ impl Lowering<'_, '_> {
             Op::Load(global) => self.load_slot(self.slots.globals[global]),
             Op::Constant(constant) => self.load_slot(constant.index()),
             Op::Store(global) => {
-                let (base, offset) = Slots::address(self.builder, self.slots.globals[global]);
-                self.builder.ins().store(MEMORY, args[0], base, offset);
+                abi::store_field(self.builder, offset::slot(self.slots.globals[global]), args[0]);
                 return None;
             }
             Op::Call(callee) => return self.call_saving(Callee::Function(callee), &args, saved),
@@ -196,8 +210,7 @@ impl Lowering<'_, '_> {
     }
 
     fn load_slot(&mut self, slot: usize) -> ir::Value {
-        let (base, offset) = Slots::address(self.builder, slot);
-        self.builder.ins().load(I64, MEMORY, base, offset)
+        abi::load_field(self.builder, offset::slot(slot))
     }
 
     fn word(&mut self, op: WordOp, a: ir::Value, b: ir::Value) -> ir::Value {
@@ -266,12 +279,11 @@ impl Lowering<'_, '_> {
         args: &[ir::Value],
         saved: &[Reg],
     ) -> Option<ir::Value> {
-        let address = abi::load_field(self.builder, offset::routine(routine));
-        if !routine.signature().collects {
-            return Some(self.target.call_routine(self.builder, address, args));
+        if routine.signature().collects {
+            self.call_saving(Callee::Gate(routine), args, saved)
+        } else {
+            Some(self.target.call_routine(self.builder, routine, args))
         }
-        let args = [vec![address], abi::padded(self.builder, args)].concat();
-        self.call_saving(Callee::Gate, &args, saved)
     }
 
     /// Makes a call during which the collector can find, and move, the `saved` values.

@@ -7,23 +7,21 @@ use crate::integer::Arith;
 use crate::layout::{Class, Header, Value};
 use crate::{Fault, Machine, Stop, objects};
 
-type Args = [u64; 3];
 type Outcome = Result<u64, Stop>;
 
-pub(crate) unsafe fn allocate(machine: &mut Machine, [words, ..]: Args) -> Outcome {
+pub(crate) unsafe fn allocate(machine: &mut Machine, words: u64) -> Outcome {
     Ok(machine.allocate(words as usize, &mut [])? as u64)
 }
 
-pub(crate) unsafe fn grow_stack(machine: &mut Machine, [pointer, ..]: Args) -> Outcome {
+pub(crate) unsafe fn grow_stack(machine: &mut Machine, pointer: u64) -> Outcome {
     machine.grow_stack(pointer as usize).map(|()| 0)
 }
 
-pub(crate) unsafe fn integer(machine: &mut Machine, [word, ..]: Args) -> Outcome {
+pub(crate) unsafe fn integer(machine: &mut Machine, word: u64) -> Outcome {
     Ok(machine.integer(&(word as i64).into())?.bits())
 }
 
-unsafe fn arithmetic(machine: &mut Machine, arith: Arith, [a, b, _]: Args) -> Outcome {
-    let (a, b) = (Value::from_bits(a), Value::from_bits(b));
+unsafe fn arithmetic(machine: &mut Machine, arith: Arith, a: Value, b: Value) -> Outcome {
     // SAFETY: the operands are live integers.
     let (a, b) = unsafe { (objects::integer(a), objects::integer(b)) };
     Ok(machine.integer(&arith.apply(&a, &b, machine.max_memory())?)?.bits())
@@ -31,39 +29,39 @@ unsafe fn arithmetic(machine: &mut Machine, arith: Arith, [a, b, _]: Args) -> Ou
 
 macro_rules! arithmetic_routines {
     ($($name:ident: $arith:ident),*) => {$(
-        pub(crate) unsafe fn $name(machine: &mut Machine, args: Args) -> Outcome {
+        pub(crate) unsafe fn $name(machine: &mut Machine, a: Value, b: Value) -> Outcome {
             // SAFETY: the same contract.
-            unsafe { arithmetic(machine, Arith::$arith, args) }
+            unsafe { arithmetic(machine, Arith::$arith, a, b) }
         }
     )*};
 }
 
 arithmetic_routines!(add: Add, sub: Sub, mul: Mul, quot: Quot, rem: Rem);
 
-pub(crate) unsafe fn compare(_: &mut Machine, [a, b, _]: Args) -> Outcome {
+pub(crate) unsafe fn compare(_: &mut Machine, a: Value, b: Value) -> Outcome {
     // SAFETY: the operands are live integers.
-    Ok(unsafe { objects::compare(Value::from_bits(a), Value::from_bits(b)) } as i64 as u64)
+    Ok(unsafe { objects::compare(a, b) } as i64 as u64)
 }
 
-pub(crate) unsafe fn equal(_: &mut Machine, [a, b, _]: Args) -> Outcome {
+pub(crate) unsafe fn equal(_: &mut Machine, a: Value, b: Value) -> Outcome {
     // SAFETY: the operands are live.
-    Ok(unsafe { objects::equal(Value::from_bits(a), Value::from_bits(b)) }.into())
+    Ok(unsafe { objects::equal(a, b) }.into())
 }
 
-pub(crate) unsafe fn length(_: &mut Machine, [list, ..]: Args) -> Outcome {
+pub(crate) unsafe fn length(_: &mut Machine, list: Value) -> Outcome {
     // SAFETY: the list is live, and nothing allocates.
-    Ok(unsafe { objects::items(Value::from_bits(list)) }.count() as u64)
+    Ok(unsafe { objects::items(list) }.count() as u64)
 }
 
-pub(crate) unsafe fn append(machine: &mut Machine, [front, back, _]: Args) -> Outcome {
+pub(crate) unsafe fn append(machine: &mut Machine, front: Value, back: Value) -> Outcome {
     const PAIR: usize = Header::PAIR.words();
-    let mut lists = [Value::from_bits(front), Value::from_bits(back)];
+    let mut lists = [front, back];
     // SAFETY: the lists are live, and stay so across the allocation because they are its roots.
     // The new words are exactly filled by `count` pairs.
     unsafe {
         let count = objects::items(lists[0]).count();
         if count == 0 {
-            return Ok(back);
+            return Ok(back.bits());
         }
         let pairs = machine.allocate(count * PAIR, &mut lists)?;
         let nth = |index: usize| Value::pointer(pairs.add(index * PAIR), Class::Pair);
@@ -75,25 +73,24 @@ pub(crate) unsafe fn append(machine: &mut Machine, [front, back, _]: Args) -> Ou
     }
 }
 
-pub(crate) unsafe fn peek(machine: &mut Machine, [index, reader, cursor]: Args) -> Outcome {
+pub(crate) unsafe fn peek(machine: &mut Machine, index: u64, reader: u64, cursor: u64) -> Outcome {
     machine.input.advance(reader as usize, cursor);
     Ok(machine.input.at_hand(index).and_then(Value::small).unwrap_or(Value::EMPTY).bits())
 }
 
-pub(crate) unsafe fn read(machine: &mut Machine, [index, ..]: Args) -> Outcome {
+pub(crate) unsafe fn read(machine: &mut Machine, index: u64) -> Outcome {
     Ok(match machine.input.element(index)? {
         Some(number) => machine.integer(&number)?.bits(),
         None => Value::EMPTY.bits(),
     })
 }
 
-pub(crate) unsafe fn advance(machine: &mut Machine, [reader, cursor, _]: Args) -> Outcome {
+pub(crate) unsafe fn advance(machine: &mut Machine, reader: u64, cursor: u64) -> Outcome {
     machine.input.advance(reader as usize, cursor);
     Ok(0)
 }
 
-pub(crate) unsafe fn expect_integer(machine: &mut Machine, [place, value, _]: Args) -> Outcome {
-    let value = Value::from_bits(value);
+pub(crate) unsafe fn expect_integer(machine: &mut Machine, place: u64, value: Value) -> Outcome {
     if value.is(Class::Small) || value.is(Class::Big) {
         return Ok(0);
     }
@@ -101,12 +98,12 @@ pub(crate) unsafe fn expect_integer(machine: &mut Machine, [place, value, _]: Ar
     Err(Fault::NotANumber(unsafe { machine.export(value) }).at(place))
 }
 
-pub(crate) unsafe fn fail(machine: &mut Machine, [place, value, _]: Args) -> Outcome {
+pub(crate) unsafe fn fail(machine: &mut Machine, place: u64, value: Value) -> Outcome {
     // SAFETY: the value is live, and the run ends here.
-    Err(Fault::Requested(unsafe { machine.export(Value::from_bits(value)) }).at(place))
+    Err(Fault::Requested(unsafe { machine.export(value) }).at(place))
 }
 
-pub(crate) unsafe fn undefined(machine: &mut Machine, [place, index, _]: Args) -> Outcome {
+pub(crate) unsafe fn undefined(machine: &mut Machine, place: u64, index: u64) -> Outcome {
     let fault = if index == u64::MAX { Fault::DivisionByZero } else { machine.input.fault(index) };
     Err(fault.at(place))
 }

@@ -19,9 +19,8 @@ const STACK_STEP: usize = 256 << 10;
 
 /// Compiled code, and what it expects of the machine.
 pub struct Program<'a> {
+    /// It starts with a C function that takes the machine and returns the result.
     pub code: &'a [u8],
-    /// The offset in `code` of a C function that takes the machine and returns the result.
-    pub entry: usize,
     pub stack_maps: &'a StackMaps,
     /// The global slots hold the constants, then the arguments, then other values up to this
     /// count, and then words.
@@ -46,10 +45,10 @@ pub struct Machine<'a> {
     stack_limit: usize,
     /// The frame from which a routine that may collect was called; null before the run.
     exit_frame: *mut usize,
-    slots_address: *mut Value,
     routines: [usize; Routine::COUNT],
     heap: Heap,
-    slots: Vec<Value>,
+    /// Directly after the machine.
+    slots: *mut Value,
     /// The parts of a datum that is being copied into the heap.
     imported: Vec<Value>,
     symbols: Symbols,
@@ -70,9 +69,13 @@ pub mod offset {
 
     pub const STACK_LIMIT: usize = offset_of!(Machine, stack_limit);
     pub const EXIT_FRAME: usize = offset_of!(Machine, exit_frame);
-    pub const SLOTS: usize = offset_of!(Machine, slots_address);
+
     pub const HEAP_TOP: usize = offset_of!(Machine, heap.nursery.top);
     pub const HEAP_LIMIT: usize = offset_of!(Machine, heap.nursery.limit);
+
+    pub fn slot(index: usize) -> usize {
+        size_of::<Machine>() + index * size_of::<u64>()
+    }
 
     pub fn routine(routine: Routine) -> usize {
         offset_of!(Machine, routines) + routine as usize * size_of::<usize>()
@@ -94,13 +97,16 @@ impl<'a> Machine<'a> {
     ) -> Result<Datum, Stop> {
         let stack = Stack::new(settings.max_memory)?;
         input.plan(program.input);
-        let mut machine = Machine {
+        let words = offset::slot(program.value_slots + program.word_slots) / size_of::<u64>();
+        let mut memory = vec![0u64; words];
+        let home = memory.as_mut_ptr().cast::<Machine>();
+        let machine = Machine {
             stack_limit: stack.top(),
             exit_frame: ptr::null_mut(),
-            slots_address: ptr::null_mut(),
+
             routines: Routine::addresses(),
             heap: Heap::new(settings.max_memory, settings.stress)?,
-            slots: vec![Value::ZERO; program.value_slots + program.word_slots],
+            slots: home.wrapping_add(1).cast(),
             imported: Vec::new(),
             symbols: program.symbols.clone(),
             input,
@@ -110,16 +116,30 @@ impl<'a> Machine<'a> {
             stack_floor: stack.floor(),
             yielder: ptr::null(),
         };
-        for (slot, datum) in program.constants.iter().chain(arguments).enumerate() {
-            machine.slots[slot] = machine.import(datum)?;
+        // SAFETY: `memory` has room for the machine and its slots, and a word's alignment is the
+        // machine's. The machine is dropped once, before the memory.
+        unsafe {
+            home.write(machine);
+            let outcome = (*home).load_and_run(arguments, stack);
+            home.drop_in_place();
+            outcome
         }
-        machine.slots_address = machine.slots.as_mut_ptr();
-        // SAFETY: the machine is ready for the program, and is not used after the export.
-        unsafe { machine.enter(stack).map(|result| machine.export(result)) }
+    }
+
+    unsafe fn load_and_run(&mut self, arguments: &[Datum], stack: Stack) -> Result<Datum, Stop> {
+        // SAFETY: there is a slot for each constant and argument. The machine is then ready for
+        // the program, and is not used after the export.
+        unsafe {
+            for (slot, datum) in self.program.constants.iter().chain(arguments).enumerate() {
+                let value = self.import(datum)?;
+                self.slots.add(slot).write(value);
+            }
+            self.enter(stack).map(|result| self.export(result))
+        }
     }
 
     unsafe fn enter(&mut self, stack: Stack) -> Result<Value, Stop> {
-        let address = self.program.code[self.program.entry..].as_ptr();
+        let address = self.program.code.as_ptr();
         let machine = ptr::from_mut(self);
         // SAFETY: the entry point has this type, and the machine outlives the coroutine. A
         // suspended coroutine holds only frames of native code and of `abandon`, which own nothing,
@@ -165,9 +185,7 @@ impl<'a> Machine<'a> {
         let budget = self.heap_budget();
         // SAFETY: the first `value_slots` slots are values, and native code, which is suspended,
         // holds no reference to them.
-        let slots = unsafe {
-            std::slice::from_raw_parts_mut(self.slots.as_mut_ptr(), self.program.value_slots)
-        };
+        let slots = unsafe { std::slice::from_raw_parts_mut(self.slots, self.program.value_slots) };
         let mut roots = MachineRoots {
             areas: [slots, &mut self.imported, held],
             program: self.program,

@@ -30,9 +30,18 @@ pub struct Signature {
     pub collects: bool,
 }
 
+macro_rules! word {
+    (Word) => {
+        u64
+    };
+    (Value) => {
+        crate::Value
+    };
+}
+
 /// Declares [`Routine`] and its table in one place.
 macro_rules! routines {
-    ($($(#[$doc:meta])* $variant:ident = $name:ident($($param:ident),*) -> $result:ident,
+    ($($(#[$doc:meta])* $variant:ident = $name:ident($($arg:ident: $param:ident),*) -> $result:ident,
         $effect:ident, collects: $collects:literal;)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Routine {
@@ -41,8 +50,7 @@ macro_rules! routines {
 
         impl Routine {
             pub(crate) const COUNT: usize = [$(Routine::$variant),*].len();
-            /// No routine has more parameters than this.
-            pub const MOST_PARAMS: usize = 3;
+
 
             pub fn signature(self) -> Signature {
                 match self {
@@ -56,19 +64,14 @@ macro_rules! routines {
                 }
             }
 
-            /// The address of each routine. It is a C function of the machine and three words.
+            /// The address of each routine. It is a C function of the machine and its parameters.
             pub(crate) fn addresses() -> [usize; Routine::COUNT] {
                 [$({
-                    unsafe extern "C" fn entry(
-                        machine: *mut crate::Machine,
-                        a: u64,
-                        b: u64,
-                        c: u64,
-                    ) -> u64 {
+                    unsafe extern "C" fn entry(machine: *mut crate::Machine, $($arg: word!($param)),*) -> u64 {
                         // SAFETY: only native code that runs on `machine` calls this, with
                         // arguments of the routine's signature.
                         unsafe {
-                            let outcome = crate::calls::$name(&mut *machine, [a, b, c]);
+                            let outcome = crate::calls::$name(&mut *machine, $($arg),*);
                             outcome.unwrap_or_else(|stop| crate::machine::abandon(machine, stop))
                         }
                     }
@@ -81,40 +84,40 @@ macro_rules! routines {
 
 routines! {
     /// Collects, and returns the address of so many fresh words.
-    Allocate = allocate(Word) -> Word, Acts, collects: true;
+    Allocate = allocate(words: Word) -> Word, Acts, collects: true;
     /// Lowers the stack limit to below the given stack pointer.
-    GrowStack = grow_stack(Word) -> Unit, Acts, collects: false;
+    GrowStack = grow_stack(pointer: Word) -> Unit, Acts, collects: false;
 
     /// The exact integer that a word holds.
-    Integer = integer(Word) -> Value, Pure, collects: true;
-    Add = add(Value, Value) -> Value, Pure, collects: true;
-    Sub = sub(Value, Value) -> Value, Pure, collects: true;
-    Mul = mul(Value, Value) -> Value, Pure, collects: true;
-    Quot = quot(Value, Value) -> Value, Pure, collects: true;
-    Rem = rem(Value, Value) -> Value, Pure, collects: true;
+    Integer = integer(word: Word) -> Value, Pure, collects: true;
+    Add = add(a: Value, b: Value) -> Value, Pure, collects: true;
+    Sub = sub(a: Value, b: Value) -> Value, Pure, collects: true;
+    Mul = mul(a: Value, b: Value) -> Value, Pure, collects: true;
+    Quot = quot(a: Value, b: Value) -> Value, Pure, collects: true;
+    Rem = rem(a: Value, b: Value) -> Value, Pure, collects: true;
     /// -1, 0 or 1, as the first integer is below, at or above the second.
-    Compare = compare(Value, Value) -> Word, Pure, collects: false;
+    Compare = compare(a: Value, b: Value) -> Word, Pure, collects: false;
     /// Whether two values have the same structure.
-    Equal = equal(Value, Value) -> Word, Pure, collects: false;
+    Equal = equal(a: Value, b: Value) -> Word, Pure, collects: false;
 
     /// How many pairs are met by following tails.
-    Length = length(Value) -> Word, Pure, collects: false;
+    Length = length(list: Value) -> Word, Pure, collects: false;
     /// A copy of the pairs along the tails of the first value, which ends in the second.
-    Append = append(Value, Value) -> Value, Pure, collects: true;
+    Append = append(a: Value, b: Value) -> Value, Pure, collects: true;
 
     /// Given an index, a reader and its new cursor: that element of the input if it is at hand and
     /// small, and else the empty list.
-    Peek = peek(Word, Word, Word) -> Value, Acts, collects: false;
+    Peek = peek(index: Word, reader: Word, cursor: Word) -> Value, Acts, collects: false;
     /// The element of the input at an index, or the empty list if it is missing or no integer.
-    Read = read(Word) -> Value, Acts, collects: true;
+    Read = read(index: Word) -> Value, Acts, collects: true;
     /// Given a reader and an index: moves the reader's cursor there.
-    Advance = advance(Word, Word) -> Unit, Acts, collects: false;
+    Advance = advance(reader: Word, cursor: Word) -> Unit, Acts, collects: false;
 
     /// Given a place and a value: fails unless the value is an integer.
-    ExpectInteger = expect_integer(Word, Value) -> Unit, Acts, collects: false;
+    ExpectInteger = expect_integer(place: Word, value: Value) -> Unit, Acts, collects: false;
     /// Given a place and a value: fails with it, at the program's request.
-    Fail = fail(Word, Value) -> Unit, Stops, collects: false;
+    Fail = fail(place: Word, value: Value) -> Unit, Stops, collects: false;
     /// Given a place and the index of an element of the input: fails for want of it. An index of -1
     /// means a division by zero instead.
-    Undefined = undefined(Word, Word) -> Unit, Stops, collects: false;
+    Undefined = undefined(place: Word, index: Word) -> Unit, Stops, collects: false;
 }

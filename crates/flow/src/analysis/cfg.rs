@@ -50,6 +50,10 @@ impl Cfg {
         sources.filter(move |&source| self.position[source] >= self.position[block])
     }
 
+    pub fn has_loop(&self) -> bool {
+        self.order.iter().any(|&block| self.is_header(block))
+    }
+
     /// Whether a backward edge leads to the block. Every cycle has such a block.
     pub fn is_header(&self, block: Block) -> bool {
         self.latches(block).next().is_some()

@@ -2,7 +2,7 @@
 //! register allocator, meets thousands of registers that are live across thousands of blocks.
 //!
 //! A register's *length* is the number of instructions across which it is live. Short registers
-//! always stay. Long ones stay, the busiest first, until on average [`PRESSURE`] of them are live.
+//! always stay. Long ones stay, the busiest first, until on average enough of them are live.
 //! The function need not be in SSA form, and must not be recursive.
 
 use index_vec::IndexVec;
@@ -13,16 +13,34 @@ use crate::analysis::loops::approximate_depths;
 use crate::{Builder, Function, Global, GlobalData, Operand, Reg, Type};
 
 /// Functions up to this size are left alone.
-const SMALL_FUNCTION: usize = 2000;
-const SHORT: usize = 300;
-const PRESSURE: usize = 24;
+const SMALL_FUNCTION: usize = 1500;
 
-pub fn run(function: &mut Function, globals: &mut IndexVec<Global, GlobalData>) {
-    if function.size() <= SMALL_FUNCTION {
-        return;
+#[derive(Clone, Copy)]
+pub struct Limits {
+    short: usize,
+    pressure: usize,
+    values_only: bool,
+}
+
+/// What the optimiser can bear.
+pub const ANY: Limits = Limits { short: 300, pressure: 24, values_only: false };
+/// What the code generator can bear. It saves each value around each call that may collect.
+pub const VALUES: Limits = Limits { short: 24, pressure: 3, values_only: true };
+
+pub fn run(function: &mut Function, globals: &mut IndexVec<Global, GlobalData>, limits: Limits) {
+    if function.size() > SMALL_FUNCTION {
+        to_globals(function, &too_long(function, limits), globals);
     }
+}
+
+/// A block's first instructions then store those of its parameters that have moved, in order.
+pub(super) fn to_globals(
+    function: &mut Function,
+    regs: &[Reg],
+    globals: &mut IndexVec<Global, GlobalData>,
+) {
     let mut homes = function.per_reg(None);
-    for reg in too_long(function) {
+    for &reg in regs {
         let name = format!("spill.{}", globals.len());
         homes[reg] = Some(globals.push(GlobalData { name, ty: function.types[reg] }));
     }
@@ -66,7 +84,7 @@ struct Use {
     touched: usize,
 }
 
-fn too_long(function: &Function) -> Vec<Reg> {
+fn too_long(function: &Function, limits: Limits) -> Vec<Reg> {
     let cfg = Cfg::new(function);
     let depths = approximate_depths(function, &cfg);
     let mut uses = function.per_reg(Use::default());
@@ -92,19 +110,24 @@ fn too_long(function: &Function) -> Vec<Reg> {
         data.terminator.operands().for_each(|operand| read(operand, time, &mut uses));
     }
 
-    let mut regs: Vec<Reg> =
-        uses.indices().filter(|&reg| function.types[reg] != Type::Unit).collect();
+    let mut regs: Vec<Reg> = uses
+        .indices()
+        .filter(|&reg| {
+            function.types[reg] == Type::Value
+                || function.types[reg] == Type::Word && !limits.values_only
+        })
+        .collect();
     regs.sort_by_key(|&reg| std::cmp::Reverse(uses[reg].weight));
     let mut liveness = Liveness::new(function, &cfg);
-    let mut budget = PRESSURE * function.size();
+    let mut budget = limits.pressure * function.size();
     regs.retain(|&reg| {
-        let allowed = budget.max(SHORT);
+        let allowed = budget.max(limits.short);
         let mut length = uses[reg].local_length;
         liveness.walk(reg, |block| {
             length += function.blocks[block].insts.len() + 1;
             length <= allowed
         });
-        if length > SHORT {
+        if length > limits.short {
             budget = budget.saturating_sub(length);
         }
         length > allowed

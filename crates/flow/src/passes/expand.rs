@@ -12,15 +12,12 @@ use crate::analysis::interval::Interval;
 use crate::analysis::loops::Loops;
 use crate::{Arith, Block, Builder, Cond, Edge, Function, Inst, Op, Operand, WordOp};
 
-/// A function with more instructions than this calls the runtime everywhere.
-const LARGEST: usize = 40_000;
-
-pub fn run(function: &mut Function, runs_once: bool) {
+pub fn run(function: &mut Function) {
     let loops = Loops::new(function, &Cfg::new(function));
-    let is_small = function.size() <= LARGEST;
+
     let mut builder = Builder::new(function);
     for (block, outermost) in loops.outermost.iter_enumerated() {
-        let is_hot = is_small && (outermost.is_some() || !runs_once);
+        let is_hot = outermost.is_some() || builder.function.is_hot;
         builder.rewrite(block, |builder, inst| match inst.op {
             Op::Exact(_) | Op::ExactCompare(_) | Op::Equal | Op::ExpectInteger(_) if is_hot => {
                 in_place(builder, &inst);

@@ -9,11 +9,13 @@ use index_vec::IndexVec;
 use super::straighten;
 use crate::analysis::calls::CallGraph;
 use crate::{
-    Block, BlockData, Builder, Edge, FuncId, Function, Inst, Module, Op, Reg, Terminator, Type,
+    Block, BlockData, Builder, Edge, FuncId, Function, Inst, Module, Op, Terminator, Type,
 };
 
-/// A chain of single calls is cut where it gets this large, so that no code is moved many times.
-const LARGEST_MOVED: usize = 4000;
+/// A chain of calls is cut at this depth, so that no code is moved many times.
+const DEEPEST: usize = 12;
+/// A function with this many registers takes in no more.
+const LARGEST_CALLER: usize = 20_000;
 /// The most instructions that the copies of one function may add, and the copies of all.
 const GROWTH_FOR_ONE: usize = 2500;
 const GROWTH_FOR_ALL: usize = 15_000;
@@ -23,32 +25,45 @@ pub fn run(module: &mut Module) {
     let graph = CallGraph::new(module);
     let mut calls: IndexVec<FuncId, usize> = index_vec::index_vec![0; module.functions.len()];
     module.functions.iter().flat_map(Function::callees).for_each(|callee| calls[callee] += 1);
-    let from_entry: rustc_hash::FxHashSet<FuncId> =
-        module.functions[module.entry].callees().collect();
 
-    let mut inlined = index_vec::index_vec![false; module.functions.len()];
+    // For each function that is to be inlined, how many levels of calls it has taken in.
+    let mut inlined: IndexVec<FuncId, Option<usize>> =
+        index_vec::index_vec![None; module.functions.len()];
     let mut budget = GROWTH_FOR_ALL;
     for id in graph.bottom_up() {
-        let mut function =
-            std::mem::replace(&mut module.functions[id], Function::new("", &[], Type::Unit));
+        let mut function = std::mem::replace(&mut module.functions[id], placeholder());
+        let mut depth = 0;
         Builder::new(&mut function).rewrite_all(|builder, inst| match inst.op {
-            Op::Call(callee) if inlined[callee] => splice(builder, &module.functions[callee], inst),
+            Op::Call(callee)
+                if let Some(inner) =
+                    inlined[callee].filter(|_| builder.function.types.len() < LARGEST_CALLER) =>
+            {
+                depth = depth.max(inner + 1);
+                splice(builder, &module.functions[callee], inst);
+            }
             _ => builder.push(inst),
         });
         straighten::run(&mut function);
-        let size = function.size();
-        let growth = size * calls[id].saturating_sub(1);
-        let is_cheap = match calls[id] {
-            1 => size <= LARGEST_MOVED || from_entry.contains(&id),
-            _ => growth <= GROWTH_FOR_ONE.min(budget),
-        };
-        if is_cheap && !graph.is_recursive(id) {
-            inlined[id] = true;
+        let growth = function.size() * calls[id].saturating_sub(1);
+        let calls_in_tail = function
+            .blocks
+            .iter()
+            .any(|block| matches!(block.terminator, Terminator::TailCall(..)));
+        if growth <= GROWTH_FOR_ONE.min(budget)
+            && depth < DEEPEST
+            && !calls_in_tail
+            && !graph.is_recursive(id)
+        {
+            inlined[id] = Some(depth);
             budget -= growth;
         }
         module.functions[id] = function;
     }
     drop_uncalled(module);
+}
+
+fn placeholder() -> Function {
+    Function::new("", &[], Type::Unit)
 }
 
 /// Appends a copy of `callee` in place of `call`.
@@ -63,26 +78,12 @@ fn splice(builder: &mut Builder, callee: &Function, call: Inst) {
     builder.jump(Block::new(first_block), &call.args);
     for data in &callee.blocks {
         let mut copy = BlockData { cold: data.cold || is_cold, ..data.clone() };
-        let defined =
-            copy.params.iter_mut().chain(copy.insts.iter_mut().map(|inst| &mut inst.dest));
-        defined.for_each(|reg| *reg += first_reg);
-        for operand in copy.operands_mut() {
-            *operand = operand.reg().map_or(*operand, |reg: Reg| (reg + first_reg).into());
-        }
+        copy.rename(|reg| reg + first_reg);
         copy.terminator.edges_mut().iter_mut().for_each(|edge| edge.target += first_block);
-        let terminator = copy.terminator.clone();
-        let block = builder.function.blocks.push(copy);
-        builder.switch_to(block);
-        match terminator {
-            Terminator::Return(args) => {
-                builder.terminate(Terminator::Jump(Edge { target: after, args }))
-            }
-            Terminator::TailCall(next, args) => {
-                let result = [builder.call(next, &args, callee.result)];
-                builder.jump(after, if callee.result == Type::Unit { &[] } else { &result });
-            }
-            _ => {}
+        if let Terminator::Return(args) = copy.terminator {
+            copy.terminator = Terminator::Jump(Edge { target: after, args });
         }
+        builder.function.blocks.push(copy);
     }
     builder.switch_to(after);
 }
@@ -98,9 +99,9 @@ fn drop_uncalled(module: &mut Module) {
             pending.extend(module.functions[id].callees());
         }
     }
-    let placeholder = Function::new("", &[], Type::Unit);
+
     let functions =
-        kept.iter().map(|&id| std::mem::replace(&mut module.functions[id], placeholder.clone()));
+        kept.iter().map(|&id| std::mem::replace(&mut module.functions[id], placeholder()));
     module.functions = functions.collect();
     module.entry = FuncId::new(0);
     let renumber = |callee: &mut FuncId| *callee = numbers[*callee].unwrap_or(*callee);

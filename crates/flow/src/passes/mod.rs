@@ -15,6 +15,7 @@ pub mod rotate;
 mod share;
 pub mod simplify;
 mod speculate;
+pub mod split;
 pub mod ssa;
 mod straighten;
 mod substitution;

@@ -26,7 +26,7 @@ pub fn run(module: &mut Module, calls: &CallGraph) {
     let mut users: IndexVec<Global, Users> =
         index_vec::index_vec![Users::None; module.globals.len()];
     for (id, function) in module.functions.iter_enumerated() {
-        for global in function.insts().filter_map(global_of) {
+        for global in function.insts().filter_map(|inst| inst.op.global()) {
             let is_alone = users[global] == Users::None || users[global] == Users::One(id);
             users[global] = if is_alone { Users::One(id) } else { Users::Several };
         }
@@ -36,7 +36,11 @@ pub fn run(module: &mut Module, calls: &CallGraph) {
             continue;
         }
         let mut variables = FxHashMap::default();
-        let own = function.blocks.iter().flat_map(|block| &block.insts).filter_map(global_of);
+        let own = function
+            .blocks
+            .iter()
+            .flat_map(|block| &block.insts)
+            .filter_map(|inst| inst.op.global());
         for global in own.filter(|&global| users[global] == Users::One(id)) {
             variables
                 .entry(global)
@@ -48,10 +52,6 @@ pub fn run(module: &mut Module, calls: &CallGraph) {
         replace(function, &variables);
         initialise(function, &variables, &module.globals);
     }
-}
-
-fn global_of(inst: &Inst) -> Option<Global> {
-    if let Op::Load(global) | Op::Store(global) = inst.op { Some(global) } else { None }
 }
 
 fn drop_those_kept_between_calls(function: &Function, variables: &mut FxHashMap<Global, Reg>) {
@@ -70,7 +70,7 @@ fn drop_those_kept_between_calls(function: &Function, variables: &mut FxHashMap<
 
 fn replace(function: &mut Function, variables: &FxHashMap<Global, Reg>) {
     for inst in function.blocks.iter_mut().flat_map(|block| &mut block.insts) {
-        let Some(&variable) = global_of(inst).and_then(|global| variables.get(&global)) else {
+        let Some(&variable) = inst.op.global().and_then(|global| variables.get(&global)) else {
             continue;
         };
         match std::mem::replace(&mut inst.op, Op::Copy) {

@@ -18,14 +18,12 @@ const MOST_TERMS: usize = 8;
 
 pub fn run(function: &mut Function) {
     let mut uses = function.per_reg(0);
-    for block in &function.blocks {
-        let operands = block
-            .insts
-            .iter()
-            .flat_map(|inst| inst.args.iter().copied())
-            .chain(block.terminator.operands());
-        operands.filter_map(Operand::reg).for_each(|reg| uses[reg] += 1);
-    }
+    function
+        .blocks
+        .iter()
+        .flat_map(|block| block.operands())
+        .filter_map(Operand::reg)
+        .for_each(|reg| uses[reg] += 1);
     let mut sums: IndexVec<Reg, Option<[Operand; 2]>> = function.per_reg(None);
     for inst in function.insts().filter(|inst| inst.op == Op::Word(WordOp::Add)) {
         sums[inst.dest] = Some([inst.args[0], inst.args[1]]);

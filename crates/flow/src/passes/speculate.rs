@@ -31,6 +31,9 @@ use crate::{
 /// A product with a constant is kept this far inside a word, so that adding to it needs no guard.
 const HEADROOM: i64 = 1 << 40;
 
+/// The most registers that the checkpoints of all blocks may hold.
+const MOST_STATE: usize = 3000;
+
 pub struct Speculation {
     pub fast: Function,
     /// What is live at the start of each block, in the order of its checkpoint's operands.
@@ -69,13 +72,38 @@ pub fn run(general: &mut Function, constants: &IndexVec<Constant, Datum>) -> Spe
     let words = words.collect();
     let mut translator =
         Translator { builder: Builder::new(&mut fast), forms, words, divisors, constants };
+    let anchors = anchors(general, &cfg, &live_in);
     let states = general.blocks.indices().map(|block| {
-        // The result of an effect is still tagged at the start of the block that follows it.
-        let before = cfg.predecessors[block].first().map(|&source| &general.blocks[source]);
-        let effect = before.and_then(|data| data.insts.last()).filter(|inst| inst.op.has_effect());
-        translator.block(general, block, &live_in[block], effect.map(|inst| inst.dest))
+        let effect = effect_before(general, &cfg, block);
+        translator.block(general, block, anchors[block], &live_in[block], effect)
     });
     Speculation { states: states.collect(), fast }
+}
+
+/// The instruction with an effect that the block follows. Its result is still tagged there.
+fn effect_before(function: &Function, cfg: &Cfg, block: Block) -> Option<Reg> {
+    let last = function.blocks[*cfg.predecessors[block].first()?].insts.last()?;
+    last.op.has_effect().then_some(last.dest)
+}
+
+/// The block whose checkpoint each block uses. That is its own, which keeps old values live the
+/// least. Where so many exits would be a lot of code, it is the earliest that will do.
+fn anchors(
+    function: &Function,
+    cfg: &Cfg,
+    live_in: &IndexVec<Block, Vec<Reg>>,
+) -> IndexVec<Block, Block> {
+    let mut anchors: IndexVec<Block, Block> = function.blocks.indices().collect();
+    if live_in.iter().map(Vec::len).sum::<usize>() <= MOST_STATE {
+        return anchors;
+    }
+    for &block in &cfg.order {
+        let mut before = cfg.predecessors[block].iter().map(|&source| anchors[source]);
+        let shared = before.next().filter(|&first| before.all(|other| other == first));
+        let needs_own = cfg.is_header(block) || effect_before(function, cfg, block).is_some();
+        anchors[block] = shared.filter(|_| !needs_own).unwrap_or(block);
+    }
+    anchors
 }
 
 /// Starts a block after each effect, and on each edge of a branch that has operands.
@@ -181,6 +209,7 @@ impl Translator<'_> {
         &mut self,
         general: &Function,
         block: Block,
+        anchor: Block,
         live_in: &[Reg],
         effect: Option<Reg>,
     ) -> Vec<Held> {
@@ -194,7 +223,7 @@ impl Translator<'_> {
         copy.params = state[..data.params.len()].iter().map(|held| held.fast).collect();
         self.builder.switch_to(block);
         let operands: Vec<Operand> = state.iter().map(|held| held.fast.into()).collect();
-        self.builder.op(Op::Checkpoint(block), &operands);
+        self.builder.op(Op::Checkpoint(anchor), if anchor == block { &operands } else { &[] });
         state
             .iter()
             .filter(|held| !held.is_raw())

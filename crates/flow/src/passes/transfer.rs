@@ -4,6 +4,8 @@
 //! fast version has it, and making a tail call. The last argument of the call is the number of the
 //! block at which to go on. Neither function is in SSA form afterwards.
 
+use std::collections::BTreeSet;
+
 use index_vec::IndexVec;
 use quartet_runtime::Routine;
 use quartet_runtime::layout::Class;
@@ -47,10 +49,14 @@ impl<'a> Transfer<'a> {
         Transfer { globals, slots: FxHashMap::default(), states }
     }
 
+    fn global(&mut self, ty: Type) -> Global {
+        self.globals.push(GlobalData { name: format!("transfer.{}", self.globals.len()), ty })
+    }
+
     fn slot(&mut self, ty: Type, position: usize) -> Global {
-        *self.slots.entry((ty, position)).or_insert_with(|| {
-            self.globals.push(GlobalData { name: format!("transfer.{}", self.globals.len()), ty })
-        })
+        let slot = self.slots.get(&(ty, position)).copied().unwrap_or_else(|| self.global(ty));
+        self.slots.insert((ty, position), slot);
+        slot
     }
 
     fn hand_over(&mut self, builder: &mut Builder, state: &[Operand], callee: FuncId, args: Args) {
@@ -121,17 +127,26 @@ impl<'a> Transfer<'a> {
             comparisons[inst.dest] = Some(inst.clone());
         }
         let mut builder = Builder::new(fast);
-        // The latest checkpoint, until a guard needs its exit.
-        let mut unused: Option<(Block, Args)> = None;
+        // Each checkpoint's state, until a guard needs its exit, and then that exit.
+        let (mut unused, mut made) = (FxHashMap::default(), FxHashMap::default());
+        let mut latest = Function::ENTRY;
         builder.rewrite_all(|builder, inst: Inst| {
             let mut exit = |builder: &mut Builder| {
-                if let Some((point, state)) = unused.take() {
-                    exits.push((point, builder.cold_block(), state));
-                }
-                exits[exits.len() - 1].1
+                *made.entry(latest).or_insert_with(|| {
+                    exits
+                        .push_mut((
+                            latest,
+                            builder.cold_block(),
+                            unused.remove(&latest).unwrap_or_default(),
+                        ))
+                        .1
+                })
             };
             match inst.op {
-                Op::Checkpoint(point) => unused = Some((point, inst.args)),
+                Op::Checkpoint(point) => {
+                    latest = point;
+                    unused.entry(point).or_insert(inst.args);
+                }
                 Op::Guard => {
                     let exit = exit(builder);
                     builder.leave_unless(inst.args[0], exit);
@@ -211,14 +226,28 @@ impl<'a> Transfer<'a> {
         builder.define(countdown, Op::Copy, &[Operand::Word(PATIENCE)]);
         let cases: Vec<(i64, Block)> =
             exits.iter().map(|&exit| (number(exit), builder.block())).collect();
+        let raw = exits.iter().flat_map(|&exit| {
+            self.states[exit].iter().enumerate().filter(|(_, held)| held.is_raw())
+        });
+        let raw: BTreeSet<usize> = raw.map(|(position, _)| position).collect();
+        // Words become exact integers here, once for all exits, and go back to globals.
+        let mut exact = FxHashMap::default();
+        for position in raw {
+            let word = builder.load(self.slot(Type::Word, position), Type::Word);
+            let (integer, global) =
+                (builder.runtime(Routine::Integer, &[word]), self.global(Type::Value));
+            builder.store(global, integer);
+            exact.insert(position, global);
+        }
         builder.dispatch(point, &cases);
         for (&exit, (_, stub)) in exits.iter().zip(cases) {
             builder.switch_to(stub);
-            let state = self.take_over(&mut builder, exit).into_iter().map(|(held, operand)| {
+            let state = self.take_over(&mut builder, exit).into_iter().enumerate();
+            let state = state.map(|(position, (held, operand))| {
                 (
                     held.general,
                     if held.is_raw() {
-                        builder.runtime(Routine::Integer, &[operand])
+                        builder.load(exact[&position], Type::Value)
                     } else {
                         operand
                     },

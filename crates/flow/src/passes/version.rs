@@ -17,19 +17,20 @@ use crate::analysis::loops::Loops;
 use crate::analysis::ranges::ranges;
 use crate::{Builder, FuncId, Function, Module, Op, Operand, Terminator, Type};
 
-/// A larger function keeps one version, to bound the time that it takes to compile.
-const LARGEST: usize = 40_000;
+/// How many instructions of a module get a second version, to bound the time it takes to compile.
+pub const BUDGET: usize = 50_000;
 /// A variable of a loop comes back only from this range, which leaves a counter room to count.
 const REENTRY: Interval = Interval::new(-(1 << 59), 1 << 59);
 
 /// Returns the functions that now do the work of function `id`.
-pub fn run(module: &mut Module, id: FuncId) -> Vec<FuncId> {
+pub fn run(module: &mut Module, id: FuncId, budget: &mut usize) -> Vec<FuncId> {
     let function = &module.functions[id];
-    let has_loop = |cfg: Cfg| cfg.order.iter().any(|&block| cfg.is_header(block));
+
     let computes = function.insts().any(|inst| matches!(inst.op, Op::Exact(_)));
-    if !computes || function.size() > LARGEST || !has_loop(Cfg::new(function)) {
+    if !computes || function.size() > *budget || !Cfg::new(function).has_loop() {
         return vec![id];
     }
+    *budget -= function.size();
     let mut general = function.clone();
     let Speculation { mut fast, states } = speculate::run(&mut general, &module.constants);
     let loops = Loops::new(&general, &Cfg::new(&general));
@@ -61,11 +62,11 @@ pub fn run(module: &mut Module, id: FuncId) -> Vec<FuncId> {
 fn reentries(fast: &Function, loops: &Loops) -> Vec<Reentry> {
     let mut trial = fast.clone();
     simplify::run(&mut trial);
-    let mut reentries = Vec::new();
+    let (mut reentries, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
     for (data, facts) in trial.blocks.iter().zip(ranges(&trial)) {
         for (inst, fact) in data.insts.iter().zip(facts.into_iter().flat_map(|facts| facts.insts)) {
             let Op::Checkpoint(head) = inst.op else { continue };
-            if loops.outermost[head] != Some(head) {
+            if loops.outermost[head] != Some(head) || !seen.insert(head) {
                 continue;
             }
             let ranges = inst.args.iter().zip(fact.args).map(|(arg, range)| {
