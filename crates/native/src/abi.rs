@@ -11,7 +11,7 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::FunctionBuilder;
 use index_vec::IndexVec;
 use quartet_flow::analysis::cfg::Cfg;
-use quartet_flow::{FuncId, Function, Global, Module, Type};
+use quartet_flow::{FuncId, Function, Global, Module, Op, Type};
 
 use quartet_runtime::{Routine, offset};
 
@@ -79,10 +79,6 @@ fn words_signature(call_conv: CallConv, params: usize, results: usize) -> Signat
     Signature { params: words(params), returns: words(results), call_conv }
 }
 
-pub fn signature(function: &Function) -> Signature {
-    words_signature(CallConv::Tail, function.params().len(), (function.result != Type::Unit).into())
-}
-
 /// A piece of generated code.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Callee {
@@ -93,31 +89,70 @@ pub enum Callee {
     Start,
 }
 
-/// The pieces that are needed so far, numbered in the order in which they are compiled.
-pub struct Callees {
-    pub order: Vec<Callee>,
+/// What the compilation of every piece of one module shares.
+pub struct Unit<'a> {
+    pub target: Target,
+    pub functions: &'a IndexVec<FuncId, Function>,
+    pub entry: FuncId,
+    pub slots: Slots,
+    /// Every piece, in the order of the code.
+    pub callees: Vec<Callee>,
     numbers: FxHashMap<Callee, u32>,
 }
 
-impl Callees {
-    pub fn new() -> Callees {
-        Callees { order: vec![Callee::Start], numbers: FxHashMap::default() }
+impl Unit<'_> {
+    pub fn new(module: &Module) -> Result<Unit<'_>, Error> {
+        let gates =
+            module.functions.iter().flat_map(Function::insts).filter_map(|inst| match inst.op {
+                Op::Runtime(routine) if routine.signature().collects => Some(Callee::Gate(routine)),
+                Op::Pair => Some(Callee::Gate(Routine::Allocate)),
+                _ => None,
+            });
+        let (mut callees, mut numbers) = (Vec::new(), FxHashMap::default());
+        for callee in [Callee::Start]
+            .into_iter()
+            .chain(module.functions.indices().map(Callee::Function))
+            .chain(gates)
+        {
+            numbers.entry(callee).or_insert_with(|| {
+                callees.push(callee);
+                callees.len() as u32 - 1
+            });
+        }
+        Ok(Unit {
+            target: Target::host()?,
+            functions: &module.functions,
+            entry: module.entry,
+            slots: Slots::new(module),
+            callees,
+            numbers,
+        })
+    }
+
+    pub fn signature(&self, callee: Callee) -> Signature {
+        match callee {
+            Callee::Function(id) => {
+                let function = &self.functions[id];
+                words_signature(
+                    CallConv::Tail,
+                    function.params().len(),
+                    (function.result != Type::Unit).into(),
+                )
+            }
+            Callee::Gate(routine) => {
+                words_signature(CallConv::Tail, routine.signature().params.len(), 1)
+            }
+            Callee::Start => self.target.foreign_signature(1),
+        }
     }
 
     /// Lets the function under construction call `callee`.
-    pub fn import(
-        &mut self,
-        callee: Callee,
-        builder: &mut FunctionBuilder,
-        signature: Signature,
-    ) -> ir::FuncRef {
-        let number = *self.numbers.entry(callee).or_insert_with(|| {
-            self.order.push(callee);
-            self.order.len() as u32 - 1
-        });
-        let name =
-            builder.func.declare_imported_user_function(ir::UserExternalName::new(0, number));
-        let (name, signature) = (ir::ExternalName::user(name), builder.import_signature(signature));
+    pub fn import(&self, callee: Callee, builder: &mut FunctionBuilder) -> ir::FuncRef {
+        let name = builder
+            .func
+            .declare_imported_user_function(ir::UserExternalName::new(0, self.numbers[&callee]));
+        let (name, signature) =
+            (ir::ExternalName::user(name), builder.import_signature(self.signature(callee)));
         builder.import_function(ir::ExtFuncData {
             name,
             signature,
@@ -125,10 +160,6 @@ impl Callees {
             patchable: false,
         })
     }
-}
-
-pub fn gate_signature(routine: Routine) -> Signature {
-    words_signature(CallConv::Tail, routine.signature().params.len(), 1)
 }
 
 /// Where constants, arguments and globals lie among the machine's slots.

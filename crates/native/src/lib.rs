@@ -5,6 +5,7 @@
 #![allow(unsafe_code, reason = "this crate runs the code that it makes")]
 
 mod abi;
+mod generate;
 mod glue;
 mod link;
 mod lower;
@@ -12,12 +13,11 @@ mod safepoints;
 
 use std::fmt;
 
-use cranelift_codegen::ir;
 use quartet_flow::Module;
 use quartet_runtime::{Datum, Input, Machine, Program, Settings, Stop};
 
-use abi::{Callee, Callees, Slots, Target};
-use link::{Image, Linker};
+use abi::{Callee, Slots, Unit};
+use link::Image;
 
 /// Why code could not be made: the machine is not supported, or has no memory for it.
 #[derive(Debug)]
@@ -47,45 +47,24 @@ pub struct Executable {
 /// The code is only as safe as the module: this crate trusts the front ends and the optimiser to
 /// apply each operation to the kind of value that it is defined on.
 pub fn compile(module: Module) -> Result<Executable, Error> {
-    let slots = Slots::new(&module);
-    let mut linker = Linker::new(Target::host()?, false);
-    each_function(&module, &slots, &mut linker, |_, _| {})?;
-    let image = linker.finish()?;
-    Ok(Executable { module, slots, image })
+    let unit = Unit::new(&module)?;
+    let image = link::link(&unit, generate::all(&unit, false)?)?;
+    Ok(Executable { slots: unit.slots, module, image })
 }
 
 /// The machine code of a module, as assembly text.
 pub fn listing(module: &Module) -> Result<String, Error> {
-    let mut linker = Linker::new(Target::host()?, true);
-    let mut parts = Vec::new();
-    each_function(module, &Slots::new(module), &mut linker, |callee, assembly| {
-        if let Callee::Function(id) = callee {
-            parts.push(format!("{}:\n{assembly}", module.functions[id].name));
-        }
-    })?;
-    Ok(parts.join("\n"))
-}
-
-fn each_function(
-    module: &Module,
-    slots: &Slots,
-    linker: &mut Linker,
-    mut listed: impl FnMut(Callee, String),
-) -> Result<(), Error> {
-    let (mut callees, mut done) = (Callees::new(), 0);
-    while let Some(&callee) = callees.order.get(done) {
-        let target = linker.target();
-        let function: ir::Function = match callee {
-            Callee::Function(id) => lower::function(target, module, slots, &mut callees, id),
-            Callee::Gate(routine) => glue::gate(target, routine),
-            Callee::Start => glue::start(target, module, slots, &mut callees),
-        };
-        let is_hasty =
-            matches!(callee, Callee::Function(id) if abi::is_hasty(&module.functions[id]));
-        listed(callee, linker.add(function, is_hasty)?);
-        done += 1;
-    }
-    Ok(())
+    let unit = Unit::new(module)?;
+    let parts =
+        unit.callees.iter().zip(generate::all(&unit, true)?).filter_map(|(callee, compiled)| {
+            match callee {
+                Callee::Function(id) => {
+                    Some(format!("{}:\n{}", module.functions[*id].name, compiled.assembly))
+                }
+                _ => None,
+            }
+        });
+    Ok(parts.collect::<Vec<_>>().join("\n"))
 }
 
 impl Executable {

@@ -7,29 +7,23 @@ use cranelift_frontend::{FunctionBuilder, Variable};
 use index_vec::IndexVec;
 use quartet_flow::analysis::cfg::Cfg;
 use quartet_flow::{
-    Arith, Block, Cond, Edge, FuncId, Function, Inst, Module, Op, Operand, Reg, Terminator, WordOp,
+    Arith, Block, Cond, Edge, FuncId, Function, Inst, Op, Operand, Reg, Terminator, WordOp,
 };
 use quartet_runtime::layout::{self, Class, Header, WORD};
 use quartet_runtime::{Routine, offset};
 use rustc_hash::FxHashMap;
 
-use crate::abi::{self, Callee, Callees, Slots, Target};
+use crate::abi::{self, Callee, Unit};
 use crate::{glue, safepoints};
 
 const MEMORY: MemFlagsData = MemFlagsData::trusted();
 const UNREACHABLE: ir::TrapCode = ir::TrapCode::unwrap_user(1);
 
-pub fn function(
-    target: &Target,
-    module: &Module,
-    slots: &Slots,
-    callees: &mut Callees,
-    id: FuncId,
-) -> ir::Function {
-    let function = &module.functions[id];
+pub fn function(unit: &Unit, id: FuncId) -> ir::Function {
+    let function = &unit.functions[id];
     let cfg = Cfg::new(function);
     let saved = safepoints::saved_values(function, &cfg);
-    glue::function(target, abi::signature(function), |builder, params| {
+    glue::function(unit, Callee::Function(id), |builder, params| {
         let most_saved = saved.iter().map(Vec::len).max().unwrap_or(0);
         let area =
             ir::StackSlotData::new(ir::StackSlotKind::ExplicitSlot, (most_saved * WORD) as u32, 3);
@@ -45,10 +39,7 @@ pub fn function(
             imports: FxHashMap::default(),
             overflowed: None,
             builder,
-            target,
-            module,
-            slots,
-            callees,
+            unit,
             function,
             saved: &saved,
             homes,
@@ -68,10 +59,7 @@ enum Home {
 
 struct Lowering<'a, 'f> {
     builder: &'a mut FunctionBuilder<'f>,
-    target: &'a Target,
-    module: &'a Module,
-    slots: &'a Slots,
-    callees: &'a mut Callees,
+    unit: &'a Unit<'a>,
     function: &'a Function,
     saved: &'a IndexVec<Reg, Vec<Reg>>,
     homes: IndexVec<Reg, Home>,
@@ -138,14 +126,7 @@ impl Lowering<'_, '_> {
     }
 
     fn import(&mut self, callee: Callee) -> ir::FuncRef {
-        *self.imports.entry(callee).or_insert_with(|| {
-            let signature = match callee {
-                Callee::Function(id) => abi::signature(&self.module.functions[id]),
-                Callee::Gate(routine) => abi::gate_signature(routine),
-                Callee::Start => unreachable!("only the runtime starts a program"),
-            };
-            self.callees.import(callee, self.builder, signature)
-        })
+        *self.imports.entry(callee).or_insert_with(|| self.unit.import(callee, self.builder))
     }
 
     fn terminator(&mut self, terminator: &Terminator) {
@@ -177,10 +158,14 @@ impl Lowering<'_, '_> {
         Some(match inst.op {
             Op::Copy | Op::Bits | Op::FromBits => args[0],
             Op::Select => self.builder.ins().select(args[0], args[1], args[2]),
-            Op::Load(global) => self.load_slot(self.slots.globals[global]),
+            Op::Load(global) => self.load_slot(self.unit.slots.globals[global]),
             Op::Constant(constant) => self.load_slot(constant.index()),
             Op::Store(global) => {
-                abi::store_field(self.builder, offset::slot(self.slots.globals[global]), args[0]);
+                abi::store_field(
+                    self.builder,
+                    offset::slot(self.unit.slots.globals[global]),
+                    args[0],
+                );
                 return None;
             }
             Op::Call(callee) => return self.call_saving(Callee::Function(callee), &args, saved),
@@ -282,7 +267,7 @@ impl Lowering<'_, '_> {
         if routine.signature().collects {
             self.call_saving(Callee::Gate(routine), args, saved)
         } else {
-            Some(self.target.call_routine(self.builder, routine, args))
+            Some(self.unit.target.call_routine(self.builder, routine, args))
         }
     }
 
