@@ -78,13 +78,14 @@ fn is_true(builder: &mut Builder, value: Operand) -> Operand {
 /// A field of a pair, and the empty list for anything else.
 fn field(builder: &mut Builder, value: Operand, index: u32) -> Operand {
     let is_pair = builder.op(Op::Is(Class::Pair), &[value]);
-    builder.when(is_pair, |builder| builder.op(Op::Field(index), &[value]), EMPTY)
+    builder.when(is_pair, |builder| builder.op(Op::Field(Class::Pair, index), &[value]), EMPTY)
 }
 
 fn apply(builder: &mut Builder, application: &Application, operands: &[Operand]) -> Operand {
     let place = application.span.pack();
+    builder.place = place;
     if application.operator.is_numeric() {
-        operands.iter().for_each(|&operand| _ = builder.op(Op::ExpectInteger(place), &[operand]));
+        operands.iter().for_each(|&operand| _ = builder.op(Op::ExpectInteger, &[operand]));
     }
     let combine = |builder: &mut Builder, arith, unit| {
         let all = operands.iter().copied().reduce(|a, b| builder.op(Op::Exact(arith), &[a, b]));
@@ -150,8 +151,9 @@ fn apply_for_word(builder: &mut Builder, operator: Operator, operands: &[Operand
         Operator::IsPair => builder.op(Op::Is(Class::Pair), operands),
         Operator::IsSymbol => builder.op(Op::Is(Class::Symbol), operands),
         Operator::IsNumber => {
+            // The only other objects in FCL are big integers.
             let [small, big] =
-                [Class::Small, Class::Big].map(|class| builder.op(Op::Is(class), operands));
+                [Class::Small, Class::Object].map(|class| builder.op(Op::Is(class), operands));
             builder.word(WordOp::Or, small, big)
         }
         Operator::Length => builder.runtime(Routine::Length, operands),

@@ -1,6 +1,6 @@
 //! Appends instructions and blocks to a function.
 
-use quartet_runtime::{Datum, Routine, Type, Value};
+use quartet_runtime::{Datum, Object, Routine, Type, Value};
 
 use crate::{
     Block, BlockData, Cond, Edge, FuncId, Function, Global, Inst, Module, Op, Operand, Reg,
@@ -11,11 +11,13 @@ use crate::{
 pub struct Builder<'f> {
     pub function: &'f mut Function,
     current: Block,
+    /// The place that new instructions get.
+    pub place: u64,
 }
 
 impl<'f> Builder<'f> {
     pub fn new(function: &'f mut Function) -> Builder<'f> {
-        Builder { function, current: Function::ENTRY }
+        Builder { function, current: Function::ENTRY, place: 0 }
     }
 
     pub fn current(&self) -> Block {
@@ -52,7 +54,7 @@ impl<'f> Builder<'f> {
 
     /// Appends an instruction that defines a register which exists already.
     pub fn define(&mut self, dest: Reg, op: Op, args: &[Operand]) {
-        self.push(Inst { dest, op, args: args.into() });
+        self.push(Inst { dest, op, args: args.into(), place: self.place });
     }
 
     /// Appends an instruction whose result has the given type.
@@ -66,6 +68,7 @@ impl<'f> Builder<'f> {
     pub fn op(&mut self, op: Op, args: &[Operand]) -> Operand {
         let ty = match (op, args.last()) {
             (Op::Copy | Op::Select, Some(&last)) => self.function.type_of(last),
+            (Op::CallTable | Op::New(_), _) => Type::Value,
             _ => op.signature().map_or(Type::Unit, |(_, result)| result),
         };
         self.typed(ty, op, args)
@@ -109,7 +112,7 @@ impl<'f> Builder<'f> {
         };
         match immediate {
             Some(value) => Operand::Value(value),
-            None => self.op(Op::Constant(module.constants.push(datum.clone())), &[]),
+            None => self.op(Op::Constant(module.constants.push(Object::Datum(datum.clone()))), &[]),
         }
     }
 
@@ -186,7 +189,10 @@ impl<'f> Builder<'f> {
         let insts = std::mem::take(&mut data.insts);
         let terminator = std::mem::take(&mut data.terminator);
         self.switch_to(block);
-        insts.into_iter().for_each(|inst| replace(self, inst));
+        for inst in insts {
+            self.place = inst.place;
+            replace(self, inst);
+        }
         self.terminate(terminator);
     }
 

@@ -3,6 +3,7 @@
 
 use index_vec::IndexVec;
 use quartet_runtime::Type;
+use quartet_runtime::layout::Header;
 
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
@@ -27,6 +28,11 @@ pub fn check(module: &Module, form: Form) -> Result<(), String> {
             .map_err(|problem| format!("in {}: {problem}", function.name))?;
     }
     Ok(())
+}
+
+/// The types of an index and the values after it.
+fn table_call(args: &[Operand]) -> Vec<Type> {
+    std::iter::once(Type::Word).chain(args.iter().skip(1).map(|_| Type::Value)).collect()
 }
 
 /// A block, and a count of the instructions before a point in it.
@@ -76,10 +82,8 @@ impl<'a> Checker<'a> {
 
     fn inst(&self, inst: &Inst, at: Point) -> Result<(), String> {
         let dest = self.function.types[inst.dest];
-        let is_exact = matches!(
-            inst.op,
-            Op::Exact(_) | Op::ExactCompare(_) | Op::Equal | Op::ExpectInteger(_)
-        );
+        let is_exact =
+            matches!(inst.op, Op::Exact(_) | Op::ExactCompare(_) | Op::Equal | Op::ExpectInteger);
         let is_speculative = matches!(
             inst.op,
             Op::Checkpoint(_) | Op::Guard | Op::Checked(_) | Op::Within(..) | Op::Assume(..)
@@ -89,6 +93,17 @@ impl<'a> Checker<'a> {
         }
         let (params, result): (Vec<Type>, Type) = match (inst.op, inst.op.signature()) {
             (_, Some((params, result))) => (params.to_vec(), result),
+            (Op::CallTable, _) => (table_call(&inst.args), Type::Value),
+            (Op::New(header), _) if header.words() != 1 + inst.args.len() => {
+                return Err("the header gives another length".into());
+            }
+            (Op::New(header), _) => (
+                vec![
+                    if header == Header::FLOAT { Type::Float } else { Type::Value };
+                    inst.args.len()
+                ],
+                Type::Value,
+            ),
             (Op::Select, _) => (vec![Type::Word, dest, dest], dest),
             (Op::Load(global), _) => (Vec::new(), self.module.globals[global].ty),
             (Op::Store(global), _) => (vec![self.module.globals[global].ty], Type::Unit),
@@ -115,6 +130,10 @@ impl<'a> Checker<'a> {
         let result = self.function.result;
         let own = match terminator {
             Terminator::Branch(..) => vec![Type::Word],
+            Terminator::TailCallTable(_) if result != Type::Value => {
+                return Err("the result is no value".into());
+            }
+            Terminator::TailCallTable(args) => table_call(args),
             Terminator::Return(_) if result != Type::Unit => vec![result],
             Terminator::TailCall(callee, _) if self.module.functions[*callee].result != result => {
                 return Err("the callee has another type of result".into());

@@ -1,10 +1,11 @@
 //! Modules, functions, blocks and instructions.
 
 use index_vec::{IndexVec, define_index_type};
-use quartet_runtime::{Datum, InputPlan, Symbols, Type, Value};
+use quartet_runtime::{InputPlan, Object, Symbols, Type, Value};
 use smallvec::SmallVec;
 
 use crate::Op;
+use crate::analysis::cfg::Cfg;
 
 define_index_type! { pub struct FuncId = u32; }
 define_index_type! { pub struct Block = u32; }
@@ -27,9 +28,14 @@ pub struct Module {
     /// Takes the program's arguments, and returns its result. Nothing calls it.
     pub entry: FuncId,
     pub globals: IndexVec<Global, GlobalData>,
-    pub constants: IndexVec<Constant, Datum>,
+    pub constants: IndexVec<Constant, Object>,
     pub symbols: Symbols,
     pub input: InputPlan,
+    /// The functions that headers refer to, by index, each with the place of what it computes.
+    pub table: Vec<(FuncId, u64)>,
+    /// The function that evaluates a suspension and updates it. A module that has one has made its
+    /// own decisions on inlining.
+    pub updater: Option<FuncId>,
 }
 
 #[derive(Clone, Debug)]
@@ -65,6 +71,8 @@ pub struct Inst {
     pub dest: Reg,
     pub op: Op,
     pub args: Args,
+    /// Where in the source an exact operation fails.
+    pub place: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -73,6 +81,8 @@ pub enum Operand {
     Word(i64),
     /// Never a pointer.
     Value(Value),
+    /// By its bits.
+    Float(u64),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -84,6 +94,8 @@ pub enum Terminator {
     Return(Args),
     /// Takes no stack.
     TailCall(FuncId, Args),
+    /// As [`Op::CallTable`].
+    TailCallTable(Args),
     /// Follows a routine that ends the run.
     #[default]
     Unreachable,
@@ -108,6 +120,8 @@ impl Module {
             constants: IndexVec::new(),
             symbols: Symbols::default(),
             input: InputPlan::default(),
+            table: Vec::new(),
+            updater: None,
         }
     }
 
@@ -144,11 +158,17 @@ impl Function {
             Operand::Reg(reg) => self.types[reg],
             Operand::Word(_) => Type::Word,
             Operand::Value(_) => Type::Value,
+            Operand::Float(_) => Type::Float,
         }
     }
 
     pub fn insts(&self) -> impl Iterator<Item = &Inst> {
         self.blocks.iter().flat_map(|block| &block.insts)
+    }
+
+    /// Whether any of its code may run often.
+    pub fn may_repeat(&self) -> bool {
+        self.is_hot || Cfg::new(self).has_loop()
     }
 
     /// The number of instructions and terminators.
@@ -166,6 +186,15 @@ impl Function {
             Terminator::TailCall(callee, _) => Some(callee),
             _ => None,
         }))
+    }
+
+    /// Whether it calls through the table, in tail position or not.
+    pub fn calls_table(&self) -> bool {
+        self.insts().any(|inst| inst.op == Op::CallTable)
+            || self
+                .blocks
+                .iter()
+                .any(|block| matches!(block.terminator, Terminator::TailCallTable(_)))
     }
 
     /// A table with `value` for each register.
@@ -215,7 +244,11 @@ impl BlockData {
 
 impl Operand {
     pub fn zero(ty: Type) -> Operand {
-        if ty == Type::Value { Operand::Value(Value::ZERO) } else { Operand::Word(0) }
+        match ty {
+            Type::Value => Operand::Value(Value::ZERO),
+            Type::Float => Operand::Float(0),
+            Type::Word | Type::Unit => Operand::Word(0),
+        }
     }
 
     pub fn truth(truth: bool) -> Operand {
@@ -279,7 +312,9 @@ impl Terminator {
     pub fn own_operands(&self) -> &[Operand] {
         match self {
             Terminator::Branch(condition, _) => std::slice::from_ref(condition),
-            Terminator::Return(args) | Terminator::TailCall(_, args) => args,
+            Terminator::Return(args)
+            | Terminator::TailCall(_, args)
+            | Terminator::TailCallTable(args) => args,
             Terminator::Jump(_) | Terminator::Unreachable => &[],
         }
     }
@@ -292,7 +327,9 @@ impl Terminator {
         let (own, edges): (&mut [Operand], &mut [Edge]) = match self {
             Terminator::Jump(edge) => (&mut [], std::slice::from_mut(edge)),
             Terminator::Branch(condition, edges) => (std::slice::from_mut(condition), edges),
-            Terminator::Return(args) | Terminator::TailCall(_, args) => (args, &mut []),
+            Terminator::Return(args)
+            | Terminator::TailCall(_, args)
+            | Terminator::TailCallTable(args) => (args, &mut []),
             Terminator::Unreachable => (&mut [], &mut []),
         };
         own.iter_mut().chain(edges.iter_mut().flat_map(|edge| &mut edge.args))

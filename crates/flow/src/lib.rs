@@ -21,11 +21,13 @@ pub use ir::{
     Args, Block, BlockData, Constant, Edge, FuncId, Function, Global, GlobalData, Inst, Module,
     Operand, Reg, Terminator,
 };
-pub use op::{Cond, Op, WordOp};
+pub use op::{Cond, FloatOp, Op, WordOp};
+pub use passes::expand::{small_arithmetic, small_bits};
 pub use quartet_runtime::Type;
 pub use quartet_runtime::integer::Arith;
 
 use analysis::calls::CallGraph;
+use analysis::cfg::Cfg;
 use passes::{
     demote, expand, hoist, inline, promote, reassociate, rotate, simplify, split, ssa, version,
 };
@@ -37,29 +39,46 @@ pub fn optimise(module: &mut Module) {
     for id in module.functions.indices().filter(|&id| !calls.is_recursive(id)) {
         split::run(module, id);
     }
-    module.functions.iter_mut().for_each(simplify::run);
-    inline::run(module);
-    let calls = CallGraph::new(module);
-    promote::run(module, &calls);
+    let mut calls = CallGraph::new(module);
+    if module.updater.is_none() {
+        module.functions.iter_mut().for_each(simplify::run);
+        inline::run(module);
+        calls = CallGraph::new(module);
+        promote::run(module, &calls);
+    }
     let mut budget = version::BUDGET;
     for id in module.functions.indices() {
         let may_use_globals = !calls.is_recursive(id);
+        let function = &mut module.functions[id];
         if may_use_globals {
-            demote::run(&mut module.functions[id], &mut module.globals, demote::ANY);
+            demote::run(function, &mut module.globals, demote::ANY);
         }
-        ssa::restore(&mut module.functions[id]);
-        simplify::run(&mut module.functions[id]);
+        if module.updater.is_none() {
+            ssa::restore(function);
+        }
+        if module.updater.is_none() || function.may_repeat() {
+            simplify::run(function);
+        }
         for version in version::run(module, id, &mut budget) {
             let function = &mut module.functions[version];
             if may_use_globals {
                 demote::run(function, &mut module.globals, demote::VALUES);
             }
-            expand::run(function);
-            simplify::run(function);
-            reassociate::run(function);
-            hoist::run(function);
-            rotate::run(function);
+            finish(function);
         }
     }
     debug_assert_eq!(check(module, Form::Machine), Ok(()));
+}
+
+/// The passes that need no more than one function.
+fn finish(function: &mut Function) {
+    expand::run(function);
+    if function.may_repeat() {
+        simplify::run(function);
+    }
+    if Cfg::new(function).has_loop() {
+        reassociate::run(function);
+        hoist::run(function);
+        rotate::run(function);
+    }
 }

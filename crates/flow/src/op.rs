@@ -1,7 +1,7 @@
 //! The operations, with their types and what may be done with them.
 
 use quartet_runtime::integer::Arith;
-use quartet_runtime::layout::Class;
+use quartet_runtime::layout::{Class, Header};
 use quartet_runtime::{Effect, Routine, Type};
 
 use crate::{Block, Constant, FuncId, Global};
@@ -15,22 +15,36 @@ pub enum Op {
     Store(Global),
     Constant(Constant),
     Call(FuncId),
+    /// Calls the function that has the first operand as its index in the table. It takes values, and returns one.
+    CallTable,
+    /// Whether this function is to return to the module's updater.
+    ReturnsToUpdater,
     Runtime(Routine),
 
     // Exact integers and structures. `expand` removes the first four.
-    /// On two integers, of which a divisor is not 0.
+    /// Fails at the instruction's place on what is no integer. A divisor is not 0.
     Exact(Arith),
     ExactCompare(Cond),
     /// Whether any two values have the same structure.
     Equal,
-    /// Fails at this place unless the value is an integer.
-    ExpectInteger(u64),
+    /// Fails at the instruction's place unless the value is an integer.
+    ExpectInteger,
     /// Whether two values are the same word.
     Identical,
     Is(Class),
+    /// A pair that never changes, and so may be shared.
     Pair,
-    /// A field of an object that has one there.
-    Field(u32),
+    /// A new object with these words, of any type.
+    New(Header),
+    /// A field that an object of this class has.
+    Field(Class, u32),
+    /// The number in a float object.
+    FloatField,
+    /// The header of an object of this class.
+    Header(Class),
+    SetHeader(Class),
+    /// Stores the second operand in a field of the first, and tells the collector.
+    SetField(Class, u32),
 
     // Between values and words.
     /// The small integer for a word that fits in one.
@@ -49,6 +63,15 @@ pub enum Op {
     Flagged(Arith),
     /// Directly follows the [`Op::Flagged`] instruction that is its operand. Only a branch uses it.
     Overflowed,
+
+    // Floats.
+    Float(FloatOp),
+    /// Only `Ne` holds of a NaN.
+    FloatCompare(Cond),
+    /// The float nearest to a word.
+    ToFloat,
+    FloatBits,
+    FloatFromBits,
 
     // Speculation. These exist only inside `version`.
     /// Marks a place where the general version can take over, at the start of this block of its
@@ -88,6 +111,22 @@ pub enum WordOp {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FloatOp {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Neg,
+    Sqrt,
+}
+
+impl FloatOp {
+    pub fn arity(self) -> usize {
+        if matches!(self, FloatOp::Neg | FloatOp::Sqrt) { 1 } else { 2 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Cond {
     Eq,
     Ne,
@@ -104,17 +143,26 @@ pub enum Cond {
 impl Op {
     /// The types of the operands and of the result, where the operation alone decides them.
     pub fn signature(self) -> Option<(&'static [Type], Type)> {
-        use Type::{Unit, Value, Word};
+        use Type::{Float, Unit, Value, Word};
         Some(match self {
             Op::Copy | Op::Select | Op::Load(_) | Op::Store(_) => return None,
-            Op::Call(_) | Op::Checkpoint(_) => return None,
+            Op::Call(_) | Op::CallTable | Op::New(_) | Op::Checkpoint(_) => return None,
+            Op::ReturnsToUpdater => (&[], Word),
+            Op::FloatField => (&[Value], Float),
+            Op::Header(_) => (&[Value], Word),
+            Op::SetHeader(_) => (&[Value, Word], Unit),
+            Op::SetField(..) => (&[Value, Value], Unit),
+            Op::Float(op) => (&[Float, Float][..op.arity()], Float),
+            Op::FloatCompare(_) => (&[Float, Float], Word),
+            Op::ToFloat | Op::FloatFromBits => (&[Word], Float),
+            Op::FloatBits => (&[Float], Word),
             Op::Runtime(routine) => (routine.signature().params, routine.signature().result),
             Op::Constant(_) => (&[], Value),
             Op::Exact(_) | Op::Pair => (&[Value, Value], Value),
             Op::ExactCompare(_) | Op::Equal | Op::Identical => (&[Value, Value], Word),
-            Op::ExpectInteger(_) => (&[Value], Unit),
+            Op::ExpectInteger => (&[Value], Unit),
             Op::Is(_) | Op::Untag | Op::Bits => (&[Value], Word),
-            Op::Field(_) => (&[Value], Value),
+            Op::Field(..) => (&[Value], Value),
             Op::Tag | Op::FromBits => (&[Word], Value),
             Op::Word(_) | Op::Compare(_) | Op::Flagged(_) | Op::Checked(_) => (&[Word, Word], Word),
             Op::Overflowed | Op::Within(..) | Op::Assume(..) => (&[Word], Word),
@@ -130,7 +178,9 @@ impl Op {
     /// Whether doing it twice differs from doing it once.
     pub fn has_effect(self) -> bool {
         match self {
-            Op::Store(_) | Op::Call(_) => true,
+            Op::Store(_) | Op::Call(_) | Op::CallTable | Op::SetHeader(_) | Op::SetField(..) => {
+                true
+            }
             Op::Runtime(routine) => routine.signature().effect != Effect::Pure,
             _ => false,
         }
@@ -140,19 +190,27 @@ impl Op {
     pub fn is_essential(self) -> bool {
         // What follows a guard may rely on it, and so may what follows a checked operation.
         let guards = matches!(self, Op::Guard | Op::Checked(Arith::Add | Arith::Sub | Arith::Mul));
-        guards || self.has_effect() || matches!(self, Op::ExpectInteger(_) | Op::Checkpoint(_))
+        guards || self.has_effect() || matches!(self, Op::ExpectInteger | Op::Checkpoint(_))
     }
 
     /// Whether an earlier instance with the same operands can stand in for it.
     pub fn is_shareable(self) -> bool {
         !self.has_effect()
-            && !matches!(self, Op::Load(_) | Op::Checkpoint(_) | Op::Flagged(_) | Op::Overflowed)
+            && !matches!(
+                self,
+                Op::Load(_)
+                    | Op::New(_)
+                    | Op::Header(_)
+                    | Op::Checkpoint(_)
+                    | Op::Flagged(_)
+                    | Op::Overflowed
+            )
     }
 
     /// Whether objects may move while it runs.
     pub fn collects(self) -> bool {
         match self {
-            Op::Call(_) | Op::Pair | Op::Exact(_) => true,
+            Op::Call(_) | Op::CallTable | Op::Pair | Op::New(_) | Op::Exact(_) => true,
             Op::Runtime(routine) => routine.signature().collects,
             _ => false,
         }
@@ -193,6 +251,7 @@ impl From<Arith> for WordOp {
             Arith::Mul => WordOp::Mul,
             Arith::Quot => WordOp::Quot,
             Arith::Rem => WordOp::Rem,
+            Arith::Mod => unreachable!("`divide` builds this from a remainder"),
         }
     }
 }

@@ -3,7 +3,8 @@
 use std::fmt::{self, Write};
 
 use index_vec::IndexVec;
-use quartet_runtime::{Datum, Type, Value};
+use quartet_runtime::layout::{Header, Kind};
+use quartet_runtime::{Datum, Object, Type, Value};
 
 use crate::{Edge, Function, Inst, Module, Op, Operand, Reg, Terminator};
 
@@ -75,18 +76,42 @@ impl<'a> Printer<'a> {
         match op {
             Op::Load(global) => format!("load @{}", self.module.globals[global].name),
             Op::Store(global) => format!("store @{},", self.module.globals[global].name),
-            Op::Constant(id) => format!("constant '{}", self.module.constants[id].abridged(60)),
+            Op::Constant(id) => match &self.module.constants[id] {
+                Object::Datum(datum) => format!("constant '{}", datum.abridged(60)),
+                Object::Float(number) => format!("constant {number:?}"),
+                Object::Text(text) => {
+                    format!("constant {:?}", text.chars().take(60).collect::<String>())
+                }
+                Object::Fields(header, _) => format!("constant {}", self.header(*header)),
+            },
+            Op::New(header) => format!("new {}", self.header(header)),
+            Op::Header(_) => "header".into(),
+            Op::SetHeader(_) => "set_header".into(),
+            Op::SetField(_, index) => format!("set_field.{index}"),
+            Op::Float(op) => format!("float.{}", spelling(op)),
+            Op::FloatCompare(cond) => format!("float.{}", spelling(cond)),
             Op::Call(callee) => format!("call {}", self.module.functions[callee].name),
             Op::Runtime(routine) => format!("runtime.{}", routine.signature().name),
             Op::Exact(arith) => format!("exact.{}", spelling(arith)),
             Op::ExactCompare(cond) => format!("exact.{}", spelling(cond)),
-            Op::ExpectInteger(_) => "expect_integer".into(),
+
             Op::Is(class) => format!("is_{}", spelling(class)),
-            Op::Field(index) => format!("field.{index}"),
+            Op::Field(_, index) => format!("field.{index}"),
             Op::Word(op) => spelling(op),
             Op::Compare(cond) => spelling(cond),
             Op::Flagged(arith) => format!("flagged.{}", spelling(arith)),
             other => spelling(other),
+        }
+    }
+
+    fn header(&self, header: Header) -> String {
+        match header {
+            Header::FLOAT => "float".into(),
+            _ if header.is(Kind::Structure) => format!("<{}>", header.info()),
+            _ => format!(
+                "<{}>",
+                self.module.functions[self.module.table[header.info() as usize].0].name
+            ),
         }
     }
 
@@ -101,6 +126,7 @@ impl<'a> Printer<'a> {
             Terminator::TailCall(callee, args) => {
                 format!("tail_call {} {}", self.module.functions[*callee].name, self.operands(args))
             }
+            Terminator::TailCallTable(args) => format!("tail_call_table {}", self.operands(args)),
             Terminator::Unreachable => "unreachable".into(),
         }
     }
@@ -121,17 +147,25 @@ impl<'a> Printer<'a> {
             Operand::Reg(reg) if self.function.types[reg] == Type::Value => {
                 format!("v{}", self.numbers[reg])
             }
+            Operand::Reg(reg) if self.function.types[reg] == Type::Float => {
+                format!("f{}", self.numbers[reg])
+            }
+            Operand::Float(bits) => format!("{:?}", f64::from_bits(bits)),
             Operand::Reg(reg) => format!("w{}", self.numbers[reg]),
             Operand::Word(word) => word.to_string(),
             Operand::Value(value) => format!("'{}", self.immediate(value)),
         }
     }
 
-    fn immediate(&self, value: Value) -> Datum {
-        match (value.as_small(), value.as_symbol()) {
-            (Some(number), _) => Datum::integer(number),
-            (_, Some(index)) => Datum::Symbol(self.module.symbols.name(index).clone()),
-            _ => Datum::Empty,
+    fn immediate(&self, value: Value) -> String {
+        match (value.as_small(), value.as_symbol(), value.as_nullary()) {
+            (Some(number), ..) => number.to_string(),
+            (_, Some(index), _) => {
+                Datum::Symbol(self.module.symbols.name(index).clone()).to_string()
+            }
+            (.., Some((tag, true))) => format!("enum{tag}"),
+            (.., Some((tag @ 1.., false))) => format!("<{tag}>"),
+            _ => "()".into(),
         }
     }
 }

@@ -10,7 +10,7 @@ use std::fmt;
 
 use quartet_flow::Cond;
 use quartet_runtime::meter::Meter;
-use quartet_runtime::{Datum, Fault, IBig, Input, Stop};
+use quartet_runtime::{Datum, Fault, IBig, Input, Problem, Stop};
 use rustc_hash::FxHashMap;
 
 use crate::expr::{Binary, Expr, Node, Unary};
@@ -247,7 +247,7 @@ impl<'a> Engine<'a> {
             (Node::Unary(Unary::Not, _), Boolean(a)) => Boolean(!a),
             (&Node::Binary(op, ..), b) => match (op, self.pop(), b) {
                 (Binary::Arith(arith), _, Integer(b)) if arith.divides() && b.is_zero() => {
-                    return Err(self.failure(Fault::DivisionByZero, expr));
+                    return Err(self.failure(Fault::Problem(Problem::DivisionByZero), expr));
                 }
                 (Binary::Arith(arith), Integer(a), Integer(b)) => {
                     Integer(arith.apply(&a, &b, self.meter.max_memory())?)

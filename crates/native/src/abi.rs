@@ -4,13 +4,13 @@
 //! [`Machine`](quartet_runtime::Machine) in the pinned register. The code holds no absolute
 //! address.
 
+use cranelift_codegen::cursor::FuncCursor;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, Signature};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
-use cranelift_frontend::FunctionBuilder;
 use index_vec::IndexVec;
-use quartet_flow::analysis::cfg::Cfg;
+
 use quartet_flow::{FuncId, Function, Global, Module, Op, Type};
 
 use quartet_runtime::{Routine, offset};
@@ -23,14 +23,6 @@ pub struct Target {
     pub isa: OwnedTargetIsa,
     /// The same, with a register allocator that is many times faster and makes slower code.
     pub hasty_isa: OwnedTargetIsa,
-}
-
-/// Whether a function would take longer to compile well than it is likely to run.
-pub fn is_hasty(function: &Function) -> bool {
-    const LARGE: usize = 500;
-    const HUGE: usize = 20_000;
-    let may_repeat = || function.is_hot || Cfg::new(function).has_loop();
-    function.size() > HUGE || function.size() > LARGE && !may_repeat()
 }
 
 impl Target {
@@ -62,19 +54,22 @@ impl Target {
 
     pub fn call_routine(
         &self,
-        builder: &mut FunctionBuilder,
+        cursor: &mut FuncCursor,
         routine: Routine,
         args: &[ir::Value],
-    ) -> ir::Value {
-        let address = load_field(builder, offset::routine(routine));
-        let all = [&[builder.ins().get_pinned_reg(I64)], args].concat();
-        let signature = builder.import_signature(self.foreign_signature(all.len()));
-        let call = builder.ins().call_indirect(signature, address, &all);
-        builder.inst_results(call)[0]
+    ) -> ir::Inst {
+        let address = load_field(cursor, offset::routine(routine));
+        let all = [&[cursor.ins().get_pinned_reg(I64)], args].concat();
+        let signature = cursor.func.import_signature(self.foreign_signature(all.len()));
+        cursor.ins().call_indirect(signature, address, &all)
     }
 }
 
-fn words_signature(call_conv: CallConv, params: usize, results: usize) -> Signature {
+pub fn machine_type(ty: Type) -> ir::Type {
+    if ty == Type::Float { ir::types::F64 } else { I64 }
+}
+
+pub fn words_signature(call_conv: CallConv, params: usize, results: usize) -> Signature {
     let words = |count| vec![AbiParam::new(I64); count];
     Signature { params: words(params), returns: words(results), call_conv }
 }
@@ -83,7 +78,7 @@ fn words_signature(call_conv: CallConv, params: usize, results: usize) -> Signat
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Callee {
     Function(FuncId),
-    /// Records where the stack ends, and calls this routine, which may collect.
+    /// Records where the stack ends, for the collector, and calls this routine.
     Gate(Routine),
     /// What the runtime calls.
     Start,
@@ -94,6 +89,7 @@ pub struct Unit<'a> {
     pub target: Target,
     pub functions: &'a IndexVec<FuncId, Function>,
     pub entry: FuncId,
+    pub updater: Option<FuncId>,
     pub slots: Slots,
     /// Every piece, in the order of the code.
     pub callees: Vec<Callee>,
@@ -105,7 +101,9 @@ impl Unit<'_> {
         let gates =
             module.functions.iter().flat_map(Function::insts).filter_map(|inst| match inst.op {
                 Op::Runtime(routine) if routine.signature().collects => Some(Callee::Gate(routine)),
-                Op::Pair => Some(Callee::Gate(Routine::Allocate)),
+                Op::Pair | Op::New(_) => Some(Callee::Gate(Routine::MakeRoom)),
+                Op::Call(_) | Op::CallTable => Some(Callee::Gate(Routine::GrowStack)),
+                Op::SetField(..) => Some(Callee::Gate(Routine::Remember)),
                 _ => None,
             });
         let (mut callees, mut numbers) = (Vec::new(), FxHashMap::default());
@@ -123,6 +121,7 @@ impl Unit<'_> {
             target: Target::host()?,
             functions: &module.functions,
             entry: module.entry,
+            updater: module.updater,
             slots: Slots::new(module),
             callees,
             numbers,
@@ -133,11 +132,17 @@ impl Unit<'_> {
         match callee {
             Callee::Function(id) => {
                 let function = &self.functions[id];
-                words_signature(
-                    CallConv::Tail,
-                    function.params().len(),
-                    (function.result != Type::Unit).into(),
-                )
+                let results = Some(function.result).filter(|&ty| ty != Type::Unit);
+                let param = |ty| AbiParam::new(machine_type(ty));
+                Signature {
+                    params: function.param_types().map(param).collect(),
+                    returns: results.map(param).into_iter().collect(),
+                    call_conv: CallConv::Tail,
+                }
+            }
+            // These are called on rare paths of all sorts of code, whose registers they leave alone.
+            Callee::Gate(Routine::MakeRoom | Routine::GrowStack | Routine::Remember) => {
+                words_signature(CallConv::PreserveAll, 1, 0)
             }
             Callee::Gate(routine) => {
                 words_signature(CallConv::Tail, routine.signature().params.len(), 1)
@@ -146,14 +151,18 @@ impl Unit<'_> {
         }
     }
 
+    pub fn number(&self, callee: Callee) -> usize {
+        self.numbers[&callee] as usize
+    }
+
     /// Lets the function under construction call `callee`.
-    pub fn import(&self, callee: Callee, builder: &mut FunctionBuilder) -> ir::FuncRef {
-        let name = builder
+    pub fn import(&self, callee: Callee, cursor: &mut FuncCursor) -> ir::FuncRef {
+        let name = cursor
             .func
             .declare_imported_user_function(ir::UserExternalName::new(0, self.numbers[&callee]));
         let (name, signature) =
-            (ir::ExternalName::user(name), builder.import_signature(self.signature(callee)));
-        builder.import_function(ir::ExtFuncData {
+            (ir::ExternalName::user(name), cursor.func.import_signature(self.signature(callee)));
+        cursor.func.import_function(ir::ExtFuncData {
             name,
             signature,
             colocated: true,
@@ -186,12 +195,12 @@ impl Slots {
 }
 
 /// Loads a field of the machine.
-pub fn load_field(builder: &mut FunctionBuilder, offset: usize) -> ir::Value {
-    let machine = builder.ins().get_pinned_reg(I64);
-    builder.ins().load(I64, MemFlagsData::trusted(), machine, offset as i32)
+pub fn load_field(cursor: &mut FuncCursor, offset: usize) -> ir::Value {
+    let machine = cursor.ins().get_pinned_reg(I64);
+    cursor.ins().load(I64, MemFlagsData::trusted(), machine, offset as i32)
 }
 
-pub fn store_field(builder: &mut FunctionBuilder, offset: usize, value: ir::Value) {
-    let machine = builder.ins().get_pinned_reg(I64);
-    builder.ins().store(MemFlagsData::trusted(), value, machine, offset as i32);
+pub fn store_field(cursor: &mut FuncCursor, offset: usize, value: ir::Value) {
+    let machine = cursor.ins().get_pinned_reg(I64);
+    cursor.ins().store(MemFlagsData::trusted(), value, machine, offset as i32);
 }

@@ -7,12 +7,15 @@ use std::thread;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::{Context, FinalizedMachReloc, FinalizedRelocTarget, ir};
 
-use crate::abi::{self, Callee, Unit};
+use crate::abi::{Callee, Unit};
 use crate::{Error, glue, lower};
 
 /// About so many instructions make it worth starting another thread.
 const WORK_FOR_A_THREAD: usize = 150;
 const MOST_THREADS: usize = 8;
+/// Sizes in instructions, of a module and of one function.
+const LARGE: usize = 1000;
+const HUGE: usize = 20_000;
 
 pub struct Compiled {
     pub code: Vec<u8>,
@@ -32,14 +35,24 @@ pub fn all(unit: &Unit, wants_assembly: bool) -> Result<Vec<Compiled>, Error> {
     let sizes: Vec<usize> = unit.callees.iter().map(size).collect();
     let mut queue: Vec<usize> = (0..sizes.len()).collect();
     queue.sort_by_key(|&index| Reverse(sizes[index]));
+    let total: usize = sizes.iter().sum();
+    // Whether a piece would take longer to compile well than it is likely to run.
+    let is_hasty = |index: usize| match unit.callees[index] {
+        Callee::Function(id) => {
+            sizes[index] > HUGE || total > LARGE && !unit.functions[id].may_repeat()
+        }
+        _ => false,
+    };
     let taken = AtomicUsize::new(0);
     let work = || {
         let mut context = Context::new();
         let jobs = std::iter::from_fn(|| queue.get(taken.fetch_add(1, Ordering::Relaxed)));
-        jobs.map(|&index| (index, one(unit, unit.callees[index], &mut context, wants_assembly)))
-            .collect::<Vec<_>>()
+        jobs.map(|&index| {
+            (index, one(unit, unit.callees[index], &mut context, is_hasty(index), wants_assembly))
+        })
+        .collect::<Vec<_>>()
     };
-    let wanted = (sizes.iter().sum::<usize>() / WORK_FOR_A_THREAD).min(MOST_THREADS);
+    let wanted = (total / WORK_FOR_A_THREAD).min(MOST_THREADS);
     let threads = if wanted > 1 {
         thread::available_parallelism().map_or(1, |cores| wanted.min(cores.get()))
     } else {
@@ -64,6 +77,7 @@ fn one(
     unit: &Unit,
     callee: Callee,
     context: &mut Context,
+    is_hasty: bool,
     wants_assembly: bool,
 ) -> Result<Compiled, Error> {
     context.clear();
@@ -73,7 +87,6 @@ fn one(
         Callee::Gate(routine) => glue::gate(unit, routine),
         Callee::Start => glue::start(unit),
     };
-    let is_hasty = matches!(callee, Callee::Function(id) if abi::is_hasty(&unit.functions[id]));
     let isa = if is_hasty { &unit.target.hasty_isa } else { &unit.target.isa };
     let outcome = context.compile(&**isa, &mut ControlPlane::default());
     outcome.map_err(|error| Error::new(format!("{:?}", error.inner)))?;

@@ -1,9 +1,8 @@
 //! The small functions between generated code and the runtime.
 
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder};
-use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-
 use quartet_runtime::{Routine, offset};
 
 use crate::abi::{self, Callee, Unit};
@@ -12,53 +11,53 @@ use crate::abi::{self, Callee, Unit};
 pub fn function(
     unit: &Unit,
     callee: Callee,
-    body: impl FnOnce(&mut FunctionBuilder, Vec<ir::Value>),
+    body: impl FnOnce(FuncCursor, Vec<ir::Value>),
 ) -> ir::Function {
     let mut function =
         ir::Function::with_name_signature(ir::UserFuncName::default(), unit.signature(callee));
-    let mut context = FunctionBuilderContext::new();
-    let mut builder = FunctionBuilder::new(&mut function, &mut context);
-    let entry = builder.create_block();
-    builder.append_block_params_for_function_params(entry);
-    builder.switch_to_block(entry);
-    builder.seal_block(entry);
-    let params = builder.block_params(entry).to_vec();
-    body(&mut builder, params);
-    builder.seal_all_blocks();
-    builder.finalize(unit.target.isa.frontend_config());
+    let entry = function.dfg.make_block();
+    let types: Vec<ir::Type> =
+        function.signature.params.iter().map(|param| param.value_type).collect();
+    let params = types.into_iter().map(|ty| function.dfg.append_block_param(entry, ty)).collect();
+    function.layout.append_block(entry);
+    body(FuncCursor::new(&mut function).at_bottom(entry), params);
     function
 }
 
 /// The gate's frame record holds its caller's frame and return address, from which the collector
 /// finds every frame with values in it.
 pub fn gate(unit: &Unit, routine: Routine) -> ir::Function {
-    function(unit, Callee::Gate(routine), |builder, params| {
-        let frame = builder.ins().get_frame_pointer(I64);
-        abi::store_field(builder, offset::EXIT_FRAME, frame);
-        let result = unit.target.call_routine(builder, routine, &params);
-        builder.ins().return_(&[result]);
+    function(unit, Callee::Gate(routine), |mut cursor, params| {
+        if routine.signature().collects {
+            let frame = cursor.ins().get_frame_pointer(I64);
+            abi::store_field(&mut cursor, offset::EXIT_FRAME, frame);
+        }
+        let call = unit.target.call_routine(&mut cursor, routine, &params);
+        let result = [cursor.func.dfg.first_result(call)];
+        let count = cursor.func.signature.returns.len();
+        cursor.ins().return_(&result[..count]);
     })
 }
 
 /// Pins the machine, and calls the entry function with the arguments, which it takes out of their
 /// slots so that they do not outlive their use.
 pub fn start(unit: &Unit) -> ir::Function {
-    function(unit, Callee::Start, |builder, params| {
+    function(unit, Callee::Start, |mut cursor, params| {
         // To C the pinned register is callee-saved, but Cranelift leaves saving it to us.
-        let saved = builder.ins().get_pinned_reg(I64);
-        builder.ins().set_pinned_reg(params[0]);
-        let zero = builder.ins().iconst(I64, 0);
+        let saved = cursor.ins().get_pinned_reg(I64);
+        cursor.ins().set_pinned_reg(params[0]);
+        let zero = cursor.ins().iconst(I64, 0);
         let arguments = (0..unit.functions[unit.entry].params().len()).map(|index| {
             let offset = offset::slot(unit.slots.first_argument + index);
-            let argument = abi::load_field(builder, offset);
-            abi::store_field(builder, offset, zero);
+            let argument = abi::load_field(&mut cursor, offset);
+            abi::store_field(&mut cursor, offset, zero);
             argument
         });
         let arguments: Vec<ir::Value> = arguments.collect();
-        let entry = unit.import(Callee::Function(unit.entry), builder);
-        let call = builder.ins().call(entry, &arguments);
-        let result = builder.inst_results(call)[0];
-        builder.ins().set_pinned_reg(saved);
-        builder.ins().return_(&[result]);
+        let entry = unit.import(Callee::Function(unit.entry), &mut cursor);
+        let call = cursor.ins().call(entry, &arguments);
+        let result = cursor.func.dfg.first_result(call);
+        cursor.ins().set_pinned_reg(saved);
+        cursor.ins().return_(&[result]);
     })
 }

@@ -5,16 +5,19 @@
 #![allow(unsafe_code, reason = "this crate runs the code that it makes")]
 
 mod abi;
+mod frame;
 mod generate;
 mod glue;
 mod link;
 mod lower;
+mod operations;
 mod safepoints;
 
 use std::fmt;
+use std::ops::Range;
 
 use quartet_flow::Module;
-use quartet_runtime::{Datum, Input, Machine, Program, Settings, Stop};
+use quartet_runtime::{Code, Datum, Machine, Program, Settings, Stats, Stop, Surroundings};
 
 use abi::{Callee, Slots, Unit};
 use link::Image;
@@ -40,6 +43,8 @@ pub struct Executable {
     module: Module,
     slots: Slots,
     image: Image,
+    table: Vec<Code>,
+    updater: Range<usize>,
 }
 
 /// Compiles a module that is in [`Form::Machine`](quartet_flow::Form::Machine).
@@ -49,7 +54,11 @@ pub struct Executable {
 pub fn compile(module: Module) -> Result<Executable, Error> {
     let unit = Unit::new(&module)?;
     let image = link::link(&unit, generate::all(&unit, false)?)?;
-    Ok(Executable { slots: unit.slots, module, image })
+    let code = |id| image.pieces[unit.number(Callee::Function(id))].clone();
+    let table =
+        module.table.iter().map(|&(id, place)| Code { offset: code(id).start, place }).collect();
+    let updater = module.updater.map(code).unwrap_or_default();
+    Ok(Executable { slots: unit.slots, module, image, table, updater })
 }
 
 /// The machine code of a module, as assembly text.
@@ -71,9 +80,9 @@ impl Executable {
     /// Runs the program. A missing argument is 0, and a surplus one is ignored.
     pub fn run(
         &self,
-        arguments: &[Datum],
-        input: Input,
+        surroundings: Surroundings,
         settings: Settings,
+        stats: &mut Stats,
     ) -> Result<Datum, Stop> {
         let parameters = self.module.functions[self.module.entry].params().len();
         let program = Program {
@@ -82,13 +91,20 @@ impl Executable {
             stack_maps: &self.image.stack_maps,
             value_slots: self.slots.values,
             word_slots: self.slots.words,
+            table: &self.table,
+            updater: self.updater.clone(),
             constants: &self.module.constants.raw,
             symbols: &self.module.symbols,
             input: self.module.input,
         };
+        let Surroundings { arguments, input, host, style } = surroundings;
+        let surroundings = Surroundings {
+            arguments: &arguments[..parameters.min(arguments.len())],
+            input,
+            host,
+            style,
+        };
         // SAFETY: the image was made from this module and these slots, for this runtime.
-        unsafe {
-            Machine::run(&program, &arguments[..parameters.min(arguments.len())], input, settings)
-        }
+        unsafe { Machine::run(&program, surroundings, settings, stats) }
     }
 }

@@ -1,5 +1,7 @@
 //! Lays compiled functions out one after another, and makes them executable.
 
+use std::ops::Range;
+
 use cranelift_codegen::control::ControlPlane;
 use memmap2::{Mmap, MmapMut};
 use quartet_runtime::StackMaps;
@@ -8,20 +10,23 @@ use crate::Error;
 use crate::abi::Unit;
 use crate::generate::Compiled;
 
-/// A cache line, so that a function's speed does not depend on the size of those before it.
-const ALIGNMENT: u32 = 64;
+/// What processors fetch at once, so that a function's speed depends little on those before it.
+const ALIGNMENT: u32 = 32;
 
 /// The code starts with the first piece.
 pub struct Image {
     pub code: Mmap,
     pub stack_maps: StackMaps,
+    /// Where each piece lies.
+    pub pieces: Vec<Range<usize>>,
 }
 
 pub fn link(unit: &Unit, pieces: Vec<Compiled>) -> Result<Image, Error> {
     let mut text = unit.target.isa.text_section_builder(pieces.len());
-    let mut stack_maps = StackMaps::default();
+    let (mut stack_maps, mut places) = (StackMaps::default(), Vec::new());
     for Compiled { code, relocs, maps, .. } in pieces {
         let start = text.append(true, &code, ALIGNMENT, &mut ControlPlane::default());
+        places.push(start as usize..start as usize + code.len());
         for (reloc, target) in relocs {
             if !text.resolve_reloc(
                 start + u64::from(reloc.offset),
@@ -36,7 +41,7 @@ pub fn link(unit: &Unit, pieces: Vec<Compiled>) -> Result<Image, Error> {
             .for_each(|(offset, distances)| stack_maps.insert(start as u32 + offset, distances));
     }
     let code = executable(&text.finish(&mut ControlPlane::default())).map_err(Error::new)?;
-    Ok(Image { code, stack_maps })
+    Ok(Image { code, stack_maps, pieces: places })
 }
 
 /// Memory is never writable and executable at once.

@@ -1,95 +1,87 @@
-//! Translates one `flow` function to Cranelift's IR.
+//! Translates one `flow` function to Cranelift's IR: its blocks, calls and allocations.
 
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::immediates::Ieee64;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self, BlockArg, InstBuilder, MemFlagsData};
-use cranelift_frontend::{FunctionBuilder, Variable};
+use cranelift_codegen::ir::{self, InstBuilder};
+use cranelift_codegen::isa::CallConv;
 use index_vec::IndexVec;
 use quartet_flow::analysis::cfg::Cfg;
-use quartet_flow::{
-    Arith, Block, Cond, Edge, FuncId, Function, Inst, Op, Operand, Reg, Terminator, WordOp,
-};
+use quartet_flow::{Block, Edge, FuncId, Function, Inst, Op, Operand, Reg, Terminator};
 use quartet_runtime::layout::{self, Class, Header, WORD};
 use quartet_runtime::{Routine, offset};
 use rustc_hash::FxHashMap;
 
 use crate::abi::{self, Callee, Unit};
-use crate::{glue, safepoints};
+use crate::frame::{Frame, Meeting, Path};
+use crate::glue;
+use crate::operations::{self, MEMORY};
+use crate::safepoints::{self, Safepoints};
 
-const MEMORY: MemFlagsData = MemFlagsData::trusted();
 const UNREACHABLE: ir::TrapCode = ir::TrapCode::unwrap_user(1);
 
 pub fn function(unit: &Unit, id: FuncId) -> ir::Function {
     let function = &unit.functions[id];
     let cfg = Cfg::new(function);
-    let saved = safepoints::saved_values(function, &cfg);
-    glue::function(unit, Callee::Function(id), |builder, params| {
-        let most_saved = saved.iter().map(Vec::len).max().unwrap_or(0);
-        let area =
-            ir::StackSlotData::new(ir::StackSlotKind::ExplicitSlot, (most_saved * WORD) as u32, 3);
-        let mut homes = function.per_reg(Home::Undefined);
-        for &reg in saved.iter().flatten() {
-            if let Home::Undefined = homes[reg] {
-                homes[reg] = Home::Variable(builder.declare_var(I64));
-            }
-        }
+    let safepoints = safepoints::find(function, &cfg);
+    glue::function(unit, Callee::Function(id), |cursor, params| {
         let mut lowering = Lowering {
-            blocks: function.blocks.iter().map(|_| builder.create_block()).collect(),
-            save_area: builder.create_sized_stack_slot(area),
-            imports: FxHashMap::default(),
-            overflowed: None,
-            builder,
+            frame: Frame::new(cursor.func),
+            cursor,
             unit,
             function,
-            saved: &saved,
-            homes,
+            cfg: &cfg,
+            safepoints: &safepoints,
+            values: function.per_reg(None),
+            arriving: function.blocks.iter().map(|_| Vec::new()).collect(),
+            headers: FxHashMap::default(),
+            imports: FxHashMap::default(),
+            is_cold: false,
+            overflowed: None,
+            room: None,
         };
-        lowering.run(&cfg, &params);
+        lowering.run(params);
     })
 }
 
-/// Where a register's value is found.
-#[derive(Clone, Copy)]
-enum Home {
-    Undefined,
-    Fixed(ir::Value),
-    /// It is saved somewhere, and so defined again when it is loaded back.
-    Variable(Variable),
-}
-
-struct Lowering<'a, 'f> {
-    builder: &'a mut FunctionBuilder<'f>,
+struct Lowering<'a> {
+    cursor: FuncCursor<'a>,
     unit: &'a Unit<'a>,
     function: &'a Function,
-    saved: &'a IndexVec<Reg, Vec<Reg>>,
-    homes: IndexVec<Reg, Home>,
-    blocks: IndexVec<Block, ir::Block>,
+    cfg: &'a Cfg,
+    safepoints: &'a Safepoints,
+    /// The registers that cross no safepoint. The others are in the frame's care.
+    values: IndexVec<Reg, Option<ir::Value>>,
+    frame: Frame,
+    /// The paths into each block that is still to come.
+    arriving: IndexVec<Block, Vec<Path>>,
+    headers: FxHashMap<Block, Meeting>,
     imports: FxHashMap<Callee, ir::FuncRef>,
-    save_area: ir::StackSlot,
+    is_cold: bool,
     /// The flag of the latest [`Op::Flagged`].
     overflowed: Option<ir::Value>,
+    /// The start of the present group of allocations, and the bytes of it that are used.
+    room: Option<(ir::Value, usize)>,
 }
 
-impl Lowering<'_, '_> {
-    fn run(&mut self, cfg: &Cfg, params: &[ir::Value]) {
-        for (&block, data) in self.blocks.iter().zip(&self.function.blocks) {
-            data.params.iter().for_each(|_| _ = self.builder.append_block_param(block, I64));
-            if data.cold {
-                self.builder.set_cold_block(block);
-            }
-        }
-        if self.function.insts().any(|inst| matches!(inst.op, Op::Call(_))) {
+impl Lowering<'_> {
+    fn run(&mut self, params: Vec<ir::Value>) {
+        // The updater checks for itself, and for the code that it calls.
+        let calls = |inst: &Inst| {
+            inst.op == Op::CallTable
+                || matches!(inst.op, Op::Call(id) if Some(id) != self.unit.updater)
+        };
+        if self.function.insts().any(calls) {
             self.check_stack();
         }
-        self.builder.ins().jump(self.blocks[Function::ENTRY], &block_args(params));
-        for &block in &cfg.order {
+        let entry = self.path(params);
+        self.arriving[Function::ENTRY].push(entry);
+        for &block in &self.cfg.order {
             let data = &self.function.blocks[block];
-            self.builder.switch_to_block(self.blocks[block]);
-            if !cfg.is_header(block) {
-                self.builder.seal_block(self.blocks[block]);
-            }
-            for (index, &param) in data.params.iter().enumerate() {
-                self.define(param, self.builder.block_params(self.blocks[block])[index]);
+            self.is_cold = data.cold;
+            for (&param, value) in data.params.iter().zip(self.enter(block)) {
+                self.define(param, value);
             }
             for inst in &data.insts {
                 self.inst(inst).inspect(|&value| self.define(inst.dest, value));
@@ -98,26 +90,78 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn define(&mut self, reg: Reg, value: ir::Value) {
-        match self.homes[reg] {
-            Home::Variable(variable) => self.builder.def_var(variable, value),
-            _ => self.homes[reg] = Home::Fixed(value),
+    fn new_block(&mut self, is_cold: bool) -> ir::Block {
+        let block = self.cursor.func.dfg.make_block();
+        self.cursor.func.layout.append_block(block);
+        if is_cold {
+            self.cursor.func.layout.set_cold(block);
+        }
+        block
+    }
+
+    fn path(&self, args: Vec<ir::Value>) -> Path {
+        let block =
+            self.cursor.current_block().unwrap_or_else(|| unreachable!("the cursor is in a block"));
+        Path { block, state: self.frame.state.clone(), args, is_cold: self.is_cold }
+    }
+
+    /// Goes on at the start of a block, and returns the values of its parameters.
+    fn enter(&mut self, block: Block) -> Vec<ir::Value> {
+        let (mut paths, is_header) =
+            (std::mem::take(&mut self.arriving[block]), self.cfg.is_header(block));
+        if paths.len() == 1
+            && !is_header
+            && let Some(path) = paths.pop()
+        {
+            self.cursor.goto_bottom(path.block);
+            self.frame.state = path.state;
+            return path.args;
+        }
+        let target = self.new_block(self.is_cold);
+        let types = self.function.blocks[block]
+            .params
+            .iter()
+            .map(|&param| abi::machine_type(self.function.types[param]));
+        let params = types.map(|ty| self.cursor.func.dfg.append_block_param(target, ty)).collect();
+        let meeting = self.frame.meet(
+            &mut self.cursor,
+            target,
+            paths,
+            &self.safepoints.live_in[block],
+            is_header,
+        );
+        if is_header {
+            self.headers.insert(block, meeting);
+        }
+        params
+    }
+
+    fn follow(&mut self, edge: &Edge) {
+        let args = self.operands(&edge.args);
+        self.frame.state.keep(&self.safepoints.live_in[edge.target]);
+        let path = self.path(args);
+        match self.headers.get(&edge.target) {
+            Some(meeting) => self.frame.join(&mut self.cursor, meeting, path),
+            None => self.arriving[edge.target].push(path),
         }
     }
 
-    fn constant(&mut self, bits: u64) -> ir::Value {
-        self.builder.ins().iconst(I64, bits as i64)
+    fn define(&mut self, reg: Reg, value: ir::Value) {
+        if self.safepoints.crosses[reg] {
+            self.frame.define(reg, value)
+        } else {
+            self.values[reg] = Some(value)
+        }
     }
 
     fn operand(&mut self, operand: Operand) -> ir::Value {
         match operand {
-            Operand::Word(word) => self.constant(word as u64),
-            Operand::Value(value) => self.constant(value.bits()),
-            Operand::Reg(reg) => match self.homes[reg] {
-                Home::Fixed(value) => value,
-                Home::Variable(variable) => self.builder.use_var(variable),
-                Home::Undefined => unreachable!("a definition dominates its uses"),
-            },
+            Operand::Word(word) => self.cursor.ins().iconst(I64, word),
+            Operand::Value(value) => self.cursor.ins().iconst(I64, value.bits() as i64),
+            Operand::Float(bits) => self.cursor.ins().f64const(Ieee64::with_bits(bits)),
+            Operand::Reg(reg) => {
+                self.values[reg].unwrap_or_else(|| self.frame.value(&mut self.cursor, reg))
+            }
         }
     }
 
@@ -126,236 +170,205 @@ impl Lowering<'_, '_> {
     }
 
     fn import(&mut self, callee: Callee) -> ir::FuncRef {
-        *self.imports.entry(callee).or_insert_with(|| self.unit.import(callee, self.builder))
+        *self.imports.entry(callee).or_insert_with(|| self.unit.import(callee, &mut self.cursor))
+    }
+
+    /// The signature and address of a function in the table, given its index and its arguments.
+    fn table_entry(&mut self, args: &[ir::Value]) -> (ir::SigRef, ir::Value) {
+        let signature = self.cursor.func.import_signature(abi::words_signature(
+            CallConv::Tail,
+            args.len() - 1,
+            1,
+        ));
+        let (machine, scaled) =
+            (self.cursor.ins().get_pinned_reg(I64), self.cursor.ins().ishl_imm_u(args[0], 3));
+        let entry = self.cursor.ins().iadd(machine, scaled);
+        let table = offset::slot(self.unit.slots.values + self.unit.slots.words);
+        (signature, self.cursor.ins().load(I64, MEMORY, entry, table as i32))
     }
 
     fn terminator(&mut self, terminator: &Terminator) {
         let own = self.operands(terminator.own_operands());
-        let mut edge =
-            |edge: &Edge| (self.blocks[edge.target], block_args(&self.operands(&edge.args)));
         match terminator {
-            Terminator::Jump(only) => {
-                let (target, args) = edge(only);
-                self.builder.ins().jump(target, &args);
+            Terminator::Jump(edge) => self.follow(edge),
+            Terminator::Branch(_, edges) => {
+                let are_cold = edges
+                    .each_ref()
+                    .map(|edge| self.is_cold || self.function.blocks[edge.target].cold);
+                let sides = are_cold.map(|is_cold| self.new_block(is_cold));
+                self.cursor.ins().brif(own[0], sides[0], &[], sides[1], &[]);
+                let state = self.frame.state.clone();
+                for (edge, side) in edges.iter().zip(sides) {
+                    self.cursor.goto_bottom(side);
+                    self.frame.state = state.clone();
+                    self.follow(edge);
+                }
             }
-            Terminator::Branch(_, [yes, no]) => {
-                let (yes, no) = (edge(yes), edge(no));
-                self.builder.ins().brif(own[0], yes.0, &yes.1, no.0, &no.1);
-            }
-            Terminator::Return(_) => _ = self.builder.ins().return_(&own),
+            Terminator::Return(_) => _ = self.cursor.ins().return_(&own),
             Terminator::TailCall(callee, _) => {
                 let callee = self.import(Callee::Function(*callee));
-                self.builder.ins().return_call(callee, &own);
+                self.cursor.ins().return_call(callee, &own);
             }
-            Terminator::Unreachable => _ = self.builder.ins().trap(UNREACHABLE),
+            Terminator::TailCallTable(_) => {
+                let (signature, address) = self.table_entry(&own);
+                self.cursor.ins().return_call_indirect(signature, address, &own[1..]);
+            }
+            Terminator::Unreachable => _ = self.cursor.ins().trap(UNREACHABLE),
         }
     }
 
     /// Returns the result, if there is one.
     fn inst(&mut self, inst: &Inst) -> Option<ir::Value> {
+        if let Some(header) = safepoints::header_of(inst.op) {
+            return Some(self.object(inst, header));
+        }
         let args = self.operands(&inst.args);
-        let saved = &self.saved[inst.dest];
+        let live = self.safepoints.at.get(&inst.dest).map(|safepoint| &safepoint.live[..]);
+        let slots = &self.unit.slots;
         Some(match inst.op {
-            Op::Copy | Op::Bits | Op::FromBits => args[0],
-            Op::Select => self.builder.ins().select(args[0], args[1], args[2]),
-            Op::Load(global) => self.load_slot(self.unit.slots.globals[global]),
-            Op::Constant(constant) => self.load_slot(constant.index()),
-            Op::Store(global) => {
-                abi::store_field(
-                    self.builder,
-                    offset::slot(self.unit.slots.globals[global]),
-                    args[0],
+            Op::Load(global) => {
+                let (machine, ty) = (
+                    self.cursor.ins().get_pinned_reg(I64),
+                    abi::machine_type(self.function.types[inst.dest]),
                 );
+                self.cursor.ins().load(
+                    ty,
+                    MEMORY,
+                    machine,
+                    offset::slot(slots.globals[global]) as i32,
+                )
+            }
+            Op::Constant(constant) => {
+                abi::load_field(&mut self.cursor, offset::slot(constant.index()))
+            }
+            Op::Store(global) => {
+                abi::store_field(&mut self.cursor, offset::slot(slots.globals[global]), args[0]);
                 return None;
             }
-            Op::Call(callee) => return self.call_saving(Callee::Function(callee), &args, saved),
-            Op::Runtime(routine) => return self.routine(routine, &args, saved),
-            Op::Identical => self.compare(Cond::Eq, args[0], args[1]),
-            Op::Is(class) => {
-                let low_bits = self.builder.ins().band_imm_u(args[0], class.mask() as i64);
-                let tag = self.constant(class.tag());
-                self.compare(Cond::Eq, low_bits, tag)
+            Op::Call(callee) => return self.call(Callee::Function(callee), &args, live),
+            Op::CallTable => {
+                let (signature, address) = self.table_entry(&args);
+                return self.calling(live, |cursor| {
+                    cursor.ins().call_indirect(signature, address, &args[1..])
+                });
             }
-            Op::Pair => self.pair(&inst.args, saved),
-            Op::Field(index) => {
-                let offset = layout::field_offset(index as usize) as i32 - Class::Pair.tag() as i32;
-                self.builder.ins().load(I64, MEMORY, args[0], offset)
+            Op::Runtime(routine) if routine.signature().collects => {
+                return self.call(Callee::Gate(routine), &args, live);
             }
-            Op::Tag => self.builder.ins().iadd(args[0], args[0]),
-            Op::Untag => self.builder.ins().sshr_imm_u(args[0], 1),
-            Op::Word(WordOp::Mul) if let Some(product) = self.scaled(args[0], inst.args[1]) => {
-                product
+            Op::Runtime(routine) => {
+                let target = &self.unit.target;
+                return self.calling(live, |cursor| target.call_routine(cursor, routine, &args));
             }
-            Op::Word(op) => self.word(op, args[0], args[1]),
-            Op::Compare(cond) => self.compare(cond, args[0], args[1]),
-            Op::Flagged(arith) => self.flagged(arith, args[0], args[1]),
+            Op::SetField(class, index) => {
+                self.set_field(args[0], class, index, args[1]);
+                return None;
+            }
+            Op::Flagged(arith) => {
+                let (result, overflowed) =
+                    operations::flagged(&mut self.cursor, arith, args[0], args[1]);
+                self.overflowed = Some(overflowed);
+                result
+            }
             Op::Overflowed => self.overflowed.take()?,
-            op => unreachable!("{op:?} is removed by the optimiser"),
+            _ => return operations::simple(&mut self.cursor, inst, &args),
         })
     }
 
-    fn load_slot(&mut self, slot: usize) -> ir::Value {
-        abi::load_field(self.builder, offset::slot(slot))
-    }
-
-    fn word(&mut self, op: WordOp, a: ir::Value, b: ir::Value) -> ir::Value {
-        let ins = self.builder.ins();
-        match op {
-            WordOp::Add => ins.iadd(a, b),
-            WordOp::Sub => ins.isub(a, b),
-            WordOp::Mul => ins.imul(a, b),
-            WordOp::Quot => ins.sdiv(a, b),
-            WordOp::Rem => ins.srem(a, b),
-            WordOp::UnsignedQuot => ins.udiv(a, b),
-            WordOp::UnsignedRem => ins.urem(a, b),
-            WordOp::MulHigh => ins.umulhi(a, b),
-            WordOp::SignedMulHigh => ins.smulhi(a, b),
-            WordOp::SignedShiftRight => ins.sshr(a, b),
-            WordOp::And => ins.band(a, b),
-            WordOp::Or => ins.bor(a, b),
-            WordOp::ShiftRight => ins.ushr(a, b),
-        }
-    }
-
-    /// A product with a constant, if a shift and at most one addition give it.
-    fn scaled(&mut self, a: ir::Value, factor: Operand) -> Option<ir::Value> {
-        match factor.word()? {
-            2 => Some(self.builder.ins().iadd(a, a)),
-            factor @ (3 | 5 | 9) => {
-                let shifted = self.builder.ins().ishl_imm_u(a, i64::from(factor.ilog2()));
-                Some(self.builder.ins().iadd(a, shifted))
-            }
-            factor @ 4.. if factor.count_ones() == 1 => {
-                Some(self.builder.ins().ishl_imm_u(a, i64::from(factor.ilog2())))
-            }
-            _ => None,
-        }
-    }
-
-    fn compare(&mut self, cond: Cond, a: ir::Value, b: ir::Value) -> ir::Value {
-        let cond = match cond {
-            Cond::Eq => IntCC::Equal,
-            Cond::Ne => IntCC::NotEqual,
-            Cond::Lt => IntCC::SignedLessThan,
-            Cond::Le => IntCC::SignedLessThanOrEqual,
-            Cond::Gt => IntCC::SignedGreaterThan,
-            Cond::Ge => IntCC::SignedGreaterThanOrEqual,
-            Cond::AtMost => IntCC::UnsignedLessThanOrEqual,
-            Cond::Above => IntCC::UnsignedGreaterThan,
-        };
-        let truth = self.builder.ins().icmp(cond, a, b);
-        self.builder.ins().uextend(I64, truth)
-    }
-
-    fn flagged(&mut self, arith: Arith, a: ir::Value, b: ir::Value) -> ir::Value {
-        let (result, overflowed) = match arith {
-            Arith::Add => self.builder.ins().sadd_overflow(a, b),
-            Arith::Sub => self.builder.ins().ssub_overflow(a, b),
-            Arith::Mul => self.builder.ins().smul_overflow(a, b),
-            Arith::Quot | Arith::Rem => unreachable!("a division is never flagged"),
-        };
-        self.overflowed = Some(overflowed);
-        result
-    }
-
-    fn routine(
+    /// Makes a call, which is a safepoint if it is told what is `live`.
+    fn calling(
         &mut self,
-        routine: Routine,
-        args: &[ir::Value],
-        saved: &[Reg],
+        live: Option<&[Reg]>,
+        call: impl FnOnce(&mut FuncCursor) -> ir::Inst,
     ) -> Option<ir::Value> {
-        if routine.signature().collects {
-            self.call_saving(Callee::Gate(routine), args, saved)
-        } else {
-            Some(self.unit.target.call_routine(self.builder, routine, args))
-        }
+        let call = match live {
+            Some(live) => self.frame.call(&mut self.cursor, live, call),
+            None => call(&mut self.cursor),
+        };
+        self.cursor.func.dfg.inst_results(call).first().copied()
     }
 
-    /// Makes a call during which the collector can find, and move, the `saved` values.
-    fn call_saving(
+    fn call(
         &mut self,
         callee: Callee,
         args: &[ir::Value],
-        saved: &[Reg],
+        live: Option<&[Reg]>,
     ) -> Option<ir::Value> {
-        let places = || saved.iter().copied().zip((0..).step_by(WORD));
-        for (reg, offset) in places() {
-            let value = self.operand(reg.into());
-            self.builder.ins().stack_store(I64, value, self.save_area, offset);
-        }
         let callee = self.import(callee);
-        let call = self.builder.ins().call(callee, args);
-        for (reg, offset) in places() {
-            let entry =
-                ir::UserStackMapEntry { ty: I64, slot: self.save_area, offset: offset as u32 };
-            self.builder.func.dfg.append_user_stack_map_entry(call, entry);
-            let value = self.builder.ins().stack_load(I64, I64, self.save_area, offset);
-            self.define(reg, value);
-        }
-        self.builder.inst_results(call).first().copied()
+        self.calling(live, |cursor| cursor.ins().call(callee, args))
     }
 
-    /// Runs `rare` in a cold block if the condition holds. Afterwards the results are those of
-    /// `rare`, or else `usual`.
-    fn rarely(
-        &mut self,
-        condition: ir::Value,
-        usual: &[ir::Value],
-        rare: impl FnOnce(&mut Self) -> Vec<ir::Value>,
-    ) -> Vec<ir::Value> {
-        let (cold, join) = (self.builder.create_block(), self.builder.create_block());
-        let results = usual.iter().map(|_| self.builder.append_block_param(join, I64)).collect();
-        self.builder.set_cold_block(cold);
-        if self.builder.current_block().is_some_and(|block| self.builder.func.layout.is_cold(block))
-        {
-            self.builder.set_cold_block(join);
-        }
-        self.builder.ins().brif(condition, cold, &[], join, &block_args(usual));
-        self.builder.seal_block(cold);
-        self.builder.switch_to_block(cold);
-        let unusual = rare(self);
-        self.builder.ins().jump(join, &block_args(&unusual));
-        self.builder.seal_block(join);
-        self.builder.switch_to_block(join);
-        results
+    /// Calls a routine that cannot collect, if the condition holds, which is rare.
+    fn call_rarely(&mut self, condition: ir::Value, routine: Routine, arg: ir::Value) {
+        let (rare, after) = (self.new_block(true), self.new_block(self.is_cold));
+        self.cursor.ins().brif(condition, rare, &[], after, &[]);
+        self.cursor.goto_bottom(rare);
+        self.call(Callee::Gate(routine), &[arg], None);
+        self.cursor.ins().jump(after, &[]);
+        self.cursor.goto_bottom(after);
     }
 
     fn check_stack(&mut self) {
-        let pointer = self.builder.ins().get_stack_pointer(I64);
-        let limit = abi::load_field(self.builder, offset::STACK_LIMIT);
-        let is_short = self.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
-        self.rarely(is_short, &[], |this| {
-            this.routine(Routine::GrowStack, &[pointer], &[]);
-            Vec::new()
-        });
+        let pointer = self.cursor.ins().get_frame_pointer(I64);
+        let limit = abi::load_field(&mut self.cursor, offset::STACK_LIMIT);
+        let is_short = self.cursor.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
+        self.call_rarely(is_short, Routine::GrowStack, pointer);
+    }
+
+    fn set_field(&mut self, object: ir::Value, class: Class, index: u32, value: ir::Value) {
+        let address = self.cursor.ins().iadd_imm_s(object, operations::field_offset(class, index));
+        self.cursor.ins().store(MEMORY, value, address, 0);
+        let start = abi::load_field(&mut self.cursor, offset::NURSERY_START);
+        let distance = self.cursor.ins().isub(object, start);
+        let bytes = abi::load_field(&mut self.cursor, offset::NURSERY_BYTES);
+        let is_older = self.cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, distance, bytes);
+        self.call_rarely(is_older, Routine::Remember, address);
+    }
+
+    /// The top of the heap, and where it would be after so many more words.
+    fn bump(&mut self, words: usize) -> Vec<ir::Value> {
+        let top = abi::load_field(&mut self.cursor, offset::HEAP_TOP);
+        vec![top, self.cursor.ins().iadd_imm_u(top, (words * WORD) as i64)]
     }
 
     /// The address of so many fresh words.
-    fn allocate(&mut self, words: usize, saved: &[Reg]) -> ir::Value {
-        let top = abi::load_field(self.builder, offset::HEAP_TOP);
-        let limit = abi::load_field(self.builder, offset::HEAP_LIMIT);
-        let end = self.builder.ins().iadd_imm_u(top, (words * WORD) as i64);
-        let is_full = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, end, limit);
-        let results = self.rarely(is_full, &[top, end], |this| {
-            let words = this.constant(words as u64);
-            let object = this.routine(Routine::Allocate, &[words], saved);
-            object.into_iter().chain([abi::load_field(this.builder, offset::HEAP_TOP)]).collect()
-        });
-        abi::store_field(self.builder, offset::HEAP_TOP, results[1]);
-        results[0]
+    fn allocate(&mut self, words: usize, live: &[Reg]) -> ir::Value {
+        let bounds = self.bump(words);
+        let limit = abi::load_field(&mut self.cursor, offset::HEAP_LIMIT);
+        let is_full = self.cursor.ins().icmp(IntCC::UnsignedGreaterThan, bounds[1], limit);
+        let [full, usual, after] =
+            [true, self.is_cold, self.is_cold].map(|is_cold| self.new_block(is_cold));
+        self.cursor.ins().brif(is_full, full, &[], usual, &[]);
+        let usual = Path { block: usual, is_cold: false, ..self.path(bounds) };
+
+        self.cursor.goto_bottom(full);
+        let wanted = self.cursor.ins().iconst(I64, words as i64);
+        self.call(Callee::Gate(Routine::MakeRoom), &[wanted], Some(live));
+        let bounds = self.bump(words);
+        let full = Path { is_cold: true, ..self.path(bounds) };
+
+        let [start, end] = [(); 2].map(|()| self.cursor.func.dfg.append_block_param(after, I64));
+        self.frame.meet(&mut self.cursor, after, vec![usual, full], live, false);
+        abi::store_field(&mut self.cursor, offset::HEAP_TOP, end);
+        start
     }
 
-    fn pair(&mut self, fields: &[Operand], saved: &[Reg]) -> ir::Value {
-        let object = self.allocate(Header::PAIR.words(), saved);
-        let header = self.constant(Header::PAIR.0);
-        self.builder.ins().store(MEMORY, header, object, 0);
-        for (index, field) in self.operands(fields).into_iter().enumerate() {
-            self.builder.ins().store(MEMORY, field, object, layout::field_offset(index) as i32);
+    fn object(&mut self, inst: &Inst, header: Header) -> ir::Value {
+        let (start, at) = match self.safepoints.at.get(&inst.dest) {
+            Some(leader) => (self.allocate(leader.words, &leader.live), 0),
+            None => self.room.unwrap_or_else(|| unreachable!("a group has a leader")),
+        };
+        self.room = Some((start, at + header.words() * WORD));
+        let header_word = self.cursor.ins().iconst(I64, header.0 as i64);
+        self.cursor.ins().store(MEMORY, header_word, start, at as i32);
+        for (index, &field) in inst.args.iter().enumerate() {
+            let field = self.operand(field);
+            self.cursor.ins().store(
+                MEMORY,
+                field,
+                start,
+                (at + layout::field_offset(index)) as i32,
+            );
         }
-        self.builder.ins().iadd_imm_u(object, Class::Pair.tag() as i64)
+        self.cursor.ins().iadd_imm_u(start, at as i64 + header.class().tag() as i64)
     }
-}
-
-fn block_args(values: &[ir::Value]) -> Vec<BlockArg> {
-    values.iter().map(|&value| value.into()).collect()
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-/// A native-code compiler for Lucid and FCL
+/// A native-code compiler for Lucid, FLIC and FCL
 #[derive(Parser)]
 #[command(name = "quartet", version, after_help = EXAMPLES)]
 pub struct Cli {
@@ -19,6 +19,7 @@ const EXAMPLES: &str = "\
 Examples:
   echo 3 16 25 10 | quartet run roots.lucid
   quartet run power.fcl base=2 exponent=100
+    quartet run primes.flic --take 10
   quartet trace power.fcl 2 3
   quartet show object roots.lucid
 
@@ -46,6 +47,9 @@ pub struct Options {
     /// The program itself, in place of FILE
     #[arg(short = 'e', global = true, value_name = "TEXT", allow_hyphen_values = true)]
     pub text: Option<String>,
+    /// FLIC: another file of the same program
+    #[arg(long, global = true, value_name = "FILE")]
+    pub with: Vec<OsString>,
     /// Refuse the extensions to the language
     #[arg(long, global = true)]
     pub strict: bool,
@@ -61,6 +65,7 @@ pub struct Options {
 pub enum Language {
     Fcl,
     Lucid,
+    Flic,
 }
 
 /// A program and its arguments.
@@ -69,7 +74,7 @@ pub struct Invocation {
     /// The program, or - for standard input
     #[arg(allow_negative_numbers = true)]
     pub file: Option<OsString>,
-    /// FCL: VALUE, NAME=VALUE or @FILE for each parameter. Lucid: the input
+    /// FCL: VALUE, NAME=VALUE or @FILE for each parameter. Lucid: the input. FLIC: the arguments of MAIN
     #[arg(value_name = "ARG", allow_negative_numbers = true)]
     pub arguments: Vec<String>,
     /// Stop after N results of a run, or N steps of a trace
@@ -84,6 +89,20 @@ pub struct Run {
     /// What runs the program
     #[arg(long, default_value = "native")]
     pub engine: Engine,
+    /// FLIC: how to write the result, in place of what its first element suggests
+    #[arg(long)]
+    pub output: Option<Output>,
+    /// Report the time and the memory that were used, on standard error
+    #[arg(long)]
+    pub stats: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Output {
+    /// A list of characters, as it is
+    Text,
+    /// Any value, and a newline
+    Value,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -36,6 +36,7 @@ pub fn flush() -> Outcome {
 pub fn close() {
     IS_CLOSED.store(true, Ordering::Relaxed);
     _ = output().flush();
+    crate::stream::send_what_is_stored();
 }
 
 fn cannot_write(error: io::Error) -> Exit {
@@ -54,8 +55,12 @@ pub fn report(diagnostic: &Diagnostic, source: Option<&Source>) {
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     let text = render::text(diagnostic, source, colour);
     let gap = if diagnostic.labels.is_empty() { "" } else { "\n" };
-    // If standard error is gone too, there is no one left to tell.
-    _ = io::stderr().write_all(format!("{text}\n{gap}").as_bytes());
+    tell(&format!("{text}\n{gap}"));
+}
+
+/// Writes to standard error. If that is gone too, there is no one left to tell.
+pub fn tell(text: &str) {
+    _ = io::stderr().write_all(text.as_bytes());
 }
 
 /// Reports an error in the command line.

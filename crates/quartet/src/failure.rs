@@ -1,22 +1,29 @@
 //! Says why a run stopped.
 
-use quartet_runtime::{Fault, Stop};
+use quartet_runtime::{Fault, Problem, Stop};
 use quartet_source::render::excerpt;
-use quartet_source::{Diagnostic, Source, Span};
+use quartet_source::{Diagnostic, Span};
 
 use crate::console;
 use crate::exit::Exit;
+use crate::load::{Loaded, Program};
 
 /// How much of a value a message shows, in bytes.
 const LONGEST_VALUE: usize = 4000;
 
 /// Reports the stop after what has been printed.
-pub fn report(stop: &Stop, source: &Source, max_memory: usize) -> Exit {
+pub fn report(stop: &Stop, loaded: &Loaded, max_memory: usize) -> Exit {
     if let Err(exit) = console::flush() {
         return exit;
     }
     let (diagnostic, exit) = match stop {
-        Stop::Failed { fault, place } => (describe(fault, Span::unpack(*place)), Exit::Failed),
+        Stop::Failed { fault, place } => {
+            (describe(fault, Span::unpack(*place), &loaded.program), Exit::Failed)
+        }
+        Stop::Output(None) => return Exit::Done,
+        Stop::Output(Some(cause)) => {
+            (Diagnostic::error(format!("cannot write the output: {cause}")), Exit::Failed)
+        }
         Stop::OutOfMemory => {
             let error = Diagnostic::error(format!(
                 "the run is out of memory, with a limit of {}",
@@ -30,19 +37,22 @@ pub fn report(stop: &Stop, source: &Source, max_memory: usize) -> Exit {
             )
         }
     };
-    console::report(&diagnostic, Some(source));
+    console::report(&diagnostic, Some(&loaded.source));
     exit
 }
 
-fn describe(fault: &Fault, place: Span) -> Diagnostic {
+fn describe(fault: &Fault, place: Span, program: &Program) -> Diagnostic {
     let element = |index: &u64, problem: &str| {
         Diagnostic::error(format!("element {index} of the input {problem}"))
             .at(place, "it is demanded here")
     };
     match fault {
-        Fault::DivisionByZero => Diagnostic::error("division by zero")
-            .at(place, "the divisor is 0, and the output depends on this")
-            .help("test the divisor with `if` first"),
+        Fault::Problem(problem) => describe_problem(*problem, place, program),
+        Fault::FileUnreadable { name, cause } => {
+            Diagnostic::error(format!("cannot read `{}`: {cause}", excerpt(name).escape_debug()))
+                .at(place, "it is read here")
+                .help("name a file from the current folder, or `\"stdin\"`")
+        }
         Fault::NotANumber(datum) => {
             Diagnostic::error(format!("`{}` is not a number", datum.abridged(200)))
                 .at(place, "this operator takes only numbers")
@@ -74,8 +84,84 @@ fn describe(fault: &Fault, place: Span) -> Diagnostic {
         }
         Fault::DependsOnItself(what) => Diagnostic::error(format!("{what} depends on itself"))
             .at(place, "it is demanded here while it is being computed")
-            .help("define each element from earlier ones, with `fby`"),
+            .help(match program {
+                Program::Flic(_) => {
+                    "let it refer to itself only from inside a structure or an abstraction"
+                }
+                _ => "define each element from earlier ones, with `fby`",
+            }),
     }
+}
+
+fn describe_problem(problem: Problem, place: Span, program: &Program) -> Diagnostic {
+    const ILL_TYPED: &str = "the program is not well typed: look at what reaches this place";
+    let main = if let Program::Flic(program) = program { Some(program.main_span()) } else { None };
+    let (message, label, help) = match problem {
+        Problem::DivisionByZero if main.is_some() => {
+            ("division by zero", "the divisor is 0", "test the divisor with `IF` first")
+        }
+        Problem::DivisionByZero => (
+            "division by zero",
+            "the divisor is 0, and the output depends on this",
+            "test the divisor with `if` first",
+        ),
+        Problem::Abort => (
+            "the program reached `ABORT`",
+            "this was evaluated",
+            "`quartet trace` shows the steps that led here",
+        ),
+        Problem::HeadOfNil => {
+            ("`HEAD` of `NIL`", "the list is empty", "test the list with `IS-NIL` first")
+        }
+        Problem::TailOfNil => {
+            ("`TAIL` of `NIL`", "the list is empty", "test the list with `IS-NIL` first")
+        }
+        Problem::NotFinite => (
+            "an infinity or a NaN has no integer part",
+            "the float is not finite",
+            "look for a division by 0.0 or an overflow before this",
+        ),
+        Problem::ComparedFunction => (
+            "functions cannot be compared",
+            "this met a function",
+            "compare only numbers, and structures that hold no function",
+        ),
+        Problem::NotText if main == Some(place) => (
+            "the result is not all text",
+            "its list holds something other than a character",
+            "`--output value` prints any value",
+        ),
+        Problem::NotText => {
+            ("a file's name is not a list of characters", "it is needed here", ILL_TYPED)
+        }
+        Problem::NotAFunction if main == Some(place) => (
+            "`MAIN` is given more arguments than it takes",
+            "it is bound here",
+            "give fewer arguments on the command line",
+        ),
+        Problem::NotAFunction => (
+            "what is applied is not a function",
+            "it is applied here",
+            "look for an argument too many, or for missing brackets",
+        ),
+        Problem::NotAnInteger => {
+            ("this needs an integer", "it was given something else", ILL_TYPED)
+        }
+        Problem::NotAFloat => (
+            "this needs a float",
+            "it was given something else",
+            "write a float with a point, as `2.0`, or convert with `INT->FLOAT`",
+        ),
+        Problem::NotComparable => {
+            ("a number cannot be compared with a structure", "they met here", ILL_TYPED)
+        }
+        Problem::WrongShape => (
+            "this needs a structure of another shape",
+            "it was given no structure, or another tag or number of fields",
+            ILL_TYPED,
+        ),
+    };
+    Diagnostic::error(message).at(place, label).help(help)
 }
 
 /// A number of bytes as `--max-memory` takes it.

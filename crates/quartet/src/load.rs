@@ -8,7 +8,7 @@ use std::path::Path;
 
 use quartet_fcl::arguments;
 use quartet_lucid::InputKind;
-use quartet_runtime::{Datum, Input};
+use quartet_runtime::{Datum, Input, Object};
 use quartet_source::spelling::nearest;
 use quartet_source::{Diagnostic, Diagnostics, MAX_SOURCE_BYTES, Source};
 
@@ -19,6 +19,7 @@ use crate::exit::{Exit, Outcome};
 pub enum Program {
     Fcl(quartet_fcl::Program),
     Lucid(Box<quartet_lucid::Checked>),
+    Flic(Box<quartet_flic::Program>),
 }
 
 pub struct Loaded {
@@ -28,8 +29,34 @@ pub struct Loaded {
 
 type Found<T> = Result<T, Box<Diagnostic>>;
 
-/// The text of `-e`, or else of `file`, and its language.
+/// The program's text, with that of the files that are merged into it, and its language.
 pub fn source(file: Option<&OsStr>, options: &Options) -> Found<(Source, Language)> {
+    let (mut source, language) = first_source(file, options)?;
+    if language != Language::Flic && !options.with.is_empty() {
+        return Err(Diagnostic::error("only FLIC programs can be merged")
+            .help("leave out `--with`")
+            .into());
+    }
+    for other in &options.with {
+        source.append(&if other == "-" {
+            decode("<stdin>", Ok(io::stdin()))?
+        } else {
+            read_file(Path::new(other))?
+        });
+        if source.text().len() > MAX_SOURCE_BYTES {
+            return Err(too_large("the merged program"));
+        }
+    }
+    Ok((source, language))
+}
+
+fn too_large(what: &str) -> Box<Diagnostic> {
+    Diagnostic::error(format!("{what} is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20))
+        .into()
+}
+
+/// The text of `-e`, or else of `file`, and its language.
+fn first_source(file: Option<&OsStr>, options: &Options) -> Found<(Source, Language)> {
     let path = match (file, &options.text) {
         (None, Some(text)) => return Ok((Source::new("<-e>", text), language(None, options)?)),
         (Some(file), _) => Path::new(file),
@@ -53,13 +80,14 @@ fn language(path: Option<&Path>, options: &Options) -> Found<Language> {
         (Some(language), _) => Ok(language),
         (None, Some("fcl")) => Ok(Language::Fcl),
         (None, Some("lucid" | "luc" | "l")) => Ok(Language::Lucid),
+        (None, Some("flic")) => Ok(Language::Flic),
         _ => {
             let what =
                 path.map_or("the program".to_owned(), |path| format!("`{}`", path.display()));
             let error = Diagnostic::error(format!("cannot tell the language of {what}"));
             Err(error
-                .note("the known extensions are .fcl, .lucid, .luc and .l")
-                .help("add `--lang fcl` or `--lang lucid`")
+                .note("the known extensions are .fcl, .flic, .lucid, .luc and .l")
+                .help("add `--lang fcl`, `--lang flic` or `--lang lucid`")
                 .into())
         }
     }
@@ -88,11 +116,7 @@ fn decode(name: &str, reader: io::Result<impl Read>) -> Found<Source> {
         reader.and_then(|reader| reader.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes));
     read.map_err(|error| Diagnostic::error(format!("cannot read `{name}`: {error}")))?;
     if bytes.len() > MAX_SOURCE_BYTES {
-        return Err(Diagnostic::error(format!(
-            "`{name}` is larger than the limit of {} MiB",
-            MAX_SOURCE_BYTES >> 20
-        ))
-        .into());
+        return Err(too_large(&format!("`{name}`")));
     }
     Ok(Source::decode(name, &bytes))
 }
@@ -106,6 +130,8 @@ pub fn parse(
 ) -> Option<Program> {
     match language {
         Language::Fcl => quartet_fcl::read(source, strict, diagnostics).map(Program::Fcl),
+        Language::Flic => quartet_flic::read(source, strict, diagnostics)
+            .map(|program| Program::Flic(program.into())),
         Language::Lucid => quartet_lucid::read(source, strict, diagnostics)
             .map(|checked| Program::Lucid(checked.into())),
     }
@@ -163,6 +189,17 @@ pub fn fcl_arguments(
     });
     // Every argument is read before the first error ends the command.
     values.collect::<Vec<_>>().into_iter().collect()
+}
+
+/// The arguments of a FLIC program's `MAIN`.
+pub fn flic_arguments(words: &[String], strict: bool) -> Outcome<Vec<Object>> {
+    if strict && !words.is_empty() {
+        let error = Diagnostic::error("giving arguments to `MAIN` is an extension");
+        return Err(refuse(
+            error.help("write the values into the program, or leave out `--strict`"),
+        ));
+    }
+    Ok(words.iter().map(|word| quartet_flic::argument(word)).collect())
 }
 
 /// The input of a Lucid program: its arguments, or else standard input.

@@ -7,6 +7,7 @@ mod console;
 mod exit;
 mod failure;
 mod load;
+mod stream;
 mod watchdog;
 
 use std::process::ExitCode;

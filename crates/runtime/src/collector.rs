@@ -1,69 +1,187 @@
-//! Cheney's copying collector: moves what the roots reach out of some spaces and into another.
+//! Cheney's copying collector: moves what the roots reach out of some spaces and into two others.
 //!
-//! The copies themselves are the queue of objects still to scan, so nothing recurses.
+//! The copies themselves are the queue of objects still to scan, so nothing recurses. An object
+//! from the nursery becomes a *survivor*, unless an old object refers to it. Any other becomes old.
+//! Indirections are skipped, and a selector whose structure is evaluated gives way to its field.
 
-use std::ops::Range;
+use crate::layout::{Class, Header, Kind, Value};
+use crate::space::{Extent, Space};
 
-use crate::layout::{Header, Kind, Value};
-use crate::space::Space;
-
-pub(crate) struct Evacuation<'a> {
-    /// The addresses of the objects to move.
-    from: [Range<usize>; 2],
-    to: &'a mut Space,
+/// Where copies go.
+struct Destination {
+    top: *mut u64,
     /// Copies below this address have been scanned.
     scanned: *mut u64,
 }
 
+pub(crate) struct Evacuation<'a> {
+    nursery: Extent,
+    /// The other spaces that are being emptied.
+    aged: [Extent; 2],
+    survivors: Extent,
+    /// For survivors, and for old objects.
+    to: [Destination; 2],
+    /// Gets the places in old objects that refer to survivors.
+    remembered: &'a mut Vec<*mut Value>,
+}
+
+const YOUNG: usize = 0;
+const OLD: usize = 1;
+
 impl<'a> Evacuation<'a> {
     /// # Safety
     ///
-    /// `from` covers only well-formed objects, and the mapping of `to` has room for them all.
-    pub unsafe fn new(from: [Range<usize>; 2], to: &'a mut Space) -> Evacuation<'a> {
-        Evacuation { from, scanned: to.top, to }
+    /// Every value that is visited, or reached, refers to a well-formed object. The mapping of
+    /// `survivors` has room for all that is in the nursery, and that of `old` for all that moves.
+    pub unsafe fn new(
+        nursery: Extent,
+        aged: [Extent; 2],
+        survivors: &Space,
+        old: &Space,
+        remembered: &'a mut Vec<*mut Value>,
+    ) -> Self {
+        let to = [survivors, old].map(|space| Destination { top: space.top, scanned: space.top });
+        Evacuation { nursery, aged, survivors: survivors.extent(), to, remembered }
     }
 
-    /// Moves the object that `slot` refers to, unless it has moved or is to stay.
+    /// Visits a place outside the heap.
     #[inline]
-    pub fn visit(&mut self, slot: &mut Value) {
-        let value = *slot;
-        let object = value.object();
-        if !value.is_pointer() || !self.from.iter().any(|from| from.contains(&(object as usize))) {
-            return;
+    pub fn root(&mut self, slot: &mut Value) {
+        *slot = self.evacuate(*slot, YOUNG);
+    }
+
+    /// Visits a place in an old object.
+    #[inline]
+    pub fn old_field(&mut self, slot: &mut Value) {
+        *slot = self.evacuate(*slot, OLD);
+        if self.survivors.holds(slot.bits() as usize) && slot.is_pointer() {
+            self.remembered.push(slot);
         }
-        // SAFETY: a pointer into `from` refers to a whole object, or to one whose header is now
-        // its new address. `to` has room, by the contract of `new`, and does not overlap `from`.
+    }
+
+    /// Where the value's object is to go, if it moves at all.
+    #[inline]
+    fn destination(&self, value: Value, from_nursery: usize) -> Option<usize> {
+        let address = value.bits() as usize;
+        match () {
+            _ if !value.is_pointer() => None,
+            _ if self.nursery.holds(address) => Some(from_nursery),
+            _ => (self.aged[0].holds(address) || self.aged[1].holds(address)).then_some(OLD),
+        }
+    }
+
+    #[inline(always)]
+    fn evacuate(&mut self, mut value: Value, from_nursery: usize) -> Value {
+        while let Some(to) = self.destination(value, from_nursery) {
+            let object = value.object();
+            // SAFETY: the value refers to a whole object, or to one whose header is now its new
+            // address. There is room for the copy, by the contract of `new`.
+            unsafe {
+                let header = Header(*object);
+                if header.0 & 1 == 1 {
+                    return Value::from_bits(header.0);
+                }
+                let words = if header.is_plain() {
+                    1 + header.count()
+                } else if header.is(Kind::Indirection)
+                    || header.is(Kind::Selector) && self.select(value)
+                {
+                    value = Value::from_bits(*object.add(1));
+                    continue;
+                } else {
+                    header.words()
+                };
+                let copy = self.to[to].top;
+                self.to[to].top = copy.add(words);
+                match words {
+                    2 => copy.copy_from_nonoverlapping(object, 2),
+                    3 => copy.copy_from_nonoverlapping(object, 3),
+                    4 => copy.copy_from_nonoverlapping(object, 4),
+                    5 => copy.copy_from_nonoverlapping(object, 5),
+                    _ => copy.copy_from_nonoverlapping(object, words),
+                }
+                let moved = value.moved_to(copy);
+                *object = moved.bits();
+                return moved;
+            }
+        }
+        value
+    }
+
+    /// Makes a selector an indirection to its field, if its structure is evaluated. Returns whether
+    /// it did.
+    #[cold]
+    unsafe fn select(&mut self, selector: Value) -> bool {
+        // SAFETY: the selector has one value, and what that reaches is whole. A copy's fields are
+        // valid whether or not they have been scanned.
         unsafe {
-            let header = *object;
-            if header & 1 == 1 {
-                *slot = Value::from_bits(header);
-                return;
+            let object = selector.object();
+            let index = Header(*object).count();
+            let structure = skip_indirections(Value::from_bits(*object.add(1)));
+            if !structure.is_pointer() {
+                return false;
             }
-            let (copy, words) = (self.to.top, Header(header).words());
-            self.to.top = copy.add(words);
-            if header == Header::PAIR.0 {
-                copy.copy_from_nonoverlapping(object, Header::PAIR.words());
-            } else {
-                copy.copy_from_nonoverlapping(object, words);
+            let header = Header(*structure.object());
+            if !header.is(Kind::Structure) || header.count() <= index {
+                return false;
             }
-            *slot = value.moved_to(copy);
-            *object = slot.bits();
+            let field = skip_indirections(Value::from_bits(*structure.object().add(1 + index)));
+            if field != selector {
+                object.cast::<[u64; 2]>().write([Header::INDIRECTION.0, field.bits()]);
+            }
+            field != selector
         }
     }
 
     /// Moves everything that the objects moved so far can reach.
-    pub fn finish(mut self) {
-        while self.scanned < self.to.top {
-            // SAFETY: between `scanned` and the top lie whole objects, one after another.
-            unsafe {
-                let header = Header(*self.scanned);
-                if header.is(Kind::Fields) {
-                    for index in 1..header.words() {
-                        self.visit(&mut *self.scanned.add(index).cast::<Value>());
-                    }
-                }
-                self.scanned = self.scanned.add(header.words());
-            }
+    pub fn scan(&mut self) {
+        while self.to.iter().any(|to| to.scanned < to.top) {
+            self.scan_one(YOUNG, Self::root);
+            self.scan_one(OLD, Self::old_field);
         }
     }
+
+    #[inline(always)]
+    fn scan_one(&mut self, to: usize, visit: impl Fn(&mut Self, &mut Value)) {
+        let mut object = self.to[to].scanned;
+        while object < self.to[to].top {
+            // SAFETY: between `scanned` and the top lie whole objects, one after another.
+            unsafe {
+                let header = Header(*object);
+                let end = object.add(header.words());
+                if header.is_plain() || header.is(Kind::Selector) {
+                    let mut field = object.add(1);
+                    while field < end {
+                        visit(self, &mut *field.cast::<Value>());
+                        field = field.add(1);
+                    }
+                }
+                object = end;
+            }
+        }
+        self.to[to].scanned = object;
+    }
+
+    /// The new tops of the survivors' space and the old one.
+    pub fn finish(mut self) -> [*mut u64; 2] {
+        self.scan();
+        self.to.map(|to| to.top)
+    }
+}
+
+/// Follows indirections, and the addresses that moved objects leave behind.
+unsafe fn skip_indirections(mut value: Value) -> Value {
+    while value.is_pointer() {
+        // SAFETY: the value refers to an object, and an indirection has one word.
+        value = unsafe {
+            match Header(*value.object()) {
+                Header(moved) if moved & 1 == 1 => Value::from_bits(moved),
+                header if value.is(Class::Suspension) && header.is(Kind::Indirection) => {
+                    Value::from_bits(*value.object().add(1))
+                }
+                _ => break,
+            }
+        };
+    }
+    value
 }

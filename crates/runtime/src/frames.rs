@@ -29,7 +29,7 @@ impl StackMaps {
         &self,
         code: &[u8],
         mut frame: *mut usize,
-        visit: &mut dyn FnMut(&mut Value),
+        mut visit: impl FnMut(&mut Value),
     ) {
         loop {
             // SAFETY: `frame` points to a frame record: at first by the contract, and later

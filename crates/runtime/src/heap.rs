@@ -1,114 +1,187 @@
-//! The two generations of the heap, and when each is collected.
+//! The generations of the heap, and when each is collected.
 //!
-//! Objects are born in the *nursery*. A *minor* collection moves its survivors to the *old* space.
-//! When that might overflow, a *major* collection moves all live objects to a new old space.
-//! Objects never change once they are filled in, so an old one never points to a young one.
+//! Objects are born in the *nursery*. A *minor* collection makes survivors of the live ones, and
+//! moves the last one's survivors to the *old* space. Without that second chance, the end of a lazy
+//! list would always be old, and would keep all that follows it alive. When the old space might
+//! overflow, a *major* collection moves it too.
+//!
+//! The places in old objects that refer to young ones are *remembered*, as roots for minor
+//! collections. The nursery grows with the other roots, so that a deep stack is not scanned often.
 
 use crate::Stop;
 use crate::collector::Evacuation;
 use crate::layout::{Value, WORD};
-use crate::space::Space;
+use crate::space::{Extent, Space};
 
 const NURSERY_BYTES: usize = 1 << 20;
 /// The old space may grow to this many times its live data before the next major collection.
 const GROWTH: usize = 3;
+const LEAST_OLD_WORDS: usize = (4 << 20) / WORD;
 
 /// Everything outside the heap that holds values.
 pub(crate) trait Roots {
-    fn each(&mut self, visit: &mut dyn FnMut(&mut Value));
+    fn each(&mut self, visit: impl FnMut(&mut Value));
+
+    /// About how many words there are to look at.
+    fn size(&self) -> usize;
+}
+
+/// What a run took. Sizes are in bytes.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Stats {
+    pub allocated: usize,
+    pub minor_collections: usize,
+    pub major_collections: usize,
+    /// The most that the heap held at once, copies included.
+    pub peak: usize,
 }
 
 #[repr(C)]
 pub(crate) struct Heap {
     pub nursery: Space,
+    survivors: Space,
+    /// Where the next survivors go.
+    spare: Space,
     old: Space,
+    remembered: Vec<*mut Value>,
+    least_nursery: usize,
     /// Collect at every allocation, to find pointers that the roots miss.
     stress: bool,
-    collections: u64,
+    stats: Stats,
 }
 
 impl Heap {
     pub fn new(max_memory: usize, stress: bool) -> Result<Heap, Stop> {
         let words = NURSERY_BYTES.min(max_memory / 16).max(1024) / WORD;
         let mut nursery = Space::new(words)?;
-        if stress {
-            nursery.limit_to(0);
-        }
-        Ok(Heap { nursery, old: Space::new(4 * words)?, stress, collections: 0 })
+        nursery.limit_to(if stress { 0 } else { words });
+        let (survivors, spare, old) = (Space::new(0)?, Space::new(0)?, Space::new(4 * words)?);
+        Ok(Heap {
+            nursery,
+            survivors,
+            spare,
+            old,
+            remembered: Vec::new(),
+            least_nursery: words,
+            stress,
+            stats: Stats::default(),
+        })
     }
 
     pub fn bytes_held(&self) -> usize {
-        (self.nursery.capacity() + self.old.used()) * WORD
+        (self.nursery.used()
+            + self.nursery.free()
+            + self.survivors.used()
+            + self.old.used()
+            + self.remembered.len())
+            * WORD
     }
 
-    /// Collects, and then takes `words` words for the caller to fill with whole objects before the
-    /// next collection. The heap may use `budget` bytes in all, copies included.
+    pub fn stats(&self) -> Stats {
+        let in_use = (self.nursery.used() + self.survivors.used() + self.old.used()) * WORD;
+        Stats {
+            allocated: self.stats.allocated + self.nursery.used() * WORD,
+            peak: self.stats.peak.max(in_use),
+            ..self.stats
+        }
+    }
+
+    /// Notes that a value was stored in an object, at `slot`.
+    pub fn remember(&mut self, slot: *mut Value) {
+        if self.old.extent().holds(slot as usize) {
+            self.remembered.push(slot);
+        }
+    }
+
+    /// Collects, and leaves room for `words` words in the nursery. The heap may use `budget` bytes
+    /// in all, copies included.
     ///
     /// # Safety
     ///
-    /// `roots` visits every value that will be used again, and every object is filled in.
-    pub unsafe fn collect_and_take(
+    /// `roots` visits every value that will be used again, every object is filled in, and every
+    /// store into an old object has been remembered.
+    pub unsafe fn collect(
         &mut self,
         words: usize,
         budget: usize,
-        roots: &mut dyn Roots,
-    ) -> Result<*mut u64, Stop> {
-        // What does not fit in the nursery starts life old. As the nursery is empty by then, it
-        // cannot point there.
-        let old_words = if words > self.nursery.capacity() / 2 { words } else { 0 };
-        self.collections += 1;
-        let is_major = self.nursery.used() + old_words > self.old.free()
+        roots: &mut impl Roots,
+    ) -> Result<(), Stop> {
+        self.stats = self.stats();
+        let young = self.nursery.used() + self.survivors.used();
+        let nursery =
+            self.least_nursery.max((roots.size() / 2).min(budget / WORD / 16)).max(2 * words);
+        let is_major = young > self.old.free()
             || self.bytes_held() > budget
-            || self.stress && self.collections.is_multiple_of(8);
-        if is_major {
-            // SAFETY: by this function's contract.
-            unsafe { self.collect_all(old_words, budget, roots)? };
-        } else {
-            let from = [self.nursery.addresses(), 0..0];
-            // SAFETY: the objects are filled in, and the old space has room for the nursery.
-            evacuate(unsafe { Evacuation::new(from, &mut self.old) }, roots);
+            || self.stress
+                && self.stats.minor_collections % 8 == 7
+                && self.stats.major_collections * 8 < self.stats.minor_collections;
+        self.spare.reset(self.nursery.used().max(self.least_nursery))?;
+        // SAFETY: by this function's contract.
+        let copied = unsafe {
+            if is_major { self.major(nursery, budget, roots)? } else { self.minor(roots) }
+        };
+        self.stats.peak = self.stats.peak.max((young + copied) * WORD);
+        if self.stress {
+            for space in [&self.nursery, &self.survivors] {
+                // SAFETY: these words are in the space, and nothing may refer to them any more.
+                unsafe { space.start.write_bytes(0xAB, space.used()) };
+            }
         }
-        self.empty_nursery(words - old_words);
-        let space = if old_words > 0 { &mut self.old } else { &mut self.nursery };
-        space.take(words).ok_or(Stop::OutOfMemory)
+        std::mem::swap(&mut self.survivors, &mut self.spare);
+        self.nursery.reset(nursery)?;
+        if self.stress {
+            self.nursery.limit_to(words);
+        }
+        Ok(())
     }
 
-    /// # Safety
-    ///
-    /// As for [`collect_and_take`](Self::collect_and_take).
-    unsafe fn collect_all(
+    /// Returns the words that are then in use outside the young spaces that it emptied.
+    unsafe fn minor(&mut self, roots: &mut impl Roots) -> usize {
+        self.stats.minor_collections += 1;
+        let slots = std::mem::take(&mut self.remembered);
+        let aged = [self.survivors.extent(), Extent::default()];
+        // SAFETY: the caller has seen that there is room. Old objects have not moved since their
+        // places were remembered.
+        unsafe {
+            let mut evacuation = Evacuation::new(
+                self.nursery.extent(),
+                aged,
+                &self.spare,
+                &self.old,
+                &mut self.remembered,
+            );
+            roots.each(|slot| evacuation.root(slot));
+            slots.into_iter().for_each(|slot| evacuation.old_field(&mut *slot));
+            [self.spare.top, self.old.top] = evacuation.finish();
+        }
+        self.spare.used() + self.old.used()
+    }
+
+    /// Returns what [`minor`](Self::minor) does.
+    unsafe fn major(
         &mut self,
-        wanted: usize,
+        nursery: usize,
         budget: usize,
-        roots: &mut dyn Roots,
-    ) -> Result<(), Stop> {
-        let nursery = self.nursery.capacity();
+        roots: &mut impl Roots,
+    ) -> Result<usize, Stop> {
+        self.stats.major_collections += 1;
         // The old space and its copy must fit side by side.
         let most = (budget / WORD).saturating_sub(nursery) / 2;
-        let allowance = |live: usize| (GROWTH * live + wanted + 4 * nursery).min(most);
-        let at_worst = self.old.used() + self.nursery.used();
+        let allowance = |live: usize| (GROWTH * live + LEAST_OLD_WORDS.max(3 * nursery)).min(most);
+        let at_worst = self.old.used() + self.survivors.used() + self.nursery.used();
         let mut to = Space::new(allowance(at_worst).max(at_worst))?;
-        let from = [self.nursery.addresses(), self.old.addresses()];
-        // SAFETY: the objects are filled in, and `to` has room for all of them.
-        evacuate(unsafe { Evacuation::new(from, &mut to) }, roots);
-        let live = to.used();
+        self.remembered.clear();
+        let aged = [self.survivors.extent(), self.old.extent()];
+        // SAFETY: `to` has room for every object.
+        let mut evacuation = unsafe {
+            Evacuation::new(self.nursery.extent(), aged, &self.spare, &to, &mut self.remembered)
+        };
+        roots.each(|slot| evacuation.root(slot));
+        [self.spare.top, to.top] = evacuation.finish();
+        let live = to.used() + self.spare.used();
         to.limit_to(allowance(live));
-        self.old = to;
+        let copied = std::mem::replace(&mut self.old, to).used() + live;
         // With less to spare than this, a run would do little but collect.
-        if live + live / 16 + wanted > most { Err(Stop::OutOfMemory) } else { Ok(()) }
+        if live + live / 16 >= most { Err(Stop::OutOfMemory) } else { Ok(copied) }
     }
-
-    fn empty_nursery(&mut self, wanted: usize) {
-        if self.stress {
-            // SAFETY: these words are in the nursery, and nothing may refer to them any more.
-            unsafe { self.nursery.start.write_bytes(0xAB, self.nursery.used()) };
-            self.nursery.limit_to(wanted);
-        }
-        self.nursery.top = self.nursery.start;
-    }
-}
-
-fn evacuate(mut evacuation: Evacuation, roots: &mut dyn Roots) {
-    roots.each(&mut |slot| evacuation.visit(slot));
-    evacuation.finish();
 }

@@ -13,11 +13,13 @@ pub enum Arith {
     Mul,
     Quot,
     Rem,
+    /// The remainder that has the divisor's sign.
+    Mod,
 }
 
 impl Arith {
     pub fn divides(self) -> bool {
-        matches!(self, Arith::Quot | Arith::Rem)
+        matches!(self, Arith::Quot | Arith::Rem | Arith::Mod)
     }
 
     /// The result, if there is one and it fits in a word.
@@ -28,6 +30,9 @@ impl Arith {
             Arith::Mul => a.checked_mul(b),
             Arith::Quot => a.checked_div(b),
             Arith::Rem => (b != 0).then(|| a.wrapping_rem(b)),
+            Arith::Mod => Arith::Rem
+                .on_words(a, b)
+                .map(|rest| if rest != 0 && (rest < 0) != (b < 0) { rest + b } else { rest }),
         }
     }
 
@@ -45,6 +50,10 @@ impl Arith {
             Arith::Mul => a * b,
             Arith::Quot => a / b,
             Arith::Rem => a % b,
+            Arith::Mod => match a % b {
+                rest if !rest.is_zero() && rest.sign() != b.sign() => rest + b,
+                rest => rest,
+            },
         })
     }
 }

@@ -4,10 +4,11 @@
 //! A value is one 64-bit word, told apart by its low bits:
 //!
 //! ```text
-//! nnnn…nnn0   a small integer, n
-//! aaaa…a001   a pointer to a big integer
-//! aaaa…a011   a pointer to a pair
-//! pppp…kkkkk111   an immediate of kind k with payload p: the empty list, or a symbol
+//! nnnn…nnn0       a small integer, n
+//! aaaa…a011       a pointer to a pair: a structure with the tag 1 and two fields
+//! aaaa…a001       a pointer to any other evaluated object
+//! aaaa…a101       a pointer to a suspension, which may since have been evaluated
+//! pppp…kkkkk111   an immediate: a structure without fields, an enumeration value or a symbol
 //! ```
 //!
 //! An integer that fits in a small one is never big, so equal integers have the same form. Zeroed
@@ -22,10 +23,11 @@ pub const WORD: usize = 8;
 pub const SMALL_MIN: i64 = i64::MIN >> 1;
 pub const SMALL_MAX: i64 = i64::MAX >> 1;
 
-const TAG_MASK: u64 = 0b111;
+pub const TAG_MASK: u64 = 0b111;
 const IMMEDIATE_TAG: u64 = 0b111;
+const ENUM_TAG: u64 = 2 << 3 | IMMEDIATE_TAG;
 const IMMEDIATE_MASK: u64 = 0xFF;
-const PAYLOAD_SHIFT: u32 = 8;
+pub const PAYLOAD_SHIFT: u32 = 8;
 
 /// A tagged word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -36,8 +38,11 @@ pub struct Value(u64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Class {
     Small,
-    Big,
+    /// An evaluated object other than a pair. Its header says what.
+    Object,
     Pair,
+    Suspension,
+    Immediate,
     Symbol,
 }
 
@@ -46,7 +51,7 @@ impl Class {
     pub const fn mask(self) -> u64 {
         match self {
             Class::Small => 1,
-            Class::Big | Class::Pair => TAG_MASK,
+            Class::Object | Class::Pair | Class::Suspension | Class::Immediate => TAG_MASK,
             Class::Symbol => IMMEDIATE_MASK,
         }
     }
@@ -54,7 +59,9 @@ impl Class {
     pub const fn tag(self) -> u64 {
         match self {
             Class::Small => 0,
-            Class::Big => 0b001,
+            Class::Object => 0b001,
+            Class::Suspension => 0b101,
+            Class::Immediate => IMMEDIATE_TAG,
             Class::Pair => 0b011,
             Class::Symbol => 1 << 3 | IMMEDIATE_TAG,
         }
@@ -95,6 +102,17 @@ impl Value {
         if self.is(Class::Symbol) { Some((self.0 >> PAYLOAD_SHIFT) as u32) } else { None }
     }
 
+    /// A structure without fields. Only the printer tells an enumeration value from the others.
+    pub const fn nullary(tag: u32, is_enum: bool) -> Value {
+        Value((tag as u64) << PAYLOAD_SHIFT | if is_enum { ENUM_TAG } else { IMMEDIATE_TAG })
+    }
+
+    /// The tag of a structure without fields, and whether it is an enumeration value.
+    pub const fn as_nullary(self) -> Option<(u32, bool)> {
+        let (tag, kind) = ((self.0 >> PAYLOAD_SHIFT) as u32, self.0 & IMMEDIATE_MASK);
+        if kind == IMMEDIATE_TAG || kind == ENUM_TAG { Some((tag, kind == ENUM_TAG)) } else { None }
+    }
+
     pub const fn is(self, class: Class) -> bool {
         self.0 & class.mask() == class.tag()
     }
@@ -121,37 +139,100 @@ impl Value {
 /// What the words after a header are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    /// Values, which the collector follows.
-    Fields = 0,
+    /// The fields of a structure.
+    Structure = 0,
+    /// The free variables of a computation that has not begun. There is at least one word.
+    Suspension = 2,
     /// The magnitude of a positive integer, least significant word first.
-    Positive = 2,
+    Positive = 4,
     /// The magnitude of a negative integer.
-    Negative = 4,
+    Negative = 6,
+    /// The bits of a float.
+    Float = 8,
+    /// A suspension that only takes a field of its one value. The collector may do that for it.
+    Selector = 10,
+    /// A suspension that is being evaluated. It keeps nothing alive.
+    Underway = 12,
+    /// A suspension whose one value stands for it from now on.
+    Indirection = 14,
+    /// The free variables of a function. Its kind is this plus twice its arity.
+    Function = 16,
 }
 
-/// The first word of an object: its kind in the low byte, and its length above.
-#[derive(Clone, Copy, Debug)]
+/// The first word of an object.
+///
+/// ```text
+/// bits 0 to 7     its kind
+/// bits 8 to 31    the number of words that follow; for a selector, the index of its field
+/// bits 32 to 63   a structure's tag, or the index of some code in the program's table
+/// ```
+///
+/// The length of a big integer takes all the bits above the kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Header(pub u64);
 
 impl Header {
-    pub const PAIR: Header = Header::new(Kind::Fields, 2);
+    pub const KIND_MASK: u64 = 0xFF;
+    pub const INFO_SHIFT: u32 = 32;
+    pub const MOST_FIELDS: usize = (1 << 24) - 1;
+    pub const PAIR: Header = Header::structure(1, 2);
+    pub const FLOAT: Header = Header::new(Kind::Float, 1, 0);
+    pub const INDIRECTION: Header = Header::new(Kind::Indirection, 1, 0);
 
-    pub const fn new(kind: Kind, length: usize) -> Header {
-        Header((length as u64) << 8 | kind as u64)
+    pub const fn new(kind: Kind, length: usize, info: u32) -> Header {
+        Header((info as u64) << Header::INFO_SHIFT | (length as u64) << 8 | kind as u64)
+    }
+
+    pub const fn structure(tag: u32, fields: usize) -> Header {
+        Header::new(Kind::Structure, fields, tag)
+    }
+
+    pub const fn function(arity: usize, free: usize, code: u32) -> Header {
+        Header(Header::new(Kind::Function, free, code).0 + 2 * arity as u64)
     }
 
     pub const fn is(self, kind: Kind) -> bool {
         self.0 as u8 == kind as u8
     }
 
-    /// The number of words after the header.
-    pub const fn length(self) -> usize {
-        (self.0 >> 8) as usize
+    pub const fn is_function(self) -> bool {
+        self.0 as u8 >= Kind::Function as u8
+    }
+
+    /// Whether all its words are values, and its length is in its header.
+    pub const fn is_plain(self) -> bool {
+        self.0 as u8 <= Kind::Suspension as u8 || self.is_function()
+    }
+
+    pub const fn info(self) -> u32 {
+        (self.0 >> Header::INFO_SHIFT) as u32
+    }
+
+    /// Bits 8 to 31.
+    pub const fn count(self) -> usize {
+        (self.0 as u32 >> 8) as usize
     }
 
     /// The number of words in the whole object.
     pub const fn words(self) -> usize {
-        self.length() + 1
+        if self.is_plain() {
+            1 + self.count()
+        } else if self.is(Kind::Positive) || self.is(Kind::Negative) {
+            1 + (self.0 >> 8) as usize
+        } else {
+            2
+        }
+    }
+
+    /// The class of the pointers to the object.
+    pub const fn class(self) -> Class {
+        if self.0 == Header::PAIR.0 {
+            Class::Pair
+        } else if self.is(Kind::Suspension) || self.is(Kind::Selector) {
+            Class::Suspension
+        } else {
+            Class::Object
+        }
     }
 }
 

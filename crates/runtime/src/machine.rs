@@ -4,15 +4,20 @@
 //! good, so no frame of native code is ever unwound. While it runs, native code keeps the address
 //! of the [`Machine`] in a register, and reaches the fields named in [`offset`] through it.
 
+use std::ops::Range;
 use std::ptr;
 
 use corosensei::{Coroutine, CoroutineResult, Yielder};
 use dashu_int::IBig;
 
 use crate::heap::{Heap, Roots};
-use crate::layout::{Header, Value};
+use crate::layout::{Value, WORD};
+use crate::printer::{Printer, Style};
 use crate::stack::Stack;
-use crate::{Datum, Input, InputPlan, Routine, StackMaps, Stop, Symbols, objects};
+use crate::{
+    Datum, Host, Input, InputPlan, Object, Routine, StackMaps, Stats, Stop, Symbols, TextFiles,
+    objects,
+};
 
 /// The stack is charged to the memory limit in steps of this size.
 const STACK_STEP: usize = 256 << 10;
@@ -22,13 +27,24 @@ pub struct Program<'a> {
     /// It starts with a C function that takes the machine and returns the result.
     pub code: &'a [u8],
     pub stack_maps: &'a StackMaps,
-    /// The global slots hold the constants, then the arguments, then other values up to this
-    /// count, and then words.
+    /// The slots hold the constants, then the arguments, then other values up to this count, then
+    /// so many words, and then the addresses of the code in `table`.
     pub value_slots: usize,
     pub word_slots: usize,
-    pub constants: &'a [Datum],
+    /// The code that headers refer to.
+    pub table: &'a [Code],
+    /// Where in `code` the function lies that evaluates and updates suspensions.
+    pub updater: Range<usize>,
+    pub constants: &'a [Object],
     pub symbols: &'a Symbols,
     pub input: InputPlan,
+}
+
+#[derive(Clone, Copy)]
+pub struct Code {
+    pub offset: usize,
+    /// The place of what it computes.
+    pub place: u64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -39,21 +55,34 @@ pub struct Settings {
     pub stress: bool,
 }
 
+/// What a run takes in, and where it writes.
+pub struct Surroundings<'a> {
+    pub arguments: &'a [Object],
+    pub input: Input<'a>,
+    pub host: &'a mut dyn Host,
+    pub style: Style,
+}
+
 #[repr(C)]
 pub struct Machine<'a> {
     /// A function that calls others asks for more stack when it starts below this address.
     stack_limit: usize,
     /// The frame from which a routine that may collect was called; null before the run.
     exit_frame: *mut usize,
+    updater_start: usize,
+    updater_length: usize,
+    pub(crate) heap: Heap,
     routines: [usize; Routine::COUNT],
-    heap: Heap,
     /// Directly after the machine.
     slots: *mut Value,
-    /// The parts of a datum that is being copied into the heap.
-    imported: Vec<Value>,
-    symbols: Symbols,
+    /// Values that routines are working on.
+    pub(crate) work: Vec<Value>,
+    pub(crate) printer: Printer<Value>,
+    pub(crate) symbols: Symbols,
     pub(crate) input: Input<'a>,
-    program: &'a Program<'a>,
+    pub(crate) files: TextFiles,
+    pub(crate) host: &'a mut dyn Host,
+    pub(crate) program: &'a Program<'a>,
     max_memory: usize,
     stack_top: usize,
     stack_floor: usize,
@@ -69,9 +98,12 @@ pub mod offset {
 
     pub const STACK_LIMIT: usize = offset_of!(Machine, stack_limit);
     pub const EXIT_FRAME: usize = offset_of!(Machine, exit_frame);
-
+    pub const UPDATER_START: usize = offset_of!(Machine, updater_start);
+    pub const UPDATER_LENGTH: usize = offset_of!(Machine, updater_length);
     pub const HEAP_TOP: usize = offset_of!(Machine, heap.nursery.top);
     pub const HEAP_LIMIT: usize = offset_of!(Machine, heap.nursery.limit);
+    pub const NURSERY_START: usize = offset_of!(Machine, heap.nursery.start);
+    pub const NURSERY_BYTES: usize = offset_of!(Machine, heap.nursery.bytes);
 
     pub fn slot(index: usize) -> usize {
         size_of::<Machine>() + index * size_of::<u64>()
@@ -83,33 +115,39 @@ pub mod offset {
 }
 
 impl<'a> Machine<'a> {
-    /// Runs a program to its result.
+    /// Runs a program to its result, and notes what that took in `stats`.
     ///
     /// # Safety
     ///
     /// `program.code` is executable, was generated for this runtime, and is truly described by the
-    /// other fields. It expects as many arguments as are given.
+    /// other fields. It expects at least as many arguments as are given.
     pub unsafe fn run(
         program: &'a Program<'a>,
-        arguments: &[Datum],
-        mut input: Input<'a>,
+        surroundings: Surroundings<'a>,
         settings: Settings,
+        stats: &mut Stats,
     ) -> Result<Datum, Stop> {
+        let Surroundings { arguments, mut input, host, style } = surroundings;
         let stack = Stack::new(settings.max_memory)?;
         input.plan(program.input);
-        let words = offset::slot(program.value_slots + program.word_slots) / size_of::<u64>();
-        let mut memory = vec![0u64; words];
+        let code = program.code.as_ptr() as usize;
+        let mut memory = vec![0; offset::slot(program.value_slots + program.word_slots) / WORD];
+        memory.extend(program.table.iter().map(|entry| code + entry.offset));
         let home = memory.as_mut_ptr().cast::<Machine>();
         let machine = Machine {
             stack_limit: stack.top(),
             exit_frame: ptr::null_mut(),
-
-            routines: Routine::addresses(),
+            updater_start: code + program.updater.start,
+            updater_length: program.updater.len(),
             heap: Heap::new(settings.max_memory, settings.stress)?,
+            routines: Routine::addresses(),
             slots: home.wrapping_add(1).cast(),
-            imported: Vec::new(),
+            work: Vec::new(),
+            printer: Printer::new(style, settings.max_memory),
             symbols: program.symbols.clone(),
             input,
+            files: TextFiles::default(),
+            host,
             program,
             max_memory: settings.max_memory,
             stack_top: stack.top(),
@@ -120,79 +158,74 @@ impl<'a> Machine<'a> {
         // machine's. The machine is dropped once, before the memory.
         unsafe {
             home.write(machine);
-            let outcome = (*home).load_and_run(arguments, stack);
+            let outcome = (*home).load(arguments).and_then(|()| enter(home, stack));
+            let outcome = outcome.map(|result| (*home).export(result));
+            *stats = (*home).heap.stats();
             home.drop_in_place();
             outcome
         }
     }
 
-    unsafe fn load_and_run(&mut self, arguments: &[Datum], stack: Stack) -> Result<Datum, Stop> {
-        // SAFETY: there is a slot for each constant and argument. The machine is then ready for
-        // the program, and is not used after the export.
-        unsafe {
-            for (slot, datum) in self.program.constants.iter().chain(arguments).enumerate() {
-                let value = self.import(datum)?;
-                self.slots.add(slot).write(value);
-            }
-            self.enter(stack).map(|result| self.export(result))
+    fn load(&mut self, arguments: &[Object]) -> Result<(), Stop> {
+        for (slot, object) in self.program.constants.iter().chain(arguments).enumerate() {
+            self.value_slots()[slot] = self.import(object)?;
         }
+        Ok(())
     }
 
-    unsafe fn enter(&mut self, stack: Stack) -> Result<Value, Stop> {
-        let address = self.program.code.as_ptr();
-        let machine = ptr::from_mut(self);
-        // SAFETY: the entry point has this type, and the machine outlives the coroutine. A
-        // suspended coroutine holds only frames of native code and of `abandon`, which own nothing,
-        // so it can be reset without unwinding.
-        unsafe {
-            let entry: unsafe extern "C" fn(*mut Machine) -> Value = std::mem::transmute(address);
-            let mut run = Coroutine::with_stack_unchecked(stack, move |yielder, ()| {
-                (*machine).yielder = yielder;
-                entry(machine)
-            });
-            match run.resume(()) {
-                CoroutineResult::Return(result) => Ok(result),
-                CoroutineResult::Yield(stop) => {
-                    run.force_reset();
-                    Err(stop)
-                }
-            }
-        }
+    pub(crate) fn value_slots(&mut self) -> &mut [Value] {
+        // SAFETY: the first slots are values, and native code, if it has begun, is waiting.
+        unsafe { std::slice::from_raw_parts_mut(self.slots, self.program.value_slots) }
     }
 
     pub(crate) fn max_memory(&self) -> usize {
         self.max_memory
     }
 
-    /// The limit, less what the stack and the input take.
+    /// The limit, less what the stack, the input and the routines' work take.
     fn heap_budget(&self) -> usize {
-        self.max_memory.saturating_sub(self.stack_top - self.stack_limit + self.input.bytes_held())
+        let work = size_of_val(&self.work[..]) + 4 * WORD * self.printer.depth();
+        self.max_memory
+            .saturating_sub(self.stack_top - self.stack_limit + self.input.bytes_held() + work)
     }
 
     pub(crate) fn grow_stack(&mut self, pointer: usize) -> Result<(), Stop> {
         self.stack_limit = pointer - STACK_STEP.min(self.max_memory / 16);
-        let fits = pointer >= self.stack_floor && self.heap.bytes_held() <= self.heap_budget();
-        if fits { Ok(()) } else { Err(Stop::OutOfMemory) }
+        if pointer >= self.stack_floor && self.heap.bytes_held() <= self.heap_budget() {
+            Ok(())
+        } else {
+            Err(Stop::OutOfMemory)
+        }
     }
 
     /// Takes `words` words, which the caller fills with whole objects before it allocates again.
     /// Objects may move; the values in `held` are kept up to date.
     #[inline]
     pub(crate) fn allocate(&mut self, words: usize, held: &mut [Value]) -> Result<*mut u64, Stop> {
-        if let Some(object) = self.heap.nursery.take(words) {
-            return Ok(object);
+        if words > self.heap.nursery.free() {
+            self.collect(words, held)?;
         }
+        self.heap.nursery.take(words).ok_or(Stop::OutOfMemory)
+    }
+
+    /// Leaves room for `words` words in the nursery.
+    pub(crate) fn collect(&mut self, words: usize, held: &mut [Value]) -> Result<(), Stop> {
         let budget = self.heap_budget();
-        // SAFETY: the first `value_slots` slots are values, and native code, which is suspended,
-        // holds no reference to them.
-        let slots = unsafe { std::slice::from_raw_parts_mut(self.slots, self.program.value_slots) };
-        let mut roots = MachineRoots {
-            areas: [slots, &mut self.imported, held],
-            program: self.program,
-            exit_frame: self.exit_frame,
-        };
-        // SAFETY: these are all the places that hold values, and callers fill what they take.
-        unsafe { self.heap.collect_and_take(words, budget, &mut roots) }
+        let depth =
+            if self.exit_frame.is_null() { 0 } else { self.stack_top - self.exit_frame as usize };
+        let slots = ptr::from_mut(self.value_slots());
+        // SAFETY: the slots lie outside the machine's fields. These are all the places that hold
+        // values, callers fill what they take, and native code remembers its stores.
+        unsafe {
+            let mut roots = MachineRoots {
+                areas: [&mut *slots, &mut self.work, held],
+                printer: &mut self.printer,
+                program: self.program,
+                exit_frame: self.exit_frame,
+                depth,
+            };
+            self.heap.collect(words, budget, &mut roots)
+        }
     }
 
     pub(crate) fn integer(&mut self, number: &IBig) -> Result<Value, Stop> {
@@ -205,39 +238,36 @@ impl<'a> Machine<'a> {
         Ok(unsafe { objects::write_big(object, sign, magnitude) })
     }
 
-    /// Copies a datum into the heap.
-    fn import(&mut self, datum: &Datum) -> Result<Value, Stop> {
-        // `None` joins the last two imported values into a pair.
-        let mut steps = vec![Some(datum)];
-        while let Some(step) = steps.pop() {
-            let value = match step {
-                Some(Datum::Pair(pair)) => {
-                    steps.extend([None, Some(&pair.tail), Some(&pair.head)]);
-                    continue;
-                }
-                Some(Datum::Integer(number)) => self.integer(number)?,
-                Some(Datum::Symbol(name)) => self.symbols.intern(name),
-                Some(Datum::Empty) => Value::EMPTY,
-                None => {
-                    let object = self.allocate(Header::PAIR.words(), &mut [])?;
-                    let at = self.imported.len() - 2;
-                    let (head, tail) = (self.imported[at], self.imported[at + 1]);
-                    self.imported.truncate(at);
-                    // SAFETY: the object has room for a pair.
-                    unsafe { objects::write_pair(object, head, tail) }
-                }
-            };
-            self.imported.push(value);
-        }
-        Ok(self.imported.pop().unwrap_or(Value::EMPTY))
-    }
-
     /// # Safety
     ///
     /// The value is live, and the heap is not used again.
     pub(crate) unsafe fn export(&self, value: Value) -> Datum {
         // SAFETY: the same contract.
         unsafe { objects::export(value, &self.symbols) }
+    }
+}
+
+/// # Safety
+///
+/// The machine is ready for its program.
+unsafe fn enter(machine: *mut Machine, stack: Stack) -> Result<Value, Stop> {
+    // SAFETY: the entry point has this type, and the machine outlives the coroutine. A suspended
+    // coroutine holds only frames of native code and of `abandon`, which own nothing, so it can be
+    // reset without unwinding.
+    unsafe {
+        let entry: unsafe extern "C" fn(*mut Machine) -> Value =
+            std::mem::transmute((*machine).program.code.as_ptr());
+        let mut run = Coroutine::with_stack_unchecked(stack, move |yielder, ()| {
+            (*machine).yielder = yielder;
+            entry(machine)
+        });
+        match run.resume(()) {
+            CoroutineResult::Return(result) => Ok(result),
+            CoroutineResult::Yield(stop) => {
+                run.force_reset();
+                Err(stop)
+            }
+        }
     }
 }
 
@@ -254,13 +284,17 @@ pub(crate) unsafe fn abandon(machine: *mut Machine, stop: Stop) -> ! {
 
 struct MachineRoots<'a> {
     areas: [&'a mut [Value]; 3],
+    printer: &'a mut Printer<Value>,
     program: &'a Program<'a>,
     exit_frame: *mut usize,
+    /// The bytes of stack in use.
+    depth: usize,
 }
 
 impl Roots for MachineRoots<'_> {
-    fn each(&mut self, visit: &mut dyn FnMut(&mut Value)) {
-        self.areas.iter_mut().flat_map(|area| area.iter_mut()).for_each(&mut *visit);
+    fn each(&mut self, mut visit: impl FnMut(&mut Value)) {
+        let areas = self.areas.iter_mut().flat_map(|area| area.iter_mut());
+        areas.chain(self.printer.nodes_mut()).for_each(&mut visit);
         if !self.exit_frame.is_null() {
             // SAFETY: once the run has begun, only routines that collect come here, and native
             // code records its frame before it calls one.
@@ -268,5 +302,11 @@ impl Roots for MachineRoots<'_> {
                 self.program.stack_maps.each_value(self.program.code, self.exit_frame, visit)
             };
         }
+    }
+
+    fn size(&self) -> usize {
+        self.depth / WORD
+            + self.areas.iter().map(|area| area.len()).sum::<usize>()
+            + 2 * self.printer.depth()
     }
 }

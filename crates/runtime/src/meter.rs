@@ -4,10 +4,12 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use crate::Stop;
+use crate::{Stats, Stop};
 
 thread_local! {
     static HELD: Cell<isize> = const { Cell::new(0) };
+static PEAK: Cell<isize> = const { Cell::new(0) };
+static TAKEN: Cell<usize> = const { Cell::new(0) };
 }
 
 /// The system allocator, counted. A program installs it with `#[global_allocator]`; without it a
@@ -28,6 +30,8 @@ impl Metered {
             (self.exhausted)();
         }
         HELD.set(HELD.get().wrapping_add(change));
+        PEAK.set(PEAK.get().max(HELD.get()));
+        TAKEN.set(TAKEN.get().wrapping_add(change.max(0) as usize));
         block
     }
 }
@@ -77,4 +81,13 @@ impl Meter {
         let held = HELD.get().wrapping_sub(self.start).max(0) as usize;
         if held > self.max_memory { Err(Stop::OutOfMemory) } else { Ok(()) }
     }
+}
+
+/// Does `work`, and says what it took from the system allocator.
+pub fn measure<T>(work: impl FnOnce() -> T) -> (T, Stats) {
+    let (held, taken) = (HELD.get(), TAKEN.get());
+    PEAK.set(held);
+    let result = work();
+    let (allocated, peak) = (TAKEN.get().wrapping_sub(taken), (PEAK.get() - held) as usize);
+    (result, Stats { allocated, peak, ..Stats::default() })
 }

@@ -8,6 +8,7 @@ use std::cmp::Ordering;
 
 use dashu_int::{IBig, Sign};
 
+use crate::graph::{Graph, View};
 use crate::layout::{Class, Header, Kind, Value};
 use crate::{Datum, Symbols};
 
@@ -27,10 +28,10 @@ pub(crate) unsafe fn write_big(object: *mut u64, sign: Sign, magnitude: &[u64]) 
     let kind = if sign == Sign::Negative { Kind::Negative } else { Kind::Positive };
     // SAFETY: by the contract.
     unsafe {
-        object.write(Header::new(kind, magnitude.len()).0);
+        object.write(Header::new(kind, magnitude.len(), 0).0);
         object.add(1).copy_from_nonoverlapping(magnitude.as_ptr(), magnitude.len());
     }
-    Value::pointer(object, Class::Big)
+    Value::pointer(object, Class::Object)
 }
 
 /// The head and tail, if the value is a pair.
@@ -39,14 +40,32 @@ unsafe fn as_pair(value: Value) -> Option<[Value; 2]> {
     value.is(Class::Pair).then(|| unsafe { value.object().add(1).cast::<[Value; 2]>().read() })
 }
 
+/// The header, if the value is a pointer.
+pub(crate) unsafe fn header(value: Value) -> Option<Header> {
+    // SAFETY: a live pointer refers to a header.
+    value.is_pointer().then(|| unsafe { Header(*value.object()) })
+}
+
+/// A word of an object that has it.
+pub(crate) unsafe fn field(value: Value, index: usize) -> Value {
+    // SAFETY: by the contract.
+    unsafe { Value::from_bits(*value.object().add(1 + index)) }
+}
+
 /// The sign and magnitude, if the value is a big integer.
-unsafe fn as_big<'a>(value: Value) -> Option<(Sign, &'a [u64])> {
+pub(crate) unsafe fn as_big<'a>(value: Value) -> Option<(Sign, &'a [u64])> {
     // SAFETY: the header of a live big integer gives the number of words after it.
-    value.is(Class::Big).then(|| unsafe {
-        let header = Header(*value.object());
+    unsafe {
+        let header = header(value)
+            .filter(|header| header.is(Kind::Positive) || header.is(Kind::Negative))?;
         let sign = if header.is(Kind::Negative) { Sign::Negative } else { Sign::Positive };
-        (sign, std::slice::from_raw_parts(value.object().add(1), header.length()))
-    })
+        Some((sign, std::slice::from_raw_parts(value.object().add(1), header.words() - 1)))
+    }
+}
+
+pub(crate) unsafe fn is_integer(value: Value) -> bool {
+    // SAFETY: the value is live.
+    value.is(Class::Small) || unsafe { as_big(value) }.is_some()
 }
 
 /// The number that an integer value stands for.
@@ -130,5 +149,42 @@ pub(crate) unsafe fn export(root: Value, symbols: &Symbols) -> Datum {
             path.pop();
         }
         copy_of(root, &copies)
+    }
+}
+
+/// The heap as a [`Graph`]. Only routines make one, and they give it only live values.
+pub(crate) struct Live;
+
+impl Graph for Live {
+    type Node = Value;
+
+    #[inline]
+    fn view(&self, node: &mut Value) -> View {
+        // SAFETY: the node is live, and so is what an indirection refers to.
+        unsafe {
+            while node.is(Class::Suspension)
+                && header(*node).is_some_and(|header| header.is(Kind::Indirection))
+            {
+                *node = field(*node, 0);
+            }
+            match (node.as_nullary(), header(*node)) {
+                (Some((tag, is_enum)), _) => View::Structure { tag, is_enum, fields: 0 },
+                _ if node.is(Class::Suspension) => View::Suspended,
+                (_, Some(header)) if header.is(Kind::Structure) => {
+                    View::Structure { tag: header.info(), is_enum: false, fields: header.count() }
+                }
+                (_, Some(header)) if header.is(Kind::Float) => {
+                    View::Float(f64::from_bits(field(*node, 0).bits()))
+                }
+                (_, Some(header)) if header.is_function() => View::Function,
+                _ => View::Integer(integer(*node)),
+            }
+        }
+    }
+
+    #[inline]
+    fn field(&self, node: &Value, index: usize) -> Value {
+        // SAFETY: the caller has seen by `view` that the node has this field.
+        unsafe { field(*node, index) }
     }
 }

@@ -7,6 +7,7 @@ pub enum Type {
     Word,
     /// A tagged [`Value`](crate::Value), which the collector must be able to find.
     Value,
+    Float,
     /// Nothing: the type of an operation that is there for its effect.
     Unit,
 }
@@ -83,20 +84,24 @@ macro_rules! routines {
 }
 
 routines! {
-    /// Collects, and returns the address of so many fresh words.
-    Allocate = allocate(words: Word) -> Word, Acts, collects: true;
+    /// Collects, so that the nursery has room for so many words.
+    MakeRoom = make_room(words: Word) -> Unit, Acts, collects: true;
     /// Lowers the stack limit to below the given stack pointer.
     GrowStack = grow_stack(pointer: Word) -> Unit, Acts, collects: false;
+    /// Notes that a value was stored at this address, which is not in the nursery.
+    Remember = remember(address: Word) -> Unit, Acts, collects: false;
 
     /// The exact integer that a word holds.
     Integer = integer(word: Word) -> Value, Pure, collects: true;
-    Add = add(a: Value, b: Value) -> Value, Pure, collects: true;
-    Sub = sub(a: Value, b: Value) -> Value, Pure, collects: true;
-    Mul = mul(a: Value, b: Value) -> Value, Pure, collects: true;
-    Quot = quot(a: Value, b: Value) -> Value, Pure, collects: true;
-    Rem = rem(a: Value, b: Value) -> Value, Pure, collects: true;
+    /// The arithmetic routines fail at the place if an operand is no integer.
+    Add = add(a: Value, b: Value, place: Word) -> Value, Pure, collects: true;
+    Sub = sub(a: Value, b: Value, place: Word) -> Value, Pure, collects: true;
+    Mul = mul(a: Value, b: Value, place: Word) -> Value, Pure, collects: true;
+    Quot = quot(a: Value, b: Value, place: Word) -> Value, Pure, collects: true;
+    Rem = rem(a: Value, b: Value, place: Word) -> Value, Pure, collects: true;
+    Mod = modulo(a: Value, b: Value, place: Word) -> Value, Pure, collects: true;
     /// -1, 0 or 1, as the first integer is below, at or above the second.
-    Compare = compare(a: Value, b: Value) -> Word, Pure, collects: false;
+    Compare = compare(a: Value, b: Value, place: Word) -> Word, Pure, collects: false;
     /// Whether two values have the same structure.
     Equal = equal(a: Value, b: Value) -> Word, Pure, collects: false;
 
@@ -120,4 +125,31 @@ routines! {
     /// Given a place and the index of an element of the input: fails for want of it. An index of -1
     /// means a division by zero instead.
     Undefined = undefined(place: Word, index: Word) -> Unit, Stops, collects: false;
+    /// Given a place and the number of a [`Problem`](crate::Problem): fails with it.
+    Raise = raise(place: Word, problem: Word) -> Unit, Stops, collects: false;
+    /// Fails because the suspension with this code was entered while it was under way.
+    Circular = circular(code: Word) -> Unit, Stops, collects: false;
+
+    /// Given the number of a [`Math`](crate::float::Math) function and the bits of floats: the bits
+    /// of its result.
+    Math = math(function: Word, a: Word, b: Word) -> Word, Pure, collects: false;
+    /// The bits of the float nearest to an integer.
+    ToFloat = to_float(integer: Value, place: Word) -> Word, Pure, collects: false;
+    /// The integer part of the float with these bits.
+    Truncate = truncate(bits: Word, place: Word) -> Value, Acts, collects: true;
+
+    /// Puts a value on the machine's stack of work, and returns the height that it had before.
+    ///
+    /// The next three routines work on what lies above such a height. Each returns a suspension if
+    /// it needs that evaluated, and is then called again.
+    Push = push(value: Value) -> Word, Acts, collects: false;
+    /// Compares two lazy values: -1, 0 or 1 for their order, or 2 if they have none.
+    Order = order(height: Word, place: Word) -> Value, Acts, collects: false;
+    /// Opens the file that a lazy text names, and returns its number.
+    Open = open(height: Word, place: Word) -> Value, Acts, collects: false;
+    /// Prints a lazy value as the program's output.
+    Print = print(height: Word, place: Word) -> Value, Acts, collects: false;
+    /// The next characters of an open file, as a list. It ends in a suspension with the given
+    /// header, which holds the file's number.
+    ReadText = read_text(file: Value, header: Word) -> Value, Acts, collects: true;
 }

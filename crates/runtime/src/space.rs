@@ -5,6 +5,10 @@ use memmap2::{MmapMut, MmapOptions};
 use crate::Stop;
 use crate::layout::WORD;
 
+/// A space this large asks for huge pages past its start, which saves most page faults.
+#[cfg(target_os = "linux")]
+const HUGE: usize = 8 << 20;
+
 /// The fields that native code reads and writes come first: see [`offset`](crate::offset).
 #[repr(C)]
 pub(crate) struct Space {
@@ -13,7 +17,8 @@ pub(crate) struct Space {
     /// The end of the space.
     pub limit: *mut u64,
     pub start: *mut u64,
-    memory: MmapMut,
+    pub bytes: usize,
+    _memory: MmapMut,
 }
 
 impl Space {
@@ -21,8 +26,18 @@ impl Space {
     pub fn new(words: usize) -> Result<Space, Stop> {
         let mapped = MmapOptions::new().len(words.max(1) * WORD).no_reserve_swap().map_anon();
         let mut memory = mapped.map_err(|_| Stop::OutOfMemory)?;
+        #[cfg(target_os = "linux")]
+        if words * WORD >= HUGE {
+            _ = memory.advise_range(memmap2::Advice::HugePage, HUGE / 2, memory.len() - HUGE / 2);
+        }
         let start = memory.as_mut_ptr().cast::<u64>();
-        Ok(Space { top: start, limit: start.wrapping_add(words), start, memory })
+        Ok(Space {
+            top: start,
+            limit: start.wrapping_add(words),
+            start,
+            bytes: memory.len(),
+            _memory: memory,
+        })
     }
 
     /// The words in use.
@@ -37,7 +52,7 @@ impl Space {
 
     /// The words in the whole mapping, which `limit` may stop short of.
     pub fn capacity(&self) -> usize {
-        self.memory.len() / WORD
+        self.bytes / WORD
     }
 
     /// Takes `words` words, if so many are free.
@@ -54,8 +69,36 @@ impl Space {
         self.limit = self.start.wrapping_add(words.min(self.capacity()));
     }
 
-    /// The addresses of the objects in the space.
-    pub fn addresses(&self) -> std::ops::Range<usize> {
-        self.start as usize..self.top as usize
+    /// The addresses in the mapping.
+    pub fn extent(&self) -> Extent {
+        Extent { start: self.start as usize, length: self.bytes }
+    }
+
+    /// Forgets every object, and makes sure that `words` words fit. A mapping that is far larger
+    /// than that is given back.
+    pub fn reset(&mut self, words: usize) -> Result<(), Stop> {
+        if !(words..=4 * words).contains(&self.capacity()) {
+            *self = Space::new(if words > self.capacity() {
+                words.next_power_of_two()
+            } else {
+                words
+            })?;
+        }
+        self.top = self.start;
+        self.limit_to(words);
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Extent {
+    start: usize,
+    length: usize,
+}
+
+impl Extent {
+    #[inline]
+    pub fn holds(self, address: usize) -> bool {
+        address.wrapping_sub(self.start) < self.length
     }
 }

@@ -8,6 +8,9 @@ use crate::Stop;
 /// Room below the lowest limit, for the frame that finds it has passed it, and for the runtime's
 /// own functions, which do not check.
 const SLACK: usize = 16 << 20;
+/// A stack that grows past this asks for huge pages, which saves most page faults.
+#[cfg(target_os = "linux")]
+const SHALLOW: usize = 4 << 20;
 /// A multiple of every page size.
 const GUARD: usize = 64 << 10;
 
@@ -20,6 +23,10 @@ impl Stack {
         let size = max_memory.min(address_space() / 4).next_multiple_of(GUARD) + SLACK;
         let mapped = MmapOptions::new().len(size).stack().no_reserve_swap().map_anon();
         let mut memory = mapped.map_err(|_| Stop::OutOfMemory)?;
+        #[cfg(target_os = "linux")]
+        {
+            _ = memory.advise_range(memmap2::Advice::HugePage, 0, size - SHALLOW);
+        }
         // SAFETY: these are the lowest pages of a mapping that nothing uses yet.
         match unsafe { libc::mprotect(memory.as_mut_ptr().cast(), GUARD, libc::PROT_NONE) } {
             0 => Ok(Stack { memory }),

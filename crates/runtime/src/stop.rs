@@ -8,11 +8,12 @@ pub enum Stop {
     Failed { fault: Fault, place: u64 },
     /// The run needs more memory than it may have.
     OutOfMemory,
+    /// The output could not be written. Without a cause, its reader has gone.
+    Output(Option<String>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Fault {
-    DivisionByZero,
     /// Arithmetic or ordering met this operand.
     NotANumber(Datum),
     /// The program asked to fail, with this value.
@@ -33,6 +34,51 @@ pub enum Fault {
     },
     /// What is described here needs its own value.
     DependsOnItself(String),
+    FileUnreadable {
+        name: String,
+        cause: String,
+    },
+    Problem(Problem),
+}
+
+/// The failures that need no more than their place to describe them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Problem {
+    Abort,
+    DivisionByZero,
+    HeadOfNil,
+    TailOfNil,
+    NotFinite,
+    ComparedFunction,
+    NotText,
+    NotAnInteger,
+    NotAFloat,
+    NotAFunction,
+    NotComparable,
+    /// Not a structure, or one with another tag or number of fields.
+    WrongShape,
+}
+
+impl Problem {
+    /// In the order of their numbers.
+    pub(crate) const ALL: [Problem; 12] = [
+        Problem::Abort,
+        Problem::DivisionByZero,
+        Problem::HeadOfNil,
+        Problem::TailOfNil,
+        Problem::NotFinite,
+        Problem::ComparedFunction,
+        Problem::NotText,
+        Problem::NotAnInteger,
+        Problem::NotAFloat,
+        Problem::NotAFunction,
+        Problem::NotComparable,
+        Problem::WrongShape,
+    ];
+
+    pub fn at(self, place: u64) -> Stop {
+        Fault::Problem(self).at(place)
+    }
 }
 
 impl Fault {

@@ -42,12 +42,14 @@ fn with_labels<'a>(mut group: Group<'a>, labels: &'a [Label], source: &'a Source
         return group;
     };
     let (start, end) = (source.line_start(hull.start), source.line_end(hull.end));
-    if text[start..end].split('\n').all(|line| line.len() <= LONGEST_LINE) {
+    if std::ptr::eq(source.name(start), source.name(end))
+        && text[start..end].split('\n').all(|line| line.len() <= LONGEST_LINE)
+    {
         let annotations = labels.iter().enumerate().map(|(index, label)| {
             let range = shown(label);
             kind(index).span(range.start - start..range.end - start).label(&label.text)
         });
-        let snippet = Snippet::source(&text[start..end]).path(source.name());
+        let snippet = Snippet::source(&text[start..end]).path(source.name(start));
         return group
             .element(snippet.line_start(source.position(start).line).annotations(annotations));
     }
@@ -58,7 +60,7 @@ fn with_labels<'a>(mut group: Group<'a>, labels: &'a [Label], source: &'a Source
         let start = start.max(source.line_start(range.start));
         let end = text.floor_char_boundary(range.start + 70).min(source.line_end(range.start));
         let span = range.start - start..range.end.min(end) - start;
-        let origin = annotate_snippets::Origin::path(source.name());
+        let origin = annotate_snippets::Origin::path(source.name(start));
         group = group.element(origin.line(position.line).char_column(position.column)).element(
             Snippet::source(&text[start..end])
                 .line_start(position.line)
@@ -81,7 +83,7 @@ fn object(diagnostic: &Diagnostic, source: &Source) -> Value {
         object
     });
     let mut object = place(diagnostic.span(), source);
-    object["file"] = json!(source.name());
+
     object["severity"] = json!(match diagnostic.severity {
         Severity::Error => "error",
         Severity::Warning => "warning",
@@ -98,7 +100,8 @@ fn place(span: Option<Span>, source: &Source) -> Value {
     let start = span.map(|span| source.position(span.range().start));
     let end = span.map(|span| source.position(span.range().end));
     json!({
-        "line": start.map(|position| position.line),
+        "file": source.name(span.map_or(0, |span| span.range().start)),
+    "line": start.map(|position| position.line),
         "column": start.map(|position| position.column),
         "end_line": end.map(|position| position.line),
         "end_column": end.map(|position| position.column),

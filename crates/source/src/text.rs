@@ -1,14 +1,17 @@
 //! Decodes a file, however it was saved, into text with LF line ends.
 
+use std::ops::Range;
+
 use encoding_rs::{Encoding, WINDOWS_1252};
 
 /// The largest file that is read as a program or as a value.
 pub const MAX_SOURCE_BYTES: usize = 256 << 20;
 
-/// A named, decoded text.
+/// A decoded text: one named file, or several one after another.
 #[derive(Clone, Debug)]
 pub struct Source {
-    name: String,
+    /// Each file's name and start. There is at least one.
+    files: Vec<(String, usize)>,
     text: String,
 }
 
@@ -25,7 +28,7 @@ impl Source {
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        Source { name: name.into(), text }
+        Source { files: vec![(name.into(), 0)], text }
     }
 
     /// A byte-order mark picks UTF-8 or UTF-16. Bytes that have none and are not UTF-8 are
@@ -39,17 +42,42 @@ impl Source {
         Source::new(name, text)
     }
 
-    pub fn name(&self) -> &str {
-        &self.name
+    pub fn append(&mut self, other: &Source) {
+        self.text.push('\n');
+        self.files.extend(
+            other.files.iter().map(|(name, start)| (name.clone(), self.text.len() + start)),
+        );
+        self.text.push_str(&other.text);
+    }
+
+    fn file(&self, offset: usize) -> &(String, usize) {
+        &self.files[self.files.partition_point(|&(_, start)| start <= offset) - 1]
+    }
+
+    /// The name of the file that holds the offset.
+    pub fn name(&self, offset: usize) -> &str {
+        &self.file(offset).0
+    }
+
+    /// What a lexer reads of each file: all but a first line that begins `#!`.
+    pub fn files(&self) -> impl Iterator<Item = Range<usize>> {
+        let ends = self.files[1..].iter().map(|(_, start)| start - 1).chain([self.text.len()]);
+        self.files.iter().zip(ends).map(|(&(_, start), end)| {
+            if self.text[start..].starts_with("#!") {
+                self.line_end(start)..end
+            } else {
+                start..end
+            }
+        })
     }
 
     pub fn text(&self) -> &str {
         &self.text
     }
 
-    /// Where a lexer starts: after a first line that begins `#!`.
+    /// Where a lexer starts in the first file.
     pub fn start(&self) -> usize {
-        if self.text.starts_with("#!") { self.line_end(0) } else { 0 }
+        self.files().next().map_or(0, |file| file.start)
     }
 
     pub fn line_start(&self, offset: usize) -> usize {
@@ -64,7 +92,11 @@ impl Source {
     pub fn position(&self, offset: usize) -> Position {
         let start = self.line_start(offset);
         Position {
-            line: self.text[..start].bytes().filter(|&byte| byte == b'\n').count() + 1,
+            line: self.text[self.file(offset).1..start]
+                .bytes()
+                .filter(|&byte| byte == b'\n')
+                .count()
+                + 1,
             column: self.text[start..offset].chars().count() + 1,
         }
     }

@@ -75,6 +75,8 @@ impl Interval {
                 .filter(|side| !side.is_empty())
                 .map(|side| self.corners(side, |a, b| a / b))
                 .fold(Interval::EMPTY, Interval::join),
+            Arith::Mod if self.low >= 0 && other.low >= 0 => self.apply(Arith::Rem, other),
+            Arith::Mod => Interval { low: (other.low + 1).min(0), high: (other.high - 1).max(0) },
             Arith::Rem => {
                 let most = other.low.abs().max(other.high.abs()) - 1;
                 self.join(Interval::ZERO).meet(Interval { low: -most, high: most })
@@ -154,6 +156,7 @@ mod tests {
                     (Arith::Mul, Some(a * b)),
                     (Arith::Quot, a.checked_div(b)),
                     (Arith::Rem, a.checked_rem(b)),
+                    (Arith::Mod, a.checked_rem(b).map(|rest| (rest + b) % b)),
                 ];
                 for (arith, result) in results {
                     assert!(result.is_none_or(|result| left.apply(arith, right).contains(result)));

@@ -1,7 +1,7 @@
 //! What kinds of operation each value may have come from, through any block parameters.
 
 use index_vec::IndexVec;
-use quartet_runtime::{Datum, Type};
+use quartet_runtime::{Datum, Object, Type};
 use smallvec::SmallVec;
 
 use crate::{Constant, Function, Op, Operand, Reg};
@@ -29,13 +29,17 @@ impl Origin {
 }
 
 /// The constant as a word, if it is an integer that fits in one.
-pub fn constant_word(constant: &Datum) -> Option<i64> {
-    if let Datum::Integer(number) = constant { i64::try_from(number).ok() } else { None }
+pub fn constant_word(constant: &Object) -> Option<i64> {
+    if let Object::Datum(Datum::Integer(number)) = constant {
+        i64::try_from(number).ok()
+    } else {
+        None
+    }
 }
 
 pub fn origins(
     function: &Function,
-    constants: &IndexVec<Constant, Datum>,
+    constants: &IndexVec<Constant, Object>,
 ) -> IndexVec<Reg, Origin> {
     let mut origins = function.per_reg(Origin::default());
     function.params().iter().for_each(|&param| origins[param] = Origin::UNKNOWN);
@@ -44,7 +48,7 @@ pub fn origins(
             Op::Exact(_) => Origin::ARITHMETIC,
             Op::Tag => Origin::WORD,
             Op::Constant(id) if constant_word(&constants[id]).is_some() => Origin::WORD,
-            Op::Constant(_) | Op::Pair => Origin::OTHER,
+            Op::Constant(_) | Op::Pair | Op::New(_) => Origin::OTHER,
             _ => Origin::UNKNOWN,
         };
     }

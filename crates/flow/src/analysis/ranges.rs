@@ -219,7 +219,7 @@ impl<'a> Pass<'a> {
         match operand {
             Operand::Reg(reg) => self.known[reg],
             Operand::Word(word) => Interval::new(word, word),
-            Operand::Value(_) => Interval::WORD,
+            Operand::Value(_) | Operand::Float(_) => Interval::WORD,
         }
     }
 

@@ -1,7 +1,7 @@
 //! Cheaper forms of division: by a constant, or on words that are not negative.
 
 use crate::analysis::interval::Interval;
-use crate::{Arith, Builder, Operand, WordOp};
+use crate::{Arith, Builder, Cond, Op, Operand, WordOp};
 
 /// The quotient or remainder of `a` and `b`, which lie in the given ranges. The quotient must fit
 /// in a word.
@@ -14,6 +14,13 @@ pub fn divide(
     let is_quotient = arith == Arith::Quot;
     let is_natural = left.low >= 0 && right.low >= 0;
     match b.word().filter(|&divisor| divisor > 0) {
+        Some(divisor) if arith == Arith::Mod && is_power_of_two(divisor) => {
+            builder.word(WordOp::And, a, Operand::Word(divisor - 1))
+        }
+        _ if arith == Arith::Mod && !is_natural => {
+            let rest = divide(builder, Arith::Rem, (a, left), (b, right));
+            toward_divisor(builder, rest, b, right.low >= 0)
+        }
         None if !is_natural => builder.word(arith.into(), a, b),
         None if is_quotient => builder.word(WordOp::UnsignedQuot, a, b),
         None => builder.word(WordOp::UnsignedRem, a, b),
@@ -36,6 +43,24 @@ pub fn divide(
 
 pub fn is_power_of_two(number: i64) -> bool {
     number > 0 && number.count_ones() == 1
+}
+
+/// Gives a remainder the sign of its divisor.
+fn toward_divisor(
+    builder: &mut Builder,
+    rest: Operand,
+    divisor: Operand,
+    is_positive: bool,
+) -> Operand {
+    let zero = Operand::Word(0);
+    let mut differs = builder.compare(Cond::Lt, rest, zero);
+    if !is_positive {
+        let (is_above, is_negative) =
+            (builder.compare(Cond::Gt, rest, zero), builder.compare(Cond::Lt, divisor, zero));
+        differs = builder.op(Op::Select, &[is_negative, is_above, differs]);
+    }
+    let moved = builder.word(WordOp::Add, rest, divisor);
+    builder.op(Op::Select, &[differs, moved, rest])
 }
 
 fn shift(builder: &mut Builder, op: WordOp, word: Operand, places: u32) -> Operand {
@@ -86,7 +111,7 @@ fn quotient(builder: &mut Builder, a: Operand, range: Interval, divisor: i64) ->
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Function, Op, Type};
+    use crate::{Function, Type};
 
     /// Builds the division of a constant, and works its instructions out.
     fn divided(arith: Arith, a: i64, range: Interval, b: i64) -> i64 {

@@ -19,10 +19,10 @@ pub fn run(function: &mut Function) {
     for (block, outermost) in loops.outermost.iter_enumerated() {
         let is_hot = outermost.is_some() || builder.function.is_hot;
         builder.rewrite(block, |builder, inst| match inst.op {
-            Op::Exact(_) | Op::ExactCompare(_) | Op::Equal | Op::ExpectInteger(_) if is_hot => {
+            Op::Exact(_) | Op::ExactCompare(_) | Op::Equal | Op::ExpectInteger if is_hot => {
                 in_place(builder, &inst);
             }
-            Op::Exact(_) | Op::ExactCompare(_) | Op::Equal | Op::ExpectInteger(_) => {
+            Op::Exact(_) | Op::ExactCompare(_) | Op::Equal | Op::ExpectInteger => {
                 let result = call(builder, &inst);
                 if !result.is_empty() {
                     builder.define(inst.dest, Op::Copy, &result);
@@ -35,13 +35,14 @@ pub fn run(function: &mut Function) {
 
 /// Returns the result, if the operation has one.
 fn call(builder: &mut Builder, inst: &Inst) -> Vec<Operand> {
+    let place = Operand::Word(inst.place as i64);
     let routine = match inst.op {
-        Op::ExpectInteger(place) => {
-            builder.runtime(Routine::ExpectInteger, &[Operand::Word(place as i64), inst.args[0]]);
+        Op::ExpectInteger => {
+            builder.runtime(Routine::ExpectInteger, &[place, inst.args[0]]);
             return Vec::new();
         }
         Op::ExactCompare(cond) => {
-            let order = builder.runtime(Routine::Compare, &inst.args);
+            let order = builder.runtime(Routine::Compare, &[inst.args[0], inst.args[1], place]);
             return vec![builder.compare(cond, order, Operand::Word(0))];
         }
         Op::Exact(Arith::Add) => Routine::Add,
@@ -49,16 +50,17 @@ fn call(builder: &mut Builder, inst: &Inst) -> Vec<Operand> {
         Op::Exact(Arith::Mul) => Routine::Mul,
         Op::Exact(Arith::Quot) => Routine::Quot,
         Op::Exact(Arith::Rem) => Routine::Rem,
-        _ => Routine::Equal,
+        Op::Exact(Arith::Mod) => Routine::Mod,
+        _ => return vec![builder.runtime(Routine::Equal, &inst.args)],
     };
-    vec![builder.runtime(routine, &inst.args)]
+    vec![builder.runtime(routine, &[inst.args[0], inst.args[1], place])]
 }
 
 fn in_place(builder: &mut Builder, inst: &Inst) {
     let (slow, join) = (builder.cold_block(), builder.block());
     let result = match (inst.op, &inst.args[..]) {
         (Op::Equal, &[a, b]) => Some(equal(builder, a, b, slow, join)),
-        (Op::Exact(arith), &[a, b]) => Some(arithmetic(builder, arith, a, b, slow)),
+        (Op::Exact(arith), &[a, b]) => Some(small_arithmetic(builder, arith, a, b, slow)),
         (Op::ExactCompare(cond), &[a, b]) => {
             let (a, b) = small_bits(builder, a, b, slow);
             Some(builder.compare(cond, a, b))
@@ -77,7 +79,12 @@ fn in_place(builder: &mut Builder, inst: &Inst) {
 }
 
 /// The bits of two values, after leaving for `slow` unless both are small.
-fn small_bits(builder: &mut Builder, a: Operand, b: Operand, slow: Block) -> (Operand, Operand) {
+pub fn small_bits(
+    builder: &mut Builder,
+    a: Operand,
+    b: Operand,
+    slow: Block,
+) -> (Operand, Operand) {
     let [bits_a, bits_b] = [a, b].map(|value| match value {
         Operand::Value(constant) => Operand::Word(constant.bits() as i64),
         _ => builder.op(Op::Bits, &[value]),
@@ -92,8 +99,16 @@ fn small_bits(builder: &mut Builder, a: Operand, b: Operand, slow: Block) -> (Op
     (bits_a, bits_b)
 }
 
+/// Leaves for `slow` unless both operands and the result are small. A divisor is not 0.
+///
 /// The bits of a small integer are twice its number, so most operations work on them as they are.
-fn arithmetic(builder: &mut Builder, arith: Arith, a: Operand, b: Operand, slow: Block) -> Operand {
+pub fn small_arithmetic(
+    builder: &mut Builder,
+    arith: Arith,
+    a: Operand,
+    b: Operand,
+    slow: Block,
+) -> Operand {
     let (bits_a, bits_b) = small_bits(builder, a, b, slow);
     let bits = match arith {
         Arith::Add | Arith::Sub | Arith::Mul => {
@@ -103,7 +118,9 @@ fn arithmetic(builder: &mut Builder, arith: Arith, a: Operand, b: Operand, slow:
             builder.leave_if(overflowed, slow);
             bits
         }
-        Arith::Rem => divide(builder, arith, (bits_a, Interval::WORD), (bits_b, Interval::WORD)),
+        Arith::Rem | Arith::Mod => {
+            divide(builder, arith, (bits_a, Interval::WORD), (bits_b, Interval::WORD))
+        }
         Arith::Quot => {
             let quotient =
                 divide(builder, arith, (bits_a, Interval::WORD), (bits_b, Interval::WORD));
@@ -115,11 +132,11 @@ fn arithmetic(builder: &mut Builder, arith: Arith, a: Operand, b: Operand, slow:
     builder.op(Op::FromBits, &[bits])
 }
 
-/// Values that are not the same word can be equal only if both are pairs, or both are big.
+/// Values that are not the same word can be equal only if both are pairs, or both are other objects.
 fn equal(builder: &mut Builder, a: Operand, b: Operand, slow: Block, join: Block) -> Operand {
     let is_same = builder.op(Op::Identical, &[a, b]);
     builder.leave_if(is_same, Edge::new(join, &[Operand::truth(true)]));
-    for class in [Class::Pair, Class::Big] {
+    for class in [Class::Pair, Class::Object] {
         let may_be_equal = builder.op(Op::Is(class), &[a]);
         builder.leave_if(may_be_equal, slow);
     }

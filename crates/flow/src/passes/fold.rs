@@ -2,7 +2,7 @@
 
 use index_vec::IndexVec;
 use quartet_runtime::Value;
-use quartet_runtime::layout::Class;
+use quartet_runtime::layout::{Class, Header};
 
 use crate::{Args, Arith, Cond, Function, Inst, Op, Operand, Reg, WordOp};
 
@@ -76,7 +76,12 @@ impl Definitions {
     fn is_truth(&self, word: Operand, depth: usize) -> bool {
         match self.of(word) {
             Some((
-                Op::Compare(_) | Op::ExactCompare(_) | Op::Equal | Op::Identical | Op::Is(_),
+                Op::Compare(_)
+                | Op::FloatCompare(_)
+                | Op::ExactCompare(_)
+                | Op::Equal
+                | Op::Identical
+                | Op::Is(_),
                 _,
             )) => true,
             Some((Op::Word(WordOp::And), args)) if depth > 0 => {
@@ -112,7 +117,7 @@ impl Definitions {
     fn unary(&self, op: Op, a: Operand) -> Option<Folded> {
         let maker = self.of(a).map(|(op, _)| op);
         match (op, a) {
-            (Op::ExpectInteger(_), _) => {
+            (Op::ExpectInteger, _) => {
                 let is_integer = self.untagged(a).is_some() || matches!(maker, Some(Op::Exact(_)));
                 is_integer.then_some(NOTHING)
             }
@@ -120,11 +125,14 @@ impl Definitions {
             (Op::Is(class), _) => match maker? {
                 Op::Tag => truth(class == Class::Small),
                 Op::Pair => truth(class == Class::Pair),
+                Op::New(header) => truth(class == header.class()),
+                Op::Exact(_) | Op::FromBits if class == Class::Suspension => truth(false),
                 _ => None,
             },
-            (Op::Field(index), _) if maker == Some(Op::Pair) => {
+            (Op::Field(_, index), _) if maker == Some(Op::Pair) => {
                 operand(self.of(a)?.1[index as usize])
             }
+            (Op::FloatField, _) => operand(self.operand_of(a, Op::New(Header::FLOAT))?),
             (Op::Tag, Operand::Word(word)) => small(word),
             (Op::Tag, _) => operand(self.operand_of(a, Op::Untag)?),
             (Op::Untag, _) => operand(self.untagged(a)?),

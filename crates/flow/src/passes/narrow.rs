@@ -11,7 +11,9 @@ const ZERO: Operand = Operand::Word(0);
 pub fn run(function: &mut Function) {
     let all_facts = ranges(function);
     let mut remainders = function.per_reg(None);
-    for inst in function.insts().filter(|inst| inst.op == Op::Checked(Arith::Rem)) {
+    for inst in
+        function.insts().filter(|inst| matches!(inst.op, Op::Checked(Arith::Rem | Arith::Mod)))
+    {
         remainders[inst.dest] = inst.args[1]
             .word()
             .filter(|&divisor| is_power_of_two(divisor))

@@ -89,6 +89,7 @@ fn initialise(
         dest,
         op: Op::Copy,
         args: [Operand::zero(globals[global].ty)][..].into(),
+        place: 0,
     });
     function.blocks[Function::ENTRY].insts.splice(0..0, zeros);
 }

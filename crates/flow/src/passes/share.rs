@@ -128,10 +128,7 @@ impl Sharer {
         }
         // Sharing a comparison with cold code would make hot code keep its outcome in a register.
         if inst.op.is_shareable() && !(is_cold && matches!(inst.op, Op::Compare(_))) {
-            // Where two places expect an integer, only the first can fail.
-            let op =
-                if let Op::ExpectInteger(_) = inst.op { Op::ExpectInteger(0) } else { inst.op };
-            let key = (op, inst.args.clone());
+            let key = (inst.op, inst.args.clone());
             if let Some(earlier) = self.computed.get(&key)
                 && self.dominators.dominates(earlier.block, block)
                 && (ty == Type::Unit || self.clock - earlier.time <= FARTHEST)

@@ -17,7 +17,7 @@
 //! Both versions have the same blocks, with the same numbers.
 
 use index_vec::IndexVec;
-use quartet_runtime::Datum;
+use quartet_runtime::Object;
 use quartet_runtime::layout::{Class, SMALL_MAX, SMALL_MIN};
 
 use crate::analysis::cfg::Cfg;
@@ -56,7 +56,7 @@ impl Held {
 }
 
 /// Also splits blocks of `general`, so that one starts wherever a checkpoint is needed.
-pub fn run(general: &mut Function, constants: &IndexVec<Constant, Datum>) -> Speculation {
+pub fn run(general: &mut Function, constants: &IndexVec<Constant, Object>) -> Speculation {
     split(general);
     let cfg = Cfg::new(general);
     let forms = forms(general, &cfg, constants);
@@ -142,13 +142,13 @@ enum Form {
 }
 
 fn needs_integers(op: Op) -> bool {
-    matches!(op, Op::Exact(_) | Op::ExactCompare(_) | Op::ExpectInteger(_))
+    matches!(op, Op::Exact(_) | Op::ExactCompare(_) | Op::ExpectInteger)
 }
 
 fn forms(
     function: &Function,
     cfg: &Cfg,
-    constants: &IndexVec<Constant, Datum>,
+    constants: &IndexVec<Constant, Object>,
 ) -> IndexVec<Reg, Form> {
     let origins = origins(function, constants);
     // The latest loop header on every path to each block, and to each definition.
@@ -200,7 +200,7 @@ struct Translator<'a> {
     words: IndexVec<Reg, Option<Reg>>,
     /// A divisor that is untagged before its loop is also taken to be positive, as nearly all are.
     divisors: IndexVec<Reg, bool>,
-    constants: &'a IndexVec<Constant, Datum>,
+    constants: &'a IndexVec<Constant, Object>,
 }
 
 impl Translator<'_> {
@@ -301,7 +301,7 @@ impl Translator<'_> {
                 let args = [self.raw(inst.args[0]), self.raw(inst.args[1])];
                 self.builder.define(dest, Op::Compare(cond), &args);
             }
-            (Op::ExpectInteger(_), _) => _ = self.raw(inst.args[0]),
+            (Op::ExpectInteger, _) => _ = self.raw(inst.args[0]),
             (Op::Equal | Op::Identical, Some(words)) => {
                 self.builder.define(dest, Op::Compare(Cond::Eq), &words)
             }

@@ -11,6 +11,7 @@ use quartet_runtime::Routine;
 use quartet_runtime::layout::Class;
 use rustc_hash::FxHashMap;
 
+use super::division::divide;
 use super::narrow::within;
 use super::speculate::Held;
 use crate::analysis::interval::Interval;
@@ -152,7 +153,13 @@ impl<'a> Transfer<'a> {
                     builder.leave_unless(inst.args[0], exit);
                 }
                 Op::Checked(arith) if arith.divides() => {
-                    builder.push(Inst { op: Op::Word(arith.into()), ..inst })
+                    let result = divide(
+                        builder,
+                        arith,
+                        (inst.args[0], Interval::WORD),
+                        (inst.args[1], Interval::WORD),
+                    );
+                    builder.define(inst.dest, Op::Copy, &[result])
                 }
                 Op::Checked(arith) => {
                     builder.define(inst.dest, Op::Flagged(arith), &inst.args);

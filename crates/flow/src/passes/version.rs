@@ -15,7 +15,7 @@ use crate::analysis::cfg::Cfg;
 use crate::analysis::interval::Interval;
 use crate::analysis::loops::Loops;
 use crate::analysis::ranges::ranges;
-use crate::{Builder, FuncId, Function, Module, Op, Operand, Terminator, Type};
+use crate::{Builder, FuncId, Function, Inst, Module, Op, Operand, Terminator, Type};
 
 /// How many instructions of a module get a second version, to bound the time it takes to compile.
 pub const BUDGET: usize = 50_000;
@@ -27,7 +27,11 @@ pub fn run(module: &mut Module, id: FuncId, budget: &mut usize) -> Vec<FuncId> {
     let function = &module.functions[id];
 
     let computes = function.insts().any(|inst| matches!(inst.op, Op::Exact(_)));
-    if !computes || function.size() > *budget || !Cfg::new(function).has_loop() {
+    if !computes
+        || function.size() > *budget
+        || !Cfg::new(function).has_loop()
+        || is_lazy_work(module, function)
+    {
         return vec![id];
     }
     *budget -= function.size();
@@ -55,6 +59,18 @@ pub fn run(module: &mut Module, id: FuncId, budget: &mut usize) -> Vec<FuncId> {
     module.functions.extend([fast, general]);
     module.functions[id] = starter(&module.functions[id], fast_id);
     vec![fast_id, general_id]
+}
+
+/// Whether a lazy function spends its time on calls and on the heap, where words would not help.
+fn is_lazy_work(module: &Module, function: &Function) -> bool {
+    let loops = || Loops::new(function, &Cfg::new(function));
+    let is_work = |inst: &Inst| matches!(inst.op, Op::Call(_) | Op::CallTable | Op::New(_));
+    module.updater.is_some()
+        && function
+            .blocks
+            .iter()
+            .zip(loops().outermost)
+            .any(|(data, head)| head.is_some() && !data.cold && data.insts.iter().any(is_work))
 }
 
 /// The heads of the outermost loops, each with the range that every word has there when the fast

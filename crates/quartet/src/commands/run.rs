@@ -1,51 +1,166 @@
 //! `quartet run`.
 
-use quartet_flow::Module;
-use quartet_runtime::{Datum, Input, Settings, Stop};
+use std::time::{Duration, Instant};
 
-use crate::cli::{Engine, Options, Run};
+use quartet_flow::Module;
+use quartet_runtime::printer::Style;
+use quartet_runtime::{
+    Datum, Host, Input, MemoryHost, Object, Settings, Stats, Stop, Surroundings, meter,
+};
+
+use crate::cli::{Engine, Options, Output, Run};
 use crate::exit::Outcome;
 use crate::load::{self, Program};
+use crate::stream::Stream;
 use crate::{console, failure};
 
 pub fn run(command: &Run, options: &Options) -> Outcome {
+    let started = Instant::now();
     let (loaded, words) = load::invocation(&command.invocation, options)?;
-    let (max_memory, is_native) = (options.max_memory, command.engine == Engine::Native);
-    let arguments = match &loaded.program {
-        Program::Fcl(program) => load::fcl_arguments(program, &words, options.strict)?,
-        Program::Lucid(_) => Vec::new(),
-    };
-    if command.invocation.take == Some(0) {
-        return Ok(());
-    }
+    let mut runner =
+        Runner { command, options, started, compile_time: Duration::ZERO, stats: Stats::default() };
     let result = match &loaded.program {
-        Program::Fcl(program) if is_native => native(
-            quartet_fcl::lower(program),
-            &arguments,
-            Input::new(std::io::empty(), 0),
-            max_memory,
-        )?,
-        Program::Fcl(program) => quartet_fcl::reference::run(program, &arguments, max_memory),
-        Program::Lucid(checked) => {
-            let (input, kind) = load::lucid_input(&words, max_memory);
-            match is_native.then(|| checked.to_loops(kind).ok()).flatten() {
-                Some(loops) => native(quartet_lucid::lower(&loops), &[], input, max_memory)?,
-                None => quartet_lucid::reference::run(&checked.program, input, max_memory),
-            }
-        }
+        Program::Fcl(program) => runner.fcl(program, &words)?,
+        Program::Lucid(checked) => runner.lucid(checked, &words)?,
+        Program::Flic(program) => runner.flic(program, &words)?,
     };
-    let result = result.map_err(|stop| failure::report(&stop, &loaded.source, max_memory))?;
-    console::print(format_args!("{result}\n"))
+    let run_time = started.elapsed() - runner.compile_time;
+    let outcome = match result {
+        Ok(value) => value.map_or(Ok(()), |value| console::print(format_args!("{value}\n"))),
+        Err(stop) => Err(failure::report(&stop, &loaded, options.max_memory)),
+    };
+    if command.stats {
+        console::flush()?;
+        console::tell(&statistics(runner.compile_time, run_time, runner.stats));
+    }
+    outcome
 }
 
-fn native(
-    mut module: Module,
-    arguments: &[Datum],
-    input: Input,
-    max_memory: usize,
-) -> Outcome<Result<Datum, Stop>> {
-    quartet_flow::optimise(&mut module);
-    let executable = quartet_native::compile(module).map_err(super::cannot_compile)?;
-    let stress = std::env::var_os("QUARTET_GC_STRESS").is_some();
-    Ok(executable.run(arguments, input, Settings { max_memory, stress }))
+fn statistics(compile_time: Duration, run_time: Duration, stats: Stats) -> String {
+    let Stats { allocated, minor_collections, major_collections, peak } = stats;
+    let lines = [
+        format!("compile time     {:.3} s", compile_time.as_secs_f64()),
+        format!("run time         {:.3} s", run_time.as_secs_f64()),
+        format!("bytes allocated  {allocated}"),
+        format!(
+            "collections      {} ({major_collections} major)",
+            minor_collections + major_collections
+        ),
+        format!("peak heap        {peak} bytes"),
+    ];
+    lines.join("\n") + "\n"
+}
+
+/// How a run ended: with a value that is still to be printed, with none, or with a stop.
+type Ending = Result<Option<Datum>, Stop>;
+
+struct Runner<'a> {
+    command: &'a Run,
+    options: &'a Options,
+    started: Instant,
+    compile_time: Duration,
+    stats: Stats,
+}
+
+fn no_input() -> Input<'static> {
+    Input::new(std::io::empty(), 0)
+}
+
+impl Runner<'_> {
+    fn fcl(&mut self, program: &quartet_fcl::Program, words: &[String]) -> Outcome<Ending> {
+        let (arguments, max_memory) =
+            (load::fcl_arguments(program, words, self.options.strict)?, self.options.max_memory);
+        if self.command.invocation.take == Some(0) {
+            return Ok(Ok(None));
+        } else if self.command.engine == Engine::Reference {
+            return Ok(self
+                .reference(|| quartet_fcl::reference::run(program, &arguments, max_memory))
+                .map(Some));
+        }
+        let arguments: Vec<Object> = arguments.into_iter().map(Object::Datum).collect();
+        let surroundings = Surroundings {
+            arguments: &arguments,
+            input: no_input(),
+            host: &mut MemoryHost::default(),
+            style: Style::default(),
+        };
+        Ok(self.native(quartet_fcl::lower(program), surroundings)?.map(Some))
+    }
+
+    fn lucid(&mut self, checked: &quartet_lucid::Checked, words: &[String]) -> Outcome<Ending> {
+        if self.command.invocation.take == Some(0) {
+            return Ok(Ok(None));
+        }
+        let max_memory = self.options.max_memory;
+        let (input, kind) = load::lucid_input(words, max_memory);
+        let result = match (self.command.engine == Engine::Native)
+            .then(|| checked.to_loops(kind).ok())
+            .flatten()
+        {
+            Some(loops) => self.native(
+                quartet_lucid::lower(&loops),
+                Surroundings {
+                    arguments: &[],
+                    input,
+                    host: &mut MemoryHost::default(),
+                    style: Style::default(),
+                },
+            )?,
+            None => self
+                .reference(|| quartet_lucid::reference::run(&checked.program, input, max_memory)),
+        };
+        Ok(result.map(Some))
+    }
+
+    fn flic(&mut self, program: &quartet_flic::Program, words: &[String]) -> Outcome<Ending> {
+        let arguments = &load::flic_arguments(words, self.options.strict)?;
+        let style = Style {
+            as_text: self.command.output.map(|output| output == Output::Text),
+            take: self.command.invocation.take,
+        };
+        let (host, max_memory) = (&mut Stream::start(), self.options.max_memory);
+        let result = match self.command.engine {
+            Engine::Native => self
+                .native(
+                    quartet_flic::lower(program, arguments.len()),
+                    Surroundings { arguments, input: no_input(), host, style },
+                )?
+                .map(drop),
+            Engine::Reference => self.reference(|| {
+                quartet_flic::reference::run(
+                    program,
+                    quartet_flic::reference::Run {
+                        arguments,
+                        host,
+                        style,
+                        max_memory,
+                        observer: None,
+                    },
+                )
+            }),
+        };
+        Ok(host.flush().and(result).map(|()| None))
+    }
+
+    fn reference<T>(&mut self, run: impl FnOnce() -> T) -> T {
+        self.compile_time = self.started.elapsed();
+        let (result, stats) = meter::measure(run);
+        self.stats = stats;
+        result
+    }
+
+    fn native(
+        &mut self,
+        mut module: Module,
+        surroundings: Surroundings,
+    ) -> Outcome<Result<Datum, Stop>> {
+        quartet_flow::optimise(&mut module);
+        let executable = quartet_native::compile(module).map_err(super::cannot_compile)?;
+        let settings = Settings {
+            max_memory: self.options.max_memory,
+            stress: std::env::var_os("QUARTET_GC_STRESS").is_some(),
+        };
+        self.compile_time = self.started.elapsed();
+        Ok(executable.run(surroundings, settings, &mut self.stats))
+    }
 }

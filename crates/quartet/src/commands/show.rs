@@ -3,7 +3,7 @@
 use quartet_flow::Module;
 use quartet_lucid::{Checked, InputKind, Loops, show as lucid};
 use quartet_source::spelling::nearest;
-use quartet_source::{Diagnostic, Severity};
+use quartet_source::{Diagnostic, Severity, Source};
 
 use crate::cli::{Options, Show};
 use crate::console::{self, refuse};
@@ -16,6 +16,7 @@ enum Maker {
     Fcl(fn(&quartet_fcl::Program) -> String),
     Lucid(fn(&Checked) -> String),
     Loops(fn(&Checked, &Loops) -> String),
+    Flic(fn(&quartet_flic::Program, &Source) -> String),
     Flow(fn(Module) -> Outcome<String>),
 }
 
@@ -30,7 +31,7 @@ const fn stage(name: &'static str, about: &'static str, maker: Maker) -> Stage {
 }
 
 /// In the order of a compilation.
-const STAGES: [Stage; 11] = [
+const STAGES: [Stage; 15] = [
     stage("data", "FCL: the program as data", Maker::Fcl(quartet_fcl::Program::to_data_text)),
     stage("simplified", "Lucid: the simplified program", Maker::Lucid(lucid::simplified)),
     stage("dependencies", "Lucid: the dependency graphs", Maker::Lucid(lucid::dependency_graphs)),
@@ -44,6 +45,22 @@ const STAGES: [Stage; 11] = [
         Maker::Loops(|_, loops| lucid::object_code(loops)),
     ),
     stage(
+        "lifted",
+        "FLIC: the program lambda-lifted, as FLIC",
+        Maker::Flic(quartet_flic::show::lifted),
+    ),
+    stage(
+        "strict",
+        "FLIC: the program with its strictness, as FLIC",
+        Maker::Flic(quartet_flic::show::strict),
+    ),
+    stage(
+        "lazy",
+        "FLIC: the lambda calculus from the front end",
+        Maker::Flic(|program, _| desugared(program).to_string()),
+    ),
+    stage("simple", "FLIC: the lambda calculus after its optimiser", Maker::Flic(simple)),
+    stage(
         "flow",
         "the flow graph from the front end",
         Maker::Flow(|module| Ok(module.to_string())),
@@ -55,6 +72,17 @@ const STAGES: [Stage; 11] = [
     ),
     stage("machine", "the machine code", Maker::Flow(machine_code)),
 ];
+
+/// As for a run that gives `MAIN` all the arguments that it is written to take.
+fn desugared(program: &quartet_flic::Program) -> quartet_lazy::Program {
+    quartet_flic::desugar(program, program.main_arity())
+}
+
+fn simple(program: &quartet_flic::Program, _: &Source) -> String {
+    let mut lazy = desugared(program);
+    quartet_lazy::optimise(&mut lazy);
+    lazy.to_string()
+}
 
 fn optimised(mut module: Module) -> Module {
     quartet_flow::optimise(&mut module);
@@ -88,10 +116,11 @@ pub fn show(command: &Show, options: &Options) -> Outcome {
         Program::Lucid(checked) => Some(
             checked.to_loops(InputKind::MayWait).or_else(|_| checked.to_loops(InputKind::AtHand)),
         ),
-        Program::Fcl(_) => None,
+        Program::Fcl(_) | Program::Flic(_) => None,
     };
     let is_of_language = |stage: &&Stage| match stage.maker {
-        Maker::Fcl(_) => loops.is_none(),
+        Maker::Fcl(_) => matches!(loaded.program, Program::Fcl(_)),
+        Maker::Flic(_) => matches!(loaded.program, Program::Flic(_)),
         Maker::Lucid(_) | Maker::Loops(_) => loops.is_some(),
         Maker::Flow(_) => true,
     };
@@ -113,6 +142,10 @@ pub fn show(command: &Show, options: &Options) -> Outcome {
     console::print(match (stage.maker, &loaded.program, loops) {
         (Maker::Fcl(make), Program::Fcl(program), _) => make(program),
         (Maker::Flow(make), Program::Fcl(program), _) => make(quartet_fcl::lower(program))?,
+        (Maker::Flic(make), Program::Flic(program), _) => make(program, &loaded.source),
+        (Maker::Flow(make), Program::Flic(program), _) => {
+            make(quartet_flic::lower(program, program.main_arity()))?
+        }
         (Maker::Lucid(make), Program::Lucid(checked), _) => make(checked),
         (Maker::Loops(make), Program::Lucid(checked), Some(Ok(loops))) => make(checked, &loops),
         (Maker::Flow(make), _, Some(Ok(loops))) => make(quartet_lucid::lower(&loops))?,

@@ -1,19 +1,25 @@
 //! `quartet trace`.
 
+use std::cell::RefCell;
+use std::io::{self, Read};
+
 use quartet_fcl::reference::State;
+use quartet_flic::reference::{Observer, Run};
+use quartet_runtime::printer::{Style, escaped};
+use quartet_runtime::{Host, Stop};
 use quartet_source::{Diagnostic, Severity};
 
 use crate::cli::{Invocation, Options};
-use crate::exit::Outcome;
+use crate::exit::{Exit, Outcome};
 use crate::load::{self, Program};
-use crate::{console, failure};
+use crate::{console, failure, stream};
 
 /// A Lucid table is printed when it is whole, so without `--take` it must still end somewhere.
 const DEFAULT_ROWS: usize = 10_000;
 
 pub fn trace(command: &Invocation, options: &Options) -> Outcome {
     let (loaded, words) = load::invocation(command, options)?;
-    let failed = |stop| failure::report(&stop, &loaded.source, options.max_memory);
+    let failed = |stop| failure::report(&stop, &loaded, options.max_memory);
     match &loaded.program {
         Program::Fcl(program) => {
             let arguments = load::fcl_arguments(program, &words, options.strict)?;
@@ -28,6 +34,29 @@ pub fn trace(command: &Invocation, options: &Options) -> Outcome {
             }
             Ok(())
         }
+        Program::Flic(program) => {
+            let arguments = load::flic_arguments(&words, options.strict)?;
+            let lines = RefCell::new(Lines {
+                left: command.take.unwrap_or(usize::MAX),
+                printed: String::new(),
+                exit: Exit::Done,
+            });
+            let observer: Observer = &mut |line| lines.borrow_mut().step(line);
+            let observer = Some((observer, &loaded.source));
+            let run = Run {
+                arguments: &arguments,
+                host: &mut TracedHost(&lines),
+                style: Style::default(),
+                max_memory: options.max_memory,
+                observer,
+            };
+            let result = quartet_flic::reference::run(program, run);
+            let mut lines = lines.borrow_mut();
+            match lines.show_printed().and(result) {
+                Err(Stop::Output(None)) => console::flush().and(Err(lines.exit)),
+                result => result.map_err(failed),
+            }
+        }
         Program::Lucid(checked) => {
             let (input, _) = load::lucid_input(&words, options.max_memory);
             let rows = command.take.unwrap_or(DEFAULT_ROWS);
@@ -41,5 +70,64 @@ pub fn trace(command: &Invocation, options: &Options) -> Outcome {
             }
             trace.stop.map_or(Ok(()), |stop| Err(failed(stop)))
         }
+    }
+}
+
+/// The lines of a FLIC trace: its reductions, and between them what the program prints.
+struct Lines {
+    /// How many more reductions to show.
+    left: usize,
+    /// The output that has not been shown.
+    printed: String,
+    /// Why the trace was ended.
+    exit: Exit,
+}
+
+impl Lines {
+    fn line(&mut self, line: &str) -> Result<(), Stop> {
+        console::print(format_args!("{line}\n")).map_err(|exit| {
+            self.exit = exit;
+            Stop::Output(None)
+        })
+    }
+
+    fn step(&mut self, line: &str) -> Result<(), Stop> {
+        self.show_printed()?;
+        self.left = self.left.checked_sub(1).ok_or(Stop::Output(None))?;
+        self.line(line)
+    }
+
+    /// This counts as a step, since a list that is its own tail is printed without any reduction.
+    fn show_printed(&mut self) -> Result<(), Stop> {
+        let printed = std::mem::take(&mut self.printed);
+        if printed.is_empty() {
+            return Ok(());
+        }
+        let each = printed.chars().map(|character| match character {
+            ' ' => " ".into(),
+            '"' => "#\"".into(),
+            _ => escaped(character),
+        });
+        self.step(&format!("prints \"{}\"", each.collect::<String>()))
+    }
+}
+
+struct TracedHost<'a>(&'a RefCell<Lines>);
+
+impl Host for TracedHost<'_> {
+    fn write(&mut self, text: &str) -> Result<(), Stop> {
+        const LONGEST: usize = 80;
+        let mut lines = self.0.borrow_mut();
+        lines.printed.push_str(text);
+        if lines.printed.len() > LONGEST { lines.show_printed() } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> Result<(), Stop> {
+        self.0.borrow_mut().show_printed()?;
+        console::flush().map_err(|_| Stop::Output(None))
+    }
+
+    fn open(&mut self, name: &str) -> io::Result<Box<dyn Read>> {
+        stream::open(name)
     }
 }

@@ -163,7 +163,12 @@ fn engines_agree() {
                 }
                 values += usize::from(expected.is_ok());
                 let settings = Settings { max_memory: 64 << 20, stress: rng.bool() };
-                let found = executable.run(&arguments, Input::new(std::io::empty(), 0), settings);
+                let found = crate::value_of(
+                    &executable,
+                    &arguments,
+                    Input::new(std::io::empty(), 0),
+                    settings,
+                );
                 assert_eq!(found, expected, "on {arguments:?}");
             }
         });

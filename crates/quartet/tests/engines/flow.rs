@@ -1,4 +1,4 @@
-//! What the back end offers and neither front end uses: recursion and tail calls.
+//! Recursion and tail calls, in modules that are built by hand.
 
 use quartet_flow::{Arith, Builder, FuncId, Function, Module, Op, Operand, Terminator, Type};
 use quartet_runtime::{Datum, IBig, Input, Settings, Stop, Value};
@@ -32,7 +32,12 @@ fn run(
     Builder::new(&mut module.functions[module.entry])
         .terminate(Terminator::TailCall(STEP, params[..].into()));
     module.functions.push(step);
-    compile(module).run(&[Datum::integer(n), x], Input::new(std::io::empty(), 0), settings)
+    crate::value_of(
+        &compile(module),
+        &[Datum::integer(n), x],
+        Input::new(std::io::empty(), 0),
+        settings,
+    )
 }
 
 /// `x + step(n - 1, x + 1)`, which holds a big number in every frame if `x` is big.

@@ -268,7 +268,8 @@ fn engines_agree_and_native_code_reads_no_further() {
                     continue;
                 }
                 let needed_reads = reads.replace(0);
-                let found = executable.run(
+                let found = crate::value_of(
+                    &executable,
                     &[],
                     input(),
                     Settings { max_memory: 8 << 20, stress: rng.bool() },

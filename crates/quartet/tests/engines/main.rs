@@ -3,6 +3,7 @@
 //! `QUARTET_PROGRAMS=N` generates N programs for each test, and `QUARTET_SEED=S` starts at seed S.
 
 mod fcl;
+mod flic;
 mod flow;
 mod lucid;
 
@@ -12,8 +13,10 @@ use std::time::Duration;
 use fastrand::Rng;
 use quartet_flow::Module;
 use quartet_native::Executable;
-use quartet_runtime::IBig;
 use quartet_runtime::meter::Metered;
+use quartet_runtime::{
+    Datum, IBig, Input, MemoryHost, Object, Settings, Stats, Stop, Surroundings,
+};
 
 #[global_allocator]
 static ALLOCATOR: Metered = Metered { exhausted: std::process::abort };
@@ -46,6 +49,23 @@ fn integer(rng: &mut Rng) -> IBig {
 fn compile(mut module: Module) -> Executable {
     quartet_flow::optimise(&mut module);
     quartet_native::compile(module).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// Runs a program that has a value, and prints nothing.
+fn value_of(
+    executable: &Executable,
+    arguments: &[Datum],
+    input: Input,
+    settings: Settings,
+) -> Result<Datum, Stop> {
+    let arguments: Vec<Object> = arguments.iter().cloned().map(Object::Datum).collect();
+    let surroundings = Surroundings {
+        arguments: &arguments,
+        input,
+        host: &mut MemoryHost::default(),
+        style: Default::default(),
+    };
+    executable.run(surroundings, settings, &mut Stats::default())
 }
 
 /// Does `work`, and prints `case` if it panics or hangs.

@@ -1,0 +1,37 @@
+//! FLIC, the Functional Language Intermediate Code of Peyton Jones and Joy.
+//!
+//! Internal to Quartet: this crate has no stable API.
+#![forbid(unsafe_code)]
+
+mod arguments;
+mod captures;
+mod desugar;
+mod layout;
+mod primitive;
+mod program;
+pub mod reference;
+mod resolve;
+pub mod show;
+mod syntax;
+
+use quartet_source::{Diagnostics, Source};
+
+pub use arguments::argument;
+pub use desugar::desugar;
+pub use program::Program;
+
+/// Reads and checks a program, which may be several files. `None` means that there were errors.
+pub fn read(source: &Source, strict: bool, diagnostics: &mut Diagnostics) -> Option<Program> {
+    let mut program = syntax::parse(source, strict, diagnostics);
+    if !diagnostics.has_errors() {
+        resolve::resolve(&mut program, diagnostics);
+    }
+    (!diagnostics.has_errors()).then_some(program)
+}
+
+/// The program as a `flow` module, for a run with so many arguments.
+pub fn lower(program: &Program, arguments: usize) -> quartet_flow::Module {
+    let mut lazy = desugar(program, arguments);
+    quartet_lazy::optimise(&mut lazy);
+    quartet_lazy::lower(lazy)
+}

@@ -1,0 +1,268 @@
+//! Finds what each name means, and gives each primitive its mandatory arguments.
+
+use index_vec::IndexVec;
+use quartet_source::nesting::deeper;
+use quartet_source::render::excerpt;
+use quartet_source::spelling::nearest;
+use quartet_source::{Diagnostic, Diagnostics, Severity};
+use rustc_hash::FxHashMap;
+
+use crate::primitive::{Action, FAMILIES, Family, Primitive};
+use crate::program::{Binder, Expr, Node, Program, Symbol};
+use crate::syntax::spelling;
+
+const LARGEST_TAG: u32 = i32::MAX as u32;
+/// Of fields, alternatives and choices.
+const LARGEST_COUNT: u32 = 1_000_000;
+/// How many operands a primitive may be left to wait for.
+const MOST_MISSING: usize = 1000;
+
+pub fn resolve(program: &mut Program, diagnostics: &mut Diagnostics) {
+    let families = program
+        .symbols
+        .iter()
+        .map(|name| FAMILIES.iter().find(|family| family.name == name))
+        .collect();
+    let meanings = index_vec::index_vec![Vec::new(); program.symbols.len()];
+    let top = program.top.clone();
+    let mut resolver =
+        Resolver { program, families, meanings, being_bound: Vec::new(), diagnostics };
+    resolver.bind(&top);
+    top.iter().for_each(|&(_, value)| resolver.expr(value));
+    let find =
+        |is_it: fn(&str) -> bool| top.iter().position(|&(binder, _)| is_it(program.name(binder)));
+    match (find(|name| name == "MAIN"), find(|name| name.eq_ignore_ascii_case("MAIN"))) {
+        (Some(main), _) => program.main = main,
+        (None, near) => {
+            let error = Diagnostic::error("the program does not bind `MAIN`")
+                .help("add a binding `MAIN VALUE`: its value is the program's");
+            diagnostics.push(near.into_iter().fold(error, |error, near| {
+                error.at(program.binders[top[near].0].1, "names differ by case")
+            }));
+        }
+    }
+}
+
+struct Resolver<'a> {
+    program: &'a mut Program,
+    families: IndexVec<Symbol, Option<&'static Family>>,
+    /// The binders in scope, the innermost last.
+    meanings: IndexVec<Symbol, Vec<Binder>>,
+    /// The names of the lets whose values are being looked at.
+    being_bound: Vec<Binder>,
+    diagnostics: &'a mut Diagnostics,
+}
+
+impl Resolver<'_> {
+    fn bind(&mut self, bindings: &[(Binder, Expr)]) {
+        let mut seen = FxHashMap::default();
+        for &(binder, _) in bindings {
+            let (symbol, span) = self.program.binders[binder];
+            self.meanings[symbol].push(binder);
+            if let Some(first) = seen.insert(symbol, span) {
+                let error = Diagnostic::error(format!("`{}` is bound twice", self.shown(symbol)))
+                    .at(span, "bound again here");
+                self.diagnostics.push(
+                    error.at(first, "first bound here").help("rename one of them, or remove it"),
+                );
+            }
+        }
+    }
+
+    fn unbind(&mut self, binder: Binder) {
+        self.meanings[self.program.binders[binder].0].pop();
+    }
+
+    fn shown(&self, symbol: Symbol) -> String {
+        excerpt(&spelling(&self.program.symbols[symbol]))
+    }
+
+    fn expr(&mut self, expr: Expr) {
+        let (head, applications) = self.program.spine(expr);
+        let mut operands = &applications[..];
+        deeper(|| {
+            match self.program.nodes[head].clone() {
+                Node::Name(symbol) => match (self.meanings[symbol].last(), self.families[symbol]) {
+                    (Some(&binder), _) => self.program.nodes[head] = Node::Variable(binder),
+                    (None, Some(family)) => {
+                        if let Err(error) = self.primitive(family, head, &applications) {
+                            self.diagnostics.push(*error);
+                        }
+                        operands = applications.get(family.mandatory..).unwrap_or_default();
+                    }
+                    (None, None) => self.unbound(symbol, head),
+                },
+                Node::Lambda(..) => {
+                    let (binders, body) = self.program.abstraction(head);
+                    binders.iter().for_each(|&binder| {
+                        self.meanings[self.program.binders[binder].0].push(binder)
+                    });
+                    self.expr(body);
+                    binders.into_iter().for_each(|binder| self.unbind(binder));
+                }
+                Node::Let { is_recursive, bindings, body } => {
+                    self.let_in(is_recursive, &bindings, body)
+                }
+                _ => {}
+            }
+            operands.iter().for_each(|&(argument, _)| self.expr(argument));
+        });
+    }
+
+    fn let_in(&mut self, is_recursive: bool, bindings: &[(Binder, Expr)], body: Expr) {
+        if is_recursive {
+            self.bind(bindings);
+        }
+        self.being_bound.extend(bindings.iter().map(|&(binder, _)| binder));
+        bindings.iter().for_each(|&(_, value)| self.expr(value));
+        self.being_bound.truncate(self.being_bound.len() - bindings.len());
+        if !is_recursive {
+            self.bind(bindings);
+        }
+        self.expr(body);
+        bindings.iter().for_each(|&(binder, _)| self.unbind(binder));
+    }
+
+    fn unbound(&mut self, symbol: Symbol, expr: Expr) {
+        let Resolver { program, meanings, being_bound, diagnostics, .. } = self;
+        diagnostics.push_with(Severity::Error, || {
+            let name = &program.symbols[symbol];
+            let error = Diagnostic::error(format!("`{}` is not bound", excerpt(&spelling(name))))
+                .at(program.spans[expr], "no binding of this name is in scope");
+            if let Some(&binder) =
+                being_bound.iter().rfind(|&&binder| program.binders[binder].0 == symbol)
+            {
+                return error
+                    .at(program.binders[binder].1, "this is in scope only in the let's body")
+                    .help("write `&` for `=` to make the let recursive");
+            } else if let Some(digits) = name
+                .strip_prefix('-')
+                .filter(|rest| rest.starts_with(|first: char| first.is_ascii_digit()))
+            {
+                return error.help(format!(
+                    "a sign follows the digits of a number: write `{}-`",
+                    excerpt(digits)
+                ));
+            }
+            let in_scope = program
+                .symbols
+                .iter()
+                .zip(meanings.iter())
+                .filter(|(_, binders)| !binders.is_empty());
+            let names = in_scope
+                .map(|(name, _)| name.as_str())
+                .chain(FAMILIES.iter().map(|family| family.name));
+            error.suggest(
+                nearest(name, names).map(spelling).as_deref(),
+                "bind it at the top level, or with a let or an abstraction",
+            )
+        });
+    }
+
+    /// Puts the primitive in the place of the application that gives it its last mandatory argument.
+    fn primitive(
+        &mut self,
+        family: &'static Family,
+        head: Expr,
+        applications: &[(Expr, Expr)],
+    ) -> Result<(), Box<Diagnostic>> {
+        let (mut primitive, mut whole) = (Primitive { family, numbers: family.numbers }, head);
+        for index in 0..family.mandatory {
+            let given = applications.get(index);
+            primitive.numbers[index] =
+                self.mandatory(primitive, index, head, given.map(|&(argument, _)| argument))?;
+            let inner = self.program.annotations.remove(&whole);
+            whole = given.map_or(whole, |&(_, application)| application);
+            inner.into_iter().for_each(|inner| {
+                _ = self.program.annotations.entry(whole).or_default().splice(0..0, inner)
+            });
+        }
+        self.program.nodes[whole] = Node::Primitive(primitive);
+        if family.action == Action::Case {
+            self.compare_tags(
+                primitive,
+                whole,
+                applications.last().map_or(whole, |&(_, application)| application),
+            );
+        }
+        if primitive.arity() > applications.len() - family.mandatory + MOST_MISSING {
+            let error = Diagnostic::error(format!(
+                "`{primitive}` lacks more than {MOST_MISSING} of its operands"
+            ));
+            return Err(error
+                .at(self.program.spans[whole], "past the limit")
+                .help("write its operands after it")
+                .into());
+        }
+        Ok(())
+    }
+
+    fn mandatory(
+        &self,
+        primitive: Primitive,
+        index: usize,
+        head: Expr,
+        argument: Option<Expr>,
+    ) -> Result<u32, Box<Diagnostic>> {
+        let Family { name, action, mandatory, .. } = *primitive.family;
+        let (what, end) = match (action, index) {
+            (Action::Enum, _) | (Action::Pack, 1) => ("tag", LARGEST_TAG + 1),
+            (_, 1) => ("index", primitive.numbers[0]),
+            _ => ("count", LARGEST_COUNT + 1),
+        };
+        let span = self.program.spans[argument.unwrap_or(head)];
+        match argument.map(|argument| &self.program.nodes[argument]) {
+            Some(Node::Integer(number)) => {
+                u32::try_from(number).ok().filter(|&number| number < end).ok_or_else(|| {
+                    let help = if end == 0 {
+                        "there is nothing to select from a count of 0".into()
+                    } else {
+                        format!("give a number from 0 to {}", end - 1)
+                    };
+                    Diagnostic::error(format!("the {what} of `{name}` is out of range"))
+                        .at(span, "out of range")
+                        .help(help)
+                        .into()
+                })
+            }
+            _ => {
+                let error = Diagnostic::error(format!(
+                    "`{name}` must be followed by {}",
+                    if mandatory == 1 { "an integer constant" } else { "two integer constants" }
+                ));
+                let label = if argument.is_some() {
+                    format!("the {what} is not an integer constant")
+                } else {
+                    format!("its {what} is missing")
+                };
+                Err(error
+                    .at(span, label)
+                    .help(format!(
+                        "write the digits themselves, as in `{name} 2{}`",
+                        if mandatory == 1 { "" } else { " 1" }
+                    ))
+                    .into())
+            }
+        }
+    }
+
+    /// Looks at the annotations on a `CASE`, and on its whole application.
+    fn compare_tags(&mut self, case: Primitive, expr: Expr, application: Expr) {
+        let annotated = std::iter::once(expr).chain((application != expr).then_some(application));
+        for annotation in annotated.filter_map(|expr| self.program.annotations.get(&expr)).flatten()
+        {
+            if self.program.symbols[annotation.name] == "TAGS"
+                && let Some(Node::Integer(width)) =
+                    annotation.value.map(|value| &self.program.nodes[value])
+                && *width != case.count().into()
+            {
+                let warning = Diagnostic::warning(format!("this `TAGS` does not fit `{case}`"))
+                    .at(annotation.span, "it is ignored");
+                self.diagnostics.push(warning.help(format!(
+                    "write `[TAGS {}]`, or give the case one alternative for each tag",
+                    case.count()
+                )));
+            }
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Translates an optimised program to `flow`.
+//!
+//! Each function and each suspension becomes a function of the module ([`closures`]), whose body is
+//! written by a [`Coder`]. A variable's [`Kind`] decides its type there: a float, a word for a truth
+//! value, or a value. What all programs share, such as evaluating a suspension or calling an unknown
+//! function, is in [`support`].
+
+mod closures;
+mod coder;
+mod primitives;
+mod support;
+mod switch;
+
+use index_vec::IndexVec;
+use quartet_flow::{Constant, FuncId, Function, Module, Type};
+use rustc_hash::FxHashMap;
+
+use crate::free::{self, Use};
+use crate::kinds::{self, Kind, Kinds};
+use crate::{Body, Literal, Program, Var, occurrences};
+use closures::Known;
+use coder::Coder;
+use support::Support;
+
+/// How many nodes are compiled for speed. In a larger program only recursive functions are, as far
+/// as this goes, and the rest for speed of compiling.
+const HOT_BUDGET: usize = 25_000;
+
+pub fn lower(mut program: Program) -> Module {
+    free::name_functions(&mut program);
+    occurrences::run(&mut program);
+    let mut module = Module::new(program.params.len());
+    let mut lowering = Lowering {
+        program: &program,
+        kinds: kinds::infer(&program),
+        free: free::free_variables(&program),
+        known: program.vars.iter().map(|_| None).collect(),
+        statics: index_vec::index_vec![None; program.vars.len()],
+        literals: FxHashMap::default(),
+        support: Support::new(&mut module),
+        module,
+        jobs: Vec::new(),
+        is_large: program.body.size(HOT_BUDGET) > HOT_BUDGET,
+        hot_budget: HOT_BUDGET,
+    };
+    let entry = lowering.module.entry;
+    lowering.define(entry, |coder| coder.entry());
+    while let Some(job) = lowering.jobs.pop() {
+        lowering.define(job.id, |coder| coder.job(job));
+    }
+    let Lowering { mut module, support, .. } = lowering;
+    support.finish(&mut module);
+    module
+}
+
+/// A function of the module that is still to be written.
+struct Job<'p> {
+    id: FuncId,
+    var: Var,
+    body: &'p Body,
+    role: Role,
+}
+
+enum Role {
+    /// Takes the suspension, which holds these variables.
+    Suspension(Vec<Var>),
+    /// Takes what its direct calls give it.
+    Worker,
+    /// Takes the closure and so many values, and calls the worker.
+    Wrapper,
+}
+
+struct Lowering<'p> {
+    program: &'p Program,
+    kinds: Kinds,
+    free: FxHashMap<Var, Vec<Use>>,
+    known: IndexVec<Var, Option<Box<Known<'p>>>>,
+    /// The variables whose values are constants of the module.
+    statics: IndexVec<Var, Option<Constant>>,
+    literals: FxHashMap<LiteralKey, Constant>,
+    module: Module,
+    support: Support,
+    jobs: Vec<Job<'p>>,
+    is_large: bool,
+    hot_budget: usize,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum LiteralKey {
+    Literal(Literal),
+    Float(u64),
+}
+
+fn type_of(kind: Kind) -> Type {
+    match kind {
+        Kind::Float => Type::Float,
+        Kind::Truth => Type::Word,
+        Kind::Never | Kind::Evaluated | Kind::Any => Type::Value,
+    }
+}
+
+impl<'p> Lowering<'p> {
+    /// Writes the body of a function that has been declared.
+    fn define(&mut self, id: FuncId, write: impl FnOnce(&mut Coder<'_, 'p>)) {
+        let declared = &self.module.functions[id];
+        let mut function = Function {
+            is_hot: declared.is_hot,
+            ..Function::new(
+                declared.name.clone(),
+                &declared.param_types().collect::<Vec<_>>(),
+                declared.result,
+            )
+        };
+        write(&mut Coder::new(self, &mut function));
+        self.module.functions[id] = function;
+    }
+}

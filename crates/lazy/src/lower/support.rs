@@ -1,0 +1,394 @@
+//! The functions that every lazy program shares: evaluating a suspension, calling a function that
+//! is not known, and driving the routines that walk lazy data.
+
+use quartet_flow::{
+    Block, Builder, Cond, Edge, FuncId, Function, Module, Op, Operand, Terminator, Type, WordOp,
+};
+use quartet_runtime::layout::{Class, Header, Kind};
+use quartet_runtime::{Problem, Routine};
+use rustc_hash::FxHashMap;
+
+use crate::MOST_PARAMS;
+
+/// An unknown function is given at most so many arguments at once.
+pub const MOST_ARGS: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Shared {
+    /// Takes a function, so many arguments, and a place.
+    Apply(usize),
+    Order,
+    Input,
+    Print,
+}
+
+pub struct Support {
+    /// Evaluates a suspension, and updates it.
+    pub force: FuncId,
+    /// Evaluates any value, as a tail call should.
+    pub evaluate: FuncId,
+    pub tag: FuncId,
+    declared: FxHashMap<Shared, FuncId>,
+    /// Whether some closure has each arity.
+    arities: [bool; MOST_PARAMS + 1],
+}
+
+/// Puts a function in the module's table, and returns its index there.
+pub fn table_index(module: &mut Module, function: FuncId, place: u64) -> u32 {
+    module.table.push((function, place));
+    module.table.len() as u32 - 1
+}
+
+/// A new block that fails.
+pub fn failure(builder: &mut Builder, problem: Problem, place: Operand) -> Block {
+    let (here, block) = (builder.current(), builder.cold_block());
+    builder.switch_to(block);
+    builder.runtime(Routine::Raise, &[place, Operand::Word(problem as i64)]);
+    builder.switch_to(here);
+    block
+}
+
+/// The value, evaluated by `force` if it is a suspension.
+pub fn evaluated(builder: &mut Builder, force: FuncId, value: Operand) -> Operand {
+    let (suspended, join) = (builder.cold_block(), builder.block());
+    let is_suspended = builder.op(Op::Is(Class::Suspension), &[value]);
+    builder.branch(is_suspended, suspended, Edge::new(join, &[value]));
+    builder.switch_to(suspended);
+    let result = builder.call(force, &[value], Type::Value);
+    builder.enter(join, &[result]);
+    builder.param(join, Type::Value)
+}
+
+fn function(
+    name: &str,
+    params: &[Type],
+    result: Type,
+    write: impl FnOnce(&mut Builder, &[Operand]),
+) -> Function {
+    let mut function = Function::new(name, params, result);
+    let params: Vec<Operand> = function.params().iter().map(|&param| param.into()).collect();
+    write(&mut Builder::new(&mut function), &params);
+    function
+}
+
+fn finish(builder: &mut Builder, result: Operand) {
+    builder.terminate(Terminator::Return([result][..].into()));
+}
+
+fn code_index(builder: &mut Builder, header: Operand) -> Operand {
+    builder.word(WordOp::ShiftRight, header, Operand::Word(Header::INFO_SHIFT.into()))
+}
+
+fn kind_of(builder: &mut Builder, header: Operand) -> Operand {
+    builder.word(WordOp::And, header, Operand::Word(Header::KIND_MASK as i64))
+}
+
+impl Support {
+    pub fn new(module: &mut Module) -> Support {
+        let force = module.functions.push(function(
+            "force",
+            &[Type::Value],
+            Type::Value,
+            |builder, params| force(builder, params[0]),
+        ));
+        module.updater = Some(force);
+        // If the caller only waits to update another suspension, it is handed this one instead, so
+        // that a chain of suspensions which end in one another takes no stack.
+        let evaluate = module.functions.push(function(
+            "evaluate",
+            &[Type::Value],
+            Type::Value,
+            |builder, params| {
+                let (is_suspended, done) =
+                    (builder.op(Op::Is(Class::Suspension), params), builder.block());
+                builder.leave_unless(is_suspended, done);
+                let is_awaited = builder.op(Op::ReturnsToUpdater, &[]);
+                builder.leave_if(is_awaited, done);
+                builder.terminate(Terminator::TailCall(force, params.into()));
+                builder.switch_to(done);
+                finish(builder, params[0]);
+            },
+        ));
+        let tag = module.functions.push(function(
+            "tag",
+            &[Type::Value],
+            Type::Word,
+            |builder, params| {
+                let tag = super::switch::tag(builder, params[0]);
+                finish(builder, tag);
+            },
+        ));
+        Support {
+            force,
+            evaluate,
+            tag,
+            declared: FxHashMap::default(),
+            arities: [false; MOST_PARAMS + 1],
+        }
+    }
+
+    pub fn note_arity(&mut self, arity: usize) {
+        self.arities[arity] = true;
+    }
+
+    fn shared(
+        &mut self,
+        module: &mut Module,
+        shared: Shared,
+        make: impl FnOnce(&mut Module) -> Function,
+    ) -> FuncId {
+        *self.declared.entry(shared).or_insert_with(|| {
+            let function = make(module);
+            module.functions.push(function)
+        })
+    }
+
+    /// Its body is written by [`finish`](Self::finish), when all arities are known.
+    pub fn apply(&mut self, module: &mut Module, args: usize) -> FuncId {
+        self.shared(module, Shared::Apply(args), |_| Function::new("", &[], Type::Value))
+    }
+
+    /// Takes two evaluated values and a place, and returns what [`Routine::Order`] does.
+    pub fn order(&mut self, module: &mut Module) -> FuncId {
+        let force = self.force;
+        self.shared(module, Shared::Order, |_| {
+            function(
+                "order",
+                &[Type::Value, Type::Value, Type::Word],
+                Type::Word,
+                |builder, params| {
+                    let general = builder.block();
+                    for &value in &params[..2] {
+                        let is_immediate = builder.op(Op::Is(Class::Immediate), &[value]);
+                        builder.leave_unless(is_immediate, general);
+                    }
+                    let [a, b] =
+                        [params[0], params[1]].map(|value| super::switch::tag(builder, value));
+                    let (is_above, is_below) =
+                        (builder.compare(Cond::Gt, a, b), builder.compare(Cond::Lt, a, b));
+                    let order = builder.word(WordOp::Sub, is_above, is_below);
+                    finish(builder, order);
+                    builder.switch_to(general);
+                    let order = drive(builder, force, Routine::Order, &params[..2], params[2]);
+                    let order = builder.op(Op::Untag, &[order]);
+                    finish(builder, order);
+                },
+            )
+        })
+    }
+
+    pub fn print(&mut self, module: &mut Module) -> FuncId {
+        let force = self.force;
+        self.shared(module, Shared::Print, |_| {
+            function("print", &[Type::Value, Type::Word], Type::Value, |builder, params| {
+                let result = drive(builder, force, Routine::Print, &params[..1], params[1]);
+                finish(builder, result);
+            })
+        })
+    }
+
+    pub fn input(&mut self, module: &mut Module) -> FuncId {
+        let force = self.force;
+        self.shared(module, Shared::Input, |module| {
+            let more = module.functions.next_idx();
+            let header = Operand::Word(
+                Header::new(Kind::Suspension, 1, table_index(module, more, 0)).0 as i64,
+            );
+            let read = |builder: &mut Builder, file: Operand| {
+                let text = builder.runtime(Routine::ReadText, &[file, header]);
+                finish(builder, text);
+            };
+            module.functions.push(function(
+                "more_input",
+                &[Type::Value],
+                Type::Value,
+                |builder, params| {
+                    let file = builder.op(Op::Field(Class::Suspension, 0), params);
+                    read(builder, file);
+                },
+            ));
+            function("input", &[Type::Value, Type::Word], Type::Value, |builder, params| {
+                let file = drive(builder, force, Routine::Open, &params[..1], params[1]);
+                read(builder, file);
+            })
+        })
+    }
+
+    /// Writes the functions that call unknown ones.
+    pub fn finish(mut self, module: &mut Module) {
+        let Some(most_args) =
+            (1..=MOST_ARGS).rfind(|&args| self.declared.contains_key(&Shared::Apply(args)))
+        else {
+            return;
+        };
+        let applies: Vec<FuncId> = (1..=most_args).map(|args| self.apply(module, args)).collect();
+        // A partial application is a closure too, of any lower arity.
+        let most_params = self.arities.iter().rposition(|&is_there| is_there).unwrap_or(0);
+        for (args, &id) in (1..).zip(&applies) {
+            let partials: Vec<Header> =
+                (args + 1..=most_params).map(|arity| partial(module, args, arity - args)).collect();
+            let params = [vec![Type::Value; 1 + args], vec![Type::Word]].concat();
+            module.functions[id] =
+                function(&format!("apply{args}"), &params, Type::Value, |builder, params| {
+                    apply(builder, params, self.force, &applies, &partials);
+                });
+        }
+    }
+}
+
+/// Calls a routine on some values until it gives something other than a suspension.
+fn drive(
+    builder: &mut Builder,
+    force: FuncId,
+    routine: Routine,
+    values: &[Operand],
+    place: Operand,
+) -> Operand {
+    let heights: Vec<Operand> =
+        values.iter().map(|&value| builder.runtime(Routine::Push, &[value])).collect();
+    let (again, done) = (builder.block(), builder.block());
+    builder.enter(again, &[]);
+    let result = builder.runtime(routine, &[heights[0], place]);
+    let is_suspended = builder.op(Op::Is(Class::Suspension), &[result]);
+    builder.leave_unless(is_suspended, done);
+    builder.call(force, &[result], Type::Value);
+    builder.jump(again, &[]);
+    builder.switch_to(done);
+    result
+}
+
+/// Runs a suspension's code, unless it has been run. Returns a value, or another suspension that
+/// stands for the same. What an indirection holds goes to `indirect` instead.
+fn run(builder: &mut Builder, suspension: Operand, indirect: Block) -> Operand {
+    let header = builder.op(Op::Header(Class::Suspension), &[suspension]);
+    let (kind, code) = (kind_of(builder, header), code_index(builder, header));
+    let (begun, circular) = (builder.block(), builder.cold_block());
+    let has_begun = builder.compare(Cond::Ge, kind, Operand::Word(Kind::Underway as i64));
+    builder.leave_if(has_begun, begun);
+    let here = builder.current();
+    builder.switch_to(begun);
+    let is_underway = builder.compare(Cond::Eq, kind, Operand::Word(Kind::Underway as i64));
+    builder.leave_if(is_underway, circular);
+    let value = builder.op(Op::Field(Class::Suspension, 0), &[suspension]);
+    builder.jump(indirect, &[value]);
+    builder.switch_to(circular);
+    builder.runtime(Routine::Circular, &[code]);
+    builder.switch_to(here);
+    let without_kind = builder.word(WordOp::Sub, header, kind);
+    let underway = builder.word(WordOp::Add, without_kind, Operand::Word(Kind::Underway as i64));
+    builder.op(Op::SetHeader(Class::Suspension), &[suspension, underway]);
+    builder.op(Op::CallTable, &[code, suspension])
+}
+
+fn update(builder: &mut Builder, suspension: Operand, value: Operand) {
+    builder.op(
+        Op::SetHeader(Class::Suspension),
+        &[suspension, Operand::Word(Header::INDIRECTION.0 as i64)],
+    );
+    builder.op(Op::SetField(Class::Suspension, 0), &[suspension, value]);
+}
+
+fn force(builder: &mut Builder, first: Operand) {
+    let [start, indirect, chain, done, next] = [(); 5].map(|()| builder.block());
+    let [suspension, target, link, value, found] =
+        [start, indirect, chain, done, next].map(|block| builder.param(block, Type::Value));
+    let sort = |builder: &mut Builder, result: Operand, suspended: Block, evaluated: Block| {
+        let is_suspended = builder.op(Op::Is(Class::Suspension), &[result]);
+        builder.branch(
+            is_suspended,
+            Edge::new(suspended, &[result]),
+            Edge::new(evaluated, &[result]),
+        );
+    };
+    builder.enter(start, &[first]);
+    let result = run(builder, suspension, indirect);
+    sort(builder, result, chain, done);
+
+    builder.switch_to(done);
+    update(builder, suspension, value);
+    finish(builder, value);
+
+    builder.switch_to(indirect);
+    let is_suspended = builder.op(Op::Is(Class::Suspension), &[target]);
+    builder.leave_if(is_suspended, Edge::new(start, &[target]));
+    finish(builder, target);
+
+    // Each further link is made to stand for the first suspension, and then forgotten.
+    builder.switch_to(chain);
+    let result = run(builder, link, next);
+    let is_suspended = builder.op(Op::Is(Class::Suspension), &[result]);
+    let stands_for = builder.op(Op::Select, &[is_suspended, suspension, result]);
+    update(builder, link, stands_for);
+    builder.enter(next, &[result]);
+    sort(builder, found, chain, done);
+}
+
+/// The header of a closure that holds a function and `held` arguments, and takes `missing` more.
+fn partial(module: &mut Module, held: usize, missing: usize) -> Header {
+    let code = function(
+        &format!("partial{held}_{missing}"),
+        &vec![Type::Value; 1 + missing],
+        Type::Value,
+        |builder, params| {
+            let fields: Vec<Operand> = (0..=held as u32)
+                .map(|index| builder.op(Op::Field(Class::Object, index), &params[..1]))
+                .collect();
+            let header = builder.op(Op::Header(Class::Object), &fields[..1]);
+            let code = code_index(builder, header);
+            builder.terminate(Terminator::TailCallTable(
+                [&[code], &fields[..], &params[1..]].concat().into(),
+            ));
+        },
+    );
+    let id = module.functions.push(code);
+    Header::function(missing, 1 + held, table_index(module, id, 0))
+}
+
+/// `partials` are for the arities above the number of arguments, in order.
+fn apply(
+    builder: &mut Builder,
+    params: &[Operand],
+    force: FuncId,
+    applies: &[FuncId],
+    partials: &[Header],
+) {
+    let [callee, args @ .., place] = params else { return };
+    let [start, other] = [(); 2].map(|()| builder.block());
+    let (function, not_a_function) =
+        (builder.param(start, Type::Value), failure(builder, Problem::NotAFunction, *place));
+    builder.enter(start, &[*callee]);
+    let is_object = builder.op(Op::Is(Class::Object), &[function]);
+    builder.leave_unless(is_object, other);
+    let header = builder.op(Op::Header(Class::Object), &[function]);
+    let (kind, code) = (kind_of(builder, header), code_index(builder, header));
+    let others = (1..=args.len() + partials.len()).filter(|&arity| arity != args.len());
+    for arity in std::iter::once(args.len()).chain(others) {
+        let (next, has_arity) = (
+            builder.block(),
+            builder.compare(Cond::Eq, kind, Operand::Word(Header::function(arity, 0, 0).0 as i64)),
+        );
+        builder.leave_unless(has_arity, next);
+        let (now, later) = args.split_at(arity.min(args.len()));
+        let operands = [&[code, function], now].concat();
+        if arity > args.len() {
+            let partial = builder.op(Op::New(partials[arity - args.len() - 1]), &operands[1..]);
+            finish(builder, partial);
+        } else if later.is_empty() {
+            builder.terminate(Terminator::TailCallTable(operands.into()));
+        } else {
+            let result = builder.op(Op::CallTable, &operands);
+            builder.terminate(Terminator::TailCall(
+                applies[later.len() - 1],
+                [&[result], later, &[*place]].concat().into(),
+            ));
+        }
+        builder.switch_to(next);
+    }
+    builder.jump(not_a_function, &[]);
+
+    builder.switch_to(other);
+    let is_suspended = builder.op(Op::Is(Class::Suspension), &[function]);
+    builder.leave_unless(is_suspended, not_a_function);
+    let evaluated = builder.call(force, &[function], Type::Value);
+    builder.jump(start, &[evaluated]);
+}

@@ -1,0 +1,156 @@
+//! The operations that are a few machine instructions, with no branch and no call.
+
+use cranelift_codegen::cursor::FuncCursor;
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
+use quartet_flow::{Arith, Cond, FloatOp, Inst, Op, Operand, WordOp};
+use quartet_runtime::layout::{self, Class};
+use quartet_runtime::offset;
+
+use crate::abi;
+
+pub const MEMORY: MemFlagsData = MemFlagsData::trusted();
+
+/// Where a field lies, from a pointer of this class.
+pub fn field_offset(class: Class, index: u32) -> i64 {
+    layout::field_offset(index as usize) as i64 - class.tag() as i64
+}
+
+/// Returns the result, if there is one.
+pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Value> {
+    Some(match inst.op {
+        Op::Copy | Op::Bits | Op::FromBits => args[0],
+        Op::Select => cursor.ins().select(args[0], args[1], args[2]),
+        Op::Identical => compare(cursor, Cond::Eq, args[0], args[1]),
+        Op::Is(class) => {
+            let untagged = if class.tag() == 0 {
+                args[0]
+            } else {
+                cursor.ins().iadd_imm_s(args[0], -(class.tag() as i64))
+            };
+            let low_bits = cursor.ins().band_imm_u(untagged, class.mask() as i64);
+            let is = cursor.ins().icmp_imm_u(IntCC::Equal, low_bits, 0);
+            cursor.ins().uextend(I64, is)
+        }
+        Op::Field(class, index) => {
+            cursor.ins().load(I64, MEMORY, args[0], field_offset(class, index) as i32)
+        }
+        Op::FloatField => {
+            cursor.ins().load(F64, MEMORY, args[0], field_offset(Class::Object, 0) as i32)
+        }
+        Op::Header(class) => cursor.ins().load(I64, MEMORY, args[0], -(class.tag() as i32)),
+        Op::SetHeader(class) => {
+            cursor.ins().store(MEMORY, args[1], args[0], -(class.tag() as i32));
+            return None;
+        }
+        Op::ReturnsToUpdater => {
+            let (address, start) = (
+                cursor.ins().get_return_address(I64),
+                abi::load_field(cursor, offset::UPDATER_START),
+            );
+            let (distance, length) = (
+                cursor.ins().isub(address, start),
+                abi::load_field(cursor, offset::UPDATER_LENGTH),
+            );
+            compare(cursor, Cond::AtMost, distance, length)
+        }
+        Op::Tag => cursor.ins().iadd(args[0], args[0]),
+        Op::Untag => cursor.ins().sshr_imm_u(args[0], 1),
+        Op::Word(WordOp::Mul) if let Some(product) = scaled(cursor, args[0], inst.args[1]) => {
+            product
+        }
+        Op::Word(op) => word(cursor, op, args[0], args[1]),
+        Op::Compare(cond) => compare(cursor, cond, args[0], args[1]),
+        Op::Float(op) => float(cursor, op, args),
+        Op::FloatCompare(cond) => compare_floats(cursor, cond, args[0], args[1]),
+        Op::ToFloat => cursor.ins().fcvt_from_sint(F64, args[0]),
+        Op::FloatBits => cursor.ins().bitcast(I64, MemFlagsData::new(), args[0]),
+        Op::FloatFromBits => cursor.ins().bitcast(F64, MemFlagsData::new(), args[0]),
+        op => unreachable!("{op:?} is removed by the optimiser"),
+    })
+}
+
+fn word(cursor: &mut FuncCursor, op: WordOp, a: Value, b: Value) -> Value {
+    let ins = cursor.ins();
+    match op {
+        WordOp::Add => ins.iadd(a, b),
+        WordOp::Sub => ins.isub(a, b),
+        WordOp::Mul => ins.imul(a, b),
+        WordOp::Quot => ins.sdiv(a, b),
+        WordOp::Rem => ins.srem(a, b),
+        WordOp::UnsignedQuot => ins.udiv(a, b),
+        WordOp::UnsignedRem => ins.urem(a, b),
+        WordOp::MulHigh => ins.umulhi(a, b),
+        WordOp::SignedMulHigh => ins.smulhi(a, b),
+        WordOp::And => ins.band(a, b),
+        WordOp::Or => ins.bor(a, b),
+        WordOp::ShiftRight => ins.ushr(a, b),
+        WordOp::SignedShiftRight => ins.sshr(a, b),
+    }
+}
+
+/// A product with a constant, if a shift and at most one addition give it.
+fn scaled(cursor: &mut FuncCursor, a: Value, factor: Operand) -> Option<Value> {
+    match factor.word()? {
+        2 => Some(cursor.ins().iadd(a, a)),
+        factor @ (3 | 5 | 9) => {
+            let shifted = cursor.ins().ishl_imm_u(a, i64::from(factor.ilog2()));
+            Some(cursor.ins().iadd(a, shifted))
+        }
+        factor @ 4.. if factor.count_ones() == 1 => {
+            Some(cursor.ins().ishl_imm_u(a, i64::from(factor.ilog2())))
+        }
+        _ => None,
+    }
+}
+
+fn compare(cursor: &mut FuncCursor, cond: Cond, a: Value, b: Value) -> Value {
+    let cond = match cond {
+        Cond::Eq => IntCC::Equal,
+        Cond::Ne => IntCC::NotEqual,
+        Cond::Lt => IntCC::SignedLessThan,
+        Cond::Le => IntCC::SignedLessThanOrEqual,
+        Cond::Gt => IntCC::SignedGreaterThan,
+        Cond::Ge => IntCC::SignedGreaterThanOrEqual,
+        Cond::AtMost => IntCC::UnsignedLessThanOrEqual,
+        Cond::Above => IntCC::UnsignedGreaterThan,
+    };
+    let truth = cursor.ins().icmp(cond, a, b);
+    cursor.ins().uextend(I64, truth)
+}
+
+/// The result, and whether it overflowed.
+pub fn flagged(cursor: &mut FuncCursor, arith: Arith, a: Value, b: Value) -> (Value, Value) {
+    match arith {
+        Arith::Add => cursor.ins().sadd_overflow(a, b),
+        Arith::Sub => cursor.ins().ssub_overflow(a, b),
+        Arith::Mul => cursor.ins().smul_overflow(a, b),
+        Arith::Quot | Arith::Rem | Arith::Mod => unreachable!("a division is never flagged"),
+    }
+}
+
+fn float(cursor: &mut FuncCursor, op: FloatOp, args: &[Value]) -> Value {
+    let ins = cursor.ins();
+    match op {
+        FloatOp::Add => ins.fadd(args[0], args[1]),
+        FloatOp::Sub => ins.fsub(args[0], args[1]),
+        FloatOp::Mul => ins.fmul(args[0], args[1]),
+        FloatOp::Div => ins.fdiv(args[0], args[1]),
+        FloatOp::Neg => ins.fneg(args[0]),
+        FloatOp::Sqrt => ins.sqrt(args[0]),
+    }
+}
+
+fn compare_floats(cursor: &mut FuncCursor, cond: Cond, a: Value, b: Value) -> Value {
+    let cond = match cond {
+        Cond::Eq => FloatCC::Equal,
+        Cond::Ne => FloatCC::NotEqual,
+        Cond::Lt => FloatCC::LessThan,
+        Cond::Le | Cond::AtMost => FloatCC::LessThanOrEqual,
+        Cond::Gt | Cond::Above => FloatCC::GreaterThan,
+        Cond::Ge => FloatCC::GreaterThanOrEqual,
+    };
+    let truth = cursor.ins().fcmp(cond, a, b);
+    cursor.ins().uextend(I64, truth)
+}
