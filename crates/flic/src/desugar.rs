@@ -229,11 +229,22 @@ impl Desugarer<'_> {
         Tail::Switch(atom, alts.iter().map(|&alt| self.body(alt)).collect(), place)
     }
 
+    /// Evaluates them in order, but for the last variables, where the tail will do that by itself.
+    fn strict_operands(&mut self, primitive: Primitive, operands: &[Operand]) -> Vec<Atom> {
+        let operands = &operands[primitive.strict_operands()];
+        let tail_evaluates =
+            matches!(primitive.action(), Action::Plain(_) | Action::If | Action::And | Action::Or);
+        let is_atom = |operand: &Operand| matches!(*operand, Operand::Expr(expr) if matches!(self.program.nodes[expr], Node::Variable(_) | Node::Integer(_)));
+        let later =
+            operands.iter().rev().take_while(|operand| tail_evaluates && is_atom(operand)).count();
+        let each = operands.iter().enumerate().map(|(index, &operand)| {
+            if index + later < operands.len() { self.evaluate(operand) } else { self.atom(operand) }
+        });
+        each.collect()
+    }
+
     fn saturated(&mut self, primitive: Primitive, operands: Vec<Operand>, place: Place) -> Tail {
-        let values: Vec<Atom> = operands[primitive.strict_operands()]
-            .iter()
-            .map(|&operand| self.evaluate(operand))
-            .collect();
+        let values = self.strict_operands(primitive, &operands);
         let [count, index] = primitive.numbers;
         let pass_on = |this: &mut Self, atoms: Vec<Atom>| {
             this.apply(operands[0], atoms.into_iter().map(Operand::Atom).collect(), place)

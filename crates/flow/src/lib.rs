@@ -39,8 +39,9 @@ pub fn optimise(module: &mut Module) {
     for id in module.functions.indices().filter(|&id| !calls.is_recursive(id)) {
         split::run(module, id);
     }
-    let mut calls = CallGraph::new(module);
-    if module.updater.is_none() {
+    // A lazy program has no globals to promote, and its front end has inlined and chosen what is hot.
+    let (mut calls, is_lazy) = (CallGraph::new(module), module.updater.is_some());
+    if !is_lazy {
         module.functions.iter_mut().for_each(simplify::run);
         inline::run(module);
         calls = CallGraph::new(module);
@@ -53,12 +54,13 @@ pub fn optimise(module: &mut Module) {
         if may_use_globals {
             demote::run(function, &mut module.globals, demote::ANY);
         }
-        if module.updater.is_none() {
+        if !is_lazy {
             ssa::restore(function);
+        } else if !function.is_hot {
+            expand::with_loops(function, |_| false);
+            continue;
         }
-        if module.updater.is_none() || function.may_repeat() {
-            simplify::run(function);
-        }
+        simplify::run(function);
         for version in version::run(module, id, &mut budget) {
             let function = &mut module.functions[version];
             if may_use_globals {

@@ -26,6 +26,8 @@ pub struct Program {
     /// The run's arguments.
     pub params: Vec<Var>,
     pub body: Body,
+    /// Whether the operands of all primitives and switches are evaluated before them.
+    pub is_simplified: bool,
 }
 
 pub enum LiteralData {
@@ -304,7 +306,7 @@ impl Body {
     /// Shows `visit` this body and all inside it, until about `most` nodes are seen. Returns how many
     /// were, or at least `most`.
     pub fn survey<'a>(&'a self, most: usize, mut visit: impl FnMut(&'a Body)) -> usize {
-        let (mut size, mut pending) = (0, Vec::new());
+        let (mut size, mut pending) = (0, Vec::with_capacity(if self.is_leaf() { 0 } else { 16 }));
         let mut next = Some(self);
         while let Some(body) = next {
             size += 1 + body.stmts.len();
@@ -312,7 +314,7 @@ impl Body {
                 break;
             }
             visit(body);
-            pending.extend(body.children());
+            body.children().for_each(|child| pending.push(child));
             next = pending.pop();
         }
         size

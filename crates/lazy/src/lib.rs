@@ -21,16 +21,22 @@ pub use ir::{
     Stmt, Tail, Unpack, Var, VarData,
 };
 pub use lower::lower;
+pub use occurrences::run as drop_unused;
 
-/// A program larger than this gets fewer rounds of the optimiser.
-const LARGE: usize = 50_000;
+/// Larger programs get fewer rounds of the optimiser. The sizes are in nodes.
+const LARGE: usize = 20_000;
+const HUGE: usize = 100_000;
 
 pub fn optimise(program: &mut Program) {
     debug_assert_eq!(check(program), Ok(()));
-    let size = program.body.size(usize::MAX);
+    let size = program.body.size(HUGE);
     // How many nodes inlining and specialising may add.
     let mut fuel = if size > LARGE { 10_000 } else { 10_000 + size };
-    let (rounds, phases) = if size > LARGE { (2, 1) } else { (3, 3) };
+    let (rounds, phases) = match size {
+        ..=LARGE => (3, 3),
+        ..=HUGE => (1, 1),
+        _ => (0, 0),
+    };
     let settle = |program: &mut Program, fuel: &mut usize, rounds: usize| {
         (0..rounds).any(|_| simplify::run(program, fuel) == 0);
     };
@@ -43,8 +49,7 @@ pub fn optimise(program: &mut Program) {
     }
     specialise::finish(program);
     find_strictness(program);
-    settle(program, &mut 0, rounds - 1);
-    occurrences::run(program);
+    settle(program, &mut if rounds == 0 { fuel } else { 0 }, rounds.clamp(1, 2));
     debug_assert_eq!(check(program), Ok(()));
 }
 

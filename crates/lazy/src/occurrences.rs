@@ -1,6 +1,9 @@
 //! Finds how each variable is used, drops the bindings that are not, and takes recursive groups
 //! apart.
 //!
+//! A suspension that is only ever returned by the body that binds it becomes a label. That is how
+//! generated code shares what follows a failed match.
+//!
 //! A group becomes its strongly connected components, each after those that it needs. Inside a
 //! component, enough members are made *loop breakers* that the others can be inlined without end
 //! of it: each of those comes after the non-breakers that it uses.
@@ -8,6 +11,7 @@
 use index_vec::IndexVec;
 use quartet_flow::analysis::components::Components;
 use quartet_source::nesting::deeper;
+use rustc_hash::FxHashSet;
 
 use crate::{Atom, Body, Lambda, Program, Stmt, Tail, Var, VarData};
 
@@ -17,12 +21,13 @@ pub struct Occurrence {
     pub count: u8,
     /// Whether some use is inside a function that is inside the variable's scope.
     pub is_in_lambda: bool,
-    /// Whether some use is not as the function of a call.
-    pub escapes: bool,
+
     /// The fewest and the most arguments that it is called with.
     pub fewest_args: u8,
     pub most_args: u8,
     pub is_loop_breaker: bool,
+    /// The definition whose result every use so far has been.
+    returned_from: Option<u32>,
     /// How many functions are around its binding.
     depth: u32,
     /// While its group is being looked at: the group's place among the open ones, and its own in it.
@@ -30,14 +35,25 @@ pub struct Occurrence {
 }
 
 pub fn run(program: &mut Program) {
-    let mut analysis = Analysis { vars: &mut program.vars, depth: 0, groups: Vec::new() };
+    let mut analysis = Analysis::new(&mut program.vars, program.is_simplified);
+    analysis.labels = Some(FxHashSet::default());
     program.params.iter().for_each(|&param| analysis.bind(param));
     analysis.body(&mut program.body);
+    let labels = analysis.labels.unwrap_or_default();
+    let mut pending = if labels.is_empty() { Vec::new() } else { vec![&mut program.body] };
+    while let Some(body) = pending.pop() {
+        if let Tail::Atom(Atom::Var(label)) = body.tail
+            && labels.contains(&label)
+        {
+            body.tail = Tail::Jump(label, Vec::new());
+        }
+        body.children_mut().for_each(|child| pending.push(child));
+    }
 }
 
-/// Does the same for one function. What is known of its free variables is spoilt.
+/// Does the same for one function, but makes no labels. What is known of its free variables is spoilt.
 pub fn of_lambda(lambda: &mut Lambda, vars: &mut IndexVec<Var, VarData>) {
-    Analysis { vars, depth: 0, groups: Vec::new() }.lambda(lambda);
+    Analysis::new(vars, true).lambda(lambda);
 }
 
 /// A recursive group that is being looked at.
@@ -50,14 +66,44 @@ struct Group {
 
 struct Analysis<'a> {
     vars: &'a mut IndexVec<Var, VarData>,
+    is_simplified: bool,
     depth: u32,
     groups: Vec<Group>,
+    /// The number of the innermost definition, and how many there have been.
+    definition: u32,
+    definitions: u32,
+    /// The suspensions that have become labels.
+    labels: Option<FxHashSet<Var>>,
 }
 
-impl Analysis<'_> {
+impl<'a> Analysis<'a> {
+    fn new(vars: &'a mut IndexVec<Var, VarData>, is_simplified: bool) -> Analysis<'a> {
+        Analysis {
+            vars,
+            is_simplified,
+            depth: 0,
+            groups: Vec::new(),
+            definition: 0,
+            definitions: 0,
+            labels: None,
+        }
+    }
+
+    /// Looks at something whose result is not that of the body around it.
+    fn definition(&mut self, look: impl FnOnce(&mut Self)) {
+        self.definitions += 1;
+        let outer = std::mem::replace(&mut self.definition, self.definitions);
+        look(self);
+        self.definition = outer;
+    }
+
     fn bind(&mut self, var: Var) {
-        self.vars[var].occurrence =
-            Occurrence { depth: self.depth, fewest_args: u8::MAX, ..Occurrence::default() };
+        self.vars[var].occurrence = Occurrence {
+            returned_from: Some(self.definition),
+            depth: self.depth,
+            fewest_args: u8::MAX,
+            ..Occurrence::default()
+        };
     }
 
     fn is_used(&self, var: Var) -> bool {
@@ -70,7 +116,7 @@ impl Analysis<'_> {
         let (occurrence, args) = (&mut self.vars[var].occurrence, args.min(u8::MAX.into()) as u8);
         occurrence.count = occurrence.count.saturating_add(1);
         occurrence.is_in_lambda |= self.depth > occurrence.depth;
-        occurrence.escapes |= args == 0;
+        occurrence.returned_from = None;
         (occurrence.fewest_args, occurrence.most_args) =
             (occurrence.fewest_args.min(args), occurrence.most_args.max(args));
         if let Some((group, index)) = occurrence.member {
@@ -109,14 +155,28 @@ impl Analysis<'_> {
             }
             Tail::Lambda(lambda) => {
                 self.depth += 1;
-                self.lambda(lambda);
+                self.definition(|this| this.lambda(lambda));
                 self.depth -= 1;
+            }
+            Tail::Atom(Atom::Var(var)) => {
+                let returned_from = self.vars[*var].occurrence.returned_from;
+                self.note(Atom::Var(*var), 0);
+                self.vars[*var].occurrence.returned_from =
+                    returned_from.filter(|&definition| definition == self.definition);
+                return;
             }
             Tail::Switch(_, alts, _) => alts.iter_mut().for_each(|alt| self.body(alt)),
             Tail::Jump(label, _) => self.note(Atom::Var(*label), 0),
             _ => {}
         }
         tail.atoms().for_each(|atom| self.note(atom, 0));
+    }
+
+    fn may_be_label(&self, var: Var, body: &Body) -> bool {
+        let data = &self.vars[var];
+        let is_suspension = data.demand == crate::Demand::Lazy
+            && !matches!(body.simple(), Some(Tail::Lambda(_) | Tail::Atom(_)));
+        self.labels.is_some() && is_suspension && data.occurrence.returned_from.is_some()
     }
 
     /// Adds what is left of the statement to `kept`, which is in reverse.
@@ -131,9 +191,18 @@ impl Analysis<'_> {
                 return;
             }
             Stmt::Let(var, body) if !self.is_used(*var) && body.is_value() => return,
-            Stmt::Eval(var, body) if !self.is_used(*var) && is_total(body) => return,
+            Stmt::Eval(var, body)
+                if !self.is_used(*var) && self.is_simplified && is_total(body) =>
+            {
+                return;
+            }
             Stmt::Join(label, _) if !self.is_used(*label) => return,
-            Stmt::Let(_, body) | Stmt::Eval(_, body) => self.body(body),
+            Stmt::Let(var, body) if self.may_be_label(*var, body) => {
+                self.body(body);
+                self.labels.iter_mut().for_each(|labels| _ = labels.insert(*var));
+                stmt = Stmt::Join(*var, Lambda { params: Vec::new(), body: std::mem::take(body) });
+            }
+            Stmt::Let(_, body) | Stmt::Eval(_, body) => self.definition(|this| this.body(body)),
             Stmt::Join(_, lambda) => self.lambda(lambda),
             Stmt::Unpack(unpack) => {
                 unpack.fields.retain(|&(_, var)| self.is_used(var));
@@ -158,7 +227,7 @@ impl Analysis<'_> {
         while let Some(index) = pending.pop() {
             if !std::mem::replace(&mut is_live[index], true) {
                 self.groups[level].current = index;
-                self.body(&mut members[index].1);
+                self.definition(|this| this.body(&mut members[index].1));
                 pending.extend(&self.groups[level].uses[index]);
             }
         }

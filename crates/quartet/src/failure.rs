@@ -141,7 +141,7 @@ fn describe_problem(problem: Problem, place: Span, program: &Program) -> Diagnos
         ),
         Problem::NotAFunction => (
             "what is applied is not a function",
-            "it is applied here",
+            "it is applied here, or is what this function returns",
             "look for an argument too many, or for missing brackets",
         ),
         Problem::NotAnInteger => {

@@ -77,6 +77,7 @@ fn stop(error: io::Error) -> Stop {
 }
 
 impl Host for Stream {
+    #[inline]
     fn write(&mut self, text: &str) -> Result<(), Stop> {
         let start = STORED.load(Relaxed);
         let Some(room) = BYTES.get(start..start + text.len()) else {

@@ -7,7 +7,7 @@ use crate::integer::Arith;
 use crate::layout::{Class, Header, Value};
 use crate::{Fault, Machine, Problem, Stop, float, objects};
 
-pub(crate) use crate::lazy_calls::{open, order, print, push, read_text};
+pub(crate) use crate::lazy_calls::{open, order, print, push, put_character, read_text};
 
 pub(crate) type Outcome = Result<u64, Stop>;
 
@@ -47,11 +47,10 @@ unsafe fn arithmetic(
         return Ok(small.bits());
     }
     // SAFETY: the operands are live.
-    let (a, b) = unsafe {
+    unsafe {
         expect_integers(a, b, place)?;
-        (objects::integer(a), objects::integer(b))
-    };
-    Ok(machine.integer(&arith.apply(&a, &b, machine.max_memory())?)?.bits())
+        crate::arithmetic::apply(machine, arith, a, b).map(Value::bits)
+    }
 }
 
 macro_rules! arithmetic_routines {

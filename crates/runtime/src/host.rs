@@ -8,6 +8,10 @@ use crate::Stop;
 pub trait Host {
     fn write(&mut self, text: &str) -> Result<(), Stop>;
 
+    fn write_character(&mut self, character: char) -> Result<(), Stop> {
+        self.write(character.encode_utf8(&mut [0; 4]))
+    }
+
     /// Lets out what has been written, because the program may now wait.
     fn flush(&mut self) -> Result<(), Stop>;
 

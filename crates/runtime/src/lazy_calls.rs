@@ -80,9 +80,16 @@ pub(crate) unsafe fn print(machine: &mut Machine, height: u64, place: u64) -> Ou
     if machine.work.len() > height as usize
         && let Some(value) = machine.work.pop()
     {
+        machine.printer.hands_over_text = true;
         machine.printer.start(value);
     }
     Ok(machine.printer.resume(&Live, machine.host, place)?.unwrap_or(Value::ZERO).bits())
+}
+
+pub(crate) unsafe fn put_character(machine: &mut Machine, value: Value, place: u64) -> Outcome {
+    let character =
+        value.as_nullary().filter(|&(_, is_enum)| is_enum).and_then(|(tag, _)| char::from_u32(tag));
+    machine.host.write_character(character.ok_or_else(|| Problem::NotText.at(place))?).map(|()| 0)
 }
 
 pub(crate) unsafe fn read_text(machine: &mut Machine, file: Value, header: u64) -> Outcome {

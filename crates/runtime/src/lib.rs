@@ -7,6 +7,7 @@
 //! Internal to Quartet: this crate has no stable API.
 #![allow(unsafe_code, reason = "this crate owns the heap and the stack of native code")]
 
+mod arithmetic;
 mod calls;
 mod collector;
 mod constant;
@@ -22,6 +23,7 @@ pub mod integer;
 pub mod layout;
 mod lazy_calls;
 mod machine;
+mod magnitude;
 pub mod meter;
 mod objects;
 pub mod printer;

@@ -1,8 +1,10 @@
-//! Counts the bytes that a thread holds from the system allocator, so that the reference engines
+//! Counts the bytes that a thread holds from the allocator, so that the reference engines
 //! can keep to a memory limit.
 
-use std::alloc::{GlobalAlloc, Layout, System};
+use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
+
+use mimalloc::MiMalloc;
 
 use crate::{Stats, Stop};
 
@@ -12,16 +14,17 @@ static PEAK: Cell<isize> = const { Cell::new(0) };
 static TAKEN: Cell<usize> = const { Cell::new(0) };
 }
 
-/// The system allocator, counted. A program installs it with `#[global_allocator]`; without it a
+/// The allocator, counted. Compiling spends a third of its time in the system's, so this is mimalloc.
+/// A program installs it with `#[global_allocator]`; without it a
 /// [`Meter`] reads 0.
 pub struct Metered {
     /// Called in place of Rust's abort when the system has no more memory. It must not allocate.
     pub exhausted: fn() -> !,
 }
 
-/// What the system allocator takes for a block, with its bookkeeping.
+/// About what the allocator takes for a block.
 fn footprint(size: usize) -> isize {
-    (size + 8).next_multiple_of(16) as isize
+    size.next_multiple_of(16) as isize
 }
 
 impl Metered {
@@ -36,28 +39,28 @@ impl Metered {
     }
 }
 
-// SAFETY: every request goes unchanged to `System`, and the counter never allocates.
+// SAFETY: every request goes unchanged to `MiMalloc`, and the counter never allocates.
 unsafe impl GlobalAlloc for Metered {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller keeps `alloc`'s contract.
-        self.counted(unsafe { System.alloc(layout) }, footprint(layout.size()))
+        self.counted(unsafe { MiMalloc.alloc(layout) }, footprint(layout.size()))
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller keeps `alloc_zeroed`'s contract.
-        self.counted(unsafe { System.alloc_zeroed(layout) }, footprint(layout.size()))
+        self.counted(unsafe { MiMalloc.alloc_zeroed(layout) }, footprint(layout.size()))
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         let change = footprint(size) - footprint(layout.size());
         // SAFETY: the caller keeps `realloc`'s contract.
-        self.counted(unsafe { System.realloc(block, layout, size) }, change)
+        self.counted(unsafe { MiMalloc.realloc(block, layout, size) }, change)
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         HELD.set(HELD.get().wrapping_sub(footprint(layout.size())));
         // SAFETY: the caller keeps `dealloc`'s contract.
-        unsafe { System.dealloc(block, layout) }
+        unsafe { MiMalloc.dealloc(block, layout) }
     }
 }
 
@@ -83,7 +86,7 @@ impl Meter {
     }
 }
 
-/// Does `work`, and says what it took from the system allocator.
+/// Does `work`, and says what it took from the allocator.
 pub fn measure<T>(work: impl FnOnce() -> T) -> (T, Stats) {
     let (held, taken) = (HELD.get(), TAKEN.get());
     PEAK.set(held);

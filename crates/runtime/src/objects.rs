@@ -85,7 +85,7 @@ pub(crate) unsafe fn compare(a: Value, b: Value) -> Ordering {
         (None, None) => (a.bits() as i64).cmp(&(b.bits() as i64)),
         (None, Some((sign, _))) => side(sign).reverse(),
         (Some((sign, a)), Some((other, b))) if sign == other => {
-            let order = a.len().cmp(&b.len()).then_with(|| a.iter().rev().cmp(b.iter().rev()));
+            let order = crate::magnitude::compare(a, b);
             if sign == Sign::Negative { order.reverse() } else { order }
         }
         (Some((sign, _)), _) => side(sign),

@@ -40,13 +40,20 @@ pub struct Printer<N> {
     steps: Vec<Step<N>>,
     /// A value that is its own first field would need steps without end.
     most_steps: usize,
+    /// Whether the caller writes a text that has no limit. It is given the first cell, evaluated.
+    pub(crate) hands_over_text: bool,
 }
 
 const ALL: usize = usize::MAX;
 
 impl<N: Clone> Printer<N> {
     pub fn new(style: Style, max_memory: usize) -> Printer<N> {
-        Printer { style, steps: Vec::new(), most_steps: max_memory / size_of::<Step<N>>() }
+        Printer {
+            style,
+            steps: Vec::new(),
+            hands_over_text: false,
+            most_steps: max_memory / size_of::<Step<N>>(),
+        }
     }
 
     pub fn start(&mut self, node: N) {
@@ -96,6 +103,9 @@ impl<N: Clone> Printer<N> {
                             .ok_or_else(|| Problem::NotText.at(place))?
                             .encode_utf8(&mut [0; 4]),
                     )?;
+                }
+                (Task::Text(ALL), _) if view.is_cons() && self.hands_over_text => {
+                    return Ok(Some(node));
                 }
                 (Task::Text(left), _) if view.is_cons() => {
                     self.steps

@@ -148,7 +148,9 @@ routines! {
     /// Opens the file that a lazy text names, and returns its number.
     Open = open(height: Word, place: Word) -> Value, Acts, collects: false;
     /// Prints a lazy value as the program's output.
+    /// A pair is the start of a text for the caller to write, whose end is then printed as a value.
     Print = print(height: Word, place: Word) -> Value, Acts, collects: false;
+    PutCharacter = put_character(value: Value, place: Word) -> Unit, Acts, collects: false;
     /// The next characters of an open file, as a list. It ends in a suspension with the given
     /// header, which holds the file's number.
     ReadText = read_text(file: Value, header: Word) -> Value, Acts, collects: true;

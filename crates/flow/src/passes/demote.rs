@@ -6,11 +6,12 @@
 //! The function need not be in SSA form, and must not be recursive.
 
 use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
 
 use crate::analysis::cfg::Cfg;
 use crate::analysis::liveness::Liveness;
 use crate::analysis::loops::approximate_depths;
-use crate::{Builder, Function, Global, GlobalData, Operand, Reg, Type};
+use crate::{Builder, Function, Global, GlobalData, Op, Operand, Reg, Type};
 
 /// Functions up to this size are left alone.
 const SMALL_FUNCTION: usize = 1500;
@@ -39,7 +40,7 @@ pub(super) fn to_globals(
     regs: &[Reg],
     globals: &mut IndexVec<Global, GlobalData>,
 ) {
-    let mut homes = function.per_reg(None);
+    let (mut homes, first_home) = (function.per_reg(None), globals.next_idx());
     for &reg in regs {
         let name = format!("spill.{}", globals.len());
         homes[reg] = Some(globals.push(GlobalData { name, ty: function.types[reg] }));
@@ -71,6 +72,35 @@ pub(super) fn to_globals(
         data.terminator.operands_mut().for_each(|operand| load(&mut builder, operand));
         data.insts = std::mem::take(&mut builder.function.blocks[block].insts);
         builder.function.blocks[block] = data;
+    }
+    release(function, |global| global >= first_home && globals[global].ty == Type::Value);
+}
+
+/// In a function without loops, empties each home after its last load, so that a list which is then
+/// consumed can be freed.
+fn release(function: &mut Function, is_home: impl Fn(Global) -> bool) {
+    let cfg = Cfg::new(function);
+    if cfg.has_loop() {
+        return;
+    }
+    let loads = cfg.order.iter().flat_map(|&block| &function.blocks[block].insts);
+    let last: FxHashMap<Global, Reg> = loads
+        .filter_map(|inst| match inst.op {
+            Op::Load(global) if is_home(global) => Some((global, inst.dest)),
+            _ => None,
+        })
+        .collect();
+    let mut builder = Builder::new(function);
+    for &block in &cfg.order {
+        builder.rewrite(block, |builder, inst| {
+            let (op, dest) = (inst.op, inst.dest);
+            builder.push(inst);
+            if let Op::Load(global) = op
+                && last.get(&global) == Some(&dest)
+            {
+                builder.store(global, Operand::zero(Type::Value));
+            }
+        });
     }
 }
 

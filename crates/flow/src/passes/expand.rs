@@ -14,10 +14,14 @@ use crate::{Arith, Block, Builder, Cond, Edge, Function, Inst, Op, Operand, Word
 
 pub fn run(function: &mut Function) {
     let loops = Loops::new(function, &Cfg::new(function));
+    with_loops(function, |block| loops.outermost[block].is_some());
+}
 
+pub fn with_loops(function: &mut Function, is_in_loop: impl Fn(Block) -> bool) {
+    let blocks = function.blocks.indices();
     let mut builder = Builder::new(function);
-    for (block, outermost) in loops.outermost.iter_enumerated() {
-        let is_hot = outermost.is_some() || builder.function.is_hot;
+    for block in blocks {
+        let is_hot = is_in_loop(block) || builder.function.is_hot;
         builder.rewrite(block, |builder, inst| match inst.op {
             Op::Exact(_) | Op::ExactCompare(_) | Op::Equal | Op::ExpectInteger if is_hot => {
                 in_place(builder, &inst);

@@ -18,6 +18,8 @@ use crate::kinds::Kind;
 use crate::{Atom, Body, Demand, LiteralData, Stmt, Tail, Var};
 
 const MOST_LIFTED: usize = 5;
+/// In a large program, a function of more nodes is not compiled for speed.
+const LARGEST_HOT: usize = 2000;
 
 /// A function whose definition is known at its calls.
 pub struct Known<'p> {
@@ -59,9 +61,12 @@ impl<'p> Lowering<'p> {
 
     /// Whether to compile a definition for speed.
     fn is_hot(&mut self, body: &Body, is_recursive: bool) -> bool {
-        let size =
-            if self.is_large && is_recursive { body.size(self.hot_budget) } else { usize::MAX };
-        let left = self.hot_budget.checked_sub(size);
+        let size = if self.is_large && is_recursive {
+            body.size(self.hot_budget.min(LARGEST_HOT))
+        } else {
+            usize::MAX
+        };
+        let left = self.hot_budget.checked_sub(size).filter(|_| size <= LARGEST_HOT);
         self.hot_budget = left.unwrap_or(self.hot_budget);
         !self.is_large || left.is_some()
     }

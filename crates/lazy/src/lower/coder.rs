@@ -66,9 +66,14 @@ impl<'c, 'p> Coder<'c, 'p> {
         if !is_lifted {
             self.load(params[0], Class::Object, &held);
         }
-        let start = self.block_with(declared);
-        self.builder.enter(start, &params[leading.len()..]);
-        self.own = Some((var, start));
+        if self.builder.function.is_hot {
+            let start = self.block_with(declared);
+            self.builder.enter(start, &params[leading.len()..]);
+            self.own = Some((var, start));
+        } else {
+            self.operands
+                .extend(declared.iter().copied().zip(params[leading.len()..].iter().copied()));
+        }
         self.body(body);
     }
 

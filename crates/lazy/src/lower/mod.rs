@@ -22,9 +22,10 @@ use closures::Known;
 use coder::Coder;
 use support::Support;
 
-/// How many nodes are compiled for speed. In a larger program only recursive functions are, as far
-/// as this goes, and the rest for speed of compiling.
-const HOT_BUDGET: usize = 25_000;
+/// A program of up to so many nodes is all compiled for speed.
+const LARGE: usize = 25_000;
+/// In a larger one so many nodes of recursive functions are, and the rest for speed of compiling.
+const HOT_BUDGET: usize = 4000;
 
 pub fn lower(mut program: Program) -> Module {
     free::name_functions(&mut program);
@@ -40,7 +41,7 @@ pub fn lower(mut program: Program) -> Module {
         support: Support::new(&mut module),
         module,
         jobs: Vec::new(),
-        is_large: program.body.size(HOT_BUDGET) > HOT_BUDGET,
+        is_large: program.body.size(LARGE) > LARGE,
         hot_budget: HOT_BUDGET,
     };
     let entry = lowering.module.entry;
@@ -48,8 +49,12 @@ pub fn lower(mut program: Program) -> Module {
     while let Some(job) = lowering.jobs.pop() {
         lowering.define(job.id, |coder| coder.job(job));
     }
-    let Lowering { mut module, support, .. } = lowering;
+    let Lowering { mut module, support, is_large, .. } = lowering;
     support.finish(&mut module);
+    // A large program takes long to free.
+    if is_large {
+        _ = std::thread::Builder::new().spawn(|| drop(program));
+    }
     module
 }
 

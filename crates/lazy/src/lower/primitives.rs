@@ -1,9 +1,9 @@
 //! The primitives, and the suspensions that are cheaper to evaluate than to build.
 
 use quartet_flow::{
-    Arith, Block, Cond, Edge, Op, Operand, Type, WordOp, small_arithmetic, small_bits,
+    Arith, Block, Builder, Cond, Edge, Op, Operand, Type, WordOp, small_arithmetic, small_bits,
 };
-use quartet_runtime::layout::Class;
+use quartet_runtime::layout::{Class, PAYLOAD_SHIFT};
 use quartet_runtime::{Problem, Routine, Value};
 use rustc_hash::FxHashMap;
 
@@ -90,7 +90,13 @@ impl<'p> Coder<'_, 'p> {
         let (order, builder) = (self.unit.support.order(&mut self.unit.module), &mut self.builder);
         let (general, join) = (builder.cold_block(), builder.block());
         if builder.function.is_hot {
-            let (a, b) = small_bits(builder, a, b, general);
+            let is_nullary =
+                |operand| matches!(operand, Operand::Value(value) if value.as_nullary().is_some());
+            let (a, b) = if is_nullary(a) || is_nullary(b) {
+                tags(builder, a, b, general)
+            } else {
+                small_bits(builder, a, b, general)
+            };
             let holds = builder.compare(cond, a, b);
             builder.jump(join, &[holds]);
             builder.switch_to(general);
@@ -163,4 +169,15 @@ impl<'p> Coder<'_, 'p> {
             }
         }
     }
+}
+
+/// The tags of two structures, after leaving for `otherwise` unless both have no fields.
+pub fn tags(builder: &mut Builder, a: Operand, b: Operand, otherwise: Block) -> (Operand, Operand) {
+    let each = [a, b].map(|value| {
+        let is_immediate = builder.op(Op::Is(Class::Immediate), &[value]);
+        builder.leave_unless(is_immediate, otherwise);
+        let bits = builder.op(Op::Bits, &[value]);
+        builder.word(WordOp::ShiftRight, bits, Operand::Word(PAYLOAD_SHIFT.into()))
+    });
+    each.into()
 }

@@ -158,12 +158,7 @@ impl Support {
                 Type::Word,
                 |builder, params| {
                     let general = builder.block();
-                    for &value in &params[..2] {
-                        let is_immediate = builder.op(Op::Is(Class::Immediate), &[value]);
-                        builder.leave_unless(is_immediate, general);
-                    }
-                    let [a, b] =
-                        [params[0], params[1]].map(|value| super::switch::tag(builder, value));
+                    let (a, b) = super::primitives::tags(builder, params[0], params[1], general);
                     let (is_above, is_below) =
                         (builder.compare(Cond::Gt, a, b), builder.compare(Cond::Lt, a, b));
                     let order = builder.word(WordOp::Sub, is_above, is_below);
@@ -181,8 +176,7 @@ impl Support {
         let force = self.force;
         self.shared(module, Shared::Print, |_| {
             function("print", &[Type::Value, Type::Word], Type::Value, |builder, params| {
-                let result = drive(builder, force, Routine::Print, &params[..1], params[1]);
-                finish(builder, result);
+                print(builder, force, params[0], params[1]);
             })
         })
     }
@@ -255,6 +249,27 @@ fn drive(
     builder.jump(again, &[]);
     builder.switch_to(done);
     result
+}
+
+fn print(builder: &mut Builder, force: FuncId, value: Operand, place: Operand) {
+    let [start, text, done] = [(); 3].map(|()| builder.block());
+    let [whole, list] = [start, text].map(|block| builder.param(block, Type::Value));
+    builder.enter(start, &[value]);
+    let result = drive(builder, force, Routine::Print, &[whole], place);
+    let is_text = builder.op(Op::Is(Class::Pair), &[result]);
+    builder.leave_unless(is_text, done);
+
+    builder.enter(text, &[result]);
+    let cell = evaluated(builder, force, list);
+    let goes_on = builder.op(Op::Is(Class::Pair), &[cell]);
+    builder.leave_unless(goes_on, Edge::new(start, &[cell]));
+    let [first, rest] = [0, 1].map(|index| builder.op(Op::Field(Class::Pair, index), &[cell]));
+    let character = evaluated(builder, force, first);
+    builder.runtime(Routine::PutCharacter, &[character, place]);
+    builder.jump(text, &[rest]);
+
+    builder.switch_to(done);
+    finish(builder, result);
 }
 
 /// Runs a suspension's code, unless it has been run. Returns a value, or another suspension that

@@ -6,7 +6,7 @@ use super::{Function, Known, Meaning, Shape, Simplifier};
 use crate::{Atom, Body, Demand, Lambda, MOST_PARAMS, Stmt, Tail, Var, occurrences};
 
 /// Bindings that are used once are not moved into one another beyond this size.
-const LARGEST_MOVED: usize = 1000;
+const LARGEST_MOVED: usize = 500;
 /// A larger function is never copied.
 const LARGEST_UNFOLDING: usize = 300;
 

@@ -41,6 +41,7 @@ pub fn run(program: &mut Program, fuel: &mut usize) -> usize {
     simplifier.grow_tables();
     program.params.iter().for_each(|&param| simplifier.known[param] = Known::Evaluated);
     program.body = simplifier.apart(std::mem::take(&mut program.body), Vec::new());
+    program.is_simplified = true;
     simplifier.changes
 }
 

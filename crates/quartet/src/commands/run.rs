@@ -161,6 +161,9 @@ impl Runner<'_> {
             stress: std::env::var_os("QUARTET_GC_STRESS").is_some(),
         };
         self.compile_time = self.started.elapsed();
-        Ok(executable.run(surroundings, settings, &mut self.stats))
+        let result = executable.run(surroundings, settings, &mut self.stats);
+        // The process is about to end, and a large module takes long to free.
+        std::mem::forget(executable);
+        Ok(result)
     }
 }

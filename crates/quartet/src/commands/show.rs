@@ -81,6 +81,7 @@ fn desugared(program: &quartet_flic::Program) -> quartet_lazy::Program {
 fn simple(program: &quartet_flic::Program, _: &Source) -> String {
     let mut lazy = desugared(program);
     quartet_lazy::optimise(&mut lazy);
+    quartet_lazy::drop_unused(&mut lazy);
     lazy.to_string()
 }
 

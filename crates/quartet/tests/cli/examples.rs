@@ -9,8 +9,8 @@ use crate::{finish, repository};
 fn examples_print_what_they_say() {
     let binaries = Path::new(env!("CARGO_BIN_EXE_quartet")).parent().unwrap();
     let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
-    let languages = repository().join("examples").read_dir().unwrap();
-    for entry in languages.flat_map(|language| language.unwrap().path().read_dir().unwrap()) {
+    let languages = ["fcl", "flic", "lucid"].map(|name| repository().join("examples").join(name));
+    for entry in languages.iter().flat_map(|language| language.read_dir().unwrap()) {
         let text = std::fs::read_to_string(entry.unwrap().path()).unwrap();
         let (line, output) = text
             .lines()

@@ -4,6 +4,7 @@
 mod cases;
 mod commands;
 mod examples;
+mod flic;
 mod limits;
 mod snapshots;
 
