@@ -4,6 +4,7 @@ use index_vec::{IndexVec, define_index_type};
 use quartet_runtime::IBig;
 use quartet_source::Span;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::primitive::Primitive;
 
@@ -68,8 +69,8 @@ impl Program {
     }
 
     /// What is applied, and the arguments in order, each with the application that it ends.
-    pub(crate) fn spine(&self, mut expr: Expr) -> (Expr, Vec<(Expr, Expr)>) {
-        let mut applications = Vec::new();
+    pub(crate) fn spine(&self, mut expr: Expr) -> (Expr, SmallVec<[(Expr, Expr); 6]>) {
+        let mut applications = SmallVec::new();
         while let Node::Apply(function, argument) = self.nodes[expr] {
             applications.push((argument, expr));
             expr = function;

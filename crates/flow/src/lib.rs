@@ -29,7 +29,8 @@ pub use quartet_runtime::integer::Arith;
 use analysis::calls::CallGraph;
 use analysis::cfg::Cfg;
 use passes::{
-    demote, expand, hoist, inline, promote, reassociate, rotate, simplify, split, ssa, version,
+    delay, demote, expand, hoist, inline, promote, reassociate, rotate, simplify, split, ssa,
+    version,
 };
 
 /// Takes a module from [`Form::Exact`] to [`Form::Machine`].
@@ -82,5 +83,6 @@ fn finish(function: &mut Function) {
         reassociate::run(function);
         hoist::run(function);
         rotate::run(function);
+        delay::run(function);
     }
 }

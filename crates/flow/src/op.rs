@@ -194,6 +194,8 @@ impl Op {
     }
 
     /// Whether an earlier instance with the same operands can stand in for it.
+    ///
+    /// A collection replaces an evaluated suspension by its value, so a value can stop being one.
     pub fn is_shareable(self) -> bool {
         !self.has_effect()
             && !matches!(
@@ -201,6 +203,7 @@ impl Op {
                 Op::Load(_)
                     | Op::New(_)
                     | Op::Header(_)
+                    | Op::Is(Class::Suspension)
                     | Op::Checkpoint(_)
                     | Op::Flagged(_)
                     | Op::Overflowed

@@ -70,31 +70,27 @@ fn result(function: Var) -> usize {
     2 * function.index() + 1
 }
 
-/// The operations of a suspension that only does a little arithmetic, which `allows`: each with its
-/// operands and, but for the last, its variable. An operation of `None` evaluates its operand.
-pub fn small_sum(
-    body: &Body,
-    allows: impl Fn(Prim) -> bool,
-) -> Option<Vec<(Option<Var>, Option<Prim>, &[Atom])>> {
+pub struct Step<'a> {
+    /// `None` for the last step.
+    pub var: Option<Var>,
+    /// `None` evaluates the operand.
+    pub prim: Option<Prim>,
+    pub args: &'a [Atom],
+}
+
+/// The steps of a suspension that only does a little arithmetic, which `allows`.
+pub fn small_sum<'a>(body: &'a Body, allows: impl Fn(Prim) -> bool) -> Option<Vec<Step<'a>>> {
     const MOST_STEPS: usize = 10;
-    fn step<'a>(
-        var: Option<Var>,
-        tail: &'a Tail,
-        allows: &impl Fn(Prim) -> bool,
-    ) -> Option<(Option<Var>, Option<Prim>, &'a [Atom])> {
-        match tail {
-            Tail::Atom(atom) if var.is_some() => Some((var, None, std::slice::from_ref(atom))),
-            Tail::Prim(prim, args, _) if allows(*prim) => Some((var, Some(*prim), args)),
-            _ => None,
+    let step = |var: Option<Var>, tail: &'a Tail| match tail {
+        Tail::Atom(atom) if var.is_some() => {
+            Some(Step { var, prim: None, args: std::slice::from_ref(atom) })
         }
-    }
-    let last = step(None, &body.tail, &allows).filter(|_| body.stmts.len() < MOST_STEPS)?;
+        Tail::Prim(prim, args, _) if allows(*prim) => Some(Step { var, prim: Some(*prim), args }),
+        _ => None,
+    };
+    let last = step(None, &body.tail).filter(|_| body.stmts.len() < MOST_STEPS)?;
     let steps = body.stmts.iter().map(|stmt| {
-        if let Stmt::Eval(var, body) = stmt {
-            step(Some(*var), body.simple()?, &allows)
-        } else {
-            None
-        }
+        if let Stmt::Eval(var, body) = stmt { step(Some(*var), body.simple()?) } else { None }
     });
     steps.chain([Some(last)]).collect()
 }
@@ -184,7 +180,7 @@ impl<'a> Flows<'a> {
                 // This is done at once if its operands are floats.
                 steps
                     .iter()
-                    .flat_map(|(.., args)| *args)
+                    .flat_map(|step| step.args)
                     .for_each(|&arg| self.flow(arg, value(*var), Passage::FloatOrAny));
                 self.body(body, None);
             }

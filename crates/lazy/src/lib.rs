@@ -33,12 +33,15 @@ pub fn optimise(program: &mut Program) {
     // How many nodes inlining and specialising may add.
     let mut fuel = if size > LARGE { 10_000 } else { 10_000 + size };
     let (rounds, phases) = match size {
-        ..=LARGE => (3, 3),
-        ..=HUGE => (1, 1),
-        _ => (0, 0),
+        _ if size > HUGE => (0, 0),
+        _ if size > LARGE => (1, 1),
+        _ => (3, 3),
     };
     let settle = |program: &mut Program, fuel: &mut usize, rounds: usize| {
-        (0..rounds).any(|_| simplify::run(program, fuel) == 0);
+        (0..rounds).any(|_| {
+            occurrences::run(program);
+            simplify::run(program, fuel) == 0
+        });
     };
     settle(program, &mut fuel, rounds);
     for _ in 0..phases {
@@ -49,7 +52,8 @@ pub fn optimise(program: &mut Program) {
     }
     specialise::finish(program);
     find_strictness(program);
-    settle(program, &mut if rounds == 0 { fuel } else { 0 }, rounds.clamp(1, 2));
+    simplify::run(program, &mut if rounds == 0 { fuel } else { 0 });
+    settle(program, &mut 0, usize::from(size <= LARGE));
     debug_assert_eq!(check(program), Ok(()));
 }
 

@@ -176,7 +176,10 @@ impl<'a> Analysis<'a> {
         let data = &self.vars[var];
         let is_suspension = data.demand == crate::Demand::Lazy
             && !matches!(body.simple(), Some(Tail::Lambda(_) | Tail::Atom(_)));
-        self.labels.is_some() && is_suspension && data.occurrence.returned_from.is_some()
+        self.labels.is_some()
+            && is_suspension
+            && body.selection().is_none()
+            && data.occurrence.returned_from.is_some()
     }
 
     /// Adds what is left of the statement to `kept`, which is in reverse.

@@ -157,7 +157,9 @@ impl Analysis<'_> {
             Stmt::Let(var, body) | Stmt::Eval(var, body) => {
                 let demand = remove(needs, *var).max(self.vars[*var].demand);
                 let own = self.body_for(body, demand.max(Demand::Strict));
-                self.found.insert(*var, demand);
+                if body.selection().is_none() {
+                    self.found.insert(*var, demand);
+                }
                 if demand != Demand::Lazy || matches!(stmt, Stmt::Eval(..)) {
                     both(needs, own);
                 }

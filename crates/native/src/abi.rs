@@ -40,6 +40,7 @@ impl Target {
             ("enable_pinned_reg", "true"),
             ("preserve_frame_pointers", "true"),
             ("unwind_info", "false"),
+            ("machine_code_cfg_info", if allocator == "backtracking" { "true" } else { "false" }),
         ] {
             flags.set(name, value).map_err(Error::new)?;
         }

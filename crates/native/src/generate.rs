@@ -1,6 +1,7 @@
 //! Has Cranelift compile each piece of a module, on several threads if there is enough to do.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
@@ -23,6 +24,8 @@ pub struct Compiled {
     pub relocs: Vec<(FinalizedMachReloc, usize)>,
     /// By return offset, the distances of values below the frame pointer.
     pub maps: Vec<(u32, Box<[u32]>)>,
+    /// From the target of each backward jump to the end of the block that jumps.
+    pub loops: Vec<Range<usize>>,
     /// Empty unless it was asked for.
     pub assembly: String,
 }
@@ -103,7 +106,20 @@ fn one(
     let maps = code.buffer.user_stack_maps().iter().map(|(return_offset, span, map)| {
         (*return_offset, map.entries().map(|(_, offset)| span - offset).collect())
     });
+    let end_of = |block: u32| {
+        code.bb_starts
+            .iter()
+            .find(|&&start| start > block)
+            .map_or(code.code_buffer().len(), |&start| start as usize)
+    };
+    let is_near = |&&(from, to): &&(u32, u32)| to <= from && from - to < 128;
     Ok(Compiled {
+        loops: code
+            .bb_edges
+            .iter()
+            .filter(is_near)
+            .map(|&(from, to)| to as usize..end_of(from))
+            .collect(),
         relocs: relocs.collect::<Result<_, _>>()?,
         maps: maps.collect(),
         code: code.code_buffer().to_vec(),

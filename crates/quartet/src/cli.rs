@@ -15,6 +15,37 @@ pub struct Cli {
     pub options: Options,
 }
 
+impl Cli {
+    /// clap takes a negative number whose exponent has a sign for an option. So such a word gets
+    /// through it behind a NUL, which no real argument holds.
+    pub fn read() -> Cli {
+        let is_mistaken = |word: &str| {
+            word.starts_with('-')
+                && word[1..].contains(['+', '-'])
+                && word[1..].starts_with(|first: char| first.is_ascii_digit())
+                && word.parse::<f64>().is_ok()
+        };
+        let words = std::env::args_os().map(|word| match word.to_str() {
+            Some(number) if is_mistaken(number) => format!("\0{number}").into(),
+            _ => word,
+        });
+        let mut cli = Cli::parse_from(words);
+        if let Command::Run(Run { invocation, .. }) | Command::Trace(invocation) = &mut cli.command
+        {
+            invocation
+                .arguments
+                .iter_mut()
+                .for_each(|word| word.retain(|character| character != '\0'));
+            if let Some(number) =
+                invocation.file.as_ref().and_then(|word| word.to_str()?.strip_prefix('\0'))
+            {
+                invocation.file = Some(number.into());
+            }
+        }
+        cli
+    }
+}
+
 const EXAMPLES: &str = "\
 Examples:
   echo 3 16 25 10 | quartet run roots.lucid

@@ -12,7 +12,6 @@ mod watchdog;
 
 use std::process::ExitCode;
 
-use clap::Parser;
 use quartet_runtime::meter::Metered;
 
 use cli::{Cli, Command};
@@ -22,7 +21,7 @@ use exit::Exit;
 static ALLOCATOR: Metered = Metered { exhausted: console::exit_for_lack_of_memory };
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::read();
     if let Some(seconds) = cli.options.timeout {
         watchdog::start(seconds);
     }

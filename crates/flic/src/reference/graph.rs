@@ -5,7 +5,7 @@ use quartet_runtime::IBig;
 use quartet_runtime::graph::{self, View};
 use quartet_source::Span;
 
-use crate::primitive::Primitive;
+use crate::primitive::{Action, Primitive};
 use crate::program::{Binder, Expr};
 
 define_index_type! { pub struct Id = u32; }
@@ -103,16 +103,43 @@ impl Graph {
         self.free.is_empty() && self.cells.len() > FEWEST + 2 * self.survivors
     }
 
+    /// Follows indirections, and does the selections whose structures are evaluated.
+    fn shortcut(&mut self, mut id: Id) -> Id {
+        loop {
+            id = self.follow(id);
+            let Some(field) = self.selected(id).filter(|&field| self.follow(field) != id) else {
+                return id;
+            };
+            self.cells[id] = Cell::Indirection(field);
+        }
+    }
+
+    fn selected(&self, id: Id) -> Option<Id> {
+        let Cell::Apply(function, operands, _) = &self.cells[id] else { return None };
+        match (self.cell(*function), &operands[..]) {
+            (Cell::Primitive(primitive, _), &[structure]) if primitive.action() == Action::Sel => {
+                match self.cell(structure) {
+                    Cell::Structure { fields, .. } if fields.len() == primitive.count() => {
+                        Some(fields[primitive.numbers[1] as usize])
+                    }
+                    _ => None,
+                }
+            }
+            _ => None,
+        }
+    }
+
     /// Frees what the roots do not reach. Pointers are made to pass by indirections.
     pub fn collect(&mut self, roots: impl Iterator<Item = Id>) {
         let mut is_live = index_vec::index_vec![false; self.cells.len()];
         let mut pending: Vec<Id> = roots.collect();
+        pending.iter().for_each(|&root| _ = self.shortcut(root));
         while let Some(id) = pending.pop() {
             if !std::mem::replace(&mut is_live[id], true) {
-                // Chains of indirections have no cycles, so none leads to one that is taken out.
+                // A chain of indirections that leads to the cell which is taken out rightly ends there.
                 let mut cell = std::mem::take(&mut self.cells[id]);
                 for child in cell.children() {
-                    *child = self.follow(*child);
+                    *child = self.shortcut(*child);
                     pending.push(*child);
                 }
                 self.cells[id] = cell;

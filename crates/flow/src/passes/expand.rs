@@ -10,7 +10,7 @@ use super::division::divide;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::interval::Interval;
 use crate::analysis::loops::Loops;
-use crate::{Arith, Block, Builder, Cond, Edge, Function, Inst, Op, Operand, WordOp};
+use crate::{Arith, Block, Builder, Cond, Edge, Function, Inst, Op, Operand, Type, WordOp};
 
 pub fn run(function: &mut Function) {
     let loops = Loops::new(function, &Cfg::new(function));
@@ -65,10 +65,7 @@ fn in_place(builder: &mut Builder, inst: &Inst) {
     let result = match (inst.op, &inst.args[..]) {
         (Op::Equal, &[a, b]) => Some(equal(builder, a, b, slow, join)),
         (Op::Exact(arith), &[a, b]) => Some(small_arithmetic(builder, arith, a, b, slow)),
-        (Op::ExactCompare(cond), &[a, b]) => {
-            let (a, b) = small_bits(builder, a, b, slow);
-            Some(builder.compare(cond, a, b))
-        }
+        (Op::ExactCompare(cond), _) => return compare(builder, inst, cond, slow, join),
         (_, args) => {
             let is_small = builder.op(Op::Is(Class::Small), args);
             builder.leave_unless(is_small, slow);
@@ -80,6 +77,23 @@ fn in_place(builder: &mut Builder, inst: &Inst) {
     builder.switch_to(slow);
     let result = call(builder, inst);
     builder.enter(join, &result);
+}
+
+/// Both paths give two words that are in the order of the operands, and those are compared after the
+/// paths have met, so that the comparison is next to the branch on it.
+fn compare(builder: &mut Builder, inst: &Inst, cond: Cond, slow: Block, join: Block) {
+    let (a, b) = small_bits(builder, inst.args[0], inst.args[1], slow);
+    let constant = b.word().filter(|&bits| bits != i64::MIN).map(Operand::Word);
+    let count = if constant.is_some() { 1 } else { 2 };
+    builder.jump(join, &[a, b][..count]);
+    builder.switch_to(slow);
+    let order = builder
+        .runtime(Routine::Compare, &[inst.args[0], inst.args[1], Operand::Word(inst.place as i64)]);
+    let near = constant.map_or(order, |constant| builder.word(WordOp::Add, order, constant));
+    builder.enter(join, &[near, Operand::Word(0)][..count]);
+    let a = builder.param(join, Type::Word);
+    let b = constant.unwrap_or_else(|| builder.param(join, Type::Word));
+    builder.define(inst.dest, Op::Compare(cond), &[a, b]);
 }
 
 /// The bits of two values, after leaving for `slow` unless both are small.

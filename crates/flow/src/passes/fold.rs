@@ -125,7 +125,9 @@ impl Definitions {
             (Op::Is(class), _) => match maker? {
                 Op::Tag => truth(class == Class::Small),
                 Op::Pair => truth(class == Class::Pair),
-                Op::New(header) => truth(class == header.class()),
+                Op::New(header) if header.class() != Class::Suspension => {
+                    truth(class == header.class())
+                }
                 Op::Exact(_) | Op::FromBits if class == Class::Suspension => truth(false),
                 _ => None,
             },

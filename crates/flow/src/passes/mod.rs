@@ -1,5 +1,6 @@
 //! The optimiser. Each pass is one file, and [`optimise`](crate::optimise) gives their order.
 
+pub mod delay;
 pub mod demote;
 mod division;
 pub mod expand;

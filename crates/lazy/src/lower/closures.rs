@@ -14,8 +14,9 @@ use super::coder::Coder;
 
 use super::{Job, LiteralKey, Lowering, Role, type_of};
 use crate::free::Use;
+use crate::ir::Selection;
 use crate::kinds::Kind;
-use crate::{Atom, Body, Demand, LiteralData, Stmt, Tail, Var};
+use crate::{Atom, Body, Demand, LiteralData, Tail, Var};
 
 const MOST_LIFTED: usize = 5;
 /// In a large program, a function of more nodes is not compiled for speed.
@@ -55,7 +56,13 @@ impl<'p> Lowering<'p> {
         needed
     }
 
-    fn declare(&mut self, name: String, params: &[Type], result: Type, is_hot: bool) -> FuncId {
+    pub(super) fn declare(
+        &mut self,
+        name: String,
+        params: &[Type],
+        result: Type,
+        is_hot: bool,
+    ) -> FuncId {
         self.module.functions.push(Function { is_hot, ..Function::new(name, params, result) })
     }
 
@@ -149,7 +156,7 @@ impl<'p> Lowering<'p> {
                 type_of(self.kinds.result(var)),
                 is_hot,
             );
-            self.jobs.push(Job { id: worker, var, body: &lambda.body, role: Role::Worker });
+            self.jobs.push((worker, Job { var, body: &lambda.body, role: Role::Worker }));
             self.known[var] = Some(
                 Known { params: &lambda.params, worker, held: Vec::new(), leading, is_lifted }
                     .into(),
@@ -180,7 +187,7 @@ impl<'p> Lowering<'p> {
         } else {
             let (name, is_hot) = (format!("{}.wrapper", function.name), function.is_hot);
             let id = self.declare(name, &vec![Type::Value; 1 + params.len()], Type::Value, is_hot);
-            self.jobs.push(Job { id, var, body, role: Role::Wrapper });
+            self.jobs.push((id, Job { var, body, role: Role::Wrapper }));
             id
         };
         self.support.note_arity(params.len());
@@ -199,44 +206,33 @@ impl<'p> Lowering<'p> {
 
     fn suspension(&mut self, var: Var, body: &'p Body, is_hot: bool) -> Blueprint {
         let held = self.needed(self.free[&var].iter().copied());
-        let id = self.declare(
-            format!("{}.suspended", self.program.name(var)),
-            &[Type::Value],
-            Type::Value,
-            is_hot,
-        );
+        // One that is to share a function is given it later.
+        let id = if is_hot {
+            self.declare(
+                format!("{}.suspended", self.program.name(var)),
+                &[Type::Value],
+                Type::Value,
+                true,
+            )
+        } else {
+            self.module.entry
+        };
         let code = super::support::table_index(&mut self.module, id, self.program.vars[var].place);
         let mut fields: Vec<Atom> = held.iter().map(|&var| Atom::Var(var)).collect();
-        let header = match (selection(body), &held[..]) {
-            (Some((structure, index)), &[only]) if structure == only => {
+        let header = match (body.selection(), &held[..]) {
+            (Some(Selection { structure, index, .. }), &[only]) if structure == only => {
                 Header::new(ObjectKind::Selector, index as usize, code)
             }
             _ => Header::new(ObjectKind::Suspension, held.len().max(1), code),
         };
         fields.resize(held.len().max(1), Atom::Immediate(quartet_runtime::Value::ZERO));
-        self.jobs.push(Job { id, var, body, role: Role::Suspension(held) });
+        let job = Job { var, body, role: Role::Suspension(held) };
+        if is_hot {
+            self.jobs.push((id, job))
+        } else {
+            self.batch.push((code, job))
+        }
         Blueprint { var, header, fields }
-    }
-}
-
-/// The structure and the index, if all that the body does is to take a field.
-fn selection(body: &Body) -> Option<(Var, u32)> {
-    let (structure, evaluated, unpack) = match &body.stmts[..] {
-        [Stmt::Unpack(unpack)] => (unpack.structure, unpack.structure, unpack),
-        [Stmt::Eval(var, source), Stmt::Unpack(unpack)]
-            if let Some(&Tail::Atom(atom)) = source.simple() =>
-        {
-            (atom, Atom::Var(*var), unpack)
-        }
-        _ => return None,
-    };
-    match (&unpack.fields[..], &body.tail) {
-        (&[(index, field)], &Tail::Atom(result))
-            if unpack.structure == evaluated && result == Atom::Var(field) =>
-        {
-            Some((structure.var()?, index))
-        }
-        _ => None,
     }
 }
 

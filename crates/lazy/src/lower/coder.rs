@@ -38,7 +38,7 @@ impl<'c, 'p> Coder<'c, 'p> {
         self.body(&program.body);
     }
 
-    pub(super) fn job(&mut self, Job { var, body, role, .. }: Job<'p>) {
+    pub(super) fn job(&mut self, Job { var, body, role }: Job<'p>) {
         let params = self.params();
         if let Role::Suspension(held) = role {
             self.load(params[0], Class::Suspension, &held);
@@ -75,6 +75,20 @@ impl<'c, 'p> Coder<'c, 'p> {
                 .extend(declared.iter().copied().zip(params[leading.len()..].iter().copied()));
         }
         self.body(body);
+    }
+
+    pub(super) fn batch(&mut self, mut jobs: Vec<(u32, Job<'p>)>) {
+        jobs.sort_by_key(|&(code, _)| code);
+        let header = self.builder.op(Op::Header(Class::Suspension), &self.params());
+        let code = support::code_index(&mut self.builder, header);
+        let starts: Vec<(i64, Block)> =
+            jobs.iter().map(|&(code, _)| (code.into(), self.builder.block())).collect();
+        self.builder.dispatch(code, &starts);
+        for ((_, job), (_, start)) in jobs.into_iter().zip(starts) {
+            self.builder.switch_to(start);
+            self.boxes.clear();
+            self.job(job);
+        }
     }
 
     /// Binds the variables that an object holds.

@@ -27,6 +27,10 @@ const LARGE: usize = 25_000;
 /// In a larger one so many nodes of recursive functions are, and the rest for speed of compiling.
 const HOT_BUDGET: usize = 4000;
 
+/// The code generator takes long over each function, however small. So this many suspensions that
+/// are not compiled for speed share one, which picks by the index in the header.
+const BATCH: usize = 8;
+
 pub fn lower(mut program: Program) -> Module {
     free::name_functions(&mut program);
     occurrences::run(&mut program);
@@ -41,13 +45,22 @@ pub fn lower(mut program: Program) -> Module {
         support: Support::new(&mut module),
         module,
         jobs: Vec::new(),
+        batch: Vec::new(),
         is_large: program.body.size(LARGE) > LARGE,
         hot_budget: HOT_BUDGET,
     };
     let entry = lowering.module.entry;
     lowering.define(entry, |coder| coder.entry());
-    while let Some(job) = lowering.jobs.pop() {
-        lowering.define(job.id, |coder| coder.job(job));
+    loop {
+        if lowering.batch.len() >= BATCH || lowering.jobs.is_empty() {
+            let batch = lowering.batch.split_off(lowering.batch.len().saturating_sub(BATCH));
+            if batch.is_empty() {
+                break;
+            }
+            lowering.define_batch(batch);
+        } else if let Some((id, job)) = lowering.jobs.pop() {
+            lowering.define(id, |coder| coder.job(job));
+        }
     }
     let Lowering { mut module, support, is_large, .. } = lowering;
     support.finish(&mut module);
@@ -58,9 +71,8 @@ pub fn lower(mut program: Program) -> Module {
     module
 }
 
-/// A function of the module that is still to be written.
+/// Code that is still to be written.
 struct Job<'p> {
-    id: FuncId,
     var: Var,
     body: &'p Body,
     role: Role,
@@ -85,7 +97,9 @@ struct Lowering<'p> {
     literals: FxHashMap<LiteralKey, Constant>,
     module: Module,
     support: Support,
-    jobs: Vec<Job<'p>>,
+    jobs: Vec<(FuncId, Job<'p>)>,
+    /// The suspensions that are to share functions, by their indices in the table.
+    batch: Vec<(u32, Job<'p>)>,
     is_large: bool,
     hot_budget: usize,
 }
@@ -105,6 +119,12 @@ fn type_of(kind: Kind) -> Type {
 }
 
 impl<'p> Lowering<'p> {
+    fn define_batch(&mut self, batch: Vec<(u32, Job<'p>)>) {
+        let id = self.declare("suspended".into(), &[Type::Value], Type::Value, false);
+        batch.iter().for_each(|&(code, _)| self.module.table[code as usize].0 = id);
+        self.define(id, |coder| coder.batch(batch));
+    }
+
     /// Writes the body of a function that has been declared.
     fn define(&mut self, id: FuncId, write: impl FnOnce(&mut Coder<'_, 'p>)) {
         let declared = &self.module.functions[id];

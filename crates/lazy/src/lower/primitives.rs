@@ -1,7 +1,7 @@
 //! The primitives, and the suspensions that are cheaper to evaluate than to build.
 
 use quartet_flow::{
-    Arith, Block, Builder, Cond, Edge, Op, Operand, Type, WordOp, small_arithmetic, small_bits,
+    Arith, Block, Builder, Cond, Op, Operand, Type, WordOp, small_arithmetic, small_bits,
 };
 use quartet_runtime::layout::{Class, PAYLOAD_SHIFT};
 use quartet_runtime::{Problem, Routine, Value};
@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::coder::Coder;
 use super::support;
-use crate::kinds::{Kind, small_sum};
+use crate::ir::Selection;
+use crate::kinds::{Kind, Step, small_sum};
 use crate::{Atom, Body, Place, Prim, Var};
 
 const ZERO: Operand = Operand::Value(Value::ZERO);
@@ -41,7 +42,7 @@ impl<'p> Coder<'_, 'p> {
                 let bits = builder.runtime(Routine::Math, &[Operand::Word(function as i64), a, b]);
                 builder.op(Op::FloatFromBits, &[bits])
             }
-            Prim::ToFloat => self.to_float(args[0], at),
+            Prim::ToFloat => self.nearest_float(args[0], at),
             Prim::Truncate => {
                 let bits = builder.op(Op::FloatBits, &args);
                 builder.runtime(Routine::Truncate, &[bits, at])
@@ -71,7 +72,7 @@ impl<'p> Coder<'_, 'p> {
         }
     }
 
-    fn to_float(&mut self, integer: Operand, place: Operand) -> Operand {
+    fn nearest_float(&mut self, integer: Operand, place: Operand) -> Operand {
         let builder = &mut self.builder;
         let (big, join, is_small) =
             (builder.cold_block(), builder.block(), builder.op(Op::Is(Class::Small), &[integer]));
@@ -119,14 +120,16 @@ impl<'p> Coder<'_, 'p> {
             let result = self.result(&body.tail);
             return self.bind(var, result);
         }
-        let is_quick = |prim| matches!(prim, Prim::Int(_) | Prim::IntCompare(_));
-        let Some(steps) = small_sum(body, is_quick).filter(|_| self.builder.function.is_hot) else {
+        let steps = small_sum(body, |prim| matches!(prim, Prim::Int(_) | Prim::IntCompare(_)));
+        let selection = body.selection();
+        if !self.builder.function.is_hot || steps.is_none() && selection.is_none() {
             return self.group(&[(var, body)], false);
-        };
-        // Arithmetic is done now if all its numbers turn out to be small, and else suspended.
+        }
+        // Arithmetic is done now if all its numbers turn out to be small, and a selection if its
+        // structure is evaluated. Else they are suspended.
         let (suspend, join) = (self.builder.cold_block(), self.builder.block());
         let mut results: FxHashMap<Option<Var>, Operand> = FxHashMap::default();
-        for (step, prim, args) in steps {
+        for Step { var: step, prim, args } in steps.unwrap_or_default() {
             let args: Vec<Operand> = args
                 .iter()
                 .map(|&arg| {
@@ -137,7 +140,11 @@ impl<'p> Coder<'_, 'p> {
                 .collect();
             results.insert(step, self.quickly(prim, &args, suspend));
         }
-        self.builder.terminate(quartet_flow::Terminator::Jump(Edge::new(join, &[results[&None]])));
+        if let Some(Selection { structure, count, index }) = selection {
+            let structure = self.value(Atom::Var(structure));
+            results.insert(None, self.read_fields(structure, count, &[index], suspend)[0]);
+        }
+        self.builder.jump(join, &[results[&None]]);
         self.builder.switch_to(suspend);
         self.group(&[(var, body)], false);
         let suspension = self.value(Atom::Var(var));

@@ -75,7 +75,7 @@ fn finish(builder: &mut Builder, result: Operand) {
     builder.terminate(Terminator::Return([result][..].into()));
 }
 
-fn code_index(builder: &mut Builder, header: Operand) -> Operand {
+pub fn code_index(builder: &mut Builder, header: Operand) -> Operand {
     builder.word(WordOp::ShiftRight, header, Operand::Word(Header::INFO_SHIFT.into()))
 }
 

@@ -95,37 +95,47 @@ impl<'p> Coder<'_, 'p> {
             Problem::WrongShape,
             Operand::Word(unpack.place as i64),
         );
+        let indices: Vec<u32> = unpack.fields.iter().map(|&(index, _)| index).collect();
+        let fields = self.read_fields(value, unpack.count, &indices, failure);
+        unpack.fields.iter().zip(fields).for_each(|(&(_, var), field)| self.bind(var, field));
+    }
+
+    /// Leaves for `otherwise` unless the value is an evaluated structure of `count` fields.
+    pub(super) fn read_fields(
+        &mut self,
+        value: Operand,
+        count: u32,
+        indices: &[u32],
+        otherwise: Block,
+    ) -> Vec<Operand> {
         let join = self.builder.block();
-        let results: Vec<Operand> =
-            unpack.fields.iter().map(|_| self.builder.param(join, Type::Value)).collect();
         let read = |this: &mut Self, class: Class| {
-            let fields = unpack
-                .fields
+            let fields: Vec<Operand> = indices
                 .iter()
-                .map(|&(index, _)| this.builder.op(Op::Field(class, index), &[value]));
-            let fields: Vec<Operand> = fields.collect();
+                .map(|&index| this.builder.op(Op::Field(class, index), &[value]))
+                .collect();
             this.builder.jump(join, &fields);
         };
-        if unpack.count == 2 {
+        if count == 2 {
             let other = self.builder.block();
             self.require_header(value, Header::PAIR, other);
             read(self, Class::Pair);
             self.builder.switch_to(other);
         }
         let is_object = self.builder.op(Op::Is(Class::Object), &[value]);
-        self.builder.leave_unless(is_object, failure);
+        self.builder.leave_unless(is_object, otherwise);
         let header = self.builder.op(Op::Header(Class::Object), &[value]);
         let without_tag =
             self.builder.word(WordOp::And, header, Operand::Word((1 << Header::INFO_SHIFT) - 1));
         let fits = self.builder.compare(
             Cond::Eq,
             without_tag,
-            Operand::Word(Header::structure(0, unpack.count as usize).0 as i64),
+            Operand::Word(Header::structure(0, count as usize).0 as i64),
         );
-        self.builder.leave_unless(fits, failure);
+        self.builder.leave_unless(fits, otherwise);
         read(self, Class::Object);
         self.builder.switch_to(join);
-        unpack.fields.iter().zip(results).for_each(|(&(_, var), field)| self.bind(var, field));
+        indices.iter().map(|_| self.builder.param(join, Type::Value)).collect()
     }
 }
 

@@ -70,6 +70,7 @@ impl Simplifier<'_> {
         } else if occurrence.count > 1
             || occurrence.is_in_lambda && !is_called
             || self.vars[var].wider.is_some()
+            || body.selection().is_some()
         {
             return Some(body);
         }

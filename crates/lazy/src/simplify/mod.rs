@@ -21,13 +21,10 @@ use index_vec::IndexVec;
 use quartet_runtime::Value;
 use quartet_source::nesting::deeper;
 
-use crate::{
-    Atom, Body, Call, Demand, Lambda, Place, Prim, Program, Stmt, Tail, Var, VarData, occurrences,
-};
+use crate::{Atom, Body, Call, Demand, Lambda, Place, Prim, Program, Stmt, Tail, Var, VarData};
 
-/// Returns how many rules were applied. Copies are paid for from `fuel`.
+/// Returns how many rules were applied. The occurrences must have been found. Copies are paid for from `fuel`.
 pub fn run(program: &mut Program, fuel: &mut usize) -> usize {
-    occurrences::run(program);
     let mut simplifier = Simplifier {
         meanings: IndexVec::new(),
         known: IndexVec::new(),

@@ -2,7 +2,7 @@
 
 use std::io::{Read, Write};
 
-use crate::{Ran, folder, quartet, repository, run_with};
+use crate::{Ran, finish, folder, quartet, repository, run_with};
 
 #[path = "../../../../examples/frontend/mini.rs"]
 #[allow(dead_code, reason = "its `main` is not called")]
@@ -91,7 +91,12 @@ fn a_selection_does_not_keep_the_other_fields() {
     let source = r"
 split (\l IF (INT= (HEAD l) 1000000) (TUPLE 2 NIL l) (UNTUPLE 2 (\a \b TUPLE 2 (CONS (HEAD l) a) b) (split (TAIL l))))
 MAIN (UNTUPLE 2 (\a \b TUPLE 2 (sum 0 a) b) (split (upto 1 1000001)))";
-    flic(source, &["--max-memory", "16M"], b"").prints("(499999500000, [1000000, 1000001])\n");
+    for engine in ["native", "reference"] {
+        let args = ["--max-memory", "16M", "--engine", engine];
+        flic(source, &args, b"").prints("(499999500000, [1000000, 1000001])\n");
+        flic(&source.replace("TUPLE 2 (sum 0 a) b", "INT+ (sum 0 a) (sum 0 b)"), &args, b"")
+            .prints("500001500001\n");
+    }
 }
 
 /// So large that it is compiled in haste, and that its top level keeps values outside the stack.
@@ -151,4 +156,41 @@ fn stats_are_reported_for_every_language() {
         .lines()
         .find_map(|line| line.strip_prefix("bytes allocated")?.trim().parse::<usize>().ok());
     assert!(allocated.is_some_and(|bytes| bytes > 16_000_000), "{}", ran.stderr);
+}
+
+#[test]
+fn any_negative_number_is_an_argument() {
+    let words = ["run", "--lang", "flic", "-e", "MAIN (TUPLE 3)", "-1e-3", "-2.5E+1", "-7"];
+    run_with(&[], &words, b"").prints("(-0.001, -25.0, -7)\n");
+}
+
+/// With lazy `UNPACK` they are full of selectors, which a collection turns into values at any time.
+#[test]
+fn the_benchmarks_agree_with_the_reference_engine_under_constant_collection() {
+    let runs = [
+        "church 4",
+        "edigits 12",
+        "integrate 3",
+        "interpreter 6",
+        "msort 40",
+        "nfib 9",
+        "parser 3 4",
+        "pidigits 40",
+        "queens 5",
+        "redblack 150",
+        "sieve 20",
+        "tak 7 4 1",
+        "trees 6",
+    ];
+    for run in runs {
+        let words: Vec<&str> = run.split(' ').collect();
+        let source =
+            std::fs::read_to_string(repository().join(format!("bench/flic/{}.flic", words[0])))
+                .unwrap();
+        for source in [source.replace("UNPACK!", "UNPACK"), source] {
+            let args = [&["run", "--lang", "flic", "-e", &source], &words[1..]].concat();
+            let expected = finish(quartet(&args).args(["--engine", "reference"]), b"");
+            finish(quartet(&args).env("QUARTET_GC_STRESS", "1"), b"").prints(&expected.stdout);
+        }
+    }
 }

@@ -230,7 +230,7 @@ impl Generator {
         while let (Type::Function(from, to), false) = (of.clone(), of == *ty) {
             (text, of) = (format!("({text} {})", self.expr(&from, depth)), Type::clone(&to));
         }
-        let unpack = pick(&mut self.rng, &["UNPACK", "UNPACK!", "UNPACK!"]);
+        let unpack = pick(&mut self.rng, &["UNPACK", "UNPACK!"]);
         let name = self.name();
         let fields = |this: &mut Self, types: &[&Type]| {
             let taker = types.iter().rfold(ty.clone(), |to, from| function(from, &to));
@@ -256,7 +256,7 @@ impl Generator {
     /// What any type has.
     fn control(&mut self, ty: &Type, depth: u32) -> String {
         let (other, name) = (self.some_type(2, true), self.name());
-        match self.rng.u8(..12) {
+        match self.rng.u8(..13) {
             0..=2 => format!(
                 "(IF {} {} {})",
                 self.expr(&Type::Bool, depth),
@@ -295,6 +295,15 @@ impl Generator {
                 self.expr(ty, depth),
                 self.expr(&list(&other), depth)
             ),
+            10 => {
+                // What follows a mismatch, as front ends write it.
+                let (later, body) = (self.expr(ty, depth), self.with(&[(&name, ty)], ty, depth));
+                format!(
+                    "(= ({name}) ({later}) IF {} {name} (IF {} {body} {name}))",
+                    self.expr(&Type::Bool, depth),
+                    self.expr(&Type::Bool, 0)
+                )
+            }
             _ => self.recursion(ty, &other, depth),
         }
     }
@@ -399,7 +408,7 @@ fn engines_agree() {
         watched(&format!("seed {seed}:\n{text}"), || {
             let program = read(&Source::new("generated", &text));
             let executable = compile(quartet_flic::lower(&program, 2));
-            for stress in [false, true, false] {
+            for stress in [false, true, true] {
                 let arguments = arguments(&mut rng);
                 let expected = by_reference(&program, &arguments);
                 runs += 1;
