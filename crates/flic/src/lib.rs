@@ -32,6 +32,7 @@ pub fn read(source: &Source, strict: bool, diagnostics: &mut Diagnostics) -> Opt
 /// The program as a `flow` module, for a run with so many arguments.
 pub fn lower(program: &Program, arguments: usize) -> quartet_flow::Module {
     let mut lazy = desugar(program, arguments);
-    quartet_lazy::optimise(&mut lazy);
-    quartet_lazy::lower(lazy)
+    let effort = quartet_lazy::Effort::for_program(&mut lazy);
+    quartet_lazy::optimise(&mut lazy, effort);
+    quartet_lazy::lower(lazy, effort)
 }

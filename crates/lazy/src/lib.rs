@@ -23,28 +23,42 @@ pub use ir::{
 pub use lower::lower;
 pub use occurrences::run as drop_unused;
 
-/// Larger programs get fewer rounds of the optimiser. The sizes are in nodes.
-const LARGE: usize = 20_000;
-const HUGE: usize = 100_000;
+/// How much time to spend on a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    Full,
+    /// Fewer rounds, and only some recursive functions are compiled for speed.
+    Reduced,
+    /// As `Reduced`, with one round and no specialising.
+    Least,
+}
 
-pub fn optimise(program: &mut Program) {
-    debug_assert_eq!(check(program), Ok(()));
-    let size = program.body.size(HUGE);
-    // How many nodes inlining and specialising may add.
-    let mut fuel = if size > LARGE { 10_000 } else { 10_000 + size };
-    let (rounds, phases) = match size {
-        _ if size > HUGE => (0, 0),
-        _ if size > LARGE => (1, 1),
-        _ => (3, 3),
-    };
-    let settle = |program: &mut Program, fuel: &mut usize, rounds: usize| {
-        (0..rounds).any(|_| {
+impl Effort {
+    /// What suits the program's size, once what it does not use is dropped.
+    pub fn for_program(program: &mut Program) -> Effort {
+        const LARGE: usize = 25_000;
+        const HUGE: usize = 100_000;
+        if program.body.size(LARGE) > LARGE {
             occurrences::run(program);
-            simplify::run(program, fuel) == 0
-        });
+        }
+        match program.body.size(HUGE) {
+            size if size > HUGE => Effort::Least,
+            size if size > LARGE => Effort::Reduced,
+            _ => Effort::Full,
+        }
+    }
+}
+
+pub fn optimise(program: &mut Program, effort: Effort) {
+    debug_assert_eq!(check(program), Ok(()));
+    // `fuel` is how many nodes inlining and specialising may add.
+    let (rounds, mut fuel) = match effort {
+        Effort::Full => (3, 10_000 + program.body.size(usize::MAX) / 2),
+        Effort::Reduced => (1, 10_000),
+        Effort::Least => (0, 10_000),
     };
     settle(program, &mut fuel, rounds);
-    for _ in 0..phases {
+    for _ in 0..rounds {
         if !specialise::run(program, &mut fuel) {
             break;
         }
@@ -52,9 +66,19 @@ pub fn optimise(program: &mut Program) {
     }
     specialise::finish(program);
     find_strictness(program);
-    simplify::run(program, &mut if rounds == 0 { fuel } else { 0 });
-    settle(program, &mut 0, usize::from(size <= LARGE));
+    simplify::run(program, &mut if effort == Effort::Least { fuel } else { 0 });
+    settle(program, &mut 0, usize::from(effort == Effort::Full));
     debug_assert_eq!(check(program), Ok(()));
+}
+
+/// Simplifies until nothing changes, or for so many rounds.
+fn settle(program: &mut Program, fuel: &mut usize, rounds: usize) {
+    for _ in 0..rounds {
+        occurrences::run(program);
+        if simplify::run(program, fuel) == 0 {
+            break;
+        }
+    }
 }
 
 /// Sets the [`Demand`] of every parameter and suspension that is sure to be evaluated.

@@ -135,11 +135,17 @@ impl Parser<'_> {
             if self.diagnostics.errors() == errors {
                 self.diagnostics.push(*error);
             }
-            while !matches!(self.next.kind, Kind::End)
-                && !(matches!(self.next.kind, Kind::Name(_)) && self.lexer.starts_line(&self.next))
-            {
+            while !self.may_start_again() {
                 self.advance();
             }
+        }
+    }
+
+    fn may_start_again(&self) -> bool {
+        match self.next.kind {
+            Kind::End => true,
+            Kind::Name(_) => self.lexer.starts_line(&self.next),
+            _ => false,
         }
     }
 

@@ -17,21 +17,20 @@ use rustc_hash::FxHashMap;
 
 use crate::free::{self, Use};
 use crate::kinds::{self, Kind, Kinds};
-use crate::{Body, Literal, Program, Var, occurrences};
+use crate::{Body, Effort, Literal, Program, Var, occurrences};
 use closures::Known;
 use coder::Coder;
 use support::Support;
 
-/// A program of up to so many nodes is all compiled for speed.
-const LARGE: usize = 25_000;
-/// In a larger one so many nodes of recursive functions are, and the rest for speed of compiling.
+/// With less than full effort, so many nodes of recursive functions are compiled for speed, and the
+/// rest for speed of compiling.
 const HOT_BUDGET: usize = 4000;
 
 /// The code generator takes long over each function, however small. So this many suspensions that
 /// are not compiled for speed share one, which picks by the index in the header.
 const BATCH: usize = 8;
 
-pub fn lower(mut program: Program) -> Module {
+pub fn lower(mut program: Program, effort: Effort) -> Module {
     free::name_functions(&mut program);
     occurrences::run(&mut program);
     let mut module = Module::new(program.params.len());
@@ -46,7 +45,7 @@ pub fn lower(mut program: Program) -> Module {
         module,
         jobs: Vec::new(),
         batch: Vec::new(),
-        is_large: program.body.size(LARGE) > LARGE,
+        is_large: effort != Effort::Full,
         hot_budget: HOT_BUDGET,
     };
     let entry = lowering.module.entry;

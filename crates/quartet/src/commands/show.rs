@@ -80,7 +80,8 @@ fn desugared(program: &quartet_flic::Program) -> quartet_lazy::Program {
 
 fn simple(program: &quartet_flic::Program, _: &Source) -> String {
     let mut lazy = desugared(program);
-    quartet_lazy::optimise(&mut lazy);
+    let effort = quartet_lazy::Effort::for_program(&mut lazy);
+    quartet_lazy::optimise(&mut lazy, effort);
     quartet_lazy::drop_unused(&mut lazy);
     lazy.to_string()
 }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 use quartet_flic::{Program, reference};
+use quartet_lazy::Effort;
 use quartet_runtime::printer::Style;
 use quartet_runtime::{
     Datum, Host, Input, MemoryHost, Object, Settings, Stats, Stop, Surroundings,
@@ -21,6 +22,8 @@ foldl (\f \z \l CASE 2 z (UNPACK! 2 (\x \xs STRICT (foldl f) (f z x) xs) l) l)
 take (\n \l IF (INT<= n 0) NIL (CASE 2 NIL (UNPACK! 2 (\x \xs CONS x (take (INT- n 1) xs)) l) l))
 iterate (\f \x CONS x (iterate f (f x)))
 twice (\f \x f (f x))
+{ The optimiser cannot see through this. }
+hide (\n \x IF (INT= n n) x (hide n x))
 compose (\f \g \x f (g x))
 ";
 
@@ -256,7 +259,7 @@ impl Generator {
     /// What any type has.
     fn control(&mut self, ty: &Type, depth: u32) -> String {
         let (other, name) = (self.some_type(2, true), self.name());
-        match self.rng.u8(..13) {
+        match self.rng.u8(..17) {
             0..=2 => format!(
                 "(IF {} {} {})",
                 self.expr(&Type::Bool, depth),
@@ -303,6 +306,19 @@ impl Generator {
                     self.expr(&Type::Bool, depth),
                     self.expr(&Type::Bool, 0)
                 )
+            }
+            11 => format!("(hide n {})", self.expr(ty, depth)),
+            12 => format!("(SEL 2 1 (hide n (TUPLE 2 ABORT {})))", self.expr(ty, depth)),
+            13 | 14 => {
+                // Selectors that wait while other things are allocated.
+                let (first, second) = (self.name(), self.some_type(1, false));
+                let pair = format!(
+                    "(hide n (TUPLE 2 {} {}))",
+                    self.expr(&second, depth),
+                    self.expr(&other, depth)
+                );
+                let body = self.with(&[(&first, &second), (&name, &other)], ty, depth);
+                format!("(UNTUPLE 2 (\\{first} \\{name} {body}) {pair})")
             }
             _ => self.recursion(ty, &other, depth),
         }
@@ -352,6 +368,14 @@ fn read(source: &Source) -> Program {
     let mut diagnostics = Diagnostics::default();
     quartet_flic::read(source, false, &mut diagnostics)
         .unwrap_or_else(|| panic!("{:?}\n{}", diagnostics.into_sorted(), source.text()))
+}
+
+/// With any of the efforts that a program of another size would get.
+fn compiled(program: &Program, rng: &mut Rng) -> quartet_native::Executable {
+    let effort = pick(rng, &[Effort::Full, Effort::Full, Effort::Reduced, Effort::Least]);
+    let mut lazy = quartet_flic::desugar(program, 2);
+    quartet_lazy::optimise(&mut lazy, effort);
+    compile(quartet_lazy::lower(lazy, effort))
 }
 
 fn arguments(rng: &mut Rng) -> [Object; 2] {
@@ -407,7 +431,7 @@ fn engines_agree() {
         let (text, mut rng) = (generated(seed, 0), Rng::with_seed(seed));
         watched(&format!("seed {seed}:\n{text}"), || {
             let program = read(&Source::new("generated", &text));
-            let executable = compile(quartet_flic::lower(&program, 2));
+            let executable = compiled(&program, &mut rng);
             for stress in [false, true, true] {
                 let arguments = arguments(&mut rng);
                 let expected = by_reference(&program, &arguments);
@@ -435,7 +459,7 @@ fn ill_typed_programs_give_a_value_or_a_failure() {
         watched(&format!("seed {seed}:\n{text}"), || {
             let (program, arguments) =
                 (read(&Source::new("generated", &text)), arguments(&mut rng));
-            let executable = compile(quartet_flic::lower(&program, 2));
+            let executable = compiled(&program, &mut rng);
             if by_reference(&program, &arguments).is_some() {
                 failures += usize::from(
                     natively(&executable, &arguments, rng.bool())
