@@ -53,6 +53,8 @@ pub struct Function {
     pub types: IndexVec<Reg, Type>,
     /// Whether what is outside its loops may run often too.
     pub is_hot: bool,
+    /// Whether it runs only on big numbers, and so spends its time in the runtime.
+    pub is_fallback: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -142,6 +144,7 @@ impl Function {
             blocks: IndexVec::from_vec(vec![entry]),
             types,
             is_hot: true,
+            is_fallback: false,
         }
     }
 

@@ -42,7 +42,9 @@ pub fn all(unit: &Unit, wants_assembly: bool) -> Result<Vec<Compiled>, Error> {
     // Whether a piece would take longer to compile well than it is likely to run.
     let is_hasty = |index: usize| match unit.callees[index] {
         Callee::Function(id) => {
-            sizes[index] > HUGE || total > LARGE && !unit.functions[id].may_repeat()
+            unit.functions[id].is_fallback
+                || sizes[index] > HUGE
+                || total > LARGE && !unit.functions[id].may_repeat()
         }
         _ => false,
     };

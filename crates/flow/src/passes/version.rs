@@ -56,6 +56,7 @@ pub fn run(module: &mut Module, id: FuncId, budget: &mut usize) -> Vec<FuncId> {
 
     fast.name += ".fast";
     general.name += ".general";
+    general.is_fallback = true;
     module.functions.extend([fast, general]);
     module.functions[id] = starter(&module.functions[id], fast_id);
     vec![fast_id, general_id]

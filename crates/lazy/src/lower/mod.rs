@@ -7,6 +7,7 @@
 
 mod closures;
 mod coder;
+mod order;
 mod primitives;
 mod support;
 mod switch;

@@ -1,13 +1,12 @@
 //! The primitives, and the suspensions that are cheaper to evaluate than to build.
 
-use quartet_flow::{
-    Arith, Block, Builder, Cond, Op, Operand, Type, WordOp, small_arithmetic, small_bits,
-};
-use quartet_runtime::layout::{Class, PAYLOAD_SHIFT};
+use quartet_flow::{Arith, Block, Cond, Op, Operand, Type, WordOp, small_arithmetic, small_bits};
+use quartet_runtime::layout::Class;
 use quartet_runtime::{Problem, Routine, Value};
 use rustc_hash::FxHashMap;
 
 use super::coder::Coder;
+use super::order::tags;
 use super::support;
 use crate::ir::Selection;
 use crate::kinds::{Kind, Step, small_sum};
@@ -176,15 +175,4 @@ impl<'p> Coder<'_, 'p> {
             }
         }
     }
-}
-
-/// The tags of two structures, after leaving for `otherwise` unless both have no fields.
-pub fn tags(builder: &mut Builder, a: Operand, b: Operand, otherwise: Block) -> (Operand, Operand) {
-    let each = [a, b].map(|value| {
-        let is_immediate = builder.op(Op::Is(Class::Immediate), &[value]);
-        builder.leave_unless(is_immediate, otherwise);
-        let bits = builder.op(Op::Bits, &[value]);
-        builder.word(WordOp::ShiftRight, bits, Operand::Word(PAYLOAD_SHIFT.into()))
-    });
-    each.into()
 }

@@ -71,7 +71,7 @@ fn function(
     function
 }
 
-fn finish(builder: &mut Builder, result: Operand) {
+pub fn finish(builder: &mut Builder, result: Operand) {
     builder.terminate(Terminator::Return([result][..].into()));
 }
 
@@ -148,26 +148,15 @@ impl Support {
         self.shared(module, Shared::Apply(args), |_| Function::new("", &[], Type::Value))
     }
 
-    /// Takes two evaluated values and a place, and returns what [`Routine::Order`] does.
     pub fn order(&mut self, module: &mut Module) -> FuncId {
         let force = self.force;
-        self.shared(module, Shared::Order, |_| {
+        self.shared(module, Shared::Order, |module| {
+            let own = module.functions.next_idx();
             function(
                 "order",
                 &[Type::Value, Type::Value, Type::Word],
                 Type::Word,
-                |builder, params| {
-                    let general = builder.block();
-                    let (a, b) = super::primitives::tags(builder, params[0], params[1], general);
-                    let (is_above, is_below) =
-                        (builder.compare(Cond::Gt, a, b), builder.compare(Cond::Lt, a, b));
-                    let order = builder.word(WordOp::Sub, is_above, is_below);
-                    finish(builder, order);
-                    builder.switch_to(general);
-                    let order = drive(builder, force, Routine::Order, &params[..2], params[2]);
-                    let order = builder.op(Op::Untag, &[order]);
-                    finish(builder, order);
-                },
+                |builder, params| super::order::order(builder, params, own, force),
             )
         })
     }
@@ -231,7 +220,7 @@ impl Support {
 }
 
 /// Calls a routine on some values until it gives something other than a suspension.
-fn drive(
+pub fn drive(
     builder: &mut Builder,
     force: FuncId,
     routine: Routine,

@@ -181,6 +181,7 @@ fn the_benchmarks_agree_with_the_reference_engine_under_constant_collection() {
         "sieve 20",
         "tak 7 4 1",
         "trees 6",
+        "words 60",
     ];
     for run in runs {
         let words: Vec<&str> = run.split(' ').collect();
