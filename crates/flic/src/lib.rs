@@ -32,7 +32,6 @@ pub fn read(source: &Source, strict: bool, diagnostics: &mut Diagnostics) -> Opt
 /// The program as a `flow` module, for a run with so many arguments.
 pub fn lower(program: &Program, arguments: usize) -> quartet_flow::Module {
     let mut lazy = desugar(program, arguments);
-    let effort = quartet_lazy::Effort::for_program(&mut lazy);
-    quartet_lazy::optimise(&mut lazy, effort);
+    let effort = quartet_lazy::optimise(&mut lazy, None);
     quartet_lazy::lower(lazy, effort)
 }

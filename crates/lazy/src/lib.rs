@@ -34,13 +34,9 @@ pub enum Effort {
 }
 
 impl Effort {
-    /// What suits the program's size, once what it does not use is dropped.
-    pub fn for_program(program: &mut Program) -> Effort {
+    fn for_program(program: &Program) -> Effort {
         const LARGE: usize = 25_000;
         const HUGE: usize = 100_000;
-        if program.body.size(LARGE) > LARGE {
-            occurrences::run(program);
-        }
         match program.body.size(HUGE) {
             size if size > HUGE => Effort::Least,
             size if size > LARGE => Effort::Reduced,
@@ -49,8 +45,11 @@ impl Effort {
     }
 }
 
-pub fn optimise(program: &mut Program, effort: Effort) {
+/// Returns the effort that was spent, which is what suits the program unless one is `chosen`.
+pub fn optimise(program: &mut Program, chosen: Option<Effort>) -> Effort {
     debug_assert_eq!(check(program), Ok(()));
+    occurrences::run(program);
+    let effort = chosen.unwrap_or_else(|| Effort::for_program(program));
     // `fuel` is how many nodes inlining and specialising may add.
     let (rounds, mut fuel) = match effort {
         Effort::Full => (3, 10_000 + program.body.size(usize::MAX) / 2),
@@ -62,20 +61,28 @@ pub fn optimise(program: &mut Program, effort: Effort) {
         if !specialise::run(program, &mut fuel) {
             break;
         }
+        occurrences::run(program);
         settle(program, &mut fuel, rounds);
     }
-    specialise::finish(program);
-    find_strictness(program);
+    if specialise::finish(program) {
+        occurrences::run(program);
+    }
+    strictness::run(program);
     simplify::run(program, &mut if effort == Effort::Least { fuel } else { 0 });
-    settle(program, &mut 0, usize::from(effort == Effort::Full));
+    if effort == Effort::Full {
+        occurrences::run(program);
+        simplify::run(program, &mut 0);
+    }
     debug_assert_eq!(check(program), Ok(()));
+    effort
 }
 
-/// Simplifies until nothing changes, or for so many rounds.
+/// Simplifies until nothing changes, or for so many rounds. The occurrences are known before and after.
 fn settle(program: &mut Program, fuel: &mut usize, rounds: usize) {
     for _ in 0..rounds {
+        let changes = simplify::run(program, fuel);
         occurrences::run(program);
-        if simplify::run(program, fuel) == 0 {
+        if changes == 0 {
             break;
         }
     }

@@ -16,25 +16,22 @@
 use index_vec::IndexVec;
 use quartet_source::nesting::deeper;
 
-use crate::{
-    Atom, Body, Call, Lambda, MOST_PARAMS, Program, Stmt, Tail, Var, VarData, occurrences, rename,
-};
+use crate::{Atom, Body, Call, Lambda, MOST_PARAMS, Program, Stmt, Tail, Var, VarData, rename};
 
 const LARGEST_LOOP: usize = 300;
 const LARGEST_WIDENED: usize = 3000;
 const MOST_ADDED: usize = 3;
 
-/// Returns whether anything changed. Copies are paid for from `fuel`.
+/// Returns whether anything changed. The occurrences must have been found. Copies are paid for from `fuel`.
 pub fn run(program: &mut Program, fuel: &mut usize) -> bool {
-    occurrences::run(program);
     let mut pass = Pass { vars: &mut program.vars, fuel, has_changed: false };
     pass.body(&mut program.body);
     pass.has_changed
 }
 
-/// Lets the wider copies go, unless they are called by now.
-pub fn finish(program: &mut Program) {
-    program.vars.iter_mut().for_each(|var| var.wider = None);
+/// Lets the wider copies go, unless they are called by now. Returns whether there were any.
+pub fn finish(program: &mut Program) -> bool {
+    program.vars.iter_mut().filter_map(|var| var.wider.take()).count() > 0
 }
 
 struct Pass<'a> {

@@ -128,6 +128,10 @@ pub fn parse(
     strict: bool,
     diagnostics: &mut Diagnostics,
 ) -> Option<Program> {
+    const LARGE: usize = 500_000;
+    if source.text().len() > LARGE {
+        quartet_runtime::meter::expect_much();
+    }
     match language {
         Language::Fcl => quartet_fcl::read(source, strict, diagnostics).map(Program::Fcl),
         Language::Flic => quartet_flic::read(source, strict, diagnostics)

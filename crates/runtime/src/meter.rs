@@ -94,3 +94,16 @@ pub fn measure<T>(work: impl FnOnce() -> T) -> (T, Stats) {
     let (allocated, peak) = (TAKEN.get().wrapping_sub(taken), (PEAK.get() - held) as usize);
     (result, Stats { allocated, peak, ..Stats::default() })
 }
+
+/// Asks for huge pages for what the allocator hands out next, which speeds up a large compilation.
+pub fn expect_much() {
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        /// mimalloc fills a reserve of 1 GiB from its start.
+        const AHEAD: usize = 896 << 20;
+        let start = (std::ptr::from_ref(&*Box::new(0u8)) as usize).next_multiple_of(HUGE_PAGE);
+        // SAFETY: this advice changes no contents, and is refused for what is not mapped.
+        unsafe { libc::madvise(start as *mut libc::c_void, AHEAD, libc::MADV_HUGEPAGE) };
+    }
+}

@@ -9,7 +9,7 @@ use quartet_runtime::layout::{Class, Header, PAYLOAD_SHIFT};
 
 use super::support::{drive, evaluated, finish};
 
-const MOST_FIELDS: u32 = 4;
+const MOST_FIELDS: u32 = 3;
 
 /// The tags of two structures, after leaving for `otherwise` unless both have no fields.
 pub fn tags(builder: &mut Builder, a: Operand, b: Operand, otherwise: Block) -> (Operand, Operand) {

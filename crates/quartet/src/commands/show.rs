@@ -80,8 +80,7 @@ fn desugared(program: &quartet_flic::Program) -> quartet_lazy::Program {
 
 fn simple(program: &quartet_flic::Program, _: &Source) -> String {
     let mut lazy = desugared(program);
-    let effort = quartet_lazy::Effort::for_program(&mut lazy);
-    quartet_lazy::optimise(&mut lazy, effort);
+    quartet_lazy::optimise(&mut lazy, None);
     quartet_lazy::drop_unused(&mut lazy);
     lazy.to_string()
 }

@@ -374,7 +374,7 @@ fn read(source: &Source) -> Program {
 fn compiled(program: &Program, rng: &mut Rng) -> quartet_native::Executable {
     let effort = pick(rng, &[Effort::Full, Effort::Full, Effort::Reduced, Effort::Least]);
     let mut lazy = quartet_flic::desugar(program, 2);
-    quartet_lazy::optimise(&mut lazy, effort);
+    quartet_lazy::optimise(&mut lazy, Some(effort));
     compile(quartet_lazy::lower(lazy, effort))
 }
 
