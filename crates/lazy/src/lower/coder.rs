@@ -80,7 +80,7 @@ impl<'c, 'p> Coder<'c, 'p> {
     pub(super) fn batch(&mut self, mut jobs: Vec<(u32, Job<'p>)>) {
         jobs.sort_by_key(|&(code, _)| code);
         let header = self.builder.op(Op::Header(Class::Suspension), &self.params());
-        let code = support::code_index(&mut self.builder, header);
+        let code = support::info(&mut self.builder, header);
         let starts: Vec<(i64, Block)> =
             jobs.iter().map(|&(code, _)| (code.into(), self.builder.block())).collect();
         self.builder.dispatch(code, &starts);
@@ -190,8 +190,7 @@ impl<'c, 'p> Coder<'c, 'p> {
 
     /// Goes on only if the value has this header, and else leaves for `otherwise`.
     pub(super) fn require_header(&mut self, value: Operand, header: Header, otherwise: Block) {
-        let is_of_class = self.builder.op(Op::Is(header.class()), &[value]);
-        self.builder.leave_unless(is_of_class, otherwise);
+        support::require(&mut self.builder, header.class(), &[value], otherwise);
         if header != Header::PAIR {
             let found = self.builder.op(Op::Header(header.class()), &[value]);
             let is_same = self.builder.compare(Cond::Eq, found, Operand::Word(header.0 as i64));

@@ -7,7 +7,7 @@ use quartet_flow::{Block, Builder, Cond, Edge, FuncId, Op, Operand, Type, WordOp
 use quartet_runtime::Routine;
 use quartet_runtime::layout::{Class, Header, PAYLOAD_SHIFT};
 
-use super::support::{drive, evaluated, finish};
+use super::support::{drive, evaluated, finish, require, require_fields};
 
 const MOST_FIELDS: u32 = 3;
 
@@ -19,13 +19,6 @@ pub fn tags(builder: &mut Builder, a: Operand, b: Operand, otherwise: Block) -> 
         builder.word(WordOp::ShiftRight, bits, Operand::Word(PAYLOAD_SHIFT.into()))
     });
     each.into()
-}
-
-fn require(builder: &mut Builder, class: Class, values: &[Operand], otherwise: Block) {
-    for &value in values {
-        let is_of_class = builder.op(Op::Is(class), &[value]);
-        builder.leave_unless(is_of_class, otherwise);
-    }
 }
 
 fn finish_by_words(builder: &mut Builder, (a, b): (Operand, Operand)) {
@@ -106,18 +99,9 @@ pub fn order(builder: &mut Builder, params: &[Operand], own: FuncId, force: Func
     let [header, other] = values.map(|value| builder.op(Op::Header(Class::Object), &[value]));
     let is_alike = builder.compare(Cond::Eq, header, other);
     builder.leave_unless(is_alike, general);
-    let without_tag =
-        builder.word(WordOp::And, header, Operand::Word((1 << Header::INFO_SHIFT) - 1));
     for count in 1..=MOST_FIELDS {
-        let (next, fits) = (
-            builder.block(),
-            builder.compare(
-                Cond::Eq,
-                without_tag,
-                Operand::Word(Header::structure(0, count as usize).0 as i64),
-            ),
-        );
-        builder.leave_unless(fits, next);
+        let next = builder.block();
+        require_fields(builder, header, count, next);
         by_fields(builder, Class::Object, count);
         builder.switch_to(next);
     }

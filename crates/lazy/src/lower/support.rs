@@ -75,7 +75,25 @@ pub fn finish(builder: &mut Builder, result: Operand) {
     builder.terminate(Terminator::Return([result][..].into()));
 }
 
-pub fn code_index(builder: &mut Builder, header: Operand) -> Operand {
+/// Goes on only if all the values are of the class.
+pub fn require(builder: &mut Builder, class: Class, values: &[Operand], otherwise: Block) {
+    for &value in values {
+        let is_of_class = builder.op(Op::Is(class), &[value]);
+        builder.leave_unless(is_of_class, otherwise);
+    }
+}
+
+/// Goes on only if the header is that of a structure of `count` fields, whatever its tag.
+pub fn require_fields(builder: &mut Builder, header: Operand, count: u32, otherwise: Block) {
+    let without_tag =
+        builder.word(WordOp::And, header, Operand::Word((1 << Header::INFO_SHIFT) - 1));
+    let wanted = Operand::Word(Header::structure(0, count as usize).0 as i64);
+    let fits = builder.compare(Cond::Eq, without_tag, wanted);
+    builder.leave_unless(fits, otherwise);
+}
+
+/// A structure's tag, or the index of an object's code.
+pub fn info(builder: &mut Builder, header: Operand) -> Operand {
     builder.word(WordOp::ShiftRight, header, Operand::Word(Header::INFO_SHIFT.into()))
 }
 
@@ -265,7 +283,7 @@ fn print(builder: &mut Builder, force: FuncId, value: Operand, place: Operand) {
 /// stands for the same. What an indirection holds goes to `indirect` instead.
 fn run(builder: &mut Builder, suspension: Operand, indirect: Block) -> Operand {
     let header = builder.op(Op::Header(Class::Suspension), &[suspension]);
-    let (kind, code) = (kind_of(builder, header), code_index(builder, header));
+    let (kind, code) = (kind_of(builder, header), info(builder, header));
     let (begun, circular) = (builder.block(), builder.cold_block());
     let has_begun = builder.compare(Cond::Ge, kind, Operand::Word(Kind::Underway as i64));
     builder.leave_if(has_begun, begun);
@@ -338,7 +356,7 @@ fn partial(module: &mut Module, held: usize, missing: usize) -> Header {
                 .map(|index| builder.op(Op::Field(Class::Object, index), &params[..1]))
                 .collect();
             let header = builder.op(Op::Header(Class::Object), &fields[..1]);
-            let code = code_index(builder, header);
+            let code = info(builder, header);
             builder.terminate(Terminator::TailCallTable(
                 [&[code], &fields[..], &params[1..]].concat().into(),
             ));
@@ -364,7 +382,7 @@ fn apply(
     let is_object = builder.op(Op::Is(Class::Object), &[function]);
     builder.leave_unless(is_object, other);
     let header = builder.op(Op::Header(Class::Object), &[function]);
-    let (kind, code) = (kind_of(builder, header), code_index(builder, header));
+    let (kind, code) = (kind_of(builder, header), info(builder, header));
     let others = (1..=args.len() + partials.len()).filter(|&arity| arity != args.len());
     for arity in std::iter::once(args.len()).chain(others) {
         let (next, has_arity) = (

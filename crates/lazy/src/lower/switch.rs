@@ -4,7 +4,7 @@
 //! fields together. No field is read without that number having been checked, so an ill-typed
 //! program may take the wrong branch, but stays safe.
 
-use quartet_flow::{Block, Cond, Op, Operand, Type, WordOp};
+use quartet_flow::{Block, Op, Operand, Type, WordOp};
 use quartet_runtime::Problem;
 use quartet_runtime::layout::{Class, Header, PAYLOAD_SHIFT};
 
@@ -122,17 +122,9 @@ impl<'p> Coder<'_, 'p> {
             read(self, Class::Pair);
             self.builder.switch_to(other);
         }
-        let is_object = self.builder.op(Op::Is(Class::Object), &[value]);
-        self.builder.leave_unless(is_object, otherwise);
+        support::require(&mut self.builder, Class::Object, &[value], otherwise);
         let header = self.builder.op(Op::Header(Class::Object), &[value]);
-        let without_tag =
-            self.builder.word(WordOp::And, header, Operand::Word((1 << Header::INFO_SHIFT) - 1));
-        let fits = self.builder.compare(
-            Cond::Eq,
-            without_tag,
-            Operand::Word(Header::structure(0, count as usize).0 as i64),
-        );
-        self.builder.leave_unless(fits, otherwise);
+        support::require_fields(&mut self.builder, header, count, otherwise);
         read(self, Class::Object);
         self.builder.switch_to(join);
         indices.iter().map(|_| self.builder.param(join, Type::Value)).collect()
@@ -152,7 +144,7 @@ pub fn tag(builder: &mut quartet_flow::Builder, value: Operand) -> Operand {
         quartet_flow::Edge::new(join, &[Operand::Word(Header::PAIR.info().into())]),
     );
     let header = builder.op(Op::Header(Class::Object), &[value]);
-    let info = builder.word(WordOp::ShiftRight, header, Operand::Word(Header::INFO_SHIFT.into()));
+    let info = support::info(builder, header);
     builder.enter(join, &[info]);
     tag
 }
