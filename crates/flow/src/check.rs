@@ -82,13 +82,12 @@ impl<'a> Checker<'a> {
 
     fn inst(&self, inst: &Inst, at: Point) -> Result<(), String> {
         let dest = self.function.types[inst.dest];
-        let is_exact =
-            matches!(inst.op, Op::Exact(_) | Op::ExactCompare(_) | Op::Equal | Op::ExpectInteger);
+
         let is_speculative = matches!(
             inst.op,
             Op::Checkpoint(_) | Op::Guard | Op::Checked(_) | Op::Within(..) | Op::Assume(..)
         );
-        if is_speculative || is_exact && self.form == Form::Machine {
+        if is_speculative || inst.op.is_exact() && self.form == Form::Machine {
             return Err("the operation is not allowed at this stage".into());
         }
         let (params, result): (Vec<Type>, Type) = match (inst.op, inst.op.signature()) {

@@ -22,9 +22,10 @@ pub use ir::{
     Operand, Reg, Terminator,
 };
 pub use op::{Cond, FloatOp, Op, WordOp};
-pub use passes::expand::{small_arithmetic, small_bits};
+pub use passes::expand::{small_arithmetic, small_bits, small_bitwise};
+pub use passes::ssa::restore as restore_ssa;
 pub use quartet_runtime::Type;
-pub use quartet_runtime::integer::Arith;
+pub use quartet_runtime::integer::{Arith, Bitwise};
 
 use analysis::calls::CallGraph;
 use analysis::cfg::Cfg;

@@ -1,6 +1,6 @@
 //! The operations, with their types and what may be done with them.
 
-use quartet_runtime::integer::Arith;
+use quartet_runtime::integer::{Arith, Bitwise};
 use quartet_runtime::layout::{Class, Header};
 use quartet_runtime::{Effect, Routine, Type};
 
@@ -21,10 +21,14 @@ pub enum Op {
     ReturnsToUpdater,
     Runtime(Routine),
 
-    // Exact integers and structures. `expand` removes the first four.
+    // Exact integers and structures. `expand` removes the first six.
     /// Fails at the instruction's place on what is no integer. A divisor is not 0.
     Exact(Arith),
     ExactCompare(Cond),
+    /// On two integers. A shift is not negative.
+    ExactBits(Bitwise),
+    /// The word for an integer from 0 to 2⁶² - 1. For any other, some word outside that range.
+    Index,
     /// Whether any two values have the same structure.
     Equal,
     /// Fails at the instruction's place unless the value is an integer.
@@ -45,6 +49,16 @@ pub enum Op {
     SetHeader(Class),
     /// Stores the second operand in a field of the first, and tells the collector.
     SetField(Class, u32),
+
+    /// Whether the object is in the nursery, so that the collector need not be told of a store.
+    IsYoung,
+    /// A field of an object that holds a word, and may change.
+    RawField(u32),
+    /// Given the address of some values and an index: that value. The address lasts until the next
+    /// call or allocation.
+    Element,
+    /// Given the same and a value: stores it, and does not tell the collector.
+    SetElement,
 
     // Between values and words.
     /// The small integer for a word that fits in one.
@@ -104,7 +118,11 @@ pub enum WordOp {
     SignedMulHigh,
     And,
     Or,
-    /// Shifts in zeros, by 0 to 63 places.
+    Xor,
+    /// Shifts and rotations are by 0 to 63 places.
+    RotateRight,
+    ShiftLeft,
+    /// Shifts in zeros.
     ShiftRight,
     /// Shifts in copies of the sign.
     SignedShiftRight,
@@ -158,7 +176,10 @@ impl Op {
             Op::FloatBits => (&[Float], Word),
             Op::Runtime(routine) => (routine.signature().params, routine.signature().result),
             Op::Constant(_) => (&[], Value),
-            Op::Exact(_) | Op::Pair => (&[Value, Value], Value),
+            Op::Exact(_) | Op::ExactBits(_) | Op::Pair => (&[Value, Value], Value),
+            Op::Index | Op::IsYoung | Op::RawField(_) => (&[Value], Word),
+            Op::Element => (&[Word, Word], Value),
+            Op::SetElement => (&[Word, Word, Value], Unit),
             Op::ExactCompare(_) | Op::Equal | Op::Identical => (&[Value, Value], Word),
             Op::ExpectInteger => (&[Value], Unit),
             Op::Is(_) | Op::Untag | Op::Bits => (&[Value], Word),
@@ -170,6 +191,24 @@ impl Op {
         })
     }
 
+    /// Whether it works on exact integers, and so never reaches the code generator.
+    pub fn is_exact(self) -> bool {
+        matches!(
+            self,
+            Op::Exact(_)
+                | Op::ExactCompare(_)
+                | Op::ExactBits(_)
+                | Op::Index
+                | Op::Equal
+                | Op::ExpectInteger
+        )
+    }
+
+    /// Whether its result is an exact integer that it has worked out.
+    pub fn computes(self) -> bool {
+        matches!(self, Op::Exact(_) | Op::ExactBits(_))
+    }
+
     /// The global that it loads or stores.
     pub fn global(self) -> Option<Global> {
         if let Op::Load(global) | Op::Store(global) = self { Some(global) } else { None }
@@ -178,9 +217,8 @@ impl Op {
     /// Whether doing it twice differs from doing it once.
     pub fn has_effect(self) -> bool {
         match self {
-            Op::Store(_) | Op::Call(_) | Op::CallTable | Op::SetHeader(_) | Op::SetField(..) => {
-                true
-            }
+            Op::Call(_) | Op::CallTable => true,
+            Op::Store(_) | Op::SetHeader(_) | Op::SetField(..) | Op::SetElement => true,
             Op::Runtime(routine) => routine.signature().effect != Effect::Pure,
             _ => false,
         }
@@ -203,6 +241,9 @@ impl Op {
                 Op::Load(_)
                     | Op::New(_)
                     | Op::Header(_)
+                    | Op::IsYoung
+                    | Op::RawField(_)
+                    | Op::Element
                     | Op::Is(Class::Suspension)
                     | Op::Checkpoint(_)
                     | Op::Flagged(_)
@@ -213,7 +254,8 @@ impl Op {
     /// Whether objects may move while it runs.
     pub fn collects(self) -> bool {
         match self {
-            Op::Call(_) | Op::CallTable | Op::Pair | Op::New(_) | Op::Exact(_) => true,
+            Op::Call(_) | Op::CallTable | Op::Pair | Op::New(_) => true,
+            Op::Exact(_) | Op::ExactBits(_) => true,
             Op::Runtime(routine) => routine.signature().collects,
             _ => false,
         }
@@ -237,6 +279,9 @@ impl WordOp {
             WordOp::SignedShiftRight => a.checked_shr(u32::try_from(b).ok()?)?,
             WordOp::And => a & b,
             WordOp::Or => a | b,
+            WordOp::Xor => a ^ b,
+            WordOp::RotateRight => a.rotate_right(u32::try_from(b).ok()?),
+            WordOp::ShiftLeft => a.checked_shl(u32::try_from(b).ok()?)?,
             WordOp::ShiftRight => unsigned_a.checked_shr(u32::try_from(b).ok()?)? as i64,
         })
     }
@@ -255,6 +300,18 @@ impl From<Arith> for WordOp {
             Arith::Quot => WordOp::Quot,
             Arith::Rem => WordOp::Rem,
             Arith::Mod => unreachable!("`divide` builds this from a remainder"),
+        }
+    }
+}
+
+impl From<Bitwise> for WordOp {
+    fn from(bitwise: Bitwise) -> WordOp {
+        match bitwise {
+            Bitwise::And => WordOp::And,
+            Bitwise::Or => WordOp::Or,
+            Bitwise::Xor => WordOp::Xor,
+            Bitwise::Left => WordOp::ShiftLeft,
+            Bitwise::Right => WordOp::SignedShiftRight,
         }
     }
 }

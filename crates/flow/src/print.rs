@@ -95,6 +95,8 @@ impl<'a> Printer<'a> {
             Op::Exact(arith) => format!("exact.{}", spelling(arith)),
             Op::ExactCompare(cond) => format!("exact.{}", spelling(cond)),
 
+            Op::ExactBits(op) => format!("exact.{}", spelling(op)),
+            Op::RawField(index) => format!("raw_field.{index}"),
             Op::Is(class) => format!("is_{}", spelling(class)),
             Op::Field(_, index) => format!("field.{index}"),
             Op::Word(op) => spelling(op),
@@ -107,6 +109,7 @@ impl<'a> Printer<'a> {
     fn header(&self, header: Header) -> String {
         match header {
             Header::FLOAT => "float".into(),
+            _ if header.is(Kind::Array) => format!("<array {}>", header.info()),
             _ if header.is(Kind::Structure) => format!("<{}>", header.info()),
             _ => format!(
                 "<{}>",

@@ -81,6 +81,8 @@ pub enum Callee {
     Function(FuncId),
     /// Records where the stack ends, for the collector, and calls this routine.
     Gate(Routine),
+    /// A gate for rare paths, which leaves all registers alone. Its result is left in the machine.
+    Shield(Routine),
     /// What the runtime calls.
     Start,
 }
@@ -99,14 +101,19 @@ pub struct Unit<'a> {
 
 impl Unit<'_> {
     pub fn new(module: &Module) -> Result<Unit<'_>, Error> {
-        let gates =
-            module.functions.iter().flat_map(Function::insts).filter_map(|inst| match inst.op {
+        let blocks = module.functions.iter().flat_map(|function| &function.blocks);
+        let gates = blocks.flat_map(|block| {
+            block.insts.iter().filter_map(|inst| match inst.op {
+                Op::Runtime(routine) if block.cold && routine.backs_hot_code() => {
+                    Some(Callee::Shield(routine))
+                }
                 Op::Runtime(routine) if routine.signature().collects => Some(Callee::Gate(routine)),
-                Op::Pair | Op::New(_) => Some(Callee::Gate(Routine::MakeRoom)),
-                Op::Call(_) | Op::CallTable => Some(Callee::Gate(Routine::GrowStack)),
-                Op::SetField(..) => Some(Callee::Gate(Routine::Remember)),
+                Op::Pair | Op::New(_) => Some(Callee::Shield(Routine::MakeRoom)),
+                Op::Call(_) | Op::CallTable => Some(Callee::Shield(Routine::GrowStack)),
+                Op::SetField(..) => Some(Callee::Shield(Routine::Remember)),
                 _ => None,
-            });
+            })
+        });
         let (mut callees, mut numbers) = (Vec::new(), FxHashMap::default());
         for callee in [Callee::Start]
             .into_iter()
@@ -141,9 +148,8 @@ impl Unit<'_> {
                     call_conv: CallConv::Tail,
                 }
             }
-            // These are called on rare paths of all sorts of code, whose registers they leave alone.
-            Callee::Gate(Routine::MakeRoom | Routine::GrowStack | Routine::Remember) => {
-                words_signature(CallConv::PreserveAll, 1, 0)
+            Callee::Shield(routine) => {
+                words_signature(CallConv::PreserveAll, routine.signature().params.len(), 0)
             }
             Callee::Gate(routine) => {
                 words_signature(CallConv::Tail, routine.signature().params.len(), 1)

@@ -89,7 +89,7 @@ fn one(
     context.set_disasm(wants_assembly);
     context.func = match callee {
         Callee::Function(id) => lower::function(unit, id),
-        Callee::Gate(routine) => glue::gate(unit, routine),
+        Callee::Gate(routine) | Callee::Shield(routine) => glue::gate(unit, callee, routine),
         Callee::Start => glue::start(unit),
     };
     let isa = if is_hasty { &unit.target.hasty_isa } else { &unit.target.isa };

@@ -3,7 +3,7 @@
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder};
-use quartet_runtime::{Routine, offset};
+use quartet_runtime::{Routine, Type, offset};
 
 use crate::abi::{self, Callee, Unit};
 
@@ -26,8 +26,8 @@ pub fn function(
 
 /// The gate's frame record holds its caller's frame and return address, from which the collector
 /// finds every frame with values in it.
-pub fn gate(unit: &Unit, routine: Routine) -> ir::Function {
-    function(unit, Callee::Gate(routine), |mut cursor, params| {
+pub fn gate(unit: &Unit, callee: Callee, routine: Routine) -> ir::Function {
+    function(unit, callee, |mut cursor, params| {
         if routine.signature().collects {
             let frame = cursor.ins().get_frame_pointer(I64);
             abi::store_field(&mut cursor, offset::EXIT_FRAME, frame);
@@ -35,6 +35,9 @@ pub fn gate(unit: &Unit, routine: Routine) -> ir::Function {
         let call = unit.target.call_routine(&mut cursor, routine, &params);
         let result = [cursor.func.dfg.first_result(call)];
         let count = cursor.func.signature.returns.len();
+        if count == 0 && routine.signature().result != Type::Unit {
+            abi::store_field(&mut cursor, offset::ANSWER, result[0]);
+        }
         cursor.ins().return_(&result[..count]);
     })
 }

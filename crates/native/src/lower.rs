@@ -252,6 +252,10 @@ impl Lowering<'_> {
                     cursor.ins().call_indirect(signature, address, &args[1..])
                 });
             }
+            Op::Runtime(routine) if self.is_cold && routine.backs_hot_code() => {
+                self.call(Callee::Shield(routine), &args, live);
+                abi::load_field(&mut self.cursor, offset::ANSWER)
+            }
             Op::Runtime(routine) if routine.signature().collects => {
                 return self.call(Callee::Gate(routine), &args, live);
             }
@@ -302,7 +306,7 @@ impl Lowering<'_> {
         let (rare, after) = (self.new_block(true), self.new_block(self.is_cold));
         self.cursor.ins().brif(condition, rare, &[], after, &[]);
         self.cursor.goto_bottom(rare);
-        self.call(Callee::Gate(routine), &[arg], None);
+        self.call(Callee::Shield(routine), &[arg], None);
         self.cursor.ins().jump(after, &[]);
         self.cursor.goto_bottom(after);
     }
@@ -317,10 +321,11 @@ impl Lowering<'_> {
     fn set_field(&mut self, object: ir::Value, class: Class, index: u32, value: ir::Value) {
         let address = self.cursor.ins().iadd_imm_s(object, operations::field_offset(class, index));
         self.cursor.ins().store(MEMORY, value, address, 0);
-        let start = abi::load_field(&mut self.cursor, offset::NURSERY_START);
-        let distance = self.cursor.ins().isub(object, start);
-        let bytes = abi::load_field(&mut self.cursor, offset::NURSERY_BYTES);
-        let is_older = self.cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, distance, bytes);
+        let is_older = operations::against_nursery(
+            &mut self.cursor,
+            object,
+            IntCC::UnsignedGreaterThanOrEqual,
+        );
         self.call_rarely(is_older, Routine::Remember, address);
     }
 
@@ -342,7 +347,7 @@ impl Lowering<'_> {
 
         self.cursor.goto_bottom(full);
         let wanted = self.cursor.ins().iconst(I64, words as i64);
-        self.call(Callee::Gate(Routine::MakeRoom), &[wanted], Some(live));
+        self.call(Callee::Shield(Routine::MakeRoom), &[wanted], Some(live));
         let bounds = self.bump(words);
         let full = Path { is_cold: true, ..self.path(bounds) };
 

@@ -2,7 +2,7 @@
 
 use cranelift_codegen::cursor::FuncCursor;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::types::{F64, I8, I64};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use quartet_flow::{Arith, Cond, FloatOp, Inst, Op, Operand, WordOp};
 use quartet_runtime::layout::{self, Class};
@@ -35,6 +35,22 @@ pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Va
         }
         Op::Field(class, index) => {
             cursor.ins().load(I64, MEMORY, args[0], field_offset(class, index) as i32)
+        }
+        Op::RawField(index) => {
+            cursor.ins().load(I64, MEMORY, args[0], field_offset(Class::Object, index) as i32)
+        }
+        Op::Element => {
+            let address = element(cursor, args, inst.args[1]);
+            cursor.ins().load(I64, MEMORY, address, 0)
+        }
+        Op::SetElement => {
+            let address = element(cursor, args, inst.args[1]);
+            cursor.ins().store(MEMORY, args[2], address, 0);
+            return None;
+        }
+        Op::IsYoung => {
+            let is_young = against_nursery(cursor, args[0], IntCC::UnsignedLessThan);
+            cursor.ins().uextend(I64, is_young)
         }
         Op::FloatField => {
             cursor.ins().load(F64, MEMORY, args[0], field_offset(Class::Object, 0) as i32)
@@ -71,6 +87,24 @@ pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Va
     })
 }
 
+/// The address of an element, given that of the first and the index.
+fn element(cursor: &mut FuncCursor, args: &[Value], index: Operand) -> Value {
+    if let Some(index) = index.word() {
+        return cursor.ins().iadd_imm_s(args[0], index.wrapping_mul(layout::WORD as i64));
+    }
+    let scale = cursor.ins().iconst(I8, i64::from(layout::WORD.ilog2()));
+    let offset = cursor.ins().ishl(args[1], scale);
+    cursor.ins().iadd(args[0], offset)
+}
+
+/// Compares an object's distance from the start of the nursery with the nursery's size.
+pub fn against_nursery(cursor: &mut FuncCursor, object: Value, cond: IntCC) -> Value {
+    let start = abi::load_field(cursor, offset::NURSERY_START);
+    let distance = cursor.ins().isub(object, start);
+    let bytes = abi::load_field(cursor, offset::NURSERY_BYTES);
+    cursor.ins().icmp(cond, distance, bytes)
+}
+
 fn word(cursor: &mut FuncCursor, op: WordOp, a: Value, b: Value) -> Value {
     let ins = cursor.ins();
     match op {
@@ -85,6 +119,9 @@ fn word(cursor: &mut FuncCursor, op: WordOp, a: Value, b: Value) -> Value {
         WordOp::SignedMulHigh => ins.smulhi(a, b),
         WordOp::And => ins.band(a, b),
         WordOp::Or => ins.bor(a, b),
+        WordOp::Xor => ins.bxor(a, b),
+        WordOp::RotateRight => ins.rotr(a, b),
+        WordOp::ShiftLeft => ins.ishl(a, b),
         WordOp::ShiftRight => ins.ushr(a, b),
         WordOp::SignedShiftRight => ins.sshr(a, b),
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-/// A native-code compiler for Lucid, FLIC and FCL
+/// A native-code compiler for Lucid, FLIC, JOLT and FCL
 #[derive(Parser)]
 #[command(name = "quartet", version, after_help = EXAMPLES)]
 pub struct Cli {
@@ -50,7 +50,8 @@ const EXAMPLES: &str = "\
 Examples:
   echo 3 16 25 10 | quartet run roots.lucid
   quartet run power.fcl base=2 exponent=100
-    quartet run primes.flic --take 10
+  quartet run primes.flic --take 10
+  quartet run queens.jolt n=8
   quartet trace power.fcl 2 3
   quartet show object roots.lucid
 
@@ -97,6 +98,7 @@ pub enum Language {
     Fcl,
     Lucid,
     Flic,
+    Jolt,
 }
 
 /// A program and its arguments.
@@ -105,7 +107,7 @@ pub struct Invocation {
     /// The program, or - for standard input
     #[arg(allow_negative_numbers = true)]
     pub file: Option<OsString>,
-    /// FCL: VALUE, NAME=VALUE or @FILE for each parameter. Lucid: the input. FLIC: the arguments of MAIN
+    /// FCL: VALUE, NAME=VALUE or @FILE for each parameter. Lucid: the input. FLIC: the arguments of MAIN. JOLT: NAME=VALUE
     #[arg(value_name = "ARG", allow_negative_numbers = true)]
     pub arguments: Vec<String>,
     /// Stop after N results of a run, or N steps of a trace
@@ -168,6 +170,9 @@ pub struct Show {
     /// The stage, then the program. Without a stage, the program's stages are listed
     #[arg(value_name = "STAGE FILE", num_args = 0..=2)]
     pub words: Vec<OsString>,
+    /// JOLT: how many levels of the tree to show
+    #[arg(long, value_name = "N", default_value = "8", value_parser = clap::value_parser!(u32).range(1..))]
+    pub depth: u32,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

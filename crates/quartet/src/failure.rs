@@ -1,5 +1,6 @@
 //! Says why a run stopped.
 
+use quartet_jolt::Places;
 use quartet_runtime::{Fault, Problem, Stop};
 use quartet_source::render::excerpt;
 use quartet_source::{Diagnostic, Span};
@@ -13,10 +14,20 @@ const LONGEST_VALUE: usize = 4000;
 
 /// Reports the stop after what has been printed.
 pub fn report(stop: &Stop, loaded: &Loaded, max_memory: usize) -> Exit {
+    report_among(&Places::default(), stop, loaded, max_memory)
+}
+
+/// The same, given what it takes to read the place of a JOLT program's failure.
+pub fn report_among(places: &Places, stop: &Stop, loaded: &Loaded, max_memory: usize) -> Exit {
     if let Err(exit) = console::flush() {
         return exit;
     }
     let (diagnostic, exit) = match stop {
+        Stop::Failed { fault: Fault::Mistake(mistake), place }
+            if let Program::Jolt(program, _) = &loaded.program =>
+        {
+            (places.explain(program, mistake, *place), Exit::Failed)
+        }
         Stop::Failed { fault, place } => {
             (describe(fault, Span::unpack(*place), &loaded.program), Exit::Failed)
         }
@@ -47,6 +58,7 @@ fn describe(fault: &Fault, place: Span, program: &Program) -> Diagnostic {
             .at(place, "it is demanded here")
     };
     match fault {
+        Fault::Mistake(_) => unreachable!("only a JOLT program makes one"),
         Fault::Problem(problem) => describe_problem(*problem, place, program),
         Fault::FileUnreadable { name, cause } => {
             Diagnostic::error(format!("cannot read `{}`: {cause}", excerpt(name).escape_debug()))

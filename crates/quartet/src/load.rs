@@ -7,6 +7,7 @@ use std::os::fd::AsFd;
 use std::path::Path;
 
 use quartet_fcl::arguments;
+use quartet_jolt::arguments::Argument;
 use quartet_lucid::InputKind;
 use quartet_runtime::{Datum, Input, Object};
 use quartet_source::spelling::nearest;
@@ -20,6 +21,8 @@ pub enum Program {
     Fcl(quartet_fcl::Program),
     Lucid(Box<quartet_lucid::Checked>),
     Flic(Box<quartet_flic::Program>),
+    /// With its arguments, whose kinds the compiler uses.
+    Jolt(Box<quartet_jolt::Program>, Vec<Argument>),
 }
 
 pub struct Loaded {
@@ -81,13 +84,14 @@ fn language(path: Option<&Path>, options: &Options) -> Found<Language> {
         (None, Some("fcl")) => Ok(Language::Fcl),
         (None, Some("lucid" | "luc" | "l")) => Ok(Language::Lucid),
         (None, Some("flic")) => Ok(Language::Flic),
+        (None, Some("jolt")) => Ok(Language::Jolt),
         _ => {
             let what =
                 path.map_or("the program".to_owned(), |path| format!("`{}`", path.display()));
             let error = Diagnostic::error(format!("cannot tell the language of {what}"));
             Err(error
-                .note("the known extensions are .fcl, .flic, .lucid, .luc and .l")
-                .help("add `--lang fcl`, `--lang flic` or `--lang lucid`")
+                .note("the known extensions are .fcl, .flic, .jolt, .lucid, .luc and .l")
+                .help("add `--lang fcl`, `--lang flic`, `--lang jolt` or `--lang lucid`")
                 .into())
         }
     }
@@ -121,10 +125,11 @@ fn decode(name: &str, reader: io::Result<impl Read>) -> Found<Source> {
     Ok(Source::decode(name, &bytes))
 }
 
-/// Reads and checks a program. `None` means that there were errors.
+/// Reads and checks a program, which is to be given `words` as arguments. `None` means that there were errors.
 pub fn parse(
     source: &Source,
     language: Language,
+    words: &[String],
     strict: bool,
     diagnostics: &mut Diagnostics,
 ) -> Option<Program> {
@@ -138,6 +143,13 @@ pub fn parse(
             .map(|program| Program::Flic(program.into())),
         Language::Lucid => quartet_lucid::read(source, strict, diagnostics)
             .map(|checked| Program::Lucid(checked.into())),
+        Language::Jolt => {
+            let arguments = quartet_jolt::arguments::read(words)
+                .map_err(|error| diagnostics.push(*error))
+                .ok()?;
+            let program = quartet_jolt::read(source, &arguments, diagnostics)?;
+            Some(Program::Jolt(program.into(), arguments))
+        }
     }
 }
 
@@ -152,10 +164,11 @@ fn reporting<T>(source: &Source, read: impl FnOnce(&mut Diagnostics) -> Option<T
     outcome.ok_or(Exit::Refused)
 }
 
-pub fn program(file: Option<&OsStr>, options: &Options) -> Outcome<Loaded> {
+pub fn program(file: Option<&OsStr>, words: &[String], options: &Options) -> Outcome<Loaded> {
     let (source, language) = source(file, options).map_err(|error| refuse(*error))?;
-    let program =
-        reporting(&source, |diagnostics| parse(&source, language, options.strict, diagnostics))?;
+    let program = reporting(&source, |diagnostics| {
+        parse(&source, language, words, options.strict, diagnostics)
+    })?;
     Ok(Loaded { source, program })
 }
 
@@ -165,10 +178,9 @@ pub fn invocation(invocation: &Invocation, options: &Options) -> Outcome<(Loaded
         (word, Some(_)) => (None, word.map(|word| word.to_string_lossy().into_owned())),
         (file, None) => (file, None),
     };
-    Ok((
-        program(file, options)?,
-        first.into_iter().chain(invocation.arguments.iter().cloned()).collect(),
-    ))
+    let words: Vec<String> =
+        first.into_iter().chain(invocation.arguments.iter().cloned()).collect();
+    Ok((program(file, &words, options)?, words))
 }
 
 /// The value of each parameter of an FCL program.

@@ -3,11 +3,13 @@
 //! All of these are unsafe for one reason: the arguments must have the types of the routine's
 //! signature, and the values among them must be live values of this machine.
 
-use crate::integer::Arith;
+use crate::integer::{Arith, Bitwise};
 use crate::layout::{Class, Header, Value};
 use crate::{Fault, Machine, Problem, Stop, float, objects};
 
 pub(crate) use crate::lazy_calls::{open, order, print, push, put_character, read_text};
+
+pub(crate) use crate::dynamic::calls::*;
 
 pub(crate) type Outcome = Result<u64, Stop>;
 
@@ -63,6 +65,13 @@ macro_rules! arithmetic_routines {
 }
 
 arithmetic_routines!(add: Add, sub: Sub, mul: Mul, quot: Quot, rem: Rem, modulo: Mod);
+
+pub(crate) unsafe fn bitwise(machine: &mut Machine, op: u64, a: Value, b: Value) -> Outcome {
+    // SAFETY: the operands are live integers.
+    let (a, b) = unsafe { (objects::integer(a), objects::integer(b)) };
+    let result = Bitwise::ALL[op as usize].apply(&a, &b, machine.max_memory())?;
+    machine.integer(&result).map(Value::bits)
+}
 
 pub(crate) unsafe fn compare(_: &mut Machine, a: Value, b: Value, place: u64) -> Outcome {
     // SAFETY: the operands are live.

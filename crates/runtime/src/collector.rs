@@ -4,6 +4,8 @@
 //! from the nursery becomes a *survivor*, unless an old object refers to it. Any other becomes old.
 //! Indirections are skipped, and a selector whose structure is evaluated gives way to its field.
 
+use crate::dynamic::array::{Array, Cell};
+use crate::dynamic::layout::RAW_WORDS;
 use crate::layout::{Class, Header, Kind, Value};
 use crate::space::{Extent, Space};
 
@@ -23,6 +25,8 @@ pub(crate) struct Evacuation<'a> {
     to: [Destination; 2],
     /// Gets the places in old objects that refer to survivors.
     remembered: &'a mut Vec<*mut Value>,
+    /// Gets the same for the cells of arrays, whose addresses do not last.
+    noted: &'a mut Vec<(Array, Cell)>,
 }
 
 const YOUNG: usize = 0;
@@ -39,9 +43,10 @@ impl<'a> Evacuation<'a> {
         survivors: &Space,
         old: &Space,
         remembered: &'a mut Vec<*mut Value>,
+        noted: &'a mut Vec<(Array, Cell)>,
     ) -> Self {
         let to = [survivors, old].map(|space| Destination { top: space.top, scanned: space.top });
-        Evacuation { nursery, aged, survivors: survivors.extent(), to, remembered }
+        Evacuation { nursery, aged, survivors: survivors.extent(), to, remembered, noted }
     }
 
     /// Visits a place outside the heap.
@@ -56,6 +61,29 @@ impl<'a> Evacuation<'a> {
         *slot = self.evacuate(*slot, OLD);
         if self.survivors.holds(slot.bits() as usize) && slot.is_pointer() {
             self.remembered.push(slot);
+        }
+    }
+
+    /// Visits a cell of an old array.
+    #[inline]
+    pub fn old_cell(&mut self, array: Array, cell: Cell) {
+        let Some(slot) = array.cell(cell).filter(|slot| slot.is_pointer()) else { return };
+        *slot = self.evacuate(*slot, OLD);
+        if self.survivors.holds(slot.bits() as usize) {
+            self.noted.push((array, cell));
+        }
+    }
+
+    /// Scans the elements of an array that has just been copied.
+    #[inline(never)]
+    fn elements(&mut self, array: Array, to: usize) {
+        array.settle();
+        if to == YOUNG {
+            array.dense().iter_mut().chain(array.sparse()).for_each(|slot| self.root(slot));
+        } else {
+            (0..array.dense().len()).for_each(|index| self.old_cell(array, Cell::Dense(index)));
+            (0..array.sparse().len())
+                .for_each(|position| self.old_cell(array, Cell::Sparse(position)));
         }
     }
 
@@ -149,12 +177,18 @@ impl<'a> Evacuation<'a> {
             unsafe {
                 let header = Header(*object);
                 let end = object.add(header.words());
-                if header.is_plain() || header.is(Kind::Selector) {
-                    let mut field = object.add(1);
-                    while field < end {
-                        visit(self, &mut *field.cast::<Value>());
-                        field = field.add(1);
-                    }
+                let mut field = if header.is_plain() || header.is(Kind::Selector) {
+                    object.add(1)
+                } else if header.is(Kind::Array) {
+                    let array = Array::at(object);
+                    self.elements(array, to);
+                    if array.arity().is_some() { object.add(1 + RAW_WORDS) } else { end }
+                } else {
+                    end
+                };
+                while field < end {
+                    visit(self, &mut *field.cast::<Value>());
+                    field = field.add(1);
                 }
                 object = end;
             }

@@ -10,6 +10,7 @@
 
 use crate::Stop;
 use crate::collector::Evacuation;
+use crate::dynamic::owners::Owners;
 use crate::layout::{Value, WORD};
 use crate::space::{Extent, Space};
 
@@ -44,6 +45,7 @@ pub(crate) struct Heap {
     spare: Space,
     old: Space,
     remembered: Vec<*mut Value>,
+    pub owners: Owners,
     least_nursery: usize,
     /// Collect at every allocation, to find pointers that the roots miss.
     stress: bool,
@@ -56,7 +58,10 @@ impl Heap {
         let mut nursery = Space::new(words)?;
         nursery.limit_to(if stress { 0 } else { words });
         let (survivors, spare, old) = (Space::new(0)?, Space::new(0)?, Space::new(4 * words)?);
+        let mut owners = Owners::default();
+        owners.old_space = old.extent();
         Ok(Heap {
+            owners,
             nursery,
             survivors,
             spare,
@@ -75,10 +80,12 @@ impl Heap {
             + self.old.used()
             + self.remembered.len())
             * WORD
+            + self.owners.bytes()
     }
 
     pub fn stats(&self) -> Stats {
-        let in_use = (self.nursery.used() + self.survivors.used() + self.old.used()) * WORD;
+        let in_use = (self.nursery.used() + self.survivors.used() + self.old.used()) * WORD
+            + self.owners.bytes();
         Stats {
             allocated: self.stats.allocated + self.nursery.used() * WORD,
             peak: self.stats.peak.max(in_use),
@@ -112,6 +119,7 @@ impl Heap {
             self.least_nursery.max((roots.size() / 2).min(budget / WORD / 16)).max(2 * words);
         let is_major = young > self.old.free()
             || self.bytes_held() > budget
+            || self.owners.wants_major_collection()
             || self.stress
                 && self.stats.minor_collections % 8 == 7
                 && self.stats.major_collections * 8 < self.stats.minor_collections;
@@ -139,6 +147,7 @@ impl Heap {
     unsafe fn minor(&mut self, roots: &mut impl Roots) -> usize {
         self.stats.minor_collections += 1;
         let slots = std::mem::take(&mut self.remembered);
+        let cells = std::mem::take(&mut self.owners.noted);
         let aged = [self.survivors.extent(), Extent::default()];
         // SAFETY: the caller has seen that there is room. Old objects have not moved since their
         // places were remembered.
@@ -149,10 +158,13 @@ impl Heap {
                 &self.spare,
                 &self.old,
                 &mut self.remembered,
+                &mut self.owners.noted,
             );
             roots.each(|slot| evacuation.root(slot));
             slots.into_iter().for_each(|slot| evacuation.old_field(&mut *slot));
+            cells.into_iter().for_each(|(array, cell)| evacuation.old_cell(array, cell));
             [self.spare.top, self.old.top] = evacuation.finish();
+            self.owners.sweep(false, self.old.extent());
         }
         self.spare.used() + self.old.used()
     }
@@ -165,23 +177,41 @@ impl Heap {
         roots: &mut impl Roots,
     ) -> Result<usize, Stop> {
         self.stats.major_collections += 1;
-        // The old space and its copy must fit side by side.
-        let most = (budget / WORD).saturating_sub(nursery) / 2;
-        let allowance = |live: usize| (GROWTH * live + LEAST_OLD_WORDS.max(3 * nursery)).min(most);
+        // The old space and its copy must fit side by side, and beside what arrays own.
+        let most = |owned: usize| (budget.saturating_sub(owned) / WORD).saturating_sub(nursery) / 2;
+        let least = LEAST_OLD_WORDS.max(3 * nursery).max(self.owners.bytes() / WORD / 2);
+        let allowance = |live: usize, owned: usize| (GROWTH * live + least).min(most(owned));
         let at_worst = self.old.used() + self.survivors.used() + self.nursery.used();
-        let mut to = Space::new(allowance(at_worst).max(at_worst))?;
+        let mut to = Space::new(allowance(at_worst, 0).max(at_worst))?;
         self.remembered.clear();
+        self.owners.noted.clear();
         let aged = [self.survivors.extent(), self.old.extent()];
         // SAFETY: `to` has room for every object.
         let mut evacuation = unsafe {
-            Evacuation::new(self.nursery.extent(), aged, &self.spare, &to, &mut self.remembered)
+            Evacuation::new(
+                self.nursery.extent(),
+                aged,
+                &self.spare,
+                &to,
+                &mut self.remembered,
+                &mut self.owners.noted,
+            )
         };
         roots.each(|slot| evacuation.root(slot));
         [self.spare.top, to.top] = evacuation.finish();
-        let live = to.used() + self.spare.used();
-        to.limit_to(allowance(live));
+        // SAFETY: the spaces that were emptied are still there.
+        unsafe { self.owners.sweep(true, to.extent()) };
+        let (live, owned) = (to.used() + self.spare.used(), self.owners.bytes());
+        to.limit_to(allowance(live, owned));
         let copied = std::mem::replace(&mut self.old, to).used() + live;
         // With less to spare than this, a run would do little but collect.
-        if live + live / 16 >= most { Err(Stop::OutOfMemory) } else { Ok(copied) }
+        if live + live / 16 >= most(owned) { Err(Stop::OutOfMemory) } else { Ok(copied) }
+    }
+}
+
+impl Drop for Heap {
+    fn drop(&mut self) {
+        // SAFETY: the spaces are dropped only after this.
+        unsafe { self.owners.free_all() };
     }
 }

@@ -54,6 +54,8 @@ struct Elements {
     to_pin: usize,
     odd: BTreeMap<u64, String>,
     odd_bytes: usize,
+    /// Whether only white space separates elements, and commas do not.
+    keeps_commas: bool,
 }
 
 impl<'a> Input<'a> {
@@ -67,6 +69,16 @@ impl<'a> Input<'a> {
             cursors: vec![0],
             max_memory,
         }
+    }
+
+    /// An input whose elements only white space separates.
+    pub fn between_spaces(source: impl Read + 'a, max_memory: usize) -> Input<'a> {
+        let elements = Elements { keeps_commas: true, ..Elements::default() };
+        Input { elements, ..Input::new(source, max_memory) }
+    }
+
+    pub(crate) fn must_wait_for(&self, index: u64) -> bool {
+        index >= self.elements.count() && self.end.is_none()
     }
 
     pub(crate) fn plan(&mut self, plan: InputPlan) {
@@ -90,7 +102,7 @@ impl<'a> Input<'a> {
 
     /// The element, or `None` if it is missing or no integer; [`fault`](Self::fault) says which.
     pub fn element(&mut self, index: u64) -> Result<Option<IBig>, Stop> {
-        while index >= self.elements.count() && self.end.is_none() {
+        while self.must_wait_for(index) {
             self.read_piece();
             if self.bytes_held() > self.max_memory {
                 return Err(Stop::OutOfMemory);
@@ -123,7 +135,7 @@ impl<'a> Input<'a> {
         match self.pieces.next() {
             Ok(Some(mut piece)) => {
                 if !self.partial.is_empty() {
-                    let rest = piece.iter().position(|&byte| separates(byte));
+                    let rest = piece.iter().position(|&byte| self.elements.separates(byte));
                     self.partial.extend(&piece[..rest.unwrap_or(piece.len())]);
                     let Some(rest) = rest else { return };
                     self.elements.push_text(&std::mem::take(&mut self.partial));
@@ -140,11 +152,11 @@ impl<'a> Input<'a> {
     }
 }
 
-fn separates(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t'..=b'\r' | b',')
-}
-
 impl Elements {
+    fn separates(&self, byte: u8) -> bool {
+        matches!(byte, b' ' | b'\t'..=b'\r') || byte == b',' && !self.keeps_commas
+    }
+
     fn count(&self) -> u64 {
         self.base + self.kept.len() as u64
     }
@@ -159,7 +171,7 @@ impl Elements {
     fn scan<'p>(&mut self, piece: &'p [u8]) -> &'p [u8] {
         let mut at = 0;
         while let Some(&first) = piece.get(at) {
-            if separates(first) {
+            if self.separates(first) {
                 at += 1;
                 continue;
             }
@@ -172,9 +184,9 @@ impl Elements {
                 at += 1;
             }
             let is_short = (1..=SHORT_DIGITS).contains(&(at - digits));
-            if is_short && piece.get(at).is_some_and(|&byte| separates(byte)) {
+            if is_short && piece.get(at).is_some_and(|&byte| self.separates(byte)) {
                 self.kept.push(if first == b'-' { -number } else { number });
-            } else if let Some(rest) = piece[at..].iter().position(|&byte| separates(byte)) {
+            } else if let Some(rest) = piece[at..].iter().position(|&byte| self.separates(byte)) {
                 at += rest;
                 self.push_text(&piece[start..at]);
             } else {

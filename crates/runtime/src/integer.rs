@@ -58,6 +58,42 @@ impl Arith {
     }
 }
 
+/// The operations on the bits of two integers, in two's complement of unlimited width.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Bitwise {
+    And,
+    Or,
+    Xor,
+    Left,
+    Right,
+}
+
+impl Bitwise {
+    /// In the order of their numbers.
+    pub(crate) const ALL: [Bitwise; 5] =
+        [Bitwise::And, Bitwise::Or, Bitwise::Xor, Bitwise::Left, Bitwise::Right];
+
+    pub fn shifts(self) -> bool {
+        matches!(self, Bitwise::Left | Bitwise::Right)
+    }
+
+    /// The result. A shift must not be negative, and is refused if it outgrows `max_memory`.
+    pub fn apply(self, a: &IBig, b: &IBig, max_memory: usize) -> Result<IBig, Stop> {
+        let places = || usize::try_from(b).unwrap_or(usize::MAX);
+        Ok(match self {
+            Bitwise::And => a & b,
+            Bitwise::Or => a | b,
+            Bitwise::Xor => a ^ b,
+            Bitwise::Left if a.is_zero() => IBig::ZERO,
+            Bitwise::Left if bytes(a) + places() / 8 > max_memory / 4 => {
+                return Err(Stop::OutOfMemory);
+            }
+            Bitwise::Left => a << places(),
+            Bitwise::Right => a >> places().min(8 * bytes(a) + 1),
+        })
+    }
+}
+
 fn bytes(number: &IBig) -> usize {
     number.as_sign_words().1.len() * WORD
 }

@@ -155,8 +155,10 @@ pub enum Kind {
     Underway = 12,
     /// A suspension whose one value stands for it from now on.
     Indirection = 14,
+    /// Raw words, and then values: see [`dynamic::layout`](crate::dynamic::layout).
+    Array = 16,
     /// The free variables of a function. Its kind is this plus twice its arity.
-    Function = 16,
+    Function = 18,
 }
 
 /// The first word of an object.
@@ -215,7 +217,7 @@ impl Header {
 
     /// The number of words in the whole object.
     pub const fn words(self) -> usize {
-        if self.is_plain() {
+        if self.is_plain() || self.is(Kind::Array) {
             1 + self.count()
         } else if self.is(Kind::Positive) || self.is(Kind::Negative) {
             1 + (self.0 >> 8) as usize

@@ -13,6 +13,7 @@ mod collector;
 mod constant;
 mod datum;
 mod decoding;
+pub mod dynamic;
 pub mod float;
 mod frames;
 pub mod graph;

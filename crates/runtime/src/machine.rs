@@ -10,6 +10,7 @@ use std::ptr;
 use corosensei::{Coroutine, CoroutineResult, Yielder};
 use dashu_int::IBig;
 
+use crate::dynamic::state::State;
 use crate::heap::{Heap, Roots};
 use crate::layout::{Value, WORD};
 use crate::printer::{Printer, Style};
@@ -71,6 +72,8 @@ pub struct Machine<'a> {
     exit_frame: *mut usize,
     updater_start: usize,
     updater_length: usize,
+    /// The result of a routine for which every register was saved.
+    answer: u64,
     pub(crate) heap: Heap,
     routines: [usize; Routine::COUNT],
     /// Directly after the machine.
@@ -78,6 +81,7 @@ pub struct Machine<'a> {
     /// Values that routines are working on.
     pub(crate) work: Vec<Value>,
     pub(crate) printer: Printer<Value>,
+    pub(crate) dynamic: State,
     pub(crate) symbols: Symbols,
     pub(crate) input: Input<'a>,
     pub(crate) files: TextFiles,
@@ -100,6 +104,7 @@ pub mod offset {
     pub const EXIT_FRAME: usize = offset_of!(Machine, exit_frame);
     pub const UPDATER_START: usize = offset_of!(Machine, updater_start);
     pub const UPDATER_LENGTH: usize = offset_of!(Machine, updater_length);
+    pub const ANSWER: usize = offset_of!(Machine, answer);
     pub const HEAP_TOP: usize = offset_of!(Machine, heap.nursery.top);
     pub const HEAP_LIMIT: usize = offset_of!(Machine, heap.nursery.limit);
     pub const NURSERY_START: usize = offset_of!(Machine, heap.nursery.start);
@@ -139,10 +144,12 @@ impl<'a> Machine<'a> {
             exit_frame: ptr::null_mut(),
             updater_start: code + program.updater.start,
             updater_length: program.updater.len(),
+            answer: 0,
             heap: Heap::new(settings.max_memory, settings.stress)?,
             routines: Routine::addresses(),
             slots: home.wrapping_add(1).cast(),
             work: Vec::new(),
+            dynamic: State::new(style.take, settings.max_memory),
             printer: Printer::new(style, settings.max_memory),
             symbols: program.symbols.clone(),
             input,
@@ -184,7 +191,8 @@ impl<'a> Machine<'a> {
 
     /// The limit, less what the stack, the input and the routines' work take.
     fn heap_budget(&self) -> usize {
-        let work = size_of_val(&self.work[..]) + 4 * WORD * self.printer.depth();
+        let work =
+            size_of_val(&self.work[..]) + 4 * WORD * self.printer.depth() + self.dynamic.bytes();
         self.max_memory
             .saturating_sub(self.stack_top - self.stack_limit + self.input.bytes_held() + work)
     }
@@ -220,6 +228,7 @@ impl<'a> Machine<'a> {
             let mut roots = MachineRoots {
                 areas: [&mut *slots, &mut self.work, held],
                 printer: &mut self.printer,
+                dynamic: &mut self.dynamic,
                 program: self.program,
                 exit_frame: self.exit_frame,
                 depth,
@@ -285,6 +294,7 @@ pub(crate) unsafe fn abandon(machine: *mut Machine, stop: Stop) -> ! {
 struct MachineRoots<'a> {
     areas: [&'a mut [Value]; 3],
     printer: &'a mut Printer<Value>,
+    dynamic: &'a mut State,
     program: &'a Program<'a>,
     exit_frame: *mut usize,
     /// The bytes of stack in use.
@@ -295,6 +305,7 @@ impl Roots for MachineRoots<'_> {
     fn each(&mut self, mut visit: impl FnMut(&mut Value)) {
         let areas = self.areas.iter_mut().flat_map(|area| area.iter_mut());
         areas.chain(self.printer.nodes_mut()).for_each(&mut visit);
+        self.dynamic.each(&mut visit);
         if !self.exit_frame.is_null() {
             // SAFETY: once the run has begun, only routines that collect come here, and native
             // code records its frame before it calls one.
@@ -308,5 +319,6 @@ impl Roots for MachineRoots<'_> {
         self.depth / WORD
             + self.areas.iter().map(|area| area.len()).sum::<usize>()
             + 2 * self.printer.depth()
+            + self.dynamic.size()
     }
 }

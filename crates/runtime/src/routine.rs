@@ -100,6 +100,8 @@ routines! {
     Quot = quot(a: Value, b: Value, place: Word) -> Value, Pure, collects: true;
     Rem = rem(a: Value, b: Value, place: Word) -> Value, Pure, collects: true;
     Mod = modulo(a: Value, b: Value, place: Word) -> Value, Pure, collects: true;
+    /// Given the number of a [`Bitwise`](crate::integer::Bitwise) operation and two integers.
+    Bitwise = bitwise(op: Word, a: Value, b: Value) -> Value, Pure, collects: true;
     /// -1, 0 or 1, as the first integer is below, at or above the second.
     Compare = compare(a: Value, b: Value, place: Word) -> Word, Pure, collects: false;
     /// Whether two values have the same structure.
@@ -154,4 +156,44 @@ routines! {
     /// The next characters of an open file, as a list. It ends in a suspension with the given
     /// header, which holds the file's number.
     ReadText = read_text(file: Value, header: Word) -> Value, Acts, collects: true;
+
+    /// Given the number of an [`Operator`](crate::dynamic::Operator): its result on any two values.
+    /// This and the rest take values as [`dynamic::layout`](crate::dynamic::layout) has them.
+    Operate = operate(operator: Word, a: Value, b: Value, place: Word) -> Value, Acts, collects: true;
+    /// An array of zeros, which is dense up to the length.
+    NewArray = new_array(flavour: Word, length: Word) -> Value, Acts, collects: true;
+    /// A string with the codes that a structure holds.
+    NewString = new_string(codes: Value) -> Value, Acts, collects: true;
+    /// A plain array with the dense elements of another.
+    CopyArray = copy_array(array: Value) -> Value, Acts, collects: true;
+    /// `&base[index]`.
+    Locate = locate(base: Value, index: Value, place: Word) -> Value, Acts, collects: true;
+    /// `base[index]`, or a pair of a lambda and the index to which the caller must apply it.
+    Fetch = fetch(base: Value, index: Value, environment: Value, place: Word) -> Value, Acts, collects: true;
+    /// `base[index] = value`, which is undone on the way back to any open choice.
+    Assign = assign(base: Value, index: Value, value: Value, environment: Value, place: Word) -> Unit, Acts, collects: true;
+    /// Notes that a pointer was stored in the dense part of an array that is not in the nursery.
+    Stored = stored(array: Value, index: Word, value: Value) -> Unit, Acts, collects: true;
+    /// The number of the channel that a value names.
+    Channel = channel(name: Value, place: Word) -> Word, Acts, collects: false;
+    /// Returns whether the writer must now be held.
+    Send = send(channel: Word, value: Value, place: Word) -> Word, Acts, collects: true;
+    CanReceive = can_receive(channel: Word) -> Word, Acts, collects: false;
+    Receive = receive(channel: Word, place: Word) -> Value, Acts, collects: true;
+    /// Whether no component is under way.
+    IsAlone = is_alone() -> Word, Acts, collects: false;
+    /// Given the number of a [`Reason`](crate::dynamic::Reason): takes a frame, and returns the one
+    /// to go on with, or 0 if the run is over.
+    HandOver = hand_over(reason: Word, channel: Word, place: Word, frame: Value) -> Value, Acts, collects: true;
+}
+
+impl Routine {
+    /// Whether it does the rare part of something that hot loops are full of. Where it is called
+    /// rarely, it is worth saving every register for it.
+    pub fn backs_hot_code(self) -> bool {
+        matches!(
+            self,
+            Routine::Operate | Routine::Locate | Routine::Fetch | Routine::Assign | Routine::Stored
+        )
+    }
 }

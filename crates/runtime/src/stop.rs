@@ -1,6 +1,7 @@
 //! The ways in which a run ends without a result.
 
 use crate::Datum;
+use crate::dynamic::Mistake;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Stop {
@@ -8,7 +9,7 @@ pub enum Stop {
     Failed { fault: Fault, place: u64 },
     /// The run needs more memory than it may have.
     OutOfMemory,
-    /// The output could not be written. Without a cause, its reader has gone.
+    /// The output could not be written. Without a cause, no more of it is wanted.
     Output(Option<String>),
 }
 
@@ -39,6 +40,7 @@ pub enum Fault {
         cause: String,
     },
     Problem(Problem),
+    Mistake(Mistake),
 }
 
 /// The failures that need no more than their place to describe them.
@@ -78,6 +80,13 @@ impl Problem {
 
     pub fn at(self, place: u64) -> Stop {
         Fault::Problem(self).at(place)
+    }
+}
+
+impl Stop {
+    /// The same, and at this place if it is a failure.
+    pub fn at(self, place: u64) -> Stop {
+        if let Stop::Failed { fault, .. } = self { fault.at(place) } else { self }
     }
 }
 

@@ -3,7 +3,7 @@
 use quartet_runtime::integer::Arith;
 use quartet_runtime::layout::{SMALL_MAX, SMALL_MIN};
 
-use crate::Cond;
+use crate::{Cond, WordOp};
 
 /// The bounds are inclusive, and wide enough for any exact result on two words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,6 +84,24 @@ impl Interval {
         }
     }
 
+    /// The results of a logical operation or a shift. Of any other operation nothing is known.
+    pub fn on_bits(self, op: WordOp, other: Interval) -> Interval {
+        let both = self.join(other);
+        let power = (both.high.max(!both.low) as u128 + 1).next_power_of_two() as i128;
+        let as_wide = Interval { low: if both.low < 0 { -power } else { 0 }, high: power - 1 };
+        let below =
+            |mask: Interval| if mask.low >= 0 { mask.join(Interval::ZERO) } else { as_wide };
+        let is_shift = other.is_within(Interval::new(0, 63));
+        let exact = match op {
+            WordOp::And => below(self).meet(below(other)),
+            WordOp::Or | WordOp::Xor => as_wide,
+            WordOp::SignedShiftRight if is_shift => self.corners(other, |a, b| a >> b),
+            WordOp::ShiftLeft if is_shift => self.corners(other, |a, b| a << b),
+            _ => Interval::WORD,
+        };
+        if exact.is_within(Interval::WORD) { exact } else { Interval::WORD }
+    }
+
     /// For an operation that is monotonic in each operand.
     fn corners(self, other: Interval, op: impl Fn(i128, i128) -> i128) -> Interval {
         let with = |a| [op(a, other.low), op(a, other.high)];
@@ -160,6 +178,26 @@ mod tests {
                 ];
                 for (arith, result) in results {
                     assert!(result.is_none_or(|result| left.apply(arith, right).contains(result)));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn bits_lie_in_their_intervals() {
+        for (left, a) in samples() {
+            for (right, b) in samples() {
+                for op in [
+                    WordOp::And,
+                    WordOp::Or,
+                    WordOp::Xor,
+                    WordOp::SignedShiftRight,
+                    WordOp::ShiftLeft,
+                ] {
+                    assert!(
+                        op.apply(a, b)
+                            .is_none_or(|result| left.on_bits(op, right).contains(result.into()))
+                    );
                 }
             }
         }

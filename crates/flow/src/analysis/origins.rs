@@ -45,7 +45,7 @@ pub fn origins(
     function.params().iter().for_each(|&param| origins[param] = Origin::UNKNOWN);
     for inst in function.insts() {
         origins[inst.dest] = match inst.op {
-            Op::Exact(_) => Origin::ARITHMETIC,
+            op if op.computes() => Origin::ARITHMETIC,
             Op::Tag => Origin::WORD,
             Op::Constant(id) if constant_word(&constants[id]).is_some() => Origin::WORD,
             Op::Constant(_) | Op::Pair | Op::New(_) => Origin::OTHER,

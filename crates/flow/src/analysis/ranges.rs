@@ -283,12 +283,10 @@ fn result(op: Op, args: &[Interval]) -> Interval {
             let bounds = Interval::new(low, high);
             Interval::truths(!a.is_within(bounds), !a.meet(bounds).is_empty())
         }
-        (Op::Word(WordOp::And), &[a, b]) if a.low >= 0 && b.low >= 0 => {
-            Interval { low: 0, high: a.high.min(b.high) }
-        }
         (Op::Word(WordOp::Or), &[a, b]) if a.join(b).is_within(Interval::TRUTH) => {
             Interval { low: a.low | b.low, high: a.high | b.high }
         }
+        (Op::Word(op), &[a, b]) => a.on_bits(op, b),
         (Op::Is(_) | Op::Identical | Op::Equal, _) => Interval::TRUTH,
         _ => Interval::WORD,
     }

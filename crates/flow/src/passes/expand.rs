@@ -10,7 +10,9 @@ use super::division::divide;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::interval::Interval;
 use crate::analysis::loops::Loops;
-use crate::{Arith, Block, Builder, Cond, Edge, Function, Inst, Op, Operand, Type, WordOp};
+use crate::{
+    Arith, Bitwise, Block, Builder, Cond, Edge, Function, Inst, Op, Operand, Type, WordOp,
+};
 
 pub fn run(function: &mut Function) {
     let loops = Loops::new(function, &Cfg::new(function));
@@ -23,10 +25,13 @@ pub fn with_loops(function: &mut Function, is_in_loop: impl Fn(Block) -> bool) {
     for block in blocks {
         let is_hot = is_in_loop(block) || builder.function.is_hot;
         builder.rewrite(block, |builder, inst| match inst.op {
-            Op::Exact(_) | Op::ExactCompare(_) | Op::Equal | Op::ExpectInteger if is_hot => {
-                in_place(builder, &inst);
+            Op::Index => {
+                // The tag of anything but a small integer becomes the highest bit.
+                let bits = builder.op(Op::Bits, &inst.args);
+                builder.define(inst.dest, Op::Word(WordOp::RotateRight), &[bits, Operand::Word(1)]);
             }
-            Op::Exact(_) | Op::ExactCompare(_) | Op::Equal | Op::ExpectInteger => {
+            op if op.is_exact() && is_hot => in_place(builder, &inst),
+            op if op.is_exact() => {
                 let result = call(builder, &inst);
                 if !result.is_empty() {
                     builder.define(inst.dest, Op::Copy, &result);
@@ -49,6 +54,12 @@ fn call(builder: &mut Builder, inst: &Inst) -> Vec<Operand> {
             let order = builder.runtime(Routine::Compare, &[inst.args[0], inst.args[1], place]);
             return vec![builder.compare(cond, order, Operand::Word(0))];
         }
+        Op::ExactBits(op) => {
+            return vec![builder.runtime(
+                Routine::Bitwise,
+                &[Operand::Word(op as i64), inst.args[0], inst.args[1]],
+            )];
+        }
         Op::Exact(Arith::Add) => Routine::Add,
         Op::Exact(Arith::Sub) => Routine::Sub,
         Op::Exact(Arith::Mul) => Routine::Mul,
@@ -65,6 +76,7 @@ fn in_place(builder: &mut Builder, inst: &Inst) {
     let result = match (inst.op, &inst.args[..]) {
         (Op::Equal, &[a, b]) => Some(equal(builder, a, b, slow, join)),
         (Op::Exact(arith), &[a, b]) => Some(small_arithmetic(builder, arith, a, b, slow)),
+        (Op::ExactBits(op), &[a, b]) => Some(small_bitwise(builder, op, a, b, slow)),
         (Op::ExactCompare(cond), _) => return compare(builder, inst, cond, slow, join),
         (_, args) => {
             let is_small = builder.op(Op::Is(Class::Small), args);
@@ -147,6 +159,33 @@ pub fn small_arithmetic(
             return builder.op(Op::Tag, &[quotient]);
         }
     };
+    builder.op(Op::FromBits, &[bits])
+}
+
+/// Leaves for `slow` unless both operands and the result are small, and a shift is by 0 to 61.
+pub fn small_bitwise(
+    builder: &mut Builder,
+    op: Bitwise,
+    a: Operand,
+    b: Operand,
+    slow: Block,
+) -> Operand {
+    let (bits_a, bits_b) = small_bits(builder, a, b, slow);
+    if !op.shifts() {
+        let bits = builder.word(op.into(), bits_a, bits_b);
+        return builder.op(Op::FromBits, &[bits]);
+    }
+    let places = builder.op(Op::Untag, &[b]);
+    let is_far = builder.compare(Cond::Above, places, Operand::Word(61));
+    builder.leave_if(is_far, slow);
+    let mut bits = builder.word(op.into(), bits_a, places);
+    if op == Bitwise::Left {
+        let back = builder.word(WordOp::SignedShiftRight, bits, places);
+        let overflowed = builder.compare(Cond::Ne, back, bits_a);
+        builder.leave_if(overflowed, slow);
+    } else {
+        bits = builder.word(WordOp::And, bits, Operand::Word(!(Class::Small.mask() as i64)));
+    }
     builder.op(Op::FromBits, &[bits])
 }
 

@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 use quartet_runtime::Value;
 use quartet_runtime::layout::{Class, Header};
 
-use crate::{Args, Arith, Cond, Function, Inst, Op, Operand, Reg, WordOp};
+use crate::{Args, Arith, Bitwise, Cond, Function, Inst, Op, Operand, Reg, WordOp};
 
 pub enum Folded {
     /// The instruction goes, and this stands for its result.
@@ -134,10 +134,11 @@ impl Definitions {
             (Op::Field(_, index), _) if maker == Some(Op::Pair) => {
                 operand(self.of(a)?.1[index as usize])
             }
+            (Op::ToFloat, Operand::Word(word)) => operand(Operand::Float((word as f64).to_bits())),
             (Op::FloatField, _) => operand(self.operand_of(a, Op::New(Header::FLOAT))?),
             (Op::Tag, Operand::Word(word)) => small(word),
             (Op::Tag, _) => operand(self.operand_of(a, Op::Untag)?),
-            (Op::Untag, _) => operand(self.untagged(a)?),
+            (Op::Untag | Op::Index, _) => operand(self.untagged(a)?),
             (Op::Bits, Operand::Value(value)) => operand(Operand::Word(value.bits() as i64)),
             (Op::Bits, _) => operand(self.operand_of(a, Op::FromBits)?),
             _ => None,
@@ -158,6 +159,13 @@ impl Definitions {
                 (Arith::Add, Some(0), _) | (Arith::Mul, Some(1), _) => operand(b),
                 _ => None,
             },
+            Op::ExactBits(op) => {
+                let (a, b) = (a.small()?, b.small()?);
+                match op {
+                    Bitwise::Left => small(a.checked_mul(2i64.checked_pow(b.try_into().ok()?)?)?),
+                    _ => small(WordOp::from(op).apply(a, b)?),
+                }
+            }
             Op::ExactCompare(cond) => words.and_then(|(a, b)| inst(Op::Compare(cond), &[a, b])),
             Op::Equal if is_immediate(a) || is_immediate(b) => inst(Op::Identical, &[a, b]),
             Op::Equal | Op::Identical if a == b => truth(true),
@@ -171,7 +179,8 @@ impl Definitions {
     }
 
     fn word(&self, op: WordOp, a: Operand, b: Operand) -> Option<Folded> {
-        let commutes = matches!(op, WordOp::Add | WordOp::Mul | WordOp::And | WordOp::Or);
+        let commutes =
+            matches!(op, WordOp::Add | WordOp::Mul | WordOp::And | WordOp::Or | WordOp::Xor);
         match (op, a.word(), b.word()) {
             (_, Some(a), Some(b)) => operand(Operand::Word(op.apply(a, b)?)),
             (_, Some(_), None) if commutes => inst(Op::Word(op), &[b, a]),

@@ -2,7 +2,8 @@
 //! calls then.
 //!
 //! Callees are settled before their callers. One that is called once moves into its caller. One
-//! that is called more often is copied while that costs little, so the innermost go first.
+//! that is called more often is copied while that costs little, so the innermost go first. A
+//! small function that calls itself is unrolled a few times.
 
 use index_vec::IndexVec;
 
@@ -19,6 +20,10 @@ const LARGEST_CALLER: usize = 20_000;
 /// The most instructions that the copies of one function may add, and the copies of all.
 const GROWTH_FOR_ONE: usize = 2500;
 const GROWTH_FOR_ALL: usize = 15_000;
+
+/// A function is unrolled as far as this size, and at most so many times.
+const LARGEST_UNROLLED: usize = 250;
+const MOST_UNROLLINGS: usize = 3;
 
 pub fn run(module: &mut Module) {
     drop_uncalled(module);
@@ -45,10 +50,12 @@ pub fn run(module: &mut Module) {
         });
         straighten::run(&mut function);
         let growth = function.size() * calls[id].saturating_sub(1);
-        let calls_in_tail = function
-            .blocks
-            .iter()
-            .any(|block| matches!(block.terminator, Terminator::TailCall(..)));
+        let calls_in_tail = function.blocks.iter().any(|block| {
+            matches!(block.terminator, Terminator::TailCall(..) | Terminator::TailCallTable(_))
+        });
+        if !calls_in_tail {
+            unroll(&mut function, id);
+        }
         if growth <= GROWTH_FOR_ONE.min(budget)
             && depth < DEEPEST
             && !calls_in_tail
@@ -60,6 +67,24 @@ pub fn run(module: &mut Module) {
         module.functions[id] = function;
     }
     drop_uncalled(module);
+}
+
+fn unroll(function: &mut Function, id: FuncId) {
+    if function.size() > LARGEST_UNROLLED {
+        return;
+    }
+    let original = function.clone();
+    for _ in 0..MOST_UNROLLINGS {
+        let calls = function.callees().filter(|&callee| callee == id).count();
+        if calls == 0 || function.size() + calls * original.size() > LARGEST_UNROLLED {
+            break;
+        }
+        Builder::new(function).rewrite_all(|builder, inst| match inst.op {
+            Op::Call(callee) if callee == id => splice(builder, &original, inst),
+            _ => builder.push(inst),
+        });
+        straighten::run(function);
+    }
 }
 
 fn placeholder() -> Function {
@@ -92,7 +117,8 @@ fn drop_uncalled(module: &mut Module) {
     let mut numbers: IndexVec<FuncId, Option<FuncId>> =
         index_vec::index_vec![None; module.functions.len()];
     let mut kept: IndexVec<FuncId, FuncId> = IndexVec::new();
-    let mut pending = vec![module.entry];
+    let mut pending: Vec<FuncId> =
+        module.table.iter().map(|&(id, _)| id).chain([module.entry]).collect();
     while let Some(id) = pending.pop() {
         if numbers[id].is_none() {
             numbers[id] = Some(kept.push(id));
@@ -105,6 +131,7 @@ fn drop_uncalled(module: &mut Module) {
     module.functions = functions.collect();
     module.entry = FuncId::new(0);
     let renumber = |callee: &mut FuncId| *callee = numbers[*callee].unwrap_or(*callee);
+    module.table.iter_mut().for_each(|(id, _)| renumber(id));
     for block in module.functions.iter_mut().flat_map(|function| &mut function.blocks) {
         for inst in &mut block.insts {
             if let Op::Call(callee) = &mut inst.op {

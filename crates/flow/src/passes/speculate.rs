@@ -25,7 +25,8 @@ use crate::analysis::dominators::Dominators;
 use crate::analysis::liveness::Liveness;
 use crate::analysis::origins::{Origin, constant_word, origins};
 use crate::{
-    Args, Arith, Block, Builder, Cond, Constant, Function, Inst, Op, Operand, Reg, Terminator, Type,
+    Args, Arith, Bitwise, Block, Builder, Cond, Constant, Function, Inst, Op, Operand, Reg,
+    Terminator, Type, WordOp,
 };
 
 /// A product with a constant is kept this far inside a word, so that adding to it needs no guard.
@@ -142,7 +143,7 @@ enum Form {
 }
 
 fn needs_integers(op: Op) -> bool {
-    matches!(op, Op::Exact(_) | Op::ExactCompare(_) | Op::ExpectInteger)
+    op.is_exact() && op != Op::Equal
 }
 
 fn forms(
@@ -301,6 +302,11 @@ impl Translator<'_> {
                 let args = [self.raw(inst.args[0]), self.raw(inst.args[1])];
                 self.builder.define(dest, Op::Compare(cond), &args);
             }
+            (Op::ExactBits(op), _) => {
+                let (a, b) = (self.raw(inst.args[0]), self.raw(inst.args[1]));
+                self.bitwise(dest, op, a, b);
+            }
+            (Op::Index, Some(words)) => self.builder.define(dest, Op::Copy, &words),
             (Op::ExpectInteger, _) => _ = self.raw(inst.args[0]),
             (Op::Equal | Op::Identical, Some(words)) => {
                 self.builder.define(dest, Op::Compare(Cond::Eq), &words)
@@ -317,6 +323,21 @@ impl Translator<'_> {
                     self.untag_if_wanted(inst.dest);
                 }
             }
+        }
+    }
+
+    fn bitwise(&mut self, dest: Reg, op: Bitwise, a: Operand, b: Operand) {
+        if op.shifts() {
+            self.guard(Op::Within(0, if op == Bitwise::Left { 62 } else { 63 }), &[b]);
+        }
+        if op == Bitwise::Left {
+            let factor = match b {
+                Operand::Word(places @ 0..=62) => Operand::Word(1 << places),
+                _ => self.builder.word(WordOp::ShiftLeft, Operand::Word(1), b),
+            };
+            self.arithmetic(dest, Arith::Mul, a, factor);
+        } else {
+            self.builder.define(dest, Op::Word(op.into()), &[a, b]);
         }
     }
 

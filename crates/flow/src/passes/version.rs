@@ -1,4 +1,5 @@
-//! Gives a function that has loops a second version, in which integers are machine words.
+//! Gives a function that has loops, or calls itself, a second version, in which integers are
+//! machine words.
 //!
 //! The *general* version is the function as it came: its integers are exact. The *fast* version
 //! computes on words, under guards that each operand is small and each result fits. When a guard
@@ -26,24 +27,27 @@ const REENTRY: Interval = Interval::new(-(1 << 59), 1 << 59);
 pub fn run(module: &mut Module, id: FuncId, budget: &mut usize) -> Vec<FuncId> {
     let function = &module.functions[id];
 
-    let computes = function.insts().any(|inst| matches!(inst.op, Op::Exact(_)));
-    if !computes
-        || function.size() > *budget
-        || !Cfg::new(function).has_loop()
-        || is_lazy_work(module, function)
-    {
+    let computes = function.insts().any(|inst| inst.op.computes());
+    let has_loop = Cfg::new(function).has_loop();
+    let repeats =
+        has_loop || module.updater.is_none() && function.callees().any(|callee| callee == id);
+    if !computes || function.size() > *budget || !repeats || is_lazy_work(module, function) {
         return vec![id];
     }
     *budget -= function.size();
     let mut general = function.clone();
     let Speculation { mut fast, states } = speculate::run(&mut general, &module.constants);
     let loops = Loops::new(&general, &Cfg::new(&general));
-    let (fast_id, general_id) = (module.functions.next_idx(), module.functions.next_idx() + 1);
+    let general_id = module.functions.next_idx();
+    // Without a loop there is no way back in, and the fast version can have the function's place.
+    let fast_id = if has_loop { general_id + 1 } else { id };
     let params: Vec<Type> = fast.param_types().collect();
 
     let reentries = reentries(&fast, &loops);
     let mut transfer = Transfer::new(&mut module.globals, states);
-    transfer.add_reentries(&mut fast, &loops, &reentries);
+    if has_loop {
+        transfer.add_reentries(&mut fast, &loops, &reentries);
+    }
     ssa::restore(&mut fast);
     simplify::run(&mut fast);
     narrow::run(&mut fast);
@@ -57,8 +61,12 @@ pub fn run(module: &mut Module, id: FuncId, budget: &mut usize) -> Vec<FuncId> {
     fast.name += ".fast";
     general.name += ".general";
     general.is_fallback = true;
-    module.functions.extend([fast, general]);
-    module.functions[id] = starter(&module.functions[id], fast_id);
+    module.functions.push(general);
+    if has_loop {
+        module.functions.push(fast);
+        fast = starter(&module.functions[id], fast_id);
+    }
+    module.functions[id] = fast;
     vec![fast_id, general_id]
 }
 

@@ -41,7 +41,7 @@ fn diagnose(file: Option<&OsStr>, options: &Options) -> (Source, Vec<Diagnostic>
     };
     let mut diagnostics = Diagnostics::default();
     if let Some(Program::Lucid(checked)) =
-        load::parse(&source, language, options.strict, &mut diagnostics)
+        load::parse(&source, language, &[], options.strict, &mut diagnostics)
         && let Some(obstacle) = checked.obstacle()
     {
         diagnostics.push(obstacle);

@@ -3,6 +3,9 @@
 use std::time::{Duration, Instant};
 
 use quartet_flow::Module;
+use quartet_jolt::Places;
+use quartet_jolt::arguments::Argument;
+use quartet_jolt::reference as secd;
 use quartet_runtime::printer::Style;
 use quartet_runtime::{
     Datum, Host, Input, MemoryHost, Object, Settings, Stats, Stop, Surroundings, meter,
@@ -17,17 +20,24 @@ use crate::{console, failure};
 pub fn run(command: &Run, options: &Options) -> Outcome {
     let started = Instant::now();
     let (loaded, words) = load::invocation(&command.invocation, options)?;
-    let mut runner =
-        Runner { command, options, started, compile_time: Duration::ZERO, stats: Stats::default() };
+    let mut runner = Runner {
+        command,
+        options,
+        started,
+        compile_time: Duration::ZERO,
+        stats: Stats::default(),
+        places: Places::default(),
+    };
     let result = match &loaded.program {
         Program::Fcl(program) => runner.fcl(program, &words)?,
         Program::Lucid(checked) => runner.lucid(checked, &words)?,
         Program::Flic(program) => runner.flic(program, &words)?,
+        Program::Jolt(program, arguments) => runner.jolt(program, arguments)?,
     };
     let run_time = started.elapsed() - runner.compile_time;
     let outcome = match result {
         Ok(value) => value.map_or(Ok(()), |value| console::print(format_args!("{value}\n"))),
-        Err(stop) => Err(failure::report(&stop, &loaded, options.max_memory)),
+        Err(stop) => Err(failure::report_among(&runner.places, &stop, &loaded, options.max_memory)),
     };
     if command.stats {
         console::flush()?;
@@ -60,6 +70,7 @@ struct Runner<'a> {
     started: Instant,
     compile_time: Duration,
     stats: Stats,
+    places: Places,
 }
 
 fn no_input() -> Input<'static> {
@@ -138,6 +149,36 @@ impl Runner<'_> {
                     },
                 )
             }),
+        };
+        Ok(host.flush().and(result).map(|()| None))
+    }
+
+    fn jolt(&mut self, program: &quartet_jolt::Program, arguments: &[Argument]) -> Outcome<Ending> {
+        let (take, max_memory) = (self.command.invocation.take, self.options.max_memory);
+        if take == Some(0) {
+            return Ok(Ok(None));
+        }
+        let (host, input) =
+            (&mut Stream::start(), Input::between_spaces(std::io::stdin(), max_memory));
+        let result = match self.command.engine {
+            Engine::Native => {
+                let module;
+                (module, self.places) = quartet_jolt::lower(program, arguments);
+                let arguments = &arguments.iter().map(Argument::object).collect::<Vec<_>>();
+                let style = Style { take, ..Style::default() };
+                self.native(module, Surroundings { arguments, input, host, style })?.map(drop)
+            }
+            Engine::Reference => {
+                let mut machine = secd::Machine::new(
+                    program,
+                    secd::Surroundings { arguments, input, host, take, max_memory },
+                );
+                let stop = self.reference(|| machine.run());
+                self.places = std::mem::take(&mut machine.places);
+                // The process is about to end, and a deep dump takes long to free.
+                std::mem::forget(machine);
+                Err(stop)
+            }
         };
         Ok(host.flush().and(result).map(|()| None))
     }

@@ -17,6 +17,8 @@ enum Maker {
     Lucid(fn(&Checked) -> String),
     Loops(fn(&Checked, &Loops) -> String),
     Flic(fn(&quartet_flic::Program, &Source) -> String),
+    /// Given the depth that is asked for.
+    Jolt(fn(&quartet_jolt::Program, usize) -> String),
     Flow(fn(Module) -> Outcome<String>),
 }
 
@@ -31,7 +33,7 @@ const fn stage(name: &'static str, about: &'static str, maker: Maker) -> Stage {
 }
 
 /// In the order of a compilation.
-const STAGES: [Stage; 15] = [
+const STAGES: [Stage; 18] = [
     stage("data", "FCL: the program as data", Maker::Fcl(quartet_fcl::Program::to_data_text)),
     stage("simplified", "Lucid: the simplified program", Maker::Lucid(lucid::simplified)),
     stage("dependencies", "Lucid: the dependency graphs", Maker::Lucid(lucid::dependency_graphs)),
@@ -60,6 +62,21 @@ const STAGES: [Stage; 15] = [
         Maker::Flic(|program, _| desugared(program).to_string()),
     ),
     stage("simple", "FLIC: the lambda calculus after its optimiser", Maker::Flic(simple)),
+    stage(
+        "tree",
+        "JOLT: the infinite syntax tree, down to --depth",
+        Maker::Jolt(quartet_jolt::show::tree),
+    ),
+    stage(
+        "control",
+        "JOLT: the finite-state control that the labels define",
+        Maker::Jolt(|program, _| quartet_jolt::show::control(program)),
+    ),
+    stage(
+        "procedures",
+        "JOLT: finite code, with what each value can be",
+        Maker::Jolt(|program, _| quartet_jolt::show::procedures(program, &[])),
+    ),
     stage(
         "flow",
         "the flow graph from the front end",
@@ -112,16 +129,17 @@ pub fn show(command: &Show, options: &Options) -> Outcome {
             ));
         }
     };
-    let loaded = load::program(file.map(|file| file.as_os_str()), options)?;
+    let loaded = load::program(file.map(|file| file.as_os_str()), &[], options)?;
     let loops = match &loaded.program {
         Program::Lucid(checked) => Some(
             checked.to_loops(InputKind::MayWait).or_else(|_| checked.to_loops(InputKind::AtHand)),
         ),
-        Program::Fcl(_) | Program::Flic(_) => None,
+        Program::Fcl(_) | Program::Flic(_) | Program::Jolt(..) => None,
     };
     let is_of_language = |stage: &&Stage| match stage.maker {
         Maker::Fcl(_) => matches!(loaded.program, Program::Fcl(_)),
         Maker::Flic(_) => matches!(loaded.program, Program::Flic(_)),
+        Maker::Jolt(_) => matches!(loaded.program, Program::Jolt(..)),
         Maker::Lucid(_) | Maker::Loops(_) => loops.is_some(),
         Maker::Flow(_) => true,
     };
@@ -146,6 +164,10 @@ pub fn show(command: &Show, options: &Options) -> Outcome {
         (Maker::Flic(make), Program::Flic(program), _) => make(program, &loaded.source),
         (Maker::Flow(make), Program::Flic(program), _) => {
             make(quartet_flic::lower(program, program.main_arity()))?
+        }
+        (Maker::Jolt(make), Program::Jolt(program, _), _) => make(program, command.depth as usize),
+        (Maker::Flow(make), Program::Jolt(program, _), _) => {
+            make(quartet_jolt::lower(program, &[]).0)?
         }
         (Maker::Lucid(make), Program::Lucid(checked), _) => make(checked),
         (Maker::Loops(make), Program::Lucid(checked), Some(Ok(loops))) => make(checked, &loops),

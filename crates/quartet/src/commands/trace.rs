@@ -5,8 +5,9 @@ use std::io::{self, Read};
 
 use quartet_fcl::reference::State;
 use quartet_flic::reference::{Observer, Run};
+use quartet_jolt::reference as secd;
 use quartet_runtime::printer::{Style, escaped};
-use quartet_runtime::{Host, Stop};
+use quartet_runtime::{Host, Input, Stop};
 use quartet_source::{Diagnostic, Severity};
 
 use crate::cli::{Invocation, Options};
@@ -36,11 +37,7 @@ pub fn trace(command: &Invocation, options: &Options) -> Outcome {
         }
         Program::Flic(program) => {
             let arguments = load::flic_arguments(&words, options.strict)?;
-            let lines = RefCell::new(Lines {
-                left: command.take.unwrap_or(usize::MAX),
-                printed: String::new(),
-                exit: Exit::Done,
-            });
+            let lines = RefCell::new(Lines::new(command));
             let observer: Observer = &mut |line| lines.borrow_mut().step(line);
             let observer = Some((observer, &loaded.source));
             let run = Run {
@@ -51,11 +48,28 @@ pub fn trace(command: &Invocation, options: &Options) -> Outcome {
                 observer,
             };
             let result = quartet_flic::reference::run(program, run);
-            let mut lines = lines.borrow_mut();
-            match lines.show_printed().and(result) {
-                Err(Stop::Output(None)) => console::flush().and(Err(lines.exit)),
-                result => result.map_err(failed),
-            }
+            lines.borrow_mut().finish(result, failed)
+        }
+        Program::Jolt(program, arguments) => {
+            let lines = RefCell::new(Lines::new(command));
+            let (host, max_memory) = (&mut TracedHost(&lines), options.max_memory);
+            let input = Input::between_spaces(io::stdin(), max_memory);
+            let mut machine = secd::Machine::new(
+                program,
+                secd::Surroundings { arguments, input, host, take: None, max_memory },
+            );
+            let mut stepped = Ok("0");
+            let stop = loop {
+                match stepped.and_then(|rule| {
+                    lines.borrow_mut().step(&format!("{:7}{machine}", format!("({rule})")))
+                }) {
+                    Ok(()) => stepped = machine.step(),
+                    Err(stop) => break stop,
+                }
+            };
+            lines.borrow_mut().finish(Err(stop), |stop| {
+                failure::report_among(&machine.places, &stop, &loaded, max_memory)
+            })
         }
         Program::Lucid(checked) => {
             let (input, _) = load::lucid_input(&words, options.max_memory);
@@ -73,9 +87,9 @@ pub fn trace(command: &Invocation, options: &Options) -> Outcome {
     }
 }
 
-/// The lines of a FLIC trace: its reductions, and between them what the program prints.
+/// The lines of a trace: its steps, and between them what the program prints.
 struct Lines {
-    /// How many more reductions to show.
+    /// How many more steps to show.
     left: usize,
     /// The output that has not been shown.
     printed: String,
@@ -84,6 +98,17 @@ struct Lines {
 }
 
 impl Lines {
+    fn new(command: &Invocation) -> Lines {
+        Lines { left: command.take.unwrap_or(usize::MAX), printed: String::new(), exit: Exit::Done }
+    }
+
+    fn finish(&mut self, result: Result<(), Stop>, failed: impl FnOnce(Stop) -> Exit) -> Outcome {
+        match self.show_printed().and(result) {
+            Err(Stop::Output(None)) => console::flush().and(Err(self.exit)),
+            result => result.map_err(failed),
+        }
+    }
+
     fn line(&mut self, line: &str) -> Result<(), Stop> {
         console::print(format_args!("{line}\n")).map_err(|exit| {
             self.exit = exit;

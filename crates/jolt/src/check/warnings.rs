@@ -1,0 +1,95 @@
+//! Variables that are probably not what their writer meant.
+
+use index_vec::IndexVec;
+use quartet_source::spelling::nearest;
+use quartet_source::{Diagnostic, Diagnostics, Severity};
+
+use crate::arguments::Argument;
+use crate::program::{Expr, Node, Program, Variable};
+
+/// `first` says where the text first assigns to each variable.
+pub fn give(
+    program: &Program,
+    first: &IndexVec<Variable, Option<Expr>>,
+    arguments: &[Argument],
+    diagnostics: &mut Diagnostics,
+) {
+    // Whether a variable gets a value other than by an assignment.
+    let mut is_given: IndexVec<Variable, bool> =
+        index_vec::index_vec![false; program.variables.len()];
+    for Argument { name, .. } in arguments {
+        match program.variable(name) {
+            Some(variable) => is_given[variable] = true,
+            None => {
+                let near =
+                    nearest(name, program.variables.iter().map(|variable| variable.name.as_str()));
+                let warning = Diagnostic::warning(format!("the program has no variable `{name}`"));
+                diagnostics.push(warning.suggest(near, "leave out the argument"));
+            }
+        }
+    }
+    let mut reads = index_vec::index_vec![Vec::new(); program.variables.len()];
+    for (expr, node) in program.nodes.iter_enumerated() {
+        match node {
+            Node::Lambda(parameters, _) => {
+                parameters.iter().for_each(|&variable| is_given[variable] = true)
+            }
+            Node::Variable(variable) if !program.written[expr.index()] => {
+                reads[*variable].push(expr)
+            }
+            _ => {}
+        }
+    }
+    for (variable, data) in program.variables.iter_enumerated() {
+        if let (None, false, Some(&read)) =
+            (first[variable], is_given[variable] || data.is_indexed, reads[variable].first())
+        {
+            diagnostics
+                .push_with(Severity::Warning, || never_assigned(program, first, variable, read));
+        }
+    }
+    for node in &program.nodes {
+        if let Node::Assign(target, lambda) = *node
+            && let (Node::Variable(variable), Node::Lambda(..)) =
+                (&program.nodes[target], &program.nodes[lambda])
+            && first[*variable] == Some(target)
+            && !is_given[*variable]
+            && let Some(&read) =
+                reads[*variable].iter().find(|read| (target..lambda).contains(*read))
+        {
+            diagnostics.push(sees_old_value(program, *variable, target, read));
+        }
+    }
+}
+
+fn never_assigned(
+    program: &Program,
+    first: &IndexVec<Variable, Option<Expr>>,
+    variable: Variable,
+    read: Expr,
+) -> Diagnostic {
+    let name = &program.variables[variable].name;
+    let assigned = program.variables.iter().zip(first).filter(|(_, first)| first.is_some());
+    let others =
+        assigned.map(|(data, _)| &data.name).chain(program.labels.iter().map(|label| &label.name));
+    let warning = Diagnostic::warning(format!("`{name}` is read, and never assigned"))
+        .at(program.spans[read], "this is always 0");
+    match program.labels.iter().find(|label| label.name == *name) {
+        Some(label) => warning
+            .at(label.span, "this label belongs to another body")
+            .help("pass the label to the macro as an argument"),
+        None => warning.suggest(
+            nearest(name, others.map(String::as_str)),
+            format!("assign to it, or give `{name}=VALUE` when you run the program"),
+        ),
+    }
+}
+
+fn sees_old_value(program: &Program, variable: Variable, target: Expr, read: Expr) -> Diagnostic {
+    let name = &program.variables[variable].name;
+    Diagnostic::warning(format!("this `{name}` is not the lambda that it is in"))
+        .at(program.spans[read], "this is the value from before the assignment")
+        .at(program.spans[target], "and nothing assigns to it before this")
+        .note("a lambda captures the values of the variables when it is evaluated")
+        .help(format!("for recursion use a label, as in `{name}: \\n. … {name}[n - 1] …`"))
+}

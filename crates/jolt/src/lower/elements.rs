@@ -1,0 +1,276 @@
+//! Reads and writes the elements of arrays.
+//!
+//! The dense part is dealt with in place: one comparison with its length, and a load or a store.
+//! The rest is for the runtime, unless a read is known to give 0 or to apply a lambda.
+
+use quartet_flow::{Block, Cond, Edge, Op, Operand, Type, WordOp};
+use quartet_runtime::Routine;
+use quartet_runtime::dynamic::{Operator, layout};
+use quartet_runtime::layout::{Class, Header, Kind};
+
+use super::held::{Held, Typed};
+use super::{Lowering, ZERO, small};
+use crate::kinds::Kinds;
+
+/// A base and its indices, with a cursor's own index added in.
+struct Access {
+    base: Operand,
+    kinds: Kinds,
+    indices: Vec<Typed>,
+}
+
+/// The index, if it is one integer and the base a pointer that can be offset.
+fn offset_by(base: Typed, indices: &[Typed]) -> Option<Typed> {
+    let &[index] = indices else { return None };
+    (base.kinds.is_only(Kinds::ELEMENT) && index.kinds.is_only(Kinds::INTEGER)).then_some(index)
+}
+
+impl Lowering<'_, '_> {
+    pub(super) fn new_array(&mut self, flavour: u32, length: i64) -> Operand {
+        self.builder
+            .runtime(Routine::NewArray, &[Operand::Word(flavour.into()), Operand::Word(length)])
+    }
+
+    pub(super) fn braces(&mut self, components: &[Typed]) -> Operand {
+        let array = self.new_array(layout::BRACES, components.len() as i64);
+        for (index, &component) in (0..).zip(components) {
+            match self.boxed(component) {
+                ZERO => {}
+                value => {
+                    self.store(array, Operand::Word(index), Typed::value(value, component.kinds))
+                }
+            }
+        }
+        array
+    }
+
+    fn load(&mut self, array: Operand, index: Operand) -> Operand {
+        let data = self.op(Op::RawField(layout::DATA), &[array]);
+        self.op(Op::Element, &[data, index])
+    }
+
+    /// Stores a value that is in the heap's form in the dense part.
+    fn store(&mut self, array: Operand, index: Operand, value: Typed) {
+        let (kinds, value) = (value.kinds, self.boxed(value));
+        let data = self.op(Op::RawField(layout::DATA), &[array]);
+        self.op(Op::SetElement, &[data, index, value]);
+        if let Operand::Value(_) = value {
+            return;
+        }
+        let (done, rare) = (self.builder.block(), self.builder.cold_block());
+        for (class, sorts) in [(Class::Immediate, Kinds::FLOAT), (Class::Small, Kinds::INTEGER)] {
+            if kinds.may_be(sorts) {
+                let is_no_pointer = self.op(Op::Is(class), &[value]);
+                self.builder.leave_if(is_no_pointer, done);
+            }
+        }
+        if kinds.is_only(Kinds::NUMBER) {
+            self.builder.jump(rare, &[]);
+        } else {
+            let is_young = self.op(Op::IsYoung, &[array]);
+            self.builder.branch(is_young, done, rare);
+        }
+        self.builder.switch_to(rare);
+        self.builder.runtime(Routine::Stored, &[array, index, value]);
+        self.builder.enter(done, &[]);
+    }
+
+    pub(super) fn load_variable(&mut self, environment: Typed, index: usize) -> Operand {
+        let environment = self.boxed(environment);
+        self.load(environment, Operand::Word(index as i64))
+    }
+
+    pub(super) fn store_variable(
+        &mut self,
+        environment: Typed,
+        index: usize,
+        value: Typed,
+    ) -> Operand {
+        if self.is_hot && !self.unit.analysis.has_choices {
+            let environment = self.boxed(environment);
+            self.store(environment, Operand::Word(index as i64), value);
+        } else {
+            let operands =
+                [self.boxed(environment), small(index), self.boxed(value), ZERO, self.place()];
+            self.builder.runtime(Routine::Assign, &operands);
+        }
+        ZERO
+    }
+
+    /// The one value that stands for the indices.
+    pub(super) fn index_value(&mut self, indices: &[Typed]) -> Operand {
+        let values: Vec<Operand> = indices.iter().map(|&index| self.boxed(index)).collect();
+        if let [index] = values[..] {
+            index
+        } else {
+            self.op(Op::New(Header::structure(layout::INDICES, values.len())), &values)
+        }
+    }
+
+    pub(super) fn locate(&mut self, base: Typed, indices: &[Typed]) -> Held {
+        if let Some(index) = offset_by(base, indices) {
+            return self.offset(base, Operator::Add, index);
+        }
+        let operands = [self.boxed(base), self.index_value(indices), self.place()];
+        Held::Value(self.builder.runtime(Routine::Locate, &operands))
+    }
+
+    /// An array can be indexed by anything.
+    pub(super) fn check(&mut self, base: Typed, indices: &[Typed]) -> Operand {
+        if offset_by(base, indices).is_none() && !base.kinds.is_only(Kinds::ARRAY) {
+            let (access, done, rare) =
+                (self.access(base, indices), self.builder.block(), self.builder.cold_block());
+            self.expect_array(&access, rare);
+            self.builder.jump(done, &[]);
+            self.builder.switch_to(rare);
+            self.locate(Typed::value(access.base, access.kinds), indices);
+            self.builder.enter(done, &[]);
+        }
+        ZERO
+    }
+
+    fn access(&mut self, base: Typed, indices: &[Typed]) -> Access {
+        match offset_by(base, indices).map(|index| self.offset(base, Operator::Add, index)) {
+            Some(Held::Cursor { array, index }) => {
+                let kinds = (base.kinds | Kinds::ARRAY) & Kinds::ARRAY;
+                Access { base: array, kinds, indices: vec![Typed::value(index, Kinds::INTEGER)] }
+            }
+            _ => Access { base: self.boxed(base), kinds: base.kinds, indices: indices.to_vec() },
+        }
+    }
+
+    fn expect_array(&mut self, access: &Access, otherwise: Block) {
+        if access.kinds.is_only(Kinds::ARRAY) {
+            return;
+        }
+        let is_object = self.op(Op::Is(Class::Object), &[access.base]);
+        self.builder.leave_unless(is_object, otherwise);
+        let header = self.op(Op::Header(Class::Object), &[access.base]);
+        let kind = self.builder.word(WordOp::And, header, Operand::Word(Header::KIND_MASK as i64));
+        let is_array = self.builder.compare(Cond::Eq, kind, Operand::Word(Kind::Array as i64));
+        self.builder.leave_unless(is_array, otherwise);
+    }
+
+    fn may_be_dense(&self, access: &Access) -> bool {
+        matches!(access.indices[..], [index] if index.kinds.may_be(Kinds::INTEGER))
+            && self.unit.analysis.may_be_plain(access.kinds)
+    }
+
+    /// The index as a word, after leaving unless it is in the dense part.
+    fn dense_index(&mut self, access: &Access, otherwise: Block) -> Operand {
+        let tag = self.tag(access.indices[0]);
+        let index = if access.indices[0].kinds.is_only(Kinds::INTEGER) {
+            self.op(Op::Index, &[tag])
+        } else {
+            let bits = self.op(Op::Bits, &[tag]);
+            self.builder.word(WordOp::RotateRight, bits, Operand::Word(1))
+        };
+        let length = self.op(Op::RawField(layout::LENGTH), &[access.base]);
+        let is_inside = self.builder.compare(Cond::Above, length, index);
+        self.builder.leave_unless(is_inside, otherwise);
+        index
+    }
+
+    pub(super) fn write(
+        &mut self,
+        value: Typed,
+        base: Typed,
+        indices: &[Typed],
+        environment: Operand,
+    ) -> Operand {
+        let (access, value) =
+            (self.access(base, indices), Typed::value(self.boxed(value), value.kinds));
+        let done = self.builder.block();
+        if self.is_hot
+            && !self.unit.analysis.has_choices
+            && access.kinds.may_be(Kinds::ARRAY)
+            && self.may_be_dense(&access)
+        {
+            let slow = self.builder.cold_block();
+            self.expect_array(&access, slow);
+            let index = self.dense_index(&access, slow);
+            self.store(access.base, index, value);
+            self.builder.jump(done, &[]);
+            self.builder.switch_to(slow);
+        }
+        let operands = [
+            access.base,
+            self.index_value(&access.indices),
+            self.boxed(value),
+            environment,
+            self.place(),
+        ];
+        self.builder.runtime(Routine::Assign, &operands);
+        self.builder.enter(done, &[]);
+        ZERO
+    }
+
+    pub(super) fn read(
+        &mut self,
+        base: Typed,
+        indices: &[Typed],
+        environment: Operand,
+        is_tail: bool,
+    ) -> Operand {
+        let kinds: Vec<Kinds> = indices.iter().map(|index| index.kinds).collect();
+        let lambdas = self.unit.analysis.lambdas(base.kinds.locate(&kinds));
+        let (access, done) = (self.access(base, indices), self.builder.block());
+        if self.is_hot
+            && access.kinds.may_be(Kinds::ARRAY)
+            && (self.may_be_dense(&access) || !lambdas.is_empty())
+        {
+            let slow = self.builder.cold_block();
+            self.read_in_place(&access, is_tail, done, slow);
+            self.builder.switch_to(slow);
+        }
+        let operands = [access.base, self.index_value(&access.indices), environment, self.place()];
+        let mut element = self.builder.runtime(Routine::Fetch, &operands);
+        if !lambdas.is_empty() {
+            let is_absent = self.op(Op::Is(Class::Pair), &[element]);
+            self.builder.leave_unless(is_absent, Edge::new(done, &[element]));
+            let [lambda, index] =
+                [0, 1].map(|field| self.op(Op::Field(Class::Pair, field), &[element]));
+            element = self.apply_any(lambdas, lambda, index, is_tail);
+        }
+        self.builder.enter(done, &[element]);
+        self.builder.param(done, Type::Value)
+    }
+
+    fn read_in_place(&mut self, access: &Access, is_tail: bool, done: Block, slow: Block) {
+        let (analysis, array) = (self.unit.analysis, access.base);
+        let lambdas = analysis.lambdas(access.kinds);
+        self.expect_array(access, slow);
+        if self.may_be_dense(access) {
+            let outside =
+                if lambdas.is_empty() { self.builder.cold_block() } else { self.builder.block() };
+            let index = self.dense_index(access, outside);
+            let element = self.load(array, index);
+            self.builder.jump(done, &[element]);
+            self.builder.switch_to(outside);
+        }
+        if analysis.may_be_assigned(access.kinds) {
+            let body = self.op(Op::RawField(layout::BODY), &[array]);
+            let is_sparse =
+                self.builder.word(WordOp::And, body, Operand::Word(layout::IS_SPARSE as i64));
+            self.builder.leave_if(is_sparse, slow);
+        }
+        if !lambdas.is_empty() {
+            let plain = self.builder.cold_block();
+            if analysis.may_be_plain(access.kinds) {
+                let flavour = self.flavour(array);
+                let is_lambda =
+                    self.builder.compare(Cond::Ge, flavour, Operand::Word(layout::LAMBDA.into()));
+                self.builder.leave_unless(is_lambda, plain);
+            }
+            let element = self.apply(lambdas, array, &access.indices, is_tail, slow);
+            self.builder.jump(done, &[element]);
+            self.builder.switch_to(plain);
+        }
+        // A float may be equal to an index in the dense part.
+        if access.indices[0].kinds.may_be(Kinds::FLOAT) {
+            self.builder.jump(slow, &[])
+        } else {
+            self.builder.jump(done, &[ZERO])
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Paths, and each `C ? T` that has no `:`.
+//!
+//! Such a `?` is read as a guard. It becomes an exit if a `*` turns out to follow the brackets that
+//! it stands directly in.
+
+use quartet_source::{Diagnostic, Span};
+
+use super::parser::Parser;
+use crate::program::{Element, Expr, Node};
+
+pub struct Guard {
+    mark: Span,
+    test: Expr,
+    rest: Option<Expr>,
+}
+
+impl Parser<'_, '_> {
+    pub fn guard(&mut self, start: Span, mark: Span, test: Expr, rest: Option<Expr>) -> Expr {
+        let guard = self.node(start, Node::New);
+        self.body.guards.insert(guard, Guard { mark, test, rest });
+        guard
+    }
+
+    /// After a `)`: the path of what it closed, if a postfix `*` follows, and else `inner` itself.
+    pub fn maybe_path(&mut self, start: Span, inner: Expr) -> Expr {
+        if !self.next().is("*") {
+            return inner;
+        }
+        let (elements, exits) = self.elements(inner);
+        let after = self.ahead(1);
+        if after.starts_expression()
+            && !(after.starts_line && (!exits.is_empty() || self.is_label(1)))
+        {
+            return inner;
+        }
+        exits.iter().for_each(|exit| _ = self.body.guards.remove(exit));
+        self.pass();
+        self.node(start, Node::Path(elements.into()))
+    }
+
+    /// The sequence of a path with this inside, and the guards that would be its exits.
+    fn elements(&self, inner: Expr) -> (Vec<Element>, Vec<Expr>) {
+        let (mut elements, mut exits, mut pending) = (Vec::new(), Vec::new(), vec![inner]);
+        while let Some(expr) = pending.pop() {
+            let is_bare = !self.bracketed.contains(expr.index());
+            match (&self.program.nodes[expr], self.body.guards.get(&expr)) {
+                (Node::Sequence(parts), _) if is_bare => pending.extend(parts.iter().rev()),
+                (_, Some(guard)) if is_bare => {
+                    elements.push(Element { expr: guard.test, is_exit: true });
+                    exits.push(expr);
+                    pending.extend(guard.rest);
+                }
+                _ => elements.push(Element { expr, is_exit: false }),
+            }
+        }
+        (elements, exits)
+    }
+
+    pub fn settle_guards(&mut self) {
+        let mut guards: Vec<(Expr, Guard)> = self.body.guards.drain().collect();
+        guards.sort_by_key(|(_, guard)| guard.mark);
+        for (expr, Guard { mark, test, rest }) in guards {
+            let error = match rest {
+                Some(rest) if self.program.has_choice => {
+                    self.program.nodes[expr] = Node::Guard(test, rest);
+                    continue;
+                }
+                None if self.program.has_choice => {
+                    Diagnostic::error("nothing follows this `?`").help("write the value for when the test holds, as in `C ? 0`")
+                }
+                _ => Diagnostic::error("this `?` has no `:`")
+                    .note("a `*` that an operand follows on its line is a multiplication")
+                    .help("add `: E`, or write `C && E`. An exit stands directly in a path, as in `(S, C ? T)*`"),
+            };
+            self.diagnostics.push(error.at(mark, "and it is not the exit of a path"));
+        }
+    }
+}

@@ -1,0 +1,281 @@
+//! Arrays that are defined at every index: dense from 0 up to their length, and sparse elsewhere.
+//!
+//! The dense part grows when an element just past its end is assigned, and when the sparse part
+//! has gathered enough of the indices that follow it. What outgrows an array's own object lies in
+//! its [`Body`], which [`Owners`] frees.
+
+use rustc_hash::FxHashMap;
+
+use super::Key;
+use super::cells::Cells;
+use super::layout::{IS_SPARSE, LAMBDA, RAW_WORDS};
+use super::owners::Owners;
+use crate::Stop;
+use crate::layout::{Class, Header, Kind, Value, WORD};
+
+/// The dense part takes in a range of indices of which one in so many is used.
+const SPACING: usize = 64;
+/// Stands for an element of a lambda that has not been assigned. It points into no space.
+pub(super) const ABSENT: Value = Value::from_bits(Class::Pair.tag());
+
+#[repr(C)]
+struct Fields {
+    header: Header,
+    data: *mut Value,
+    length: usize,
+    body: usize,
+}
+
+pub(crate) struct Body {
+    /// Different for every array of a run.
+    identity: u64,
+    /// Empty while the dense elements are in the array's own object.
+    dense: Cells,
+    sparse: Vec<Value>,
+    positions: FxHashMap<Key, usize>,
+    key_bytes: usize,
+    /// The size of the sparse part at which to look for a dense range in it.
+    review_at: usize,
+}
+
+impl Body {
+    pub fn bytes(&self) -> usize {
+        size_of::<Body>()
+            + (self.dense.len() + self.sparse.capacity()) * WORD
+            + self.positions.capacity() * (size_of::<(Key, usize)>() + WORD)
+            + self.key_bytes
+    }
+}
+
+/// Where in an array a value lies. After the array has been rearranged it may name another value,
+/// or none.
+#[derive(Clone, Copy)]
+pub(crate) enum Cell {
+    Dense(usize),
+    Sparse(usize),
+}
+
+/// An array in the heap. It must not be used after a collection that moved it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Array(*mut Fields);
+
+impl Array {
+    /// # Safety
+    ///
+    /// A whole array lies at `object`.
+    pub unsafe fn at(object: *mut u64) -> Array {
+        Array(object.cast())
+    }
+
+    /// # Safety
+    ///
+    /// The value is live.
+    #[inline]
+    pub unsafe fn of(value: Value) -> Option<Array> {
+        // SAFETY: a live pointer refers to a header.
+        let is_array =
+            value.is(Class::Object) && unsafe { Header(*value.object()) }.is(Kind::Array);
+        is_array.then(|| Array(value.object().cast()))
+    }
+
+    /// Makes an array of zeros.
+    ///
+    /// # Safety
+    ///
+    /// `object` has the room that the header asks for.
+    pub unsafe fn write(object: *mut u64, header: Header) -> Array {
+        // SAFETY: by the contract.
+        unsafe {
+            object.write_bytes(0, header.words());
+            let (data, length) = (object.add(1 + RAW_WORDS).cast(), header.count() - RAW_WORDS);
+            object.cast::<Fields>().write(Fields { header, data, length, body: 0 });
+        }
+        Array(object.cast())
+    }
+
+    /// The borrow must end before another begins.
+    fn fields<'a>(self) -> &'a mut Fields {
+        // SAFETY: an `Array` refers to a whole array, and no method here holds two borrows.
+        unsafe { &mut *self.0 }
+    }
+
+    pub fn object(self) -> *mut u64 {
+        self.0.cast()
+    }
+
+    pub fn value(self) -> Value {
+        Value::pointer(self.object(), Class::Object)
+    }
+
+    pub fn flavour(self) -> u32 {
+        self.fields().header.info()
+    }
+
+    /// How many elements it was made with.
+    pub fn own_length(self) -> usize {
+        self.fields().header.count() - RAW_WORDS
+    }
+
+    /// The number of its parameters, if it is a lambda.
+    pub fn arity(self) -> Option<usize> {
+        (self.flavour() >= LAMBDA).then(|| self.fields().data as usize >> 1)
+    }
+
+    pub fn body_address(self) -> *mut Body {
+        (self.fields().body & !IS_SPARSE) as *mut Body
+    }
+
+    /// The borrow must end before another begins.
+    fn body<'a>(self) -> Option<&'a mut Body> {
+        // SAFETY: a body lives as long as its array, and no method here holds two borrows.
+        unsafe { self.body_address().as_mut() }
+    }
+
+    fn body_or_new<'a>(self, owners: &mut Owners) -> &'a mut Body {
+        self.body().unwrap_or_else(|| {
+            let body = Box::leak(Box::new(Body {
+                identity: owners.next_identity(),
+                dense: Cells::Few(Vec::new()),
+                sparse: Vec::new(),
+                positions: FxHashMap::default(),
+                key_bytes: 0,
+                review_at: 0,
+            }));
+            self.fields().body = std::ptr::from_mut(body) as usize;
+            owners.adopt(self, body.bytes());
+            body
+        })
+    }
+
+    pub fn identity(self, owners: &mut Owners) -> u64 {
+        self.body_or_new(owners).identity
+    }
+
+    /// Mends the address of its dense elements, after the collector has moved it.
+    pub fn settle(self) {
+        if self.arity().is_none() && self.body().is_none_or(|body| body.dense.len() == 0) {
+            self.fields().data = self.object().wrapping_add(1 + RAW_WORDS).cast();
+        }
+    }
+
+    /// The borrow must end before the array is changed.
+    pub fn dense<'a>(self) -> &'a mut [Value] {
+        match self.fields() {
+            Fields { length: 0, .. } => &mut [],
+            // SAFETY: so many values lie at `data`.
+            fields => unsafe { std::slice::from_raw_parts_mut(fields.data, fields.length) },
+        }
+    }
+
+    /// The borrow must end before the array is changed.
+    pub fn sparse<'a>(self) -> &'a mut [Value] {
+        self.body().map_or(&mut [], |body| &mut body.sparse)
+    }
+
+    /// The borrow must end before the array is changed.
+    pub fn cell<'a>(self, cell: Cell) -> Option<&'a mut Value> {
+        match cell {
+            Cell::Dense(index) => self.dense().get_mut(index),
+            Cell::Sparse(position) => self.sparse().get_mut(position),
+        }
+    }
+
+    #[inline]
+    fn find(self, key: &Key) -> Option<Cell> {
+        match key.as_natural() {
+            Some(index) if index < self.fields().length => Some(Cell::Dense(index)),
+            _ => self.body()?.positions.get(key).copied().map(Cell::Sparse),
+        }
+    }
+
+    /// The element, or [`ABSENT`] if it is for the lambda to compute.
+    #[inline]
+    pub fn get(self, key: &Key) -> Value {
+        let found = self.find(key).and_then(|cell| self.cell(cell)).copied();
+        found.unwrap_or(if self.arity().is_some() { ABSENT } else { Value::ZERO })
+    }
+
+    /// Nothing moves.
+    #[inline]
+    pub fn set(self, key: &Key, value: Value, owners: &mut Owners) -> Result<(), Stop> {
+        let Some(cell) = self.find(key) else { return self.add(key, value, owners) };
+        self.fill(cell, value, owners);
+        Ok(())
+    }
+
+    #[inline]
+    fn fill(self, cell: Cell, value: Value, owners: &mut Owners) {
+        if let Some(slot) = self.cell(cell) {
+            *slot = value;
+            owners.note(self, cell, value);
+        }
+    }
+
+    fn add(self, key: &Key, value: Value, owners: &mut Owners) -> Result<(), Stop> {
+        let (length, can_grow) = (self.fields().length, self.arity().is_none());
+        if let Some(index) = key.as_natural().filter(|index| can_grow && index - length < SPACING) {
+            self.grow((index + 1).max(length + length / 2 + 7), owners)?;
+            self.fill(Cell::Dense(index), value, owners);
+        } else if !key.is_unequal() && (value != Value::ZERO || !can_grow) {
+            let before = self.body_or_new(owners).bytes();
+            self.add_sparse(key.clone(), value, owners);
+            let body = self.body_or_new(owners);
+            owners.resized(before, body.bytes());
+            if can_grow && body.sparse.len() >= body.review_at {
+                self.review(owners)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_sparse(self, key: Key, value: Value, owners: &mut Owners) {
+        let body = self.body_or_new(owners);
+        let position = body.sparse.len();
+        body.key_bytes += key.bytes();
+        body.positions.insert(key, position);
+        body.sparse.push(value);
+        self.fields().body |= IS_SPARSE;
+        owners.note(self, Cell::Sparse(position), value);
+    }
+
+    /// Grows over the longest range of indices that is used densely enough.
+    fn review(self, owners: &mut Owners) -> Result<(), Stop> {
+        let (length, body) = (self.fields().length, self.body_or_new(owners));
+        let mut indices: Vec<usize> = body.positions.keys().filter_map(Key::as_natural).collect();
+        indices.sort_unstable();
+        body.review_at = 2 * body.sparse.len() + 16;
+        let is_dense = |&(before, &index): &(usize, &usize)| index - length <= before * SPACING;
+        match indices.iter().enumerate().rfind(is_dense) {
+            Some((_, &last)) => self.grow((last + 1).max(length + length / 2), owners),
+            None => Ok(()),
+        }
+    }
+
+    /// Makes the dense part this long, which is longer than it is.
+    pub fn grow(self, length: usize, owners: &mut Owners) -> Result<(), Stop> {
+        let body = self.body_or_new(owners);
+        let before = body.bytes();
+        if body.dense.len() == 0 {
+            body.dense = Cells::Few(self.dense().to_vec());
+        }
+        body.dense.grow(length)?;
+        (self.fields().data, self.fields().length) = (body.dense.start(), length);
+        let is_taken_in = |key: &Key| key.as_natural().filter(|&index| index < length);
+        if body.positions.keys().any(|key| is_taken_in(key).is_some()) {
+            let (positions, values) =
+                (std::mem::take(&mut body.positions), std::mem::take(&mut body.sparse));
+            body.key_bytes = 0;
+            self.fields().body &= !IS_SPARSE;
+            for (key, position) in positions {
+                match is_taken_in(&key) {
+                    Some(index) => self.fill(Cell::Dense(index), values[position], owners),
+                    None => self.add_sparse(key, values[position], owners),
+                }
+            }
+        }
+        let body = self.body_or_new(owners);
+        body.review_at = 2 * body.sparse.len() + 16;
+        owners.resized(before, body.bytes());
+        Ok(())
+    }
+}

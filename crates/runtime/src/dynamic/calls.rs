@@ -1,0 +1,182 @@
+//! The routines of dynamically typed programs. They are unsafe for the reason that
+//! [`crate::calls`] gives.
+
+use super::array::{ABSENT, Array, Cell};
+use super::layout::{self, BRACES, PLAIN, STRING};
+use super::pointers::{Thing, indices, look};
+use super::{Channel, Operator, Reason};
+use crate::calls::Outcome;
+use crate::{Machine, Stop, Value};
+
+/// An array has at most so many elements in its own object, unless it is a brace value.
+const MOST_OWN: usize = 256;
+
+/// Collects if much has gathered outside the heap, which also holds the run to its limit.
+#[inline]
+fn keep_in_bounds(machine: &mut Machine, held: &mut [Value]) -> Result<(), Stop> {
+    if machine.heap.owners.wants_collection() || machine.dynamic.has_grown() {
+        machine.collect(0, held)?;
+    }
+    Ok(())
+}
+
+pub(crate) unsafe fn operate(
+    machine: &mut Machine,
+    operator: u64,
+    a: Value,
+    b: Value,
+    place: u64,
+) -> Outcome {
+    let result =
+        machine.operate(Operator::ALL[operator as usize], a, b).map_err(|stop| stop.at(place))?;
+    machine.value(result).map(Value::bits)
+}
+
+fn zeros(
+    machine: &mut Machine,
+    flavour: u32,
+    length: usize,
+    held: &mut [Value],
+) -> Result<Array, Stop> {
+    let is_own = length <= MOST_OWN || flavour == BRACES;
+    if !is_own {
+        keep_in_bounds(machine, held)?;
+    }
+    let header = layout::array(flavour, if is_own { length } else { 0 });
+    // SAFETY: the object has the room that its header asks for.
+    let array = unsafe { Array::write(machine.allocate(header.words(), held)?, header) };
+    if !is_own {
+        array.grow(length, &mut machine.heap.owners)?;
+    }
+    Ok(array)
+}
+
+pub(crate) unsafe fn new_array(machine: &mut Machine, flavour: u64, length: u64) -> Outcome {
+    Ok(zeros(machine, flavour as u32, length as usize, &mut [])?.value().bits())
+}
+
+pub(crate) unsafe fn new_string(machine: &mut Machine, codes: Value) -> Outcome {
+    let (length, mut held) = (indices(&codes).len(), [codes]);
+    let string = zeros(machine, STRING, length, &mut held)?;
+    string.dense().copy_from_slice(indices(&held[0]));
+    Ok(string.value().bits())
+}
+
+pub(crate) unsafe fn copy_array(machine: &mut Machine, array: Value) -> Outcome {
+    // SAFETY: the value is a live array, and is held while the copy is allocated.
+    let elements = |array: Value| unsafe { Array::at(array.object()) }.dense();
+    let mut held = [array];
+    let copy = zeros(machine, PLAIN, elements(array).len(), &mut held)?;
+    copy.dense().copy_from_slice(elements(held[0]));
+    Ok(copy.value().bits())
+}
+
+pub(crate) unsafe fn locate(
+    machine: &mut Machine,
+    base: Value,
+    index: Value,
+    place: u64,
+) -> Outcome {
+    let pointer = machine.locate(base, index).map_err(|stop| stop.at(place))?;
+    machine.value(pointer).map(Value::bits)
+}
+
+pub(crate) unsafe fn fetch(
+    machine: &mut Machine,
+    base: Value,
+    index: Value,
+    environment: Value,
+    place: u64,
+) -> Outcome {
+    let (array, key) = machine.element(base, index, environment).map_err(|stop| stop.at(place))?;
+    let element = array.get(&key);
+    if element != ABSENT {
+        return Ok(element.bits());
+    }
+    let [lambda, index] = match machine.locate(base, index)? {
+        Thing::Element(_, index) => machine.with_index(array, &index)?,
+        Thing::Keyed(_, index) => [array.value(), index],
+        Thing::Number(_) | Thing::Variable(_) => unreachable!("only a lambda lacks an element"),
+    };
+    machine.pair(lambda, index).map(Value::bits)
+}
+
+pub(crate) unsafe fn assign(
+    machine: &mut Machine,
+    base: Value,
+    index: Value,
+    value: Value,
+    environment: Value,
+    place: u64,
+) -> Outcome {
+    let (array, key) = machine.element(base, index, environment).map_err(|stop| stop.at(place))?;
+    machine.dynamic.trail.record(array, &key);
+    array.set(&key, value, &mut machine.heap.owners)?;
+    keep_in_bounds(machine, &mut []).map(|()| 0)
+}
+
+pub(crate) unsafe fn stored(
+    machine: &mut Machine,
+    array: Value,
+    index: u64,
+    value: Value,
+) -> Outcome {
+    // SAFETY: the value is a live array.
+    let array = unsafe { Array::at(array.object()) };
+    machine.heap.owners.note(array, Cell::Dense(index as usize), value);
+    keep_in_bounds(machine, &mut []).map(|()| 0)
+}
+
+pub(crate) unsafe fn channel(machine: &mut Machine, name: Value, place: u64) -> Outcome {
+    let name = look(&name).and_then(|look| look.channel()).map_err(|mistake| mistake.at(place))?;
+    Ok(machine.dynamic.scheduler.channel(name).0 as u64)
+}
+
+pub(crate) unsafe fn send(
+    machine: &mut Machine,
+    channel: u64,
+    value: Value,
+    place: u64,
+) -> Outcome {
+    let channel = Channel(channel as usize);
+    if channel == Channel::STDOUT {
+        let written = machine.dynamic.ports.write(value, look, machine.host);
+        return written.map(|()| 0).map_err(|stop| stop.at(place));
+    }
+    let is_held = machine.dynamic.scheduler.put(channel, value);
+    keep_in_bounds(machine, &mut []).map(|()| is_held.into())
+}
+
+pub(crate) unsafe fn can_receive(machine: &mut Machine, channel: u64) -> Outcome {
+    let channel = Channel(channel as usize);
+    Ok((channel == Channel::STDIN || machine.dynamic.scheduler.can_get(channel)).into())
+}
+
+pub(crate) unsafe fn receive(machine: &mut Machine, channel: u64, place: u64) -> Outcome {
+    let channel = Channel(channel as usize);
+    if channel != Channel::STDIN {
+        return Ok(machine.dynamic.scheduler.get(channel).unwrap_or(Value::ZERO).bits());
+    }
+    let number = machine.dynamic.ports.read(&mut machine.input, machine.host);
+    machine.value(Thing::Number(number.map_err(|stop| stop.at(place))?)).map(Value::bits)
+}
+
+pub(crate) unsafe fn is_alone(machine: &mut Machine) -> Outcome {
+    Ok(machine.dynamic.scheduler.is_alone().into())
+}
+
+pub(crate) unsafe fn hand_over(
+    machine: &mut Machine,
+    reason: u64,
+    channel: u64,
+    place: u64,
+    frame: Value,
+) -> Outcome {
+    let (reason, channel) = (Reason::ALL[reason as usize], Channel(channel as usize));
+    let mut next =
+        [machine.dynamic.hand_over(reason, channel, (frame, place), &mut machine.heap.owners)?];
+    if machine.heap.owners.wants_collection() {
+        machine.collect(0, &mut next)?;
+    }
+    Ok(next[0].bits())
+}
