@@ -119,7 +119,7 @@ pub struct MacroData {
 
 pub struct Parameter {
     pub name: String,
-/// Whether its argument must be an L-expression.
+    /// Whether its argument must be an L-expression.
     pub is_written: bool,
 }
 

@@ -5,6 +5,7 @@
 mod fcl;
 mod flic;
 mod flow;
+mod jolt;
 mod lucid;
 
 use std::sync::mpsc::{self, RecvTimeoutError};

@@ -1,0 +1,106 @@
+//! Generated JOLT programs print the same on both engines, and keep the post's laws.
+
+mod generator;
+mod laws;
+
+use quartet_jolt::arguments::{self, Argument};
+use quartet_jolt::{Program, reference};
+use quartet_runtime::dynamic::Mistake;
+use quartet_runtime::printer::Style;
+use quartet_runtime::{Fault, Input, MemoryHost, Settings, Stats, Stop, Surroundings};
+use quartet_source::{Diagnostics, Source};
+
+use crate::{compile, seeds, watched};
+use generator::{Dialect, Generator};
+
+const MOST_STEPS: usize = 300_000;
+const TAKE: Option<usize> = Some(40);
+const INPUT: &[u8] = b"3 -1 2.5 100000000000000000000 7 0 1 2 3 4 5";
+
+/// What was printed, and why the run failed if it did.
+type Outcome = (String, Option<Mistake>);
+
+fn outcome(host: MemoryHost, stop: Option<Stop>) -> Option<Outcome> {
+    let mistake = match stop {
+        None | Some(Stop::Output(None)) => None,
+        // The engines number their places differently.
+        Some(Stop::Failed { fault: Fault::Mistake(Mistake::Deadlock(places)), .. }) => {
+            Some(Mistake::Deadlock(vec![0; places.len()]))
+        }
+        Some(Stop::Failed { fault: Fault::Mistake(mistake), .. }) => Some(mistake),
+        Some(_) => return None,
+    };
+    Some((host.output, mistake))
+}
+
+/// `None` if the run takes too long, or too much.
+fn on_the_machine(program: &Program, arguments: &[Argument]) -> Option<Outcome> {
+    let (mut host, input) = (MemoryHost::default(), Input::between_spaces(INPUT, 1 << 20));
+    let surroundings = reference::Surroundings {
+        arguments,
+        input,
+        host: &mut host,
+        take: TAKE,
+        max_memory: 1 << 20,
+    };
+    let mut machine = reference::Machine::new(program, surroundings);
+    let stop = (0..MOST_STEPS).find_map(|_| machine.step().err())?;
+    drop(machine);
+    outcome(host, Some(stop))
+}
+
+/// The outcome on which both engines agree, unless the run is too long to try.
+fn agreed(text: &str, stress: bool) -> Option<Outcome> {
+    watched(text, || {
+        let arguments = arguments::read(&["n=3", "h=0.25", "w=word"].map(String::from)).ok()?;
+        let mut diagnostics = Diagnostics::default();
+        let program = quartet_jolt::read(&Source::new("test", text), &arguments, &mut diagnostics);
+        let program = program.unwrap_or_else(|| panic!("{:?}", diagnostics.into_sorted()));
+        let expected = on_the_machine(&program, &arguments)?;
+
+        let executable = compile(quartet_jolt::lower(&program, &arguments).0);
+        let mut host = MemoryHost::default();
+        let surroundings = Surroundings {
+            arguments: &arguments.iter().map(Argument::object).collect::<Vec<_>>(),
+            input: Input::between_spaces(INPUT, 1 << 20),
+            host: &mut host,
+            style: Style { take: TAKE, ..Style::default() },
+        };
+        let result = executable.run(
+            surroundings,
+            Settings { max_memory: 64 << 20, stress },
+            &mut Stats::default(),
+        );
+        assert_eq!(outcome(host, result.err()).as_ref(), Some(&expected));
+        Some(expected)
+    })
+}
+
+fn engines_agree(dialect: Dialect) {
+    let all = seeds(150);
+    let outcomes = all
+        .clone()
+        .filter_map(|seed| agreed(&Generator::new(seed, dialect).program(), seed % 2 == 0));
+    let finished = outcomes.filter(|(_, mistake)| mistake.is_none()).count();
+    assert!(finished * 3 >= all.count() - 1, "only {finished} programs ran to their ends");
+}
+
+#[test]
+fn engines_agree_on_labels_macros_and_pointers() {
+    engines_agree(Dialect::Core);
+}
+
+#[test]
+fn engines_agree_on_lambdas() {
+    engines_agree(Dialect::Functional);
+}
+
+#[test]
+fn engines_agree_on_components_and_their_schedule() {
+    engines_agree(Dialect::Concurrent);
+}
+
+#[test]
+fn engines_agree_on_choice() {
+    engines_agree(Dialect::Choice);
+}
