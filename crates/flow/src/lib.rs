@@ -30,8 +30,8 @@ pub use quartet_runtime::integer::{Arith, Bitwise};
 use analysis::calls::CallGraph;
 use analysis::cfg::Cfg;
 use passes::{
-    delay, demote, expand, hoist, inline, promote, reassociate, rotate, simplify, split, ssa,
-    version,
+    delay, demote, expand, hoist, inline, isolate, promote, reassociate, rotate, simplify, split,
+    ssa, tighten, version,
 };
 
 /// Takes a module from [`Form::Exact`] to [`Form::Machine`].
@@ -63,6 +63,9 @@ pub fn optimise(module: &mut Module) {
             continue;
         }
         simplify::run(function);
+        if !is_lazy {
+            isolate::run(function);
+        }
         for version in version::run(module, id, &mut budget) {
             let function = &mut module.functions[version];
             if may_use_globals {
@@ -85,5 +88,6 @@ fn finish(function: &mut Function) {
         hoist::run(function);
         rotate::run(function);
         delay::run(function);
+        tighten::run(function);
     }
 }

@@ -21,12 +21,14 @@ pub enum Op {
     ReturnsToUpdater,
     Runtime(Routine),
 
-    // Exact integers and structures. `expand` removes the first six.
+    // Exact integers and structures. `expand` removes the first seven.
     /// Fails at the instruction's place on what is no integer. A divisor is not 0.
     Exact(Arith),
     ExactCompare(Cond),
     /// On two integers. A shift is not negative.
     ExactBits(Bitwise),
+    /// The operand, which is known to be an integer below 2 to this power in size, and so small.
+    Bounded(u32),
     /// The word for an integer from 0 to 2⁶² - 1. For any other, some word outside that range.
     Index,
     /// Whether any two values have the same structure.
@@ -52,8 +54,13 @@ pub enum Op {
 
     /// Whether the object is in the nursery, so that the collector need not be told of a store.
     IsYoung,
-    /// A field of an object that holds a word, and may change.
+    /// A field of an object that holds a word. Only a call or a collection changes it. It may be
+    /// read early, wherever its operand is defined.
     RawField(u32),
+    /// The same for a field that holds a number of values, which is below 2⁴⁸.
+    Length(u32),
+    /// The operand, as a value that is defined only from here on.
+    Pin,
     /// Given the address of some values and an index: that value. The address lasts until the next
     /// call or allocation.
     Element,
@@ -72,6 +79,8 @@ pub enum Op {
 
     // Words.
     Word(WordOp),
+    /// A copy that the register allocator does not see through.
+    Duplicate,
     Compare(Cond),
     /// Wraps like [`Op::Word`], and lets [`Op::Overflowed`] ask whether it did.
     Flagged(Arith),
@@ -177,7 +186,8 @@ impl Op {
             Op::Runtime(routine) => (routine.signature().params, routine.signature().result),
             Op::Constant(_) => (&[], Value),
             Op::Exact(_) | Op::ExactBits(_) | Op::Pair => (&[Value, Value], Value),
-            Op::Index | Op::IsYoung | Op::RawField(_) => (&[Value], Word),
+            Op::Pin | Op::Bounded(_) => (&[Value], Value),
+            Op::Index | Op::IsYoung | Op::RawField(_) | Op::Length(_) => (&[Value], Word),
             Op::Element => (&[Word, Word], Value),
             Op::SetElement => (&[Word, Word, Value], Unit),
             Op::ExactCompare(_) | Op::Equal | Op::Identical => (&[Value, Value], Word),
@@ -186,7 +196,7 @@ impl Op {
             Op::Field(..) => (&[Value], Value),
             Op::Tag | Op::FromBits => (&[Word], Value),
             Op::Word(_) | Op::Compare(_) | Op::Flagged(_) | Op::Checked(_) => (&[Word, Word], Word),
-            Op::Overflowed | Op::Within(..) | Op::Assume(..) => (&[Word], Word),
+            Op::Duplicate | Op::Overflowed | Op::Within(..) | Op::Assume(..) => (&[Word], Word),
             Op::Guard => (&[Word], Unit),
         })
     }
@@ -198,6 +208,7 @@ impl Op {
             Op::Exact(_)
                 | Op::ExactCompare(_)
                 | Op::ExactBits(_)
+                | Op::Bounded(_)
                 | Op::Index
                 | Op::Equal
                 | Op::ExpectInteger
@@ -243,6 +254,7 @@ impl Op {
                     | Op::Header(_)
                     | Op::IsYoung
                     | Op::RawField(_)
+                    | Op::Length(_)
                     | Op::Element
                     | Op::Is(Class::Suspension)
                     | Op::Checkpoint(_)

@@ -97,6 +97,8 @@ impl<'a> Printer<'a> {
 
             Op::ExactBits(op) => format!("exact.{}", spelling(op)),
             Op::RawField(index) => format!("raw_field.{index}"),
+            Op::Length(index) => format!("length.{index}"),
+            Op::Bounded(bits) => format!("bounded.{bits}"),
             Op::Is(class) => format!("is_{}", spelling(class)),
             Op::Field(_, index) => format!("field.{index}"),
             Op::Word(op) => spelling(op),

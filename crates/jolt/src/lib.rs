@@ -46,7 +46,7 @@ fn analyse(program: &Program, arguments: &[Argument]) -> (ir::Code, kinds::Analy
     (code, analysis)
 }
 
-/// A module that takes arguments of the same names and kinds as these, and the places of its
+/// A module that takes arguments of the same names, kinds and rough sizes as these, and the places of its
 /// failures.
 pub fn lower(program: &Program, arguments: &[Argument]) -> (Module, Places) {
     let (code, analysis) = analyse(program, arguments);

@@ -81,7 +81,8 @@ pub enum Callee {
     Function(FuncId),
     /// Records where the stack ends, for the collector, and calls this routine.
     Gate(Routine),
-    /// A gate for rare paths, which leaves all registers alone. Its result is left in the machine.
+    /// A gate for rare paths, which leaves all registers alone. Its arguments and its result go
+    /// through the machine's mailbox, since a claim on any register would upset the usual path.
     Shield(Routine),
     /// What the runtime calls.
     Start,
@@ -148,9 +149,7 @@ impl Unit<'_> {
                     call_conv: CallConv::Tail,
                 }
             }
-            Callee::Shield(routine) => {
-                words_signature(CallConv::PreserveAll, routine.signature().params.len(), 0)
-            }
+            Callee::Shield(_) => words_signature(CallConv::PreserveAll, 0, 0),
             Callee::Gate(routine) => {
                 words_signature(CallConv::Tail, routine.signature().params.len(), 1)
             }

@@ -3,7 +3,7 @@
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder};
-use quartet_runtime::{Routine, Type, offset};
+use quartet_runtime::{Routine, offset};
 
 use crate::abi::{self, Callee, Unit};
 
@@ -27,18 +27,24 @@ pub fn function(
 /// The gate's frame record holds its caller's frame and return address, from which the collector
 /// finds every frame with values in it.
 pub fn gate(unit: &Unit, callee: Callee, routine: Routine) -> ir::Function {
-    function(unit, callee, |mut cursor, params| {
+    function(unit, callee, |mut cursor, mut params| {
+        let is_shield = matches!(callee, Callee::Shield(_));
+        if is_shield {
+            params.extend(
+                (0..routine.signature().params.len())
+                    .map(|index| abi::load_field(&mut cursor, offset::mailbox(index))),
+            );
+        }
         if routine.signature().collects {
             let frame = cursor.ins().get_frame_pointer(I64);
             abi::store_field(&mut cursor, offset::EXIT_FRAME, frame);
         }
         let call = unit.target.call_routine(&mut cursor, routine, &params);
-        let result = [cursor.func.dfg.first_result(call)];
-        let count = cursor.func.signature.returns.len();
-        if count == 0 && routine.signature().result != Type::Unit {
-            abi::store_field(&mut cursor, offset::ANSWER, result[0]);
+        let result = cursor.func.dfg.first_result(call);
+        if is_shield {
+            abi::store_field(&mut cursor, offset::mailbox(0), result);
         }
-        cursor.ins().return_(&result[..count]);
+        cursor.ins().return_((!is_shield).then_some(result).as_slice());
     })
 }
 

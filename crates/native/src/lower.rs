@@ -254,7 +254,7 @@ impl Lowering<'_> {
             }
             Op::Runtime(routine) if self.is_cold && routine.backs_hot_code() => {
                 self.call(Callee::Shield(routine), &args, live);
-                abi::load_field(&mut self.cursor, offset::ANSWER)
+                abi::load_field(&mut self.cursor, offset::mailbox(0))
             }
             Op::Runtime(routine) if routine.signature().collects => {
                 return self.call(Callee::Gate(routine), &args, live);
@@ -294,9 +294,14 @@ impl Lowering<'_> {
     fn call(
         &mut self,
         callee: Callee,
-        args: &[ir::Value],
+        mut args: &[ir::Value],
         live: Option<&[Reg]>,
     ) -> Option<ir::Value> {
+        if let Callee::Shield(_) = callee {
+            for (index, &arg) in std::mem::take(&mut args).iter().enumerate() {
+                abi::store_field(&mut self.cursor, offset::mailbox(index), arg);
+            }
+        }
         let callee = self.import(callee);
         self.calling(live, |cursor| cursor.ins().call(callee, args))
     }

@@ -20,7 +20,7 @@ pub fn field_offset(class: Class, index: u32) -> i64 {
 /// Returns the result, if there is one.
 pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Value> {
     Some(match inst.op {
-        Op::Copy | Op::Bits | Op::FromBits => args[0],
+        Op::Copy | Op::Pin | Op::Bits | Op::FromBits => args[0],
         Op::Select => cursor.ins().select(args[0], args[1], args[2]),
         Op::Identical => compare(cursor, Cond::Eq, args[0], args[1]),
         Op::Is(class) => {
@@ -36,7 +36,7 @@ pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Va
         Op::Field(class, index) => {
             cursor.ins().load(I64, MEMORY, args[0], field_offset(class, index) as i32)
         }
-        Op::RawField(index) => {
+        Op::RawField(index) | Op::Length(index) => {
             cursor.ins().load(I64, MEMORY, args[0], field_offset(Class::Object, index) as i32)
         }
         Op::Element => {
@@ -71,6 +71,7 @@ pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Va
             );
             compare(cursor, Cond::AtMost, distance, length)
         }
+        Op::Duplicate => cursor.ins().iadd_imm_u(args[0], 0),
         Op::Tag => cursor.ins().iadd(args[0], args[0]),
         Op::Untag => cursor.ins().sshr_imm_u(args[0], 1),
         Op::Word(WordOp::Mul) if let Some(product) = scaled(cursor, args[0], inst.args[1]) => {

@@ -72,8 +72,8 @@ pub struct Machine<'a> {
     exit_frame: *mut usize,
     updater_start: usize,
     updater_length: usize,
-    /// The result of a routine for which every register was saved.
-    answer: u64,
+    /// The arguments of a routine that leaves all registers alone, and then its result.
+    mailbox: [u64; 5],
     pub(crate) heap: Heap,
     routines: [usize; Routine::COUNT],
     /// Directly after the machine.
@@ -104,7 +104,7 @@ pub mod offset {
     pub const EXIT_FRAME: usize = offset_of!(Machine, exit_frame);
     pub const UPDATER_START: usize = offset_of!(Machine, updater_start);
     pub const UPDATER_LENGTH: usize = offset_of!(Machine, updater_length);
-    pub const ANSWER: usize = offset_of!(Machine, answer);
+
     pub const HEAP_TOP: usize = offset_of!(Machine, heap.nursery.top);
     pub const HEAP_LIMIT: usize = offset_of!(Machine, heap.nursery.limit);
     pub const NURSERY_START: usize = offset_of!(Machine, heap.nursery.start);
@@ -112,6 +112,10 @@ pub mod offset {
 
     pub fn slot(index: usize) -> usize {
         size_of::<Machine>() + index * size_of::<u64>()
+    }
+
+    pub fn mailbox(index: usize) -> usize {
+        offset_of!(Machine, mailbox) + index * size_of::<u64>()
     }
 
     pub fn routine(routine: Routine) -> usize {
@@ -144,7 +148,7 @@ impl<'a> Machine<'a> {
             exit_frame: ptr::null_mut(),
             updater_start: code + program.updater.start,
             updater_length: program.updater.len(),
-            answer: 0,
+            mailbox: [0; 5],
             heap: Heap::new(settings.max_memory, settings.stress)?,
             routines: Routine::addresses(),
             slots: home.wrapping_add(1).cast(),

@@ -18,7 +18,18 @@ pub struct Cfg {
 
 impl Cfg {
     pub fn new(function: &Function) -> Cfg {
-        let successors = |block: Block| function.blocks[block].terminator.successors().rev();
+        Cfg::through(function, |_| true)
+    }
+
+    /// As if there were no cold blocks.
+    pub fn without_cold(function: &Function) -> Cfg {
+        Cfg::through(function, |block| !function.blocks[block].cold)
+    }
+
+    fn through(function: &Function, counts: impl Fn(Block) -> bool) -> Cfg {
+        let successors = |block: Block| {
+            function.blocks[block].terminator.successors().rev().filter(|&next| counts(next))
+        };
         let mut seen = function.per_block(false);
         let mut search = vec![(Function::ENTRY, Function::ENTRY)];
         let mut order = Vec::with_capacity(function.blocks.len());

@@ -117,6 +117,7 @@ impl Interval {
                 b.meet(Interval { low: a.low + gap, ..b }),
             )
         };
+        const NATURAL: Interval = Interval::new(0, i64::MAX);
         let swapped = |(a, b)| (b, a);
         match cond {
             Cond::Eq => (self.meet(other), self.meet(other)),
@@ -125,6 +126,8 @@ impl Interval {
             Cond::Le => ordered(self, other, 0),
             Cond::Gt => swapped(ordered(other, self, 1)),
             Cond::Ge => swapped(ordered(other, self, 0)),
+            Cond::AtMost if other.low >= 0 => ordered(self.meet(NATURAL), other, 0),
+            Cond::Above if self.low >= 0 => swapped(ordered(other.meet(NATURAL), self, 1)),
             Cond::AtMost | Cond::Above => (self, other),
         }
     }
@@ -207,7 +210,16 @@ mod tests {
     fn a_condition_keeps_the_numbers_that_satisfy_it() {
         for (left, a) in samples() {
             for (right, b) in samples() {
-                let conds = [Cond::Eq, Cond::Ne, Cond::Lt, Cond::Le, Cond::Gt, Cond::Ge];
+                let conds = [
+                    Cond::Eq,
+                    Cond::Ne,
+                    Cond::Lt,
+                    Cond::Le,
+                    Cond::Gt,
+                    Cond::Ge,
+                    Cond::AtMost,
+                    Cond::Above,
+                ];
                 for cond in conds.into_iter().filter(|cond| cond.holds(a, b)) {
                     let (left, right) = left.given(cond, right);
                     assert!(left.contains(a.into()) && right.contains(b.into()));

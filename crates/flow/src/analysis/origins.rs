@@ -46,7 +46,7 @@ pub fn origins(
     for inst in function.insts() {
         origins[inst.dest] = match inst.op {
             op if op.computes() => Origin::ARITHMETIC,
-            Op::Tag => Origin::WORD,
+            Op::Tag | Op::Bounded(_) => Origin::WORD,
             Op::Constant(id) if constant_word(&constants[id]).is_some() => Origin::WORD,
             Op::Constant(_) | Op::Pair | Op::New(_) => Origin::OTHER,
             _ => Origin::UNKNOWN,

@@ -273,6 +273,7 @@ fn result(op: Op, args: &[Interval]) -> Interval {
         _ if args.iter().any(|arg| arg.is_empty()) => Interval::EMPTY,
         (Op::Copy, &[a]) => a,
         (Op::Untag, _) => Interval::SMALL,
+        (Op::Length(_), _) => Interval::new(0, 1 << 48),
         (Op::Assume(low, high), _) => Interval::new(low, high),
         (Op::Checked(arith), &[a, b]) => a.apply(arith, b).meet(Interval::WORD),
         (Op::Compare(cond), &[a, b]) => {

@@ -123,7 +123,7 @@ impl Definitions {
             }
             (Op::Is(class), Operand::Value(value)) => truth(value.is(class)),
             (Op::Is(class), _) => match maker? {
-                Op::Tag => truth(class == Class::Small),
+                Op::Tag | Op::Bounded(_) => truth(class == Class::Small),
                 Op::Pair => truth(class == Class::Pair),
                 Op::New(header) if header.class() != Class::Suspension => {
                     truth(class == header.class())
@@ -135,6 +135,7 @@ impl Definitions {
                 operand(self.of(a)?.1[index as usize])
             }
             (Op::ToFloat, Operand::Word(word)) => operand(Operand::Float((word as f64).to_bits())),
+            (Op::Bounded(_), Operand::Value(_)) => operand(a),
             (Op::FloatField, _) => operand(self.operand_of(a, Op::New(Header::FLOAT))?),
             (Op::Tag, Operand::Word(word)) => small(word),
             (Op::Tag, _) => operand(self.operand_of(a, Op::Untag)?),

@@ -2,29 +2,43 @@
 //!
 //! An instruction that cannot fail moves out of the innermost loop around it, and then out of the
 //! next, as long as its operands are defined outside. It lands at the end of the immediate
-//! dominator of the last loop's header. Only natural loops count: those that have one way in.
+//! dominator of the last loop's header. Only natural loops count.
+//! A field that only calls can change moves out of one loop, if that has none.
 
 use index_vec::IndexVec;
 
+use rustc_hash::FxHashMap;
+
+use super::substitution::Substitution;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
-use crate::{Block, Function, Inst, Op, Reg};
+use crate::analysis::natural::{innermost_headers, quiet_loops};
+use crate::{Block, Function, Inst, Op, Operand, Reg};
 
 /// Each word that is hoisted takes a register for the whole loop.
-const MOST_FOR_ONE_LOOP: usize = 6;
+const MOST_FOR_ONE_LOOP: usize = 8;
 
 pub fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
     let dominators = Dominators::new(function, &cfg);
     let headers = innermost_headers(function, &cfg, &dominators);
+    let is_quiet = quiet_loops(function, &cfg, &headers, &dominators);
     let mut homes: IndexVec<Reg, Block> = function.per_reg(Function::ENTRY);
     let mut hoisted = function.per_block(0);
+    let (mut fields, mut substitution) = (FxHashMap::default(), Substitution::new(function));
     for &block in &cfg.order {
         function.blocks[block].params.iter().for_each(|&param| homes[param] = block);
         for inst in std::mem::take(&mut function.blocks[block].insts) {
+            let is_field = matches!(inst.op, Op::RawField(_) | Op::Length(_));
+            let field = is_field.then(|| (headers[block], inst.op, inst.args[0]));
+            if let Some(&earlier) = field.and_then(|field| fields.get(&field)) {
+                substitution.set(inst.dest, Operand::Reg(earlier));
+                homes[inst.dest] = homes[earlier];
+                continue;
+            }
             let mut home = block;
-            while let Some(header) =
-                headers[home].filter(|_| can_move(&inst) && !function.blocks[block].cold)
+            while let Some(header) = headers[home].filter(|_| !function.blocks[block].cold)
+                && (can_move(&inst) || is_field && home == block && is_quiet[header])
                 && hoisted[header] < MOST_FOR_ONE_LOOP
                 && inst
                     .args
@@ -35,10 +49,12 @@ pub fn run(function: &mut Function) {
                 hoisted[header] += 1;
                 home = dominators.parent[header];
             }
+            fields.extend(field.filter(|_| home != block).map(|field| (field, inst.dest)));
             homes[inst.dest] = home;
             function.blocks[home].insts.push(inst);
         }
     }
+    substitution.apply(function);
 }
 
 /// A comparison stays, so that it can fuse with its branch.
@@ -47,31 +63,4 @@ fn can_move(inst: &Inst) -> bool {
         Op::Word(op) => !op.divides(),
         op => matches!(op, Op::Tag | Op::Untag),
     }
-}
-
-/// The header of the innermost natural loop that each block is in.
-fn innermost_headers(
-    function: &Function,
-    cfg: &Cfg,
-    dominators: &Dominators,
-) -> IndexVec<Block, Option<Block>> {
-    let mut innermost = function.per_block(None);
-    // For a block in a loop that has been found, a header further out.
-    let mut outward: IndexVec<Block, Block> = function.blocks.indices().collect();
-    for &header in cfg.order.iter().rev() {
-        let mut pending: Vec<Block> =
-            cfg.latches(header).filter(|&latch| dominators.dominates(header, latch)).collect();
-        while let Some(mut block) = pending.pop() {
-            while outward[block] != block {
-                outward[block] = outward[outward[block]];
-                block = outward[block];
-            }
-            innermost[block].get_or_insert(header);
-            if block != header {
-                outward[block] = header;
-                pending.extend(&cfg.predecessors[block]);
-            }
-        }
-    }
-    innermost
 }

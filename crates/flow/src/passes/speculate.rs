@@ -22,6 +22,7 @@ use quartet_runtime::layout::{Class, SMALL_MAX, SMALL_MIN};
 
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
+use crate::analysis::expectations::Expectations;
 use crate::analysis::liveness::Liveness;
 use crate::analysis::origins::{Origin, constant_word, origins};
 use crate::{
@@ -31,6 +32,9 @@ use crate::{
 
 /// A product with a constant is kept this far inside a word, so that adding to it needs no guard.
 const HEADROOM: i64 = 1 << 40;
+
+/// A factor of an index is taken to be within this, so that the index needs no other guard.
+const LARGEST_STRIDE: i64 = (1 << 31) - 1;
 
 /// The most registers that the checkpoints of all blocks may hold.
 const MOST_STATE: usize = 3000;
@@ -63,16 +67,12 @@ pub fn run(general: &mut Function, constants: &IndexVec<Constant, Object>) -> Sp
     let forms = forms(general, &cfg, constants);
     let live_in = Liveness::new(general, &cfg).live_in(general.types.indices());
 
-    let mut divisors = general.per_reg(false);
-    let divisions =
-        general.insts().filter(|inst| matches!(inst.op, Op::Exact(arith) if arith.divides()));
-    divisions.filter_map(|inst| inst.args[1].reg()).for_each(|reg| divisors[reg] = true);
-
+    let expectations = Expectations::new(general);
     let mut fast = general.clone();
     let words = forms.iter().map(|&form| (form != Form::Same).then(|| fast.types.push(Type::Word)));
     let words = words.collect();
     let mut translator =
-        Translator { builder: Builder::new(&mut fast), forms, words, divisors, constants };
+        Translator { builder: Builder::new(&mut fast), forms, words, expectations, constants };
     let anchors = anchors(general, &cfg, &live_in);
     let states = general.blocks.indices().map(|block| {
         let effect = effect_before(general, &cfg, block);
@@ -143,7 +143,7 @@ enum Form {
 }
 
 fn needs_integers(op: Op) -> bool {
-    op.is_exact() && op != Op::Equal
+    op.is_exact() && !matches!(op, Op::Equal | Op::Bounded(_))
 }
 
 fn forms(
@@ -199,8 +199,7 @@ struct Translator<'a> {
     forms: IndexVec<Reg, Form>,
     /// The word that holds each register that is not [`Form::Same`].
     words: IndexVec<Reg, Option<Reg>>,
-    /// A divisor that is untagged before its loop is also taken to be positive, as nearly all are.
-    divisors: IndexVec<Reg, bool>,
+    expectations: Expectations,
     constants: &'a IndexVec<Constant, Object>,
 }
 
@@ -263,10 +262,17 @@ impl Translator<'_> {
     fn untag_if_wanted(&mut self, reg: Reg) {
         if let (Form::Untagged, Some(word)) = (self.forms[reg], self.words[reg]) {
             let untagged = self.untag(reg.into());
-            if self.divisors[reg] {
-                self.guard(Op::Compare(Cond::Gt), &[untagged, Operand::Word(0)]);
-            }
             self.builder.define(word, Op::Copy, &[untagged]);
+            if self.expectations.is_divisor[reg] {
+                self.guard(Op::Compare(Cond::Gt), &[word.into(), Operand::Word(0)]);
+            }
+            self.bound_if_stride(reg);
+        }
+    }
+
+    fn bound_if_stride(&mut self, reg: Reg) {
+        if let Some(word) = self.words[reg].filter(|_| self.expectations.is_stride[reg]) {
+            self.guard(Op::Within(-LARGEST_STRIDE, LARGEST_STRIDE), &[word.into()]);
         }
     }
 
@@ -296,7 +302,13 @@ impl Translator<'_> {
         match (inst.op, words) {
             (Op::Exact(arith), _) => {
                 let (a, b) = (self.raw(inst.args[0]), self.raw(inst.args[1]));
+                if self.expectations.is_strided[inst.dest] {
+                    [a, b].into_iter().for_each(|factor| {
+                        self.guard(Op::Within(-LARGEST_STRIDE, LARGEST_STRIDE), &[factor])
+                    });
+                }
                 self.arithmetic(dest, arith, a, b);
+                self.bound_if_stride(inst.dest);
             }
             (Op::ExactCompare(cond), _) => {
                 let args = [self.raw(inst.args[0]), self.raw(inst.args[1])];
@@ -305,6 +317,11 @@ impl Translator<'_> {
             (Op::ExactBits(op), _) => {
                 let (a, b) = (self.raw(inst.args[0]), self.raw(inst.args[1]));
                 self.bitwise(dest, op, a, b);
+            }
+            (Op::Bounded(_), Some(words)) => self.builder.define(dest, Op::Copy, &words),
+            (Op::Bounded(bits), None) => {
+                let word = self.builder.op(Op::Untag, &inst.args);
+                self.builder.define(dest, Op::Assume(-(1 << bits), (1 << bits) - 1), &[word]);
             }
             (Op::Index, Some(words)) => self.builder.define(dest, Op::Copy, &words),
             (Op::ExpectInteger, _) => _ = self.raw(inst.args[0]),

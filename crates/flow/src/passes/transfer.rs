@@ -12,6 +12,7 @@ use quartet_runtime::layout::Class;
 use rustc_hash::FxHashMap;
 
 use super::division::divide;
+use super::isolate::preheader;
 use super::narrow::within;
 use super::speculate::Held;
 use crate::analysis::interval::Interval;
@@ -307,17 +308,9 @@ fn interpose(
     passes: impl Fn(Block, Block) -> bool,
 ) -> Vec<Block> {
     let mut before = builder.function.per_block(None);
-    let added = reentries.iter().map(|&Reentry { head, .. }| {
-        let block = builder.function.blocks.push(Default::default());
-        let params = builder.function.blocks[head].params.clone();
-        let args: Vec<Operand> = params
-            .iter()
-            .map(|&param| builder.param(block, builder.function.types[param]))
-            .collect();
-        builder.switch_to(block);
-        builder.jump(head, &args);
-        *before[head].insert(block)
-    });
+    let added = reentries
+        .iter()
+        .map(|&Reentry { head, .. }| *before[head].insert(preheader(builder.function, head)));
     let added = added.collect();
     for source in before.indices() {
         for edge in builder.function.blocks[source].terminator.edges_mut() {

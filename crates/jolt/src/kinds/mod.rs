@@ -86,6 +86,8 @@ struct Solver<'a> {
     /// The family of the arrays that each instruction makes, by its result.
     families: FxHashMap<Temp, usize>,
     addressed: FxHashSet<usize>,
+    /// The temporaries that are literals, and not negative.
+    naturals: FxHashMap<Temp, u64>,
     calls: FxHashSet<(Proc, Proc)>,
 }
 
@@ -113,6 +115,7 @@ pub fn analyse(code: &Code) -> Analysis {
         defined: FxHashSet::default(),
         families: FxHashMap::default(),
         addressed: FxHashSet::default(),
+        naturals: FxHashMap::default(),
         calls: FxHashSet::default(),
     };
     solver.survey();
@@ -122,7 +125,7 @@ pub fn analyse(code: &Code) -> Analysis {
         let data = &code.procedures[id].blocks[block];
         for inst in &data.insts {
             let kinds = solver.inst(inst);
-            solver.add(Store::Temp(inst.result()), kinds);
+            solver.grow(Store::Temp(inst.result()), kinds, false);
             solver.defined.extend(&inst.results);
         }
         solver.end(&data.end);
@@ -152,8 +155,21 @@ impl Solver<'_> {
                 | Op::Argument(_, Literal::Text(_)) => {
                     let family = next();
                     self.found.plain |= 1 << family;
-                    self.stores.insert(Store::Elements(family), Kinds::INTEGER);
+                    self.add(
+                        Store::Elements(family),
+                        if matches!(inst.op, Op::New | Op::Braces) {
+                            Kinds::BIT
+                        } else {
+                            Kinds::CHARACTER
+                        },
+                    );
                     family
+                }
+                Op::Literal(Literal::Number(Number::Integer(ref integer))) => {
+                    self.naturals.extend(
+                        u64::try_from(integer).ok().map(|natural| (inst.result(), natural)),
+                    );
+                    continue;
                 }
                 Op::AddressOf(index) => {
                     self.addressed.insert(index);
@@ -179,12 +195,22 @@ impl Solver<'_> {
         temps.iter().map(|&temp| self.get(Store::Temp(temp))).collect()
     }
 
+    /// For a store that several values may reach, and so may be on a cycle.
     fn add(&mut self, store: Store, kinds: Kinds) {
+        self.grow(store, kinds, true);
+    }
+
+    fn grow(&mut self, store: Store, kinds: Kinds, is_joined: bool) {
         let known = match store {
             Store::Temp(temp) => &mut self.found.temps[temp],
             _ => self.stores.entry(store).or_default(),
         };
-        if std::mem::replace(known, *known | kinds) != *known {
+        if *known | kinds != *known {
+            *known = if known.may_be(Kinds::INTEGER) && is_joined {
+                (*known | kinds).rounded()
+            } else {
+                *known | kinds
+            };
             self.pending.extend(self.readers.get(&store).into_iter().flatten());
         }
     }
@@ -211,8 +237,11 @@ impl Solver<'_> {
         let args = self.all(&inst.args);
         let family = self.families.get(&inst.result()).copied().unwrap_or(0);
         match inst.op {
+            Op::Argument(_, Literal::Number(Number::Integer(ref integer))) => {
+                (Kinds::integer(integer) | Kinds::CHARACTER).rounded()
+            }
             Op::Literal(ref literal) | Op::Argument(_, ref literal) => match literal {
-                Literal::Number(Number::Integer(_)) => Kinds::INTEGER,
+                Literal::Number(Number::Integer(integer)) => Kinds::integer(integer),
                 Literal::Number(Number::Float(_)) => Kinds::FLOAT,
                 Literal::Text(_) => Kinds::array(family),
             },
@@ -242,7 +271,7 @@ impl Solver<'_> {
                 } else {
                     Kinds::NONE
                 };
-                Kinds::INTEGER | self.get(Store::Variable(index)) | through_pointers
+                Kinds::BIT | self.get(Store::Variable(index)) | through_pointers
             }
             Op::Store(index) => {
                 self.add(Store::Variable(index), args[1]);
@@ -251,7 +280,9 @@ impl Solver<'_> {
                 }
                 Kinds::INTEGER
             }
-            Op::Binary(operator) => args[0].apply(operator, args[1]),
+            Op::Binary(operator) => {
+                args[0].apply(operator, args[1], self.naturals.get(&inst.args[1]).copied())
+            }
             Op::Locate => {
                 let pointer = args[0].locate(&args[1..]);
                 args[1..]
@@ -305,12 +336,13 @@ impl Solver<'_> {
     fn read(&mut self, base: Kinds, indices: &[Kinds]) -> Kinds {
         let (pointer, mut kinds) = (base.locate(indices), Kinds::NONE);
         if pointer.may_be(Kinds::VARIABLE) {
-            kinds = Kinds::INTEGER | self.get(Store::Followed) | self.get(Store::Assigned);
+            kinds = Kinds::BIT | self.get(Store::Followed) | self.get(Store::Assigned);
         }
         // A pointer can bring indices of its own.
         let pointers = indices.iter().fold(base, |all, &index| all | index);
-        let own = if pointers.may_be(Kinds::KEYED) { self.get(Store::Keys) } else { Kinds::NONE }
-            | base & Kinds::INTEGER;
+        let keys = if pointers.may_be(Kinds::KEYED) { self.get(Store::Keys) } else { Kinds::NONE };
+        let own =
+            if base.may_be(Kinds::INTEGER | Kinds::OFFSET) { keys | Kinds::INTEGER } else { keys };
         for family in pointer.each_family() {
             kinds = kinds | self.get(Store::Elements(family));
             for lambda in self.found.lambdas[family].clone() {

@@ -3,23 +3,33 @@
 use std::fmt;
 use std::ops::{BitAnd, BitOr};
 
+use quartet_runtime::IBig;
 use quartet_runtime::dynamic::Operator;
 
 /// The arrays of a program fall into at most so many *families*, by where they are made.
 pub const FAMILIES: usize = u128::BITS as usize;
 
+const ANY_SIZE: u8 = 63;
+/// The sizes to which a growing one is rounded up, so that it can grow only a few times.
+const ROUND_SIZES: [u8; 4] = [8, 21, 31, 48];
+
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Kinds {
     sorts: u8,
+    /// Its integers lie from -2 to this power up to just below 2 to it, unless this is [`ANY_SIZE`].
+    bits: u8,
     /// The families that it may point into.
     pub families: u128,
 }
 
 impl Kinds {
     pub const NONE: Kinds = Kinds::sort(0);
-    pub const INTEGER: Kinds = Kinds::sort(1);
+    pub const INTEGER: Kinds = Kinds::integers(ANY_SIZE);
+    /// A truth value, and what has not been assigned.
+    pub const BIT: Kinds = Kinds::integers(1);
+    pub const CHARACTER: Kinds = Kinds::integers(21);
     pub const FLOAT: Kinds = Kinds::sort(2);
-    pub const NUMBER: Kinds = Kinds::sort(1 | 2);
+    pub const NUMBER: Kinds = Kinds { bits: ANY_SIZE, ..Kinds::sort(1 | 2) };
     /// A pointer to an array's element 0.
     pub const ARRAY: Kinds = Kinds::sort(4);
     /// A pointer to another element with an integer index.
@@ -32,7 +42,44 @@ impl Kinds {
     pub const THUNK: Kinds = Kinds::sort(64);
 
     const fn sort(sorts: u8) -> Kinds {
-        Kinds { sorts, families: 0 }
+        Kinds { sorts, bits: 0, families: 0 }
+    }
+
+    const fn integers(bits: u8) -> Kinds {
+        Kinds { bits: if bits < ANY_SIZE { bits } else { ANY_SIZE }, ..Kinds::sort(1) }
+    }
+
+    pub fn integer(integer: &IBig) -> Kinds {
+        Kinds::integers(
+            i64::try_from(integer)
+                .map_or(ANY_SIZE, |word| 64 - word.max(!word).leading_zeros() as u8),
+        )
+    }
+
+    /// If it is sure to be a small integer: the power of 2 that bounds it.
+    pub fn bound(self) -> Option<u32> {
+        (self.sorts == Kinds::INTEGER.sorts && self.bits < ANY_SIZE).then_some(self.bits.into())
+    }
+
+    pub fn rounded(self) -> Kinds {
+        let bits = ROUND_SIZES.into_iter().find(|&size| size >= self.bits).unwrap_or(ANY_SIZE);
+        self | Kinds::integers(bits).when(self.may_be(Kinds::INTEGER))
+    }
+
+    /// The results on integers. `natural` is the right operand, if that is known and not negative.
+    fn on_integers(self, operator: Operator, other: Kinds, natural: Option<u64>) -> Kinds {
+        let (a, b) = (self.bits, other.bits);
+        let places = natural.map(|places| places.min(ANY_SIZE.into()) as u8);
+        Kinds::integers(match operator {
+            Operator::Add | Operator::Sub => a.max(b) + 1,
+            Operator::Mul => a + b + 1,
+            Operator::Div => a + 1,
+            Operator::Rem => a.min(b),
+            Operator::And if natural.is_some() => b,
+            Operator::Left => a + places.unwrap_or(ANY_SIZE),
+            Operator::Right if a < ANY_SIZE => a.saturating_sub(places.unwrap_or(0)),
+            _ => a.max(b),
+        })
     }
 
     pub fn array(family: usize) -> Kinds {
@@ -63,11 +110,12 @@ impl Kinds {
         self & Kinds::POINTER | Kinds::ELEMENT.when(self.may_be(Kinds::ELEMENT))
     }
 
-    /// The results, where the operator does not fail.
-    pub fn apply(self, operator: Operator, other: Kinds) -> Kinds {
+    /// The results, where the operator does not fail. `natural` is as for
+    /// [`on_integers`](Self::on_integers).
+    pub fn apply(self, operator: Operator, other: Kinds, natural: Option<u64>) -> Kinds {
         let both = |sorts| self.may_be(sorts) && other.may_be(sorts);
         if operator.compares() {
-            return Kinds::INTEGER.when(self != Kinds::NONE && other != Kinds::NONE);
+            return Kinds::BIT.when(self != Kinds::NONE && other != Kinds::NONE);
         }
         let is_float =
             operator.takes_floats() && both(Kinds::NUMBER) && (self | other).may_be(Kinds::FLOAT);
@@ -77,7 +125,9 @@ impl Kinds {
             Operator::Sub => moved(self, other) | Kinds::INTEGER.when(both(Kinds::POINTER)),
             _ => Kinds::NONE,
         };
-        Kinds::INTEGER.when(both(Kinds::INTEGER)) | Kinds::FLOAT.when(is_float) | of_pointers
+        self.on_integers(operator, other, natural).when(both(Kinds::INTEGER))
+            | Kinds::FLOAT.when(is_float)
+            | of_pointers
     }
 
     /// The results of `&self[indices]`.
@@ -86,7 +136,7 @@ impl Kinds {
             Kinds { families: self.families, ..Kinds::KEYED }.when(self.may_be(Kinds::ARRAY));
         match *indices {
             [index] => {
-                self.apply(Operator::Add, index) | keyed.when(!index.is_only(Kinds::INTEGER))
+                self.apply(Operator::Add, index, None) | keyed.when(!index.is_only(Kinds::INTEGER))
             }
             _ => keyed,
         }
@@ -97,7 +147,11 @@ impl BitOr for Kinds {
     type Output = Kinds;
 
     fn bitor(self, other: Kinds) -> Kinds {
-        Kinds { sorts: self.sorts | other.sorts, families: self.families | other.families }
+        Kinds {
+            sorts: self.sorts | other.sorts,
+            bits: self.bits.max(other.bits),
+            families: self.families | other.families,
+        }
     }
 }
 
@@ -109,6 +163,7 @@ impl BitAnd for Kinds {
         let kept = Kinds::sort(self.sorts & sorts.sorts);
         Kinds {
             families: if kept.may_be(Kinds::ELEMENT | Kinds::KEYED) { self.families } else { 0 },
+            bits: if kept.may_be(Kinds::INTEGER) { self.bits } else { 0 },
             ..kept
         }
     }
@@ -122,6 +177,10 @@ impl fmt::Display for Kinds {
             .filter(|(bit, _)| self.sorts >> bit & 1 == 1)
             .map(|(_, name)| name)
             .collect();
-        if names.is_empty() { f.write_str("never") } else { f.write_str(&names.join("|")) }
+        match self.bound() {
+            Some(bits) => write!(f, "integer{bits}"),
+            None if names.is_empty() => f.write_str("never"),
+            None => f.write_str(&names.join("|")),
+        }
     }
 }

@@ -139,9 +139,10 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn expect_array(&mut self, access: &Access, otherwise: Block) {
+    /// The base, after leaving unless it is an array.
+    fn expect_array(&mut self, access: &Access, otherwise: Block) -> Operand {
         if access.kinds.is_only(Kinds::ARRAY) {
-            return;
+            return access.base;
         }
         let is_object = self.op(Op::Is(Class::Object), &[access.base]);
         self.builder.leave_unless(is_object, otherwise);
@@ -149,6 +150,7 @@ impl Lowering<'_, '_> {
         let kind = self.builder.word(WordOp::And, header, Operand::Word(Header::KIND_MASK as i64));
         let is_array = self.builder.compare(Cond::Eq, kind, Operand::Word(Kind::Array as i64));
         self.builder.leave_unless(is_array, otherwise);
+        self.op(Op::Pin, &[access.base])
     }
 
     fn may_be_dense(&self, access: &Access) -> bool {
@@ -157,15 +159,15 @@ impl Lowering<'_, '_> {
     }
 
     /// The index as a word, after leaving unless it is in the dense part.
-    fn dense_index(&mut self, access: &Access, otherwise: Block) -> Operand {
-        let tag = self.tag(access.indices[0]);
-        let index = if access.indices[0].kinds.is_only(Kinds::INTEGER) {
+    fn dense_index(&mut self, array: Operand, index: Typed, otherwise: Block) -> Operand {
+        let tag = self.tag(index);
+        let index = if index.kinds.is_only(Kinds::INTEGER) {
             self.op(Op::Index, &[tag])
         } else {
             let bits = self.op(Op::Bits, &[tag]);
             self.builder.word(WordOp::RotateRight, bits, Operand::Word(1))
         };
-        let length = self.op(Op::RawField(layout::LENGTH), &[access.base]);
+        let length = self.op(Op::Length(layout::LENGTH), &[array]);
         let is_inside = self.builder.compare(Cond::Above, length, index);
         self.builder.leave_unless(is_inside, otherwise);
         index
@@ -187,9 +189,9 @@ impl Lowering<'_, '_> {
             && self.may_be_dense(&access)
         {
             let slow = self.builder.cold_block();
-            self.expect_array(&access, slow);
-            let index = self.dense_index(&access, slow);
-            self.store(access.base, index, value);
+            let array = self.expect_array(&access, slow);
+            let index = self.dense_index(array, access.indices[0], slow);
+            self.store(array, index, value);
             self.builder.jump(done, &[]);
             self.builder.switch_to(slow);
         }
@@ -237,13 +239,12 @@ impl Lowering<'_, '_> {
     }
 
     fn read_in_place(&mut self, access: &Access, is_tail: bool, done: Block, slow: Block) {
-        let (analysis, array) = (self.unit.analysis, access.base);
+        let (analysis, array) = (self.unit.analysis, self.expect_array(access, slow));
         let lambdas = analysis.lambdas(access.kinds);
-        self.expect_array(access, slow);
         if self.may_be_dense(access) {
             let outside =
                 if lambdas.is_empty() { self.builder.cold_block() } else { self.builder.block() };
-            let index = self.dense_index(access, outside);
+            let index = self.dense_index(array, access.indices[0], outside);
             let element = self.load(array, index);
             self.builder.jump(done, &[element]);
             self.builder.switch_to(outside);

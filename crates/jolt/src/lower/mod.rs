@@ -136,6 +136,16 @@ impl Lowering<'_, '_> {
         self.unit.temps[temp] = self.settled(Typed { held, kinds: self.unit.analysis.temps[temp] });
     }
 
+    /// Tells the optimiser the size of an integer that comes from where it cannot see.
+    fn bounded(&mut self, temp: Temp, held: Held) -> Held {
+        match (held, self.unit.analysis.temps[temp].bound()) {
+            (Held::Value(value), Some(bits)) => {
+                Held::Value(self.op(flow::Op::Bounded(bits), &[value]))
+            }
+            _ => held,
+        }
+    }
+
     fn procedure(&mut self, id: Proc) {
         let (procedure, analysis) = (&self.unit.code.procedures[id], self.unit.analysis);
         let blocks: IndexVec<Block, flow::Block> =
@@ -158,12 +168,16 @@ impl Lowering<'_, '_> {
             self.unit.hot_insts += if self.is_hot { data.insts.len() } else { 0 };
             self.builder.switch_to(blocks[block]);
             for &param in &data.params {
+                let held = self.parameter(blocks[block], Form::of(analysis.temps[param]));
                 self.unit.temps[param] =
-                    self.parameter(blocks[block], Form::of(analysis.temps[param]));
+                    if block == Procedure::ENTRY { self.bounded(param, held) } else { held };
             }
             for inst in &data.insts {
                 self.builder.place = inst.place;
-                let held = self.inst(inst);
+                let mut held = self.inst(inst);
+                if matches!(inst.op, Op::Argument(..) | Op::Read | Op::Load(_) | Op::Call(_)) {
+                    held = self.bounded(inst.result(), held);
+                }
                 self.set(inst.result(), held);
             }
             self.end(id, &data.end, &blocks);
@@ -180,6 +194,10 @@ impl Lowering<'_, '_> {
             Op::Literal(ref literal) => return self.literal(literal),
             Op::Binary(operator) => return self.binary(operator, args[0], args[1], kinds),
             Op::Locate => return self.locate(args[0], &args[1..]),
+            Op::Narrow(_) if kinds.may_be(Kinds::ARRAY) => {
+                let value = self.boxed(args[0]);
+                self.op(flow::Op::Pin, &[value])
+            }
             Op::Narrow(_) => return args[0].held,
             Op::Argument(index, ref literal) => {
                 let argument = self.builder.function.params()[index].into();

@@ -1,0 +1,56 @@
+//! Natural loops: those that have one way in.
+
+use index_vec::IndexVec;
+
+use super::cfg::Cfg;
+use super::dominators::Dominators;
+use crate::{Block, Function, Inst, Op};
+
+/// For each header, whether its loop is an innermost one in which nothing collects or calls, and
+/// which is entered straight from the header's dominator.
+pub fn quiet_loops(
+    function: &Function,
+    cfg: &Cfg,
+    headers: &IndexVec<Block, Option<Block>>,
+    dominators: &Dominators,
+) -> IndexVec<Block, bool> {
+    let mut is_quiet = function.per_block(true);
+    for &block in &cfg.order {
+        let Some(header) = headers[block] else { continue };
+        let is_inside = |source: Block| {
+            headers[source] == Some(header)
+                || block == header && source == dominators.parent[header]
+        };
+        let is_noisy = |inst: &Inst| inst.op.collects() || matches!(inst.op, Op::Runtime(_));
+        is_quiet[header] &= cfg.predecessors[block].iter().all(|&source| is_inside(source))
+            && !function.blocks[block].insts.iter().any(is_noisy);
+    }
+    is_quiet
+}
+
+/// The header of the innermost natural loop that each block is in.
+pub fn innermost_headers(
+    function: &Function,
+    cfg: &Cfg,
+    dominators: &Dominators,
+) -> IndexVec<Block, Option<Block>> {
+    let mut innermost = function.per_block(None);
+    // For a block in a loop that has been found, a header further out.
+    let mut outward: IndexVec<Block, Block> = function.blocks.indices().collect();
+    for &header in cfg.order.iter().rev() {
+        let mut pending: Vec<Block> =
+            cfg.latches(header).filter(|&latch| dominators.dominates(header, latch)).collect();
+        while let Some(mut block) = pending.pop() {
+            while outward[block] != block {
+                outward[block] = outward[outward[block]];
+                block = outward[block];
+            }
+            innermost[block].get_or_insert(header);
+            if block != header {
+                outward[block] = header;
+                pending.extend(&cfg.predecessors[block]);
+            }
+        }
+    }
+    innermost
+}
