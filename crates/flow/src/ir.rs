@@ -36,6 +36,8 @@ pub struct Module {
     /// The function that evaluates a suspension and updates it. A module that has one has made its
     /// own decisions on inlining.
     pub updater: Option<FuncId>,
+    /// Whether its values are those of [`quartet_runtime::dynamic::layout`], where immediates are floats.
+    pub is_dynamic: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -124,6 +126,7 @@ impl Module {
             input: InputPlan::default(),
             table: Vec::new(),
             updater: None,
+            is_dynamic: false,
         }
     }
 

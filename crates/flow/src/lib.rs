@@ -30,8 +30,8 @@ pub use quartet_runtime::integer::{Arith, Bitwise};
 use analysis::calls::CallGraph;
 use analysis::cfg::Cfg;
 use passes::{
-    delay, demote, expand, hoist, inline, isolate, promote, reassociate, rotate, simplify, split,
-    ssa, tighten, version,
+    delay, demote, expand, hoist, inline, isolate, promote, reassociate, rotate, simplify, sink,
+    split, ssa, tighten, version,
 };
 
 /// Takes a module from [`Form::Exact`] to [`Form::Machine`].
@@ -87,6 +87,7 @@ fn finish(function: &mut Function) {
         reassociate::run(function);
         hoist::run(function);
         rotate::run(function);
+        sink::run(function);
         delay::run(function);
         tighten::run(function);
     }

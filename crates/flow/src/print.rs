@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use index_vec::IndexVec;
 use quartet_runtime::layout::{Header, Kind};
-use quartet_runtime::{Datum, Object, Type, Value};
+use quartet_runtime::{Datum, Object, Type, Value, dynamic};
 
 use crate::{Edge, Function, Inst, Module, Op, Operand, Reg, Terminator};
 
@@ -99,6 +99,7 @@ impl<'a> Printer<'a> {
             Op::RawField(index) => format!("raw_field.{index}"),
             Op::Length(index) => format!("length.{index}"),
             Op::Bounded(bits) => format!("bounded.{bits}"),
+
             Op::Is(class) => format!("is_{}", spelling(class)),
             Op::Field(_, index) => format!("field.{index}"),
             Op::Word(op) => spelling(op),
@@ -165,6 +166,7 @@ impl<'a> Printer<'a> {
     fn immediate(&self, value: Value) -> String {
         match (value.as_small(), value.as_symbol(), value.as_nullary()) {
             (Some(number), ..) => number.to_string(),
+            _ if self.module.is_dynamic => format!("{:?}", dynamic::layout::float_of(value)),
             (_, Some(index), _) => {
                 Datum::Symbol(self.module.symbols.name(index).clone()).to_string()
             }

@@ -196,7 +196,15 @@ impl Lowering<'_> {
                     .each_ref()
                     .map(|edge| self.is_cold || self.function.blocks[edge.target].cold);
                 let sides = are_cold.map(|is_cold| self.new_block(is_cold));
-                self.cursor.ins().brif(own[0], sides[0], &[], sides[1], &[]);
+                // Cranelift lays out the second way first, and weighs the uses of a register by
+                // the loops that they seem to lie in. So that way is the usual one.
+                let goes_back = self.headers.contains_key(&edges[0].target);
+                if are_cold == [false, true] || goes_back && !are_cold[0] {
+                    let opposite = operations::negated(&mut self.cursor, own[0]);
+                    self.cursor.ins().brif(opposite, sides[1], &[], sides[0], &[]);
+                } else {
+                    self.cursor.ins().brif(own[0], sides[0], &[], sides[1], &[]);
+                }
                 let state = self.frame.state.clone();
                 for (edge, side) in edges.iter().zip(sides) {
                     self.cursor.goto_bottom(side);

@@ -1,10 +1,11 @@
 //! The operations that are a few machine instructions, with no branch and no call.
 
 use cranelift_codegen::cursor::FuncCursor;
-use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I8, I64};
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Opcode, Value};
 use quartet_flow::{Arith, Cond, FloatOp, Inst, Op, Operand, WordOp};
+use quartet_runtime::dynamic::layout::{DATA, LENGTH, ROWS};
 use quartet_runtime::layout::{self, Class};
 use quartet_runtime::offset;
 
@@ -39,12 +40,13 @@ pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Va
         Op::RawField(index) | Op::Length(index) => {
             cursor.ins().load(I64, MEMORY, args[0], field_offset(Class::Object, index) as i32)
         }
+        Op::Row => row(cursor, args[0], args[1]),
         Op::Element => {
-            let address = element(cursor, args, inst.args[1]);
+            let address = element(cursor, args[0], args[1], inst.args[1].word());
             cursor.ins().load(I64, MEMORY, address, 0)
         }
         Op::SetElement => {
-            let address = element(cursor, args, inst.args[1]);
+            let address = element(cursor, args[0], args[1], inst.args[1].word());
             cursor.ins().store(MEMORY, args[2], address, 0);
             return None;
         }
@@ -88,14 +90,34 @@ pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Va
     })
 }
 
-/// The address of an element, given that of the first and the index.
-fn element(cursor: &mut FuncCursor, args: &[Value], index: Operand) -> Value {
-    if let Some(index) = index.word() {
-        return cursor.ins().iadd_imm_s(args[0], index.wrapping_mul(layout::WORD as i64));
+/// The address of an element, given that of the first, and the index, which may be `known`.
+fn element(cursor: &mut FuncCursor, data: Value, index: Value, known: Option<i64>) -> Value {
+    if let Some(index) = known {
+        return cursor.ins().iadd_imm_s(data, index.wrapping_mul(layout::WORD as i64));
     }
     let scale = cursor.ins().iconst(I8, i64::from(layout::WORD.ilog2()));
-    let offset = cursor.ins().ishl(args[1], scale);
-    cursor.ins().iadd(args[0], offset)
+    let offset = cursor.ins().ishl(index, scale);
+    cursor.ins().iadd(data, offset)
+}
+
+/// This has no branch, so that it can move as one instruction.
+fn row(cursor: &mut FuncCursor, array: Value, index: Value) -> Value {
+    let field = |cursor: &mut FuncCursor, array, index| {
+        cursor.ins().load(I64, MEMORY, array, field_offset(Class::Object, index) as i32)
+    };
+    let machine = cursor.ins().get_pinned_reg(I64);
+    let zeros = cursor.ins().iadd_imm_u(machine, offset::EMPTY_ARRAY as i64);
+    let empty = cursor.ins().iadd_imm_u(zeros, Class::Object.tag() as i64);
+    let rows = field(cursor, array, ROWS);
+    let rows = cursor.ins().select(rows, rows, empty);
+    let (length, data) = (field(cursor, rows, LENGTH), field(cursor, rows, DATA));
+    let (is_dense, address) = (
+        cursor.ins().icmp(IntCC::UnsignedLessThan, index, length),
+        element(cursor, data, index, None),
+    );
+    let address = cursor.ins().select(is_dense, address, zeros);
+    let row = cursor.ins().load(I64, MEMORY, address, 0);
+    cursor.ins().select(row, row, empty)
 }
 
 /// Compares an object's distance from the start of the nursery with the nursery's size.
@@ -156,6 +178,25 @@ fn compare(cursor: &mut FuncCursor, cond: Cond, a: Value, b: Value) -> Value {
     };
     let truth = cursor.ins().icmp(cond, a, b);
     cursor.ins().uextend(I64, truth)
+}
+
+/// Whether a word is 0, in a form that still fuses with a branch.
+pub fn negated(cursor: &mut FuncCursor, word: Value) -> Value {
+    let definition =
+        |value| cursor.func.dfg.value_def(value).inst().map(|inst| cursor.func.dfg.insts[inst]);
+    let test = match definition(word) {
+        Some(InstructionData::Unary { opcode: Opcode::Uextend, arg }) => definition(arg),
+        _ => None,
+    };
+    match test {
+        Some(InstructionData::IntCompare { cond, args: [a, b], .. }) => {
+            cursor.ins().icmp(cond.complement(), a, b)
+        }
+        Some(InstructionData::FloatCompare { cond, args: [a, b], .. }) => {
+            cursor.ins().fcmp(cond.complement(), a, b)
+        }
+        _ => cursor.ins().icmp_imm_u(IntCC::Equal, word, 0),
+    }
 }
 
 /// The result, and whether it overflowed.

@@ -5,7 +5,7 @@
 //! Indirections are skipped, and a selector whose structure is evaluated gives way to its field.
 
 use crate::dynamic::array::{Array, Cell};
-use crate::dynamic::layout::RAW_WORDS;
+use crate::dynamic::layout::ROWS;
 use crate::layout::{Class, Header, Kind, Value};
 use crate::space::{Extent, Space};
 
@@ -177,16 +177,16 @@ impl<'a> Evacuation<'a> {
             unsafe {
                 let header = Header(*object);
                 let end = object.add(header.words());
-                let mut field = if header.is_plain() || header.is(Kind::Selector) {
-                    object.add(1)
+                let (mut field, last) = if header.is_plain() || header.is(Kind::Selector) {
+                    (object.add(1), end)
                 } else if header.is(Kind::Array) {
-                    let array = Array::at(object);
+                    let (array, rows) = (Array::at(object), object.add(1 + ROWS as usize));
                     self.elements(array, to);
-                    if array.arity().is_some() { object.add(1 + RAW_WORDS) } else { end }
+                    (rows, if array.arity().is_some() { end } else { rows.add(1) })
                 } else {
-                    end
+                    (end, end)
                 };
-                while field < end {
+                while field < last {
                     visit(self, &mut *field.cast::<Value>());
                     field = field.add(1);
                 }

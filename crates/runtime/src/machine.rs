@@ -10,6 +10,7 @@ use std::ptr;
 use corosensei::{Coroutine, CoroutineResult, Yielder};
 use dashu_int::IBig;
 
+use crate::dynamic::layout::FIXED_WORDS;
 use crate::dynamic::state::State;
 use crate::heap::{Heap, Roots};
 use crate::layout::{Value, WORD};
@@ -74,6 +75,8 @@ pub struct Machine<'a> {
     updater_length: usize,
     /// The arguments of a routine that leaves all registers alone, and then its result.
     mailbox: [u64; 5],
+    /// Zeros, which read as an array without elements.
+    empty_array: [u64; 1 + FIXED_WORDS],
     pub(crate) heap: Heap,
     routines: [usize; Routine::COUNT],
     /// Directly after the machine.
@@ -105,6 +108,7 @@ pub mod offset {
     pub const UPDATER_START: usize = offset_of!(Machine, updater_start);
     pub const UPDATER_LENGTH: usize = offset_of!(Machine, updater_length);
 
+    pub const EMPTY_ARRAY: usize = offset_of!(Machine, empty_array);
     pub const HEAP_TOP: usize = offset_of!(Machine, heap.nursery.top);
     pub const HEAP_LIMIT: usize = offset_of!(Machine, heap.nursery.limit);
     pub const NURSERY_START: usize = offset_of!(Machine, heap.nursery.start);
@@ -149,6 +153,7 @@ impl<'a> Machine<'a> {
             updater_start: code + program.updater.start,
             updater_length: program.updater.len(),
             mailbox: [0; 5],
+            empty_array: [0; 1 + FIXED_WORDS],
             heap: Heap::new(settings.max_memory, settings.stress)?,
             routines: Routine::addresses(),
             slots: home.wrapping_add(1).cast(),

@@ -13,8 +13,9 @@ use crate::analysis::liveness::Liveness;
 use crate::analysis::loops::approximate_depths;
 use crate::{Builder, Function, Global, GlobalData, Op, Operand, Reg, Type};
 
-/// Functions up to this size are left alone.
+/// Functions up to this size are left alone. Cold code counts for a part of its size.
 const SMALL_FUNCTION: usize = 1500;
+const COLD_DISCOUNT: usize = 6;
 
 #[derive(Clone, Copy)]
 pub struct Limits {
@@ -29,7 +30,11 @@ pub const ANY: Limits = Limits { short: 300, pressure: 24, values_only: false };
 pub const VALUES: Limits = Limits { short: 24, pressure: 3, values_only: true };
 
 pub fn run(function: &mut Function, globals: &mut IndexVec<Global, GlobalData>, limits: Limits) {
-    if function.size() > SMALL_FUNCTION {
+    let sizes = function
+        .blocks
+        .iter()
+        .map(|block| (block.insts.len() + 1) * if block.cold { 1 } else { COLD_DISCOUNT });
+    if sizes.sum::<usize>() > SMALL_FUNCTION * COLD_DISCOUNT {
         to_globals(function, &too_long(function, limits), globals);
     }
 }

@@ -15,8 +15,9 @@ use crate::analysis::dominators::Dominators;
 use crate::analysis::natural::{innermost_headers, quiet_loops};
 use crate::{Block, Function, Inst, Op, Operand, Reg};
 
-/// Each word that is hoisted takes a register for the whole loop.
-const MOST_FOR_ONE_LOOP: usize = 8;
+/// Each word that is hoisted takes a register for the whole loop. A field does not count: to fetch
+/// it from the frame is no worse than to leave it.
+const MOST_FOR_ONE_LOOP: usize = 6;
 
 pub fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
@@ -28,25 +29,27 @@ pub fn run(function: &mut Function) {
     let (mut fields, mut substitution) = (FxHashMap::default(), Substitution::new(function));
     for &block in &cfg.order {
         function.blocks[block].params.iter().for_each(|&param| homes[param] = block);
-        for inst in std::mem::take(&mut function.blocks[block].insts) {
-            let is_field = matches!(inst.op, Op::RawField(_) | Op::Length(_));
-            let field = is_field.then(|| (headers[block], inst.op, inst.args[0]));
-            if let Some(&earlier) = field.and_then(|field| fields.get(&field)) {
+        for mut inst in std::mem::take(&mut function.blocks[block].insts) {
+            inst.args.iter_mut().for_each(|arg| *arg = substitution.resolve(*arg));
+            let is_field = matches!(inst.op, Op::RawField(_) | Op::Length(_) | Op::Row);
+            let field =
+                (is_field || can_move(&inst)).then(|| (headers[block], inst.op, inst.args.clone()));
+            if let Some(&earlier) = field.as_ref().and_then(|field| fields.get(field)) {
                 substitution.set(inst.dest, Operand::Reg(earlier));
-                homes[inst.dest] = homes[earlier];
+
                 continue;
             }
             let mut home = block;
             while let Some(header) = headers[home].filter(|_| !function.blocks[block].cold)
                 && (can_move(&inst) || is_field && home == block && is_quiet[header])
-                && hoisted[header] < MOST_FOR_ONE_LOOP
+                && (is_field || hoisted[header] < MOST_FOR_ONE_LOOP)
                 && inst
                     .args
                     .iter()
                     .filter_map(|arg| arg.reg())
                     .all(|reg| !dominators.dominates(header, homes[reg]))
             {
-                hoisted[header] += 1;
+                hoisted[header] += usize::from(!is_field);
                 home = dominators.parent[header];
             }
             fields.extend(field.filter(|_| home != block).map(|field| (field, inst.dest)));

@@ -16,7 +16,7 @@ use index_vec::IndexVec;
 
 use super::simplify;
 use crate::analysis::cfg::Cfg;
-use crate::{Arith, Block, Builder, Edge, Function, Inst, Op, Operand, Terminator, WordOp};
+use crate::{Arith, Block, Builder, Edge, Function, Inst, Op, Operand, Reg, Terminator, WordOp};
 
 /// The most that both arms and their `select`s may cost, in simple instructions.
 const BUDGET: usize = 12;
@@ -25,9 +25,10 @@ const MOST_ROUNDS: usize = 4;
 
 pub fn run(function: &mut Function) {
     for _ in 0..MOST_ROUNDS {
-        let cfg = Cfg::new(function);
+        let (cfg, loads) = (Cfg::new(function), Loads::new(function));
         let mut builder = Builder::new(function);
-        let converted = cfg.order.iter().rev().filter(|&&block| convert(&mut builder, &cfg, block));
+        let converted =
+            cfg.order.iter().rev().filter(|&&block| convert(&mut builder, &cfg, &loads, block));
         if converted.count() == 0 {
             break;
         }
@@ -45,6 +46,28 @@ fn cost(inst: &Inst) -> Option<usize> {
         Op::Checked(Arith::Add | Arith::Sub) => Some(3),
         Op::Word(_) | Op::Compare(_) | Op::Select | Op::Tag | Op::Identical => Some(1),
         _ => None,
+    }
+}
+
+/// A `select` from one element to the index of another would make the second load wait for the
+/// first. A branch lets both miss the cache at once.
+struct Loads {
+    /// Whether an element goes into the register.
+    feeds: IndexVec<Reg, bool>,
+    is_index: IndexVec<Reg, bool>,
+}
+
+impl Loads {
+    fn new(function: &Function) -> Loads {
+        let mut loads = Loads { feeds: function.per_reg(false), is_index: function.per_reg(false) };
+        for inst in function.insts() {
+            loads.feeds[inst.dest] = inst.op == Op::Element
+                || inst.args.iter().filter_map(|arg| arg.reg()).any(|reg| loads.feeds[reg]);
+            if let (Op::Element, &[_, Operand::Reg(index)]) = (inst.op, &inst.args[..]) {
+                loads.is_index[index] = true;
+            }
+        }
+        loads
     }
 }
 
@@ -68,7 +91,7 @@ fn arm(function: &Function, cfg: &Cfg, edge: &Edge) -> Arm {
     }
 }
 
-fn convert(builder: &mut Builder, cfg: &Cfg, block: Block) -> bool {
+fn convert(builder: &mut Builder, cfg: &Cfg, loads: &Loads, block: Block) -> bool {
     let Terminator::Branch(test, edges) = &builder.function.blocks[block].terminator else {
         return false;
     };
@@ -76,6 +99,12 @@ fn convert(builder: &mut Builder, cfg: &Cfg, block: Block) -> bool {
     let pairs = || yes.onward.args.iter().zip(&no.onward.args);
     let selects = pairs().filter(|(yes, no)| yes != no).count();
     if yes.onward.target != no.onward.target || yes.cost + no.cost + selects > BUDGET {
+        return false;
+    }
+    let params = &builder.function.blocks[yes.onward.target].params;
+    if test.reg().is_some_and(|test| loads.feeds[test])
+        && params.iter().any(|&param| loads.is_index[param])
+    {
         return false;
     }
     builder.switch_to(block);

@@ -1,8 +1,8 @@
-//! Keeps rare paths from coming back into the middle of an innermost loop.
+//! Keeps rare paths from coming back into the middle of a loop.
 //!
-//! They go on in a cold copy of the rest of the loop, and come back through a block before its head.
-//! So what the usual path has tested stays known, and the loop holds none of their calls: what it
-//! does not change can be hoisted, and is worked out again after each.
+//! They go on in a cold copy of the usual blocks, and come back through a block before the next
+//! loop's head. So what the usual path has tested stays known, and an innermost loop holds none of
+//! their calls: what it does not change can be hoisted, and is worked out again after each.
 //!
 //! ```text
 //! b1: branch c, b2, b3              b0: jump b1
@@ -17,74 +17,64 @@ use index_vec::IndexVec;
 
 use super::{simplify, ssa};
 use crate::analysis::cfg::Cfg;
+use crate::analysis::loops::approximate_depths;
 use crate::{Block, BlockData, Builder, Function, Op, Operand};
 
-/// The most instructions that one loop may have, and that may be copied for one function.
-const LARGEST_LOOP: usize = 1200;
-const BUDGET: usize = 4000;
+/// The most instructions that may be copied for one function.
+const BUDGET: usize = 3000;
 
 pub fn run(function: &mut Function) {
     let (usual, all) = (Cfg::without_cold(function), Cfg::new(function));
-    // For a block of an isolated loop: its head, and where the edges from outside are to go instead.
-    let mut detours: IndexVec<Block, Option<(Block, Block)>> = function.per_block(None);
-    let mut budget = BUDGET;
-    for &head in usual.order.iter().filter(|&&block| usual.is_header(block)) {
-        let Some((body, size)) = innermost_body(function, &usual, head) else { continue };
-        let is_rejoined = |&block: &Block| {
-            all.predecessors[block].iter().any(|&source| function.blocks[source].cold)
-        };
-        if size > budget || !body.iter().any(is_rejoined) {
-            continue;
-        }
-        budget -= size;
-        detours[head] = Some((head, preheader(function, head)));
-        for &block in &body[1..] {
-            let copy = BlockData { cold: true, ..function.blocks[block].clone() };
-            detours[block] = Some((head, function.blocks.push(copy)));
-        }
-    }
-    if budget == BUDGET {
+    let is_isolated = choose(function, &usual);
+    let is_rejoined = |&block: &Block| {
+        is_isolated[block]
+            && all.predecessors[block].iter().any(|&source| function.blocks[source].cold)
+    };
+    if !usual.order.iter().any(is_rejoined) {
         return;
     }
-    let mut is_preheader = function.per_block(false);
-    detours
-        .iter_enumerated()
-        .filter_map(|(block, detour)| detour.filter(|&(head, _)| head == block))
-        .for_each(|(_, before)| is_preheader[before] = true);
-    for (source, data) in
-        function.blocks.iter_mut_enumerated().filter(|(source, _)| !is_preheader[*source])
-    {
-        let own = detours.get(source).copied().flatten().map(|(head, _)| head);
-        for edge in data.terminator.edges_mut() {
-            if let Some((_, detour)) = detours[edge.target].filter(|&(head, _)| Some(head) != own) {
-                edge.target = detour;
-            }
+    // Where the edges to each block are to go, unless they stay among the usual blocks of its loop.
+    let mut detours: IndexVec<Block, Option<Block>> = function.per_block(None);
+    let mut copies = Vec::new();
+    for &block in usual.order.iter().filter(|&&block| is_isolated[block]) {
+        detours[block] = Some(if usual.is_header(block) {
+            preheader(function, block)
+        } else {
+            let copy = BlockData { cold: true, ..function.blocks[block].clone() };
+            *copies.push_mut(function.blocks.push(copy))
+        });
+    }
+    for source in detours.indices().chain(copies) {
+        let position = usual.position.get(source).filter(|&&position| position != usize::MAX);
+        for edge in function.blocks[source].terminator.edges_mut() {
+            let stays = position.is_some_and(|&position| {
+                !usual.is_header(edge.target) || position >= usual.position[edge.target]
+            });
+            edge.target = detours[edge.target].filter(|_| !stays).unwrap_or(edge.target);
         }
     }
     ssa::restore(function);
     simplify::run(function);
 }
 
-/// The head and the other usual blocks of its loop, and their size, if it is worth isolating.
-fn innermost_body(function: &Function, cfg: &Cfg, head: Block) -> Option<(Vec<Block>, usize)> {
-    let (mut body, mut size) = (vec![head], function.blocks[head].insts.len() + 1);
-    let mut pending: Vec<Block> = cfg.latches(head).collect();
-    while let Some(block) = pending.pop() {
-        if body.contains(&block) {
-            continue;
+/// The usual blocks that are deepest in loops, as far as the budget goes. Where the usual path makes
+/// a call, there is little to gain.
+fn choose(function: &Function, usual: &Cfg) -> IndexVec<Block, bool> {
+    let depths = approximate_depths(function, usual);
+    let mut runs: Vec<&[Block]> =
+        usual.order.chunk_by(|&a, &b| depths[a] == depths[b] && !usual.is_header(b)).collect();
+    runs.sort_by_key(|run| std::cmp::Reverse(depths[run[0]]));
+    let (mut is_chosen, mut budget) = (function.per_block(false), BUDGET);
+    for run in runs.into_iter().filter(|run| depths[run[0]] > 0) {
+        let insts = || run.iter().flat_map(|&block| &function.blocks[block].insts);
+        if let Some(left) = budget.checked_sub(insts().count() + run.len())
+            && !insts().any(|inst| matches!(inst.op, Op::Call(_) | Op::CallTable))
+        {
+            budget = left;
+            run.iter().for_each(|&block| is_chosen[block] = true);
         }
-        size += function.blocks[block].insts.len() + 1;
-        if cfg.position[block] < cfg.position[head] || cfg.is_header(block) || size > LARGEST_LOOP {
-            return None;
-        }
-        body.push(block);
-        pending.extend(&cfg.predecessors[block]);
     }
-    let calls = body
-        .iter()
-        .flat_map(|&block| &function.blocks[block].insts)
-        .any(|inst| matches!(inst.op, Op::Call(_) | Op::CallTable));
-    (!calls).then_some((body, size))
+    is_chosen
 }
 
 /// A new block that passes its parameters on to `head`.

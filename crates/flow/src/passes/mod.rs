@@ -16,6 +16,7 @@ pub mod reassociate;
 pub mod rotate;
 mod share;
 pub mod simplify;
+pub mod sink;
 mod speculate;
 pub mod split;
 pub mod ssa;

@@ -1,8 +1,5 @@
-//! Prepares innermost loops for the register allocator, which favours registers that are used often
-//! for the length of their lives, and knows nothing of what is cold.
-//!
-//! A word that such a loop only reads gets a copy that lives no longer than the loop. And a branch
-//! that closes a loop is turned so that any moves on the way back follow it directly.
+//! Gives each word that an innermost loop only reads a copy that lives no longer than the loop. The
+//! register allocator favours what is used often for the length of its life.
 
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
@@ -10,20 +7,16 @@ use rustc_hash::FxHashMap;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
 use crate::analysis::natural::{innermost_headers, quiet_loops};
-use crate::{Block, Builder, Function, Op, Operand, Reg, Terminator, Type};
+use crate::{Block, Builder, Function, Op, Operand, Reg, Type};
 
 /// A function with fewer registers has room for them all.
 const CROWDED: usize = 100;
 
 pub fn run(function: &mut Function) {
-    let cfg = Cfg::new(function);
-    if function.types.len() >= CROWDED {
-        copy_invariants(function, &cfg);
+    if function.types.len() < CROWDED {
+        return;
     }
-    cfg.order.iter().for_each(|&block| turn(function, &cfg, block));
-}
-
-fn copy_invariants(function: &mut Function, cfg: &Cfg) {
+    let cfg = &Cfg::new(function);
     let dominators = Dominators::new(function, cfg);
     let headers = innermost_headers(function, cfg, &dominators);
     let is_quiet = quiet_loops(function, cfg, &headers, &dominators);
@@ -50,22 +43,5 @@ fn copy_invariants(function: &mut Function, cfg: &Cfg) {
             }
         }
         builder.function.blocks[block].insts = insts;
-    }
-}
-
-/// The code generator puts the second way of a branch first.
-fn turn(function: &mut Function, cfg: &Cfg, block: Block) {
-    let data = &function.blocks[block];
-    let Terminator::Branch(Operand::Reg(test), [back, onward]) = data.terminator.clone() else {
-        return;
-    };
-    let comparison = data.insts.iter().rfind(|inst| inst.dest == test);
-    if let Some((Op::Compare(cond), args)) = comparison.map(|inst| (inst.op, inst.args.clone()))
-        && cfg.position[back.target] <= cfg.position[block]
-    {
-        let mut builder = Builder::new(function);
-        builder.switch_to(block);
-        let leaves = builder.op(Op::Compare(cond.negated()), &args);
-        builder.branch(leaves, onward, back);
     }
 }

@@ -158,7 +158,7 @@ impl Solver<'_> {
                     self.add(
                         Store::Elements(family),
                         if matches!(inst.op, Op::New | Op::Braces) {
-                            Kinds::BIT
+                            Kinds::ZERO
                         } else {
                             Kinds::CHARACTER
                         },
@@ -206,11 +206,7 @@ impl Solver<'_> {
             _ => self.stores.entry(store).or_default(),
         };
         if *known | kinds != *known {
-            *known = if known.may_be(Kinds::INTEGER) && is_joined {
-                (*known | kinds).rounded()
-            } else {
-                *known | kinds
-            };
+            *known = if is_joined { known.widened(kinds) } else { *known | kinds };
             self.pending.extend(self.readers.get(&store).into_iter().flatten());
         }
     }
@@ -271,7 +267,7 @@ impl Solver<'_> {
                 } else {
                     Kinds::NONE
                 };
-                Kinds::BIT | self.get(Store::Variable(index)) | through_pointers
+                Kinds::ZERO | self.get(Store::Variable(index)) | through_pointers
             }
             Op::Store(index) => {
                 self.add(Store::Variable(index), args[1]);
@@ -336,7 +332,7 @@ impl Solver<'_> {
     fn read(&mut self, base: Kinds, indices: &[Kinds]) -> Kinds {
         let (pointer, mut kinds) = (base.locate(indices), Kinds::NONE);
         if pointer.may_be(Kinds::VARIABLE) {
-            kinds = Kinds::BIT | self.get(Store::Followed) | self.get(Store::Assigned);
+            kinds = Kinds::ZERO | self.get(Store::Followed) | self.get(Store::Assigned);
         }
         // A pointer can bring indices of its own.
         let pointers = indices.iter().fold(base, |all, &index| all | index);

@@ -17,6 +17,7 @@ const ROUND_SIZES: [u8; 4] = [8, 21, 31, 48];
 pub struct Kinds {
     sorts: u8,
     /// Its integers lie from -2 to this power up to just below 2 to it, unless this is [`ANY_SIZE`].
+    /// If this is 0, so are they.
     bits: u8,
     /// The families that it may point into.
     pub families: u128,
@@ -25,7 +26,7 @@ pub struct Kinds {
 impl Kinds {
     pub const NONE: Kinds = Kinds::sort(0);
     pub const INTEGER: Kinds = Kinds::integers(ANY_SIZE);
-    /// A truth value, and what has not been assigned.
+    pub const ZERO: Kinds = Kinds::integers(0);
     pub const BIT: Kinds = Kinds::integers(1);
     pub const CHARACTER: Kinds = Kinds::integers(21);
     pub const FLOAT: Kinds = Kinds::sort(2);
@@ -50,15 +51,28 @@ impl Kinds {
     }
 
     pub fn integer(integer: &IBig) -> Kinds {
-        Kinds::integers(
-            i64::try_from(integer)
-                .map_or(ANY_SIZE, |word| 64 - word.max(!word).leading_zeros() as u8),
-        )
+        Kinds::integers(i64::try_from(integer).map_or(ANY_SIZE, |word| {
+            64 - (word.max(!word) | i64::from(word != 0)).leading_zeros() as u8
+        }))
     }
 
     /// If it is sure to be a small integer: the power of 2 that bounds it.
     pub fn bound(self) -> Option<u32> {
         (self.sorts == Kinds::INTEGER.sorts && self.bits < ANY_SIZE).then_some(self.bits.into())
+    }
+
+    /// Whether it is a float, but for the 0 that variables and elements start as.
+    pub fn is_float_or_zero(self) -> bool {
+        self.is_only(Kinds::NUMBER) && self.may_be(Kinds::FLOAT) && self.bits == 0
+    }
+
+    /// Joins the other in, and rounds the size of the integers up if it grows.
+    pub fn widened(self, other: Kinds) -> Kinds {
+        if self.may_be(Kinds::INTEGER) && other.bits > self.bits {
+            (self | other).rounded()
+        } else {
+            self | other
+        }
     }
 
     pub fn rounded(self) -> Kinds {
@@ -71,13 +85,16 @@ impl Kinds {
         let (a, b) = (self.bits, other.bits);
         let places = natural.map(|places| places.min(ANY_SIZE.into()) as u8);
         Kinds::integers(match operator {
+            Operator::Add | Operator::Sub if b == 0 => a,
+            Operator::Mul if b == 0 => 0,
+            Operator::Mul | Operator::Div | Operator::Left | Operator::Right if a == 0 => 0,
             Operator::Add | Operator::Sub => a.max(b) + 1,
             Operator::Mul => a + b + 1,
             Operator::Div => a + 1,
             Operator::Rem => a.min(b),
             Operator::And if natural.is_some() => b,
             Operator::Left => a + places.unwrap_or(ANY_SIZE),
-            Operator::Right if a < ANY_SIZE => a.saturating_sub(places.unwrap_or(0)),
+            Operator::Right if a < ANY_SIZE => a.saturating_sub(places.unwrap_or(0)).max(1),
             _ => a.max(b),
         })
     }

@@ -98,7 +98,7 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn lambda(&mut self, lambda: Proc, captured: &[Typed]) -> Operand {
-        let mut words = vec![ZERO; layout::RAW_WORDS];
+        let mut words = vec![ZERO; layout::FIXED_WORDS];
         words[layout::DATA as usize] = small(self.arity(lambda));
         words.extend(captured.iter().map(|&value| self.boxed(value)));
         self.op(Op::New(layout::array(flavour_of(lambda), captured.len())), &words)
@@ -141,7 +141,7 @@ impl Lowering<'_, '_> {
         is_tail: bool,
     ) -> Operand {
         let captured = &self.unit.code.procedures[lambda].params()[args.len()..];
-        for (field, &param) in (layout::RAW_WORDS as u32..).zip(captured) {
+        for (field, &param) in (layout::FIXED_WORDS as u32..).zip(captured) {
             args.push(Typed::value(
                 self.op(Op::Field(Class::Object, field), &[array]),
                 self.unit.analysis.temps[param],

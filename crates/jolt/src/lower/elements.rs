@@ -3,7 +3,7 @@
 //! The dense part is dealt with in place: one comparison with its length, and a load or a store.
 //! The rest is for the runtime, unless a read is known to give 0 or to apply a lambda.
 
-use quartet_flow::{Block, Cond, Edge, Op, Operand, Type, WordOp};
+use quartet_flow::{Arith, Block, Cond, Edge, Op, Operand, Type, WordOp, small_arithmetic};
 use quartet_runtime::Routine;
 use quartet_runtime::dynamic::{Operator, layout};
 use quartet_runtime::layout::{Class, Header, Kind};
@@ -26,13 +26,15 @@ fn offset_by(base: Typed, indices: &[Typed]) -> Option<Typed> {
 }
 
 impl Lowering<'_, '_> {
-    pub(super) fn new_array(&mut self, flavour: u32, length: i64) -> Operand {
-        self.builder
-            .runtime(Routine::NewArray, &[Operand::Word(flavour.into()), Operand::Word(length)])
+    pub(super) fn new_array(&mut self, flavour: u32, length: usize) -> Operand {
+        self.builder.runtime(
+            Routine::NewArray,
+            &[Operand::Word(flavour.into()), Operand::Word(length as i64)],
+        )
     }
 
     pub(super) fn braces(&mut self, components: &[Typed]) -> Operand {
-        let array = self.new_array(layout::BRACES, components.len() as i64);
+        let array = self.new_array(layout::BRACES, components.len());
         for (index, &component) in (0..).zip(components) {
             match self.boxed(component) {
                 ZERO => {}
@@ -111,8 +113,25 @@ impl Lowering<'_, '_> {
         if let Some(index) = offset_by(base, indices) {
             return self.offset(base, Operator::Add, index);
         }
+        let done = self.builder.block();
+        if let &[index] = indices
+            && self.is_hot
+            && base.kinds.may_be(Kinds::ELEMENT)
+            && index.kinds.may_be(Kinds::INTEGER)
+        {
+            let slow = self.builder.cold_block();
+            let pointer = self.moved(base, index, slow);
+            self.builder.jump(done, &[pointer]);
+            self.builder.switch_to(slow);
+        }
+        let pointer = self.locate_in_runtime(base, indices);
+        self.builder.enter(done, &[pointer]);
+        Held::Value(self.builder.param(done, Type::Value))
+    }
+
+    fn locate_in_runtime(&mut self, base: Typed, indices: &[Typed]) -> Operand {
         let operands = [self.boxed(base), self.index_value(indices), self.place()];
-        Held::Value(self.builder.runtime(Routine::Locate, &operands))
+        self.builder.runtime(Routine::Locate, &operands)
     }
 
     /// An array can be indexed by anything.
@@ -123,7 +142,7 @@ impl Lowering<'_, '_> {
             self.expect_array(&access, rare);
             self.builder.jump(done, &[]);
             self.builder.switch_to(rare);
-            self.locate(Typed::value(access.base, access.kinds), indices);
+            self.locate_in_runtime(Typed::value(access.base, access.kinds), &access.indices);
             self.builder.enter(done, &[]);
         }
         ZERO
@@ -135,8 +154,53 @@ impl Lowering<'_, '_> {
                 let kinds = (base.kinds | Kinds::ARRAY) & Kinds::ARRAY;
                 Access { base: array, kinds, indices: vec![Typed::value(index, Kinds::INTEGER)] }
             }
-            _ => Access { base: self.boxed(base), kinds: base.kinds, indices: indices.to_vec() },
+            _ => {
+                let access =
+                    Access { base: self.boxed(base), kinds: base.kinds, indices: indices.to_vec() };
+                match *indices {
+                    [index]
+                        if self.is_hot
+                            && base.kinds.may_be(Kinds::OFFSET)
+                            && index.kinds.may_be(Kinds::INTEGER) =>
+                    {
+                        self.without_offset(access)
+                    }
+                    _ => access,
+                }
+            }
         }
+    }
+
+    /// The same access, through the array itself if the base turns out to be a pointer into one.
+    fn without_offset(&mut self, Access { base, kinds, indices }: Access) -> Access {
+        let (index, [same, join]) =
+            (self.boxed(indices[0]), [self.builder.block(), self.builder.block()]);
+        let is_object = self.op(Op::Is(Class::Object), &[base]);
+        self.builder.leave_unless(is_object, same);
+        let header = self.op(Op::Header(Class::Object), &[base]);
+        let is_offset =
+            self.builder.compare(Cond::Eq, header, Operand::Word(layout::OFFSET.0 as i64));
+        self.builder.leave_unless(is_offset, same);
+        let [array, offset] = [0, 1].map(|field| self.op(Op::Field(Class::Object, field), &[base]));
+        let sum = small_arithmetic(&mut self.builder, Arith::Add, offset, index, same);
+        self.builder.jump(join, &[array, sum]);
+        self.builder.switch_to(same);
+        self.builder.enter(join, &[base, index]);
+        let [base, index] = [(); 2].map(|()| self.builder.param(join, Type::Value));
+        Access {
+            base,
+            kinds: kinds | Kinds::ARRAY,
+            indices: vec![Typed::value(index, indices[0].kinds | Kinds::INTEGER)],
+        }
+    }
+
+    /// `base + index`, after leaving unless that is a pointer into an array, with a small index.
+    pub(super) fn moved(&mut self, base: Typed, index: Typed, otherwise: Block) -> Operand {
+        let access = self.access(base, &[index]);
+        let (array, index) = (self.expect_array(&access, otherwise), self.tag(access.indices[0]));
+        let is_small = self.op(Op::Is(Class::Small), &[index]);
+        self.builder.leave_unless(is_small, otherwise);
+        self.boxed(Typed { held: Held::Cursor { array, index }, kinds: Kinds::ELEMENT })
     }
 
     /// The base, after leaving unless it is an array.
@@ -154,23 +218,35 @@ impl Lowering<'_, '_> {
     }
 
     fn may_be_dense(&self, access: &Access) -> bool {
-        matches!(access.indices[..], [index] if index.kinds.may_be(Kinds::INTEGER))
+        access.indices.iter().all(|index| index.kinds.may_be(Kinds::INTEGER))
             && self.unit.analysis.may_be_plain(access.kinds)
     }
 
-    /// The index as a word, after leaving unless it is in the dense part.
-    fn dense_index(&mut self, array: Operand, index: Typed, otherwise: Block) -> Operand {
-        let tag = self.tag(index);
-        let index = if index.kinds.is_only(Kinds::INTEGER) {
-            self.op(Op::Index, &[tag])
-        } else {
-            let bits = self.op(Op::Bits, &[tag]);
-            self.builder.word(WordOp::RotateRight, bits, Operand::Word(1))
-        };
+    /// The array that holds the element, and the index there, after leaving unless all on the way to it
+    /// is dense.
+    fn dense_cell(
+        &mut self,
+        mut array: Operand,
+        indices: &[Typed],
+        otherwise: Block,
+    ) -> [Operand; 2] {
+        let mut words: Vec<Operand> = indices.iter().map(|&index| self.index_word(index)).collect();
+        let index = words.pop().unwrap_or(Operand::Word(0));
+        words.into_iter().for_each(|outer| array = self.op(Op::Row, &[array, outer]));
         let length = self.op(Op::Length(layout::LENGTH), &[array]);
         let is_inside = self.builder.compare(Cond::Above, length, index);
         self.builder.leave_unless(is_inside, otherwise);
-        index
+        [array, index]
+    }
+
+    /// A word that is past every length unless the index is a small integer, and not negative.
+    fn index_word(&mut self, index: Typed) -> Operand {
+        let tag = self.tag(index);
+        if index.kinds.is_only(Kinds::INTEGER) {
+            return self.op(Op::Index, &[tag]);
+        }
+        let bits = self.op(Op::Bits, &[tag]);
+        self.builder.word(WordOp::RotateRight, bits, Operand::Word(1))
     }
 
     pub(super) fn write(
@@ -190,7 +266,7 @@ impl Lowering<'_, '_> {
         {
             let slow = self.builder.cold_block();
             let array = self.expect_array(&access, slow);
-            let index = self.dense_index(array, access.indices[0], slow);
+            let [array, index] = self.dense_cell(array, &access.indices, slow);
             self.store(array, index, value);
             self.builder.jump(done, &[]);
             self.builder.switch_to(slow);
@@ -244,8 +320,8 @@ impl Lowering<'_, '_> {
         if self.may_be_dense(access) {
             let outside =
                 if lambdas.is_empty() { self.builder.cold_block() } else { self.builder.block() };
-            let index = self.dense_index(array, access.indices[0], outside);
-            let element = self.load(array, index);
+            let [row, index] = self.dense_cell(array, &access.indices, outside);
+            let element = self.load(row, index);
             self.builder.jump(done, &[element]);
             self.builder.switch_to(outside);
         }
@@ -267,8 +343,8 @@ impl Lowering<'_, '_> {
             self.builder.jump(done, &[element]);
             self.builder.switch_to(plain);
         }
-        // A float may be equal to an index in the dense part.
-        if access.indices[0].kinds.may_be(Kinds::FLOAT) {
+        // A float may be equal to an index in the dense part, and a row may be sparse.
+        if access.indices.len() > 1 || access.indices[0].kinds.may_be(Kinds::FLOAT) {
             self.builder.jump(slow, &[])
         } else {
             self.builder.jump(done, &[ZERO])

@@ -9,7 +9,7 @@ use smallvec::{SmallVec, smallvec};
 use super::{Lowering, ZERO};
 use crate::kinds::Kinds;
 
-/// The tag of a [`Held::Mixed`] that is a float.
+/// The tag of a [`Held::Mixed`] that is a float. Any immediate would do.
 pub const IS_FLOAT: Operand = Operand::Value(Value::EMPTY);
 
 #[derive(Clone, Copy)]

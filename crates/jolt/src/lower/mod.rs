@@ -27,8 +27,6 @@ use held::{Form, Held, Typed};
 
 /// After so many instructions, only loops count as code that runs often.
 const MOST_HOT: usize = 20_000;
-/// A new array has room for so many elements in its own object.
-const FIRST_LENGTH: i64 = 4;
 
 const ZERO: Operand = Operand::Value(Value::ZERO);
 
@@ -58,6 +56,7 @@ struct Lowering<'a, 'u> {
 
 pub fn run(code: &Code, analysis: &Analysis, arguments: usize) -> Module {
     let mut module = Module::new(arguments);
+    module.is_dynamic = true;
     module.input = InputPlan { readers: 1, pinned: 0 };
     let functions = code.procedures.iter_enumerated().map(|(id, procedure)| {
         let types: Vec<Type> = procedure
@@ -207,8 +206,8 @@ impl Lowering<'_, '_> {
                     argument
                 }
             }
-            Op::New => self.new_array(layout::PLAIN, FIRST_LENGTH),
-            Op::Environment(length) => self.new_array(layout::PLAIN, length as i64),
+            Op::New => self.new_array(layout::PLAIN, layout::FIRST_LENGTH),
+            Op::Environment(length) => self.new_array(layout::PLAIN, length),
             Op::CopyEnvironment => {
                 let environment = self.boxed(args[0]);
                 self.builder.runtime(Routine::CopyArray, &[environment])

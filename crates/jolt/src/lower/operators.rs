@@ -191,13 +191,25 @@ impl Lowering<'_, '_> {
             let is_equal = self.op(Op::Identical, &[left, right]);
             let result = self.outcome(operator, is_equal);
             arrive(self, Held::Value(result), Kinds::INTEGER);
-        } else if a.kinds.may_be(Kinds::INTEGER) && b.kinds.may_be(Kinds::INTEGER) {
+        } else if [a, b]
+            .iter()
+            .all(|value| value.kinds.may_be(Kinds::INTEGER) && !value.kinds.is_float_or_zero())
+        {
             let result = self.on_small(operator, left, right, slow);
             arrive(self, Held::Value(result), Kinds::INTEGER);
         } else {
             self.builder.jump(slow, &[]);
         }
         self.builder.switch_to(slow);
+        if operator == Operator::Add
+            && a.kinds.may_be(Kinds::ELEMENT)
+            && b.kinds.may_be(Kinds::INTEGER)
+        {
+            let slower = self.builder.block();
+            let pointer = self.moved(a, b, slower);
+            arrive(self, Held::Value(pointer), kinds);
+            self.builder.switch_to(slower);
+        }
         let result = self.in_runtime(operator, a, b);
         arrive(self, Held::Value(result), kinds);
         self.builder.switch_to(join);
@@ -208,12 +220,16 @@ impl Lowering<'_, '_> {
     /// integer. Also returns the block for when neither is a float.
     fn floats(&mut self, a: Typed, b: Typed, slow: Block) -> ([Operand; 2], Block) {
         let (join, operands) = (self.builder.block(), [self.mixed(a), self.mixed(b)]);
-        for (side, _) in
+        for (side, value) in
             [a, b].iter().enumerate().filter(|(_, value)| value.kinds.may_be(Kinds::FLOAT))
         {
             let ([tag, _], [other, _]) = (operands[side], operands[1 - side]);
-            let (is_float, otherwise) =
-                (self.op(Op::Is(Class::Immediate), &[tag]), self.builder.block());
+            let is_float = self.op(Op::Is(Class::Immediate), &[tag]);
+            let otherwise = if value.kinds.is_float_or_zero() {
+                self.builder.cold_block()
+            } else {
+                self.builder.block()
+            };
             self.builder.leave_unless(is_float, otherwise);
             let mut floats = operands.map(|[_, float]| float);
             if side == 0 && b.kinds.may_be(Kinds::FLOAT) {

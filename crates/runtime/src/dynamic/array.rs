@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Key;
 use super::cells::Cells;
-use super::layout::{IS_SPARSE, LAMBDA, RAW_WORDS};
+use super::layout::{FIXED_WORDS, IS_SPARSE, LAMBDA};
 use super::owners::Owners;
 use crate::Stop;
 use crate::layout::{Class, Header, Kind, Value, WORD};
@@ -24,6 +24,7 @@ struct Fields {
     data: *mut Value,
     length: usize,
     body: usize,
+    rows: Value,
 }
 
 pub(crate) struct Body {
@@ -87,8 +88,14 @@ impl Array {
         // SAFETY: by the contract.
         unsafe {
             object.write_bytes(0, header.words());
-            let (data, length) = (object.add(1 + RAW_WORDS).cast(), header.count() - RAW_WORDS);
-            object.cast::<Fields>().write(Fields { header, data, length, body: 0 });
+            let (data, length) = (object.add(1 + FIXED_WORDS).cast(), header.count() - FIXED_WORDS);
+            object.cast::<Fields>().write(Fields {
+                header,
+                data,
+                length,
+                body: 0,
+                rows: Value::ZERO,
+            });
         }
         Array(object.cast())
     }
@@ -113,12 +120,17 @@ impl Array {
 
     /// How many elements it was made with.
     pub fn own_length(self) -> usize {
-        self.fields().header.count() - RAW_WORDS
+        self.fields().header.count() - FIXED_WORDS
     }
 
     /// The number of its parameters, if it is a lambda.
     pub fn arity(self) -> Option<usize> {
         (self.flavour() >= LAMBDA).then(|| self.fields().data as usize >> 1)
+    }
+
+    /// The borrow must end before the array is changed.
+    pub fn rows<'a>(self) -> &'a mut Value {
+        &mut self.fields().rows
     }
 
     pub fn body_address(self) -> *mut Body {
@@ -154,7 +166,7 @@ impl Array {
     /// Mends the address of its dense elements, after the collector has moved it.
     pub fn settle(self) {
         if self.arity().is_none() && self.body().is_none_or(|body| body.dense.len() == 0) {
-            self.fields().data = self.object().wrapping_add(1 + RAW_WORDS).cast();
+            self.fields().data = self.object().wrapping_add(1 + FIXED_WORDS).cast();
         }
     }
 

@@ -4,7 +4,7 @@
 use super::array::{ABSENT, Array, Cell};
 use super::layout::{self, BRACES, PLAIN, STRING};
 use super::pointers::{Thing, indices, look};
-use super::{Channel, Operator, Reason};
+use super::{Channel, Key, Operator, Reason};
 use crate::calls::Outcome;
 use crate::{Machine, Stop, Value};
 
@@ -81,6 +81,42 @@ pub(crate) unsafe fn locate(
     machine.value(pointer).map(Value::bits)
 }
 
+/// An array that is missing: the rows of this one, or else its element with this index.
+type Gap = (Array, Option<Value>);
+
+/// The array that holds an element, and the element's key there.
+#[inline]
+fn in_rows(mut array: Array, key: Key) -> Result<(Array, Key), Gap> {
+    let Some([outer @ .., last]) = key.as_several().filter(|_| array.arity().is_none()) else {
+        return Ok((array, key));
+    };
+    for index in outer.iter().map(|&bits| Value::from_bits(bits)) {
+        // SAFETY: what a live array holds is live.
+        unsafe {
+            let rows = Array::of(*array.rows()).ok_or((array, None))?;
+            array = Array::of(rows.get(&Key::small(index))).ok_or((rows, Some(index)))?;
+        }
+    }
+    Ok((array, Key::small(Value::from_bits(*last))))
+}
+
+/// An empty row changes no element, so this need never be undone.
+fn fill(machine: &mut Machine, (array, index): Gap, held: &mut [Value; 4]) -> Result<(), Stop> {
+    let mut all = [held[0], held[1], held[2], held[3], array.value()];
+    let new = zeros(machine, PLAIN, layout::FIRST_LENGTH, &mut all)?.value();
+    held.copy_from_slice(&all[..4]);
+    // SAFETY: the array was held while the other was made.
+    let array = unsafe { Array::at(all[4].object()) };
+    match index {
+        Some(index) => array.set(&Key::small(index), new, &mut machine.heap.owners)?,
+        None => {
+            *array.rows() = new;
+            machine.heap.remember(array.rows());
+        }
+    }
+    Ok(())
+}
+
 pub(crate) unsafe fn fetch(
     machine: &mut Machine,
     base: Value,
@@ -89,7 +125,7 @@ pub(crate) unsafe fn fetch(
     place: u64,
 ) -> Outcome {
     let (array, key) = machine.element(base, index, environment).map_err(|stop| stop.at(place))?;
-    let element = array.get(&key);
+    let element = in_rows(array, key).map_or(Value::ZERO, |(array, key)| array.get(&key));
     if element != ABSENT {
         return Ok(element.bits());
     }
@@ -109,9 +145,17 @@ pub(crate) unsafe fn assign(
     environment: Value,
     place: u64,
 ) -> Outcome {
-    let (array, key) = machine.element(base, index, environment).map_err(|stop| stop.at(place))?;
+    let mut held = [base, index, value, environment];
+    let (array, key) = loop {
+        let (array, key) =
+            machine.element(held[0], held[1], held[3]).map_err(|stop| stop.at(place))?;
+        match in_rows(array, key) {
+            Ok(found) => break found,
+            Err(gap) => fill(machine, gap, &mut held)?,
+        }
+    };
     machine.dynamic.trail.record(array, &key);
-    array.set(&key, value, &mut machine.heap.owners)?;
+    array.set(&key, held[2], &mut machine.heap.owners)?;
     keep_in_bounds(machine, &mut []).map(|()| 0)
 }
 

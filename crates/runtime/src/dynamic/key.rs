@@ -105,6 +105,11 @@ impl Key {
         usize::try_from(Value::from_bits(bits).as_small()?).ok()
     }
 
+    /// Its indices, if there are several and all are small integers.
+    pub(crate) fn as_several(&self) -> Option<&[u64]> {
+        (self.0.len() > 1 && self.0.iter().all(|bits| bits & 1 == 0)).then_some(&self.0)
+    }
+
     /// What it takes outside itself.
     pub(crate) fn bytes(&self) -> usize {
         if self.0.spilled() { self.0.capacity() * size_of::<u64>() } else { 0 }

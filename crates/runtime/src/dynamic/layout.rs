@@ -10,9 +10,12 @@
 //! a pointer to a variable         VARIABLE: its index in the environment, which is an array
 //! ```
 //!
-//! An array starts with three raw words. Its first [`LENGTH`] elements lie at [`DATA`]: at first
-//! in the array's own object, and later outside the heap. A lambda has none there, keeps its arity
-//! in `DATA`, and has its captured values after the raw words.
+//! An array starts with four fixed words. Its first [`LENGTH`] elements lie at [`DATA`]: at first
+//! in the array's own object, and later outside the heap. Where all of several indices are small
+//! integers, `a[i, j, …]` is kept as `rows[i][j, …]`.
+//!
+//! A lambda has no dense elements and no [`ROWS`]. It keeps its arity in `DATA`, and its captured
+//! values after the fixed words.
 
 use crate::layout::{Class, Header, Kind, Value};
 
@@ -27,9 +30,14 @@ pub const DATA: u32 = 0;
 pub const LENGTH: u32 = 1;
 /// The address of what lies outside the heap, or 0.
 pub const BODY: u32 = 2;
-pub const RAW_WORDS: usize = 3;
+/// An array of arrays, or 0.
+pub const ROWS: u32 = 3;
+pub const FIXED_WORDS: usize = 4;
 /// Set in [`BODY`] once an element past the first `LENGTH` has been assigned.
 pub const IS_SPARSE: usize = 1;
+
+/// A new array has room for so many elements in its own object.
+pub const FIRST_LENGTH: usize = 4;
 
 /// What the header of an array says it is. The lambdas are numbered from [`LAMBDA`] on.
 pub const PLAIN: u32 = 0;
@@ -39,7 +47,7 @@ pub const LAMBDA: u32 = 3;
 
 /// The header of an array that has so many values in its own object.
 pub const fn array(flavour: u32, values: usize) -> Header {
-    Header::new(Kind::Array, RAW_WORDS + values, flavour)
+    Header::new(Kind::Array, FIXED_WORDS + values, flavour)
 }
 
 /// Adding this to a float's bits and rotating them left gives an immediate's tag just if the float
@@ -52,7 +60,7 @@ pub fn immediate_float(float: f64) -> Option<Value> {
     Some(Value::from_bits(bits)).filter(|value| value.is(Class::Immediate))
 }
 
-pub(super) fn float_of(immediate: Value) -> f64 {
+pub fn float_of(immediate: Value) -> f64 {
     f64::from_bits(immediate.bits().rotate_right(FLOAT_ROTATION).wrapping_sub(FLOAT_BIAS))
 }
 

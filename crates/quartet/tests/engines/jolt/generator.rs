@@ -131,7 +131,8 @@ impl Generator {
             4 => format!("{}[{}]", self.pointer(depth), self.index(depth)),
             5 => format!("at({}, {})", self.pick(&["u", "v"]), self.integer(depth)),
             6 => format!("same({})", self.target(depth)),
-            7 => format!("v[{}{}]", self.pick(&["", "1, ", "p, "]), self.any(0)),
+            7 if self.rng.bool() => format!("v[{}, {}]", self.index(depth), self.index(depth)),
+            7 => format!("v[{}{}]", self.pick(&["", "1, ", "p, ", "i, 2.0, "]), self.any(0)),
             8 if self.has_lambdas => format!("f[{}]", self.index(depth)),
             9 if self.has_lambdas => format!("g[{}, {}]", self.index(depth), self.integer(depth)),
             10..=12 if self.is_in_macro => "l".into(),
@@ -238,6 +239,10 @@ impl Generator {
             7 if self.has_addresses => format!("(q = &{})", self.target(inner)),
             8 if self.has_floats => self.float(depth),
             9 if self.has_lambdas => format!("(f = {})", self.lambda(depth)),
+            10 if self.rng.bool() => format!(
+                "(z = (a & 1 ? p : 0), z && (z = {}, z[1] += *z))",
+                self.pick(&["z + 1", "&z[i]", "z"])
+            ),
             10 => format!(
                 "({} = {})",
                 self.pick(&["z", "links[0]", "links[i]", "links[-i]"]),

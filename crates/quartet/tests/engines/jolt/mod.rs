@@ -4,7 +4,7 @@ mod generator;
 mod laws;
 
 use quartet_jolt::arguments::{self, Argument};
-use quartet_jolt::{Program, reference};
+use quartet_jolt::{Program, reference, show};
 use quartet_runtime::dynamic::Mistake;
 use quartet_runtime::printer::Style;
 use quartet_runtime::{Fault, Input, MemoryHost, Settings, Stats, Stop, Surroundings};
@@ -49,13 +49,17 @@ fn on_the_machine(program: &Program, arguments: &[Argument]) -> Option<Outcome> 
     outcome(host, Some(stop))
 }
 
+fn read(text: &str, arguments: &[Argument]) -> Program {
+    let mut diagnostics = Diagnostics::default();
+    let program = quartet_jolt::read(&Source::new("test", text), arguments, &mut diagnostics);
+    program.unwrap_or_else(|| panic!("{:?}", diagnostics.into_sorted()))
+}
+
 /// The outcome on which both engines agree, unless the run is too long to try.
 fn agreed(text: &str, stress: bool) -> Option<Outcome> {
     watched(text, || {
         let arguments = arguments::read(&["n=3", "h=0.25", "w=word"].map(String::from)).ok()?;
-        let mut diagnostics = Diagnostics::default();
-        let program = quartet_jolt::read(&Source::new("test", text), &arguments, &mut diagnostics);
-        let program = program.unwrap_or_else(|| panic!("{:?}", diagnostics.into_sorted()));
+        let program = read(text, &arguments);
         let expected = on_the_machine(&program, &arguments)?;
 
         let executable = compile(quartet_jolt::lower(&program, &arguments).0);
@@ -88,6 +92,19 @@ fn engines_agree(dialect: Dialect) {
 #[test]
 fn engines_agree_on_labels_macros_and_pointers() {
     engines_agree(Dialect::Core);
+}
+
+#[test]
+fn every_stage_can_be_shown() {
+    for seed in seeds(30) {
+        let dialect =
+            [Dialect::Functional, Dialect::Concurrent, Dialect::Choice][seed as usize % 3];
+        let program = read(&Generator::new(seed, dialect).program(), &[]);
+        assert!(show::tree(&program, 5).starts_with(",\n├─ ="));
+        assert!(show::control(&program).contains("\n  q2\n"));
+        assert!(show::procedures(&program, &[]).contains("print"));
+        assert!(quartet_jolt::lower(&program, &[]).0.to_string().contains("runtime.send"));
+    }
 }
 
 #[test]
