@@ -57,6 +57,8 @@ pub struct Function {
     pub is_hot: bool,
     /// Whether it runs only on big numbers, and so spends its time in the runtime.
     pub is_fallback: bool,
+    /// Whether it is to be compiled quickly and not well, loops and all, because there is so much code.
+    pub is_rough: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -148,6 +150,7 @@ impl Function {
             types,
             is_hot: true,
             is_fallback: false,
+            is_rough: false,
         }
     }
 
@@ -174,7 +177,7 @@ impl Function {
 
     /// Whether any of its code may run often.
     pub fn may_repeat(&self) -> bool {
-        self.is_hot || Cfg::new(self).has_loop()
+        !self.is_rough && (self.is_hot || Cfg::new(self).has_loop())
     }
 
     /// The number of instructions and terminators.

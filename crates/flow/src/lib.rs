@@ -58,7 +58,8 @@ pub fn optimise(module: &mut Module) {
         }
         if !is_lazy {
             ssa::restore(function);
-        } else if !function.is_hot {
+        }
+        if function.is_rough || is_lazy && !function.is_hot {
             expand::with_loops(function, |_| false);
             continue;
         }

@@ -4,7 +4,7 @@
 //! from the nursery becomes a *survivor*, unless an old object refers to it. Any other becomes old.
 //! Indirections are skipped, and a selector whose structure is evaluated gives way to its field.
 
-use crate::dynamic::array::{Array, Cell};
+use crate::dynamic::array::{Array, Cell, Side};
 use crate::dynamic::layout::ROWS;
 use crate::layout::{Class, Header, Kind, Value};
 use crate::space::{Extent, Space};
@@ -67,7 +67,13 @@ impl<'a> Evacuation<'a> {
     /// Visits a cell of an old array.
     #[inline]
     pub fn old_cell(&mut self, array: Array, cell: Cell) {
-        let Some(slot) = array.cell(cell).filter(|slot| slot.is_pointer()) else { return };
+        if let Some(slot) = array.cell(cell).filter(|slot| slot.is_pointer()) {
+            self.old_slot(array, cell, slot);
+        }
+    }
+
+    #[inline]
+    fn old_slot(&mut self, array: Array, cell: Cell, slot: &mut Value) {
         *slot = self.evacuate(*slot, OLD);
         if self.survivors.holds(slot.bits() as usize) {
             self.noted.push((array, cell));
@@ -78,12 +84,16 @@ impl<'a> Evacuation<'a> {
     #[inline(never)]
     fn elements(&mut self, array: Array, to: usize) {
         array.settle();
-        if to == YOUNG {
-            array.dense().iter_mut().chain(array.sparse()).for_each(|slot| self.root(slot));
-        } else {
-            (0..array.dense().len()).for_each(|index| self.old_cell(array, Cell::Dense(index)));
-            (0..array.sparse().len())
-                .for_each(|position| self.old_cell(array, Cell::Sparse(position)));
+        for side in Side::ALL {
+            for (position, slot) in
+                array.values(side).iter_mut().enumerate().filter(|(_, slot)| slot.is_pointer())
+            {
+                if to == YOUNG {
+                    self.root(slot)
+                } else {
+                    self.old_slot(array, (side, position), slot)
+                }
+            }
         }
     }
 

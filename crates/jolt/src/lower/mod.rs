@@ -25,8 +25,9 @@ use crate::ir::{Block, Code, Edge, End, Inst, Op, Proc, Procedure, Slot, Temp, T
 use crate::kinds::{self, Analysis, Kinds};
 use held::{Form, Held, Typed};
 
-/// After so many instructions, only loops count as code that runs often.
-const MOST_HOT: usize = 20_000;
+/// After so many instructions, only loops count as code that runs often. After twice as many,
+/// nothing does.
+const MOST_HOT: usize = 8000;
 
 const ZERO: Operand = Operand::Value(Value::ZERO);
 
@@ -160,6 +161,7 @@ impl Lowering<'_, '_> {
         self.builder.jump(blocks[Procedure::ENTRY], &params);
         self.own = Some((id, blocks[Procedure::ENTRY]));
         let is_in_loop = procedure.loops();
+        self.builder.function.is_rough = self.unit.hot_insts >= 2 * MOST_HOT;
         for block in procedure.order().into_iter().filter(|&block| analysis.is_reached[id][block]) {
             let data = &procedure.blocks[block];
             self.is_hot = id != Code::MAIN && self.unit.hot_insts < MOST_HOT

@@ -107,6 +107,7 @@ impl<'a> Machine<'a> {
         self.meter.check()?;
         match std::mem::replace(&mut self.state.control, Control::Final(Value::ZERO)) {
             Control::Start(code) => self.start(code),
+            Control::End(_) => Err(Stop::Output(None)),
             Control::Final(value) => match self.state.dump.pop() {
                 Some((need, frame)) => self.finish(value, need, frame),
                 None => self.end(value),
@@ -123,9 +124,14 @@ impl<'a> Machine<'a> {
     }
 
     fn end(&mut self, value: Value) -> Result<Rule, Stop> {
-        let written = self.ports.write(value, Value::look, self.host);
+        let written = self.ports.write(value.clone(), Value::look, self.host);
         self.failing_at(&Term { expr: self.program.main(), call: None }, written)?;
-        self.backtrack().map(|()| "1")
+        if self.choices.is_empty() {
+            self.state.control = Control::End(value);
+        } else {
+            self.backtrack()?;
+        }
+        Ok("1")
     }
 
     /// Goes on with the latest alternative that is left.

@@ -34,6 +34,8 @@ pub enum Control {
     Start(Code),
     /// The states `A`, `B` and `C`. In `A` the value means nothing.
     Final(Value),
+    /// After rule (1), with the last value.
+    End(Value),
 }
 
 /// A node of the infinite tree: an expression, and the call whose expansion it is in.

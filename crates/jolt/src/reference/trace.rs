@@ -27,6 +27,7 @@ impl fmt::Display for Machine<'_> {
             Control::Start(code) => {
                 write!(f, "{}, ({environment}), {}, ", letter(need), self.code(code, LONGEST_CODE))?
             }
+            Control::End(value) => return f.write_str(&self.value(value)),
             Control::Final(_) if need == Need::Effect => write!(f, "A, ({environment}), ")?,
             Control::Final(value) if need == Need::Value => {
                 write!(f, "B, {}, ", self.value(value))?

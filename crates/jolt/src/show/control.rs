@@ -100,7 +100,7 @@ impl Walker<'_> {
         while let Some((mut steps, rest)) = ways.pop() {
             let value = |expr| Rc::new(Rest::Value(expr));
             let mut fork = |walker: &Self, steps: Steps, test, yes, no| {
-                ways.push((walker.after(steps.clone(), test, ["[not ", "]"]), no));
+                ways.push((walker.after(steps.clone(), test, ["[!(", ")]"]), no));
                 ways.push((walker.after(steps, test, ["[", "]"]), yes));
             };
             let then = match &*rest {

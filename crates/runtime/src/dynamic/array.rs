@@ -1,8 +1,8 @@
-//! Arrays that are defined at every index: dense from 0 up to their length, and sparse elsewhere.
+//! Arrays that are defined at every index: dense on each [`Side`] of 0, and sparse further out.
 //!
-//! The dense part grows when an element just past its end is assigned, and when the sparse part
-//! has gathered enough of the indices that follow it. What outgrows an array's own object lies in
-//! its [`Body`], which [`Owners`] frees.
+//! A dense part grows when an element just past its end is assigned, and when the sparse part has
+//! gathered enough of the indices that follow it. What outgrows an array's own object lies in its
+//! [`Body`], which [`Owners`] frees.
 
 use rustc_hash::FxHashMap;
 
@@ -15,6 +15,7 @@ use crate::layout::{Class, Header, Kind, Value, WORD};
 
 /// The dense part takes in a range of indices of which one in so many is used.
 const SPACING: usize = 64;
+const LEAST_REVIEWED: usize = 16;
 /// Stands for an element of a lambda that has not been assigned. It points into no space.
 pub(super) const ABSENT: Value = Value::from_bits(Class::Pair.tag());
 
@@ -32,6 +33,7 @@ pub(crate) struct Body {
     identity: u64,
     /// Empty while the dense elements are in the array's own object.
     dense: Cells,
+    below: Cells,
     sparse: Vec<Value>,
     positions: FxHashMap<Key, usize>,
     key_bytes: usize,
@@ -42,18 +44,35 @@ pub(crate) struct Body {
 impl Body {
     pub fn bytes(&self) -> usize {
         size_of::<Body>()
-            + (self.dense.len() + self.sparse.capacity()) * WORD
+            + (self.dense.len() + self.below.len() + self.sparse.capacity()) * WORD
             + self.positions.capacity() * (size_of::<(Key, usize)>() + WORD)
             + self.key_bytes
     }
 }
 
+/// The runs of values in an array.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Side {
+    /// The indices from 0 up.
+    Above,
+    /// The indices from -1 down.
+    Below,
+    Sparse,
+}
+
+impl Side {
+    pub const ALL: [Side; 3] = [Side::Above, Side::Below, Side::Sparse];
+}
+
 /// Where in an array a value lies. After the array has been rearranged it may name another value,
 /// or none.
-#[derive(Clone, Copy)]
-pub(crate) enum Cell {
-    Dense(usize),
-    Sparse(usize),
+pub(crate) type Cell = (Side, usize);
+
+/// Where an element would lie if the array were dense as far as that.
+fn dense_cell(key: &Key) -> Option<Cell> {
+    key.as_small().map(|index| {
+        if index < 0 { (Side::Below, !index as usize) } else { (Side::Above, index as usize) }
+    })
 }
 
 /// An array in the heap. It must not be used after a collection that moved it.
@@ -148,10 +167,11 @@ impl Array {
             let body = Box::leak(Box::new(Body {
                 identity: owners.next_identity(),
                 dense: Cells::Few(Vec::new()),
+                below: Cells::Few(Vec::new()),
                 sparse: Vec::new(),
                 positions: FxHashMap::default(),
                 key_bytes: 0,
-                review_at: 0,
+                review_at: LEAST_REVIEWED,
             }));
             self.fields().body = std::ptr::from_mut(body) as usize;
             owners.adopt(self, body.bytes());
@@ -171,33 +191,28 @@ impl Array {
     }
 
     /// The borrow must end before the array is changed.
-    pub fn dense<'a>(self) -> &'a mut [Value] {
-        match self.fields() {
-            Fields { length: 0, .. } => &mut [],
-            // SAFETY: so many values lie at `data`.
-            fields => unsafe { std::slice::from_raw_parts_mut(fields.data, fields.length) },
-        }
+    #[inline]
+    pub fn values<'a>(self, side: Side) -> &'a mut [Value] {
+        let (start, length) = match (side, self.body()) {
+            (Side::Above, _) => (self.fields().data, self.fields().length),
+            (Side::Below, Some(body)) => (body.below.start(), body.below.len()),
+            (Side::Sparse, Some(body)) => return &mut body.sparse,
+            (_, None) => return &mut [],
+        };
+        // SAFETY: so many values lie there.
+        if length == 0 { &mut [] } else { unsafe { std::slice::from_raw_parts_mut(start, length) } }
     }
 
     /// The borrow must end before the array is changed.
-    pub fn sparse<'a>(self) -> &'a mut [Value] {
-        self.body().map_or(&mut [], |body| &mut body.sparse)
-    }
-
-    /// The borrow must end before the array is changed.
-    pub fn cell<'a>(self, cell: Cell) -> Option<&'a mut Value> {
-        match cell {
-            Cell::Dense(index) => self.dense().get_mut(index),
-            Cell::Sparse(position) => self.sparse().get_mut(position),
-        }
+    #[inline]
+    pub fn cell<'a>(self, (side, position): Cell) -> Option<&'a mut Value> {
+        self.values(side).get_mut(position)
     }
 
     #[inline]
     fn find(self, key: &Key) -> Option<Cell> {
-        match key.as_natural() {
-            Some(index) if index < self.fields().length => Some(Cell::Dense(index)),
-            _ => self.body()?.positions.get(key).copied().map(Cell::Sparse),
-        }
+        let dense = dense_cell(key).filter(|&cell| self.cell(cell).is_some());
+        dense.or_else(|| Some((Side::Sparse, *self.body()?.positions.get(key)?)))
     }
 
     /// The element, or [`ABSENT`] if it is for the lambda to compute.
@@ -224,10 +239,12 @@ impl Array {
     }
 
     fn add(self, key: &Key, value: Value, owners: &mut Owners) -> Result<(), Stop> {
-        let (length, can_grow) = (self.fields().length, self.arity().is_none());
-        if let Some(index) = key.as_natural().filter(|index| can_grow && index - length < SPACING) {
-            self.grow((index + 1).max(length + length / 2 + 7), owners)?;
-            self.fill(Cell::Dense(index), value, owners);
+        let can_grow = self.arity().is_none();
+        let is_near =
+            |&(side, position): &Cell| can_grow && position - self.values(side).len() < SPACING;
+        if let Some(cell) = dense_cell(key).filter(is_near) {
+            self.grow_over(cell, owners)?;
+            self.fill(cell, value, owners);
         } else if !key.is_unequal() && (value != Value::ZERO || !can_grow) {
             let before = self.body_or_new(owners).bytes();
             self.add_sparse(key.clone(), value, owners);
@@ -247,46 +264,68 @@ impl Array {
         body.positions.insert(key, position);
         body.sparse.push(value);
         self.fields().body |= IS_SPARSE;
-        owners.note(self, Cell::Sparse(position), value);
+        owners.note(self, (Side::Sparse, position), value);
     }
 
-    /// Grows over the longest range of indices that is used densely enough.
+    /// Grows over the longest ranges of indices that are used densely enough.
     fn review(self, owners: &mut Owners) -> Result<(), Stop> {
-        let (length, body) = (self.fields().length, self.body_or_new(owners));
-        let mut indices: Vec<usize> = body.positions.keys().filter_map(Key::as_natural).collect();
-        indices.sort_unstable();
-        body.review_at = 2 * body.sparse.len() + 16;
-        let is_dense = |&(before, &index): &(usize, &usize)| index - length <= before * SPACING;
-        match indices.iter().enumerate().rfind(is_dense) {
-            Some((_, &last)) => self.grow((last + 1).max(length + length / 2), owners),
-            None => Ok(()),
+        for side in [Side::Above, Side::Below] {
+            let (length, body) = (self.values(side).len(), self.body_or_new(owners));
+            let reach = length + body.sparse.len() * SPACING;
+            let cells = body
+                .positions
+                .keys()
+                .filter_map(dense_cell)
+                .filter(|cell| cell.0 == side && cell.1 < reach);
+            let mut positions: Vec<usize> = cells.map(|(_, position)| position).collect();
+            positions.sort_unstable();
+            body.review_at = 2 * body.sparse.len() + LEAST_REVIEWED;
+            let is_dense =
+                |&(before, &position): &(usize, &usize)| position - length <= before * SPACING;
+            if let Some((_, &last)) = positions.iter().enumerate().rfind(is_dense) {
+                self.grow_over((side, last), owners)?;
+            }
         }
+        Ok(())
     }
 
-    /// Makes the dense part this long, which is longer than it is.
-    pub fn grow(self, length: usize, owners: &mut Owners) -> Result<(), Stop> {
+    fn grow_over(self, (side, position): Cell, owners: &mut Owners) -> Result<(), Stop> {
+        let length = self.values(side).len();
+        self.grow(side, (position + 1).max(length + length / 2 + 7), owners)
+    }
+
+    /// Makes a dense part this long, which is longer than it is.
+    pub fn grow(self, side: Side, length: usize, owners: &mut Owners) -> Result<(), Stop> {
+        let before = self.body_or_new(owners).bytes();
+        let own = self
+            .body()
+            .filter(|body| side == Side::Above && body.dense.len() == 0)
+            .is_some()
+            .then(|| self.values(side).to_vec());
         let body = self.body_or_new(owners);
-        let before = body.bytes();
-        if body.dense.len() == 0 {
-            body.dense = Cells::Few(self.dense().to_vec());
+        if side == Side::Below {
+            body.below.grow(length)?;
+            self.fields().body |= IS_SPARSE;
+        } else {
+            own.into_iter().for_each(|own| body.dense = Cells::Few(own));
+            body.dense.grow(length)?;
+            (self.fields().data, self.fields().length) = (body.dense.start(), length);
         }
-        body.dense.grow(length)?;
-        (self.fields().data, self.fields().length) = (body.dense.start(), length);
-        let is_taken_in = |key: &Key| key.as_natural().filter(|&index| index < length);
-        if body.positions.keys().any(|key| is_taken_in(key).is_some()) {
+        let taken_in = |key: &Key| dense_cell(key).filter(|cell| cell.0 == side && cell.1 < length);
+        if body.positions.keys().any(|key| taken_in(key).is_some()) {
             let (positions, values) =
                 (std::mem::take(&mut body.positions), std::mem::take(&mut body.sparse));
             body.key_bytes = 0;
-            self.fields().body &= !IS_SPARSE;
+            self.fields().body &= if body.below.len() == 0 { !IS_SPARSE } else { usize::MAX };
             for (key, position) in positions {
-                match is_taken_in(&key) {
-                    Some(index) => self.fill(Cell::Dense(index), values[position], owners),
+                match taken_in(&key) {
+                    Some(cell) => self.fill(cell, values[position], owners),
                     None => self.add_sparse(key, values[position], owners),
                 }
             }
         }
         let body = self.body_or_new(owners);
-        body.review_at = 2 * body.sparse.len() + 16;
+        body.review_at = body.review_at.min(2 * body.sparse.len() + LEAST_REVIEWED);
         owners.resized(before, body.bytes());
         Ok(())
     }

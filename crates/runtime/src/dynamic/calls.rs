@@ -1,7 +1,7 @@
 //! The routines of dynamically typed programs. They are unsafe for the reason that
 //! [`crate::calls`] gives.
 
-use super::array::{ABSENT, Array, Cell};
+use super::array::{ABSENT, Array, Side};
 use super::layout::{self, BRACES, PLAIN, STRING};
 use super::pointers::{Thing, indices, look};
 use super::{Channel, Key, Operator, Reason};
@@ -46,7 +46,7 @@ fn zeros(
     // SAFETY: the object has the room that its header asks for.
     let array = unsafe { Array::write(machine.allocate(header.words(), held)?, header) };
     if !is_own {
-        array.grow(length, &mut machine.heap.owners)?;
+        array.grow(Side::Above, length, &mut machine.heap.owners)?;
     }
     Ok(array)
 }
@@ -58,16 +58,16 @@ pub(crate) unsafe fn new_array(machine: &mut Machine, flavour: u64, length: u64)
 pub(crate) unsafe fn new_string(machine: &mut Machine, codes: Value) -> Outcome {
     let (length, mut held) = (indices(&codes).len(), [codes]);
     let string = zeros(machine, STRING, length, &mut held)?;
-    string.dense().copy_from_slice(indices(&held[0]));
+    string.values(Side::Above).copy_from_slice(indices(&held[0]));
     Ok(string.value().bits())
 }
 
 pub(crate) unsafe fn copy_array(machine: &mut Machine, array: Value) -> Outcome {
     // SAFETY: the value is a live array, and is held while the copy is allocated.
-    let elements = |array: Value| unsafe { Array::at(array.object()) }.dense();
+    let elements = |array: Value| unsafe { Array::at(array.object()) }.values(Side::Above);
     let mut held = [array];
     let copy = zeros(machine, PLAIN, elements(array).len(), &mut held)?;
-    copy.dense().copy_from_slice(elements(held[0]));
+    copy.values(Side::Above).copy_from_slice(elements(held[0]));
     Ok(copy.value().bits())
 }
 
@@ -167,12 +167,15 @@ pub(crate) unsafe fn stored(
 ) -> Outcome {
     // SAFETY: the value is a live array.
     let array = unsafe { Array::at(array.object()) };
-    machine.heap.owners.note(array, Cell::Dense(index as usize), value);
+    machine.heap.owners.note(array, (Side::Above, index as usize), value);
     keep_in_bounds(machine, &mut []).map(|()| 0)
 }
 
 pub(crate) unsafe fn channel(machine: &mut Machine, name: Value, place: u64) -> Outcome {
-    let name = look(&name).and_then(|look| look.channel()).map_err(|mistake| mistake.at(place))?;
+    let name = match name.as_small() {
+        Some(_) => Key::small(name),
+        None => look(&name).and_then(|look| look.channel()).map_err(|mistake| mistake.at(place))?,
+    };
     Ok(machine.dynamic.scheduler.channel(name).0 as u64)
 }
 

@@ -99,10 +99,10 @@ impl Key {
         self.0.first() == Some(&UNEQUAL)
     }
 
-    /// The index, if this is one small integer that is not negative.
-    pub(crate) fn as_natural(&self) -> Option<usize> {
+    /// The index, if this is one small integer.
+    pub(crate) fn as_small(&self) -> Option<i64> {
         let &[bits] = &self.0[..] else { return None };
-        usize::try_from(Value::from_bits(bits).as_small()?).ok()
+        Value::from_bits(bits).as_small()
     }
 
     /// Its indices, if there are several and all are small integers.

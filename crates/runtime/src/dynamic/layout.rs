@@ -33,7 +33,7 @@ pub const BODY: u32 = 2;
 /// An array of arrays, or 0.
 pub const ROWS: u32 = 3;
 pub const FIXED_WORDS: usize = 4;
-/// Set in [`BODY`] once an element past the first `LENGTH` has been assigned.
+/// Set in [`BODY`] once an element outside the first `LENGTH` has been assigned.
 pub const IS_SPARSE: usize = 1;
 
 /// A new array has room for so many elements in its own object.

@@ -5,7 +5,7 @@
 
 use dashu_int::IBig;
 
-use super::array::Array;
+use super::array::{Array, Side};
 use super::layout::{self, BRACES, INDICES, KEYED, OFFSET, STRING, VARIABLE};
 use super::{Key, Look, Mistake, Number, Operator};
 use crate::layout::{Class, Header, Kind, Value};
@@ -74,7 +74,10 @@ pub(super) fn look(value: &Value) -> Result<Look<Value>, Mistake> {
             }))?
         }
         Thing::Element(array, start) if array.flavour() == BRACES && start.is_zero() => {
-            Look::Braces(array.object() as usize, array.dense()[..array.own_length()].to_vec())
+            Look::Braces(
+                array.object() as usize,
+                array.values(Side::Above)[..array.own_length()].to_vec(),
+            )
         }
         _ => Look::Pointer,
     })
