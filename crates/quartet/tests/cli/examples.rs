@@ -9,7 +9,8 @@ use crate::{finish, repository};
 fn examples_print_what_they_say() {
     let binaries = Path::new(env!("CARGO_BIN_EXE_quartet")).parent().unwrap();
     let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
-    let languages = ["fcl", "flic", "lucid"].map(|name| repository().join("examples").join(name));
+    let languages =
+        ["fcl", "flic", "jolt", "lucid"].map(|name| repository().join("examples").join(name));
     for entry in languages.iter().flat_map(|language| language.read_dir().unwrap()) {
         let text = std::fs::read_to_string(entry.unwrap().path()).unwrap();
         let (line, output) = text

@@ -5,6 +5,7 @@ mod cases;
 mod commands;
 mod examples;
 mod flic;
+mod jolt;
 mod limits;
 mod snapshots;
 
