@@ -143,7 +143,7 @@ impl Places {
                 "only a pointer into an array can be offset, and only where its index and the offset are single integers",
             ),
             Mistake::DifferentArrays => (
-                "these pointers are not into one array".into(),
+                "these pointers are not at integer indices of one array".into(),
                 "so they have no order and no difference",
                 "compare them with `==`, or follow them first",
             ),

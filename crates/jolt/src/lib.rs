@@ -20,6 +20,7 @@ mod syntax;
 mod variables;
 
 pub use failure::Places;
+pub use print::string_literal;
 pub use program::Program;
 use quartet_flow::Module;
 use quartet_source::{Diagnostics, Source};

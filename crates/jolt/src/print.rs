@@ -22,6 +22,10 @@ pub struct Printer<'a> {
     depth: usize,
 }
 
+pub fn string_literal(text: &str) -> String {
+    quoted(text.chars().map(u32::from))
+}
+
 pub fn quoted(codes: impl Iterator<Item = u32>) -> String {
     let each = codes.map(|code| match char::from_u32(code) {
         Some(own @ ('"' | '\\')) => format!("\\{own}"),

@@ -126,12 +126,13 @@ fn not_assignable(
         Some(label) => Diagnostic::error(format!("`{}` is a label, and {cannot}", label.name))
             .at(span, "this must be an L-expression")
             .at(label.span, "the label is defined here")
-            .help("give the label and the variable different names"),
+            .help("use a variable, with a name that no label here has"),
         None => Diagnostic::error(format!("this {cannot}")).at(span, "not an L-expression").help(
             match program.nodes[head.expr] {
                 Node::Conditional(..) => {
                     "put an assignment after `:` in brackets, as in `c ? a : (b = 1)`"
                 }
+                Node::New => "`new` is reserved: choose another name",
                 _ => "use a variable, `A[I]` or `*P`",
             },
         ),

@@ -14,7 +14,7 @@ pub fn give(
     arguments: &[Argument],
     diagnostics: &mut Diagnostics,
 ) {
-    // Whether a variable gets a value other than by an assignment.
+    // Whether a variable gets a value from the command line.
     let mut is_given: IndexVec<Variable, bool> =
         index_vec::index_vec![false; program.variables.len()];
     for Argument { name, .. } in arguments {
@@ -28,11 +28,13 @@ pub fn give(
             }
         }
     }
+    let mut is_parameter: IndexVec<Variable, bool> =
+        index_vec::index_vec![false; program.variables.len()];
     let mut reads = index_vec::index_vec![Vec::new(); program.variables.len()];
     for (expr, node) in program.nodes.iter_enumerated() {
         match node {
             Node::Lambda(parameters, _) => {
-                parameters.iter().for_each(|&variable| is_given[variable] = true)
+                parameters.iter().for_each(|&variable| is_parameter[variable] = true)
             }
             Node::Variable(variable) if !program.written[expr.index()] => {
                 reads[*variable].push(expr)
@@ -40,9 +42,12 @@ pub fn give(
             _ => {}
         }
     }
+    let outside = outside_lambdas(program);
     for (variable, data) in program.variables.iter_enumerated() {
+        let read =
+            reads[variable].iter().find(|read| !is_parameter[variable] || outside[read.index()]);
         if let (None, false, Some(&read)) =
-            (first[variable], is_given[variable] || data.is_indexed, reads[variable].first())
+            (first[variable], is_given[variable] || data.is_indexed, read)
         {
             diagnostics
                 .push_with(Severity::Warning, || never_assigned(program, first, variable, read));
@@ -54,12 +59,25 @@ pub fn give(
                 (&program.nodes[target], &program.nodes[lambda])
             && first[*variable] == Some(target)
             && !is_given[*variable]
+            && !is_parameter[*variable]
             && let Some(&read) =
                 reads[*variable].iter().find(|read| (target..lambda).contains(*read))
         {
             diagnostics.push(sees_old_value(program, *variable, target, read));
         }
     }
+}
+
+/// The nodes that no lambda can evaluate.
+fn outside_lambdas(program: &Program) -> Vec<bool> {
+    let (mut is_outside, mut pending) = (vec![false; program.nodes.len()], vec![program.main()]);
+    while let Some(expr) = pending.pop() {
+        is_outside[expr.index()] = true;
+        if !matches!(program.nodes[expr], Node::Lambda(..) | Node::Call(..)) {
+            pending.extend(program.nodes[expr].children());
+        }
+    }
+    is_outside
 }
 
 fn never_assigned(

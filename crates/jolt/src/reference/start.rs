@@ -228,7 +228,14 @@ impl Machine<'_> {
             }
             (Node::Call(id, _), _) => {
                 let data = &program.macros[*id];
-                let body = code(Term { expr: data.body, call: Some(Rc::new(Call(term))) });
+                // Arguments that need no expansion let a recursive call forget the one that it is in.
+                let is_closed = |argument: &Expr| {
+                    matches!(program.nodes[*argument], Node::Number(_) | Node::Variable(_))
+                };
+                let forgets =
+                    data.cycle.is_some() && program.arguments(term.expr).iter().all(is_closed);
+                let call = Call(Term { call: term.call.filter(|_| !forgets), ..term });
+                let body = code(Term { expr: data.body, call: Some(Rc::new(call)) });
                 if data.is_proc && need != Need::Effect {
                     self.first(Need::Effect, body, Frame::Then(Code::Constant(0.into())));
                 } else {

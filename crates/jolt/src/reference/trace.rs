@@ -7,7 +7,7 @@ use quartet_runtime::dynamic::{Look, Operator};
 use super::Machine;
 use super::state::{Code, Control, Frame, Need};
 use super::values::Value;
-use crate::print::{ASSIGNMENT, PREFIX, Printer, quoted};
+use crate::print::{ASSIGNMENT, PREFIX, Printer, string_literal};
 use crate::program::Node;
 
 /// In bytes: the longest environment, code, and piece of a frame.
@@ -67,7 +67,7 @@ impl Machine<'_> {
                 printer.put(&format!("&{}", self.program.variables[*variable].name))
             }
             Value::Element(array, index) => match value.look() {
-                Ok(Look::Text(text)) => printer.put(&quoted(text.chars().map(u32::from))),
+                Ok(Look::Text(text)) => printer.put(&string_literal(&text)),
                 _ if index.is_zero() => printer.put(&format!("#{}", array.number)),
                 _ => printer.put(&format!("&#{}[{index}]", array.number)),
             },

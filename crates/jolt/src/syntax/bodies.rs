@@ -1,7 +1,7 @@
 //! Definitions and the main expression. Each is a *body*, with labels of its own.
 
 use quartet_source::{Diagnostic, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::parser::{Parsed, Parser};
 use super::paths::Guard;
@@ -19,6 +19,8 @@ pub struct Body<'s> {
     pub lambda_parameters: Vec<(&'s str, Span)>,
     /// Each `C ? T` that no path has taken.
     pub guards: FxHashMap<Expr, Guard>,
+    /// Those that a path would have taken, had its `*` not been a multiplication.
+    pub products: FxHashSet<Expr>,
 }
 
 #[derive(Clone, Copy)]

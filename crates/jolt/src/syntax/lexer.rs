@@ -139,9 +139,7 @@ fn pragma(text: &str, at: usize, is_first: bool, diagnostics: &mut Diagnostics) 
         let error = Diagnostic::error("the only directive is `#pragma choice`")
             .at(span, "this is something else");
         diagnostics.push(
-            error.help(
-                "write a macro as `define name(x) …`, without a `#`, and a comment after `//`",
-            ),
+            error.help("give it a line of its own. A macro is `define name(x) …`, without a `#`"),
         );
     } else if !is_first {
         let error =
@@ -160,7 +158,7 @@ fn token(text: &str, at: usize, first: char) -> Result<(Kind, &str, usize), Brok
     let rest = &text[at..];
     let token = |kind, length: usize| Ok((kind, &rest[..length], at + length));
     if first.is_ascii_digit() {
-        let length = number_length(rest.as_bytes());
+        let length = number_length(rest);
         let Some(number) = Number::literal(&rest[..length]) else {
             return Err((bad_number(&rest[..length], at).into(), at + length));
         };
@@ -197,13 +195,13 @@ fn token(text: &str, at: usize, first: char) -> Result<(Kind, &str, usize), Brok
     Err((characters::unexpected(first, at, spelling).into(), at + run))
 }
 
-fn number_length(bytes: &[u8]) -> usize {
-    let is_hex = matches!(bytes, [b'0', b'x' | b'X', ..]);
-    let goes_on = |pair: &&[u8]| match pair {
-        [b'e' | b'E', b'+' | b'-'] => !is_hex,
-        _ => is_in_word(pair[1]) || pair[1] == b'.',
+fn number_length(text: &str) -> usize {
+    let is_hex = matches!(text.as_bytes(), [b'0', b'x' | b'X', ..]);
+    let ends = |&(at, character): &(usize, char)| match plain(character) {
+        '+' | '-' => is_hex || !text[..at].ends_with(['e', 'E']),
+        other => other != '.' && !u8::try_from(other).is_ok_and(is_in_word),
     };
-    1 + bytes.windows(2).take_while(goes_on).count()
+    text.char_indices().find(ends).map_or(text.len(), |(at, _)| at)
 }
 
 fn bad_number(text: &str, at: usize) -> Diagnostic {

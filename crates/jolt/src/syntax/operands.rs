@@ -134,8 +134,16 @@ impl Parser<'_, '_> {
             let near = nearest(name, self.macros.keys().copied().chain(["put", "get"]));
             let error = Diagnostic::error(format!("there is no macro `{name}`"))
                 .at(start, "it is called here");
-            let help =
-                format!("define it with `define` or `proc`, or apply a lambda as `{name}[…]`");
+            let help = match name {
+                "if" | "while" | "for" => {
+                    "there are no statements: choose with `C ? A : B`, and loop with `(C ? S)*`"
+                        .into()
+                }
+                _ if self.ahead(1).span.start > start.end => {
+                    "put `,` or an operator before the bracket".into()
+                }
+                _ => format!("define it with `define` or `proc`, or apply a lambda as `{name}[…]`"),
+            };
             return Err(error.suggest(near, help).into());
         }
         self.pass();

@@ -117,10 +117,17 @@ impl<'s, 'd> Parser<'s, 'd> {
             ";" => {
                 "`;` follows only the call of a proc, or separates the parts of `{…}`: write `,`"
             }
-            "." => "write a float with a digit before its point, as `0.5`",
+            "." if matches!(self.ahead(1).kind, Kind::Number(_)) => {
+                "write a float with a digit before its point, as `0.5`"
+            }
             ":" => "`:` follows a label's name, or the middle operand of `?`",
+            "define" | "proc" | "new" if !self.ahead(1).is_name() => {
+                "this word is reserved: choose another name"
+            }
             "define" | "proc" => "put every definition before the main expression",
-            _ if self.at > 0 && token.starts_expression() => "put `,` or an operator before it",
+            _ if what.starts_with(['`', 't']) && token.starts_expression() => {
+                "put `,` or an operator before it"
+            }
             _ => "remove it, or write what is missing",
         };
         let error =

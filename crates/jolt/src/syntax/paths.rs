@@ -31,6 +31,7 @@ impl Parser<'_, '_> {
         if after.starts_expression()
             && !(after.starts_line && (!exits.is_empty() || self.is_label(1)))
         {
+            self.body.products.extend(exits);
             return inner;
         }
         exits.iter().for_each(|exit| _ = self.body.guards.remove(exit));
@@ -68,8 +69,10 @@ impl Parser<'_, '_> {
                 None if self.program.has_choice => {
                     Diagnostic::error("nothing follows this `?`").help("write the value for when the test holds, as in `C ? 0`")
                 }
-                _ => Diagnostic::error("this `?` has no `:`")
-                    .note("a `*` that an operand follows on its line is a multiplication")
+                _ if self.body.products.contains(&expr) => Diagnostic::error("this `?` has no `:`")
+.note("an operand follows the `*` after its brackets, so that is a multiplication")
+.help("put `,` after the `*`, or the whole path in brackets"),
+_ => Diagnostic::error("this `?` has no `:`")
                     .help("add `: E`, or write `C && E`. An exit stands directly in a path, as in `(S, C ? T)*`"),
             };
             self.diagnostics.push(error.at(mark, "and it is not the exit of a path"));

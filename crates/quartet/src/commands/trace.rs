@@ -37,7 +37,7 @@ pub fn trace(command: &Invocation, options: &Options) -> Outcome {
         }
         Program::Flic(program) => {
             let arguments = load::flic_arguments(&words, options.strict)?;
-            let lines = RefCell::new(Lines::new(command));
+            let lines = RefCell::new(Lines::new(command, flic_string));
             let observer: Observer = &mut |line| lines.borrow_mut().step(line);
             let observer = Some((observer, &loaded.source));
             let run = Run {
@@ -51,7 +51,7 @@ pub fn trace(command: &Invocation, options: &Options) -> Outcome {
             lines.borrow_mut().finish(result, failed)
         }
         Program::Jolt(program, arguments) => {
-            let lines = RefCell::new(Lines::new(command));
+            let lines = RefCell::new(Lines::new(command, quartet_jolt::string_literal));
             let (host, max_memory) = (&mut TracedHost(&lines), options.max_memory);
             let input = Input::between_spaces(io::stdin(), max_memory);
             let mut machine = secd::Machine::new(
@@ -87,6 +87,15 @@ pub fn trace(command: &Invocation, options: &Options) -> Outcome {
     }
 }
 
+fn flic_string(text: &str) -> String {
+    let each = text.chars().map(|character| match character {
+        ' ' => " ".into(),
+        '"' => "#\"".into(),
+        _ => escaped(character),
+    });
+    format!("\"{}\"", each.collect::<String>())
+}
+
 /// The lines of a trace: its steps, and between them what the program prints.
 struct Lines {
     /// How many more steps to show.
@@ -95,11 +104,18 @@ struct Lines {
     printed: String,
     /// Why the trace was ended.
     exit: Exit,
+    /// Writes a text as a string of the language.
+    quote: fn(&str) -> String,
 }
 
 impl Lines {
-    fn new(command: &Invocation) -> Lines {
-        Lines { left: command.take.unwrap_or(usize::MAX), printed: String::new(), exit: Exit::Done }
+    fn new(command: &Invocation, quote: fn(&str) -> String) -> Lines {
+        Lines {
+            left: command.take.unwrap_or(usize::MAX),
+            printed: String::new(),
+            exit: Exit::Done,
+            quote,
+        }
     }
 
     fn finish(&mut self, result: Result<(), Stop>, failed: impl FnOnce(Stop) -> Exit) -> Outcome {
@@ -128,12 +144,7 @@ impl Lines {
         if printed.is_empty() {
             return Ok(());
         }
-        let each = printed.chars().map(|character| match character {
-            ' ' => " ".into(),
-            '"' => "#\"".into(),
-            _ => escaped(character),
-        });
-        self.step(&format!("prints \"{}\"", each.collect::<String>()))
+        self.step(&format!("prints {}", (self.quote)(&printed)))
     }
 }
 

@@ -57,6 +57,15 @@ fn tail_uses_take_no_space() {
 }
 
 #[test]
+fn the_machine_forgets_expansions_that_no_argument_needs() {
+    jolt(
+        "define go(k) n < k ? (n++, go(500000)) : n\ngo(1)",
+        &["--max-memory", "4M", "--engine", "reference"],
+    )
+    .prints("500000\n");
+}
+
+#[test]
 fn recursion_is_bounded_only_by_memory() {
     const SUM: &str = "50000005000000\n";
     jolt("define sum(n) n ? n + sum(n - 1) : 0\nsum(10000000)", &[]).prints(SUM);

@@ -130,7 +130,7 @@ impl Number {
         match text.as_bytes() {
             [b'0', b'x' | b'X', ..] => digits(&text[2..], 16),
             [b'0'..=b'9', ..] if text.contains(['.', 'e', 'E']) => {
-                text.parse().ok().map(Number::Float)
+                text.replace('−', "-").parse().ok().map(Number::Float)
             }
             [b'0', ..] => digits(text, 8),
             _ => digits(text, 10),

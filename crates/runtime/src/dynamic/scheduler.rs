@@ -1,8 +1,8 @@
 //! Decides which component runs next, from nothing but what the program has done.
 //!
-//! One component runs, and others are *ready*, in a queue. The running one goes to the back when a
-//! [`SLICE`] of steps has passed. New components go to the front, and so does their parent when the
-//! last of them ends.
+//! One component runs, and others are *ready*, in a queue. New components, and a parent whose last
+//! component has ended, are *fresh*: they run first, the latest first, but only within the present
+//! [`SLICE`] of steps. Then they all go to the back of the queue, with the running one.
 //!
 //! A component that puts onto a long channel is *held* until readers have nearly reached its value.
 //! That must never look like waiting, so it is let go when nothing else is ready, or when the
@@ -59,6 +59,7 @@ struct Parent<T, V> {
 /// `T` is what it takes to go on with a component, and `V` is a value.
 pub struct Scheduler<T, V> {
     ready: VecDeque<Task<T, V>>,
+    fresh: Vec<Task<T, V>>,
     /// The parent and the delivery of the running component.
     parent: Option<usize>,
     delivery: Option<V>,
@@ -77,6 +78,7 @@ impl<T, V> Default for Scheduler<T, V> {
     fn default() -> Self {
         let mut scheduler = Scheduler {
             ready: VecDeque::new(),
+            fresh: Vec::new(),
             parent: None,
             delivery: None,
             parents: Vec::new(),
@@ -129,8 +131,8 @@ impl<T, V> Scheduler<T, V> {
         }
         queue.values.push_back(value);
         self.kept += 1;
-        let has_company =
-            self.parent.is_some() && !(self.ready.is_empty() && self.holding.is_empty());
+        let has_company = self.parent.is_some()
+            && !(self.ready.is_empty() && self.fresh.is_empty() && self.holding.is_empty());
         queue.values.len() > LONG && has_company
     }
 
@@ -185,6 +187,9 @@ impl<T, V> Scheduler<T, V> {
                 self.holding.push_back(channel);
             }
         }
+        // The eldest go first, and siblings in their order.
+        self.fresh.chunk_by_mut(|a, b| a.parent == b.parent).for_each(<[_]>::reverse);
+        self.ready.extend(self.fresh.drain(..));
         self.ready.push_back(self.task(state));
     }
 
@@ -204,7 +209,7 @@ impl<T, V> Scheduler<T, V> {
         }
         self.kept += children.len();
         for state in children.into_iter().rev() {
-            self.ready.push_front(Task { state, parent: Some(index), delivery: None });
+            self.fresh.push(Task { state, parent: Some(index), delivery: None });
         }
     }
 
@@ -215,18 +220,18 @@ impl<T, V> Scheduler<T, V> {
         parent.children -= 1;
         self.kept -= 1;
         if let Some(task) = parent.task.take_if(|_| parent.children == 0) {
-            self.ready.push_front(task);
+            self.fresh.push(task);
             self.free_parents.push(index);
         }
     }
 
     /// The component to run now. `None` is a deadlock.
     pub fn switch(&mut self) -> Option<T> {
-        while self.ready.is_empty() {
+        while self.ready.is_empty() && self.fresh.is_empty() {
             let channel = self.holding.pop_front()?;
             self.let_go(channel);
         }
-        let task = self.ready.pop_front()?;
+        let task = self.fresh.pop().or_else(|| self.ready.pop_front())?;
         (self.parent, self.delivery) = (task.parent, task.delivery);
         Some(task.state)
     }
@@ -244,7 +249,8 @@ impl<T, V> Scheduler<T, V> {
     /// About how much memory it takes.
     pub(crate) fn bytes(&self) -> usize {
         self.kept * 2 * size_of::<V>()
-            + (self.ready.capacity() + 2 * self.parents.capacity()) * size_of::<Task<T, V>>()
+            + (self.ready.capacity() + self.fresh.capacity() + 2 * self.parents.capacity())
+                * size_of::<Task<T, V>>()
             + self.queues.capacity() * 2 * size_of::<Queue<T, V>>()
     }
 
@@ -254,7 +260,7 @@ impl<T, V> Scheduler<T, V> {
             visit(value_of(&mut task.state));
             task.delivery.iter_mut().for_each(&mut *visit);
         };
-        self.ready.iter_mut().for_each(&mut task);
+        self.ready.iter_mut().chain(&mut self.fresh).for_each(&mut task);
         self.parents.iter_mut().flat_map(|parent| &mut parent.task).for_each(&mut task);
         for queue in &mut self.queues {
             let held = queue.held.iter_mut().map(|(writer, _)| writer);
