@@ -44,10 +44,7 @@ pub fn optimise(module: &mut Module) {
     // A lazy program has no globals to promote, and its front end has inlined and chosen what is hot.
     let (mut calls, is_lazy) = (CallGraph::new(module), module.updater.is_some());
     if !is_lazy {
-        module.functions.iter_mut().for_each(simplify::run);
-        inline::run(module);
-        calls = CallGraph::new(module);
-        promote::run(module, &calls);
+        calls = gather(module);
     }
     let mut budget = version::BUDGET;
     for id in module.functions.indices() {
@@ -76,6 +73,24 @@ pub fn optimise(module: &mut Module) {
         }
     }
     debug_assert_eq!(check(module, Form::Machine), Ok(()));
+}
+
+/// Inlines, and turns globals into variables.
+fn gather(module: &mut Module) -> CallGraph {
+    module.functions.iter_mut().for_each(simplify::run);
+    inline::run(module);
+    let calls = CallGraph::new(module);
+    promote::run(module, &calls);
+    calls
+}
+
+/// Does for a module's functions what [`optimise`] will not, once a lazy program has been added to it.
+pub fn prepare(module: &mut Module) {
+    gather(module);
+    for function in &mut module.functions {
+        ssa::restore(function);
+        function.is_hot = true;
+    }
 }
 
 /// The passes that need no more than one function.

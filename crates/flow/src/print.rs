@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use index_vec::IndexVec;
 use quartet_runtime::layout::{Header, Kind};
-use quartet_runtime::{Datum, Object, Type, Value, dynamic};
+use quartet_runtime::{Datum, Object, Type, Value, dynamic, streams};
 
 use crate::{Edge, Function, Inst, Module, Op, Operand, Reg, Terminator};
 
@@ -78,6 +78,9 @@ impl<'a> Printer<'a> {
             Op::Store(global) => format!("store @{},", self.module.globals[global].name),
             Op::Constant(id) => match &self.module.constants[id] {
                 Object::Datum(datum) => format!("constant '{}", datum.abridged(60)),
+                Object::Data(data) => {
+                    format!("constant {}", data.abridged())
+                }
                 Object::Float(number) => format!("constant {number:?}"),
                 Object::Text(text) => {
                     format!("constant {:?}", text.chars().take(60).collect::<String>())
@@ -167,6 +170,7 @@ impl<'a> Printer<'a> {
         match (value.as_small(), value.as_symbol(), value.as_nullary()) {
             (Some(number), ..) => number.to_string(),
             _ if self.module.is_dynamic => format!("{:?}", dynamic::layout::float_of(value)),
+            _ if streams::layout::error_place(value).is_some() => "error".into(),
             (_, Some(index), _) => {
                 Datum::Symbol(self.module.symbols.name(index).clone()).to_string()
             }

@@ -3,7 +3,8 @@
 use index_vec::{IndexVec, define_index_type};
 use quartet_flow::{Arith, Cond, FloatOp};
 use quartet_runtime::float::Math;
-use quartet_runtime::{IBig, Problem, Value};
+use quartet_runtime::streams::Primitive;
+use quartet_runtime::{IBig, Object, Problem, Routine, Value};
 use quartet_source::nesting::deeper;
 
 use crate::occurrences::Occurrence;
@@ -28,6 +29,10 @@ pub struct Program {
     pub body: Body,
     /// Whether the operands of all primitives and switches are evaluated before them.
     pub is_simplified: bool,
+    /// Whether the order of evaluation can be seen, so that nothing may be evaluated early.
+    pub is_ordered: bool,
+    /// Whether a suspension that is quick, once its variables are evaluated, is tried before it is built.
+    pub is_eager: bool,
 }
 
 pub enum LiteralData {
@@ -35,6 +40,8 @@ pub enum LiteralData {
     Integer(IBig),
     /// Not an empty one.
     Text(String),
+    /// Any other constant, with how it is shown.
+    Object(Object, String),
 }
 
 #[derive(Clone, Copy, Default)]
@@ -151,6 +158,18 @@ pub enum Prim {
     Input,
     /// Prints its operand as the program's output.
     Print,
+    /// An operator of a stream filter, and whether its operands are likely to be reals.
+    Data(Primitive, bool),
+    /// Whether the operand at this position settles such an operator's result.
+    Decides(Primitive, u8),
+    /// Whether two values are the same word.
+    Identical,
+    /// Words go to it and come from it as small integers.
+    Routine(Routine),
+    /// Whether a value needs no evaluating, or next to none. This alone does not evaluate its operand.
+    IsReady,
+    /// One of the functions that the program is [lowered beside](crate::lower_beside).
+    Foreign(u32),
 }
 
 impl Program {
@@ -194,6 +213,7 @@ impl Prim {
         match self {
             Prim::Int(arith) => !arith.divides(),
             Prim::Truncate | Prim::Order(_) | Prim::Input | Prim::Print => false,
+            Prim::Routine(_) | Prim::Foreign(_) => false,
             _ => true,
         }
     }

@@ -42,6 +42,7 @@ impl Kind {
         match prim {
             Prim::Float(_) | Prim::Math(_) | Prim::ToFloat => Kind::Float,
             Prim::IntCompare(_) | Prim::FloatCompare(_) | Prim::Order(_) => Kind::Truth,
+            Prim::Decides(..) | Prim::Identical | Prim::IsReady => Kind::Truth,
             _ => Kind::Evaluated,
         }
     }

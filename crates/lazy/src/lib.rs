@@ -4,6 +4,7 @@
 #![forbid(unsafe_code)]
 
 mod check;
+pub mod data;
 mod free;
 mod ir;
 mod kinds;
@@ -20,7 +21,7 @@ pub use ir::{
     Atom, Body, Call, Demand, Lambda, Literal, LiteralData, MOST_PARAMS, Place, Prim, Program,
     Stmt, Tail, Unpack, Var, VarData,
 };
-pub use lower::lower;
+pub use lower::{lower, lower_beside};
 pub use occurrences::run as drop_unused;
 
 /// How much time to spend on a program.
@@ -67,7 +68,9 @@ pub fn optimise(program: &mut Program, chosen: Option<Effort>) -> Effort {
     if specialise::finish(program) {
         occurrences::run(program);
     }
-    strictness::run(program);
+    if !program.is_ordered {
+        strictness::run(program);
+    }
     simplify::run(program, &mut if effort == Effort::Least { fuel } else { 0 });
     if effort == Effort::Full {
         occurrences::run(program);

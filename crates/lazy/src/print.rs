@@ -6,7 +6,7 @@ use quartet_runtime::printer::enumeration;
 use quartet_source::nesting::deeper;
 use quartet_source::render::excerpt;
 
-use crate::{Atom, Body, Demand, Lambda, LiteralData, Program, Stmt, Tail, Var};
+use crate::{Atom, Body, Demand, Lambda, LiteralData, Prim, Program, Stmt, Tail, Var};
 
 /// Bodies nested deeper than this are not indented further.
 const DEEPEST_INDENT: usize = 40;
@@ -54,6 +54,7 @@ impl Program {
             },
             Atom::Literal(literal) => match &self.literals[literal] {
                 LiteralData::Integer(number) => excerpt(&number.to_string()),
+                LiteralData::Object(_, shown) => excerpt(shown),
                 LiteralData::Text(text) => format!("{:?}", excerpt(text)),
             },
         }
@@ -126,7 +127,11 @@ impl Program {
                 write!(f, "{}({})", self.atom(call.function), self.atoms(&call.args))
             }
             Tail::Prim(prim, args, _) => {
-                let name = format!("{prim:?}").to_lowercase().replace('(', ".").replace(')', "");
+                let name = match prim {
+                    Prim::Data(primitive, _) => format!("data.{primitive:?}"),
+                    _ => format!("{prim:?}").replace(['(', ','], ".").replace([')', ' '], ""),
+                }
+                .to_lowercase();
                 write!(f, "{name} {}", self.atoms(args))
             }
             Tail::Switch(atom, alts, _) => {

@@ -15,7 +15,7 @@ use index_vec::IndexVec;
 use quartet_source::nesting::deeper;
 use rustc_hash::FxHashMap;
 
-use crate::{Atom, Body, Demand, Lambda, Program, Stmt, Tail, Var, VarData};
+use crate::{Atom, Body, Demand, Lambda, Prim, Program, Stmt, Tail, Var, VarData};
 
 /// Missing a variable is safe, so a set stops growing at this size.
 const LARGEST_SET: usize = 48;
@@ -200,6 +200,7 @@ impl Analysis<'_> {
             Tail::Switch(atom, ..) | Tail::Call(crate::Call { function: atom, .. }) => {
                 add(&mut needs, *atom, Demand::Strict)
             }
+            Tail::Prim(Prim::IsReady, ..) => {}
             Tail::Prim(prim, args, _) => {
                 let demand = if prim.takes_floats() { Demand::Float } else { Demand::Strict };
                 args.iter().for_each(|&arg| add(&mut needs, arg, demand));

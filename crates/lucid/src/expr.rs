@@ -3,8 +3,11 @@
 use index_vec::{IndexVec, define_index_type};
 use quartet_flow::{Arith, Cond};
 use quartet_runtime::IBig;
+use quartet_runtime::streams::{Data, Primitive};
 use quartet_source::Span;
 use quartet_source::nesting::deeper;
+
+use crate::program::Type;
 
 define_index_type! { pub struct Expr = u32; }
 
@@ -27,6 +30,18 @@ pub enum Binary {
     Fby,
 }
 
+/// One of pLucid's operators, which evaluate their operands from the left until one decides.
+#[derive(Clone, Copy, Debug)]
+pub struct Application {
+    pub primitive: Primitive,
+    /// How many operands are sure to be needed.
+    pub sure: u8,
+    /// How many are needed unless the input has ended.
+    pub expected: u8,
+    /// Whether an operand is likely to be a real.
+    pub is_real: bool,
+}
+
 #[derive(Clone, Debug)]
 pub enum Node<L> {
     Number(IBig),
@@ -35,6 +50,10 @@ pub enum Node<L> {
     Unary(Unary, Expr),
     Binary(Binary, Expr, Expr),
     If(Expr, Expr, Expr),
+    Constant(Data),
+    Apply(Application, [Option<Expr>; 3]),
+    /// A value that the program is given, by its position, as a part of one that runs on demand.
+    Argument(usize, Type),
 }
 
 /// Expression trees. Each lies in one piece, with its operands from left to right before its root.
@@ -123,6 +142,7 @@ impl<L> Node<L> {
             Node::Unary(_, a) => [Some(a), None, None],
             Node::Binary(_, a, b) => [Some(a), Some(b), None],
             Node::If(a, b, c) => [Some(a), Some(b), Some(c)],
+            Node::Apply(_, operands) => operands,
             _ => [None; 3],
         };
         operands.into_iter().flatten()
@@ -142,6 +162,11 @@ impl<L> Node<L> {
             Node::Unary(op, a) => Node::Unary(*op, operand(*a)),
             Node::Binary(op, a, b) => Node::Binary(*op, operand(*a), operand(*b)),
             Node::If(a, b, c) => Node::If(operand(*a), operand(*b), operand(*c)),
+            Node::Constant(constant) => Node::Constant(constant.clone()),
+            Node::Apply(application, operands) => {
+                Node::Apply(*application, operands.map(|own| own.map(&mut operand)))
+            }
+            Node::Argument(position, ty) => Node::Argument(*position, *ty),
         }
     }
 
@@ -208,7 +233,26 @@ impl<L> Exprs<L> {
         let (level, pieces): (Level, &[(&str, Expr, Level)]) = match self[expr] {
             Node::Number(ref number) => return text.push_str(&number.to_string()),
             Node::Truth(truth) => return text.push_str(&truth.to_string()),
+            Node::Constant(ref constant) => return text.push_str(&constant.abridged()),
+            Node::Argument(position, _) => return text.push_str(&format!("*{}", position + 1)),
             Node::Leaf(_) => return,
+            // pLucid has other levels, so these are in brackets wherever they are operands of one another.
+            Node::Apply(Application { primitive, .. }, operands) => {
+                match (primitive.spelling(), operands) {
+                    (word, [Some(a), Some(b), Some(c)]) => (
+                        Level::Or,
+                        &[
+                            (word, a, Level::Factor),
+                            (",", b, Level::Factor),
+                            (",", c, Level::Factor),
+                        ],
+                    ),
+                    (word, [Some(a), Some(b), None]) => {
+                        (Level::Or, &[("", a, Level::Factor), (word, b, Level::Factor)])
+                    }
+                    (word, _) => (Level::Or, &[(word, expr - 1, Level::Factor)]),
+                }
+            }
             Node::Unary(op, a) => (op.levels().0, &[(op.spelling(), a, op.levels().1)]),
             Node::Binary(op, a, b) => {
                 let (level, left, right) = op.levels();

@@ -1,35 +1,52 @@
-//! Lucid as in Hoffmann's report of 1976: its checks, its reference engine, and his compiler,
-//! made totally correct.
+//! Lucid in two dialects: that of Hoffmann's report of 1976, and [`plucid`].
 //!
+//! Each has its syntax, its checks and its reference engine. They share the rest:
+//!
+//! ```text
+//! 1976 ───► program ──┬──► simplify ──► loops ──► lower ──► flow
+//!              │      │
+//!              ▼      │ what moves in step
+//! pLucid ───► net ────┴──► demand ──► lazy ───────────────► flow
+//! ```
+//!
+//! `loops` is Hoffmann's compiler, made totally correct.
 //! Section numbers, and algorithms such as A4.1, are the report's.
 //!
 //! Internal to Quartet: this crate has no stable API.
 #![forbid(unsafe_code)]
 
 mod check;
+mod compiled;
+mod demand;
 mod expr;
 mod graph;
 mod loops;
 mod lower;
+mod net;
 mod object;
+pub mod plucid;
 mod program;
 pub mod reference;
 pub mod show;
 mod simplify;
 mod syntax;
+mod table;
 pub mod trace;
 
+use std::rc::Rc;
+
+pub use compiled::{Compiled, OnDemand};
 pub use loops::{InputKind, Loops};
-pub use lower::lower;
+use net::{Facts, Net};
 pub use program::Program;
 use quartet_source::{Diagnostic, Diagnostics, Severity, Source};
 
-/// A program that has passed the checks of §2.5.1 to §2.5.4.
+/// A program of 1976 that has passed the checks of §2.5.1 to §2.5.4.
 pub struct Checked {
     /// As it was written. This is what the reference engine runs.
     pub program: Program,
     /// In the form of §2.3.
-    simplified: Program,
+    simplified: Rc<Program>,
     /// A cycle that breaks §2.5.5, if there is one.
     outside_subset: Option<Diagnostic>,
 }
@@ -38,7 +55,7 @@ pub struct Checked {
 pub fn read(source: &Source, strict: bool, diagnostics: &mut Diagnostics) -> Option<Checked> {
     let tree = syntax::parse(source, strict, diagnostics)?;
     let program = check::check(tree, strict, diagnostics)?;
-    let simplified = simplify::simplify(&program);
+    let simplified = Rc::new(simplify::simplify(&program));
     let outside_subset = check::cycles::find(&simplified);
     if strict && let Some(cycle) = outside_subset {
         let help = "running it on demand is an extension: break the cycle with `fby`, or leave out `--strict`";
@@ -57,14 +74,33 @@ impl Checked {
         }
     }
 
-    /// Why the program, or some runs of it, cannot be loops.
-    pub fn obstacle(&self) -> Option<Diagnostic> {
-        let obstacle = *self.to_loops(InputKind::MayWait).err()?;
-        Some(match self.to_loops(InputKind::AtHand) {
-            Ok(_) => obstacle.note(
+    pub fn compile(&self, input: InputKind) -> Compiled {
+        self.to_loops(input).map_or_else(
+            |obstacle| {
+                let net = Net::from_1976(&self.program);
+                let facts = Facts::new(&net);
+                Compiled::on_demand(net, facts, *obstacle)
+            },
+            |loops| Compiled::Loops(loops.into()),
+        )
+    }
+
+    /// As [`compile`](Self::compile), but never to loops as a whole.
+    pub fn compile_on_demand(&self) -> Compiled {
+        Compiled::by_choice(Net::from_1976(&self.program))
+    }
+
+    /// If the program, or some runs of it, cannot be loops: why, and which parts of it are.
+    pub fn notes(&self) -> Vec<Diagnostic> {
+        let Compiled::OnDemand(program) = self.compile(InputKind::MayWait) else {
+            return Vec::new();
+        };
+        let (parts, mut obstacle) = (program.looping_parts(), program.obstacle);
+        if self.to_loops(InputKind::AtHand).is_ok() {
+            obstacle = obstacle.note(
                 "given arguments or a file, which never keep it waiting, it does run as loops",
-            ),
-            Err(_) => obstacle,
-        })
+            );
+        }
+        std::iter::once(obstacle).chain(parts).collect()
     }
 }

@@ -88,11 +88,15 @@ pub enum Statement {
     Labelled(Vec<Statement>),
     Leave,
     Advance(Cursor),
+    /// Prints an element of pLucid's output, and is a [`Statement::Leave`] if no more are wanted.
+    Print(Expr),
 }
 
 #[derive(Clone, Copy)]
 pub enum Condition {
     Holds(Variable),
+    /// For pLucid's data, which may be neither boolean.
+    Is(Variable, bool),
     Order(Index, Cond, Index),
 }
 

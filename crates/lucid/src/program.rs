@@ -5,6 +5,7 @@ use quartet_source::Span;
 use rustc_hash::FxHashSet;
 
 use crate::expr::{Binary, Expr, Exprs, Node};
+use crate::net::Dialect;
 
 define_index_type! {
     /// A name that the program defines, `input` and each `result` included.
@@ -15,8 +16,11 @@ define_index_type! {
     pub struct Block = u32;
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Program {
+    pub(crate) dialect: Dialect,
+    /// Whether the outermost result is a goal that prints each element that it finds, and goes on.
+    pub(crate) prints: bool,
     pub(crate) streams: IndexVec<Stream, StreamData>,
     pub(crate) blocks: IndexVec<Block, BlockData>,
     pub(crate) exprs: Exprs<Reference>,
@@ -26,6 +30,10 @@ pub struct Program {
 pub enum Type {
     Integer,
     Boolean,
+    /// Any value of pLucid.
+    Data,
+    /// The same, with room for a real that is not boxed.
+    Real,
 }
 
 #[derive(Clone, Debug)]
@@ -118,6 +126,7 @@ impl Program {
 }
 
 /// Makes names that a program does not have.
+#[derive(Default)]
 pub struct FreshNames {
     taken: FxHashSet<String>,
     counts: rustc_hash::FxHashMap<String, usize>,
@@ -127,6 +136,11 @@ impl FreshNames {
     pub fn new(program: &Program) -> FreshNames {
         let taken = program.streams.iter().map(|stream| stream.name.clone()).collect();
         FreshNames { taken, counts: Default::default() }
+    }
+
+    /// The name itself if it is free, and else with a number.
+    pub fn unique(&mut self, name: &str) -> String {
+        if self.taken.insert(name.to_owned()) { name.to_owned() } else { self.next(name) }
     }
 
     /// The stem with the next number that is free.

@@ -179,6 +179,9 @@ impl<'a> Engine<'a> {
             }
             // Definitions (1) and (2).
             Node::Unary(..) | Node::Binary(..) => self.evaluate_operands(expr, at),
+            Node::Constant(_) | Node::Apply(..) | Node::Argument(..) => {
+                unreachable!("no text of 1976 has these")
+            }
         }
         Ok(())
     }

@@ -10,10 +10,11 @@
 use std::collections::VecDeque;
 
 use index_vec::IndexVec;
+use quartet_runtime::streams::{Data, Primitive};
 use quartet_source::nesting::deeper;
 
 use crate::check::quiescence;
-use crate::expr::{Binary, Expr, Exprs, Node, Unary};
+use crate::expr::{Application, Binary, Expr, Exprs, Node, Unary};
 use crate::program::{Definition, FreshNames, Program, Reference, Stream, StreamData, Type};
 
 /// The streams of `original` keep their numbers.
@@ -30,6 +31,7 @@ pub fn simplify(original: &Program) -> Program {
             streams: original.streams.clone(),
             blocks: original.blocks.clone(),
             exprs: Exprs::default(),
+            ..*original
         },
         types: types(original),
         fresh: FreshNames::new(original),
@@ -51,17 +53,31 @@ pub fn simplify(original: &Program) -> Program {
     simplifier.program
 }
 
-fn types(program: &Program) -> IndexVec<Expr, Type> {
+/// The type of each expression.
+pub fn types(program: &Program) -> IndexVec<Expr, Type> {
     let mut types = IndexVec::new();
     for node in &program.exprs.nodes {
         types.push(match *node {
             Node::Leaf(reference) => program.streams[reference.stream].ty,
-            Node::Unary(Unary::First | Unary::Next, same)
+            Node::Argument(_, ty) => ty,
+            Node::Constant(Data::Real(_)) | Node::Apply(Application { is_real: true, .. }, _) => {
+                Type::Real
+            }
+            Node::Apply(Application { primitive: Primitive::Divide | Primitive::Sqrt, .. }, _) => {
+                Type::Real
+            }
+            Node::Constant(_) | Node::Apply(..) => Type::Data,
+            Node::Binary(Binary::Fby, _, real) | Node::If(_, _, real)
+                if types[real] == Type::Real =>
+            {
+                Type::Real
+            }
+            Node::Unary(Unary::First | Unary::Next | Unary::Plus, same)
             | Node::Binary(Binary::Fby | Binary::Asa, same, _)
             | Node::If(_, same, _) => types[same],
-            Node::Number(_)
-            | Node::Unary(Unary::Plus | Unary::Minus, _)
-            | Node::Binary(Binary::Arith(_), ..) => Type::Integer,
+            Node::Number(_) | Node::Unary(Unary::Minus, _) | Node::Binary(Binary::Arith(_), ..) => {
+                Type::Integer
+            }
             _ => Type::Boolean,
         });
     }

@@ -10,6 +10,7 @@ use quartet_runtime::{Input, Stop};
 
 use crate::program::Program;
 use crate::reference::{Activation, Context, Element, Engine, Step};
+use crate::table::Table;
 
 pub struct Trace {
     pub text: String,
@@ -17,14 +18,6 @@ pub struct Trace {
     pub is_cut: bool,
     /// Why the run ended without an output, unless it was cut.
     pub stop: Option<Stop>,
-}
-
-struct Table {
-    title: Option<String>,
-    /// The first is the heading.
-    rows: Vec<Vec<String>>,
-    /// How many times the table would have if it were not cut.
-    times: usize,
 }
 
 /// Traces a run, up to `most_rows` rows in all.
@@ -99,23 +92,4 @@ fn table(
     });
     let title = activation.outer.map(|_| places.collect::<Vec<_>>().join(", in "));
     Table { title, rows, times }
-}
-
-impl Table {
-    fn write(&self, text: &mut String, most_rows: usize) {
-        if let Some(title) = &self.title {
-            _ = writeln!(text, "\n{title}");
-        }
-        let rows = &self.rows[..self.rows.len().min(most_rows.saturating_add(1))];
-        let width =
-            |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-        let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
-        for row in rows {
-            for (column, (cell, width)) in row.iter().zip(&widths).enumerate() {
-                let padding = width - cell.chars().count() + if column == 0 { 0 } else { 2 };
-                text.extend(std::iter::repeat_n(' ', padding).chain(cell.chars()));
-            }
-            text.push('\n');
-        }
-    }
 }

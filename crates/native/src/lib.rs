@@ -97,12 +97,13 @@ impl Executable {
             symbols: &self.module.symbols,
             input: self.module.input,
         };
-        let Surroundings { arguments, input, host, style } = surroundings;
+        let Surroundings { arguments, input, host, style, ports } = surroundings;
         let surroundings = Surroundings {
             arguments: &arguments[..parameters.min(arguments.len())],
             input,
             host,
             style,
+            ports,
         };
         // SAFETY: the image was made from this module and these slots, for this runtime.
         unsafe { Machine::run(&program, surroundings, settings, stats) }

@@ -49,6 +49,7 @@ impl Cli {
 const EXAMPLES: &str = "\
 Examples:
   echo 3 16 25 10 | quartet run roots.lucid
+  seq 100 | quartet run total.lucid
   quartet run power.fcl base=2 exponent=100
   quartet run primes.flic --take 10
   quartet run queens.jolt n=8
@@ -85,6 +86,9 @@ pub struct Options {
     /// Refuse the extensions to the language
     #[arg(long, global = true)]
     pub strict: bool,
+    /// pLucid: let `filter` start commands
+    #[arg(long, global = true)]
+    pub allow_exec: bool,
     /// Stop after this long
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
@@ -107,12 +111,28 @@ pub struct Invocation {
     /// The program, or - for standard input
     #[arg(allow_negative_numbers = true)]
     pub file: Option<OsString>,
-    /// FCL: VALUE, NAME=VALUE or @FILE for each parameter. Lucid: the input. FLIC: the arguments of MAIN. JOLT: NAME=VALUE
+    /// FCL: VALUE, NAME=VALUE or @FILE for each parameter. Lucid: the input. pLucid: the strings for `arg`. FLIC: the arguments of MAIN. JOLT: NAME=VALUE
     #[arg(value_name = "ARG", allow_negative_numbers = true)]
     pub arguments: Vec<String>,
     /// Stop after N results of a run, or N steps of a trace
     #[arg(long, value_name = "N")]
     pub take: Option<usize>,
+    #[command(flatten)]
+    pub filter: Filter,
+}
+
+/// What only a pLucid program takes.
+#[derive(Args, Default, PartialEq)]
+pub struct Filter {
+    /// pLucid: read this input from a file of its own
+    #[arg(long = "input", value_name = "NAME=FILE", value_parser = named_file)]
+    pub inputs: Vec<(String, String)>,
+    /// pLucid: each character of the input is one element, a string
+    #[arg(long)]
+    pub char_input: bool,
+    /// pLucid: print strings bare, and nothing between the elements
+    #[arg(long)]
+    pub raw_output: bool,
 }
 
 #[derive(Args)]
@@ -173,6 +193,13 @@ pub struct Show {
     /// JOLT: how many levels of the tree to show
     #[arg(long, value_name = "N", default_value = "8", value_parser = clap::value_parser!(u32).range(1..))]
     pub depth: u32,
+}
+
+fn named_file(text: &str) -> Result<(String, String), &'static str> {
+    let parts = text.split_once('=').filter(|(name, file)| !name.is_empty() && !file.is_empty());
+    parts
+        .map(|(name, file)| (name.to_owned(), file.to_owned()))
+        .ok_or("give an input's name and a file, such as price=prices.txt")
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -63,8 +63,11 @@ fn describe(fault: &Fault, place: Span, program: &Program) -> Diagnostic {
         Fault::FileUnreadable { name, cause } => {
             Diagnostic::error(format!("cannot read `{}`: {cause}", excerpt(name).escape_debug()))
                 .at(place, "it is read here")
-                .help("name a file from the current folder, or `\"stdin\"`")
-        }
+                .help(match program {
+ Program::Flic(_) => "name a file from the current folder, or `\"stdin\"`",
+ _ => "give the input a text file or a pipe",
+}) }
+Fault::CommandNotStarted(cause) => Diagnostic::error(format!("cannot start the command: {cause}")).at(place, "it is started here").help("see that `sh` is on the PATH, and that the program does not start commands without end"),
         Fault::NotANumber(datum) => {
             Diagnostic::error(format!("`{}` is not a number", datum.abridged(200)))
                 .at(place, "this operator takes only numbers")

@@ -8,18 +8,19 @@ use std::path::Path;
 
 use quartet_fcl::arguments;
 use quartet_jolt::arguments::Argument;
-use quartet_lucid::InputKind;
+use quartet_lucid::{InputKind, plucid};
 use quartet_runtime::{Datum, Input, Object};
 use quartet_source::spelling::nearest;
 use quartet_source::{Diagnostic, Diagnostics, MAX_SOURCE_BYTES, Source};
 
-use crate::cli::{Invocation, Language, Options};
+use crate::cli::{Filter, Invocation, Language, Options};
 use crate::console::{self, refuse};
 use crate::exit::{Exit, Outcome};
 
 pub enum Program {
     Fcl(quartet_fcl::Program),
     Lucid(Box<quartet_lucid::Checked>),
+    PLucid(Box<plucid::Program>),
     Flic(Box<quartet_flic::Program>),
     /// With its arguments, whose kinds the compiler uses.
     Jolt(Box<quartet_jolt::Program>, Vec<Argument>),
@@ -42,7 +43,7 @@ pub fn source(file: Option<&OsStr>, options: &Options) -> Found<(Source, Languag
     }
     for other in &options.with {
         source.append(&if other == "-" {
-            decode("<stdin>", Ok(io::stdin()))?
+            decode("<stdin>", io::stdin())?
         } else {
             read_file(Path::new(other))?
         });
@@ -71,7 +72,7 @@ fn first_source(file: Option<&OsStr>, options: &Options) -> Found<(Source, Langu
     };
     if path == Path::new("-") {
         let language = language(None, options)?;
-        return Ok((decode("<stdin>", Ok(io::stdin()))?, language));
+        return Ok((decode("<stdin>", io::stdin())?, language));
     }
     Ok((read_file(path)?, language(Some(path), options)?))
 }
@@ -98,26 +99,34 @@ fn language(path: Option<&Path>, options: &Options) -> Found<Language> {
 }
 
 fn read_file(path: &Path) -> Found<Source> {
-    decode(&path.to_string_lossy(), File::open(path)).map_err(|error| {
-        let folder =
-            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let entries = folder.read_dir().into_iter().flatten().flatten().take(10_000);
-        let names: Vec<String> =
-            entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-        let wanted = path.file_name().unwrap_or_default().to_string_lossy();
-        match nearest(&wanted, names.iter().map(String::as_str)).filter(|_| !path.exists()) {
-            Some(near) => error
-                .help(format!("did you mean `{}`?", path.with_file_name(near).display()))
-                .into(),
-            None => error,
-        }
-    })
+    decode(&path.to_string_lossy(), File::open(path).map_err(|error| unreadable(path, &error))?)
 }
 
-fn decode(name: &str, reader: io::Result<impl Read>) -> Found<Source> {
+pub fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
+    let error = Diagnostic::error(format!("cannot read `{}`: {error}", path.display()));
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let entries = folder.read_dir().into_iter().flatten().flatten().take(10_000);
+    let names: Vec<String> =
+        entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    let wanted = path.file_name().unwrap_or_default().to_string_lossy();
+    match nearest(&wanted, names.iter().map(String::as_str)).filter(|_| !path.exists()) {
+        Some(near) => {
+            error.help(format!("did you mean `{}`?", path.with_file_name(near).display()))
+        }
+        None => error,
+    }
+}
+
+/// Reads a file that the file `from` includes.
+fn include(from: &str, path: &str) -> Found<(Source, String)> {
+    let path = Path::new(from).parent().unwrap_or(Path::new("")).join(path);
+    Ok((read_file(&path)?, path.canonicalize().unwrap_or(path).to_string_lossy().into_owned()))
+}
+
+fn decode(name: &str, reader: impl Read) -> Found<Source> {
     let mut bytes = Vec::new();
-    let read =
-        reader.and_then(|reader| reader.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes));
+    let read = reader.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes);
     read.map_err(|error| Diagnostic::error(format!("cannot read `{name}`: {error}")))?;
     if bytes.len() > MAX_SOURCE_BYTES {
         return Err(too_large(&format!("`{name}`")));
@@ -127,13 +136,14 @@ fn decode(name: &str, reader: io::Result<impl Read>) -> Found<Source> {
 
 /// Reads and checks a program, which is to be given `words` as arguments. `None` means that there were errors.
 pub fn parse(
-    source: &Source,
+    source: &mut Source,
     language: Language,
     words: &[String],
-    strict: bool,
+    options: &Options,
     diagnostics: &mut Diagnostics,
 ) -> Option<Program> {
     const LARGE: usize = 500_000;
+    let strict = options.strict;
     if source.text().len() > LARGE {
         quartet_runtime::meter::expect_much();
     }
@@ -141,8 +151,20 @@ pub fn parse(
         Language::Fcl => quartet_fcl::read(source, strict, diagnostics).map(Program::Fcl),
         Language::Flic => quartet_flic::read(source, strict, diagnostics)
             .map(|program| Program::Flic(program.into())),
-        Language::Lucid => quartet_lucid::read(source, strict, diagnostics)
-            .map(|checked| Program::Lucid(checked.into())),
+        Language::Lucid if plucid::begins_with_compute(source) => {
+            quartet_lucid::read(source, strict, diagnostics)
+                .map(|checked| Program::Lucid(checked.into()))
+        }
+        Language::Lucid => {
+            let program = plucid::read(source, &mut include, strict, diagnostics)?;
+            if let Some(span) = program.filter().filter(|_| !options.allow_exec) {
+                let error = Diagnostic::error("the program would run a shell command")
+                    .at(span, "this starts one");
+                diagnostics.push(error.help("if you trust the program, give `--allow-exec`"));
+                return None;
+            }
+            Some(Program::PLucid(program.into()))
+        }
         Language::Jolt => {
             let arguments = quartet_jolt::arguments::read(words)
                 .map_err(|error| diagnostics.push(*error))
@@ -153,23 +175,20 @@ pub fn parse(
     }
 }
 
-/// Does `read`, and reports what it finds. Any error refuses the command.
-fn reporting<T>(source: &Source, read: impl FnOnce(&mut Diagnostics) -> Option<T>) -> Outcome<T> {
-    let mut diagnostics = Diagnostics::default();
-    let outcome = read(&mut diagnostics);
+/// Reports what was found in reading something. Without that, the command is refused.
+fn reported<T>(read: Option<T>, diagnostics: Diagnostics, source: &Source) -> Outcome<T> {
     diagnostics
         .into_sorted()
         .iter()
         .for_each(|diagnostic| console::report(diagnostic, Some(source)));
-    outcome.ok_or(Exit::Refused)
+    read.ok_or(Exit::Refused)
 }
 
 pub fn program(file: Option<&OsStr>, words: &[String], options: &Options) -> Outcome<Loaded> {
-    let (source, language) = source(file, options).map_err(|error| refuse(*error))?;
-    let program = reporting(&source, |diagnostics| {
-        parse(&source, language, words, options.strict, diagnostics)
-    })?;
-    Ok(Loaded { source, program })
+    let (mut source, language) = source(file, options).map_err(|error| refuse(*error))?;
+    let mut diagnostics = Diagnostics::default();
+    let program = parse(&mut source, language, words, options, &mut diagnostics);
+    Ok(Loaded { program: reported(program, diagnostics, &source)?, source })
 }
 
 /// The program and its arguments. With `-e` there is no file, and every word is an argument.
@@ -180,7 +199,16 @@ pub fn invocation(invocation: &Invocation, options: &Options) -> Outcome<(Loaded
     };
     let words: Vec<String> =
         first.into_iter().chain(invocation.arguments.iter().cloned()).collect();
-    Ok((program(file, &words, options)?, words))
+    let loaded = program(file, &words, options)?;
+    if invocation.filter != Filter::default() && !matches!(loaded.program, Program::PLucid(_)) {
+        return Err(refuse(
+            Diagnostic::error(
+                "only a pLucid program takes `--input`, `--char-input` and `--raw-output`",
+            )
+            .help("leave them out"),
+        ));
+    }
+    Ok((loaded, words))
 }
 
 /// The value of each parameter of an FCL program.
@@ -199,9 +227,12 @@ pub fn fcl_arguments(
         let is_program = path
             .and_then(Path::extension)
             .is_some_and(|extension| extension.eq_ignore_ascii_case("fcl"));
-        reporting(&source, |diagnostics| {
-            arguments::read_value(&source, is_program, strict, diagnostics)
-        })
+        let mut diagnostics = Diagnostics::default();
+        reported(
+            arguments::read_value(&source, is_program, strict, &mut diagnostics),
+            diagnostics,
+            &source,
+        )
     });
     // Every argument is read before the first error ends the command.
     values.collect::<Vec<_>>().into_iter().collect()

@@ -7,7 +7,9 @@ mod console;
 mod exit;
 mod failure;
 mod load;
+mod ports;
 mod stream;
+mod subprocess;
 mod watchdog;
 
 use std::process::ExitCode;

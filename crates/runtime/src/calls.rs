@@ -10,6 +10,7 @@ use crate::{Fault, Machine, Problem, Stop, float, objects};
 pub(crate) use crate::lazy_calls::{open, order, print, push, put_character, read_text};
 
 pub(crate) use crate::dynamic::calls::*;
+pub(crate) use crate::streams::calls::*;
 
 pub(crate) type Outcome = Result<u64, Stop>;
 
@@ -122,6 +123,7 @@ pub(crate) unsafe fn read(machine: &mut Machine, index: u64) -> Outcome {
 
 pub(crate) unsafe fn advance(machine: &mut Machine, reader: u64, cursor: u64) -> Outcome {
     machine.input.advance(reader as usize, cursor);
+    machine.window.advance(reader as usize, cursor);
     Ok(0)
 }
 

@@ -6,6 +6,7 @@ use crate::{Datum, Machine, Stop, objects};
 #[derive(Clone, Debug)]
 pub enum Object {
     Datum(Datum),
+    Data(crate::streams::Data),
     Float(f64),
     /// A list of characters.
     Text(String),
@@ -25,6 +26,7 @@ impl Machine<'_> {
     pub(crate) fn import(&mut self, object: &Object) -> Result<Value, Stop> {
         match object {
             Object::Datum(datum) => self.import_datum(datum)?,
+            Object::Data(data) => self.import_data(data)?,
             Object::Float(number) => self.build(Header::FLOAT, |_| vec![number.to_bits()])?,
             Object::Fields(header, fields) => self.build(*header, |machine| {
                 let value = |field: &Field| match *field {
@@ -59,7 +61,7 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn join_last_two(&mut self) -> Result<(), Stop> {
+    pub(crate) fn join_last_two(&mut self) -> Result<(), Stop> {
         let object = self.allocate(Header::PAIR.words(), &mut [])?;
         let at = self.work.len() - 2;
         // SAFETY: the object has room for a pair.

@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind, Read};
 
-use encoding_rs::{Decoder, Encoding, UTF_8};
+use encoding_rs::{Decoder, Encoding, UTF_8, WINDOWS_1252};
 
 const PIECE: usize = 64 << 10;
 
@@ -62,5 +62,49 @@ impl<'a> Pieces<'a> {
                 outcome => return outcome,
             }
         }
+    }
+}
+
+/// A stream as characters. Without a byte-order mark, bytes that are not UTF-8 are Windows-1252. Line
+/// ends are left alone.
+pub(crate) struct Characters<'a> {
+    pieces: Pieces<'a>,
+    /// The start of a character that the last piece cut short.
+    partial: Vec<u8>,
+}
+
+impl<'a> Characters<'a> {
+    pub fn new(source: Box<dyn Read + 'a>) -> Characters<'a> {
+        Characters { pieces: Pieces::new(source), partial: Vec::new() }
+    }
+
+    /// Appends what is available now, waiting only if nothing is. Returns whether more may follow.
+    pub fn read_into(&mut self, text: &mut String) -> io::Result<bool> {
+        let piece = self.pieces.next()?;
+        if let Some(whole) =
+            piece.filter(|_| self.partial.is_empty()).and_then(|piece| str::from_utf8(piece).ok())
+        {
+            text.push_str(whole);
+            return Ok(true);
+        }
+        let has_ended = piece.is_none();
+        self.partial.extend(piece.unwrap_or_default());
+        self.decode(text, has_ended);
+        Ok(!has_ended)
+    }
+
+    fn decode(&mut self, text: &mut String, has_ended: bool) {
+        let mut rest = self.partial.len();
+        for chunk in self.partial.utf8_chunks() {
+            text.push_str(chunk.valid());
+            rest -= chunk.valid().len();
+            let is_cut_short =
+                str::from_utf8(chunk.invalid()).is_err_and(|error| error.error_len().is_none());
+            if has_ended || !is_cut_short || rest > chunk.invalid().len() {
+                text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+                rest -= chunk.invalid().len();
+            }
+        }
+        self.partial.drain(..self.partial.len() - rest);
     }
 }

@@ -157,8 +157,10 @@ pub enum Kind {
     Indirection = 14,
     /// Raw words, and then values: see [`dynamic::layout`](crate::dynamic::layout).
     Array = 16,
+    /// A text: see [`streams::layout`](crate::streams::layout).
+    Bytes = 18,
     /// The free variables of a function. Its kind is this plus twice its arity.
-    Function = 18,
+    Function = 20,
 }
 
 /// The first word of an object.
@@ -217,7 +219,7 @@ impl Header {
 
     /// The number of words in the whole object.
     pub const fn words(self) -> usize {
-        if self.is_plain() || self.is(Kind::Array) {
+        if self.is_plain() || self.is(Kind::Array) || self.is(Kind::Bytes) {
             1 + self.count()
         } else if self.is(Kind::Positive) || self.is(Kind::Negative) {
             1 + (self.0 >> 8) as usize

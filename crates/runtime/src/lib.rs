@@ -32,6 +32,7 @@ mod routine;
 mod space;
 mod stack;
 mod stop;
+pub mod streams;
 mod symbols;
 mod text;
 

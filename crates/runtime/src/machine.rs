@@ -16,6 +16,8 @@ use crate::heap::{Heap, Roots};
 use crate::layout::{Value, WORD};
 use crate::printer::{Printer, Style};
 use crate::stack::Stack;
+use crate::streams::Ports;
+use crate::streams::window::Window;
 use crate::{
     Datum, Host, Input, InputPlan, Object, Routine, StackMaps, Stats, Stop, Symbols, TextFiles,
     objects,
@@ -63,6 +65,21 @@ pub struct Surroundings<'a> {
     pub input: Input<'a>,
     pub host: &'a mut dyn Host,
     pub style: Style,
+    /// For a stream filter.
+    pub ports: Option<Ports<'a>>,
+}
+
+impl<'a> Surroundings<'a> {
+    /// With no arguments and no input.
+    pub fn new(host: &'a mut dyn Host) -> Surroundings<'a> {
+        Surroundings {
+            arguments: &[],
+            input: Input::new(std::io::empty(), 0),
+            host,
+            style: Style::default(),
+            ports: None,
+        }
+    }
 }
 
 #[repr(C)]
@@ -87,6 +104,8 @@ pub struct Machine<'a> {
     pub(crate) dynamic: State,
     pub(crate) symbols: Symbols,
     pub(crate) input: Input<'a>,
+    pub(crate) ports: Option<Ports<'a>>,
+    pub(crate) window: Window,
     pub(crate) files: TextFiles,
     pub(crate) host: &'a mut dyn Host,
     pub(crate) program: &'a Program<'a>,
@@ -140,7 +159,7 @@ impl<'a> Machine<'a> {
         settings: Settings,
         stats: &mut Stats,
     ) -> Result<Datum, Stop> {
-        let Surroundings { arguments, mut input, host, style } = surroundings;
+        let Surroundings { arguments, mut input, host, style, ports } = surroundings;
         let stack = Stack::new(settings.max_memory)?;
         input.plan(program.input);
         let code = program.code.as_ptr() as usize;
@@ -162,6 +181,8 @@ impl<'a> Machine<'a> {
             printer: Printer::new(style, settings.max_memory),
             symbols: program.symbols.clone(),
             input,
+            ports,
+            window: Window::new(program.input),
             files: TextFiles::default(),
             host,
             program,
@@ -200,8 +221,10 @@ impl<'a> Machine<'a> {
 
     /// The limit, less what the stack, the input and the routines' work take.
     fn heap_budget(&self) -> usize {
-        let work =
-            size_of_val(&self.work[..]) + 4 * WORD * self.printer.depth() + self.dynamic.bytes();
+        let work = size_of_val(&self.work[..])
+            + 4 * WORD * self.printer.depth()
+            + self.dynamic.bytes()
+            + self.window.bytes_held();
         self.max_memory
             .saturating_sub(self.stack_top - self.stack_limit + self.input.bytes_held() + work)
     }

@@ -185,6 +185,26 @@ routines! {
     /// Given the number of a [`Reason`](crate::dynamic::Reason): takes a frame, and returns the one
     /// to go on with, or 0 if the run is over.
     HandOver = hand_over(reason: Word, channel: Word, place: Word, frame: Value) -> Value, Acts, collects: true;
+
+    /// Given the number of a [`Primitive`](crate::streams::Primitive): its result. This and the rest
+    /// take values as [`streams::layout`](crate::streams::layout) has them.
+    Primitive = primitive(primitive: Word, a: Value, b: Value, c: Value, place: Word) -> Value, Pure, collects: true;
+    /// The same if that takes little time and room, and else [`UNBOXED`](crate::streams::layout::UNBOXED).
+    Quickly = quickly(primitive: Word, a: Value, b: Value, c: Value, place: Word) -> Value, Pure, collects: true;
+    /// Whether the operand at this position settles the primitive's result.
+    Decides = decides(primitive: Word, position: Word, value: Value) -> Word, Pure, collects: false;
+    /// The next value of an input, or of a command's output.
+    NextValue = next_value(reader: Word) -> Value, Acts, collects: true;
+    /// As `Peek` and `Read`, for the only input. No element is missing.
+    PeekValue = peek_value(index: Word, reader: Word, cursor: Word) -> Value, Acts, collects: false;
+    ReadValue = read_value(index: Word) -> Value, Acts, collects: true;
+    /// Writes an element of the output, and returns whether more are wanted.
+    Emit = emit(value: Value) -> Word, Acts, collects: false;
+    /// The number of the reader of a new command's output, or else `eod` or `error`.
+    StartCommand = start_command(command: Value, options: Value, place: Word) -> Value, Acts, collects: false;
+    /// Whether the command must be fed before its output is read.
+    IsHungry = is_hungry(reader: Word) -> Word, Acts, collects: false;
+    Feed = feed(reader: Word, value: Value) -> Unit, Acts, collects: false;
 }
 
 impl Routine {
@@ -193,7 +213,14 @@ impl Routine {
     pub fn backs_hot_code(self) -> bool {
         matches!(
             self,
-            Routine::Operate | Routine::Locate | Routine::Fetch | Routine::Assign | Routine::Stored
+            Routine::Operate
+                | Routine::Locate
+                | Routine::Fetch
+                | Routine::Assign
+                | Routine::Stored
+                | Routine::Primitive
+                | Routine::Decides
+                | Routine::ReadValue
         )
     }
 }

@@ -39,6 +39,8 @@ pub enum Fault {
         name: String,
         cause: String,
     },
+    /// With the cause.
+    CommandNotStarted(String),
     Problem(Problem),
     Mistake(Mistake),
 }

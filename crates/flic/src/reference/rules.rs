@@ -178,7 +178,7 @@ impl Machine<'_> {
                     .ok_or_else(|| redex.fails(Problem::NotFinite))?,
             ),
             Prim::Tag => Cell::Integer(self.tag(redex, 0, usize::MAX)?.into()),
-            Prim::Order(_) | Prim::Input | Prim::Print => unreachable!("these walk their operands"),
+            _ => unreachable!("the others walk their operands, or are not of FLIC"),
         })
     }
 

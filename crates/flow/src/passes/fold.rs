@@ -43,7 +43,7 @@ impl Definitions {
     }
 
     pub fn record(&mut self, inst: &Inst) {
-        if inst.args.len() <= 2 {
+        if inst.args.len() <= 2 || inst.op == Op::Select {
             self.insts[inst.dest] = Some((inst.op, inst.args.clone()));
         }
     }
@@ -55,6 +55,16 @@ impl Definitions {
     /// The operand of the instruction that defines `result`, if that is `wanted`.
     fn operand_of(&self, result: Operand, wanted: Op) -> Option<Operand> {
         self.of(result).filter(|&(op, _)| op == wanted).map(|(_, args)| args[0])
+    }
+
+    /// If the value is one of two constants: the word that picks, and the two.
+    fn choice(&self, value: Operand) -> Option<(Operand, [Operand; 2])> {
+        match self.of(value)? {
+            (Op::Select, &[test, yes @ Operand::Value(_), no @ Operand::Value(_)]) => {
+                Some((test, [yes, no]))
+            }
+            _ => None,
+        }
     }
 
     /// The word for a value that is known to be a small integer.
@@ -136,6 +146,9 @@ impl Definitions {
             }
             (Op::ToFloat, Operand::Word(word)) => operand(Operand::Float((word as f64).to_bits())),
             (Op::Bounded(_), Operand::Value(_)) => operand(a),
+            (Op::Header(Class::Object), _) if maker == Some(Op::New(Header::FLOAT)) => {
+                operand(Operand::Word(Header::FLOAT.0 as i64))
+            }
             (Op::FloatField, _) => operand(self.operand_of(a, Op::New(Header::FLOAT))?),
             (Op::Tag, Operand::Word(word)) => small(word),
             (Op::Tag, _) => operand(self.operand_of(a, Op::Untag)?),
@@ -170,6 +183,15 @@ impl Definitions {
             Op::ExactCompare(cond) => words.and_then(|(a, b)| inst(Op::Compare(cond), &[a, b])),
             Op::Equal if is_immediate(a) || is_immediate(b) => inst(Op::Identical, &[a, b]),
             Op::Equal | Op::Identical if a == b => truth(true),
+            Op::Identical
+                if let (Some((test, [yes, no])), Operand::Value(_)) = (self.choice(a), b) =>
+            {
+                match (yes == b, no == b) {
+                    (true, false) => inst(Op::Compare(Cond::Ne), &[test, ZERO]),
+                    (false, true) => inst(Op::Compare(Cond::Eq), &[test, ZERO]),
+                    (is_same, _) => truth(is_same),
+                }
+            }
             Op::Identical => match words {
                 Some((a, b)) => inst(Op::Compare(Cond::Eq), &[a, b]),
                 None if is_immediate(a) && is_immediate(b) => truth(false),

@@ -92,6 +92,7 @@ impl<'p> Lowering<'p> {
                 (Some(LiteralData::Integer(number)), _) => {
                     Object::Datum(quartet_runtime::Datum::Integer(number.clone()))
                 }
+                (Some(LiteralData::Object(object, _)), _) => object.clone(),
                 (Some(LiteralData::Text(text)), _) => Object::Text(text.clone()),
                 (None, atom) => Object::Float(if let Atom::Float(bits) = atom {
                     f64::from_bits(bits)
@@ -226,6 +227,7 @@ impl<'p> Lowering<'p> {
             _ => Header::new(ObjectKind::Suspension, held.len().max(1), code),
         };
         fields.resize(held.len().max(1), Atom::Immediate(quartet_runtime::Value::ZERO));
+        self.add_retry(var, body, &held, is_hot);
         let job = Job { var, body, role: Role::Suspension(held) };
         if is_hot {
             self.jobs.push((id, job))

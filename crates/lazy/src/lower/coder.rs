@@ -6,6 +6,7 @@ use quartet_runtime::{Problem, Value};
 use quartet_source::nesting::deeper;
 use rustc_hash::FxHashMap;
 
+use super::attempt::Attempt;
 use super::support::{self, MOST_ARGS};
 use super::{Job, Lowering, Role, type_of};
 use crate::kinds::Kind;
@@ -20,12 +21,21 @@ pub struct Coder<'c, 'p> {
     labels: FxHashMap<Var, (Block, &'p [Var])>,
     /// For a worker, the function and the block at which a tail call of itself goes on.
     own: Option<(Var, Block)>,
+    pub(super) attempt: Option<Attempt>,
 }
 
 impl<'c, 'p> Coder<'c, 'p> {
     pub(super) fn new(unit: &'c mut Lowering<'p>, function: &'c mut Function) -> Self {
         let (operands, boxes, labels) = Default::default();
-        Coder { unit, builder: Builder::new(function), operands, boxes, labels, own: None }
+        Coder {
+            unit,
+            builder: Builder::new(function),
+            operands,
+            boxes,
+            labels,
+            own: None,
+            attempt: None,
+        }
     }
 
     fn params(&self) -> Vec<Operand> {
@@ -43,6 +53,9 @@ impl<'c, 'p> Coder<'c, 'p> {
         if let Role::Suspension(held) = role {
             self.load(params[0], Class::Suspension, &held);
             return self.body(body);
+        } else if let Role::Retry(held) = role {
+            self.load(params[0], Class::Suspension, &held);
+            return self.retry(body, params[1]);
         }
         let Some(known) = &self.unit.known[var] else { return };
         let (declared, leading, held, is_lifted) =
@@ -156,7 +169,9 @@ impl<'c, 'p> Coder<'c, 'p> {
     }
 
     fn force(&mut self, value: Operand) -> Operand {
-        if !self.builder.function.is_hot {
+        if let Some(attempt) = self.attempt {
+            return attempt.evaluated(&mut self.builder, value);
+        } else if !self.builder.function.is_hot {
             return self.builder.call(self.unit.support.evaluate, &[value], Type::Value);
         }
         support::evaluated(&mut self.builder, self.unit.support.force, value)
@@ -209,8 +224,12 @@ impl<'c, 'p> Coder<'c, 'p> {
 
     pub(super) fn rest(&mut self, stmts: &'p [Stmt], tail: &'p Tail) {
         deeper(|| {
-            stmts.iter().for_each(|stmt| self.stmt(stmt));
-            self.tail(tail);
+            let limit = self.attempt.map_or(usize::MAX, |attempt| attempt.reach(stmts, tail));
+            stmts.iter().take(limit).for_each(|stmt| self.stmt(stmt));
+            match self.attempt.filter(|_| limit <= stmts.len()) {
+                Some(attempt) => self.builder.jump(attempt.give_up, &[]),
+                None => self.tail(tail),
+            }
         });
     }
 
@@ -280,6 +299,10 @@ impl<'c, 'p> Coder<'c, 'p> {
     }
 
     fn finish(&mut self, result: Operand) {
+        if let Some(Attempt { done, .. }) = self.attempt {
+            let result = self.convert(result, Type::Value, 0);
+            return self.builder.jump(done, &[result]);
+        }
         let result = self.convert(result, self.builder.function.result, 0);
         self.builder.terminate(Terminator::Return([result][..].into()));
     }
@@ -346,6 +369,13 @@ impl<'c, 'p> Coder<'c, 'p> {
 
     fn tail(&mut self, tail: &'p Tail) {
         match tail {
+            Tail::Atom(atom) if let Some(attempt) = self.attempt => {
+                let mut value = self.value(*atom);
+                if attempt.is_retry && self.may_be_suspended(*atom) {
+                    value = self.force(value);
+                }
+                self.finish(value);
+            }
             Tail::Atom(atom) if self.may_be_suspended(*atom) => {
                 let value = self.operand(*atom);
                 if self.builder.function.is_hot {

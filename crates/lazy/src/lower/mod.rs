@@ -5,6 +5,7 @@
 //! value, or a value. What all programs share, such as evaluating a suspension or calling an unknown
 //! function, is in [`support`].
 
+mod attempt;
 mod closures;
 mod coder;
 mod order;
@@ -31,10 +32,16 @@ const HOT_BUDGET: usize = 4000;
 /// are not compiled for speed share one, which picks by the index in the header.
 const BATCH: usize = 8;
 
-pub fn lower(mut program: Program, effort: Effort) -> Module {
+pub fn lower(program: Program, effort: Effort) -> Module {
+    lower_beside(Module::new(program.params.len()), program, effort)
+}
+
+/// Adds the program to a module, as its entry. That module's table has the functions for
+/// [`Prim::Foreign`](crate::Prim::Foreign), and nothing else.
+pub fn lower_beside(mut module: Module, mut program: Program, effort: Effort) -> Module {
     free::name_functions(&mut program);
     occurrences::run(&mut program);
-    let mut module = Module::new(program.params.len());
+
     let mut lowering = Lowering {
         program: &program,
         kinds: kinds::infer(&program),
@@ -42,7 +49,9 @@ pub fn lower(mut program: Program, effort: Effort) -> Module {
         known: program.vars.iter().map(|_| None).collect(),
         statics: index_vec::index_vec![None; program.vars.len()],
         literals: FxHashMap::default(),
+        foreign: module.table.drain(..).map(|(function, _)| function).collect(),
         support: Support::new(&mut module),
+        retry: program.is_eager.then(|| attempt::Retry::new(&mut module)),
         module,
         jobs: Vec::new(),
         batch: Vec::new(),
@@ -66,7 +75,7 @@ pub fn lower(mut program: Program, effort: Effort) -> Module {
     support.finish(&mut module);
     // A large program takes long to free.
     if is_large {
-        _ = std::thread::Builder::new().spawn(|| drop(program));
+        _ = std::thread::Builder::new().spawn(|| drop((program.body, program.vars, program.names)));
     }
     module
 }
@@ -81,6 +90,8 @@ struct Job<'p> {
 enum Role {
     /// Takes the suspension, which holds these variables.
     Suspension(Vec<Var>),
+    /// The same, and a depth. It [tries](attempt) the suspension.
+    Retry(Vec<Var>),
     /// Takes what its direct calls give it.
     Worker,
     /// Takes the closure and so many values, and calls the worker.
@@ -97,6 +108,8 @@ struct Lowering<'p> {
     literals: FxHashMap<LiteralKey, Constant>,
     module: Module,
     support: Support,
+    retry: Option<attempt::Retry>,
+    foreign: Vec<FuncId>,
     jobs: Vec<(FuncId, Job<'p>)>,
     /// The suspensions that are to share functions, by their indices in the table.
     batch: Vec<(u32, Job<'p>)>,

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::coder::Coder;
 use super::order::tags;
 use super::support;
+use crate::data::{self, Haste, Number, Site};
 use crate::ir::Selection;
 use crate::kinds::{Kind, Step, small_sum};
 use crate::{Atom, Body, Place, Prim, Var};
@@ -17,6 +18,20 @@ const ZERO: Operand = Operand::Value(Value::ZERO);
 impl<'p> Coder<'_, 'p> {
     pub(super) fn primitive(&mut self, prim: Prim, args: &[Atom], place: Place) -> Operand {
         let ty = if prim.takes_floats() { Type::Float } else { Type::Value };
+        if let (Prim::Identical, &[a, Atom::Immediate(b)]) = (prim, args)
+            && a.var().is_some_and(|var| self.unit.kinds.of(var) == Kind::Truth)
+        {
+            let truth = self.operand(a);
+            return match b.as_nullary() {
+                Some((tag @ (0 | 1), true)) => {
+                    self.builder.compare(Cond::Eq, truth, Operand::Word(tag.into()))
+                }
+                _ => Operand::truth(false),
+            };
+        }
+        if prim == Prim::IsReady {
+            return self.is_ready(args[0]);
+        }
         let operands = args.iter().map(|&arg| {
             let operand = self.evaluated(arg);
             self.convert(operand, ty, place)
@@ -50,6 +65,40 @@ impl<'p> Coder<'_, 'p> {
             Prim::Tag => {
                 let tag = self.tag(args[0]);
                 self.builder.op(Op::Tag, &[tag])
+            }
+            Prim::Data(primitive, is_real) => {
+                let operands: Vec<Number> = args.into_iter().map(Number::from).collect();
+                let site = Site {
+                    place,
+                    is_real,
+                    is_hot: builder.function.is_hot,
+                    haste: self.attempt.map(|attempt| Haste {
+                        give_up: attempt.give_up,
+                        may_call: attempt.is_retry,
+                    }),
+                };
+                data::apply(builder, primitive, &operands, site).boxed(builder)
+            }
+            Prim::Decides(primitive, position) => {
+                data::decides(builder, primitive, position.into(), args[0])
+            }
+            Prim::Identical => builder.op(Op::Identical, &args),
+            Prim::IsReady => unreachable!("it is done above"),
+            Prim::Foreign(index) => {
+                builder.call(self.unit.foreign[index as usize], &args, Type::Value)
+            }
+            Prim::Routine(routine) => {
+                let signature = routine.signature();
+                let each = args.iter().zip(signature.params).map(|(&arg, &ty)| {
+                    if ty == Type::Word { builder.op(Op::Untag, &[arg]) } else { arg }
+                });
+                let args: Vec<Operand> = each.collect();
+                let result = builder.runtime(routine, &args);
+                match signature.result {
+                    Type::Value => result,
+                    Type::Word => builder.op(Op::Tag, &[result]),
+                    Type::Float | Type::Unit => ZERO,
+                }
             }
             Prim::Input => builder.call(
                 self.unit.support.input(&mut self.unit.module),
@@ -118,6 +167,9 @@ impl<'p> Coder<'_, 'p> {
             body.stmts.iter().for_each(|stmt| self.stmt(stmt));
             let result = self.result(&body.tail);
             return self.bind(var, result);
+        }
+        if self.attempt_binding(var, body) {
+            return;
         }
         let steps = small_sum(body, |prim| matches!(prim, Prim::Int(_) | Prim::IntCompare(_)));
         let selection = body.selection();

@@ -59,7 +59,7 @@ pub fn evaluated(builder: &mut Builder, force: FuncId, value: Operand) -> Operan
     builder.param(join, Type::Value)
 }
 
-fn function(
+pub fn function(
     name: &str,
     params: &[Type],
     result: Type,
@@ -97,7 +97,7 @@ pub fn info(builder: &mut Builder, header: Operand) -> Operand {
     builder.word(WordOp::ShiftRight, header, Operand::Word(Header::INFO_SHIFT.into()))
 }
 
-fn kind_of(builder: &mut Builder, header: Operand) -> Operand {
+pub fn kind_of(builder: &mut Builder, header: Operand) -> Operand {
     builder.word(WordOp::And, header, Operand::Word(Header::KIND_MASK as i64))
 }
 
@@ -302,7 +302,7 @@ fn run(builder: &mut Builder, suspension: Operand, indirect: Block) -> Operand {
     builder.op(Op::CallTable, &[code, suspension])
 }
 
-fn update(builder: &mut Builder, suspension: Operand, value: Operand) {
+pub fn update(builder: &mut Builder, suspension: Operand, value: Operand) {
     builder.op(
         Op::SetHeader(Class::Suspension),
         &[suspension, Operand::Word(Header::INDIRECTION.0 as i64)],

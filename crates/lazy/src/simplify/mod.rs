@@ -235,6 +235,18 @@ impl Simplifier<'_> {
                 }
                 self.enter(function, continuation)
             }
+            Tail::Prim(Prim::IsReady, args, place) => {
+                let args = self.atoms(&args);
+                let is_known = self.is_evaluated(args[0]);
+                self.give(
+                    if is_known {
+                        Tail::Atom(Atom::truth(true))
+                    } else {
+                        Tail::Prim(Prim::IsReady, args, place)
+                    },
+                    continuation,
+                )
+            }
             Tail::Prim(prim, args, place) => self.primitive(prim, &args, place, continuation),
             Tail::Switch(atom, alts, place) => self.switch(atom, alts, place, continuation),
             Tail::Jump(label, args) => self.jump(label, args, continuation),
@@ -343,6 +355,9 @@ impl Simplifier<'_> {
             Prim::Int(arith) => small(numbers.and_then(|(a, b)| arith.on_words(a, b))),
             Prim::IntCompare(cond) | Prim::Order(cond) => {
                 numbers.map(|(a, b)| Atom::truth(cond.holds(a, b)))
+            }
+            Prim::Identical if args.iter().all(|arg| matches!(arg, Atom::Immediate(_))) => {
+                Some(Atom::truth(args[0] == args[1]))
             }
             Prim::Tag => small(self.tag(args[0]).map(i64::from)),
             _ => None,

@@ -10,6 +10,7 @@ use quartet_flow::analysis::components::Components;
 use quartet_source::render::excerpt;
 use quartet_source::{Diagnostic, Severity};
 
+use crate::compiled::RUNS_ON_DEMAND;
 use crate::graph::{Arc, Graph, Label};
 use crate::program::Program;
 
@@ -144,5 +145,5 @@ fn describe(program: &Program, graph: &Graph, mut cycle: Vec<Arc>) -> Diagnostic
         ));
     }
     note.note("only a program in which every cycle has a negative sum can be loops")
-        .help("it runs on demand, which is slower, and keeps every element that it computes")
+        .help(RUNS_ON_DEMAND)
 }

@@ -1,11 +1,10 @@
 //! Resolves names by ALGOL 60's scope rules (2.5.1 to 2.5.3), and works out the `using` lists.
 
-use index_vec::IndexVec;
 use quartet_source::spelling::nearest;
 use quartet_source::{Diagnostic, Diagnostics, Severity, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::expr::{Expr, Exprs, Node};
+use crate::expr::{Expr, Node};
 use crate::program::{Block, BlockData, Definition, Program, Reference, Stream, StreamData, Type};
 use crate::syntax::RESERVED;
 use crate::syntax::tree::{self, Body, Name};
@@ -18,8 +17,7 @@ pub struct Resolved {
 }
 
 pub fn resolve(tree: &tree::Program, diagnostics: &mut Diagnostics) -> Resolved {
-    let program =
-        Program { streams: IndexVec::new(), blocks: IndexVec::new(), exprs: Exprs::default() };
+    let program = Program::default();
     let mut resolver = Resolver {
         tree,
         diagnostics,

@@ -156,8 +156,8 @@ impl Checker<'_> {
         ))
         .at(self.program.exprs.spans[operand], format!("this is {}", named(found)))
         .help(match wanted {
-            Type::Boolean => "make it a test, such as `... ne 0`",
             Type::Integer => "make it a number, with `if ... then 1 else 0` in brackets",
+            _ => "make it a test, such as `... ne 0`",
         });
         self.diagnostics.push(self.with_definition(error, operand));
     }

@@ -7,7 +7,6 @@
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
 
-use super::Loops;
 use super::code;
 use super::plan::{Global, Plan, Planned, Planner, Purpose, Site};
 use crate::object::{Access, Object, Procedure, ProcedureData, Statement, Variable, VariableData};
@@ -43,7 +42,7 @@ pub struct Compiler<'p> {
     pub plans: Vec<Plan>,
 }
 
-pub fn compile(planner: &Planner) -> Planned<Loops> {
+pub fn compile(planner: &Planner) -> Planned<(Object, Vec<Plan>)> {
     let mut compiler = Compiler {
         planner,
         object: Object::default(),
@@ -59,7 +58,7 @@ pub fn compile(planner: &Planner) -> Planned<Loops> {
         compiler.instance_body(next)?;
         next += 1;
     }
-    Ok(Loops { object: compiler.object, plans: compiler.plans })
+    Ok((compiler.object, compiler.plans))
 }
 
 impl<'p> Compiler<'p> {

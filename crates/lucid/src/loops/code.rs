@@ -1,6 +1,7 @@
 //! Algorithms A4.4 and A5.4: the object code for one plan.
 
 use quartet_flow::Cond;
+use quartet_runtime::streams::Primitive;
 use quartet_source::Span;
 use quartet_source::nesting::deeper;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,7 +10,8 @@ use super::blocks::{Binding, Compiler, Instance};
 use super::item::{Def, Item, Time};
 use super::operands::{Entry, List, Mode};
 use super::plan::{Global, Plan, Planned, Purpose};
-use crate::expr::{Expr, Node, Unary};
+use crate::expr::{Application, Expr, Node, Unary};
+use crate::net::Dialect;
 use crate::object::{Access, Condition, Cursor, Index, Procedure, Statement, Variable};
 use crate::program::{Program, Stream};
 
@@ -143,11 +145,7 @@ impl<'c, 'p> Coder<'c, 'p> {
 
     fn goal(&mut self, target: Variable) -> Vec<Statement> {
         let Iterations { prelude, before_loop, mut body, advance } =
-            self.iterations(|coder, roots| {
-                let found =
-                    vec![Statement::Copy(target, coder.variable(roots[0])), Statement::Leave];
-                vec![Statement::If(Condition::Holds(coder.variable(roots[1])), found, Vec::new())]
-            });
+            self.iterations(|coder, roots| coder.test(roots[0], roots[1], target));
         body.extend(advance);
         let search = prelude
             .into_iter()
@@ -160,6 +158,36 @@ impl<'c, 'p> Coder<'c, 'p> {
             self.readers.iter().map(|&reader| Statement::Advance(Cursor { reader, index: None })),
         );
         code
+    }
+
+    /// The end of one iteration of a goal.
+    fn test(&mut self, found: Item, test: Item, target: Variable) -> Vec<Statement> {
+        let (program, goal, test) =
+            (self.compiler.program(), self.plan.purpose.stream(), self.variable(test));
+        if program.dialect == Dialect::Hoffmann {
+            let found = vec![Statement::Copy(target, self.variable(found)), Statement::Leave];
+            return vec![Statement::If(Condition::Holds(test), found, Vec::new())];
+        }
+        let (found, span) = (self.access(found), program.streams[goal].span);
+        let terms = &mut self.compiler.object.terms;
+        let [found, tested] =
+            [found, Access::Variable(test)].map(|access| terms.push(Node::Leaf(access), span));
+        let check =
+            Application { primitive: Primitive::Test, sure: 1, expected: 1, is_real: false };
+        let outcome = terms.push(Node::Apply(check, [Some(tested), None, None]), span);
+        let (found, broken) = if program.prints && goal == program.blocks[Program::OUTERMOST].result
+        {
+            (
+                vec![Statement::Print(found)],
+                vec![Statement::RepeatForever(vec![Statement::Print(outcome)])],
+            )
+        } else {
+            [found, outcome]
+                .map(|term| vec![Statement::Assign(target, term), Statement::Leave])
+                .into()
+        };
+        let stops = Statement::If(Condition::Is(test, true), found, broken);
+        vec![Statement::If(Condition::Is(test, false), Vec::new(), vec![stops])]
     }
 
     /// Makes the loop of a lagging stream. Each pass computes one more element, by the list that

@@ -17,9 +17,10 @@
 use index_vec::IndexVec;
 use quartet_flow::Arith;
 use quartet_flow::analysis::components::Components;
+use quartet_runtime::streams::{Data, Primitive};
 
-use crate::expr::{Binary, Expr, Node, Unary};
-use crate::program::{Program, Stream};
+use crate::expr::{Application, Binary, Expr, Node, Unary};
+use crate::program::{Program, Reference, Stream};
 
 const HIGHEST_TAME_DEGREE: u32 = 64;
 
@@ -68,18 +69,52 @@ pub fn growth(program: &Program) -> IndexVec<Stream, Growth> {
 fn size_sources(program: &Program, root: Expr) -> Vec<Stream> {
     let (mut sources, mut pending) = (Vec::new(), vec![root]);
     while let Some(expr) = pending.pop() {
-        match program.exprs[expr] {
-            Node::Leaf(reference) => sources.push(reference.stream),
-            Node::Binary(Binary::Arith(Arith::Quot), a, _)
-            | Node::Binary(Binary::Arith(Arith::Rem), _, a) => pending.push(a),
-            Node::Binary(Binary::Arith(_) | Binary::Fby, a, b) | Node::If(_, a, b) => {
+        match rule(&program.exprs[expr]) {
+            Rule::Of(stream) => sources.push(stream),
+            Rule::Like(a) => pending.push(a),
+            Rule::Either(a, b) | Rule::Sum(a, b) | Rule::Product(a, b) | Rule::Power(a, b) => {
                 pending.extend([a, b])
             }
-            Node::Unary(op, a) if op != Unary::Not => pending.push(a),
-            _ => {}
+            Rule::Constant => {}
         }
     }
     sources
+}
+
+/// Where the size of an expression comes from.
+enum Rule {
+    Constant,
+    Of(Stream),
+    Like(Expr),
+    Either(Expr, Expr),
+    Sum(Expr, Expr),
+    Product(Expr, Expr),
+    Power(Expr, Expr),
+}
+
+/// Strings and lists that are joined grow as the digits of a product do.
+fn rule(node: &Node<Reference>) -> Rule {
+    use Primitive::*;
+    match *node {
+        Node::Leaf(reference) => Rule::Of(reference.stream),
+        Node::Binary(Binary::Arith(Arith::Add | Arith::Sub), a, b) => Rule::Sum(a, b),
+        Node::Binary(Binary::Arith(Arith::Mul), a, b) => Rule::Product(a, b),
+        Node::Binary(Binary::Arith(Arith::Quot), a, _)
+        | Node::Binary(Binary::Arith(Arith::Rem), _, a) => Rule::Like(a),
+        Node::Binary(Binary::Fby, a, b) | Node::If(_, a, b) => Rule::Either(a, b),
+        Node::Unary(op, a) if op != Unary::Not => Rule::Like(a),
+        Node::Apply(Application { primitive, .. }, [Some(a), b, _]) => match (primitive, b) {
+            (Add | Sub, Some(b)) => Rule::Sum(a, b),
+            (Mul | Join | Cons | Append, Some(b)) => Rule::Product(a, b),
+            (Power, Some(b)) => Rule::Power(a, b),
+            (Mod, Some(b)) => Rule::Like(b),
+            (Div | Minus | Abs | Hd | Tl | Substr | MkWord | MkString | MkNumber, _) => {
+                Rule::Like(a)
+            }
+            _ => Rule::Constant,
+        },
+        _ => Rule::Constant,
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -115,15 +150,23 @@ fn sizes(program: &Program, root: Expr, leaf: impl Fn(Stream) -> Size) -> Vec<Si
     let mut sizes: Vec<Size> = Vec::new();
     for expr in program.exprs.parts(root) {
         let of = |operand: Expr| sizes[sizes.len() - (expr - operand).index()];
-        sizes.push(match program.exprs[expr] {
-            Node::Leaf(reference) => leaf(reference.stream),
-            Node::Binary(Binary::Arith(Arith::Add | Arith::Sub), a, b) => of(a).sum(of(b)),
-            Node::Binary(Binary::Arith(Arith::Mul), a, b) => of(a).product(of(b)),
-            Node::Binary(Binary::Arith(Arith::Quot), a, _)
-            | Node::Binary(Binary::Arith(Arith::Rem), _, a) => of(a),
-            Node::Binary(Binary::Fby, a, b) | Node::If(_, a, b) => of(a).either(of(b)),
-            Node::Unary(op, a) if op != Unary::Not => of(a),
-            _ => Size::CONSTANT,
+        sizes.push(match rule(&program.exprs[expr]) {
+            Rule::Constant => Size::CONSTANT,
+            Rule::Of(stream) => leaf(stream),
+            Rule::Like(a) => of(a),
+            Rule::Either(a, b) => of(a).either(of(b)),
+            Rule::Sum(a, b) => of(a).sum(of(b)),
+            Rule::Product(a, b) => of(a).product(of(b)),
+            Rule::Power(a, b) => {
+                let factors = match &program.exprs[b] {
+                    Node::Constant(Data::Integer(exponent)) => {
+                        exponent.try_into().unwrap_or(u32::MAX)
+                    }
+                    Node::Constant(_) => 1,
+                    _ => u32::MAX,
+                };
+                Size { degree: of(a).degree.saturating_mul(factors), ..of(a).product(of(a)) }
+            }
         });
     }
     sizes

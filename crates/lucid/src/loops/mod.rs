@@ -17,6 +17,10 @@
 //! each element needs the one before, the recurrence *lags*: it gets a loop of its own, which
 //! catches up when an element is used. If not, it is the recurrence of §7.4, and the program cannot
 //! be loops. [`plan`] makes these choices.
+//!
+//! pLucid differs in what is sure to be needed. A goal needs only its tests, and an operator may not
+//! need its right operand. If only the end of the input can keep it from that, the operand is *expected*:
+//! reading the input for it keeps no one waiting.
 
 mod blocks;
 mod code;
@@ -27,6 +31,8 @@ mod operands;
 mod plan;
 mod schedule;
 mod sort;
+
+use std::rc::Rc;
 
 pub(crate) use item::Item;
 pub(crate) use operands::Mode;
@@ -47,11 +53,14 @@ pub enum InputKind {
 
 /// A program compiled to loops, with the steps that led there.
 pub struct Loops {
+    /// In the form of §2.3.
+    pub(crate) program: Rc<Program>,
     pub(crate) object: Object,
     pub(crate) plans: Vec<Plan>,
 }
 
 /// Compiles a simplified program that is in the subset.
-pub(crate) fn compile(program: &Program, input: InputKind) -> Result<Loops, Box<Diagnostic>> {
-    blocks::compile(&plan::Planner::new(program, input))
+pub(crate) fn compile(program: &Rc<Program>, input: InputKind) -> Result<Loops, Box<Diagnostic>> {
+    let (object, plans) = blocks::compile(&plan::Planner::new(program, input))?;
+    Ok(Loops { program: Rc::clone(program), object, plans })
 }

@@ -16,6 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::item::{Def, Defs, Item, Time};
 use crate::expr::{Expr, Node};
+use crate::net::Dialect;
 use crate::program::{Block, Stream};
 
 /// How many steps the search of one `if`'s branches may take.
@@ -29,6 +30,8 @@ const MOST_GLOBALS: usize = 64;
 pub enum Reach<'a> {
     /// It stops at the names for which this holds.
     Until(&'a dyn Fn(Item) -> bool),
+    /// The same, and it takes what is expected as needed.
+    Expected(&'a dyn Fn(Item) -> bool),
     /// It goes into goals, which need their first iteration.
     ThroughGoals,
     /// It stops at a name whose stream is needed at a later time too. Far from the start, an
@@ -98,6 +101,10 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
+    fn is_typed(&self) -> bool {
+        self.defs.program.dialect == Dialect::Hoffmann
+    }
+
     fn close(&mut self, mut steps: VecDeque<Step>, mut trial: Option<&mut Trial>) {
         // Branches wait until all else is known, which keeps their searches small.
         let mut choices = Vec::new();
@@ -123,7 +130,22 @@ impl Search<'_> {
                         }
                         Node::If(test, yes, no) => {
                             steps.push_back(Step::Term(test, time));
-                            choices.push(([yes, no], time));
+                            // In pLucid a test may be no boolean, and then neither branch is needed.
+                            choices.extend(self.is_typed().then_some(([yes, no], time)));
+                        }
+                        Node::Apply(application, operands) => {
+                            let count = if matches!(self.reach, Reach::Expected(_)) {
+                                application.expected
+                            } else {
+                                application.sure
+                            };
+                            steps.extend(
+                                operands
+                                    .into_iter()
+                                    .flatten()
+                                    .take(count.into())
+                                    .map(|operand| Step::Term(operand, time)),
+                            )
                         }
                         ref node => {
                             steps.extend(node.operands().map(|operand| Step::Term(operand, time)))
@@ -174,7 +196,7 @@ impl Search<'_> {
         let index = item.time.index;
         match self.reach {
             _ if item.moves() && trial.is_some_and(|trial| index < trial.floor) => false,
-            Reach::Until(stops) => !stops(item),
+            Reach::Until(stops) | Reach::Expected(stops) => !stops(item),
             Reach::Steady(stops) if stops(item) => false,
             Reach::Steady(_) if item.moves() => {
                 let is_latest = self.latest.get(&item.stream).is_none_or(|&latest| latest < index);
@@ -195,7 +217,8 @@ impl Search<'_> {
                 steps.extend(self.needs.globals[inner].iter().copied().map(at(item.time)))
             }
             Def::Goal if matches!(self.reach, Reach::ThroughGoals) => {
-                steps.extend(self.defs.goal_operands(item.stream).into_iter().map(at(Time::FIRST)));
+                let operands = self.defs.goal_operands(item.stream).into_iter();
+                steps.extend(operands.skip(usize::from(!self.is_typed())).map(at(Time::FIRST)));
             }
             Def::Goal | Def::Input | Def::Global => {}
         }

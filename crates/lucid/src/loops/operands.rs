@@ -4,6 +4,7 @@
 //! has computed.
 
 use quartet_flow::Arith;
+use quartet_lazy::data::has_quick_case;
 use quartet_source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,6 +14,7 @@ use super::need::Reach;
 use super::plan::{Choices, Global, Planner, Site};
 use super::sort;
 use crate::expr::{Binary, Expr, Node};
+use crate::net::Dialect;
 use crate::program::Program;
 
 /// When a name in a list is computed: see [the module above](super).
@@ -74,11 +76,11 @@ impl<'a> Lists<'a> {
         Lists { planner, site, choices, computed: FxHashSet::default(), certainly_read: 0 }
     }
 
-    /// The list for the iteration that must compute `roots`.
-    pub fn next(&mut self, roots: &[Item]) -> List {
+    /// The list for the iteration that computes `roots`, and is sure to need those that are `sure`.
+    pub fn next(&mut self, roots: &[Item], sure: &[Item]) -> List {
         let mut list = self.gather(roots);
         list.order = sort::sort(&list);
-        self.choose_modes(&mut list, roots);
+        self.choose_modes(&mut list, sure);
         self.postpone_costly(&mut list);
         let computed = list.entries.iter().filter(|entry| entry.mode != Mode::Postponed);
         self.computed.extend(computed.map(|entry| entry.item));
@@ -134,13 +136,15 @@ impl<'a> Lists<'a> {
 
     fn choose_modes(&mut self, list: &mut List, roots: &[Item]) {
         let stops = |item| self.computed.contains(&item) || self.choices.lags(item);
-        let needed =
-            self.planner.needs.of(&self.planner.defs, self.site.block, roots, Reach::Until(&stops));
+        let search =
+            |reach| self.planner.needs.of(&self.planner.defs, self.site.block, roots, reach);
+        let is_typed = self.planner.defs.program.dialect == Dialect::Hoffmann;
+        let (needed, expected) =
+            (search(Reach::Until(&stops)), (!is_typed).then(|| search(Reach::Expected(&stops))));
         let reads = || {
-            list.entries
-                .iter()
-                .map(|entry| entry.item)
-                .filter(|item| item.stream == Program::INPUT && needed.contains(item))
+            list.entries.iter().map(|entry| entry.item).filter(|item| {
+                item.stream == Program::INPUT && expected.as_ref().unwrap_or(&needed).contains(item)
+            })
         };
         let count = |item: Item| item.time.index + 1;
         let certainly_passed = reads().filter(|item| item.moves()).map(count).max().unwrap_or(0);
@@ -162,7 +166,7 @@ impl<'a> Lists<'a> {
                 Def::Input => {
                     let harmless =
                         if item.moves() { certainly_passed } else { self.certainly_read };
-                    (count(item) > harmless && !is_bold, true)
+                    (count(item) > harmless && !is_bold, is_typed)
                 }
                 Def::Goal | Def::Block(_) | Def::Global => (true, false),
             };
@@ -179,12 +183,16 @@ impl<'a> Lists<'a> {
         }
     }
 
-    /// Computing ahead what can fail pays only for the sake of a recurrence or a block. Otherwise it
+    /// Computing ahead what can fail, or is slow, pays only for the sake of a recurrence or a block. Otherwise it
     /// is cheaper to do where it is used.
     fn postpone_costly(&self, list: &mut List) {
         let mut may_carry = FxHashSet::default();
         for entry in list.sorted().filter(|entry| entry.mode == Mode::Ahead) {
-            if entry.can_fail || entry.operands.iter().any(|operand| may_carry.contains(operand)) {
+            let is_slow = matches!(self.def(entry.item), Def::Term(formula, _) if is_slow(self.planner.defs.program, formula));
+            if entry.can_fail
+                || is_slow
+                || entry.operands.iter().any(|operand| may_carry.contains(operand))
+            {
                 may_carry.insert(entry.item);
             }
         }
@@ -203,6 +211,10 @@ impl<'a> Lists<'a> {
             }
         }
     }
+}
+
+fn is_slow(program: &Program, formula: Expr) -> bool {
+    program.exprs.parts(formula).any(|part| matches!(program.exprs[part], Node::Apply(application, _) if !has_quick_case(application.primitive)))
 }
 
 /// Whether the formula divides by something that may be 0.

@@ -18,10 +18,15 @@ use super::item::{Def, Defs, Item, Time};
 use super::need::{Needs, Reach};
 use super::operands::{Entry, List, Lists, Mode};
 use super::schedule::{Schedule, schedule};
+use crate::compiled::RUNS_ON_DEMAND;
+use crate::expr::Node;
+use crate::net::Dialect;
 use crate::program::{Block, Program, Stream};
 
 /// How many operands the lists of a program may hold in all, beyond a multiple of its size.
 const BUDGET: usize = 300_000;
+/// In pLucid each operator takes far more code.
+const PLUCID_BUDGET: usize = 2000;
 const BUDGET_PER_NODE: usize = 8;
 /// An iteration so late that nothing in it reaches back to the start.
 const FAR: u32 = 1 << 30;
@@ -123,6 +128,21 @@ impl Purpose {
             }
         }
     }
+
+    /// Those of the roots that are sure to be needed.
+    fn sure_roots(self, defs: &Defs, iteration: u32) -> Vec<Item> {
+        let (program, mut roots) = (defs.program, self.roots(defs, iteration));
+        let always_holds = |test: Item| {
+            program.expr_of(test.stream).is_some_and(|expr| matches!(&program.exprs[expr], Node::Constant(constant) if constant.as_truth() == Some(true)))
+        };
+        if matches!(self, Purpose::Goal(_))
+            && program.dialect == Dialect::PLucid
+            && !always_holds(roots[1])
+        {
+            roots.remove(0);
+        }
+        roots
+    }
 }
 
 impl<'p> Planner<'p> {
@@ -135,7 +155,10 @@ impl<'p> Planner<'p> {
             needs: Needs::new(&defs),
             growth: growth(program),
             cycles: Components::new(program.streams.len(), arcs),
-            budget: Cell::new(BUDGET + BUDGET_PER_NODE * program.exprs.nodes.len()),
+            budget: Cell::new(
+                if program.dialect == Dialect::Hoffmann { BUDGET } else { PLUCID_BUDGET }
+                    + BUDGET_PER_NODE * program.exprs.nodes.len(),
+            ),
             defs,
             input,
         }
@@ -183,7 +206,7 @@ impl<'p> Planner<'p> {
         loop {
             let iteration = lists.len() as u32;
             let roots = purpose.roots(&self.defs, iteration);
-            let list = builder.next(&roots);
+            let list = builder.next(&roots, &purpose.sure_roots(&self.defs, iteration));
             if self.is_exhausted() {
                 return Err(self.too_large(purpose).into());
             }
@@ -218,7 +241,7 @@ impl<'p> Planner<'p> {
 
     fn steady(&self, block: Block, purpose: Purpose, choices: &Choices) -> Steady {
         let mut steady = Steady::default();
-        let roots = purpose.roots(&self.defs, FAR);
+        let roots = purpose.sure_roots(&self.defs, FAR);
         for item in
             self.needs.of(&self.defs, block, &roots, Reach::Steady(&|item| choices.lags(item)))
         {
@@ -386,6 +409,5 @@ impl<'p> Planner<'p> {
 }
 
 fn on_demand(message: String) -> Diagnostic {
-    Diagnostic::new(Severity::Note, message)
-        .help("it runs on demand, which is slower, and keeps every element that it computes")
+    Diagnostic::new(Severity::Note, message).help(RUNS_ON_DEMAND)
 }

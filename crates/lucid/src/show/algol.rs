@@ -10,7 +10,9 @@ pub fn object_code(loops: &Loops) -> String {
     let mut printer = Printer { object, text: String::new(), depth: 0 };
     for procedure in callees_first(object) {
         let data = &object.procedures[procedure];
-        if procedure == Object::MAIN {
+        if procedure == Object::MAIN && loops.program.prints {
+            printer.compound("begin", &data.body, "end");
+        } else if procedure == Object::MAIN {
             printer.compound("begin", &data.body, "");
             printer.depth += 1;
             printer.line(&format!("output[0] ← {};", printer.name(data.value)));
@@ -42,7 +44,7 @@ fn collect_callees(object: &Object, statements: &[Statement], callees: &mut Vec<
     for statement in statements {
         match statement {
             Statement::Call(procedure) | Statement::Test(procedure) => callees.push(*procedure),
-            Statement::Assign(_, term) => {
+            Statement::Assign(_, term) | Statement::Print(term) => {
                 callees.extend(object.terms.leaves(*term).filter_map(|access| match access {
                     Access::Need(procedure) => Some(*procedure),
                     _ => None,
@@ -106,6 +108,7 @@ impl Printer<'_> {
     fn condition(&self, condition: Condition) -> String {
         match condition {
             Condition::Holds(variable) => self.name(variable).to_owned(),
+            Condition::Is(variable, truth) => format!("{} is {truth}", self.name(variable)),
             Condition::Order(a, cond, b) => {
                 format!("{} {} {}", self.index(a), Binary::Relation(cond).spelling(), self.index(b))
             }
@@ -132,6 +135,7 @@ impl Printer<'_> {
             Statement::Set(set) => format!("SET_{};", procedure(set)),
             Statement::Test(tested) => format!("TEST_{};", procedure(tested)),
             Statement::Call(called) => format!("{};", procedure(called)),
+            Statement::Print(term) => format!("print({});", self.term(*term)),
             Statement::Leave => "goto L;".to_owned(),
             Statement::Advance(cursor) => match cursor.index {
                 Some(index) => format!("forget(before {});", self.index(index)),
@@ -151,6 +155,15 @@ impl Printer<'_> {
             return self.line(&line);
         }
         match statement {
+            Statement::If(condition, yes, no)
+                if yes.is_empty() && matches!(condition, Condition::Is(..)) =>
+            {
+                self.compound(
+                    &format!("if not {} then begin", self.condition(*condition)),
+                    no,
+                    "end;",
+                )
+            }
             Statement::If(condition, yes, no) => {
                 let close = if no.is_empty() { "end;" } else { "" };
                 self.compound(&format!("if {} then begin", self.condition(*condition)), yes, close);

@@ -1,17 +1,13 @@
 //! The operand lists, the sorted lists and the schedule of each loop, as in Examples 4.2 to 4.4.
 
 use super::aligned;
+use crate::Loops;
 use crate::loops::{Item, Mode, Plan, Purpose};
 use crate::program::Program;
-use crate::{Checked, Loops};
 
 /// A heading for each plan, followed by what `body` gives. That is told how to write names.
-fn per_plan(
-    checked: &Checked,
-    loops: &Loops,
-    body: impl Fn(&Plan, &dyn Fn(Item) -> String) -> String,
-) -> String {
-    let program = &checked.simplified;
+fn per_plan(loops: &Loops, body: impl Fn(&Plan, &dyn Fn(Item) -> String) -> String) -> String {
+    let program = &loops.program;
     let parts = loops.plans.iter().map(|plan| {
         format!(
             "{}\n{}",
@@ -40,8 +36,8 @@ fn heading(program: &Program, plan: &Plan) -> String {
     )
 }
 
-pub fn operand_lists(checked: &Checked, loops: &Loops) -> String {
-    per_plan(checked, loops, |plan, name| {
+pub fn operand_lists(loops: &Loops) -> String {
+    per_plan(loops, |plan, name| {
         let mut rows = vec![["", "items", "dependencies"].map(str::to_owned).to_vec()];
         for (index, list) in plan.lists.iter().enumerate() {
             for (place, entry) in list.entries.iter().enumerate() {
@@ -63,8 +59,8 @@ pub fn operand_lists(checked: &Checked, loops: &Loops) -> String {
     })
 }
 
-pub fn sorted_lists(checked: &Checked, loops: &Loops) -> String {
-    per_plan(checked, loops, |plan, name| {
+pub fn sorted_lists(loops: &Loops) -> String {
+    per_plan(loops, |plan, name| {
         let lines = plan.lists.iter().enumerate().map(|(index, list)| {
             format!(
                 "  S{index} = <{}>\n",
@@ -76,8 +72,8 @@ pub fn sorted_lists(checked: &Checked, loops: &Loops) -> String {
 }
 
 /// `#i` is the test that ends iteration `i`, and `%` is the start of the loop.
-pub fn schedules(checked: &Checked, loops: &Loops) -> String {
-    per_plan(checked, loops, |plan, name| {
+pub fn schedules(loops: &Loops) -> String {
+    per_plan(loops, |plan, name| {
         let mut symbols = Vec::new();
         for (index, list) in plan.lists.iter().enumerate() {
             let start = symbols.len();

@@ -30,10 +30,6 @@ pub fn tokens<'s>(source: &'s Source, diagnostics: &mut Diagnostics) -> Option<V
     let errors = diagnostics.errors();
     let mut tokens: Vec<Token> = Vec::new();
     let mut at = skip_blanks(text, source.start(), "//");
-    if let Some(error) = other_dialect(text, at) {
-        diagnostics.push(error);
-        return None;
-    }
     while let Some(first) = text[at..].chars().next() {
         let rest = &text[at..];
         let is_in_word = |byte: u8| {
@@ -69,21 +65,6 @@ pub fn tokens<'s>(source: &'s Source, diagnostics: &mut Diagnostics) -> Option<V
     let span = tokens.last().map_or(Span::new(at, at), |last| last.span.after());
     tokens.push(Token { kind: Kind::End, text: "", span });
     (diagnostics.errors() == errors).then_some(tokens)
-}
-
-fn other_dialect(text: &str, at: usize) -> Option<Diagnostic> {
-    let rest = &text[at..];
-    let word =
-        rest.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'_').count();
-    let first = rest.chars().next().unwrap_or(' ');
-    let is_garbled =
-        !first.is_ascii() || first.is_ascii_control() || rest[word..].starts_with('\0');
-    (&rest[..word] != "compute" && !is_garbled).then(|| {
-        Diagnostic::error("the program does not begin with `compute`")
-            .at(Span::new(at, at + word), "expected `compute`")
-            .note("a program that begins otherwise is pLucid, which Quartet does not read")
-            .help("write `compute output where ... end`")
-    })
 }
 
 /// The error for what other languages, and mathematics, have in place of Lucid's words.

@@ -33,18 +33,18 @@ pub fn check(command: &Check, options: &Options) -> Outcome {
 }
 
 fn diagnose(file: Option<&OsStr>, options: &Options) -> (Source, Vec<Diagnostic>) {
-    let (source, language) = match load::source(file, options) {
+    let (mut source, language) = match load::source(file, options) {
         Ok(found) => found,
         Err(error) => {
             return (Source::new(file.unwrap_or_default().to_string_lossy(), ""), vec![*error]);
         }
     };
     let mut diagnostics = Diagnostics::default();
-    if let Some(Program::Lucid(checked)) =
-        load::parse(&source, language, &[], options.strict, &mut diagnostics)
-        && let Some(obstacle) = checked.obstacle()
-    {
-        diagnostics.push(obstacle);
-    }
+    let notes = match load::parse(&mut source, language, &[], options, &mut diagnostics) {
+        Some(Program::Lucid(checked)) => checked.notes(),
+        Some(Program::PLucid(program)) => program.notes(),
+        _ => Vec::new(),
+    };
+    notes.into_iter().for_each(|note| diagnostics.push(note));
     (source, diagnostics.into_sorted())
 }

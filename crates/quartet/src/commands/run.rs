@@ -6,16 +6,18 @@ use quartet_flow::Module;
 use quartet_jolt::Places;
 use quartet_jolt::arguments::Argument;
 use quartet_jolt::reference as secd;
+use quartet_lucid::plucid;
 use quartet_runtime::printer::Style;
 use quartet_runtime::{
     Datum, Host, Input, MemoryHost, Object, Settings, Stats, Stop, Surroundings, meter,
 };
+use quartet_source::Source;
 
 use crate::cli::{Engine, Options, Output, Run};
 use crate::exit::Outcome;
 use crate::load::{self, Program};
 use crate::stream::Stream;
-use crate::{console, failure};
+use crate::{console, failure, ports};
 
 pub fn run(command: &Run, options: &Options) -> Outcome {
     let started = Instant::now();
@@ -31,6 +33,7 @@ pub fn run(command: &Run, options: &Options) -> Outcome {
     let result = match &loaded.program {
         Program::Fcl(program) => runner.fcl(program, &words)?,
         Program::Lucid(checked) => runner.lucid(checked, &words)?,
+        Program::PLucid(program) => runner.plucid(program, &loaded.source, &words)?,
         Program::Flic(program) => runner.flic(program, &words)?,
         Program::Jolt(program, arguments) => runner.jolt(program, arguments)?,
     };
@@ -73,10 +76,6 @@ struct Runner<'a> {
     places: Places,
 }
 
-fn no_input() -> Input<'static> {
-    Input::new(std::io::empty(), 0)
-}
-
 impl Runner<'_> {
     fn fcl(&mut self, program: &quartet_fcl::Program, words: &[String]) -> Outcome<Ending> {
         let (arguments, max_memory) =
@@ -89,12 +88,8 @@ impl Runner<'_> {
                 .map(Some));
         }
         let arguments: Vec<Object> = arguments.into_iter().map(Object::Datum).collect();
-        let surroundings = Surroundings {
-            arguments: &arguments,
-            input: no_input(),
-            host: &mut MemoryHost::default(),
-            style: Style::default(),
-        };
+        let host = &mut MemoryHost::default();
+        let surroundings = Surroundings { arguments: &arguments, ..Surroundings::new(host) };
         Ok(self.native(quartet_fcl::lower(program), surroundings)?.map(Some))
     }
 
@@ -104,23 +99,41 @@ impl Runner<'_> {
         }
         let max_memory = self.options.max_memory;
         let (input, kind) = load::lucid_input(words, max_memory);
-        let result = match (self.command.engine == Engine::Native)
-            .then(|| checked.to_loops(kind).ok())
-            .flatten()
-        {
-            Some(loops) => self.native(
-                quartet_lucid::lower(&loops),
-                Surroundings {
-                    arguments: &[],
-                    input,
-                    host: &mut MemoryHost::default(),
-                    style: Style::default(),
-                },
+        let result = match self.command.engine {
+            Engine::Native => self.native(
+                checked.compile(kind).lower(),
+                Surroundings { input, ..Surroundings::new(&mut MemoryHost::default()) },
             )?,
-            None => self
+            Engine::Reference => self
                 .reference(|| quartet_lucid::reference::run(&checked.program, input, max_memory)),
         };
         Ok(result.map(Some))
+    }
+
+    fn plucid(
+        &mut self,
+        program: &plucid::Program,
+        source: &Source,
+        words: &[String],
+    ) -> Outcome<Ending> {
+        let mut ports =
+            ports::open(program, source, &self.command.invocation, words, self.options)?;
+        if self.command.invocation.take == Some(0) {
+            return Ok(Ok(None));
+        }
+        let (host, max_memory) = (&mut Stream::start(), self.options.max_memory);
+        let result = match self.command.engine {
+            Engine::Native => self
+                .native(
+                    program.compile().lower(),
+                    Surroundings { ports: Some(ports), ..Surroundings::new(host) },
+                )?
+                .map(drop),
+            Engine::Reference => {
+                self.reference(|| plucid::reference::run(program, &mut ports, host, max_memory))
+            }
+        };
+        Ok(host.flush().and(result).map(|()| None))
     }
 
     fn flic(&mut self, program: &quartet_flic::Program, words: &[String]) -> Outcome<Ending> {
@@ -134,7 +147,7 @@ impl Runner<'_> {
             Engine::Native => self
                 .native(
                     quartet_flic::lower(program, arguments.len()),
-                    Surroundings { arguments, input: no_input(), host, style },
+                    Surroundings { arguments, style, ..Surroundings::new(host) },
                 )?
                 .map(drop),
             Engine::Reference => self.reference(|| {
@@ -166,7 +179,8 @@ impl Runner<'_> {
                 (module, self.places) = quartet_jolt::lower(program, arguments);
                 let arguments = &arguments.iter().map(Argument::object).collect::<Vec<_>>();
                 let style = Style { take, ..Style::default() };
-                self.native(module, Surroundings { arguments, input, host, style })?.map(drop)
+                self.native(module, Surroundings { ports: None, arguments, input, host, style })?
+                    .map(drop)
             }
             Engine::Reference => {
                 let mut machine = secd::Machine::new(

@@ -1,7 +1,7 @@
 //! `quartet show`.
 
 use quartet_flow::Module;
-use quartet_lucid::{Checked, InputKind, Loops, show as lucid};
+use quartet_lucid::{Checked, Compiled, InputKind, Loops, plucid, show as lucid};
 use quartet_source::spelling::nearest;
 use quartet_source::{Diagnostic, Severity, Source};
 
@@ -15,7 +15,9 @@ use crate::load::{self, Program};
 enum Maker {
     Fcl(fn(&quartet_fcl::Program) -> String),
     Lucid(fn(&Checked) -> String),
-    Loops(fn(&Checked, &Loops) -> String),
+    PLucid(fn(&plucid::Program) -> String),
+    Loops(fn(&Loops) -> String),
+    Lazy(fn(quartet_lazy::Program) -> String),
     Flic(fn(&quartet_flic::Program, &Source) -> String),
     /// Given the depth that is asked for.
     Jolt(fn(&quartet_jolt::Program, usize) -> String),
@@ -33,19 +35,20 @@ const fn stage(name: &'static str, about: &'static str, maker: Maker) -> Stage {
 }
 
 /// In the order of a compilation.
-const STAGES: [Stage; 18] = [
+const STAGES: [Stage; 19] = [
     stage("data", "FCL: the program as data", Maker::Fcl(quartet_fcl::Program::to_data_text)),
     stage("simplified", "Lucid: the simplified program", Maker::Lucid(lucid::simplified)),
     stage("dependencies", "Lucid: the dependency graphs", Maker::Lucid(lucid::dependency_graphs)),
     stage("goals", "Lucid: the goal graphs", Maker::Lucid(lucid::goal_graphs)),
+    stage(
+        "streams",
+        "pLucid: the streams, with the calls expanded",
+        Maker::PLucid(plucid::Program::net_text),
+    ),
     stage("operands", "Lucid: the operand lists", Maker::Loops(lucid::operand_lists)),
     stage("sorted", "Lucid: the sorted lists", Maker::Loops(lucid::sorted_lists)),
     stage("schedule", "Lucid: the schedules", Maker::Loops(lucid::schedules)),
-    stage(
-        "object",
-        "Lucid: the object code, in ALGOL",
-        Maker::Loops(|_, loops| lucid::object_code(loops)),
-    ),
+    stage("object", "Lucid: the object code, in ALGOL", Maker::Loops(lucid::object_code)),
     stage(
         "lifted",
         "FLIC: the program lambda-lifted, as FLIC",
@@ -58,10 +61,14 @@ const STAGES: [Stage; 18] = [
     ),
     stage(
         "lazy",
-        "FLIC: the lambda calculus from the front end",
-        Maker::Flic(|program, _| desugared(program).to_string()),
+        "FLIC, Lucid on demand: the lambda calculus from the front end",
+        Maker::Lazy(|lazy| lazy.to_string()),
     ),
-    stage("simple", "FLIC: the lambda calculus after its optimiser", Maker::Flic(simple)),
+    stage(
+        "simple",
+        "FLIC, Lucid on demand: the lambda calculus after its optimiser",
+        Maker::Lazy(simple),
+    ),
     stage(
         "tree",
         "JOLT: the infinite syntax tree, down to --depth",
@@ -90,13 +97,7 @@ const STAGES: [Stage; 18] = [
     stage("machine", "the machine code", Maker::Flow(machine_code)),
 ];
 
-/// As for a run that gives `MAIN` all the arguments that it is written to take.
-fn desugared(program: &quartet_flic::Program) -> quartet_lazy::Program {
-    quartet_flic::desugar(program, program.main_arity())
-}
-
-fn simple(program: &quartet_flic::Program, _: &Source) -> String {
-    let mut lazy = desugared(program);
+fn simple(mut lazy: quartet_lazy::Program) -> String {
     quartet_lazy::optimise(&mut lazy, None);
     quartet_lazy::drop_unused(&mut lazy);
     lazy.to_string()
@@ -130,24 +131,27 @@ pub fn show(command: &Show, options: &Options) -> Outcome {
         }
     };
     let loaded = load::program(file.map(|file| file.as_os_str()), &[], options)?;
-    let loops = match &loaded.program {
-        Program::Lucid(checked) => Some(
-            checked.to_loops(InputKind::MayWait).or_else(|_| checked.to_loops(InputKind::AtHand)),
-        ),
+    let compiled = match &loaded.program {
+        Program::Lucid(checked) if checked.to_loops(InputKind::MayWait).is_ok() => {
+            Some(checked.compile(InputKind::MayWait))
+        }
+        Program::Lucid(checked) => Some(checked.compile(InputKind::AtHand)),
+        Program::PLucid(program) => Some(program.compile()),
         Program::Fcl(_) | Program::Flic(_) | Program::Jolt(..) => None,
     };
     let is_of_language = |stage: &&Stage| match stage.maker {
         Maker::Fcl(_) => matches!(loaded.program, Program::Fcl(_)),
         Maker::Flic(_) => matches!(loaded.program, Program::Flic(_)),
         Maker::Jolt(_) => matches!(loaded.program, Program::Jolt(..)),
-        Maker::Lucid(_) | Maker::Loops(_) => loops.is_some(),
+        Maker::Lucid(_) => matches!(loaded.program, Program::Lucid(_)),
+        Maker::PLucid(_) => matches!(loaded.program, Program::PLucid(_)),
+        Maker::Loops(_) => compiled.is_some(),
+        Maker::Lazy(_) => compiled.is_some() || matches!(loaded.program, Program::Flic(_)),
         Maker::Flow(_) => true,
     };
     let stages = || STAGES.iter().filter(is_of_language);
     let Some(wanted) = wanted.map(|wanted| wanted.to_string_lossy()) else {
-        let mut had = stages().filter(|stage| {
-            matches!(stage.maker, Maker::Lucid(_)) || !matches!(loops, Some(Err(_)))
-        });
+        let mut had = stages().filter(|stage| lack(stage, compiled.as_ref()).is_none());
         return had.try_for_each(|stage| console::print(format_args!("{}\n", stage.name)));
     };
     let Some(stage) = stages().find(|stage| stage.name == wanted) else {
@@ -158,10 +162,18 @@ pub fn show(command: &Show, options: &Options) -> Outcome {
             error.suggest(nearest(&wanted, names), "write the stage before the file"),
         ));
     };
-    console::print(match (stage.maker, &loaded.program, loops) {
+    if let Some(error) = lack(stage, compiled.as_ref()) {
+        console::report(&error, Some(&loaded.source));
+        return Err(Exit::Refused);
+    }
+    console::print(match (stage.maker, &loaded.program, compiled) {
         (Maker::Fcl(make), Program::Fcl(program), _) => make(program),
         (Maker::Flow(make), Program::Fcl(program), _) => make(quartet_fcl::lower(program))?,
         (Maker::Flic(make), Program::Flic(program), _) => make(program, &loaded.source),
+        // As for a run that gives `MAIN` all the arguments that it is written to take.
+        (Maker::Lazy(make), Program::Flic(program), _) => {
+            make(quartet_flic::desugar(program, program.main_arity()))
+        }
         (Maker::Flow(make), Program::Flic(program), _) => {
             make(quartet_flic::lower(program, program.main_arity()))?
         }
@@ -170,14 +182,29 @@ pub fn show(command: &Show, options: &Options) -> Outcome {
             make(quartet_jolt::lower(program, &[]).0)?
         }
         (Maker::Lucid(make), Program::Lucid(checked), _) => make(checked),
-        (Maker::Loops(make), Program::Lucid(checked), Some(Ok(loops))) => make(checked, &loops),
-        (Maker::Flow(make), _, Some(Ok(loops))) => make(quartet_lucid::lower(&loops))?,
-        (_, _, loops) => {
-            let obstacle = loops
-                .and_then(Result::err)
-                .map(|obstacle| Diagnostic { severity: Severity::Error, ..*obstacle });
-            obstacle.inspect(|obstacle| console::report(obstacle, Some(&loaded.source)));
-            return Err(Exit::Refused);
+        (Maker::PLucid(make), Program::PLucid(program), _) => make(program),
+        (Maker::Loops(make), _, Some(compiled)) => {
+            compiled.loops().into_iter().map(make).collect::<Vec<_>>().join("\n")
         }
+        (Maker::Lazy(make), _, Some(Compiled::OnDemand(program))) => make(program.to_lazy()),
+        (Maker::Flow(make), _, Some(compiled)) => make(compiled.lower())?,
+        _ => unreachable!("the program has the stage"),
     })
+}
+
+/// Why a Lucid program does not have a stage of its language, if it does not.
+fn lack(stage: &Stage, compiled: Option<&Compiled>) -> Option<Diagnostic> {
+    match (stage.maker, compiled?) {
+        (Maker::Loops(_), Compiled::OnDemand(program)) if compiled?.loops().is_empty() => {
+            Some(Diagnostic { severity: Severity::Error, ..program.obstacle.clone() })
+        }
+        (Maker::Lazy(_), Compiled::Loops(_)) => Some(
+            Diagnostic::error(format!(
+                "the program has no stage `{}`, as all of it is loops",
+                stage.name
+            ))
+            .help("`object` shows those"),
+        ),
+        _ => None,
+    }
 }

@@ -6,17 +6,20 @@ use std::io::{self, Read};
 use quartet_fcl::reference::State;
 use quartet_flic::reference::{Observer, Run};
 use quartet_jolt::reference as secd;
+use quartet_lucid::plucid;
+use quartet_lucid::trace::Trace;
 use quartet_runtime::printer::{Style, escaped};
-use quartet_runtime::{Host, Input, Stop};
+use quartet_runtime::{Host, Input, MemoryHost, Stop};
 use quartet_source::{Diagnostic, Severity};
 
 use crate::cli::{Invocation, Options};
 use crate::exit::{Exit, Outcome};
 use crate::load::{self, Program};
-use crate::{console, failure, stream};
+use crate::{console, failure, ports, stream};
 
 /// A Lucid table is printed when it is whole, so without `--take` it must still end somewhere.
 const DEFAULT_ROWS: usize = 10_000;
+const DEFAULT_ELEMENTS: usize = 10;
 
 pub fn trace(command: &Invocation, options: &Options) -> Outcome {
     let (loaded, words) = load::invocation(command, options)?;
@@ -76,15 +79,45 @@ pub fn trace(command: &Invocation, options: &Options) -> Outcome {
             let rows = command.take.unwrap_or(DEFAULT_ROWS);
             let trace =
                 quartet_lucid::trace::trace(&checked.program, input, options.max_memory, rows);
-            console::print(trace.text).and_then(|()| console::flush())?;
-            if trace.is_cut && command.take.is_none() {
-                let note =
-                    Diagnostic::new(Severity::Note, format!("the trace stops after {rows} rows"));
-                console::report(&note.help("`--take N` gives N rows"), None);
-            }
-            trace.stop.map_or(Ok(()), |stop| Err(failed(stop)))
+            let note =
+                Diagnostic::new(Severity::Note, format!("the trace stops after {rows} rows"));
+            tables(
+                trace,
+                command.take.is_none().then(|| note.help("`--take N` gives N rows")),
+                failed,
+            )
+        }
+        Program::PLucid(program) => {
+            let mut ports = ports::open(program, &loaded.source, command, &words, options)?;
+            let (host, elements) =
+                (&mut MemoryHost::default(), command.take.unwrap_or(DEFAULT_ELEMENTS));
+            let trace = plucid::trace::trace(
+                program,
+                &loaded.source,
+                &mut ports,
+                host,
+                options.max_memory,
+                elements,
+            );
+            let note =
+                Diagnostic::new(Severity::Note, "the trace shows only the first part of the run");
+            tables(
+                trace,
+                command
+                    .take
+                    .is_none()
+                    .then(|| note.help("`--take N` follows N elements of the output")),
+                failed,
+            )
         }
     }
+}
+
+/// Prints a Lucid trace, with the note if it is cut.
+fn tables(trace: Trace, note: Option<Diagnostic>, failed: impl FnOnce(Stop) -> Exit) -> Outcome {
+    console::print(trace.text).and_then(|()| console::flush())?;
+    note.filter(|_| trace.is_cut).inspect(|note| console::report(note, None));
+    trace.stop.map_or(Ok(()), |stop| Err(failed(stop)))
 }
 
 fn flic_string(text: &str) -> String {

@@ -413,6 +413,7 @@ fn natively(
 ) -> Option<(String, bool)> {
     outcome(|host| {
         let surroundings = Surroundings {
+            ports: None,
             arguments,
             input: Input::new(std::io::empty(), 0),
             host,

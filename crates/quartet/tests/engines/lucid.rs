@@ -250,15 +250,21 @@ fn engines_agree_and_native_code_reads_no_further() {
         watched(&format!("seed {seed}:\n{text}"), || {
             let checked = read(&text);
             runs += 3;
-            let (loops, may_wait) =
+            let (compiled, may_wait) =
                 match (checked.to_loops(InputKind::MayWait), checked.to_loops(InputKind::AtHand)) {
-                    (Ok(loops), _) => (loops, true),
-                    (_, Ok(loops)) => (loops, false),
-                    (_, Err(obstacle)) => {
-                        return assert!(obstacle.message.contains("recurrence"), "{obstacle:?}");
+                    (Ok(_), _) if seed % 4 == 0 => (checked.compile_on_demand(), true),
+                    (Err(_), Ok(_)) => (checked.compile(InputKind::AtHand), false),
+                    (_, loops) => {
+                        assert!(
+                            loops
+                                .as_ref()
+                                .err()
+                                .is_none_or(|obstacle| obstacle.message.contains("recurrence"))
+                        );
+                        (checked.compile(InputKind::MayWait), true)
                     }
                 };
-            let executable = compile(quartet_lucid::lower(&loops));
+            let executable = compile(compiled.lower());
             for _ in 0..3 {
                 let (elements, reads) = (&elements(&mut rng), &Cell::new(0));
                 let input = || Input::new(Typist { elements, reads }, 1 << 20);

@@ -7,6 +7,7 @@ mod flic;
 mod flow;
 mod jolt;
 mod lucid;
+mod plucid;
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
@@ -60,12 +61,8 @@ fn value_of(
     settings: Settings,
 ) -> Result<Datum, Stop> {
     let arguments: Vec<Object> = arguments.iter().cloned().map(Object::Datum).collect();
-    let surroundings = Surroundings {
-        arguments: &arguments,
-        input,
-        host: &mut MemoryHost::default(),
-        style: Default::default(),
-    };
+    let host = &mut MemoryHost::default();
+    let surroundings = Surroundings { arguments: &arguments, input, ..Surroundings::new(host) };
     executable.run(surroundings, settings, &mut Stats::default())
 }
 

@@ -98,7 +98,7 @@ impl Machine<'_> {
         Ok(Value::pointer(object, header.class()))
     }
 
-    pub(super) fn pair(&mut self, head: Value, tail: Value) -> Result<Value, Stop> {
+    pub(crate) fn pair(&mut self, head: Value, tail: Value) -> Result<Value, Stop> {
         self.structure(Header::PAIR, [head, tail])
     }
 

@@ -65,6 +65,7 @@ fn agreed(text: &str, stress: bool) -> Option<Outcome> {
         let executable = compile(quartet_jolt::lower(&program, &arguments).0);
         let mut host = MemoryHost::default();
         let surroundings = Surroundings {
+            ports: None,
             arguments: &arguments.iter().map(Argument::object).collect::<Vec<_>>(),
             input: Input::between_spaces(INPUT, 1 << 20),
             host: &mut host,

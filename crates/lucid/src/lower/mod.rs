@@ -1,71 +1,134 @@
 //! Translates an object program to `flow`: a function for each procedure, and globals for its
 //! variables.
 
+mod terms;
+
 use index_vec::IndexVec;
 use quartet_flow::{
-    Arith, Block, Builder, Edge, FuncId, Function, Global, Module, Op, Operand, Terminator, Type,
-    WordOp,
+    Block, Builder, FuncId, Function, Global, Module, Op, Operand, Terminator, Type, WordOp,
 };
-use quartet_runtime::layout::Class;
+use quartet_lazy::data::{self, Number};
+use quartet_runtime::streams::layout::{FALSE, TRUE};
 use quartet_runtime::{Datum, Routine, Value};
-use quartet_source::nesting::deeper;
 
 use crate::Loops;
-use crate::expr::{Binary, Expr, Node, Unary};
-use crate::object::{Access, Condition, Cursor, Index, Object, Procedure, Statement, Variable};
+use crate::expr::Expr;
+use crate::net::Dialect;
+use crate::object::{Condition, Cursor, Index, Object, Procedure, Statement, Variable};
 use crate::program;
 
-const ZERO: Operand = Operand::Value(Value::ZERO);
 /// In place of an index of the input, this means a division by zero. In place of a reader, it means
 /// none. As a cursor, it is past every index.
 const NONE: Operand = Operand::Word(-1);
+/// With more terms than this, pLucid's operators are all left to the runtime.
+const MOST_HOT_TERMS: usize = 20_000;
 
 /// The globals of one variable.
 #[derive(Clone, Copy)]
 struct Storage {
     value: Global,
     ty: Type,
+    /// As in a [`Number`].
+    real: Option<Global>,
     /// The place of the failure that it carries, or 0, and the index that [`Routine::Undefined`]
     /// takes.
     failure: Option<[Global; 2]>,
 }
 
-pub fn lower(loops: &Loops) -> Module {
-    let object = &loops.object;
+/// A whole program.
+pub fn program(loops: &Loops) -> Module {
     let mut module = Module::new(0);
-    module.input = object.input;
+    module.input = loops.object.input;
+    module.functions[module.entry] = add(&mut module, loops, 0, |lowering, output| {
+        let [yes, no] = ["true", "false"]
+            .map(|word| lowering.builder.datum(&Datum::symbol(word), lowering.module));
+        lowering.builder.when(output, |_| yes, no)
+    });
+    module.functions[module.entry].name = "main".into();
+    module
+}
+
+/// Parts of a program that runs on demand, each with its number of arguments. The module's table has a
+/// function for each.
+pub fn parts<'l>(parts: impl Iterator<Item = (&'l Loops, usize)>) -> Module {
+    let mut module = Module::new(0);
+    let idle = [Operand::Value(Value::ZERO)];
+    Builder::new(&mut module.functions[module.entry])
+        .terminate(Terminator::Return(idle[..].into()));
+    for (loops, arguments) in parts {
+        let function = add(&mut module, loops, arguments.max(1), |lowering, output| {
+            lowering.builder.op(Op::Select, &[output, Operand::Value(TRUE), Operand::Value(FALSE)])
+        });
+        module.table.push((module.functions.push(function), 0));
+    }
+    quartet_flow::prepare(&mut module);
+    module
+}
+
+/// Adds the procedures, and returns a function that takes the arguments and runs them. `truth` makes a value
+/// of a boolean result.
+fn add(
+    module: &mut Module,
+    loops: &Loops,
+    arguments: usize,
+    truth: fn(&mut Lowering, Operand) -> Operand,
+) -> Function {
+    let object = &loops.object;
     let storage = object.variables.iter().map(|variable| {
-        let ty = if variable.ty == Some(program::Type::Integer) { Type::Value } else { Type::Word };
+        let ty = if matches!(variable.ty, None | Some(program::Type::Boolean)) {
+            Type::Word
+        } else {
+            Type::Value
+        };
         let mut global = |suffix, ty| module.global(format!("{}{suffix}", variable.name), ty);
         let failure =
             variable.carries.then(|| [global(".place", Type::Word), global(".index", Type::Word)]);
-        Storage { value: global("", ty), ty, failure }
+        let real = (variable.ty == Some(program::Type::Real)).then(|| global(".real", Type::Float));
+        Storage { value: global("", ty), ty, real, failure }
     });
     let storage = storage.collect();
     let flags = object
         .procedures
         .iter()
-        .map(|procedure| module.global(format!("{}.done", procedure.name), Type::Word));
-    let tables = Tables { object, storage, flags: flags.collect() };
+        .map(|procedure| module.global(format!("{}.done", procedure.name), Type::Word))
+        .collect();
+    let arguments = (0..arguments)
+        .map(|position| module.global(format!("argument{position}"), Type::Value))
+        .collect();
+    let tables = Tables {
+        object,
+        dialect: loops.program.dialect,
+        storage,
+        flags,
+        arguments,
+        first: module.functions.next_idx(),
+    };
 
-    for procedure in &object.procedures {
-        let mut function = Function::new(&procedure.name, &[], Type::Unit);
-        let mut lowering = Lowering::new(&tables, &mut function, &mut module);
-        lowering.statements(&procedure.body);
+    for (procedure, data) in object.procedures.iter_enumerated() {
+        let mut function = Function::new(&data.name, &[], Type::Unit);
+        let mut lowering = Lowering::new(&tables, &mut function, module);
+        if procedure != Object::MAIN || !loops.program.prints {
+            lowering.heat();
+        }
+        lowering.statements(&data.body);
         lowering.builder.terminate(Terminator::Return(Default::default()));
         module.functions.push(function);
     }
-    let mut entry = module.functions[module.entry].clone();
-    Lowering::new(&tables, &mut entry, &mut module).main();
-    module.functions[module.entry] = entry;
-    module
+    let mut function =
+        Function::new("search", &vec![Type::Value; tables.arguments.len()], Type::Value);
+    Lowering::new(&tables, &mut function, module).main(truth);
+    function
 }
 
 struct Tables<'a> {
     object: &'a Object,
+    dialect: Dialect,
     storage: IndexVec<Variable, Storage>,
     /// Whether each procedure has run.
     flags: IndexVec<Procedure, Global>,
+    arguments: Vec<Global>,
+    /// The function of the first procedure.
+    first: FuncId,
 }
 
 struct Lowering<'a> {
@@ -76,26 +139,43 @@ struct Lowering<'a> {
     label: Option<Block>,
     /// The block that takes the place and index of a failure in the present term, once one is made.
     failed: Option<Block>,
+    /// Whether the present code may run more than once.
+    is_hot: bool,
 }
 
 impl<'a> Lowering<'a> {
     fn new(tables: &'a Tables, function: &'a mut Function, module: &'a mut Module) -> Lowering<'a> {
-        Lowering { tables, builder: Builder::new(function), module, label: None, failed: None }
+        Lowering {
+            tables,
+            builder: Builder::new(function),
+            module,
+            label: None,
+            failed: None,
+            is_hot: false,
+        }
     }
 
-    fn main(&mut self) {
+    fn heat(&mut self) {
+        self.is_hot = self.tables.object.terms.nodes.len() <= MOST_HOT_TERMS;
+    }
+
+    fn main(&mut self, truth: fn(&mut Lowering, Operand) -> Operand) {
+        for (&global, param) in
+            self.tables.arguments.iter().zip(self.builder.function.params().to_vec())
+        {
+            self.builder.store(global, param.into());
+        }
         self.call(Object::MAIN);
-        let mut output = self.load(self.tables.object.procedures[Object::MAIN].value);
+        let mut output =
+            self.load(self.tables.object.procedures[Object::MAIN].value).boxed(&mut self.builder);
         if self.builder.function.type_of(output) == Type::Word {
-            let [yes, no] =
-                ["true", "false"].map(|word| self.builder.datum(&Datum::symbol(word), self.module));
-            output = self.builder.when(output, |_| yes, no);
+            output = truth(self, output);
         }
         self.builder.terminate(Terminator::Return([output][..].into()));
     }
 
     fn call(&mut self, procedure: Procedure) {
-        self.builder.call(FuncId::new(procedure.index() + 1), &[], Type::Unit);
+        self.builder.call(self.tables.first + procedure.index(), &[], Type::Unit);
     }
 
     fn test(&mut self, procedure: Procedure) {
@@ -106,9 +186,12 @@ impl<'a> Lowering<'a> {
         self.builder.enter(after, &[]);
     }
 
-    fn load(&mut self, variable: Variable) -> Operand {
-        let Storage { value, ty, .. } = self.tables.storage[variable];
-        self.builder.load(value, ty)
+    fn load(&mut self, variable: Variable) -> Number {
+        let Storage { value, ty, real, .. } = self.tables.storage[variable];
+        Number {
+            value: self.builder.load(value, ty),
+            real: real.map(|real| self.builder.load(real, Type::Float)),
+        }
     }
 
     /// The place and index of the failure that a variable carries.
@@ -120,9 +203,12 @@ impl<'a> Lowering<'a> {
         )
     }
 
-    fn store(&mut self, variable: Variable, value: Operand, failure: Option<[Operand; 2]>) {
+    fn store(&mut self, variable: Variable, number: Number, failure: Option<[Operand; 2]>) {
         let storage = self.tables.storage[variable];
+        let value =
+            if storage.real.is_some() { number.value } else { number.boxed(&mut self.builder) };
         self.builder.store(storage.value, value);
+        storage.real.inspect(|&real| self.builder.store(real, number.parts()[1]));
         let failure = failure.unwrap_or([Operand::Word(0); 2]);
         storage
             .failure
@@ -134,7 +220,7 @@ impl<'a> Lowering<'a> {
 
     fn index(&mut self, index: Index) -> Operand {
         let offset = Operand::Word(index.offset);
-        let count = index.count.map(|count| self.load(count));
+        let count = index.count.map(|count| self.load(count).value);
         count.map_or(offset, |count| self.builder.word(WordOp::Add, count, offset))
     }
 
@@ -157,13 +243,13 @@ impl<'a> Lowering<'a> {
             }
             Statement::Count(count, index) => {
                 let value = self.index(index);
-                self.store(count, value, None);
+                self.store(count, value.into(), None);
             }
             Statement::Reset(procedure) => {
                 self.builder.store(self.tables.flags[procedure], Operand::truth(false));
                 // Its old value is not needed again, and this lets the optimiser see so.
                 let value = self.tables.object.procedures[procedure].value;
-                self.store(value, Operand::zero(self.tables.storage[value].ty), None);
+                self.store(value, Operand::zero(self.tables.storage[value].ty).into(), None);
             }
             Statement::Set(procedure) => {
                 self.builder.store(self.tables.flags[procedure], Operand::truth(true))
@@ -174,6 +260,7 @@ impl<'a> Lowering<'a> {
             Statement::RepeatForever(ref body) => {
                 let head = self.builder.block();
                 self.builder.enter(head, &[]);
+                self.heat();
                 self.statements(body);
                 self.jump_away(head);
             }
@@ -185,6 +272,11 @@ impl<'a> Lowering<'a> {
                 self.builder.enter(end, &[]);
             }
             Statement::Leave => self.label.into_iter().for_each(|end| self.jump_away(end)),
+            Statement::Print(term) => {
+                let value = self.term(term).boxed(&mut self.builder);
+                let wants_more = self.builder.runtime(Routine::Emit, &[value]);
+                self.label.inspect(|&end| self.builder.leave_unless(wants_more, end));
+            }
             Statement::Advance(cursor) => {
                 let args = self.cursor(Some(cursor));
                 self.builder.runtime(Routine::Advance, &args);
@@ -201,7 +293,11 @@ impl<'a> Lowering<'a> {
 
     fn conditional(&mut self, condition: Condition, branches: [&[Statement]; 2]) {
         let test = match condition {
-            Condition::Holds(variable) => self.load(variable),
+            Condition::Holds(variable) => self.load(variable).value,
+            Condition::Is(variable, truth) => {
+                let value = self.load(variable).value;
+                data::is(&mut self.builder, value, if truth { TRUE } else { FALSE })
+            }
             Condition::Order(a, cond, b) => {
                 let (a, b) = (self.index(a), self.index(b));
                 self.builder.compare(cond, a, b)
@@ -225,101 +321,15 @@ impl<'a> Lowering<'a> {
         self.builder.switch_to(failed);
         let failure = [0, 1].map(|index| self.builder.function.blocks[failed].params[index].into());
         if is_ahead {
-            self.store(variable, Operand::zero(self.tables.storage[variable].ty), Some(failure));
+            self.store(
+                variable,
+                Operand::zero(self.tables.storage[variable].ty).into(),
+                Some(failure),
+            );
             self.builder.jump(after, &[]);
         } else {
             self.builder.runtime(Routine::Undefined, &failure);
         }
         self.builder.switch_to(after);
-    }
-
-    fn fail_if(&mut self, condition: Operand, failure: [Operand; 2]) {
-        let failed = *self.failed.get_or_insert_with(|| {
-            let block = self.builder.cold_block();
-            failure.iter().for_each(|_| _ = self.builder.param(block, Type::Word));
-            block
-        });
-        self.builder.leave_if(condition, Edge::new(failed, &failure));
-    }
-
-    fn term(&mut self, term: Expr) -> Operand {
-        let terms = &self.tables.object.terms;
-        let place = Operand::Word(terms.spans[term].pack() as i64);
-        deeper(|| match terms[term] {
-            Node::Number(ref number) => {
-                self.builder.datum(&Datum::Integer(number.clone()), self.module)
-            }
-            Node::Truth(truth) => Operand::truth(truth),
-            Node::Leaf(access) => self.access(access, place),
-            Node::Unary(op, a) => match (op, self.term(a)) {
-                (Unary::Minus, a) => self.builder.op(Op::Exact(Arith::Sub), &[ZERO, a]),
-                (Unary::Not, a) => self.builder.not(a),
-                (_, a) => a,
-            },
-            Node::Binary(op, a, b) => {
-                let operands = [self.term(a), self.term(b)];
-                self.binary(op, operands, place)
-            }
-            Node::If(test, yes, no) => {
-                let test = self.term(test);
-                let (sides, after) =
-                    ([self.builder.block(), self.builder.block()], self.builder.block());
-                self.builder.branch(test, sides[0], sides[1]);
-                let mut ty = Type::Word;
-                for (side, term) in sides.into_iter().zip([yes, no]) {
-                    self.builder.switch_to(side);
-                    let value = self.term(term);
-                    ty = self.builder.function.type_of(value);
-                    self.builder.enter(after, &[value]);
-                }
-                self.builder.param(after, ty)
-            }
-        })
-    }
-
-    fn binary(&mut self, op: Binary, operands @ [a, b]: [Operand; 2], place: Operand) -> Operand {
-        match op {
-            Binary::Arith(arith) => {
-                if arith.divides() && b.small().is_none_or(|divisor| divisor == 0) {
-                    let is_zero = self.builder.op(Op::Identical, &[b, ZERO]);
-                    self.fail_if(is_zero, [place, NONE]);
-                }
-                self.builder.op(Op::Exact(arith), &operands)
-            }
-            Binary::Relation(cond) if self.builder.function.type_of(a) == Type::Word => {
-                self.builder.compare(cond, a, b)
-            }
-            Binary::Relation(cond) => self.builder.op(Op::ExactCompare(cond), &operands),
-            Binary::And => self.builder.word(WordOp::And, a, b),
-            Binary::Or => self.builder.word(WordOp::Or, a, b),
-            Binary::Asa | Binary::Fby => unreachable!("a term has only standard operators"),
-        }
-    }
-
-    fn access(&mut self, access: Access, place: Operand) -> Operand {
-        match access {
-            Access::Variable(variable) => {
-                self.load_failure(variable).inspect(|&failure| self.fail_if(failure[0], failure));
-                self.load(variable)
-            }
-            Access::Need(procedure) => {
-                self.test(procedure);
-                self.load(self.tables.object.procedures[procedure].value)
-            }
-            Access::Read(index, cursor) => {
-                let (index, [reader, cursor]) = (self.index(index), self.cursor(cursor));
-                let at_hand = self.builder.runtime(Routine::Peek, &[index, reader, cursor]);
-                let is_small = self.builder.op(Op::Is(Class::Small), &[at_hand]);
-                let (after, otherwise) = (self.builder.block(), self.builder.cold_block());
-                self.builder.branch(is_small, Edge::new(after, &[at_hand]), otherwise);
-                self.builder.switch_to(otherwise);
-                let element = self.builder.runtime(Routine::Read, &[index]);
-                let is_missing =
-                    self.builder.op(Op::Identical, &[element, Operand::Value(Value::EMPTY)]);
-                self.fail_if(is_missing, [place, index]);
-                self.builder.enter(after, &[element]);
-                self.builder.param(after, Type::Value)
-            }
-        }
     }
 }

@@ -1,0 +1,105 @@
+//! The code for one element of an operator that works element by element.
+
+use quartet_lazy::{Atom, Body, Prim, Stmt, Tail};
+use quartet_runtime::streams::Primitive;
+use quartet_runtime::streams::layout::{EOD, FALSE, TRUE};
+use quartet_runtime::{Problem, Routine, Value};
+
+use super::code::{Code, after, value};
+use super::streams::Writer;
+use crate::net::{Dialect, Ending, Id, Kind, Operator};
+
+impl Code {
+    /// Branches on a value. If that is no boolean, `otherwise` is given what the test comes to.
+    pub fn choice(
+        &mut self,
+        test: Atom,
+        yes: Body,
+        no: Body,
+        otherwise: impl FnOnce(&mut Code, Atom) -> Body,
+    ) -> Body {
+        let otherwise = self.then(self.data(Primitive::Test, &[test]), otherwise);
+        let no = self.if_is(test, FALSE, no, otherwise);
+        self.if_is(test, TRUE, yes, no)
+    }
+
+    pub fn if_number(&mut self, value: Atom, yes: Body, no: Body) -> Body {
+        self.then(self.data(Primitive::IsNumber, &[value]), |code, is_number| {
+            code.if_is(is_number, TRUE, yes, no)
+        })
+    }
+}
+
+impl Writer<'_> {
+    /// The element of a node that is in step with its operands, given code for theirs.
+    pub fn in_step(&mut self, id: Id, mut operands: Vec<Body>, time: Atom) -> Body {
+        let node = &self.net[id];
+        self.code.place = node.span.pack();
+        if let Some(scope) = node.inner() {
+            operands.extend((operands.is_empty() || self.takes_time(scope)).then(|| value(time)));
+            let function = self.entry(scope);
+            return self.code.call_later(function, operands);
+        } else if let Kind::Operator(Operator::Data(primitive)) = node.kind {
+            return self.primitive(id, primitive, operands);
+        }
+        let [first, yes, no] =
+            [0, 1, 2].map(|index| operands.get_mut(index).map(std::mem::take).unwrap_or_default());
+        self.code.then(first, |code, first| match node.kind {
+            Kind::Mention => {
+                let place = code.program.integer(&code.place.into());
+                let missing = code.then(code.data(Primitive::Hd, &[first]), |code, index| {
+                    code.routine(Routine::Undefined, &[place, index])
+                });
+                code.if_number(first, value(first), missing)
+            }
+            _ => code.choice(first, yes, no, |_, outcome| value(outcome)),
+        })
+    }
+
+    fn primitive(&mut self, id: Id, primitive: Primitive, operands: Vec<Body>) -> Body {
+        let node = &self.net[id];
+        let is_real = node.operands.iter().any(|&operand| self.facts.is_real[operand]);
+        let (sure, code) = (self.facts.sure_operands(self.net, id, Ending::Never), &mut self.code);
+        let (mut stmts, mut values, mut shortcut) = (Vec::new(), Vec::new(), None);
+        for (position, mut operand) in operands.into_iter().enumerate() {
+            let is_skippable = position >= sure
+                && !matches!(self.net[node.operands[position]].kind, Kind::Constant(_));
+            if is_skippable
+                && (primitive.stops_only_at_eod()
+                    || matches!(primitive, Primitive::And | Primitive::Or))
+            {
+                shortcut = Some(std::mem::take(&mut stmts));
+            } else if is_skippable {
+                for (earlier, &decider) in values.iter().enumerate().rev() {
+                    operand = code.branch(
+                        code.prim(Prim::Decides(primitive, earlier as u8), &[decider]),
+                        value(decider),
+                        operand,
+                    );
+                }
+            }
+            let var = code.var();
+            stmts.push(Stmt::Eval(var, operand));
+            values.push(Atom::Var(var));
+        }
+        let mut result = code.prim(Prim::Data(primitive, is_real), &values);
+        if self.net.dialect == Dialect::Hoffmann
+            && matches!(primitive, Primitive::Div | Primitive::Mod)
+        {
+            result = code.if_is(
+                values[1],
+                Value::ZERO,
+                Tail::Fail(Problem::DivisionByZero, code.place).into(),
+                result,
+            );
+        }
+        result = after(stmts, result);
+        let Some(left) = shortcut else { return result };
+        let decider = match primitive {
+            Primitive::And => FALSE,
+            Primitive::Or => TRUE,
+            _ => EOD,
+        };
+        after(left, code.if_is(values[0], decider, value(Atom::Immediate(decider)), result))
+    }
+}

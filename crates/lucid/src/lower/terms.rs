@@ -1,0 +1,214 @@
+//! Terms. An integer is a value, a boolean of 1976 is a word, and pLucid's data is a [`Number`].
+
+use quartet_flow::{Arith, Edge, Op, Operand, Type, WordOp};
+use quartet_lazy::data::{self, Number, Site};
+use quartet_runtime::layout::Class;
+use quartet_runtime::streams::Data;
+use quartet_runtime::streams::Primitive;
+use quartet_runtime::streams::layout::{FALSE, TRUE};
+use quartet_runtime::{Datum, Object, Routine, Value};
+use quartet_source::nesting::deeper;
+
+use super::{Lowering, NONE};
+use crate::expr::{Application, Binary, Expr, Node, Unary};
+use crate::net::Dialect;
+use crate::object::{Access, Cursor, Index};
+use crate::program;
+
+const ZERO: Operand = Operand::Value(Value::ZERO);
+
+impl Lowering<'_> {
+    fn fail_if(&mut self, condition: Operand, failure: [Operand; 2]) {
+        let failed = *self.failed.get_or_insert_with(|| {
+            let block = self.builder.cold_block();
+            failure.iter().for_each(|_| _ = self.builder.param(block, Type::Word));
+            block
+        });
+        self.builder.leave_if(condition, Edge::new(failed, &failure));
+    }
+
+    pub(super) fn term(&mut self, term: Expr) -> Number {
+        let terms = &self.tables.object.terms;
+        let place = terms.spans[term].pack();
+        deeper(|| match terms[term] {
+            Node::Number(ref number) => {
+                self.builder.datum(&Datum::Integer(number.clone()), self.module).into()
+            }
+            Node::Truth(truth) => Operand::truth(truth).into(),
+            Node::Constant(ref constant) => self.constant(constant),
+            Node::Argument(position, ty) => {
+                let value = self.builder.load(self.tables.arguments[position], Type::Value);
+                if ty == program::Type::Boolean {
+                    data::is(&mut self.builder, value, TRUE)
+                } else {
+                    value
+                }
+                .into()
+            }
+            Node::Leaf(access) => self.access(access, Operand::Word(place as i64)),
+            Node::Unary(op, a) => match (op, self.term(a)) {
+                (Unary::Minus, a) => {
+                    self.builder.op(Op::Exact(Arith::Sub), &[ZERO, a.value]).into()
+                }
+                (Unary::Not, a) => self.builder.not(a.value).into(),
+                (_, a) => a,
+            },
+            Node::Binary(op, a, b) => {
+                let operands = [self.term(a).value, self.term(b).value];
+                self.binary(op, operands, Operand::Word(place as i64)).into()
+            }
+            Node::Apply(application, operands) => self.apply(application, operands, place),
+            Node::If(test, yes, no) => self.choice(test, [yes, no], place),
+        })
+    }
+
+    fn constant(&mut self, constant: &Data) -> Number {
+        match (constant, constant.immediate()) {
+            (Data::Real(real), _) if self.is_hot => Number::real(Operand::Float(real.to_bits())),
+            (_, Some(immediate)) => Operand::Value(immediate).into(),
+            _ => self
+                .builder
+                .op(Op::Constant(self.module.constants.push(Object::Data(constant.clone()))), &[])
+                .into(),
+        }
+    }
+
+    /// Goes on in one block, from the ends of several that each have a result.
+    fn meet(&mut self, ends: Vec<(quartet_flow::Block, Number)>) -> Number {
+        let (after, has_real) =
+            (self.builder.block(), ends.iter().any(|(_, result)| result.real.is_some()));
+        let ty = self.builder.function.type_of(ends[0].1.value);
+        for (end, result) in ends {
+            self.builder.switch_to(end);
+            self.builder.jump(after, &result.parts()[..1 + usize::from(has_real)]);
+        }
+        self.builder.switch_to(after);
+        if has_real {
+            Number::parameter(&mut self.builder, after)
+        } else {
+            self.builder.param(after, ty).into()
+        }
+    }
+
+    fn choice(&mut self, test: Expr, branches: [Expr; 2], place: u64) -> Number {
+        let (test, sides, mut ends) =
+            (self.term(test).value, [self.builder.block(), self.builder.block()], Vec::new());
+        if self.builder.function.type_of(test) == Type::Word {
+            self.builder.branch(test, sides[0], sides[1]);
+        } else {
+            let (is_true, neither) =
+                (data::is(&mut self.builder, test, TRUE), self.builder.cold_block());
+            self.builder.leave_if(is_true, sides[0]);
+            let is_false = data::is(&mut self.builder, test, FALSE);
+            self.builder.branch(is_false, sides[1], neither);
+            self.builder.switch_to(neither);
+            let outcome = data::failed_test(&mut self.builder, test, place);
+            ends.push((self.builder.current(), outcome.into()));
+        }
+        for (side, branch) in sides.into_iter().zip(branches) {
+            self.builder.switch_to(side);
+            let result = self.term(branch);
+            ends.push((self.builder.current(), result));
+        }
+        self.meet(ends)
+    }
+
+    /// An operand that may not be needed is computed only if it is, unless it is at hand.
+    fn apply(
+        &mut self,
+        application: Application,
+        operands: [Option<Expr>; 3],
+        place: u64,
+    ) -> Number {
+        let Application { primitive, sure, is_real, .. } = application;
+        let mut values: Vec<Number> = Vec::new();
+        for operand in operands.into_iter().flatten() {
+            let is_at_hand = matches!(
+                self.tables.object.terms[operand],
+                Node::Constant(_) | Node::Argument(..) | Node::Leaf(Access::Variable(_))
+            );
+            if values.len() < usize::from(sure) || is_at_hand {
+                values.push(self.term(operand));
+                continue;
+            }
+            let mut ends = Vec::new();
+            for (position, &earlier) in values.iter().enumerate() {
+                let is_logical = matches!(primitive, Primitive::And | Primitive::Or);
+                let decided =
+                    if is_logical { self.builder.block() } else { self.builder.cold_block() };
+                let earlier = if is_logical || data::has_quick_case(primitive) {
+                    earlier.value
+                } else {
+                    earlier.boxed(&mut self.builder)
+                };
+                let decides = data::decides(&mut self.builder, primitive, position, earlier);
+                self.builder.leave_if(decides, decided);
+                ends.push((decided, Operand::Value(FALSE).into()));
+            }
+            let value = self.term(operand);
+            ends.push((self.builder.current(), value));
+            values.push(self.meet(ends));
+        }
+        data::apply(
+            &mut self.builder,
+            primitive,
+            &values,
+            Site { place, is_real, is_hot: self.is_hot, haste: None },
+        )
+    }
+
+    fn binary(&mut self, op: Binary, operands @ [a, b]: [Operand; 2], place: Operand) -> Operand {
+        match op {
+            Binary::Arith(arith) => {
+                if arith.divides() && b.small().is_none_or(|divisor| divisor == 0) {
+                    let is_zero = self.builder.op(Op::Identical, &[b, ZERO]);
+                    self.fail_if(is_zero, [place, NONE]);
+                }
+                self.builder.op(Op::Exact(arith), &operands)
+            }
+            Binary::Relation(cond) if self.builder.function.type_of(a) == Type::Word => {
+                self.builder.compare(cond, a, b)
+            }
+            Binary::Relation(cond) => self.builder.op(Op::ExactCompare(cond), &operands),
+            Binary::And => self.builder.word(WordOp::And, a, b),
+            Binary::Or => self.builder.word(WordOp::Or, a, b),
+            Binary::Asa | Binary::Fby => unreachable!("a term has only standard operators"),
+        }
+    }
+
+    fn access(&mut self, access: Access, place: Operand) -> Number {
+        match access {
+            Access::Variable(variable) => {
+                self.load_failure(variable).inspect(|&failure| self.fail_if(failure[0], failure));
+                self.load(variable)
+            }
+            Access::Need(procedure) => {
+                self.test(procedure);
+                self.load(self.tables.object.procedures[procedure].value)
+            }
+            Access::Read(index, cursor) => self.read(index, cursor, place).into(),
+        }
+    }
+
+    fn read(&mut self, index: Index, cursor: Option<Cursor>, place: Operand) -> Operand {
+        let is_typed = self.tables.dialect == Dialect::Hoffmann;
+        let [peek, read] = if is_typed {
+            [Routine::Peek, Routine::Read]
+        } else {
+            [Routine::PeekValue, Routine::ReadValue]
+        };
+        let (index, [reader, cursor]) = (self.index(index), self.cursor(cursor));
+        let at_hand = self.builder.runtime(peek, &[index, reader, cursor]);
+        let is_small = self.builder.op(Op::Is(Class::Small), &[at_hand]);
+        let (after, otherwise) = (self.builder.block(), self.builder.cold_block());
+        self.builder.branch(is_small, Edge::new(after, &[at_hand]), otherwise);
+        self.builder.switch_to(otherwise);
+        let element = self.builder.runtime(read, &[index]);
+        if is_typed {
+            let is_missing = data::is(&mut self.builder, element, Value::EMPTY);
+            self.fail_if(is_missing, [place, index]);
+        }
+        self.builder.enter(after, &[element]);
+        self.builder.param(after, Type::Value)
+    }
+}

@@ -1,0 +1,88 @@
+//! pLucid, the Lucid of 1985: its syntax, its checks and its reference engine.
+
+mod expand;
+mod lexer;
+mod operators;
+mod parser;
+pub mod reference;
+mod resolve;
+pub mod trace;
+mod tree;
+
+pub use lexer::{Include, begins_with_compute};
+use quartet_source::spelling::nearest;
+use quartet_source::{Diagnostic, Diagnostics, Severity, Source, Span};
+pub use resolve::Program;
+
+use crate::Compiled;
+use crate::net::Facts;
+
+/// Shorter names are alike by chance.
+const SHORTEST_SLIP: usize = 4;
+/// How many inputs are compared with the other names.
+const MOST_SLIPS: usize = 20;
+
+/// Reads and checks a program. The files that it includes are appended to the source. `None` means that
+/// there were errors.
+pub fn read(
+    source: &mut Source,
+    include: Include,
+    strict: bool,
+    diagnostics: &mut Diagnostics,
+) -> Option<Program> {
+    let tokens = lexer::tokens(source, include, diagnostics)?;
+    let (tree, root) = parser::parse(source.text(), &tokens, strict, diagnostics)?;
+    let program = resolve::resolve(source.text(), tree, root, diagnostics);
+    (!diagnostics.has_errors()).then_some(program)
+}
+
+impl Program {
+    /// The name of each input, and where it first stands.
+    pub fn inputs(&self) -> impl Iterator<Item = (&str, Span)> {
+        self.inputs.iter().map(|&def| (self.tree.defs[def].name.as_str(), self.tree.defs[def].span))
+    }
+
+    /// Which parts are loops and why others are not, and the inputs that may be slips.
+    pub fn notes(&self) -> Vec<Diagnostic> {
+        let mut notes = match self.compile() {
+            Compiled::Loops(_) => vec![
+                Diagnostic::new(Severity::Note, "the whole program is compiled to loops")
+                    .at(self.tree.spans[self.root], "all that this needs moves in step"),
+            ],
+            Compiled::OnDemand(program) => {
+                Vec::from_iter(program.looping_parts().into_iter().chain([program.obstacle]))
+            }
+        };
+        let bound = &self.tree.defs.raw[..self.tree.defs.len() - self.inputs.len()];
+        for (name, span) in
+            self.inputs().filter(|(name, _)| name.len() >= SHORTEST_SLIP).take(MOST_SLIPS)
+        {
+            notes.extend(nearest(name, bound.iter().map(|def| def.name.as_str())).map(|near| {
+                Diagnostic::new(Severity::Note, format!("`{name}` is an input"))
+                    .at(span, "nothing defines it")
+                    .help(format!("did you mean `{near}`?"))
+            }));
+        }
+        notes
+    }
+
+    /// Where the program first starts a command, if it does.
+    pub fn filter(&self) -> Option<Span> {
+        self.filter
+    }
+
+    pub fn compile(&self) -> Compiled {
+        Compiled::from_net(expand::expand(self))
+    }
+
+    /// As [`compile`](Self::compile), but never to loops as a whole.
+    pub fn compile_on_demand(&self) -> Compiled {
+        Compiled::by_choice(expand::expand(self))
+    }
+
+    /// The streams that are left once the calls are expanded.
+    pub fn net_text(&self) -> String {
+        let net = expand::expand(self);
+        net.text(&Facts::new(&net))
+    }
+}

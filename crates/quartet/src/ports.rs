@@ -1,0 +1,91 @@
+//! Connects a pLucid program to its input files, the terminal and the commands that it starts.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
+
+use quartet_lucid::plucid::Program;
+use quartet_runtime::streams::{Command, InputPort, Outside, Ports, Setup};
+use quartet_source::spelling::nearest;
+use quartet_source::{Diagnostic, Source, Span};
+
+use crate::cli::{Invocation, Options};
+use crate::console::{self, refuse};
+use crate::exit::Outcome;
+
+struct Terminal<'a>(&'a Source);
+
+impl Outside for Terminal<'_> {
+    fn prompt(&mut self, input: &str, time: u64) {
+        console::tell(&format!("{input}({time}): "));
+    }
+
+    fn warn(&mut self, place: u64) {
+        let warning = Diagnostic::warning("the output holds an `error`, which is printed as `?`")
+            .at(Span::unpack(place), "it arose here")
+            .note("an operand of the wrong kind or out of range makes one, and so does input that is no value")
+            .help("test for it with `iserror`. Later ones are not reported");
+        console::report(&warning, Some(self.0));
+    }
+
+    fn start(&mut self, command: &str) -> io::Result<Command> {
+        crate::subprocess::start(command)
+    }
+}
+
+pub fn open<'a>(
+    program: &Program,
+    source: &'a Source,
+    invocation: &Invocation,
+    arguments: &[String],
+    options: &Options,
+) -> Outcome<Ports<'a>> {
+    let mut inputs: Vec<InputPort> = program
+        .inputs()
+        .map(|(name, span)| InputPort { name: name.to_owned(), place: span.pack(), file: None })
+        .collect();
+    for (name, path) in &invocation.filter.inputs {
+        let Some(input) = inputs.iter_mut().find(|input| input.name == *name) else {
+            return Err(refuse(not_an_input(program, name)));
+        };
+        if input.file.is_some() {
+            return Err(refuse(
+                Diagnostic::error(format!("the input `{name}` is given two files"))
+                    .help("leave out one `--input`"),
+            ));
+        }
+        input.file = file(path)
+            .map_err(|error| refuse(crate::load::unreadable(path.as_ref(), &error)))?
+            .map(|file| (path.clone(), file));
+    }
+    Ok(Ports::new(Setup {
+        inputs,
+        stdin: Box::new(io::stdin()),
+        is_typed: io::stdin().is_terminal(),
+        is_by_character: invocation.filter.char_input,
+        is_raw: invocation.filter.raw_output,
+        arguments: arguments.to_vec(),
+        take: invocation.take,
+        max_memory: options.max_memory,
+        outside: Box::new(Terminal(source)),
+    }))
+}
+
+/// `None` for standard input.
+fn file(path: &str) -> io::Result<Option<Box<dyn Read>>> {
+    match (path != "-").then(|| File::open(path)).transpose()? {
+        Some(file) if file.metadata()?.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
+        Some(file) => Ok(Some(Box::new(file))),
+        None => Ok(None),
+    }
+}
+
+fn not_an_input(program: &Program, name: &str) -> Diagnostic {
+    let names: Vec<&str> = program.inputs().map(|(name, _)| name).collect();
+    let error = Diagnostic::error(format!("`{name}` is not an input of the program"));
+    let error = error.note(if names.is_empty() {
+        "it has none".to_owned()
+    } else {
+        format!("its inputs are: {}", names.join(", "))
+    });
+    error.suggest(nearest(name, names), "name a variable that the program uses and does not define")
+}

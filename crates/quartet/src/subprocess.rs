@@ -1,0 +1,98 @@
+//! The commands of pLucid's `filter`.
+//!
+//! A thread takes each command's output as it comes, so that the program can tell whether an answer is
+//! ready, and a command that answers at length is not stuck while the program writes to it.
+
+use std::io::{self, Cursor, Read, Write};
+use std::process::{self, ChildStdin, Stdio};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{Receiver, sync_channel};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use quartet_runtime::streams::Command;
+
+const PIECE: usize = 32 << 10;
+/// How many pieces of a command's output may wait to be read.
+const MOST_WAITING: usize = 512;
+
+/// It is closed when the command ends, or when the program lets go of it.
+#[derive(Clone)]
+struct Input(Arc<Mutex<Option<ChildStdin>>>);
+
+struct Output {
+    pieces: Receiver<Vec<u8>>,
+    piece: Cursor<Vec<u8>>,
+    /// How many pieces are not read to their ends. The end of the output counts as one for ever.
+    unread: Arc<AtomicUsize>,
+}
+
+pub fn start(command: &str) -> io::Result<Command> {
+    let mut child = process::Command::new("sh")
+        .args(["-c", command])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()?;
+    let (input, unread) =
+        (Input(Arc::new(Mutex::new(child.stdin.take()))), Arc::new(AtomicUsize::new(0)));
+    let (sender, pieces) = sync_channel(MOST_WAITING);
+    let (own_input, counted, seen) = (input.clone(), Arc::clone(&unread), Arc::clone(&unread));
+    std::thread::Builder::new().spawn(move || {
+        let mut buffer = vec![0; PIECE];
+        while let Some(Ok(length @ 1..)) =
+            child.stdout.as_mut().map(|output| output.read(&mut buffer))
+        {
+            counted.fetch_add(1, Ordering::SeqCst);
+            child.stdout.take_if(|_| sender.send(buffer[..length].to_vec()).is_err());
+        }
+        counted.fetch_add(1, Ordering::SeqCst);
+        drop(sender);
+        _ = child.wait();
+        drop(own_input);
+    })?;
+    let output = Output { pieces, piece: Cursor::default(), unread };
+    Ok(Command {
+        input: Box::new(input),
+        output: Box::new(output),
+        is_ready: Box::new(move || seen.load(Ordering::SeqCst) > 0),
+    })
+}
+
+impl Write for Input {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .as_mut()
+            .ok_or(io::ErrorKind::BrokenPipe)?
+            .write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Drop for Input {
+    fn drop(&mut self) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).take();
+    }
+}
+
+impl Output {
+    fn has_used_piece(&self) -> bool {
+        self.piece.position() == self.piece.get_ref().len() as u64
+    }
+}
+
+impl Read for Output {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.has_used_piece() {
+            self.piece = Cursor::new(self.pieces.recv().unwrap_or_default());
+        }
+        let length = self.piece.read(buffer)?;
+        if length > 0 && self.has_used_piece() {
+            self.unread.fetch_sub(1, Ordering::SeqCst);
+        }
+        Ok(length)
+    }
+}

@@ -1,0 +1,173 @@
+//! The routines of stream filters. They are unsafe for the reason that [`crate::calls`] gives.
+
+use super::heap::{are_equal, export, outline, split};
+use super::layout::{self, EOD, FALSE, TRUE};
+use super::{Data, Ports, Primitive};
+use crate::calls::Outcome;
+use crate::{Host, Machine, Stop, Value, objects};
+
+/// The ports, and where they write.
+fn ports<'m, 'a>(machine: &'m mut Machine<'a>) -> (&'m mut Ports<'a>, &'m mut dyn Host) {
+    let ports =
+        machine.ports.as_mut().unwrap_or_else(|| unreachable!("a stream filter is run with ports"));
+    (ports, machine.host)
+}
+
+/// What works on lists is done in the heap, so that they are not copied.
+unsafe fn on_lists(
+    machine: &mut Machine,
+    primitive: Primitive,
+    a: Value,
+    b: Value,
+) -> Result<Option<Value>, Stop> {
+    let is_list = |value: Value| value == Value::EMPTY || split(value).is_some();
+    let is_ordinary = |value: Value| value != EOD && layout::error_place(value).is_none();
+    let truth = |holds: bool| if holds { TRUE } else { FALSE };
+    Ok(match (primitive, split(a)) {
+        (Primitive::Eq | Primitive::Ne, _) if is_ordinary(a) && is_ordinary(b) => {
+            Some(truth(are_equal(a, b) == (primitive == Primitive::Eq)))
+        }
+        (Primitive::Cons, _) if is_ordinary(a) && is_list(b) => Some(machine.pair(a, b)?),
+        (Primitive::Append, _) if is_list(a) && is_list(b) => {
+            // SAFETY: the operands are live.
+            Some(Value::from_bits(unsafe { crate::calls::append(machine, a, b) }?))
+        }
+        // SAFETY: the list is live.
+        (Primitive::Length, Some(_)) => Value::small(unsafe { objects::items(a) }.count() as i64),
+        (Primitive::Hd, Some([part, _])) | (Primitive::Tl, Some([_, part])) => Some(part),
+        (Primitive::IsNull, Some(_)) => Some(FALSE),
+        (Primitive::Plus, _) => Some(a),
+        _ => None,
+    })
+}
+
+pub(crate) unsafe fn primitive(
+    machine: &mut Machine,
+    primitive: u64,
+    a: Value,
+    b: Value,
+    c: Value,
+    place: u64,
+) -> Outcome {
+    let primitive = Primitive::ALL[primitive as usize];
+    // SAFETY: the operands are live, and are not used again if anything is allocated.
+    unsafe {
+        if let Some(result) = on_lists(machine, primitive, a, b)? {
+            return Ok(result.bits());
+        }
+        if let Some(arith) = primitive.arith().filter(|arith| {
+            objects::is_integer(a)
+                && objects::is_integer(b)
+                && !(arith.divides() && b == Value::ZERO)
+        }) {
+            return crate::arithmetic::apply(machine, arith, a, b).map(Value::bits);
+        }
+    }
+    let operands = &[a, b, c].map(outline)[..primitive.arity()];
+    let result = match &machine.ports {
+        Some(ports) => ports.apply(primitive, operands, place),
+        None => primitive.apply(operands, place, &[], machine.max_memory()),
+    }?;
+    machine.imported(&result).map(Value::bits)
+}
+
+pub(crate) unsafe fn quickly(
+    machine: &mut Machine,
+    number: u64,
+    a: Value,
+    b: Value,
+    c: Value,
+    place: u64,
+) -> Outcome {
+    const MOST_WORDS: usize = 16;
+    let is_brief = |value: Value| {
+        // SAFETY: the operands are live.
+        split(value).is_none()
+            && unsafe { objects::header(value) }.is_none_or(|header| header.words() <= MOST_WORDS)
+    };
+    let is_quick = match Primitive::ALL[number as usize] {
+        Primitive::Power
+            if b.as_small()
+                .map_or(matches!(outline(b), Data::Integer(_)), |exponent| exponent.abs() > 64) =>
+        {
+            false
+        }
+        Primitive::Cons
+        | Primitive::Hd
+        | Primitive::Tl
+        | Primitive::IsList
+        | Primitive::IsAtom
+        | Primitive::IsNumber => true,
+        _ => [a, b, c].into_iter().all(is_brief),
+    };
+    if !is_quick {
+        return Ok(layout::UNBOXED.bits());
+    }
+    // SAFETY: the operands are live.
+    unsafe { primitive(machine, number, a, b, c, place) }
+}
+
+pub(crate) unsafe fn decides(
+    _: &mut Machine,
+    primitive: u64,
+    position: u64,
+    value: Value,
+) -> Outcome {
+    Ok(Primitive::ALL[primitive as usize].is_decided_by(position as usize, &outline(value)).into())
+}
+
+pub(crate) unsafe fn next_value(machine: &mut Machine, reader: u64) -> Outcome {
+    let (ports, host) = ports(machine);
+    if let Some(small) = ports.small(reader as usize).and_then(Value::small) {
+        return Ok(small.bits());
+    }
+    let value = ports.read(reader as usize, host)?;
+    machine.imported(&value).map(Value::bits)
+}
+
+pub(crate) unsafe fn peek_value(
+    machine: &mut Machine,
+    index: u64,
+    reader: u64,
+    cursor: u64,
+) -> Outcome {
+    machine.window.advance(reader as usize, cursor);
+    Ok(machine.window.at_hand(index).and_then(Value::small).unwrap_or(Value::EMPTY).bits())
+}
+
+pub(crate) unsafe fn read_value(machine: &mut Machine, index: u64) -> Outcome {
+    let max_memory = machine.max_memory();
+    let Some(ports) = &mut machine.ports else { return Ok(EOD.bits()) };
+    let value = machine.window.element(index, ports, machine.host, max_memory)?;
+    machine.imported(&value).map(Value::bits)
+}
+
+pub(crate) unsafe fn emit(machine: &mut Machine, value: Value) -> Outcome {
+    let max_memory = machine.max_memory();
+    let (ports, host) = ports(machine);
+    let wants_more = match value.as_small() {
+        Some(small) => ports.write_small(small, host),
+        None => ports.write(&export(value, max_memory)?, host),
+    };
+    wants_more.map(u64::from)
+}
+
+pub(crate) unsafe fn start_command(
+    machine: &mut Machine,
+    command: Value,
+    options: Value,
+    place: u64,
+) -> Outcome {
+    let reader = ports(machine).0.start(outline(command), outline(options), place)?;
+    Ok(reader.immediate().unwrap_or(EOD).bits())
+}
+
+pub(crate) unsafe fn is_hungry(machine: &mut Machine, reader: u64) -> Outcome {
+    let (ports, host) = ports(machine);
+    ports.is_hungry(reader as usize, host).map(u64::from)
+}
+
+pub(crate) unsafe fn feed(machine: &mut Machine, reader: u64, value: Value) -> Outcome {
+    let value = export(value, machine.max_memory())?;
+    ports(machine).0.feed(reader as usize, &value).map(|()| 0)
+}

@@ -1,0 +1,157 @@
+//! Copies values into the heap and out of it. Only routines come here, with live values.
+
+use super::layout::{self, EOD, FALSE, TRUE};
+use super::{Data, List};
+use crate::layout::{Class, Header, Kind, Value};
+use crate::{Machine, Stop, objects};
+
+/// The text of a string or a word other than a boolean, and whether it is a word. It is borrowed
+/// until the next allocation.
+pub(super) fn text<'a>(value: Value) -> Option<(&'a str, bool)> {
+    // SAFETY: the value is live, and an object of bytes holds so much UTF-8.
+    unsafe {
+        let info = objects::header(value).filter(|header| header.is(Kind::Bytes))?.info() as usize;
+        let bytes = std::slice::from_raw_parts(value.object().add(1).cast(), info / 2);
+        Some((str::from_utf8_unchecked(bytes), info % 2 == 1))
+    }
+}
+
+/// The head and the tail of a list that has them.
+pub(super) fn split(list: Value) -> Option<[Value; 2]> {
+    // SAFETY: a live pair has two fields.
+    list.is(Class::Pair).then(|| [0, 1].map(|index| unsafe { objects::field(list, index) }))
+}
+
+/// The value, with any list as the empty one.
+pub(super) fn outline(value: Value) -> Data {
+    // SAFETY: the value is live, and has one of the forms in `layout`.
+    unsafe {
+        match (value, text(value), layout::error_place(value)) {
+            (FALSE | TRUE, ..) => Data::truth(value == TRUE),
+            (EOD, ..) => Data::Eod,
+            (_, Some((word, true)), _) => Data::Word(word.into()),
+            (_, Some((text, false)), _) => Data::Text(text.into()),
+            (.., Some(place)) => Data::Error(place),
+            _ if value == Value::EMPTY || value.is(Class::Pair) => Data::List(List::default()),
+            _ if objects::header(value) == Some(Header::FLOAT) => {
+                Data::Real(f64::from_bits(objects::field(value, 0).bits()))
+            }
+            _ => Data::Integer(objects::integer(value)),
+        }
+    }
+}
+
+/// A list that shares its parts may be too large to copy.
+pub(super) fn export(mut value: Value, max_memory: usize) -> Result<Data, Stop> {
+    // For each list that is open, its items so far and the rest of it.
+    let (mut open, mut room): (Vec<(Vec<Data>, Value)>, _) = (Vec::new(), max_memory);
+    loop {
+        let size = 2 * size_of::<Data>() + text(value).map_or(0, |(text, _)| text.len());
+        room = room.checked_sub(size).ok_or(Stop::OutOfMemory)?;
+        if let Some([head, tail]) = split(value) {
+            open.push((Vec::new(), tail));
+            value = head;
+            continue;
+        }
+        let mut done = outline(value);
+        loop {
+            let Some((items, rest)) = open.last_mut() else { return Ok(done) };
+            items.push(done);
+            if let Some([head, tail]) = split(*rest) {
+                (value, *rest) = (head, tail);
+                break;
+            }
+            done = Data::List(List::chain(std::mem::take(items), List::default()));
+            open.pop();
+        }
+    }
+}
+
+/// `eq`, on values that are neither `eod` nor `error`.
+pub(super) fn are_equal(a: Value, b: Value) -> bool {
+    let (mut pending, mut next) = (Vec::new(), Some((a, b)));
+    while let Some((a, b)) = next {
+        next = match (split(a), split(b)) {
+            _ if a == b => pending.pop(),
+            (Some([a, a_tail]), Some([b, b_tail])) => {
+                pending.push((a_tail, b_tail));
+                Some((a, b))
+            }
+            (None, None)
+                if text(a)
+                    .map_or_else(|| outline(a).equals(&outline(b)), |a| text(b) == Some(a)) =>
+            {
+                pending.pop()
+            }
+            _ => return false,
+        };
+    }
+    true
+}
+
+impl Machine<'_> {
+    /// Puts the value on the stack of work.
+    pub(crate) fn import_data(&mut self, data: &Data) -> Result<(), Stop> {
+        // `None` joins the last two values into a pair.
+        let mut steps = vec![Some(data)];
+        let nil = Data::List(List::default());
+        while let Some(step) = steps.pop() {
+            match step {
+                None => self.join_last_two()?,
+                Some(Data::List(list)) if list.split().is_some() => {
+                    let items: Vec<&Data> = list.items().collect();
+                    steps.extend(
+                        std::iter::repeat_n(None, items.len())
+                            .chain([Some(&nil)])
+                            .chain(items.into_iter().rev().map(Some)),
+                    );
+                }
+                Some(other) => {
+                    let value = self.import_outline(other)?;
+                    self.work.push(value);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn imported(&mut self, data: &Data) -> Result<Value, Stop> {
+        if !matches!(data, Data::List(_)) {
+            return self.import_outline(data);
+        }
+        self.import_data(data)?;
+        Ok(self.work.pop().unwrap_or(Value::EMPTY))
+    }
+
+    fn import_outline(&mut self, data: &Data) -> Result<Value, Stop> {
+        let (header, bytes) = match (data, data.immediate()) {
+            (_, Some(immediate)) => return Ok(immediate),
+            (Data::Integer(integer), _) => return self.integer(integer),
+            (Data::Real(real), _) => (Header::FLOAT, &real.to_ne_bytes()[..]),
+            (Data::Word(text) | Data::Text(text), _) => {
+                (layout::bytes(text.len(), matches!(data, Data::Word(_))), text.as_bytes())
+            }
+            _ => return Ok(Value::EMPTY),
+        };
+        let object = self.allocate(header.words(), &mut [])?;
+        // SAFETY: the object has room for its header and its bytes.
+        unsafe {
+            object.write(header.0);
+            object.add(1).cast::<u8>().copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
+        }
+        Ok(Value::pointer(object, Class::Object))
+    }
+}
+
+impl Data {
+    /// The value, if it needs no heap.
+    pub fn immediate(&self) -> Option<Value> {
+        match self {
+            Data::Integer(integer) => Value::small(integer.try_into().ok()?),
+            Data::List(list) => list.split().is_none().then_some(Value::EMPTY),
+            Data::Eod => Some(EOD),
+            Data::Error(place) => Some(layout::error(*place)),
+            _ => self.as_truth().map(|truth| if truth { TRUE } else { FALSE }),
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! How the values of a stream filter look, within [`crate::layout`].
+//!
+//! Numbers are integers and float objects, and lists are pairs. `false`, `true` and `eod` are the
+//! enumeration values 0, 1 and 2. An error is an immediate that holds its place. Any other word, and
+//! a string, is an object of bytes.
+
+use crate::layout::{Header, Kind, PAYLOAD_SHIFT, Value, WORD};
+
+pub const FALSE: Value = Value::nullary(0, true);
+pub const TRUE: Value = Value::nullary(1, true);
+pub const EOD: Value = Value::nullary(2, true);
+/// No value has these bits. In registers it says that a real is held elsewhere.
+pub const UNBOXED: Value = Value::nullary(3, true);
+
+/// The low byte of an error.
+pub const ERROR_TAG: u64 = 3 << 3 | 0b111;
+/// Each end of a place takes so many bits of an error.
+const END_BITS: u32 = 28;
+const END_MASK: u64 = (1 << END_BITS) - 1;
+
+pub fn error(place: u64) -> Value {
+    let [start, end] =
+        [place >> 32, place & u64::from(u32::MAX)].map(|offset| offset.min(END_MASK));
+    Value::from_bits((start << END_BITS | end) << PAYLOAD_SHIFT | ERROR_TAG)
+}
+
+/// The place, if the value is an error.
+pub fn error_place(value: Value) -> Option<u64> {
+    let ends = value.bits() >> PAYLOAD_SHIFT;
+    (u64::from(value.bits() as u8) == ERROR_TAG).then_some(ends >> END_BITS << 32 | ends & END_MASK)
+}
+
+/// The info of the header is twice the length, plus 1 for a word.
+pub(super) fn bytes(length: usize, is_word: bool) -> Header {
+    Header::new(
+        Kind::Bytes,
+        length.div_ceil(WORD).max(1),
+        (2 * length + usize::from(is_word)) as u32,
+    )
+}

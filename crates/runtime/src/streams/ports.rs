@@ -1,0 +1,266 @@
+//! The inputs of a run, its output, and the commands that it starts.
+
+use std::io::{self, Read, Write};
+
+use super::print::Line;
+use super::source::Source;
+use super::{Data, Primitive, print};
+use crate::{Fault, Host, Stop};
+
+/// What only whoever runs the program can do.
+pub trait Outside {
+    /// Asks for an element of an input that is typed.
+    fn prompt(&mut self, input: &str, time: u64);
+
+    /// The first `error` is about to be printed. It arose at this place.
+    fn warn(&mut self, place: u64);
+
+    fn start(&mut self, command: &str) -> io::Result<Command>;
+}
+
+/// A command that is running.
+pub struct Command {
+    pub input: Box<dyn Write>,
+    pub output: Box<dyn Read>,
+    /// Whether a read of the output would return at once.
+    pub is_ready: Box<dyn Fn() -> bool>,
+}
+
+pub struct InputPort<'a> {
+    pub name: String,
+    /// Where the program first names it.
+    pub place: u64,
+    /// Its own file, with that file's name.
+    pub file: Option<(String, Box<dyn Read + 'a>)>,
+}
+
+pub struct Setup<'a> {
+    pub inputs: Vec<InputPort<'a>>,
+    pub stdin: Box<dyn Read + 'a>,
+    pub is_typed: bool,
+    pub is_by_character: bool,
+    pub is_raw: bool,
+    pub arguments: Vec<String>,
+    pub take: Option<usize>,
+    pub max_memory: usize,
+    pub outside: Box<dyn Outside + 'a>,
+}
+
+/// An input, or the output of a command.
+struct Reader {
+    name: String,
+    place: u64,
+    source: usize,
+    taken: u64,
+    has_ended: bool,
+    /// A value that has been looked at, and not taken.
+    ahead: Option<Data>,
+    feed: Option<Feed>,
+}
+
+/// What goes to a command.
+struct Feed {
+    /// `None` once it is closed.
+    input: Option<Box<dyn Write>>,
+    is_ready: Box<dyn Fn() -> bool>,
+    is_raw: bool,
+    is_in_step: bool,
+    sent: u64,
+}
+
+pub struct Ports<'a> {
+    readers: Vec<Reader>,
+    /// Each with its name. The first is standard input.
+    sources: Vec<(String, Source<'a>)>,
+    is_typed: bool,
+    is_raw: bool,
+    arguments: Vec<String>,
+    /// How many more values may be written.
+    room: usize,
+    has_warned: bool,
+    max_memory: usize,
+    outside: Box<dyn Outside + 'a>,
+    line: Line,
+}
+
+impl Reader {
+    fn new(name: String, place: u64, source: usize, feed: Option<Feed>) -> Reader {
+        Reader { name, place, source, taken: 0, has_ended: false, ahead: None, feed }
+    }
+}
+
+impl<'a> Ports<'a> {
+    /// The inputs are the first readers, in their order.
+    pub fn new(setup: Setup<'a>) -> Ports<'a> {
+        let Setup {
+            inputs,
+            stdin,
+            is_typed,
+            is_by_character,
+            is_raw,
+            arguments,
+            take,
+            max_memory,
+            outside,
+        } = setup;
+        let mut sources = vec![("standard input".to_owned(), Source::new(stdin, is_by_character))];
+        let readers = inputs.into_iter().map(|InputPort { name, place, file }| {
+            let source = if file.is_some() { sources.len() } else { 0 };
+            sources.extend(file.map(|(name, file)| (name, Source::new(file, is_by_character))));
+            Reader::new(name, place, source, None)
+        });
+        let (readers, room, line) =
+            (readers.collect(), take.unwrap_or(usize::MAX), Line(String::new(), max_memory / 4));
+        Ports {
+            readers,
+            sources,
+            is_typed,
+            is_raw,
+            arguments,
+            room,
+            has_warned: false,
+            max_memory,
+            outside,
+            line,
+        }
+    }
+
+    pub fn apply(&self, primitive: Primitive, operands: &[Data], place: u64) -> Result<Data, Stop> {
+        primitive.apply(operands, place, &self.arguments, self.max_memory)
+    }
+
+    /// Whether each read must wait to be demanded, for the sake of its prompt.
+    pub(super) fn is_prompted(&self, reader: usize) -> bool {
+        self.is_typed && self.readers[reader].source == 0
+    }
+
+    /// The reader's next value, if that is at hand and a small integer.
+    #[inline]
+    pub(super) fn small(&mut self, reader: usize) -> Option<i64> {
+        let is_prompted = self.is_prompted(reader);
+        let reader = self
+            .readers
+            .get_mut(reader)
+            .filter(|reader| !is_prompted && !reader.has_ended && reader.ahead.is_none())?;
+        self.sources[reader.source].1.small().inspect(|_| reader.taken += 1)
+    }
+
+    /// Whether the reader's next value has arrived.
+    pub(super) fn is_at_hand(&mut self, reader: usize) -> bool {
+        let reader = &mut self.readers[reader];
+        if reader.ahead.is_none() {
+            reader.ahead = if reader.has_ended {
+                Some(Data::Eod)
+            } else {
+                self.sources[reader.source].1.value(reader.place)
+            };
+        }
+        reader.ahead.is_some()
+    }
+
+    fn fill(&mut self, reader: usize, host: &mut dyn Host) -> Result<(), Stop> {
+        let Reader { source, place, .. } = self.readers[reader];
+        let (name, source) = &mut self.sources[source];
+        host.flush()?;
+        source.fill().map_err(|error| {
+            Fault::FileUnreadable { name: name.clone(), cause: error.to_string() }.at(place)
+        })?;
+        if source.bytes_held() > self.max_memory { Err(Stop::OutOfMemory) } else { Ok(()) }
+    }
+
+    /// The reader's next value.
+    pub fn read(&mut self, reader: usize, host: &mut dyn Host) -> Result<Data, Stop> {
+        if self.is_prompted(reader) && !self.readers[reader].has_ended {
+            host.flush()?;
+            self.outside.prompt(&self.readers[reader].name, self.readers[reader].taken);
+        }
+        while !self.is_at_hand(reader) {
+            self.fill(reader, host)?;
+        }
+        let reader = &mut self.readers[reader];
+        let value = reader.ahead.take().unwrap_or(Data::Eod);
+        (reader.taken, reader.has_ended) = (reader.taken + 1, matches!(value, Data::Eod));
+        Ok(value)
+    }
+
+    /// Returns whether more is wanted.
+    #[inline]
+    pub(super) fn write_small(&mut self, integer: i64, host: &mut dyn Host) -> Result<bool, Stop> {
+        const END: usize = size_of::<print::Digits>() - 1;
+        let mut digits = [b'\n'; END + 1];
+        let start = print::small(&mut digits, END, integer);
+        // SAFETY: the bytes are ASCII.
+        host.write(unsafe {
+            str::from_utf8_unchecked(&digits[start..END + usize::from(!self.is_raw)])
+        })?;
+        self.room -= 1;
+        Ok(self.room > 0)
+    }
+
+    /// Returns whether more is wanted.
+    pub fn write(&mut self, value: &Data, host: &mut dyn Host) -> Result<bool, Stop> {
+        match value {
+            Data::Eod => return Ok(false),
+            Data::Error(place) if !std::mem::replace(&mut self.has_warned, true) => {
+                host.flush()?;
+                self.outside.warn(*place);
+            }
+            _ => {}
+        }
+        host.write(self.line.of(value, self.is_raw)?)?;
+        self.room -= 1;
+        Ok(self.room > 0)
+    }
+
+    /// Starts a command, and returns the number of the reader of its output. For operands that are not
+    /// strings it returns `eod` or `error` instead.
+    pub fn start(&mut self, command: Data, options: Data, place: u64) -> Result<Data, Stop> {
+        let (Data::Text(command), Data::Text(options)) = (&command, &options) else {
+            return self.apply(Primitive::Join, &[command, options], place);
+        };
+        let failure = |error: io::Error| Fault::CommandNotStarted(error.to_string()).at(place);
+        let Command { input, output, is_ready } = self.outside.start(command).map_err(failure)?;
+        let input = Some(input).filter(|_| !options.contains('i'));
+        let feed = Feed {
+            input,
+            is_ready,
+            is_raw: options.contains('s'),
+            is_in_step: options.contains('p'),
+            sent: 0,
+        };
+        self.readers.push(Reader::new(command.to_string(), place, self.sources.len(), Some(feed)));
+        self.sources.push((command.to_string(), Source::new(output, options.contains('c'))));
+        Ok(Data::Integer((self.readers.len() - 1).into()))
+    }
+
+    /// Whether the command is to be sent an element before its output is read.
+    pub fn is_hungry(&mut self, reader: usize, host: &mut dyn Host) -> Result<bool, Stop> {
+        while let Reader {
+            feed: Some(Feed { input: Some(_), is_in_step, sent, is_ready, .. }),
+            taken,
+            has_ended: false,
+            ..
+        } = &self.readers[reader]
+        {
+            let (in_step, is_ready) = (is_in_step.then_some(sent <= taken), is_ready());
+            match in_step {
+                Some(is_behind) => return Ok(is_behind),
+                None if self.is_at_hand(reader) => break,
+                None if is_ready => self.fill(reader, host)?,
+                None => return Ok(true),
+            }
+        }
+        Ok(false)
+    }
+
+    pub fn feed(&mut self, reader: usize, value: &Data) -> Result<(), Stop> {
+        let Some(feed) = &mut self.readers[reader].feed else { return Ok(()) };
+        let line = self.line.of(value, feed.is_raw)?;
+        feed.sent += 1;
+        // A command may stop reading, and still have more to say.
+        feed.input.take_if(|input| {
+            matches!(value, Data::Eod) || input.write_all(line.as_bytes()).is_err()
+        });
+        Ok(())
+    }
+}
