@@ -171,6 +171,7 @@ impl<'a> Printer<'a> {
             (Some(number), ..) => number.to_string(),
             _ if self.module.is_dynamic => format!("{:?}", dynamic::layout::float_of(value)),
             _ if streams::layout::error_place(value).is_some() => "error".into(),
+            _ if let Some(only) = streams::layout::as_character(value) => format!("{only:?}"),
             (_, Some(index), _) => {
                 Datum::Symbol(self.module.symbols.name(index).clone()).to_string()
             }

@@ -6,7 +6,7 @@
 use quartet_flow::{
     Block, Builder, Cond, Edge, FloatOp, Op, Operand, Type, WordOp, small_arithmetic, small_bits,
 };
-use quartet_runtime::layout::{Class, Header};
+use quartet_runtime::layout::{Class, Header, PAYLOAD_SHIFT};
 use quartet_runtime::streams::Primitive;
 use quartet_runtime::streams::layout::{self, EOD, FALSE, TRUE, UNBOXED};
 use quartet_runtime::{Routine, Value};
@@ -22,12 +22,20 @@ pub struct Number {
     pub real: Option<Operand>,
 }
 
+/// What the numbers among an operator's operands are likely to be.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Likely {
+    OnlyIntegers,
+    #[default]
+    Integers,
+    Reals,
+}
+
 /// Where an operator is applied.
 #[derive(Clone, Copy)]
 pub struct Site {
     pub place: u64,
-    /// Whether an operand is likely to be a real.
-    pub is_real: bool,
+    pub likely: Likely,
     pub is_hot: bool,
     pub haste: Option<Haste>,
 }
@@ -75,14 +83,23 @@ pub fn is(builder: &mut Builder, value: Operand, constant: Value) -> Operand {
     builder.op(Op::Identical, &[value, Operand::Value(constant)])
 }
 
-fn truth(builder: &mut Builder, holds: Operand) -> Number {
+pub fn truth(builder: &mut Builder, holds: Operand) -> Number {
     builder.op(Op::Select, &[holds, Operand::Value(TRUE), Operand::Value(FALSE)]).into()
 }
 
-fn is_error(builder: &mut Builder, value: Operand) -> Operand {
+fn has_tag(builder: &mut Builder, value: Operand, tag: u64) -> Operand {
     let bits = builder.op(Op::Bits, &[value]);
     let low = builder.word(WordOp::And, bits, Operand::Word(u8::MAX.into()));
-    builder.compare(Cond::Eq, low, Operand::Word(layout::ERROR_TAG as i64))
+    builder.compare(Cond::Eq, low, Operand::Word(tag as i64))
+}
+
+fn is_error(builder: &mut Builder, value: Operand) -> Operand {
+    has_tag(builder, value, layout::ERROR_TAG)
+}
+
+/// Whether the operand is a constant that is equal only to itself: a character, a boolean or `nil`.
+fn is_atom(operand: Number) -> bool {
+    matches!(operand.value, Operand::Value(value) if layout::as_character(value).is_some() || [TRUE, FALSE, Value::EMPTY].contains(&value))
 }
 
 fn cond(primitive: Primitive) -> Option<Cond> {
@@ -134,6 +151,9 @@ pub fn has_quick_case(primitive: Primitive) -> bool {
                 | IsEod
                 | IsError
                 | IsNumber
+                | Ord
+                | Chr
+                | Then
         )
 }
 
@@ -167,7 +187,7 @@ pub fn apply(
     site: Site,
 ) -> Number {
     match primitive {
-        Primitive::Plus => return operands[0],
+        Primitive::Plus | Primitive::Then => return operands[operands.len() - 1],
         Primitive::IsEod => {
             let is_eod = is(builder, operands[0].value, EOD);
             return truth(builder, is_eod);
@@ -180,12 +200,14 @@ pub fn apply(
     }
     let (done, slow) = (builder.block(), builder.cold_block());
     let takes_reals =
-        float_op(primitive).is_some() || cond(primitive).is_some() || primitive == Primitive::Abs;
-    let is_real = site.is_real || matches!(primitive, Primitive::Divide | Primitive::Sqrt);
+        (float_op(primitive).is_some() || cond(primitive).is_some() || primitive == Primitive::Abs)
+            && !operands.iter().copied().any(is_atom);
+    let is_real =
+        site.likely == Likely::Reals || matches!(primitive, Primitive::Divide | Primitive::Sqrt);
     let ways: &[Way] = match (takes_reals, is_real) {
         (true, true) => &[on_reals, on_others],
-        (true, false) => &[on_others, on_reals],
-        (false, _) => &[on_others],
+        (true, false) if site.likely != Likely::OnlyIntegers => &[on_others, on_reals],
+        _ => &[on_others],
     };
     for (index, way) in ways.iter().enumerate() {
         let otherwise = if index + 1 == ways.len() { slow } else { builder.cold_block() };
@@ -279,6 +301,16 @@ fn on_others(
             }
             return Some(small_arithmetic(builder, arith, a, b, otherwise).into());
         }
+        Primitive::Eq | Primitive::Ne if operands.iter().copied().any(is_atom) => {
+            let is_decided =
+                decides(builder, primitive, 0, if is_atom(operands[0]) { b } else { a });
+            builder.leave_if(is_decided, otherwise);
+            let are_same = builder.op(Op::Identical, &[a, b]);
+            if primitive == Primitive::Eq { are_same } else { builder.not(are_same) }
+        }
+        Primitive::Ord | Primitive::Chr => {
+            return Some(recode(builder, primitive, a, otherwise).into());
+        }
         _ if let Some(cond) = cond(primitive) => {
             let (a, b) = small_bits(builder, a, b, otherwise);
             builder.compare(cond, a, b)
@@ -339,6 +371,30 @@ fn on_others(
         _ => return None,
     };
     Some(truth(builder, holds))
+}
+
+/// `ord` of one character, or `chr` of a code below the surrogates.
+fn recode(
+    builder: &mut Builder,
+    primitive: Primitive,
+    value: Operand,
+    otherwise: Block,
+) -> Operand {
+    const SURROGATES: i64 = 0xD800;
+    if primitive == Primitive::Ord {
+        let (is_character, bits) =
+            (has_tag(builder, value, layout::CHARACTER_TAG), builder.op(Op::Bits, &[value]));
+        builder.leave_unless(is_character, otherwise);
+        let code = builder.word(WordOp::ShiftRight, bits, Operand::Word(PAYLOAD_SHIFT.into()));
+        return builder.op(Op::Tag, &[code]);
+    }
+    require(builder, Class::Small, value, otherwise);
+    let code = builder.op(Op::Untag, &[value]);
+    let is_plain = builder.compare(Cond::AtMost, code, Operand::Word(SURROGATES - 1));
+    builder.leave_unless(is_plain, otherwise);
+    let payload = builder.word(WordOp::Mul, code, Operand::Word(1 << PAYLOAD_SHIFT));
+    let bits = builder.word(WordOp::Or, payload, Operand::Word(layout::CHARACTER_TAG as i64));
+    builder.op(Op::FromBits, &[bits])
 }
 
 /// The real that a number is exactly, and whether it is a real itself.

@@ -7,6 +7,7 @@ use quartet_runtime::streams::Primitive;
 use quartet_runtime::{IBig, Object, Problem, Routine, Value};
 use quartet_source::nesting::deeper;
 
+use crate::data::Likely;
 use crate::occurrences::Occurrence;
 
 define_index_type! { pub struct Var = u32; }
@@ -33,6 +34,8 @@ pub struct Program {
     pub is_ordered: bool,
     /// Whether a suspension that is quick, once its variables are evaluated, is tried before it is built.
     pub is_eager: bool,
+    /// Whether every structure of two fields is a pair.
+    pub has_only_pairs: bool,
 }
 
 pub enum LiteralData {
@@ -158,15 +161,15 @@ pub enum Prim {
     Input,
     /// Prints its operand as the program's output.
     Print,
-    /// An operator of a stream filter, and whether its operands are likely to be reals.
-    Data(Primitive, bool),
+    /// An operator of a stream filter.
+    Data(Primitive, Likely),
     /// Whether the operand at this position settles such an operator's result.
     Decides(Primitive, u8),
     /// Whether two values are the same word.
     Identical,
     /// Words go to it and come from it as small integers.
     Routine(Routine),
-    /// Whether a value needs no evaluating, or next to none. This alone does not evaluate its operand.
+    /// Evaluates its operand only if that is quick, and says whether it is evaluated then.
     IsReady,
     /// One of the functions that the program is [lowered beside](crate::lower_beside).
     Foreign(u32),
@@ -213,7 +216,7 @@ impl Prim {
         match self {
             Prim::Int(arith) => !arith.divides(),
             Prim::Truncate | Prim::Order(_) | Prim::Input | Prim::Print => false,
-            Prim::Routine(_) | Prim::Foreign(_) => false,
+            Prim::Routine(_) | Prim::IsReady | Prim::Foreign(_) => false,
             _ => true,
         }
     }

@@ -39,8 +39,8 @@ pub(crate) const RUNS_ON_DEMAND: &str =
     "it runs on demand, which is slower, and keeps the elements that may still be needed";
 
 impl Compiled {
-    pub(crate) fn from_net(net: Net) -> Compiled {
-        let facts = Facts::new(&net);
+    pub(crate) fn from_net(mut net: Net) -> Compiled {
+        let facts = Facts::new(&mut net);
         let loops = to_loops::convert(&net, &facts, None).0.map_err(|labels| {
             let note = with_labels("the program as a whole cannot be loops", labels);
             note.note("loops need streams that move in step, apart from one `whenever` around the whole program").help(RUNS_ON_DEMAND).into()
@@ -52,8 +52,8 @@ impl Compiled {
     }
 
     /// For a program that may be able to be loops.
-    pub(crate) fn by_choice(net: Net) -> Compiled {
-        let facts = Facts::new(&net);
+    pub(crate) fn by_choice(mut net: Net) -> Compiled {
+        let facts = Facts::new(&mut net);
         Compiled::on_demand(
             net,
             facts,
@@ -68,9 +68,9 @@ impl Compiled {
             let (unit, size) = to_loops::convert(&net, &facts, Some(id));
             let Some(left) = budget.checked_sub(size) else { break };
             budget = left;
-            searches.extend(unit.ok().and_then(|unit| {
-                Some(Search { id, loops: schedule(&unit).ok()?, arguments: unit.arguments })
-            }));
+            searches.extend(unit.ok().filter(|unit| !unit.arguments.contains(&id)).and_then(
+                |unit| Some(Search { id, loops: schedule(&unit).ok()?, arguments: unit.arguments }),
+            ));
         }
         Compiled::OnDemand(OnDemand { net, facts, searches, obstacle }.into())
     }
@@ -117,8 +117,16 @@ impl OnDemand {
             .into_iter()
             .map(|span| Label { span, text: "this search is a loop".into() })
             .collect();
-        (!labels.is_empty())
-            .then(|| with_labels("parts of the program are compiled to loops", labels))
+        let note = (!labels.is_empty())
+            .then(|| with_labels("parts of the program are compiled to loops", labels))?;
+        let waits = self.searches.iter().any(|search| !search.arguments.is_empty());
+        Some(if waits {
+            note.note(
+                "a search runs on demand until it has needed each value that it takes from outside",
+            )
+        } else {
+            note
+        })
     }
 }
 

@@ -2,6 +2,7 @@
 
 use index_vec::{IndexVec, define_index_type};
 use quartet_flow::{Arith, Cond};
+use quartet_lazy::data::Likely;
 use quartet_runtime::IBig;
 use quartet_runtime::streams::{Data, Primitive};
 use quartet_source::Span;
@@ -38,8 +39,9 @@ pub struct Application {
     pub sure: u8,
     /// How many are needed unless the input has ended.
     pub expected: u8,
-    /// Whether an operand is likely to be a real.
-    pub is_real: bool,
+    pub likely: Likely,
+    /// Of its result.
+    pub ty: Type,
 }
 
 #[derive(Clone, Debug)]
@@ -234,7 +236,9 @@ impl<L> Exprs<L> {
             Node::Number(ref number) => return text.push_str(&number.to_string()),
             Node::Truth(truth) => return text.push_str(&truth.to_string()),
             Node::Constant(ref constant) => return text.push_str(&constant.abridged()),
-            Node::Argument(position, _) => return text.push_str(&format!("*{}", position + 1)),
+            Node::Argument(position, _) => {
+                return text.push_str(&format!("argument{}", position + 1));
+            }
             Node::Leaf(_) => return,
             // pLucid has other levels, so these are in brackets wherever they are operands of one another.
             Node::Apply(Application { primitive, .. }, operands) => {

@@ -77,8 +77,8 @@ impl Checked {
     pub fn compile(&self, input: InputKind) -> Compiled {
         self.to_loops(input).map_or_else(
             |obstacle| {
-                let net = Net::from_1976(&self.program);
-                let facts = Facts::new(&net);
+                let mut net = Net::from_1976(&self.program);
+                let facts = Facts::new(&mut net);
                 Compiled::on_demand(net, facts, *obstacle)
             },
             |loops| Compiled::Loops(loops.into()),

@@ -19,11 +19,22 @@ define_index_type! {
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     pub(crate) dialect: Dialect,
-    /// Whether the outermost result is a goal that prints each element that it finds, and goes on.
-    pub(crate) prints: bool,
+    pub(crate) role: Role,
     pub(crate) streams: IndexVec<Stream, StreamData>,
     pub(crate) blocks: IndexVec<Block, BlockData>,
     pub(crate) exprs: Exprs<Reference>,
+}
+
+/// What becomes of the outermost result.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Role {
+    /// It is the output.
+    #[default]
+    Value,
+    /// It is a goal that prints each element that it finds, and goes on.
+    Elements,
+    /// It is given to a program that runs on demand.
+    Part,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +45,22 @@ pub enum Type {
     Data,
     /// The same, with room for a real that is not boxed.
     Real,
+}
+
+impl Type {
+    /// One that holds the values of both.
+    pub fn or(self, other: Type) -> Type {
+        match (self, other) {
+            (Type::Real, _) | (_, Type::Real) => Type::Real,
+            _ if self == other => self,
+            _ => Type::Data,
+        }
+    }
+
+    /// The type of an element that a test picks, or else turns into `eod` or `error`.
+    pub fn tested_by(self, test: Type) -> Type {
+        if test == Type::Boolean { self } else { self.or(Type::Data) }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -10,11 +10,12 @@
 use std::collections::VecDeque;
 
 use index_vec::IndexVec;
-use quartet_runtime::streams::{Data, Primitive};
+use quartet_runtime::streams::Data;
 use quartet_source::nesting::deeper;
 
 use crate::check::quiescence;
-use crate::expr::{Application, Binary, Expr, Exprs, Node, Unary};
+use crate::expr::{Binary, Expr, Exprs, Node, Unary};
+use crate::net::Dialect;
 use crate::program::{Definition, FreshNames, Program, Reference, Stream, StreamData, Type};
 
 /// The streams of `original` keep their numbers.
@@ -55,23 +56,18 @@ pub fn simplify(original: &Program) -> Program {
 
 /// The type of each expression.
 pub fn types(program: &Program) -> IndexVec<Expr, Type> {
-    let mut types = IndexVec::new();
+    let (mut types, is_dynamic) =
+        (IndexVec::<Expr, Type>::new(), program.dialect == Dialect::PLucid);
     for node in &program.exprs.nodes {
         types.push(match *node {
             Node::Leaf(reference) => program.streams[reference.stream].ty,
             Node::Argument(_, ty) => ty,
-            Node::Constant(Data::Real(_)) | Node::Apply(Application { is_real: true, .. }, _) => {
-                Type::Real
-            }
-            Node::Apply(Application { primitive: Primitive::Divide | Primitive::Sqrt, .. }, _) => {
-                Type::Real
-            }
-            Node::Constant(_) | Node::Apply(..) => Type::Data,
-            Node::Binary(Binary::Fby, _, real) | Node::If(_, _, real)
-                if types[real] == Type::Real =>
-            {
-                Type::Real
-            }
+            Node::Constant(Data::Real(_)) => Type::Real,
+            Node::Constant(_) => Type::Data,
+            Node::Apply(application, _) => application.ty,
+            Node::Binary(Binary::Fby, a, b) if is_dynamic => types[a].or(types[b]),
+            Node::If(test, a, b) if is_dynamic => types[a].or(types[b]).tested_by(types[test]),
+            Node::Binary(Binary::Asa, a, test) if is_dynamic => types[a].tested_by(types[test]),
             Node::Unary(Unary::First | Unary::Next | Unary::Plus, same)
             | Node::Binary(Binary::Fby | Binary::Asa, same, _)
             | Node::If(_, same, _) => types[same],

@@ -97,7 +97,9 @@ Fault::CommandNotStarted(cause) => Diagnostic::error(format!("cannot start the c
         Fault::InputUnreadable { index, cause } => {
             element(index, &format!("cannot be read: {cause}"))
         }
-        Fault::DependsOnItself(what) => Diagnostic::error(format!("{what} depends on itself"))
+        Fault::Circular if !matches!(program, Program::Flic(_)) => describe(&Fault::DependsOnItself("an element of this stream".into()), place, program),
+Fault::Circular => describe(&Fault::DependsOnItself("this value".into()), place, program),
+Fault::DependsOnItself(what) => Diagnostic::error(format!("{what} depends on itself"))
             .at(place, "it is demanded here while it is being computed")
             .help(match program {
                 Program::Flic(_) => {

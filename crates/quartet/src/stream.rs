@@ -1,44 +1,47 @@
 //! The output and the files of a program that prints as it goes.
 //!
-//! Such a program writes a character at a time, so a write takes no lock: it stores the bytes and
-//! then their count. Any thread can let out what has been stored, and one does so every few
-//! milliseconds, so that output shows while the program is busy.
+//! Such a program writes a character at a time, so its output goes through an [`Outbox`]. A thread lets
+//! that out every few milliseconds, so that output shows while the program is busy.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, Read, Write};
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicU8, AtomicUsize};
-use std::sync::{Mutex, PoisonError};
+use std::io::{self, ErrorKind, Read};
+use std::rc::Rc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use quartet_runtime::outbox::{CAPACITY, Outbox, Writer};
 use quartet_runtime::{Host, Stop};
 
 use crate::exit::Exit;
 
-const CAPACITY: usize = 64 << 10;
 const PAUSE: Duration = Duration::from_millis(30);
 
-static BYTES: [AtomicU8; CAPACITY] = [const { AtomicU8::new(0) }; CAPACITY];
-/// How many bytes have been stored. Only the [`Stream`] changes it.
-static STORED: AtomicUsize = AtomicUsize::new(0);
-/// How many of them have been let out.
-static SENT: Mutex<usize> = Mutex::new(0);
+static OUTBOX: OnceLock<Arc<Outbox>> = OnceLock::new();
 
 /// There is one for a process.
-pub struct Stream(());
+pub struct Stream(Rc<Writer>);
 
 impl Stream {
     pub fn start() -> Stream {
+        let (writer, outbox) = Writer::new();
+        let outbox = OUTBOX.get_or_init(|| outbox);
         // Without the thread, output only comes later.
         _ = std::thread::Builder::new().spawn(|| {
             loop {
                 std::thread::sleep(PAUSE);
-                if send(false).is_err_and(|error| error.kind() == ErrorKind::BrokenPipe) {
+                if outbox
+                    .send(&mut io::stdout())
+                    .is_err_and(|error| error.kind() == ErrorKind::BrokenPipe)
+                {
                     std::process::exit(Exit::Done as i32);
                 }
             }
         });
-        Stream(())
+        Stream(writer.into())
+    }
+
+    pub fn writer(&self) -> Rc<Writer> {
+        Rc::clone(&self.0)
     }
 
     #[cold]
@@ -53,23 +56,9 @@ impl Stream {
     }
 }
 
-/// Lets out what has been stored. Only the [`Stream`] may ask to start the buffer again.
-fn send(start_again: bool) -> io::Result<()> {
-    let mut sent = SENT.lock().unwrap_or_else(PoisonError::into_inner);
-    let bytes: Vec<u8> =
-        BYTES[*sent..STORED.load(Acquire)].iter().map(|byte| byte.load(Relaxed)).collect();
-    io::stdout().write_all(&bytes).and_then(|()| io::stdout().flush())?;
-    *sent += bytes.len();
-    if start_again {
-        *sent = 0;
-        STORED.store(0, Release);
-    }
-    Ok(())
-}
-
 /// For a thread that is about to end the process.
 pub fn send_what_is_stored() {
-    _ = send(false);
+    _ = OUTBOX.get().map(|outbox| outbox.send(&mut io::stdout()));
 }
 
 fn stop(error: io::Error) -> Stop {
@@ -79,17 +68,11 @@ fn stop(error: io::Error) -> Stop {
 impl Host for Stream {
     #[inline]
     fn write(&mut self, text: &str) -> Result<(), Stop> {
-        let start = STORED.load(Relaxed);
-        let Some(room) = BYTES.get(start..start + text.len()) else {
-            return self.write_in_pieces(text);
-        };
-        room.iter().zip(text.bytes()).for_each(|(slot, byte)| slot.store(byte, Relaxed));
-        STORED.store(start + text.len(), Release);
-        Ok(())
+        if self.0.store_text(text) { Ok(()) } else { self.write_in_pieces(text) }
     }
 
     fn flush(&mut self) -> Result<(), Stop> {
-        send(true).map_err(stop)
+        self.0.empty(&mut io::stdout()).map_err(stop)
     }
 
     fn open(&mut self, name: &str) -> io::Result<Box<dyn Read>> {

@@ -155,7 +155,7 @@ pub(crate) unsafe fn raise(_: &mut Machine, place: u64, problem: u64) -> Outcome
 }
 
 pub(crate) unsafe fn circular(machine: &mut Machine, code: u64) -> Outcome {
-    Err(Fault::DependsOnItself("this value".into()).at(machine.program.table[code as usize].place))
+    Err(Fault::Circular.at(machine.program.table[code as usize].place))
 }
 
 pub(crate) unsafe fn math(_: &mut Machine, function: u64, a: u64, b: u64) -> Outcome {

@@ -5,6 +5,7 @@ use std::io::{self, ErrorKind, Read};
 use encoding_rs::{Decoder, Encoding, UTF_8, WINDOWS_1252};
 
 const PIECE: usize = 64 << 10;
+const SHORT: usize = 1 << 10;
 
 pub(crate) struct Pieces<'a> {
     source: Box<dyn Read + 'a>,
@@ -84,7 +85,10 @@ impl<'a> Characters<'a> {
         if let Some(whole) =
             piece.filter(|_| self.partial.is_empty()).and_then(|piece| str::from_utf8(piece).ok())
         {
-            text.push_str(whole);
+            // One long copy between buffers that start at nearly the same offset in a page is slow on some processors.
+            let cuts = (0..whole.len().div_ceil(SHORT))
+                .map(|part| [part, part + 1].map(|cut| whole.floor_char_boundary(cut * SHORT)));
+            text.extend(cuts.map(|[start, end]| &whole[start..end]));
             return Ok(true);
         }
         let has_ended = piece.is_none();

@@ -6,7 +6,8 @@
 //! overflow, a *major* collection moves it too.
 //!
 //! The places in old objects that refer to young ones are *remembered*, as roots for minor
-//! collections. The nursery grows with the other roots, so that a deep stack is not scanned often.
+//! collections. The nursery grows with the other roots, so that a deep stack is not scanned often,
+//! and with its survivors, so that what lives a little longer is not all copied.
 
 use crate::Stop;
 use crate::collector::Evacuation;
@@ -15,6 +16,9 @@ use crate::layout::{Value, WORD};
 use crate::space::{Extent, Space};
 
 const NURSERY_BYTES: usize = 1 << 20;
+/// The nursery grows to so many times what survived the last collection, up to so many words.
+const SURVIVOR_RATIO: usize = 16;
+const MOST_FOR_SURVIVORS: usize = (8 << 20) / WORD;
 /// The old space may grow to this many times its live data before the next major collection.
 const GROWTH: usize = 3;
 const LEAST_OLD_WORDS: usize = (4 << 20) / WORD;
@@ -115,8 +119,9 @@ impl Heap {
     ) -> Result<(), Stop> {
         self.stats = self.stats();
         let young = self.nursery.used() + self.survivors.used();
-        let nursery =
-            self.least_nursery.max((roots.size() / 2).min(budget / WORD / 16)).max(2 * words);
+        let wanted = (roots.size() / 2)
+            .max((SURVIVOR_RATIO * self.survivors.used()).min(MOST_FOR_SURVIVORS));
+        let nursery = self.least_nursery.max(wanted.min(budget / WORD / 16)).max(2 * words);
         let is_major = young > self.old.free()
             || self.bytes_held() > budget
             || self.owners.wants_major_collection()

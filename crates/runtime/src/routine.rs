@@ -195,10 +195,16 @@ routines! {
     Decides = decides(primitive: Word, position: Word, value: Value) -> Word, Pure, collects: false;
     /// The next value of an input, or of a command's output.
     NextValue = next_value(reader: Word) -> Value, Acts, collects: true;
-    /// As `Peek` and `Read`, for the only input. No element is missing.
-    PeekValue = peek_value(index: Word, reader: Word, cursor: Word) -> Value, Acts, collects: false;
+    /// Given an index of the only input, a loop's reader and its new cursor: fills that reader's lane with
+    /// the elements from there on, and returns how many. One that is an object stands there as
+    /// [`UNBOXED`](crate::streams::layout::UNBOXED).
+    FillLane = fill_lane(index: Word, reader: Word, cursor: Word) -> Word, Acts, collects: false;
+    /// The address of a reader's lane, or for -1 that of the [output](crate::outbox).
+    Lane = lane(reader: Word) -> Word, Pure, collects: false;
+    /// An element of the only input.
     ReadValue = read_value(index: Word) -> Value, Acts, collects: true;
-    /// Writes an element of the output, and returns whether more are wanted.
+    /// Writes the output's lane, and then an element. Returns 0 if no more are wanted, and else 1 more than
+    /// may go into the lane.
     Emit = emit(value: Value) -> Word, Acts, collects: false;
     /// The number of the reader of a new command's output, or else `eod` or `error`.
     StartCommand = start_command(command: Value, options: Value, place: Word) -> Value, Acts, collects: false;

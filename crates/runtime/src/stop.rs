@@ -35,6 +35,8 @@ pub enum Fault {
     },
     /// What is described here needs its own value.
     DependsOnItself(String),
+    /// So does a suspension.
+    Circular,
     FileUnreadable {
         name: String,
         cause: String,

@@ -140,7 +140,7 @@ impl Machine<'_> {
             }
             Cell::Abort(span) => return Err(Problem::Abort.at(span.pack())),
             Cell::Underway(span) => {
-                return Err(Fault::DependsOnItself("this value".into()).at(span.pack()));
+                return Err(Fault::Circular.at(span.pack()));
             }
             _ => unreachable!("the node is suspended"),
         };

@@ -72,6 +72,10 @@ fn may_succeed(body: &Body, is_retry: bool) -> bool {
             })
 }
 
+fn is_retried(body: &Body) -> bool {
+    body.size(LARGEST_RETRIED) <= LARGEST_RETRIED && may_succeed(body, true)
+}
+
 impl Attempt {
     pub fn reach(self, stmts: &[Stmt], tail: &Tail) -> usize {
         reach(stmts, tail, self.is_retry)
@@ -142,7 +146,7 @@ impl<'p> Lowering<'p> {
     /// Follows a suspension's entry in the table with the one for retrying it.
     pub(super) fn add_retry(&mut self, var: Var, body: &'p Body, held: &[Var], is_hot: bool) {
         let Some(Retry { refusal: mut id, .. }) = self.retry else { return };
-        if is_hot && body.size(LARGEST_RETRIED) <= LARGEST_RETRIED && may_succeed(body, true) {
+        if is_hot && is_retried(body) {
             id = self.declare(
                 format!("{}.retried", self.program.name(var)),
                 &[Type::Value; 2],
@@ -189,23 +193,29 @@ impl<'p> Coder<'_, 'p> {
 
     /// Binds the variable, and returns true, if its suspension is worth an attempt.
     pub(super) fn attempt_binding(&mut self, var: Var, body: &'p Body) -> bool {
-        let is_worth_it = self.unit.retry.is_some()
-            && self.builder.function.is_hot
-            && body.size(LARGEST_IN_PLACE) <= LARGEST_IN_PLACE
-            && may_succeed(body, false);
-        let Some(attempt) = is_worth_it.then(|| self.begin(false, None)).flatten() else {
+        let is_eager = self.unit.retry.is_some() && self.builder.function.is_hot;
+        let Some(attempt) =
+            (is_eager && is_retried(body)).then(|| self.begin(false, None)).flatten()
+        else {
             return false;
         };
-        let value = self.either(
-            attempt,
-            |this| this.body(body),
-            |this| {
-                this.group(&[(var, body)], false);
-                this.value(Atom::Var(var))
-            },
-        );
+        let value = if body.size(LARGEST_IN_PLACE) <= LARGEST_IN_PLACE && may_succeed(body, false) {
+            self.either(attempt, |this| this.body(body), |this| this.suspension(var, body))
+        } else {
+            let suspension = self.suspension(var, body);
+            let retry = |this: &mut Self| {
+                let value = attempt.evaluated(&mut this.builder, suspension);
+                this.builder.jump(attempt.done, &[value]);
+            };
+            self.either(attempt, retry, |_| suspension)
+        };
         self.bind(var, value);
         true
+    }
+
+    fn suspension(&mut self, var: Var, body: &'p Body) -> Operand {
+        self.group(&[(var, body)], false);
+        self.value(Atom::Var(var))
     }
 
     /// The body of a function that retries a suspension.

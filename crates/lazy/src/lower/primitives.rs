@@ -66,11 +66,11 @@ impl<'p> Coder<'_, 'p> {
                 let tag = self.tag(args[0]);
                 self.builder.op(Op::Tag, &[tag])
             }
-            Prim::Data(primitive, is_real) => {
+            Prim::Data(primitive, likely) => {
                 let operands: Vec<Number> = args.into_iter().map(Number::from).collect();
                 let site = Site {
                     place,
-                    is_real,
+                    likely,
                     is_hot: builder.function.is_hot,
                     haste: self.attempt.map(|attempt| Haste {
                         give_up: attempt.give_up,

@@ -108,6 +108,13 @@ impl<'p> Coder<'_, 'p> {
         indices: &[u32],
         otherwise: Block,
     ) -> Vec<Operand> {
+        if count == 2 && self.unit.program.has_only_pairs {
+            self.require_header(value, Header::PAIR, otherwise);
+            return indices
+                .iter()
+                .map(|&index| self.builder.op(Op::Field(Class::Pair, index), &[value]))
+                .collect();
+        }
         let join = self.builder.block();
         let read = |this: &mut Self, class: Class| {
             let fields: Vec<Operand> = indices

@@ -1,6 +1,7 @@
 //! Short ways to write `lazy` code.
 
 use quartet_flow::Arith;
+use quartet_lazy::data::Likely;
 use quartet_lazy::{
     Atom, Body, Call, Demand, Lambda, LiteralData, MOST_PARAMS, Prim, Program, Stmt, Tail, Unpack,
     Var,
@@ -86,7 +87,7 @@ impl Code {
     }
 
     pub fn data(&self, primitive: Primitive, args: &[Atom]) -> Body {
-        self.prim(Prim::Data(primitive, false), args)
+        self.prim(Prim::Data(primitive, Likely::default()), args)
     }
 
     pub fn routine(&self, routine: Routine, args: &[Atom]) -> Body {

@@ -7,9 +7,6 @@ use index_vec::{IndexVec, index_vec};
 
 use crate::net::{Dialect, Ending, Facts, Id, Kind, Net, Operator};
 
-/// How many nodes are looked at, to see whether an element needs the one before.
-const FUEL: usize = 100;
-
 pub fn find(net: &Net, facts: &Facts) -> IndexVec<Id, bool> {
     // For each node, those that are dense for its sake only if it is.
     let mut followers = index_vec![Vec::new(); net.nodes.len()];
@@ -54,27 +51,11 @@ pub fn find(net: &Net, facts: &Facts) -> IndexVec<Id, bool> {
     while let Some(id) = pending.pop() {
         // Where the order can be seen, even an element that is sure to be needed must wait its turn.
         if !std::mem::replace(&mut is_seen[id], true)
-            && (facts.is_ordered || !needs_previous(net, facts, id))
+            && (facts.is_ordered || !facts.needs_previous(net, id))
         {
             is_dense[id] = false;
             pending.extend(&followers[id]);
         }
     }
     is_dense
-}
-
-fn needs_previous(net: &Net, facts: &Facts, stream: Id) -> bool {
-    let mut pending = vec![(stream, false)];
-    for _ in 0..FUEL {
-        let Some((id, is_earlier)) = pending.pop() else { break };
-        if id == stream && is_earlier {
-            return true;
-        } else if !is_earlier && (net[id].is(Operator::Fby) || net[id].is(Operator::Upon)) {
-            pending.push((net[id].operands[1], true));
-        } else {
-            let sure = &net[id].operands[..facts.sure_operands(net, id, Ending::Never)];
-            pending.extend(sure.iter().map(|&operand| (operand, is_earlier)));
-        }
-    }
-    false
 }

@@ -1,16 +1,19 @@
 //! Decides which streams are lists. Each of the others lives in the one machine that uses it.
 //!
 //! A stream must be a list if something reads it at a pace of its own, or from another scope, or if two
-//! machines use it. A *light* stream, such as `index + 2`, is cheaper to compute in each machine again.
+//! machines use it, or if the one would grow too wide. A *light* stream, such as `index + 2`, is cheaper to compute in each machine again.
 
 use index_vec::{IndexVec, index_vec};
 use quartet_flow::analysis::components::Components;
 use quartet_runtime::streams::Primitive;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::net::{Facts, Id, Kind, Net, Operator};
 
 /// The most operators in a light stream.
 const HEAVIEST: u8 = 6;
+/// The most variables in a state, besides the time.
+const WIDEST: usize = quartet_lazy::MOST_PARAMS - 1;
 /// If the lists are not settled after so many rounds, every stream that is used twice is one.
 const MOST_ROUNDS: usize = 8;
 
@@ -19,6 +22,7 @@ pub struct Layout {
     pub is_light: IndexVec<Id, bool>,
     /// Whether any one element can be computed from the time, with no need to go through those before.
     pub is_direct: IndexVec<Id, bool>,
+    pub cycles: Components,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +34,7 @@ enum Use {
 }
 
 /// What computes a stream's elements.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Owner {
     Output,
     Machine(Id),
@@ -54,6 +58,7 @@ impl Layout {
             is_list: index_vec![false; net.nodes.len()],
             is_light: lights(net, facts),
             is_direct: is_direct.collect(),
+            cycles,
         };
         let is_stepped = layout.follow_uses(net, facts);
         if !(0..MOST_ROUNDS).any(|_| layout.assign_owners(net, facts, &is_stepped)) {
@@ -77,6 +82,7 @@ impl Layout {
             if std::mem::replace(&mut seen[id][usize::from(is_sampled)], true) {
                 continue;
             }
+            let mut others = Vec::new();
             for (position, used) in net.uses(id).enumerate() {
                 pending.push(match (&node.kind, position) {
                     (Kind::Operator(Operator::First | Operator::Fby | Operator::Filter), 0)
@@ -92,8 +98,16 @@ impl Layout {
                         (used, Use::AtAnyTime)
                     }
                     _ if is_sampled => (used, Use::AtAnyTime),
-                    (Kind::Operator(Operator::Upon), 0)
-                    | (Kind::Operator(Operator::Next | Operator::Filter), _) => (used, Use::AsList),
+                    (Kind::Operator(Operator::Upon), 0) => {
+                        let (source, applied) = paced(net, facts, id);
+                        let constants = applied
+                            .iter()
+                            .flat_map(|&outer| &net[outer].operands)
+                            .filter(|&&operand| facts.is_quiescent[operand]);
+                        others.extend(constants.map(|&constant| (constant, Use::Once)));
+                        (source, Use::AsList)
+                    }
+                    (Kind::Operator(Operator::Next | Operator::Filter), _) => (used, Use::AsList),
                     (kind @ Kind::Call(_), _) if !facts.is_in_step(kind) => (used, Use::AsList),
                     _ if net[used].scope != node.scope && !self.is_light[used] => {
                         (used, Use::AsList)
@@ -101,6 +115,7 @@ impl Layout {
                     _ => (used, Use::InStep),
                 });
             }
+            pending.append(&mut others);
         }
         seen.iter().map(|[is_stepped, _]| *is_stepped).collect()
     }
@@ -111,11 +126,14 @@ impl Layout {
         self.is_list[id] && (net[id].is(Operator::Fby) || is_switch)
     }
 
-    /// Gives each node the owner of its first user, and makes it a list if another user has another.
-    /// Returns whether those lists left the owners as they were.
+    /// Gives each node the owner of its first user, and makes it a list if another user has another, or if
+    /// the owner has no room for it. Returns whether those lists left the owners as they were.
     fn assign_owners(&mut self, net: &Net, facts: &Facts, is_stepped: &IndexVec<Id, bool>) -> bool {
         let mut owners: IndexVec<Id, Option<Owner>> = index_vec![None; net.nodes.len()];
         let (mut is_done, mut is_settled) = (index_vec![false; net.nodes.len()], true);
+        // For each owner, how many variables its state would have if it took in no more.
+        let (mut widths, mut uses) =
+            (FxHashMap::from_iter([(Owner::Output, 1)]), FxHashSet::default());
         owners[net.root()] = Some(Owner::Output);
         for &id in facts
             .live
@@ -123,14 +141,35 @@ impl Layout {
             .filter(|&&id| is_stepped[id] && (!facts.is_quiescent[id] || net[id].is(Operator::Asa)))
         {
             is_done[id] = true;
-            let joins_lists = self.joins_lists(net, facts, id);
-            let owner = owners[id]
-                .filter(|_| !self.is_list[id] && !net[id].is(Operator::Asa))
-                .unwrap_or(Owner::Machine(id));
+            let mut operands: Vec<Id> = stepped_operands(net, id)
+                .iter()
+                .copied()
+                .filter(|&operand| !facts.is_quiescent[operand])
+                .collect();
+            operands.dedup();
+            let own = usize::from(net[id].is(Operator::Fby))
+                + 2 * usize::from(net[id].is(Operator::Upon));
+            let width_in = |owner: Owner| {
+                widths.get(&owner).map_or(0, |width: &usize| width.saturating_sub(1))
+                    + own
+                    + operands
+                        .iter()
+                        .filter(|&&operand| {
+                            !self.is_light[operand] && !uses.contains(&(owner, operand))
+                        })
+                        .count()
+            };
+            let user = owners[id].filter(|_| !self.is_list[id] && !net[id].is(Operator::Asa));
+            self.is_list[id] |=
+                !self.is_light[id] && user.is_some_and(|user| width_in(user) > WIDEST);
+            let owner = user.filter(|_| !self.is_list[id]).unwrap_or(Owner::Machine(id));
+            if !self.is_light[id] {
+                widths.insert(owner, width_in(owner));
+            }
             owners[id] = Some(owner);
-            for &operand in
-                stepped_operands(net, id).iter().filter(|&&operand| !facts.is_quiescent[operand])
-            {
+            let joins_lists = self.joins_lists(net, facts, id);
+            for operand in operands {
+                uses.insert((owner, operand));
                 let is_shared =
                     !self.is_light[operand] && *owners[operand].get_or_insert(owner) != owner;
                 if (joins_lists || is_shared)
@@ -162,6 +201,22 @@ pub fn stepped_operands(net: &Net, id: Id) -> &[Id] {
         Kind::Operator(Operator::First | Operator::Next | Operator::Filter) => &[],
         _ => operands,
     }
+}
+
+/// The stream that an `upon` has a cursor on, and the arithmetic that makes its left operand from that,
+/// outermost first. In `2 * h upon p`, it costs less to double each element again than to keep a list.
+pub fn paced(net: &Net, facts: &Facts, upon: Id) -> (Id, Vec<Id>) {
+    let (mut source, mut applied) = (net[upon].operands[0], Vec::new());
+    while let (Kind::Operator(Operator::Data(primitive)), &[a, b]) =
+        (&net[source].kind, &net[source].operands[..])
+        && primitive.stops_only_at_eod()
+        && facts.is_quiescent[a] != facts.is_quiescent[b]
+        && facts.users[source].len() == 1
+        && applied.len() < 3
+    {
+        applied.push(std::mem::replace(&mut source, if facts.is_quiescent[a] { b } else { a }));
+    }
+    (source, applied)
 }
 
 fn lights(net: &Net, facts: &Facts) -> IndexVec<Id, bool> {

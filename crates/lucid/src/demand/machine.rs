@@ -16,9 +16,10 @@ use quartet_runtime::{Routine, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{Code, HEAD, TAIL, ZERO, after, function, value};
-use super::layout::stepped_operands;
+use super::layout::{paced, stepped_operands};
 use super::streams::Writer;
 use crate::net::{Dialect, Id, Kind, Operator};
+use crate::program::Type;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Slot {
@@ -33,6 +34,8 @@ struct Machine {
     function: Var,
     /// The list that it makes, if its elements are those of that node.
     own: Option<Id>,
+    /// A stream of which, whenever the machine takes a step, a later element is sure to be demanded.
+    awaited: Option<Id>,
     slots: Vec<Slot>,
     params: FxHashMap<Slot, Var>,
 }
@@ -50,7 +53,7 @@ impl Writer<'_> {
     /// Prints the program's elements.
     pub fn output(&mut self) -> Body {
         let root = self.net.root();
-        self.machine(None, &[root], |this, machine, elements| {
+        self.machine(None, None, &[root], |this, machine, elements| {
             let (element, step) =
                 (this.element(machine, elements, root), this.step(machine, elements));
             this.code.then(element, |code, element| {
@@ -63,9 +66,12 @@ impl Writer<'_> {
 
     /// The list of a stream that is in step with its operands.
     pub fn generator(&mut self, id: Id) -> Body {
-        self.machine(Some(id), &[id], |this, machine, elements| {
-            this.cell(id, id, machine, elements)
-        })
+        self.machine(
+            Some(id),
+            Some(id).filter(|_| !self.is_dense[id]),
+            &[id],
+            |this, machine, elements| this.cell(id, id, machine, elements),
+        )
     }
 
     /// The value of an `asa`, or the list of a `whenever`.
@@ -86,7 +92,9 @@ impl Writer<'_> {
         {
             return self.code.prim(*run, &[ZERO]);
         }
-        self.machine(None, operands, |this, machine, elements| {
+        let will_find =
+            self.facts.types[operands[1]] == Type::Boolean && (is_asa || self.is_dense[id]);
+        self.machine(None, will_find.then_some(operands[0]), operands, |this, machine, elements| {
             let found = if is_asa {
                 this.element(machine, elements, operands[0])
             } else {
@@ -100,7 +108,7 @@ impl Writer<'_> {
             let broken = |code: &mut Code, outcome| {
                 if is_asa { value(outcome) } else { code.forever(outcome) }
             };
-            let body = this.code.then(test, |code, test| code.choice(test, found, step, broken));
+            let body = this.choice(operands[1], test, [found, step], broken);
             let body = after(passed.map(|passed| Stmt::Eval(this.code.var(), passed)), body);
             let Some((run, arguments)) = looping else { return body };
             let code = &mut this.code;
@@ -123,12 +131,14 @@ impl Writer<'_> {
     fn machine(
         &mut self,
         own: Option<Id>,
+        awaited: Option<Id>,
         roots: &[Id],
         write: impl FnOnce(&mut Self, &Machine, &Elements) -> Body,
     ) -> Body {
         let mut machine = Machine {
             function: self.code.named("go"),
             own,
+            awaited,
             slots: Vec::new(),
             params: FxHashMap::default(),
         };
@@ -142,13 +152,20 @@ impl Writer<'_> {
             Slot::Cursor(id) => self.list(id),
             Slot::Delay(id) => self.first(self.net[id].operands[0]),
             Slot::Status(_) => Atom::Immediate(TRUE),
-            Slot::Paced(id) => self.list(self.net[id].operands[0]),
+            Slot::Paced(id) => self.list(paced(self.net, self.facts, id).0),
         });
         let start: Vec<Atom> = start.collect();
         after(
             [Stmt::Rec(vec![(machine.function, function(&params, body))])],
             self.code.call(machine.function, &start),
         )
+    }
+
+    /// Whether an `upon` needs one. Its cursor too demands the tests, but the last one first.
+    fn has_status(&self, id: Id) -> bool {
+        self.facts.is_ordered
+            || !self.is_dense[id]
+            || self.facts.types[self.net[id].operands[1]] != Type::Boolean
     }
 
     fn is_read(&self, machine: &Machine, id: Id) -> bool {
@@ -168,7 +185,12 @@ impl Writer<'_> {
             match self.net[id].kind {
                 Kind::Operator(Operator::Index) => needs_time = true,
                 Kind::Operator(Operator::Fby) => slots.push(Slot::Delay(id)),
-                Kind::Operator(Operator::Upon) => slots.extend([Slot::Status(id), Slot::Paced(id)]),
+                Kind::Operator(Operator::Upon) => slots.extend(
+                    self.has_status(id)
+                        .then_some(Slot::Status(id))
+                        .into_iter()
+                        .chain([Slot::Paced(id)]),
+                ),
                 Kind::Clause(scope) => needs_time |= self.takes_time(scope),
                 _ => {}
             }
@@ -237,11 +259,29 @@ impl Writer<'_> {
     fn compute(&mut self, machine: &Machine, elements: &Elements, id: Id) -> Body {
         let node = &self.net[id];
         if node.is(Operator::Upon) {
-            let (status, head) = (
+            let (status, mut element) = (
                 machine.slot(Slot::Status(id)),
                 self.code.part(machine.slot(Slot::Paced(id)), HEAD),
             );
-            return self.code.if_is(status, TRUE, head, value(status));
+            for outer in paced(self.net, self.facts, id).1.into_iter().rev() {
+                let operands = self.net[outer]
+                    .operands
+                    .iter()
+                    .map(|&operand| {
+                        if self.facts.is_quiescent[operand] {
+                            value(self.first(operand))
+                        } else {
+                            std::mem::take(&mut element)
+                        }
+                    })
+                    .collect();
+                element = self.in_step(outer, operands, ZERO);
+            }
+            return if self.has_status(id) {
+                self.code.if_is(status, TRUE, element, value(status))
+            } else {
+                element
+            };
         } else if node.is(Operator::Attime) {
             let time = self.element(machine, elements, node.operands[1]);
             return self.attime(id, time);
@@ -255,12 +295,61 @@ impl Writer<'_> {
     fn step(&mut self, machine: &Machine, elements: &Elements) -> Body {
         let right = |id: Id| self.net[id].operands[1];
         let taken = machine.slots.iter().filter_map(|&slot| {
-            if let Slot::Delay(id) | Slot::Status(id) = slot { Some(right(id)) } else { None }
+            if let Slot::Delay(id) | Slot::Paced(id) = slot { Some(right(id)) } else { None }
         });
         let mut elements = elements.clone();
         let bindings = self.bind_elements(machine, &mut elements, taken.collect());
         let state = machine.slots.iter().map(|&slot| self.next(machine, &elements, slot)).collect();
-        after([bindings], self.code.call_later(machine.function, state))
+        let mut stmts = vec![bindings];
+        for needed in machine
+            .awaited
+            .filter(|_| !self.facts.is_ordered)
+            .map_or_else(Vec::new, |awaited| self.needed_later(machine, &elements, awaited))
+        {
+            stmts.push(Stmt::Eval(self.code.var(), value(needed)));
+        }
+        // What had to wait for an element further on may be ready now, and then does not start a chain.
+        for &slot in
+            machine.slots.iter().filter(|slot| !matches!(slot, Slot::Time | Slot::Cursor(_)))
+        {
+            stmts.push(Stmt::Eval(
+                self.code.var(),
+                self.code.prim(Prim::IsReady, &[machine.slot(slot)]),
+            ));
+        }
+        after(stmts, self.code.call_later(machine.function, state))
+    }
+
+    /// The parts of the present state that any later element of a stream needs. To evaluate them now keeps
+    /// them from piling up, and from holding lists back, while its elements are passed over.
+    fn needed_later(&self, machine: &Machine, elements: &Elements, stream: Id) -> Vec<Atom> {
+        let (net, facts) = (self.net, self.facts);
+        let mut needed = facts.needed_with(net, stream);
+        let delayed: Vec<Id> = needed
+            .iter()
+            .filter(|&&id| net[id].is(Operator::Fby))
+            .flat_map(|&id| facts.needed_with(net, net[id].operands[1]))
+            .collect();
+        needed.extend(delayed);
+        // In `x = next x + 1` each cell would need itself, though no element does.
+        needed.retain(|&id| {
+            !(net[id].is(Operator::Next) && self.layout.cycles.is_cyclic(id.index()))
+        });
+        let parts = needed.into_iter().filter_map(|id| {
+            let slot = |slot: Slot| machine.params.get(&slot).copied();
+            let recurrence = || {
+                elements
+                    .get(&id)
+                    .copied()
+                    .or(slot(Slot::Delay(id)))
+                    .filter(|_| facts.needs_previous(net, id))
+            };
+            slot(Slot::Cursor(id))
+                .or(slot(Slot::Status(id)))
+                .or(slot(Slot::Paced(id)))
+                .or_else(recurrence)
+        });
+        parts.map(Atom::Var).collect()
     }
 
     fn next(&mut self, machine: &Machine, elements: &Elements, slot: Slot) -> Body {
@@ -273,11 +362,15 @@ impl Writer<'_> {
         let right = self.element(machine, elements, self.net[id].operands[1]);
         self.code.place = self.net[id].span.pack();
         match slot {
-            Slot::Status(_) => self.code.then(value(present), |code, status| {
-                code.then(right, |code, test| {
-                    code.choice(test, value(status), value(status), |_, outcome| value(outcome))
-                })
-            }),
+            Slot::Status(_) => {
+                let next = self.choice(
+                    self.net[id].operands[1],
+                    right,
+                    [value(present), value(present)],
+                    |_, outcome| value(outcome),
+                );
+                self.code.then(value(present), |_, _| next)
+            }
             Slot::Paced(_) => {
                 let moved = self.code.part(present, TAIL);
                 self.code.then(right, |code, test| code.if_is(test, TRUE, moved, value(present)))

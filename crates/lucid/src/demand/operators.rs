@@ -8,21 +8,9 @@ use quartet_runtime::{Problem, Routine, Value};
 use super::code::{Code, after, value};
 use super::streams::Writer;
 use crate::net::{Dialect, Ending, Id, Kind, Operator};
+use crate::program::Type;
 
 impl Code {
-    /// Branches on a value. If that is no boolean, `otherwise` is given what the test comes to.
-    pub fn choice(
-        &mut self,
-        test: Atom,
-        yes: Body,
-        no: Body,
-        otherwise: impl FnOnce(&mut Code, Atom) -> Body,
-    ) -> Body {
-        let otherwise = self.then(self.data(Primitive::Test, &[test]), otherwise);
-        let no = self.if_is(test, FALSE, no, otherwise);
-        self.if_is(test, TRUE, yes, no)
-    }
-
     pub fn if_number(&mut self, value: Atom, yes: Body, no: Body) -> Body {
         self.then(self.data(Primitive::IsNumber, &[value]), |code, is_number| {
             code.if_is(is_number, TRUE, yes, no)
@@ -31,6 +19,26 @@ impl Code {
 }
 
 impl Writer<'_> {
+    /// Branches on an element of the stream `id`. If that is no boolean, `otherwise` is given what the test
+    /// comes to.
+    pub fn choice(
+        &mut self,
+        id: Id,
+        test: Body,
+        [yes, no]: [Body; 2],
+        otherwise: impl FnOnce(&mut Code, Atom) -> Body,
+    ) -> Body {
+        let is_boolean = self.facts.types[id] == Type::Boolean;
+        self.code.then(test, |code, test| {
+            if is_boolean {
+                return code.if_is(test, TRUE, yes, no);
+            }
+            let otherwise = code.then(code.data(Primitive::Test, &[test]), otherwise);
+            let no = code.if_is(test, FALSE, no, otherwise);
+            code.if_is(test, TRUE, yes, no)
+        })
+    }
+
     /// The element of a node that is in step with its operands, given code for theirs.
     pub fn in_step(&mut self, id: Id, mut operands: Vec<Body>, time: Atom) -> Body {
         let node = &self.net[id];
@@ -44,21 +52,22 @@ impl Writer<'_> {
         }
         let [first, yes, no] =
             [0, 1, 2].map(|index| operands.get_mut(index).map(std::mem::take).unwrap_or_default());
-        self.code.then(first, |code, first| match node.kind {
-            Kind::Mention => {
-                let place = code.program.integer(&code.place.into());
-                let missing = code.then(code.data(Primitive::Hd, &[first]), |code, index| {
-                    code.routine(Routine::Undefined, &[place, index])
-                });
-                code.if_number(first, value(first), missing)
-            }
-            _ => code.choice(first, yes, no, |_, outcome| value(outcome)),
+        if node.is(Operator::If) {
+            return self.choice(node.operands[0], first, [yes, no], |_, outcome| value(outcome));
+        }
+        self.code.then(first, |code, read| {
+            let place = code.program.integer(&code.place.into());
+            let missing = code.then(code.data(Primitive::Hd, &[read]), |code, index| {
+                code.routine(Routine::Undefined, &[place, index])
+            });
+            code.if_number(read, value(read), missing)
         })
     }
 
     fn primitive(&mut self, id: Id, primitive: Primitive, operands: Vec<Body>) -> Body {
         let node = &self.net[id];
-        let is_real = node.operands.iter().any(|&operand| self.facts.is_real[operand]);
+        let (likely, is_typed) =
+            (self.facts.likely(self.net, id), self.facts.is_typed(self.net, id));
         let (sure, code) = (self.facts.sure_operands(self.net, id, Ending::Never), &mut self.code);
         let (mut stmts, mut values, mut shortcut) = (Vec::new(), Vec::new(), None);
         for (position, mut operand) in operands.into_iter().enumerate() {
@@ -82,7 +91,13 @@ impl Writer<'_> {
             stmts.push(Stmt::Eval(var, operand));
             values.push(Atom::Var(var));
         }
-        let mut result = code.prim(Prim::Data(primitive, is_real), &values);
+        // Of two booleans, one that is reached is the result.
+        let is_second = is_typed && shortcut.is_some() || primitive == Primitive::Then;
+        let mut result = if is_second {
+            value(values[1])
+        } else {
+            code.prim(Prim::Data(primitive, likely), &values)
+        };
         if self.net.dialect == Dialect::Hoffmann
             && matches!(primitive, Primitive::Div | Primitive::Mod)
         {

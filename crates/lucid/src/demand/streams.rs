@@ -75,7 +75,7 @@ impl<'a> Writer<'a> {
     pub fn program(mut self) -> Program {
         let main = match self.net.dialect {
             Dialect::PLucid => self.output(),
-            Dialect::Hoffmann if self.net[self.net.root()].ty == Some(Type::Boolean) => {
+            Dialect::Hoffmann if self.facts.types[self.net.root()] == Type::Boolean => {
                 let [yes, no] = ["true", "false"].map(|word| {
                     value(self.code.object(Object::Datum(Datum::symbol(word)), word.into()))
                 });
@@ -102,7 +102,13 @@ impl<'a> Writer<'a> {
             }
         }
         let body = after([Stmt::Rec(std::mem::take(&mut self.bindings[Net::PROGRAM]))], main);
-        Program { body, is_ordered: self.facts.is_ordered, is_eager: true, ..self.code.program }
+        Program {
+            body,
+            is_ordered: self.facts.is_ordered,
+            is_eager: true,
+            has_only_pairs: true,
+            ..self.code.program
+        }
     }
 
     /// A new variable with the node's name and place.
@@ -239,9 +245,9 @@ impl<'a> Writer<'a> {
                 cons(self.first(first), self.list(rest))
             }
             (Kind::Operator(Operator::If), &[test, yes, no]) if joins_lists => {
-                let (test, [yes, no]) =
-                    (self.first(test), [yes, no].map(|branch| value(self.list(branch))));
-                self.code.then(value(test), |code, test| code.choice(test, yes, no, Code::forever))
+                let (element, branches) =
+                    (value(self.first(test)), [yes, no].map(|branch| value(self.list(branch))));
+                self.choice(test, element, branches, Code::forever)
             }
             (Kind::Operator(Operator::Filter), &[command, fed, options]) => {
                 self.filter([command, options], fed)

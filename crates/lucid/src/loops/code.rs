@@ -1,6 +1,7 @@
 //! Algorithms A4.4 and A5.4: the object code for one plan.
 
 use quartet_flow::Cond;
+use quartet_lazy::data::Likely;
 use quartet_runtime::streams::Primitive;
 use quartet_source::Span;
 use quartet_source::nesting::deeper;
@@ -13,7 +14,7 @@ use super::plan::{Global, Plan, Planned, Purpose};
 use crate::expr::{Application, Expr, Node, Unary};
 use crate::net::Dialect;
 use crate::object::{Access, Condition, Cursor, Index, Procedure, Statement, Variable};
-use crate::program::{Program, Stream};
+use crate::program::{Program, Role, Stream, Type};
 
 /// Code that leaves the value of a goal or a result in `target`.
 pub fn value(
@@ -172,10 +173,16 @@ impl<'c, 'p> Coder<'c, 'p> {
         let terms = &mut self.compiler.object.terms;
         let [found, tested] =
             [found, Access::Variable(test)].map(|access| terms.push(Node::Leaf(access), span));
-        let check =
-            Application { primitive: Primitive::Test, sure: 1, expected: 1, is_real: false };
+        let check = Application {
+            primitive: Primitive::Test,
+            sure: 1,
+            expected: 1,
+            likely: Likely::default(),
+            ty: Type::Data,
+        };
         let outcome = terms.push(Node::Apply(check, [Some(tested), None, None]), span);
-        let (found, broken) = if program.prints && goal == program.blocks[Program::OUTERMOST].result
+        let (found, broken) = if program.role == Role::Elements
+            && goal == program.blocks[Program::OUTERMOST].result
         {
             (
                 vec![Statement::Print(found)],
@@ -186,6 +193,9 @@ impl<'c, 'p> Coder<'c, 'p> {
                 .map(|term| vec![Statement::Assign(target, term), Statement::Leave])
                 .into()
         };
+        if self.compiler.object.variables[test].ty == Some(Type::Boolean) {
+            return vec![Statement::If(Condition::Holds(test), found, Vec::new())];
+        }
         let stops = Statement::If(Condition::Is(test, true), found, broken);
         vec![Statement::If(Condition::Is(test, false), Vec::new(), vec![stops])]
     }

@@ -17,7 +17,7 @@
 use index_vec::IndexVec;
 use quartet_flow::Arith;
 use quartet_flow::analysis::components::Components;
-use quartet_runtime::streams::{Data, Primitive};
+use quartet_runtime::streams::Primitive;
 
 use crate::expr::{Application, Binary, Expr, Node, Unary};
 use crate::program::{Program, Reference, Stream};
@@ -159,9 +159,7 @@ fn sizes(program: &Program, root: Expr, leaf: impl Fn(Stream) -> Size) -> Vec<Si
             Rule::Product(a, b) => of(a).product(of(b)),
             Rule::Power(a, b) => {
                 let factors = match &program.exprs[b] {
-                    Node::Constant(Data::Integer(exponent)) => {
-                        exponent.try_into().unwrap_or(u32::MAX)
-                    }
+                    Node::Number(exponent) => exponent.try_into().unwrap_or(u32::MAX),
                     Node::Constant(_) => 1,
                     _ => u32::MAX,
                 };

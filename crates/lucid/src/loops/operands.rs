@@ -159,7 +159,7 @@ impl<'a> Lists<'a> {
                     let most = if is_bold { Growth::Steady } else { Growth::Tame };
                     (
                         self.planner.growth[item.stream] > most,
-                        can_fail(self.planner.defs.program, formula),
+                        is_typed && can_fail(self.planner.defs.program, formula),
                     )
                 }
                 // Reading up to an element that is needed anyway keeps no one waiting.

@@ -133,7 +133,9 @@ impl Purpose {
     fn sure_roots(self, defs: &Defs, iteration: u32) -> Vec<Item> {
         let (program, mut roots) = (defs.program, self.roots(defs, iteration));
         let always_holds = |test: Item| {
-            program.expr_of(test.stream).is_some_and(|expr| matches!(&program.exprs[expr], Node::Constant(constant) if constant.as_truth() == Some(true)))
+            program
+                .expr_of(test.stream)
+                .is_some_and(|expr| matches!(program.exprs[expr], Node::Truth(true)))
         };
         if matches!(self, Purpose::Goal(_))
             && program.dialect == Dialect::PLucid

@@ -1,21 +1,23 @@
 //! Translates an object program to `flow`: a function for each procedure, and globals for its
 //! variables.
 
+mod lanes;
 mod terms;
 
 use index_vec::IndexVec;
 use quartet_flow::{
-    Block, Builder, FuncId, Function, Global, Module, Op, Operand, Terminator, Type, WordOp,
+    Block, Builder, FuncId, Function, Global, Module, Operand, Terminator, Type, WordOp,
 };
 use quartet_lazy::data::{self, Number};
 use quartet_runtime::streams::layout::{FALSE, TRUE};
 use quartet_runtime::{Datum, Routine, Value};
 
+use self::lanes::Lane;
 use crate::Loops;
 use crate::expr::Expr;
 use crate::net::Dialect;
 use crate::object::{Condition, Cursor, Index, Object, Procedure, Statement, Variable};
-use crate::program;
+use crate::program::{self, Role};
 
 /// In place of an index of the input, this means a division by zero. In place of a reader, it means
 /// none. As a cursor, it is past every index.
@@ -57,7 +59,7 @@ pub fn parts<'l>(parts: impl Iterator<Item = (&'l Loops, usize)>) -> Module {
         .terminate(Terminator::Return(idle[..].into()));
     for (loops, arguments) in parts {
         let function = add(&mut module, loops, arguments.max(1), |lowering, output| {
-            lowering.builder.op(Op::Select, &[output, Operand::Value(TRUE), Operand::Value(FALSE)])
+            data::truth(&mut lowering.builder, output).value
         });
         module.table.push((module.functions.push(function), 0));
     }
@@ -95,8 +97,16 @@ fn add(
     let arguments = (0..arguments)
         .map(|position| module.global(format!("argument{position}"), Type::Value))
         .collect();
+    let names = (0..object.input.readers)
+        .map(|reader| format!("input{reader}"))
+        .chain(["output".to_owned()]);
+    let lanes = names
+        .filter(|_| loops.program.role == Role::Elements)
+        .map(|name| Lane::new(module, &name))
+        .collect();
     let tables = Tables {
         object,
+        lanes,
         dialect: loops.program.dialect,
         storage,
         flags,
@@ -107,7 +117,7 @@ fn add(
     for (procedure, data) in object.procedures.iter_enumerated() {
         let mut function = Function::new(&data.name, &[], Type::Unit);
         let mut lowering = Lowering::new(&tables, &mut function, module);
-        if procedure != Object::MAIN || !loops.program.prints {
+        if procedure != Object::MAIN || loops.program.role == Role::Part {
             lowering.heat();
         }
         lowering.statements(&data.body);
@@ -127,6 +137,8 @@ struct Tables<'a> {
     /// Whether each procedure has run.
     flags: IndexVec<Procedure, Global>,
     arguments: Vec<Global>,
+    /// For pLucid, one for each reader of the input, and then one for the output.
+    lanes: Vec<Lane>,
     /// The function of the first procedure.
     first: FuncId,
 }
@@ -205,6 +217,7 @@ impl<'a> Lowering<'a> {
 
     fn store(&mut self, variable: Variable, number: Number, failure: Option<[Operand; 2]>) {
         let storage = self.tables.storage[variable];
+        let number = self.convert(number, storage.ty);
         let value =
             if storage.real.is_some() { number.value } else { number.boxed(&mut self.builder) };
         self.builder.store(storage.value, value);
@@ -273,9 +286,8 @@ impl<'a> Lowering<'a> {
             }
             Statement::Leave => self.label.into_iter().for_each(|end| self.jump_away(end)),
             Statement::Print(term) => {
-                let value = self.term(term).boxed(&mut self.builder);
-                let wants_more = self.builder.runtime(Routine::Emit, &[value]);
-                self.label.inspect(|&end| self.builder.leave_unless(wants_more, end));
+                let value = self.value(term).boxed(&mut self.builder);
+                self.print(value);
             }
             Statement::Advance(cursor) => {
                 let args = self.cursor(Some(cursor));

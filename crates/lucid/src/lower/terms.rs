@@ -38,28 +38,51 @@ impl Lowering<'_> {
             Node::Constant(ref constant) => self.constant(constant),
             Node::Argument(position, ty) => {
                 let value = self.builder.load(self.tables.arguments[position], Type::Value);
-                if ty == program::Type::Boolean {
-                    data::is(&mut self.builder, value, TRUE)
-                } else {
-                    value
-                }
-                .into()
+                self.convert(
+                    value.into(),
+                    if ty == program::Type::Boolean { Type::Word } else { Type::Value },
+                )
             }
             Node::Leaf(access) => self.access(access, Operand::Word(place as i64)),
             Node::Unary(op, a) => match (op, self.term(a)) {
                 (Unary::Minus, a) => {
                     self.builder.op(Op::Exact(Arith::Sub), &[ZERO, a.value]).into()
                 }
-                (Unary::Not, a) => self.builder.not(a.value).into(),
+                (Unary::Not, a) => {
+                    let a = self.convert(a, Type::Word);
+                    self.builder.not(a.value).into()
+                }
                 (_, a) => a,
             },
             Node::Binary(op, a, b) => {
-                let operands = [self.term(a).value, self.term(b).value];
+                let operands = [a, b].map(|operand| {
+                    let number = self.term(operand);
+                    if matches!(op, Binary::And | Binary::Or) {
+                        self.convert(number, Type::Word)
+                    } else {
+                        number
+                    }
+                    .value
+                });
                 self.binary(op, operands, Operand::Word(place as i64)).into()
             }
             Node::Apply(application, operands) => self.apply(application, operands, place),
             Node::If(test, yes, no) => self.choice(test, [yes, no], place),
         })
+    }
+
+    /// A boolean as a word or as a value. Anything else is as it is wanted already.
+    pub(super) fn convert(&mut self, number: Number, wanted: Type) -> Number {
+        match (self.builder.function.type_of(number.value), wanted) {
+            (Type::Word, Type::Value) => data::truth(&mut self.builder, number.value),
+            (Type::Value, Type::Word) => data::is(&mut self.builder, number.value, TRUE).into(),
+            _ => number,
+        }
+    }
+
+    pub(super) fn value(&mut self, term: Expr) -> Number {
+        let number = self.term(term);
+        self.convert(number, Type::Value)
     }
 
     fn constant(&mut self, constant: &Data) -> Number {
@@ -77,9 +100,13 @@ impl Lowering<'_> {
     fn meet(&mut self, ends: Vec<(quartet_flow::Block, Number)>) -> Number {
         let (after, has_real) =
             (self.builder.block(), ends.iter().any(|(_, result)| result.real.is_some()));
-        let ty = self.builder.function.type_of(ends[0].1.value);
+        let are_words = ends
+            .iter()
+            .all(|(_, result)| self.builder.function.type_of(result.value) == Type::Word);
+        let ty = if are_words { Type::Word } else { Type::Value };
         for (end, result) in ends {
             self.builder.switch_to(end);
+            let result = self.convert(result, ty);
             self.builder.jump(after, &result.parts()[..1 + usize::from(has_real)]);
         }
         self.builder.switch_to(after);
@@ -120,47 +147,72 @@ impl Lowering<'_> {
         operands: [Option<Expr>; 3],
         place: u64,
     ) -> Number {
-        let Application { primitive, sure, is_real, .. } = application;
-        let mut values: Vec<Number> = Vec::new();
+        let Application { primitive, sure, likely, ty, .. } = application;
+        let is_logical = matches!(primitive, Primitive::And | Primitive::Or);
+        let (mut values, mut ends) = (Vec::<Number>::new(), Vec::new());
         for operand in operands.into_iter().flatten() {
             let is_at_hand = matches!(
                 self.tables.object.terms[operand],
-                Node::Constant(_) | Node::Argument(..) | Node::Leaf(Access::Variable(_))
+                Node::Number(_)
+                    | Node::Constant(_)
+                    | Node::Argument(..)
+                    | Node::Leaf(Access::Variable(_))
             );
-            if values.len() < usize::from(sure) || is_at_hand {
-                values.push(self.term(operand));
-                continue;
-            }
-            let mut ends = Vec::new();
-            for (position, &earlier) in values.iter().enumerate() {
-                let is_logical = matches!(primitive, Primitive::And | Primitive::Or);
+            for (position, &earlier) in values
+                .iter()
+                .enumerate()
+                .filter(|_| values.len() >= usize::from(sure) && (is_logical || !is_at_hand))
+            {
                 let decided =
                     if is_logical { self.builder.block() } else { self.builder.cold_block() };
-                let earlier = if is_logical || data::has_quick_case(primitive) {
+                let earlier = if data::has_quick_case(primitive) {
                     earlier.value
                 } else {
                     earlier.boxed(&mut self.builder)
                 };
                 let decides = data::decides(&mut self.builder, primitive, position, earlier);
                 self.builder.leave_if(decides, decided);
-                ends.push((decided, Operand::Value(FALSE).into()));
+                let here = self.builder.current();
+                self.builder.switch_to(decided);
+                ends.push((
+                    decided,
+                    if is_logical {
+                        Operand::truth(primitive == Primitive::Or)
+                    } else {
+                        data::failed_test(&mut self.builder, earlier, place)
+                    }
+                    .into(),
+                ));
+                self.builder.switch_to(here);
             }
-            let value = self.term(operand);
-            ends.push((self.builder.current(), value));
-            values.push(self.meet(ends));
+            // Where it is reached, the right operand of two booleans is the result.
+            values.push(if is_logical && ty == program::Type::Boolean && !ends.is_empty() {
+                self.term(operand)
+            } else {
+                self.value(operand)
+            });
         }
-        data::apply(
-            &mut self.builder,
-            primitive,
-            &values,
-            Site { place, is_real, is_hot: self.is_hot, haste: None },
-        )
+        let result = match values[..] {
+            [_, right] if is_logical && ty == program::Type::Boolean && !ends.is_empty() => right,
+            _ => data::apply(
+                &mut self.builder,
+                primitive,
+                &values,
+                Site { place, likely, is_hot: self.is_hot, haste: None },
+            ),
+        };
+        ends.push((self.builder.current(), result));
+        let result = if ends.len() > 1 { self.meet(ends) } else { result };
+        self.convert(result, if ty == program::Type::Boolean { Type::Word } else { Type::Value })
     }
 
     fn binary(&mut self, op: Binary, operands @ [a, b]: [Operand; 2], place: Operand) -> Operand {
         match op {
             Binary::Arith(arith) => {
-                if arith.divides() && b.small().is_none_or(|divisor| divisor == 0) {
+                if self.tables.dialect == Dialect::Hoffmann
+                    && arith.divides()
+                    && b.small().is_none_or(|divisor| divisor == 0)
+                {
                     let is_zero = self.builder.op(Op::Identical, &[b, ZERO]);
                     self.fail_if(is_zero, [place, NONE]);
                 }
@@ -191,23 +243,19 @@ impl Lowering<'_> {
     }
 
     fn read(&mut self, index: Index, cursor: Option<Cursor>, place: Operand) -> Operand {
-        let is_typed = self.tables.dialect == Dialect::Hoffmann;
-        let [peek, read] = if is_typed {
-            [Routine::Peek, Routine::Read]
-        } else {
-            [Routine::PeekValue, Routine::ReadValue]
-        };
-        let (index, [reader, cursor]) = (self.index(index), self.cursor(cursor));
-        let at_hand = self.builder.runtime(peek, &[index, reader, cursor]);
+        let index = self.index(index);
+        if self.tables.dialect == Dialect::PLucid {
+            return self.read_value(index, cursor);
+        }
+        let [reader, cursor] = self.cursor(cursor);
+        let at_hand = self.builder.runtime(Routine::Peek, &[index, reader, cursor]);
         let is_small = self.builder.op(Op::Is(Class::Small), &[at_hand]);
         let (after, otherwise) = (self.builder.block(), self.builder.cold_block());
         self.builder.branch(is_small, Edge::new(after, &[at_hand]), otherwise);
         self.builder.switch_to(otherwise);
-        let element = self.builder.runtime(read, &[index]);
-        if is_typed {
-            let is_missing = data::is(&mut self.builder, element, Value::EMPTY);
-            self.fail_if(is_missing, [place, index]);
-        }
+        let element = self.builder.runtime(Routine::Read, &[index]);
+        let is_missing = data::is(&mut self.builder, element, Value::EMPTY);
+        self.fail_if(is_missing, [place, index]);
         self.builder.enter(after, &[element]);
         self.builder.param(after, Type::Value)
     }

@@ -10,9 +10,11 @@
 //! It then works on single values like any operator, and its parameters count as quiescent.
 
 use index_vec::{IndexVec, index_vec};
+use quartet_lazy::data::Likely;
 use quartet_runtime::streams::{Data, Primitive};
 
 use super::{Dialect, Id, Kind, Net, Operator, Scope};
+use crate::program::Type;
 
 /// If the search for pointwise functions has not settled by then, none is taken to be.
 const MOST_ROUNDS: usize = 16;
@@ -34,14 +36,24 @@ pub struct Facts {
     pub is_quiescent: IndexVec<Id, bool>,
     pub is_pointwise: IndexVec<Scope, bool>,
     pub ending: IndexVec<Id, Ending>,
-    /// Whether reals are to be expected in it. They may turn up anywhere.
-    pub is_real: IndexVec<Id, bool>,
+
+    pub types: IndexVec<Id, Type>,
     /// Whether the order of evaluation can be seen.
     pub is_ordered: bool,
 }
 
 impl Facts {
-    pub fn new(net: &Net) -> Facts {
+    /// This may add to the net: see [`recurrences`](super::recurrences).
+    pub fn new(net: &mut Net) -> Facts {
+        let facts = Facts::of(net);
+        if net.dialect == Dialect::PLucid && super::recurrences::keep_up(net, &facts) {
+            Facts::of(net)
+        } else {
+            facts
+        }
+    }
+
+    fn of(net: &Net) -> Facts {
         let (live, count) = (reverse_postorder(net), net.nodes.len());
         let mut users = index_vec![Vec::new(); count];
         live.iter().for_each(|&id| net.uses(id).for_each(|used| users[used].push(id)));
@@ -51,7 +63,8 @@ impl Facts {
             is_quiescent: IndexVec::new(),
             is_pointwise: net.scopes.iter().map(|scope| scope.is_function).collect(),
             ending: index_vec![Ending::Never; count],
-            is_real: IndexVec::new(),
+
+            types: IndexVec::new(),
             live,
             users,
         };
@@ -59,11 +72,17 @@ impl Facts {
         if net.dialect == Dialect::PLucid {
             facts.find_endings(net);
         }
-        facts.is_real = facts.spread(
+        let is_real = facts.spread(
             net,
             |id| makes_reals(&net[id].kind),
             |user, used| passes_on(net, user, used),
         );
+        facts.types = net
+            .nodes
+            .iter()
+            .map(|node| node.ty)
+            .collect::<Option<_>>()
+            .unwrap_or_else(|| super::sorts::types(net, &facts, &is_real));
         facts
     }
 
@@ -77,13 +96,36 @@ impl Facts {
         }
     }
 
+    /// Whether an operator is one of 1976 here: on integers or booleans, and sure to give one.
+    pub fn is_typed(&self, net: &Net, id: Id) -> bool {
+        std::iter::once(&id)
+            .chain(&net[id].operands)
+            .all(|&id| matches!(self.types[id], Type::Integer | Type::Boolean))
+    }
+
+    pub fn likely(&self, net: &Net, id: Id) -> Likely {
+        let types = || net[id].operands.iter().map(|&operand| self.types[operand]);
+        if types().all(|ty| ty == Type::Integer) {
+            Likely::OnlyIntegers
+        } else if types().any(|ty| ty == Type::Real) {
+            Likely::Reals
+        } else {
+            Likely::Integers
+        }
+    }
+
     /// How many of its first operands an element of a data operator or an `if` is sure to demand,
     /// provided that an `eod` of the `ignored` kind does not occur.
     pub fn sure_operands(&self, net: &Net, id: Id, ignored: Ending) -> usize {
         let operands = &net[id].operands;
         let decides = |primitive: Primitive, position: usize| match &net[operands[position]].kind {
-            _ if net.dialect == Dialect::Hoffmann => false,
+            _ if net.dialect == Dialect::Hoffmann || primitive == Primitive::Then => false,
             Kind::Constant(constant) => primitive.is_decided_by(position, constant),
+            _ if self.types[operands[position]] == Type::Integer
+                && !matches!(primitive, Primitive::And | Primitive::Or) =>
+            {
+                primitive.is_decided_by(position, &Data::Integer(0.into()))
+            }
             _ => !primitive.stops_only_at_eod() || self.ending[operands[position]] > ignored,
         };
         match net[id].kind {

@@ -15,6 +15,8 @@
 mod facts;
 mod from_1976;
 mod print;
+mod recurrences;
+mod sorts;
 pub mod to_loops;
 
 pub use facts::{Ending, Facts};

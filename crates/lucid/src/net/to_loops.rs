@@ -4,6 +4,7 @@
 //! The output of a pLucid program becomes a goal that prints each element it finds, and goes on. So the
 //! program may be one `whenever`.
 
+use quartet_flow::Arith;
 use quartet_runtime::streams::{Data, Primitive};
 use quartet_source::nesting::deeper;
 use quartet_source::{Label, Span};
@@ -13,7 +14,7 @@ use super::from_1976::STANDARD;
 use super::{Dialect, Ending, Facts, Id, Kind, Net, Operator, Scope};
 use crate::expr::{Application, Binary, Expr, Node, Unary};
 use crate::program::{
-    Block, BlockData, Definition, FreshNames, Program, Reference, Stream, StreamData, Type,
+    Block, BlockData, Definition, FreshNames, Program, Reference, Role, Stream, StreamData, Type,
 };
 
 pub struct Unit {
@@ -34,8 +35,7 @@ enum Origin {
 struct Converter<'a> {
     net: &'a Net,
     facts: &'a Facts,
-    /// Whether the unit is a part of a program that runs on demand.
-    is_part: bool,
+
     unit: Unit,
     fresh: FreshNames,
     blocks: FxHashMap<Scope, Block>,
@@ -49,22 +49,15 @@ struct Converter<'a> {
 /// The whole program, or else the search `part`. The error says what stands in the way. With it comes
 /// the number of expressions that were written.
 pub fn convert(net: &Net, facts: &Facts, part: Option<Id>) -> (Result<Unit, Vec<Label>>, usize) {
-    let program = Program { dialect: net.dialect, prints: part.is_none(), ..Program::default() };
+    let program = Program {
+        dialect: net.dialect,
+        role: if part.is_some() { Role::Part } else { Role::Elements },
+        ..Program::default()
+    };
     let (fresh, blocks, streams, indices, using, pending, obstacles) = Default::default();
     let unit = Unit { program, arguments: Vec::new() };
-    let mut converter = Converter {
-        net,
-        facts,
-        is_part: part.is_some(),
-        unit,
-        fresh,
-        blocks,
-        streams,
-        indices,
-        using,
-        pending,
-        obstacles,
-    };
+    let mut converter =
+        Converter { net, facts, unit, fresh, blocks, streams, indices, using, pending, obstacles };
     let root = part.unwrap_or(net.root());
     let input = facts
         .live
@@ -89,10 +82,6 @@ pub fn convert(net: &Net, facts: &Facts, part: Option<Id>) -> (Result<Unit, Vec<
 }
 
 impl Converter<'_> {
-    fn type_of(&self, id: Id) -> Type {
-        self.net[id].ty.unwrap_or(if self.facts.is_real[id] { Type::Real } else { Type::Data })
-    }
-
     fn declare(&mut self, name: &str, span: Span, block: Block, ty: Type) -> Stream {
         let data = StreamData {
             name: self.fresh.unique(name),
@@ -107,7 +96,7 @@ impl Converter<'_> {
 
     /// A new stream that is like the node.
     fn stream(&mut self, name: &str, like: Id, block: Block, origin: Origin) -> Stream {
-        let stream = self.declare(name, self.net[like].span, block, self.type_of(like));
+        let stream = self.declare(name, self.net[like].span, block, self.facts.types[like]);
         self.unit.program.blocks[block].streams.push(stream);
         self.pending.push((stream, origin));
         stream
@@ -151,14 +140,12 @@ impl Converter<'_> {
             Origin::Use(id) => self.operand(id, block),
             Origin::Index => {
                 let [zero, own, one] = [
-                    Node::Constant(Data::Integer(0.into())),
+                    Node::Number(0.into()),
                     Node::Leaf(Reference { stream, through: None }),
-                    Node::Constant(Data::Integer(1.into())),
+                    Node::Number(1.into()),
                 ]
                 .map(|node| self.push(node, span));
-                let add =
-                    Application { primitive: Primitive::Add, sure: 2, expected: 2, is_real: false };
-                let next = self.push(Node::Apply(add, [Some(own), Some(one), None]), span);
+                let next = self.push(Node::Binary(Binary::Arith(Arith::Add), own, one), span);
                 self.push(Node::Binary(Binary::Fby, zero, next), span)
             }
             Origin::Output
@@ -168,10 +155,8 @@ impl Converter<'_> {
                 self.push(Node::Binary(Binary::Asa, found, test), span)
             }
             Origin::Output => {
-                let (found, test) = (
-                    self.operand(self.net.root(), block),
-                    self.push(Node::Constant(Data::truth(true)), span),
-                );
+                let (found, test) =
+                    (self.operand(self.net.root(), block), self.push(Node::Truth(true), span));
                 self.push(Node::Binary(Binary::Asa, found, test), span)
             }
         })
@@ -210,12 +195,18 @@ impl Converter<'_> {
                     .unwrap_or_else(|| self.stream("index", id, block, Origin::Index));
                 *self.indices.entry(block).or_insert(stream)
             }
-            (_, None | Some(Program::OUTERMOST)) if self.is_part && is_quiescent => {
+            (_, None | Some(Program::OUTERMOST))
+                if self.unit.program.role == Role::Part && is_quiescent =>
+            {
                 return self.argument(id);
             }
             (_, Some(home)) if home == block || is_quiescent => match self.streams.get(&id) {
                 Some(&stream) => stream,
-                None if matches!(node.kind, Kind::Input(0)) && !self.is_part => Program::INPUT,
+                None if matches!(node.kind, Kind::Input(0))
+                    && self.unit.program.role != Role::Part =>
+                {
+                    Program::INPUT
+                }
                 None if home == block
                     && node.name.is_none()
                     && node.inner().is_none()
@@ -254,12 +245,14 @@ impl Converter<'_> {
             arguments.pop();
             return self.obstacle(id, "a loop takes only so many values from outside");
         }
-        self.push(Node::Argument(position, self.type_of(id)), self.net[id].span)
+        self.push(Node::Argument(position, self.facts.types[id]), self.net[id].span)
     }
 
     /// An expression for what defines a node.
     fn operation(&mut self, id: Id, block: Block) -> Expr {
-        let (node, is_typed) = (&self.net[id], self.net.dialect == Dialect::Hoffmann);
+        let (node, is_typed) = (&self.net[id], self.facts.is_typed(self.net, id));
+        let is_strict = self.net.dialect == Dialect::Hoffmann
+            || self.facts.sure_operands(self.net, id, Ending::Never) == 2;
         let operands: Vec<Expr> =
             node.operands.iter().map(|&operand| self.operand(operand, block)).collect();
         let operator = match &node.kind {
@@ -288,11 +281,11 @@ impl Converter<'_> {
             (Operator::Asa, &[a, b]) => Node::Binary(Binary::Asa, a, b),
             (Operator::If, &[test, yes, no]) => Node::If(test, yes, no),
             (Operator::Data(Primitive::Plus), &[a]) => Node::Unary(Unary::Plus, a),
-            (Operator::Data(primitive), &[a]) if is_typed => {
-                Node::Unary(if primitive == Primitive::Not { Unary::Not } else { Unary::Minus }, a)
-            }
+            (Operator::Data(Primitive::Not), &[a]) if is_typed => Node::Unary(Unary::Not, a),
+            (Operator::Data(Primitive::Minus), &[a]) if is_typed => Node::Unary(Unary::Minus, a),
             (Operator::Data(primitive), &[a, b])
                 if is_typed
+                    && is_strict
                     && let Some(&(op, _)) = STANDARD.iter().find(|(_, own)| *own == primitive) =>
             {
                 Node::Binary(op, a, b)
@@ -300,9 +293,9 @@ impl Converter<'_> {
             (Operator::Data(primitive), _) => {
                 let [sure, expected] = [Ending::Never, Ending::WithInput]
                     .map(|ignored| self.facts.sure_operands(self.net, id, ignored) as u8);
-                let is_real = node.operands.iter().any(|&operand| self.facts.is_real[operand]);
+                let (likely, ty) = (self.facts.likely(self.net, id), self.facts.types[id]);
                 Node::Apply(
-                    Application { primitive, sure, expected, is_real },
+                    Application { primitive, sure, expected, likely, ty },
                     [0, 1, 2].map(|index| operands.get(index).copied()),
                 )
             }

@@ -82,7 +82,8 @@ impl Program {
 
     /// The streams that are left once the calls are expanded.
     pub fn net_text(&self) -> String {
-        let net = expand::expand(self);
-        net.text(&Facts::new(&net))
+        let mut net = expand::expand(self);
+        let facts = Facts::new(&mut net);
+        net.text(&facts)
     }
 }

@@ -1,6 +1,9 @@
 //! How the operators are spelt, and how tightly they bind.
 
+use std::sync::LazyLock;
+
 use quartet_runtime::streams::Primitive;
+use rustc_hash::FxHashMap;
 
 use super::tree::Operator;
 
@@ -43,7 +46,10 @@ impl Level {
 }
 
 fn primitive(spelling: &str, arity: usize) -> Option<Primitive> {
-    Primitive::ALL.iter().copied().find(|own| own.arity() == arity && own.spelling() == spelling)
+    static ALL: LazyLock<FxHashMap<(&str, usize), Primitive>> = LazyLock::new(|| {
+        Primitive::ALL.iter().map(|&own| ((own.spelling(), own.arity()), own)).collect()
+    });
+    ALL.get(&(spelling, arity)).copied()
 }
 
 pub fn infix(spelling: &str) -> Option<(Operator, Level)> {

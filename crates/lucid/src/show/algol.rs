@@ -3,6 +3,7 @@
 use crate::Loops;
 use crate::expr::{Binary, Expr, Node};
 use crate::object::{Access, Condition, Index, Object, Procedure, Statement, Variable};
+use crate::program::Role;
 
 /// A procedure is written before those that call it.
 pub fn object_code(loops: &Loops) -> String {
@@ -10,17 +11,20 @@ pub fn object_code(loops: &Loops) -> String {
     let mut printer = Printer { object, text: String::new(), depth: 0 };
     for procedure in callees_first(object) {
         let data = &object.procedures[procedure];
-        if procedure == Object::MAIN && loops.program.prints {
-            printer.compound("begin", &data.body, "end");
-        } else if procedure == Object::MAIN {
-            printer.compound("begin", &data.body, "");
-            printer.depth += 1;
-            printer.line(&format!("output[0] ← {};", printer.name(data.value)));
-            printer.line("print(output[0]);");
-            printer.depth -= 1;
-            printer.line("end");
-        } else {
-            printer.compound(&format!("procedure {} begin", data.name), &data.body, "end;\n");
+        match (procedure == Object::MAIN).then_some(loops.program.role) {
+            None => {
+                printer.compound(&format!("procedure {} begin", data.name), &data.body, "end;\n")
+            }
+            Some(Role::Part) => printer.compound("procedure search begin", &data.body, "end;"),
+            Some(Role::Elements) => printer.compound("begin", &data.body, "end"),
+            Some(Role::Value) => {
+                printer.compound("begin", &data.body, "");
+                printer.depth += 1;
+                printer.line(&format!("output[0] ← {};", printer.name(data.value)));
+                printer.line("print(output[0]);");
+                printer.depth -= 1;
+                printer.line("end");
+            }
         }
     }
     printer.text

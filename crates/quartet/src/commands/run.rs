@@ -122,6 +122,7 @@ impl Runner<'_> {
             return Ok(Ok(None));
         }
         let (host, max_memory) = (&mut Stream::start(), self.options.max_memory);
+        ports.write_through(host.writer());
         let result = match self.command.engine {
             Engine::Native => self
                 .native(

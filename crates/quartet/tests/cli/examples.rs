@@ -1,30 +1,51 @@
-//! Each example has a comment of the form `COMMAND   prints OUTPUT`, which must be true.
+//! Each example has a comment of the form `COMMAND   prints OUTPUT`, which must be true. So must the
+//! commands of the tutorial.
 
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use crate::{finish, repository};
+use crate::{finish, folder, repository};
+
+#[track_caller]
+fn shell_prints(line: &str, folder: &Path, output: &str) {
+    let binaries = Path::new(env!("CARGO_BIN_EXE_quartet")).parent().unwrap();
+    let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
+    let mut shell = Command::new("sh");
+    shell.args(["-c", line]).current_dir(folder).env("PATH", &path);
+    let ran =
+        finish(shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()), b"");
+    ran.prints(output);
+    assert_eq!(ran.stderr, "");
+}
 
 #[test]
 fn examples_print_what_they_say() {
-    let binaries = Path::new(env!("CARGO_BIN_EXE_quartet")).parent().unwrap();
-    let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
-    let languages =
-        ["fcl", "flic", "jolt", "lucid"].map(|name| repository().join("examples").join(name));
+    let languages = ["fcl", "flic", "jolt", "lucid", "plucid"]
+        .map(|name| repository().join("examples").join(name));
     for entry in languages.iter().flat_map(|language| language.read_dir().unwrap()) {
         let text = std::fs::read_to_string(entry.unwrap().path()).unwrap();
         let (line, output) = text
             .lines()
             .find_map(|line| line.split_once("   prints "))
             .expect("an example says what it prints");
-        let mut shell = Command::new("sh");
-        shell
-            .args(["-c", line.trim_start_matches(['/', ';'])])
-            .current_dir(repository())
-            .env("PATH", &path);
-        let ran =
-            finish(shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()), b"");
-        ran.prints(&format!("{output}\n"));
-        assert_eq!(ran.stderr, "");
+        shell_prints(line.trim_start_matches(['/', ';']), &repository(), &format!("{output}\n"));
     }
+}
+
+#[test]
+fn the_tutorial_prints_what_it_shows() {
+    let page = std::fs::read_to_string(repository().join("docs/plucid-tutorial.md")).unwrap();
+    let (parts, folder, mut commands): (Vec<&str>, _, _) =
+        (page.split("```").collect(), folder(&[]), 0);
+    for [prose, block] in parts.as_chunks().0 {
+        if let Some((_, name)) = prose.split_once("Save this as `") {
+            std::fs::write(folder.path().join(name.split('`').next().unwrap()), block).unwrap();
+        } else if let Some((line, output)) =
+            block.strip_prefix("\n$ ").and_then(|rest| rest.split_once('\n'))
+        {
+            shell_prints(line, folder.path(), output);
+            commands += 1;
+        }
+    }
+    assert_eq!(commands, page.matches("\n$ ").count());
 }

@@ -7,6 +7,7 @@ mod examples;
 mod flic;
 mod jolt;
 mod limits;
+mod plucid;
 mod snapshots;
 
 use std::io::Write;

@@ -73,7 +73,9 @@ impl Generator {
                 pick(&mut self.rng, &["true", "false", "(index mod 3 eq 1)", "(index > 2)"]).into()
             }
             (_, Sort::List, _) => pick(&mut self.rng, &["nil", "[1 2.5 a `s' [3]]", "[7]"]).into(),
-            (_, Sort::Text, _) => pick(&mut self.rng, &["`'", "`ab'", "`12'", "`é\\n'"]).into(),
+            (_, Sort::Text, _) => {
+                pick(&mut self.rng, &["`'", "`ab'", "`12'", "`1'", "`é\\n'"]).into()
+            }
         }
     }
 
@@ -117,6 +119,7 @@ impl Generator {
                 "U attime (N mod 9)",
                 "S attime (index div 2)",
                 "U attime 37",
+                "U whenever index mod 5 eq 4",
                 "U attime (index * 5)",
                 "if first B then S else S fi",
             ],
@@ -129,6 +132,7 @@ impl Generator {
                 "if B then S else S fi",
                 "U asa (B or index > 5)",
                 "U asa (index > 4 or B)",
+                "U asa (index > 4 or iseod N)",
                 "case N of 1: S; N: S; default: S; end",
             ],
             (_, Sort::Number) => &[
@@ -168,12 +172,16 @@ impl Generator {
                 "isnull L",
                 "L eq L",
                 "T ne T",
+                "T eq `1'",
+                "nil ne L",
+                "N eq true",
                 "isnumber N",
                 "isatom hd L",
             ],
             (_, Sort::List) => &["N :: L", "T :: L", "tl L", "L <> L", "[% N, B, N %]"],
             (_, Sort::Text) => &[
                 "T ^ T",
+                "chr (ord T)",
                 "substr(T, 1, N mod 3)",
                 "chr (N mod 200)",
                 "mkstring B",

@@ -2,6 +2,7 @@
 
 use super::heap::{are_equal, export, outline, split};
 use super::layout::{self, EOD, FALSE, TRUE};
+use super::window::Window;
 use super::{Data, Ports, Primitive};
 use crate::calls::Outcome;
 use crate::{Host, Machine, Stop, Value, objects};
@@ -13,8 +14,8 @@ fn ports<'m, 'a>(machine: &'m mut Machine<'a>) -> (&'m mut Ports<'a>, &'m mut dy
     (ports, machine.host)
 }
 
-/// What works on lists is done in the heap, so that they are not copied.
-unsafe fn on_lists(
+/// What works on lists, and some of what works on strings, is done in the heap, so that they are not copied.
+unsafe fn in_heap(
     machine: &mut Machine,
     primitive: Primitive,
     a: Value,
@@ -36,7 +37,7 @@ unsafe fn on_lists(
         (Primitive::Length, Some(_)) => Value::small(unsafe { objects::items(a) }.count() as i64),
         (Primitive::Hd, Some([part, _])) | (Primitive::Tl, Some([_, part])) => Some(part),
         (Primitive::IsNull, Some(_)) => Some(FALSE),
-        (Primitive::Plus, _) => Some(a),
+        (Primitive::Join, _) => machine.joined([a, b])?,
         _ => None,
     })
 }
@@ -52,7 +53,7 @@ pub(crate) unsafe fn primitive(
     let primitive = Primitive::ALL[primitive as usize];
     // SAFETY: the operands are live, and are not used again if anything is allocated.
     unsafe {
-        if let Some(result) = on_lists(machine, primitive, a, b)? {
+        if let Some(result) = in_heap(machine, primitive, a, b)? {
             return Ok(result.bits());
         }
         if let Some(arith) = primitive.arith().filter(|arith| {
@@ -118,38 +119,50 @@ pub(crate) unsafe fn decides(
 
 pub(crate) unsafe fn next_value(machine: &mut Machine, reader: u64) -> Outcome {
     let (ports, host) = ports(machine);
-    if let Some(small) = ports.small(reader as usize).and_then(Value::small) {
-        return Ok(small.bits());
+    let mut next = [Value::ZERO];
+    if ports.immediates(reader as usize, &mut next) > 0 {
+        return Ok(next[0].bits());
     }
     let value = ports.read(reader as usize, host)?;
     machine.imported(&value).map(Value::bits)
 }
 
-pub(crate) unsafe fn peek_value(
+/// The window, once it holds the element at `index`.
+fn window_to<'m>(machine: &'m mut Machine, index: u64) -> Result<&'m mut Window, Stop> {
+    let max_memory = machine.max_memory();
+    if let Some(ports) = &mut machine.ports {
+        machine.window.reach(index, ports, machine.host, max_memory)?;
+    }
+    Ok(&mut machine.window)
+}
+
+pub(crate) unsafe fn fill_lane(
     machine: &mut Machine,
     index: u64,
     reader: u64,
     cursor: u64,
 ) -> Outcome {
     machine.window.advance(reader as usize, cursor);
-    Ok(machine.window.at_hand(index).and_then(Value::small).unwrap_or(Value::EMPTY).bits())
+    Ok(window_to(machine, index)?.fill_lane(reader as usize, index) as u64)
+}
+
+pub(crate) unsafe fn lane(machine: &mut Machine, reader: u64) -> Outcome {
+    Ok(machine.window.lane(reader as usize).unwrap_or_else(|| ports(machine).0.lane()))
 }
 
 pub(crate) unsafe fn read_value(machine: &mut Machine, index: u64) -> Outcome {
-    let max_memory = machine.max_memory();
-    let Some(ports) = &mut machine.ports else { return Ok(EOD.bits()) };
-    let value = machine.window.element(index, ports, machine.host, max_memory)?;
+    let value = window_to(machine, index)?.get(index);
     machine.imported(&value).map(Value::bits)
 }
 
 pub(crate) unsafe fn emit(machine: &mut Machine, value: Value) -> Outcome {
     let max_memory = machine.max_memory();
     let (ports, host) = ports(machine);
-    let wants_more = match value.as_small() {
-        Some(small) => ports.write_small(small, host),
-        None => ports.write(&export(value, max_memory)?, host),
-    };
-    wants_more.map(u64::from)
+    ports.clear_lane(host)?;
+    let wants_more = ports
+        .write_immediate(value)
+        .map_or_else(|| ports.write(&export(value, max_memory)?, host), Ok)?;
+    Ok(if wants_more { 1 + ports.room_in_lane() as u64 } else { 0 })
 }
 
 pub(crate) unsafe fn start_command(

@@ -5,7 +5,7 @@ use super::{Data, List};
 use crate::layout::{Class, Header, Kind, Value};
 use crate::{Machine, Stop, objects};
 
-/// The text of a string or a word other than a boolean, and whether it is a word. It is borrowed
+/// The text of an object of bytes, and whether it is a word. It is borrowed
 /// until the next allocation.
 pub(super) fn text<'a>(value: Value) -> Option<(&'a str, bool)> {
     // SAFETY: the value is live, and an object of bytes holds so much UTF-8.
@@ -32,6 +32,9 @@ pub(super) fn outline(value: Value) -> Data {
             (_, Some((word, true)), _) => Data::Word(word.into()),
             (_, Some((text, false)), _) => Data::Text(text.into()),
             (.., Some(place)) => Data::Error(place),
+            _ if let Some(only) = layout::as_character(value) => {
+                Data::Text((&*only.encode_utf8(&mut [0; 4])).into())
+            }
             _ if value == Value::EMPTY || value.is(Class::Pair) => Data::List(List::default()),
             _ if objects::header(value) == Some(Header::FLOAT) => {
                 Data::Real(f64::from_bits(objects::field(value, 0).bits()))
@@ -77,6 +80,7 @@ pub(super) fn are_equal(a: Value, b: Value) -> bool {
                 pending.push((a_tail, b_tail));
                 Some((a, b))
             }
+            _ if a.is(Class::Immediate) || b.is(Class::Immediate) => return false,
             (None, None)
                 if text(a)
                     .map_or_else(|| outline(a).equals(&outline(b)), |a| text(b) == Some(a)) =>
@@ -133,6 +137,32 @@ impl Machine<'_> {
             }
             _ => return Ok(Value::EMPTY),
         };
+        self.bytes_object(header, bytes)
+    }
+
+    /// Two strings as one, unless that is very long or either is something else.
+    pub(super) fn joined(&mut self, strings: [Value; 2]) -> Result<Option<Value>, Stop> {
+        const LONGEST: usize = 4096;
+        let mut rooms = [[0; 4]; 2];
+        let [a_room, b_room] = &mut rooms;
+        let [a, b] = [(strings[0], a_room), (strings[1], b_room)].map(|(value, room)| {
+            match layout::as_character(value) {
+                Some(only) => Some(&*only.encode_utf8(room)),
+                None => text(value).filter(|(_, is_word)| !is_word).map(|(text, _)| text),
+            }
+        });
+        match a.zip(b).filter(|(a, b)| a.len() + b.len() <= LONGEST) {
+            None => Ok(None),
+            Some(("", _)) => Ok(Some(strings[1])),
+            Some((_, "")) => Ok(Some(strings[0])),
+            Some((a, b)) => self
+                .bytes_object(layout::bytes(a.len() + b.len(), false), [a, b].concat().as_bytes())
+                .map(Some),
+        }
+    }
+
+    /// The bytes must not lie in the heap.
+    fn bytes_object(&mut self, header: Header, bytes: &[u8]) -> Result<Value, Stop> {
         let object = self.allocate(header.words(), &mut [])?;
         // SAFETY: the object has room for its header and its bytes.
         unsafe {
@@ -149,6 +179,7 @@ impl Data {
         match self {
             Data::Integer(integer) => Value::small(integer.try_into().ok()?),
             Data::List(list) => list.split().is_none().then_some(Value::EMPTY),
+            Data::Text(text) => text.parse().ok().map(layout::character),
             Data::Eod => Some(EOD),
             Data::Error(place) => Some(layout::error(*place)),
             _ => self.as_truth().map(|truth| if truth { TRUE } else { FALSE }),

@@ -1,8 +1,8 @@
 //! How the values of a stream filter look, within [`crate::layout`].
 //!
 //! Numbers are integers and float objects, and lists are pairs. `false`, `true` and `eod` are the
-//! enumeration values 0, 1 and 2. An error is an immediate that holds its place. Any other word, and
-//! a string, is an object of bytes.
+//! enumeration values 0, 1 and 2. An error is an immediate that holds its place. A string of one character is an
+//! immediate too. Any other string or word is an object of bytes.
 
 use crate::layout::{Header, Kind, PAYLOAD_SHIFT, Value, WORD};
 
@@ -14,6 +14,8 @@ pub const UNBOXED: Value = Value::nullary(3, true);
 
 /// The low byte of an error.
 pub const ERROR_TAG: u64 = 3 << 3 | 0b111;
+/// The low byte of a string of one character, whose code is the payload.
+pub const CHARACTER_TAG: u64 = 4 << 3 | 0b111;
 /// Each end of a place takes so many bits of an error.
 const END_BITS: u32 = 28;
 const END_MASK: u64 = (1 << END_BITS) - 1;
@@ -28,6 +30,15 @@ pub fn error(place: u64) -> Value {
 pub fn error_place(value: Value) -> Option<u64> {
     let ends = value.bits() >> PAYLOAD_SHIFT;
     (u64::from(value.bits() as u8) == ERROR_TAG).then_some(ends >> END_BITS << 32 | ends & END_MASK)
+}
+
+pub fn character(character: char) -> Value {
+    Value::from_bits(u64::from(character) << PAYLOAD_SHIFT | CHARACTER_TAG)
+}
+
+pub fn as_character(value: Value) -> Option<char> {
+    char::from_u32((value.bits() >> PAYLOAD_SHIFT) as u32)
+        .filter(|_| u64::from(value.bits() as u8) == CHARACTER_TAG)
 }
 
 /// The info of the header is twice the length, plus 1 for a word.

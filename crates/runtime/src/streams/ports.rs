@@ -1,11 +1,13 @@
 //! The inputs of a run, its output, and the commands that it starts.
 
 use std::io::{self, Read, Write};
+use std::rc::Rc;
 
 use super::print::Line;
 use super::source::Source;
-use super::{Data, Primitive, print};
-use crate::{Fault, Host, Stop};
+use super::{Data, Primitive, layout};
+use crate::outbox::{LANE, Writer};
+use crate::{Fault, Host, Stop, Value};
 
 /// What only whoever runs the program can do.
 pub trait Outside {
@@ -74,6 +76,7 @@ pub struct Ports<'a> {
     sources: Vec<(String, Source<'a>)>,
     is_typed: bool,
     is_raw: bool,
+    writer: Option<Rc<Writer>>,
     arguments: Vec<String>,
     /// How many more values may be written.
     room: usize,
@@ -119,6 +122,7 @@ impl<'a> Ports<'a> {
             arguments,
             room,
             has_warned: false,
+            writer: None,
             max_memory,
             outside,
             line,
@@ -134,15 +138,18 @@ impl<'a> Ports<'a> {
         self.is_typed && self.readers[reader].source == 0
     }
 
-    /// The reader's next value, if that is at hand and a small integer.
+    /// Fills the room with the reader's next values, while they are at hand and short integers or characters.
+    /// Returns how many those were.
     #[inline]
-    pub(super) fn small(&mut self, reader: usize) -> Option<i64> {
+    pub(super) fn immediates(&mut self, reader: usize, room: &mut [Value]) -> usize {
         let is_prompted = self.is_prompted(reader);
-        let reader = self
-            .readers
-            .get_mut(reader)
-            .filter(|reader| !is_prompted && !reader.has_ended && reader.ahead.is_none())?;
-        self.sources[reader.source].1.small().inspect(|_| reader.taken += 1)
+        let reader = &mut self.readers[reader];
+        if is_prompted || reader.has_ended || reader.ahead.is_some() {
+            return 0;
+        }
+        let count = self.sources[reader.source].1.immediates(room);
+        reader.taken += count as u64;
+        count
     }
 
     /// Whether the reader's next value has arrived.
@@ -183,18 +190,53 @@ impl<'a> Ports<'a> {
         Ok(value)
     }
 
-    /// Returns whether more is wanted.
+    /// Lets the commonest values go straight to the outbox that the host writes to.
+    pub fn write_through(&mut self, writer: Rc<Writer>) {
+        self.writer = Some(writer);
+    }
+
+    pub(super) fn lane(&self) -> u64 {
+        self.writer.as_ref().map_or(0, |writer| writer.lane())
+    }
+
+    /// The last value that is wanted does not go there.
+    pub(super) fn room_in_lane(&self) -> usize {
+        if self.writer.is_some() && !self.is_raw { LANE.min(self.room - 1) } else { 0 }
+    }
+
     #[inline]
-    pub(super) fn write_small(&mut self, integer: i64, host: &mut dyn Host) -> Result<bool, Stop> {
-        const END: usize = size_of::<print::Digits>() - 1;
-        let mut digits = [b'\n'; END + 1];
-        let start = print::small(&mut digits, END, integer);
-        // SAFETY: the bytes are ASCII.
-        host.write(unsafe {
-            str::from_utf8_unchecked(&digits[start..END + usize::from(!self.is_raw)])
-        })?;
+    pub(super) fn clear_lane(&mut self, host: &mut dyn Host) -> Result<(), Stop> {
+        while let Some(writer) = &self.writer {
+            match writer.clear_lane() {
+                Some(count) => {
+                    self.room -= count;
+                    break;
+                }
+                None => host.flush()?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Counts a value as written, and returns whether more is wanted.
+    #[inline]
+    fn count_out(&mut self) -> bool {
         self.room -= 1;
-        Ok(self.room > 0)
+        self.room > 0
+    }
+
+    /// As [`write`](Self::write), if that can be done at once.
+    #[inline]
+    pub(super) fn write_immediate(&mut self, value: Value) -> Option<bool> {
+        let writer = self.writer.as_ref()?;
+        let is_stored = match value.as_small() {
+            Some(small) => writer.store_integer(small, !self.is_raw),
+            None => {
+                self.is_raw
+                    && writer.store_text(layout::as_character(value)?.encode_utf8(&mut [0; 4]))
+            }
+        };
+        is_stored.then(|| self.count_out())
     }
 
     /// Returns whether more is wanted.
@@ -208,8 +250,7 @@ impl<'a> Ports<'a> {
             _ => {}
         }
         host.write(self.line.of(value, self.is_raw)?)?;
-        self.room -= 1;
-        Ok(self.room > 0)
+        Ok(self.count_out())
     }
 
     /// Starts a command, and returns the number of the reader of its output. For operands that are not

@@ -28,6 +28,8 @@ macro_rules! primitives {
 primitives! {
     Add "+", Sub "-", Mul "*", Div "div", Mod "mod", Divide "/", Lt "<", Le "<=", Gt ">", Ge ">=",
     Eq "eq", Ne "ne", Power "**", Join "^", Cons "::", Append "<>", And "and", Or "or",
+    /// Its right operand, after its left.
+    Then "(then)",
     Substr "substr",
     Plus "+", Minus "-", Not "not", Abs "abs", Sqrt "sqrt", Sin "sin", Cos "cos", Tan "tan", Log "log",
     Log10 "log10", Hd "hd", Tl "tl", Length "length", MkWord "mkword", MkString "mkstring",
@@ -80,6 +82,7 @@ impl Primitive {
     pub fn is_decided_by(self, position: usize, value: &Data) -> bool {
         match self {
             Primitive::And | Primitive::Or => value.as_truth() == Some(self == Primitive::Or),
+            Primitive::Then => false,
             _ if self.stops_only_at_eod() => matches!(value, Data::Eod),
             _ => !self.accepts(position, value),
         }
@@ -123,7 +126,7 @@ impl Primitive {
             Data::truth(numbers::compare(&operands[0], &operands[1]).is_some_and(holds))
         };
         Ok(match (self, operands) {
-            (Plus, [any]) => any.clone(),
+            (Plus, [any]) | (Then, [_, any]) => any.clone(),
             (IsEod, [any]) => Data::truth(matches!(any, Data::Eod)),
             (IsError, [Data::Eod]) => Data::Eod,
             (IsError, [any]) => Data::truth(matches!(any, Data::Error(_))),

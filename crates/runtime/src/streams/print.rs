@@ -5,45 +5,47 @@ use std::fmt::{self, Write};
 use dashu_int::IBig;
 
 use super::Data;
-use crate::float;
+use crate::{digits, float};
 
-/// Room for any word, with a sign and a line feed.
-pub type Digits = [u8; 24];
-
-/// Writes an integer so that it ends at `end`, and returns where it starts.
-#[inline]
-pub fn small(digits: &mut Digits, mut end: usize, integer: i64) -> usize {
-    const PAIRS: [[u8; 2]; 100] = {
-        let (mut pairs, mut number) = ([[0; 2]; 100], 0);
-        while number < 100 {
-            pairs[number] = [b'0' + number as u8 / 10, b'0' + number as u8 % 10];
-            number += 1;
-        }
-        pairs
-    };
-    let mut rest = integer.unsigned_abs();
-    loop {
-        end -= 2;
-        digits[end..end + 2].copy_from_slice(&PAIRS[(rest % 100) as usize]);
-        if rest < 100 {
-            break;
-        }
-        rest /= 100;
-    }
-    end += usize::from(rest < 10);
-    digits[end - 1] = b'~';
-    end - usize::from(integer < 0)
+fn small(out: &mut impl Write, integer: i64) -> fmt::Result {
+    let mut room = [0; digits::ROOM];
+    let length = digits::write(&mut room, integer);
+    out.write_str(str::from_utf8(&room[..length]).unwrap_or_default())
 }
 
-fn signed(out: &mut impl Write, number: impl fmt::Display) -> fmt::Result {
-    out.write_str(&number.to_string().replace('-', "~"))
+fn integer(out: &mut impl Write, integer: &IBig) -> fmt::Result {
+    match integer.try_into() {
+        Ok(word) => small(out, word),
+        Err(_) => out.write_str(&integer.to_string().replace('-', "~")),
+    }
+}
+
+/// A real that is not whole, rounded to so many places as C rounds it: exactly, and a tie to even.
+fn fraction(out: &mut impl Write, real: f64, places: usize) -> fmt::Result {
+    const STORED_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+    let bits = real.abs().to_bits();
+    // The real is the mantissa over 2 to the shift, unless it is too small for any of this to matter.
+    let (mantissa, shift) =
+        (bits % (1 << STORED_BITS) + (1 << STORED_BITS), (1075 - (bits >> STORED_BITS)).min(100));
+    let unit = digits::POWERS[places];
+    let (whole, part) = (real.abs() as u64, u128::from(mantissa) % (1 << shift) * u128::from(unit));
+    let rounded = ((part + (1 << (shift - 1)) - 1 + (part >> shift) % 2) >> shift) as u64;
+    out.write_str(if real < 0.0 { "~" } else { "" })?;
+    small(out, (whole + u64::from(rounded == unit)) as i64)?;
+    let mut room = [0; digits::ROOM];
+    let length = digits::write(&mut room, (unit + rounded) as i64);
+    room[0] = b'.';
+    out.write_str(str::from_utf8(&room[..length]).unwrap_or_default())
 }
 
 fn quoted(out: &mut impl Write, text: &str) -> fmt::Result {
     out.write_char('`')?;
     let mut characters = text.chars().peekable();
     while let Some(character) = characters.next() {
-        match "\n\t\r\u{C}\u{8}\\'".find(character) {
+        match ['\n', '\t', '\r', '\u{C}', '\u{8}', '\\', '\'']
+            .iter()
+            .position(|&own| own == character)
+        {
             Some(index) => write!(out, "\\{}", &"ntrfb\\'"[index..=index])?,
             None if !character.is_ascii_control() => out.write_char(character)?,
             None if characters.peek().is_some_and(|next| next.is_digit(8)) => {
@@ -95,17 +97,11 @@ impl Data {
         let (mut open, mut next) = (Vec::new(), Some(self));
         while let Some(value) = next.take() {
             match value {
-                Data::Integer(integer) => signed(out, integer)?,
+                Data::Integer(whole) => integer(out, whole)?,
                 Data::Real(real) if real.fract() == 0.0 => {
-                    signed(out, float::truncate(*real).unwrap_or(IBig::ZERO))?
+                    integer(out, &float::truncate(*real).unwrap_or(IBig::ZERO))?
                 }
-                Data::Real(real) => write!(
-                    out,
-                    "{}{:.*}",
-                    if *real < 0.0 { "~" } else { "" },
-                    if open.is_empty() { 6 } else { 5 },
-                    real.abs()
-                )?,
+                Data::Real(real) => fraction(out, *real, if open.is_empty() { 6 } else { 5 })?,
                 Data::Text(text) if !is_raw => quoted(out, text)?,
                 Data::Word(text) | Data::Text(text) => out.write_str(text)?,
                 Data::Eod => out.write_char('@')?,
@@ -136,5 +132,27 @@ impl fmt::Display for Data {
 impl fmt::Debug for Data {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         self.write(f, false)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn fractions_are_rounded_as_the_standard_library_rounds_them() {
+        let scattered = (1..100_000u64)
+            .map(|n| n.wrapping_mul(0x9E37_79B9_7F4A_7C15) as f64 / 2f64.powi(10 + n as i32 % 90));
+        let ties =
+            (1..2000).map(|n| f64::from(n) / 128.0).chain((1..2000).map(|n| f64::from(n) / 64.0));
+        for real in scattered
+            .chain(ties)
+            .chain([0.999_999_6, 9.999_996, 5e-324, 4.9e-7])
+            .filter(|real| real.fract() != 0.0)
+        {
+            for places in [5, 6] {
+                let mut text = String::new();
+                assert_eq!(super::fraction(&mut text, -real, places), Ok(()));
+                assert_eq!(text, format!("~{real:.places$}"));
+            }
+        }
     }
 }

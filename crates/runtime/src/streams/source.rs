@@ -2,12 +2,10 @@
 
 use std::io::{self, Read};
 
-use super::Data;
 use super::scan::{self, Rules, Scanned};
+use super::{Data, layout};
 use crate::decoding::Characters;
-
-/// So many digits always make a small integer.
-const SHORT_DIGITS: usize = 18;
+use crate::{Value, digits};
 
 pub struct Source<'a> {
     characters: Characters<'a>,
@@ -44,30 +42,24 @@ impl<'a> Source<'a> {
         Ok(())
     }
 
-    /// Takes the next value if it is a short integer between white space.
+    /// See [`Ports::immediates`](super::Ports::immediates).
     #[inline]
-    pub fn small(&mut self) -> Option<i64> {
-        let (bytes, mut at) = (self.text.as_bytes(), self.at);
-        let is_space = |byte: u8| matches!(byte, b' ' | b'\t'..=b'\r');
-        while is_space(*bytes.get(at)?) {
-            at += 1;
-        }
-        let is_negative = bytes[at] == b'~' || bytes[at] == b'-' && at > self.at;
-        let start = at + usize::from(is_negative);
-        let mut number: i64 = 0;
-        at = start;
-        while let digit @ 0..=9 = bytes.get(at)?.wrapping_sub(b'0') {
-            number = number.wrapping_mul(10).wrapping_add(digit.into());
-            at += 1;
-        }
-        if !(1..=SHORT_DIGITS).contains(&(at - start))
-            || !is_space(bytes[at])
-            || self.is_by_character
-        {
-            return None;
+    pub fn immediates(&mut self, room: &mut [Value]) -> usize {
+        let (mut count, mut at) = (0, self.at);
+        if self.is_by_character {
+            for (slot, character) in room.iter_mut().zip(self.text[at..].chars()) {
+                (*slot, count, at) =
+                    (layout::character(character), count + 1, at + character.len_utf8());
+            }
+        } else {
+            while count < room.len()
+                && let Some((small, end)) = small(self.text.as_bytes(), at)
+            {
+                (room[count], count, at) = (small, count + 1, end);
+            }
         }
         self.at = at;
-        Some(if is_negative { -number } else { number })
+        count
     }
 
     /// Takes the next value, if all of it has arrived. An error arises at `place`.
@@ -98,4 +90,34 @@ impl<'a> Source<'a> {
         self.at = end;
         Some(value)
     }
+}
+
+/// The integer after `from`, and its end, if it has at most 16 digits and white space on both sides.
+#[inline(always)]
+fn small(bytes: &[u8], from: usize) -> Option<(Value, usize)> {
+    let is_space = |byte: u8| byte == b'\n' || matches!(byte, b' ' | b'\t' | b'\r');
+    // A space, a sign, the digits, and what follows them.
+    let near: &[u8; 19] =
+        bytes[from..].first_chunk().filter(|near: &&[u8; 19]| is_space(near[0]))?;
+    let unsigned = |start: usize| {
+        let (mut number, mut length) = digits::read(*near[start..].first_chunk()?);
+        if length == 8 {
+            let (low, more) = digits::read(*near[start + 8..].first_chunk()?);
+            (number, length) = (number * digits::POWERS[more] + low, 8 + more);
+        }
+        (length > 0 && is_space(near[start + length]))
+            .then_some((number as i64, from + start + length))
+    };
+    let (number, end) = match near[1] {
+        b'0'..=b'9' => unsigned(1)?,
+        b'~' | b'-' => unsigned(2).map(|(number, end)| (-number, end))?,
+        _ => return after_more_space(bytes, from),
+    };
+    Some((Value::small(number)?, end))
+}
+
+#[inline(never)]
+fn after_more_space(bytes: &[u8], from: usize) -> Option<(Value, usize)> {
+    let more = bytes[from + 1..].iter().take_while(|byte| byte.is_ascii_whitespace()).count();
+    small(bytes, Some(from + more).filter(|_| more > 0)?)
 }

@@ -5,33 +5,53 @@
 
 use std::collections::VecDeque;
 
+use super::heap::outline;
+use super::layout::{EOD, UNBOXED};
 use super::{Data, Ports};
+use crate::layout::{Class, WORD};
 use crate::{Host, InputPlan, Stop, Value};
 
-/// Stands for an element that is in [`Window::others`].
-const OTHER: i64 = i64::MIN;
-/// How many elements are taken at once, if they have arrived.
-const BATCH: usize = 4096;
+/// About how many elements are taken at once, if they have arrived.
+const BATCH: usize = 512;
+const LANE: usize = 256;
+
+/// What stands in the window for an element that is no immediate: its number, tagged as a pointer.
+fn stand_in(number: u64) -> Value {
+    Value::from_bits(number * WORD as u64 + Class::Object.tag())
+}
+
+fn object_number(element: Value) -> Option<u64> {
+    element.is(Class::Object).then(|| element.bits() / WORD as u64)
+}
 
 #[derive(Default)]
 pub(crate) struct Window {
     /// The elements from index `base` on.
-    kept: Vec<i64>,
+    kept: Vec<Value>,
     base: u64,
-    others: VecDeque<(u64, Data)>,
+    /// Those of them that are no immediates, and how many such have been forgotten.
+    objects: VecDeque<Data>,
+    forgotten: u64,
     pinned: Vec<Data>,
     to_pin: usize,
     cursors: Vec<u64>,
+    /// For each cursor, a copy of the elements that its loop is at.
+    lanes: Box<[[Value; LANE]]>,
 }
 
 impl Window {
     pub fn new(plan: InputPlan) -> Window {
-        Window { to_pin: plan.pinned, cursors: vec![0; plan.readers], ..Window::default() }
+        Window {
+            to_pin: plan.pinned,
+            cursors: vec![0; plan.readers],
+            lanes: vec![[Value::ZERO; LANE]; plan.readers].into(),
+            ..Window::default()
+        }
     }
 
     /// About how much it takes, apart from long strings and lists.
     pub fn bytes_held(&self) -> usize {
-        size_of_val(&self.kept[..]) + self.others.len() * 2 * size_of::<(u64, Data)>()
+        size_of_val(&self.kept[..]) + self.objects.len() * 2 * size_of::<Data>()
     }
 
     #[inline]
@@ -41,68 +61,70 @@ impl Window {
         }
     }
 
-    /// The element, if it has arrived and is a small integer.
-    #[inline]
-    pub fn at_hand(&self, index: u64) -> Option<i64> {
-        self.kept
-            .get(index.wrapping_sub(self.base) as usize)
-            .copied()
-            .filter(|&element| element != OTHER)
+    /// Its address.
+    pub fn lane(&self, reader: usize) -> Option<u64> {
+        Some(self.lanes.get(reader)?.as_ptr() as u64)
+    }
+
+    /// Returns how many elements from `index` on it has copied.
+    pub fn fill_lane(&mut self, reader: usize, index: u64) -> usize {
+        let (lane, kept) = (&mut self.lanes[reader], &self.kept[(index - self.base) as usize..]);
+        lane.iter_mut().zip(kept).for_each(|(slot, &element)| {
+            *slot = if object_number(element).is_some() { UNBOXED } else { element }
+        });
+        kept.len().min(LANE)
     }
 
     fn count(&self) -> u64 {
         self.base + self.kept.len() as u64
     }
 
-    fn get(&self, index: u64) -> Data {
-        let other = || {
-            self.others
-                .get(self.others.partition_point(|&(earlier, _)| earlier < index))
-                .map(|(_, value)| value)
+    pub fn get(&self, index: u64) -> Data {
+        let found = match self.kept.get(index.wrapping_sub(self.base) as usize) {
+            Some(&element) if let Some(number) = object_number(element) => {
+                self.objects.get((number - self.forgotten) as usize)
+            }
+            Some(element) => return outline(*element),
+            None => self.pinned.get(index as usize),
         };
-        match self.at_hand(index) {
-            Some(small) => Data::Integer(small.into()),
-            None => self.pinned.get(index as usize).or_else(other).cloned().unwrap_or(Data::Eod),
-        }
+        found.cloned().unwrap_or(Data::Eod)
     }
 
-    pub fn element(
+    /// Reads up to an element.
+    pub fn reach(
         &mut self,
         index: u64,
         ports: &mut Ports,
         host: &mut dyn Host,
         max_memory: usize,
-    ) -> Result<Data, Stop> {
+    ) -> Result<(), Stop> {
         while index >= self.count() {
             self.forget();
             let mut is_eod = self.push(ports.read(0, host)?);
-            for _ in 0..if ports.is_prompted(0) { 0 } else { BATCH } {
-                match ports.small(0) {
-                    Some(small) => self.kept.push(small),
-                    None if !is_eod && ports.is_at_hand(0) => {
-                        is_eod = self.push(ports.read(0, host)?)
-                    }
-                    None => break,
+            let (full, mut room) = (
+                self.kept.len() + if ports.is_prompted(0) { 0 } else { BATCH },
+                [Value::ZERO; LANE],
+            );
+            while !is_eod && self.kept.len() < full {
+                match ports.immediates(0, &mut room) {
+                    0 if ports.is_at_hand(0) => is_eod = self.push(ports.read(0, host)?),
+                    0 => break,
+                    count => self.kept.extend(&room[..count]),
                 }
             }
             if self.bytes_held() > max_memory {
                 return Err(Stop::OutOfMemory);
             }
         }
-        Ok(self.get(index))
+        Ok(())
     }
 
     /// Returns whether the value is `eod`.
     fn push(&mut self, value: Data) -> bool {
-        let small = if let Data::Integer(integer) = &value {
-            i64::try_from(integer).ok().filter(|&word| Value::small(word).is_some())
-        } else {
-            None
-        };
-        let is_eod = matches!(value, Data::Eod);
-        self.others.extend(small.is_none().then(|| (self.base + self.kept.len() as u64, value)));
-        self.kept.push(small.unwrap_or(OTHER));
-        is_eod
+        let immediate = value.immediate();
+        self.kept.push(immediate.unwrap_or(stand_in(self.forgotten + self.objects.len() as u64)));
+        self.objects.extend(immediate.is_none().then_some(value));
+        immediate == Some(EOD)
     }
 
     fn forget(&mut self) {
@@ -114,8 +136,14 @@ impl Window {
         while self.pinned.len() < self.to_pin.min(wanted as usize) {
             self.pinned.push(self.get(self.pinned.len() as u64));
         }
-        self.kept.drain(..(wanted - self.base) as usize);
-        self.others.drain(..self.others.partition_point(|&(index, _)| index < wanted));
+        let gone = self.kept.drain(..(wanted - self.base) as usize);
+        let objects = if self.objects.is_empty() {
+            0
+        } else {
+            gone.as_slice().iter().filter_map(|&element| object_number(element)).count()
+        };
+        self.objects.drain(..objects);
+        self.forgotten += objects as u64;
         self.base = wanted;
     }
 }

@@ -1,0 +1,102 @@
+//! pLucid's input and output, in loops. A *lane* is a short array of values that the runtime fills or
+//! empties, so that most elements pass with no call.
+
+use quartet_flow::{Cond, Edge, Global, Module, Op, Operand, Type, WordOp};
+use quartet_lazy::data;
+use quartet_runtime::Routine;
+use quartet_runtime::layout::Class;
+use quartet_runtime::streams::layout::UNBOXED;
+
+use super::{Lowering, NONE};
+use crate::object::Cursor;
+
+#[derive(Clone, Copy)]
+pub struct Lane {
+    address: Global,
+    /// For the input, the index of its first element. For the output, how many it holds.
+    mark: Global,
+    length: Global,
+}
+
+impl Lane {
+    pub fn new(module: &mut Module, name: &str) -> Lane {
+        let [address, mark, length] = ["address", "mark", "length"]
+            .map(|part| module.global(format!("{name}.{part}"), Type::Word));
+        Lane { address, mark, length }
+    }
+}
+
+impl Lowering<'_> {
+    fn load_lane(&mut self, lane: Lane) -> [Operand; 3] {
+        [lane.address, lane.mark, lane.length].map(|global| self.builder.load(global, Type::Word))
+    }
+
+    /// Returns its address.
+    fn renew_lane(
+        &mut self,
+        lane: Lane,
+        reader: Operand,
+        mark: Operand,
+        length: Operand,
+    ) -> Operand {
+        let address = self.builder.runtime(Routine::Lane, &[reader]);
+        [(lane.address, address), (lane.mark, mark), (lane.length, length)]
+            .into_iter()
+            .for_each(|(global, word)| self.builder.store(global, word));
+        address
+    }
+
+    pub(super) fn read_value(&mut self, index: Operand, cursor: Option<Cursor>) -> Operand {
+        let Some(lane) = cursor.map(|cursor| self.tables.lanes[cursor.reader]) else {
+            return self.builder.runtime(Routine::ReadValue, &[index]);
+        };
+        let (outside, found, done) =
+            (self.builder.cold_block(), self.builder.block(), self.builder.block());
+        let [address, start, length] = self.load_lane(lane);
+        let offset = self.builder.word(WordOp::Sub, index, start);
+        let is_outside = self.builder.compare(Cond::AtMost, length, offset);
+        self.builder.leave_if(is_outside, outside);
+        let element = self.builder.op(Op::Element, &[address, offset]);
+        self.builder.jump(found, &[element]);
+
+        self.builder.switch_to(outside);
+        let [reader, cursor] = self.cursor(cursor);
+        let length = self.builder.runtime(Routine::FillLane, &[index, reader, cursor]);
+        let address = self.renew_lane(lane, reader, index, length);
+        let element = self.builder.op(Op::Element, &[address, Operand::Word(0)]);
+        self.builder.enter(found, &[element]);
+
+        let (element, elsewhere) =
+            (self.builder.param(found, Type::Value), self.builder.cold_block());
+        let is_elsewhere = data::is(&mut self.builder, element, UNBOXED);
+        self.builder.branch(is_elsewhere, elsewhere, Edge::new(done, &[element]));
+        self.builder.switch_to(elsewhere);
+        let object = self.builder.runtime(Routine::ReadValue, &[index]);
+        self.builder.enter(done, &[object]);
+        self.builder.param(done, Type::Value)
+    }
+
+    /// Leaves if no more is wanted.
+    pub(super) fn print(&mut self, value: Operand) {
+        let (Some(&lane), Some(end)) = (self.tables.lanes.last(), self.label) else { return };
+        let (by_call, done) = (self.builder.cold_block(), self.builder.block());
+        let [address, held, length] = self.load_lane(lane);
+        let (is_small, has_room) = (
+            self.builder.op(Op::Is(Class::Small), &[value]),
+            self.builder.compare(Cond::Lt, held, length),
+        );
+        self.builder.leave_unless(is_small, by_call);
+        self.builder.leave_unless(has_room, by_call);
+        self.builder.op(Op::SetElement, &[address, held, value]);
+        let held = self.builder.word(WordOp::Add, held, Operand::Word(1));
+        self.builder.store(lane.mark, held);
+        self.builder.jump(done, &[]);
+
+        self.builder.switch_to(by_call);
+        let wanted = self.builder.runtime(Routine::Emit, &[value]);
+        self.builder.leave_unless(wanted, end);
+        let length = self.builder.word(WordOp::Sub, wanted, Operand::Word(1));
+        self.renew_lane(lane, NONE, Operand::Word(0), length);
+        self.builder.enter(done, &[]);
+    }
+}

@@ -1,0 +1,117 @@
+//! Reads and writes decimal digits eight at a time, in one word whose lowest byte is the first.
+
+const EACH_BYTE: u64 = u64::from_ne_bytes([1; 8]);
+const ZEROS: u64 = b'0' as u64 * EACH_BYTE;
+const EIGHT_DIGITS: u64 = 100_000_000;
+
+/// Of ten.
+pub const POWERS: [u64; 20] = {
+    let (mut powers, mut index) = ([1; 20], 1);
+    while index < powers.len() {
+        powers[index] = 10 * powers[index - 1];
+        index += 1;
+    }
+    powers
+};
+
+/// Room for any word, with a sign and a line feed.
+pub const ROOM: usize = 32;
+
+/// The four digits of each number that has no more.
+static FOURS: [u32; 10_000] = {
+    let (mut fours, mut number) = ([0; 10_000], 0);
+    while number < 10_000 {
+        let digits = [number / 1000, number / 100 % 10, number / 10 % 10, number % 10];
+        fours[number as usize] =
+            ZEROS as u32 | digits[0] | digits[1] << 8 | digits[2] << 16 | digits[3] << 24;
+        number += 1;
+    }
+    fours
+};
+
+/// The eight digits of a number that has no more.
+#[inline]
+fn spread(number: u64) -> u64 {
+    let [high, low] = [number as u32 / 10_000, number as u32 % 10_000]
+        .map(|four| u64::from(FOURS[four as usize]));
+    high | low << 32
+}
+
+/// Writes an integer as pLucid does, at the start of [`ROOM`] bytes, and a line feed. Returns the length
+/// without that.
+pub fn write(room: &mut [u8], integer: i64) -> usize {
+    write_like(room, integer, &mut 0)
+}
+
+/// The same, given the number of digits in the last integer. Outputs are mostly of a length, and then
+/// the processor need not wait for one to know where the next goes.
+#[inline(always)]
+pub fn write_like(room: &mut [u8], integer: i64, digits: &mut usize) -> usize {
+    let room = &mut room[..ROOM];
+    room[0] = b'~';
+    let (mut start, number) = (0, integer.unsigned_abs());
+    if integer < 0 {
+        std::hint::cold_path();
+        start = 1;
+    }
+    if !matches!(POWERS.get(digits.wrapping_sub(1)..=*digits), Some(&[low, high]) if (low..high).contains(&number))
+    {
+        *digits = number.checked_ilog10().unwrap_or(0) as usize + 1;
+    }
+    let length = *digits;
+    let (high, skipped) = (number / EIGHT_DIGITS, length.wrapping_neg() % 8);
+    let mut put = |at: usize, part: u64, skipped: usize| {
+        room[at..at + 8].copy_from_slice(&(spread(part) >> (8 * skipped)).to_le_bytes())
+    };
+    let end = start + length;
+    match length {
+        0..=8 => put(start, number, skipped),
+        9..=16 => put(start, high, skipped),
+        _ => {
+            put(start, high / EIGHT_DIGITS, skipped);
+            put(end - 16, high % EIGHT_DIGITS, 0);
+        }
+    }
+    if length > 8 {
+        put(end - 8, number % EIGHT_DIGITS, 0);
+    }
+    room[end] = b'\n';
+    end
+}
+
+/// The number that the leading digits of eight bytes make, and how many they are.
+#[inline]
+pub fn read(bytes: [u8; 8]) -> (u64, usize) {
+    let values = u64::from_le_bytes(bytes) ^ ZEROS;
+    // A carry out of one byte can spoil only those after the first that is no digit.
+    let count = ((values.wrapping_add(0x76 * EACH_BYTE) | values) & (0x80 * EACH_BYTE))
+        .trailing_zeros()
+        / 8;
+    let ones = values.unbounded_shl(64 - 8 * count);
+    let twos = (ones.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
+    let fours = (twos.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
+    (fours.wrapping_mul(10_000 << 32 | 1) >> 32, count as usize)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn digits_are_those_of_the_standard_library() {
+        let near_powers =
+            (0..19).flat_map(|power| (-2..=2).map(move |offset| 10i64.pow(power) + offset));
+        let scattered = (1..200_000i64).map(|n| n.wrapping_mul(0x1E37_79B9_7F4A_7C15) >> (n % 64));
+        for integer in near_powers.chain(scattered).chain(0..10_000).chain([i64::MIN, i64::MAX]) {
+            let (mut room, text) = ([0; super::ROOM], integer.to_string().replace('-', "~"));
+            let length = super::write(&mut room, integer);
+            assert_eq!(room[..=length], *format!("{text}\n").as_bytes());
+            let digits = if integer < 0 { "" } else { &text[..text.len().min(8)] };
+            assert_eq!(
+                super::read(*room.first_chunk().unwrap()),
+                (digits.parse().unwrap_or(0), digits.len())
+            );
+        }
+        for other in (0..=u8::MAX).filter(|byte| !byte.is_ascii_digit()) {
+            assert_eq!(super::read([b'4', b'2', other, b'1', 255, b'1', 0, b'1']), (42, 2));
+        }
+    }
+}

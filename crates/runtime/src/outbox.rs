@@ -1,0 +1,195 @@
+//! Output that one thread stores without taking a lock, and that any thread may let out.
+//!
+//! After the stored text comes the *lane*: small integers that native code has put there itself, one word
+//! each, from the start. A word that is no small integer ends it, so it needs no count.
+
+use std::cell::{Cell, UnsafeCell};
+use std::io::{self, Write};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicU64, AtomicUsize, fence};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::{Value, digits};
+
+pub const CAPACITY: usize = 64 << 10;
+pub(crate) const LANE: usize = 256;
+const VACANT: u64 = Value::EMPTY.bits();
+
+pub struct Outbox {
+    bytes: UnsafeCell<[u8; CAPACITY]>,
+    /// How many bytes have been stored. Only the [`Writer`] changes it, and lowers it only under the lock.
+    stored: AtomicUsize,
+    lane: [AtomicU64; LANE],
+    sent: Mutex<Sent>,
+}
+
+/// How much has been let out.
+#[derive(Default)]
+struct Sent {
+    bytes: usize,
+    integers: usize,
+}
+
+// SAFETY: the one writer touches only bytes from `stored` on, and the others read only those before it,
+// under the lock.
+unsafe impl Sync for Outbox {}
+
+/// The only one of its outbox. Threads cannot share it.
+pub struct Writer {
+    outbox: Arc<Outbox>,
+    /// For [`digits::write_like`].
+    last_length: Cell<usize>,
+}
+
+impl Outbox {
+    /// Lets out what has been stored.
+    pub fn send(&self, out: &mut impl Write) -> io::Result<()> {
+        self.send_locked(out, &mut self.lock())
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Sent> {
+        self.sent.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn send_locked(&self, out: &mut impl Write, sent: &mut Sent) -> io::Result<()> {
+        // The lane is read first, so that the text before its integers is all there.
+        let mut lines = [0; LANE * digits::ROOM];
+        let (length, count) = self.spell(sent.integers, &mut lines);
+        fence(Acquire);
+        let stored = self.stored.load(Acquire);
+        // SAFETY: these bytes are stored, and stay as they are while the lock is held.
+        out.write_all(unsafe {
+            std::slice::from_raw_parts(
+                self.bytes.get().cast::<u8>().add(sent.bytes),
+                stored - sent.bytes,
+            )
+        })?;
+        sent.bytes = stored;
+        out.write_all(&lines[..length])?;
+        sent.integers = count;
+        out.flush()
+    }
+
+    /// Writes the lane's integers from `count` on, a line each. Returns their length, and where they end.
+    fn spell(&self, mut count: usize, lines: &mut [u8]) -> (usize, usize) {
+        let (mut length, mut last_length) = (0, 0);
+        while let Some(integer) =
+            self.lane.get(count).and_then(|word| Value::from_bits(word.load(Relaxed)).as_small())
+        {
+            length += digits::write_like(&mut lines[length..], integer, &mut last_length) + 1;
+            count += 1;
+        }
+        (length, count)
+    }
+}
+
+impl Writer {
+    pub fn new() -> (Writer, Arc<Outbox>) {
+        let lane = [const { AtomicU64::new(VACANT) }; LANE];
+        let outbox = Arc::new(Outbox {
+            bytes: UnsafeCell::new([0; CAPACITY]),
+            stored: AtomicUsize::new(0),
+            lane,
+            sent: Mutex::default(),
+        });
+        (Writer { outbox: Arc::clone(&outbox), last_length: Cell::new(0) }, outbox)
+    }
+
+    /// Returns false, and does nothing, if there is no room. The lane must be empty.
+    #[inline]
+    pub fn store_text(&self, text: &str) -> bool {
+        self.store(text.len(), |room| {
+            match *text.as_bytes() {
+                [only] => room[0] = only,
+                _ => room.copy_from_slice(text.as_bytes()),
+            }
+            text.len()
+        })
+    }
+
+    /// The same, for an integer with `~` as its sign, and a line feed if it `ends_line`.
+    #[inline]
+    pub(crate) fn store_integer(&self, integer: i64, ends_line: bool) -> bool {
+        let mut digits = self.last_length.get();
+        let is_stored = self.store(digits::ROOM, |room| {
+            digits::write_like(room, integer, &mut digits) + usize::from(ends_line)
+        });
+        self.last_length.set(digits);
+        is_stored
+    }
+
+    /// `fill` is given so many free bytes, and returns how many it has used.
+    #[inline]
+    fn store(&self, room: usize, fill: impl FnOnce(&mut [u8]) -> usize) -> bool {
+        let start = self.outbox.stored.load(Relaxed);
+        if room > CAPACITY - start {
+            return false;
+        }
+        // SAFETY: these bytes are in the buffer, and no one reads them before the count is raised.
+        let length = fill(unsafe {
+            std::slice::from_raw_parts_mut(self.outbox.bytes.get().cast::<u8>().add(start), room)
+        });
+        self.outbox.stored.store(start + length.min(room), Release);
+        // Whoever sees an integer that goes into the lane later sees this count too.
+        fence(Release);
+        true
+    }
+
+    /// Its address.
+    pub(crate) fn lane(&self) -> u64 {
+        self.outbox.lane.as_ptr() as u64
+    }
+
+    /// Moves the lane's integers to the text, and returns how many it had. `None` means that there is no room.
+    #[inline]
+    pub(crate) fn clear_lane(&self) -> Option<usize> {
+        if self.outbox.lane[0].load(Relaxed) == VACANT {
+            return Some(0);
+        }
+        let (mut sent, mut count) = (self.outbox.lock(), None);
+        self.store(LANE * digits::ROOM, |room| {
+            let (length, end) = self.outbox.spell(std::mem::take(&mut sent.integers), room);
+            self.outbox.lane[..*count.insert(end)]
+                .iter()
+                .for_each(|word| word.store(VACANT, Relaxed));
+            length
+        });
+        count
+    }
+
+    /// Lets out what has been stored, and makes all the bytes free. The lane stays as it is.
+    pub fn empty(&self, out: &mut impl Write) -> io::Result<()> {
+        let mut sent = self.outbox.lock();
+        self.outbox.send_locked(out, &mut sent)?;
+        sent.bytes = 0;
+        self.outbox.stored.store(0, Release);
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_and_integers_come_out_in_order() {
+        let ((writer, outbox), mut sent, mut expected) = (Writer::new(), Vec::new(), String::new());
+        for round in 0..3000 {
+            for (word, integer) in outbox.lane.iter().zip(0..round % (LANE as i64 + 1)) {
+                word.store(Value::small(integer - 3).unwrap().bits(), Relaxed);
+                expected += &format!("{}\n", integer - 3).replace('-', "~");
+                assert!((round + integer) % 701 > 0 || outbox.send(&mut sent).is_ok());
+            }
+            let count = writer
+                .clear_lane()
+                .or_else(|| writer.empty(&mut sent).ok().and(writer.clear_lane()));
+            assert_eq!(count, Some(round as usize % (LANE + 1)));
+            assert!(
+                writer.store_text("é") || writer.empty(&mut sent).is_ok() && writer.store_text("é")
+            );
+            expected +=
+                if writer.store_integer(i64::MIN, false) { "é~9223372036854775808" } else { "é" };
+        }
+        assert!(writer.empty(&mut sent).is_ok() && sent == expected.as_bytes());
+    }
+}
