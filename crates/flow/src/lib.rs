@@ -87,9 +87,9 @@ fn gather(module: &mut Module) -> CallGraph {
 /// Does for a module's functions what [`optimise`] will not, once a lazy program has been added to it.
 pub fn prepare(module: &mut Module) {
     gather(module);
-    for function in &mut module.functions {
+    for (id, function) in module.functions.iter_mut_enumerated() {
         ssa::restore(function);
-        function.is_hot = true;
+        function.is_hot = id != module.entry;
     }
 }
 

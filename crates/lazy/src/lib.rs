@@ -38,7 +38,8 @@ impl Effort {
     fn for_program(program: &Program) -> Effort {
         const LARGE: usize = 25_000;
         const HUGE: usize = 100_000;
-        match program.body.size(HUGE) {
+        // What is attempted is compiled three times.
+        match program.body.size(HUGE) * if program.is_eager { 3 } else { 1 } {
             size if size > HUGE => Effort::Least,
             size if size > LARGE => Effort::Reduced,
             _ => Effort::Full,

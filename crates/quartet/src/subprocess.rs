@@ -5,9 +5,11 @@
 
 use std::io::{self, Cursor, Read, Write};
 use std::process::{self, ChildStdin, Stdio};
+use std::rc::Rc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{Receiver, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use quartet_runtime::streams::Command;
 
@@ -49,12 +51,15 @@ pub fn start(command: &str) -> io::Result<Command> {
         _ = child.wait();
         drop(own_input);
     })?;
+    let is_ready = move |grace: Duration| {
+        let start = Instant::now();
+        while seen.load(Ordering::SeqCst) == 0 && start.elapsed() < grace {
+            std::thread::sleep(Duration::from_micros(200));
+        }
+        seen.load(Ordering::SeqCst) > 0
+    };
     let output = Output { pieces, piece: Cursor::default(), unread };
-    Ok(Command {
-        input: Box::new(input),
-        output: Box::new(output),
-        is_ready: Box::new(move || seen.load(Ordering::SeqCst) > 0),
-    })
+    Ok(Command { input: Box::new(input), output: Box::new(output), is_ready: Rc::new(is_ready) })
 }
 
 impl Write for Input {

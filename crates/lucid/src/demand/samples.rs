@@ -7,10 +7,11 @@ use quartet_flow::Arith;
 use quartet_lazy::{Atom, Body, Prim, Stmt, Var};
 use quartet_runtime::Value;
 use quartet_runtime::streams::Primitive;
+use quartet_source::nesting::deeper;
 
 use super::code::{Code, HEAD, TAIL, ZERO, after, function, number, value};
 use super::streams::{Form, Writer};
-use crate::net::{Id, Kind, Operator};
+use crate::net::{Id, Kind, Operator, Scope};
 
 /// One cell in so many of a list is in its tree.
 const STRIDE: i64 = 16;
@@ -22,8 +23,7 @@ impl Writer<'_> {
         let element = self.sample(
             self.net[id].operands[0],
             Atom::Var(var),
-            self.facts.is_quiescent[id]
-                && self.net[self.net[id].operands[0]].scope == self.net[id].scope,
+            self.facts.is_quiescent[id].then_some(self.net[id].scope),
         );
         self.code.place = place;
         let checked = self.code.then(time, |code, time| code.data(Primitive::Time, &[time]));
@@ -33,13 +33,16 @@ impl Writer<'_> {
         )
     }
 
-    /// The element at a time that is an integer. If that is the only one to be asked for, a list is just
-    /// walked.
-    pub fn sample(&mut self, id: Id, time: Atom, is_only: bool) -> Body {
+    /// The element at a time that is an integer. If it is asked for only once in a scope, the lists of that
+    /// scope are just walked.
+    pub fn sample(&mut self, id: Id, time: Atom, once_in: Option<Scope>) -> Body {
+        let is_only = once_in == Some(self.net[id].scope);
         if self.facts.is_quiescent[id] {
             return value(self.first(id));
         } else if self.net[id].is(Operator::Index) {
             return value(time);
+        } else if is_only && self.layout.is_direct[id] && self.facts.users[id].len() == 1 {
+            return deeper(|| self.direct(id, time, once_in));
         } else if is_only && !self.layout.is_direct[id] {
             let list = self.list(id);
             return self
@@ -59,7 +62,7 @@ impl Writer<'_> {
         if !self.layout.is_direct[id] {
             return function(&[time], self.in_list(id, Atom::Var(time)));
         }
-        let direct = function(&[time], self.direct(id, Atom::Var(time)));
+        let direct = function(&[time], self.direct(id, Atom::Var(time), None));
         if self.layout.is_light[id]
             || self.net[id].name.is_none() && self.facts.users[id].len() == 1
         {
@@ -76,11 +79,11 @@ impl Writer<'_> {
         self.bindings[self.net[id].scope].push((tree, grown));
     }
 
-    fn direct(&mut self, id: Id, time: Atom) -> Body {
+    fn direct(&mut self, id: Id, time: Atom, once_in: Option<Scope>) -> Body {
         let (kind, operands) = (&self.net[id].kind, &self.net[id].operands);
         let mut shifted = |operand: Id, arith: Arith| {
             let other = self.code.var();
-            let element = self.sample(operand, Atom::Var(other), false);
+            let element = self.sample(operand, Atom::Var(other), once_in);
             after([Stmt::Eval(other, self.code.count(time, arith, 1))], element)
         };
         match kind {
@@ -90,12 +93,12 @@ impl Writer<'_> {
                 self.code.if_is(time, Value::ZERO, value(first), rest)
             }
             Kind::Operator(Operator::Attime) => {
-                let wanted = self.sample(operands[1], time, false);
+                let wanted = self.sample(operands[1], time, once_in);
                 self.attime(id, wanted)
             }
             _ => {
                 let operands =
-                    operands.iter().map(|&operand| self.sample(operand, time, false)).collect();
+                    operands.iter().map(|&operand| self.sample(operand, time, once_in)).collect();
                 self.in_step(id, operands, time)
             }
         }

@@ -23,6 +23,13 @@ pub enum Form {
     Sampler,
 }
 
+impl Form {
+    /// That in which a parameter is given its argument.
+    fn given(facts: &Facts, parameter: Id) -> Form {
+        if facts.is_quiescent[parameter] { Form::First } else { Form::List }
+    }
+}
+
 /// The function that starts a scope.
 struct Entry {
     function: Var,
@@ -162,13 +169,13 @@ impl<'a> Writer<'a> {
         if let Some(entry) = self.entries.get(&scope) {
             return entry.function;
         }
-        let (data, form) = (
-            &self.net.scopes[scope],
-            if self.takes_lists(scope) { Form::List } else { Form::First },
-        );
+        let (data, facts) = (&self.net.scopes[scope], self.facts);
         let mut params: Vec<Var> = data.parameters.iter().map(|&id| self.var_for(id)).collect();
         self.atoms.extend(
-            data.parameters.iter().zip(&params).map(|(&id, &var)| ((id, form), Atom::Var(var))),
+            data.parameters
+                .iter()
+                .zip(&params)
+                .map(|(&id, &var)| ((id, Form::given(facts, id)), Atom::Var(var))),
         );
         if params.is_empty() || self.takes_time(scope) {
             params.push(self.code.strict("time"));
@@ -184,7 +191,7 @@ impl<'a> Writer<'a> {
         let (id, time) =
             (self.net.scopes[scope].result, self.entries[&scope].params.last().copied());
         let result = match time.filter(|_| self.takes_time(scope)) {
-            Some(time) => self.sample(id, Atom::Var(time), self.net[id].scope == scope),
+            Some(time) => self.sample(id, Atom::Var(time), Some(scope)),
             None if self.takes_lists(scope) => value(self.list(id)),
             None => value(self.first(id)),
         };
@@ -231,11 +238,14 @@ impl<'a> Writer<'a> {
             }
             (&Kind::Input(input), _) => self.code.call(self.library.read, &[number(input as i64)]),
             (&Kind::Call(function), _) if self.takes_lists(function) => {
-                let (function, lists) = (
-                    self.entry(function),
-                    operands.iter().map(|&operand| self.list(operand)).collect::<Vec<_>>(),
-                );
-                self.code.call(function, &lists)
+                let given = self.net.scopes[function].parameters.iter().zip(operands);
+                let arguments: Vec<Atom> = given
+                    .map(|(&parameter, &argument)| {
+                        self.atom(argument, Form::given(self.facts, parameter))
+                    })
+                    .collect();
+                let function = self.entry(function);
+                self.code.call(function, &arguments)
             }
             (Kind::Operator(Operator::Next), &[operand]) => {
                 let list = self.list(operand);

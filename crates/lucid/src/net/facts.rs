@@ -7,7 +7,8 @@
 //! fac(n) = if n < 2 then 1 else n * fac(n - 1) fi;
 //! ```
 //!
-//! It then works on single values like any operator, and its parameters count as quiescent.
+//! It then works on single values like any operator, and its parameters count as quiescent. So does
+//! a parameter of any other function, if all its arguments are.
 
 use index_vec::{IndexVec, index_vec};
 use quartet_lazy::data::Likely;
@@ -17,7 +18,7 @@ use super::{Dialect, Id, Kind, Net, Operator, Scope};
 use crate::program::Type;
 
 /// If the search for pointwise functions has not settled by then, none is taken to be.
-const MOST_ROUNDS: usize = 16;
+const MOST_ROUNDS: usize = 32;
 
 /// When a stream can hold `eod`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,14 +44,15 @@ pub struct Facts {
 }
 
 impl Facts {
-    /// This may add to the net: see [`recurrences`](super::recurrences).
+    /// For pLucid, this first improves the net.
     pub fn new(net: &mut Net) -> Facts {
-        let facts = Facts::of(net);
-        if net.dialect == Dialect::PLucid && super::recurrences::keep_up(net, &facts) {
-            Facts::of(net)
-        } else {
-            facts
-        }
+        let passes = [super::thaw::run, super::recurrences::keep_up]
+            .into_iter()
+            .take(if net.dialect == Dialect::PLucid { 2 } else { 0 });
+        passes.fold(
+            Facts::of(net),
+            |facts, pass| if pass(net, &facts) { Facts::of(net) } else { facts },
+        )
     }
 
     fn of(net: &Net) -> Facts {
@@ -184,30 +186,46 @@ impl Facts {
         }
     }
 
-    /// Takes all functions to be pointwise, and drops those that are shown not to be.
+    /// Takes all functions to be pointwise and all parameters to be quiescent, and drops what is shown not to be.
     fn find_pointwise(&mut self, net: &Net) {
+        let mut varies = index_vec![false; net.nodes.len()];
         for round in 1.. {
-            self.find_quiescent(net);
+            self.find_quiescent(net, &varies);
             let refuted = self.refuted(net);
-            if refuted.is_empty() {
+            let calls = self.live.iter().filter_map(|&id| match net[id].kind {
+                Kind::Call(function) if !self.is_pointwise[function] => {
+                    Some(net.scopes[function].parameters.iter().zip(&net[id].operands))
+                }
+                _ => None,
+            });
+            let varying: Vec<Id> = calls
+                .flatten()
+                .filter(|&(&parameter, &argument)| {
+                    !varies[parameter] && !self.is_quiescent[argument]
+                })
+                .map(|(&parameter, _)| parameter)
+                .collect();
+            if refuted.is_empty() && varying.is_empty() {
                 return;
             } else if round == MOST_ROUNDS {
                 self.is_pointwise.iter_mut().for_each(|is| *is = false);
+                varies.iter_mut().for_each(|varies| *varies = true);
             }
             refuted.into_iter().for_each(|function| self.is_pointwise[function] = false);
+            varying.into_iter().for_each(|parameter| varies[parameter] = true);
         }
     }
 
     /// The least set that the rules give.
-    fn find_quiescent(&mut self, net: &Net) {
+    fn find_quiescent(&mut self, net: &Net, varies: &IndexVec<Id, bool>) {
         let conditions = |id: Id| -> Option<Vec<Id>> {
             match net[id].kind {
                 Kind::Constant(_) | Kind::Operator(Operator::First | Operator::Asa) => {
                     Some(Vec::new())
                 }
-                Kind::Parameter => (!net.scopes[net[id].scope].is_function
-                    || self.is_pointwise[net[id].scope])
-                    .then(Vec::new),
+                Kind::Parameter => {
+                    (!net.scopes[net[id].scope].is_function || !varies[id]).then(Vec::new)
+                }
                 Kind::Operator(Operator::Attime) => Some(vec![net[id].operands[1]]),
                 Kind::Clause(_) => Some(net.uses(id).collect()),
                 ref kind => (self.is_in_step(kind) || net[id].is(Operator::Next))

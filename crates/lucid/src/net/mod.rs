@@ -17,6 +17,7 @@ mod from_1976;
 mod print;
 mod recurrences;
 mod sorts;
+mod thaw;
 pub mod to_loops;
 
 pub use facts::{Ending, Facts};

@@ -35,7 +35,14 @@ impl Net {
                 .join(", ")
         };
         let mut text = String::new();
-        for (scope, data) in self.scopes.iter_enumerated() {
+        let mut is_started = index_vec::index_vec![false; self.scopes.len()];
+        facts
+            .live
+            .iter()
+            .filter_map(|&id| self[id].inner())
+            .chain([Net::PROGRAM])
+            .for_each(|scope| is_started[scope] = true);
+        for (scope, data) in self.scopes.iter_enumerated().filter(|&(scope, _)| is_started[scope]) {
             let kind = match (data.is_function, facts.is_pointwise[scope]) {
                 _ if scope == Net::PROGRAM => "program",
                 (true, true) => "pointwise function",

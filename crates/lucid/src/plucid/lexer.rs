@@ -250,12 +250,12 @@ fn other_spelling(rest: &str, at: usize) -> Option<Diagnostic> {
 fn foreign(text: &str, at: usize) -> Diagnostic {
     const SPELLINGS: [(char, &str); 8] = [
         ('%', "mod"),
-        ('~', "-"),
+        ('∼', "~"),
         ('≠', "ne"),
         ('∧', "and"),
         ('∨', "or"),
         ('¬', "not"),
-        ('‘', "`"),
+        ('˜', "~"),
         ('÷', "div"),
     ];
     let character = text[at..].chars().next().unwrap_or(' ');
@@ -266,7 +266,8 @@ fn foreign(text: &str, at: usize) -> Diagnostic {
     );
     match character {
         '.' => error.help("write a digit before the point of a number: `0.25`"),
-        '\'' => error.help("start a string with a backquote: `like this'"),
+        '~' => error.help("write `~` directly before a number's digits, or else `-`"),
+        '\'' | '‘' => error.help("start a string with a backquote: `like this'"),
         '_' => error.help("start a name with a letter"),
         _ => error,
     }

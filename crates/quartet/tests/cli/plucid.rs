@@ -23,6 +23,7 @@ fn each_line_of_a_slow_pipe_is_answered_at_once() {
     let programs = [
         "s where s = x fby s + next x; end",
         "s upon true where s = y fby s + next y; y = x whenever x > 0; end",
+        "filter(`cat', s, `p') where s = x fby s + next x; end",
     ];
     for (source, engine) in
         programs.into_iter().flat_map(|source| ENGINES.map(|engine| (source, engine)))
@@ -37,6 +38,7 @@ fn each_line_of_a_slow_pipe_is_answered_at_once() {
             engine,
             "--timeout",
             "60",
+            "--allow-exec",
         ])
         .spawn()
         .unwrap();
@@ -124,7 +126,9 @@ fn history_that_nothing_can_reach_is_forgotten() {
                 .into(),
             "1999998\n".into(),
         ),
-        ("(x attime 999999) fby eod".into(), "1000000\n".into()),
+        ("(z asa index eq 999996) fby eod where z = f(x, 3); f(s, n) = if n eq 0 then s else f(next s, n - 1) fi; end".into(), "1000000\n".into()),
+("z whenever z > 999999 where z = X + s - index where X is current x; s = 0 fby s + 1; end; end".into(), "1000000\n".into()),
+("(1 + x attime 999998) fby eod".into(), "1000000\n".into()),
     ];
     for (source, expected) in filters {
         let ran = plucid(&source, &["--max-memory", "4M"], input.as_bytes());

@@ -1,6 +1,6 @@
 //! The routines of stream filters. They are unsafe for the reason that [`crate::calls`] gives.
 
-use super::heap::{are_equal, export, outline, split};
+use super::heap::{are_equal, export, outline, split, text};
 use super::layout::{self, EOD, FALSE, TRUE};
 use super::window::Window;
 use super::{Data, Ports, Primitive};
@@ -18,8 +18,7 @@ fn ports<'m, 'a>(machine: &'m mut Machine<'a>) -> (&'m mut Ports<'a>, &'m mut dy
 unsafe fn in_heap(
     machine: &mut Machine,
     primitive: Primitive,
-    a: Value,
-    b: Value,
+    [a, b, c]: [Value; 3],
 ) -> Result<Option<Value>, Stop> {
     let is_list = |value: Value| value == Value::EMPTY || split(value).is_some();
     let is_ordinary = |value: Value| value != EOD && layout::error_place(value).is_none();
@@ -37,6 +36,11 @@ unsafe fn in_heap(
         (Primitive::Length, Some(_)) => Value::small(unsafe { objects::items(a) }.count() as i64),
         (Primitive::Hd, Some([part, _])) | (Primitive::Tl, Some([_, part])) => Some(part),
         (Primitive::IsNull, Some(_)) => Some(FALSE),
+        (Primitive::Length, _) => text(a).and_then(|text| Value::small(text.length() as i64)),
+        (Primitive::Substr, _) => text(a)
+            .and_then(|text| text.part(b, c))
+            .map(|part| machine.imported(&part))
+            .transpose()?,
         (Primitive::Join, _) => machine.joined([a, b])?,
         _ => None,
     })
@@ -53,7 +57,7 @@ pub(crate) unsafe fn primitive(
     let primitive = Primitive::ALL[primitive as usize];
     // SAFETY: the operands are live, and are not used again if anything is allocated.
     unsafe {
-        if let Some(result) = in_heap(machine, primitive, a, b)? {
+        if let Some(result) = in_heap(machine, primitive, [a, b, c])? {
             return Ok(result.bits());
         }
         if let Some(arith) = primitive.arith().filter(|arith| {

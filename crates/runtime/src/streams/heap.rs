@@ -5,14 +5,49 @@ use super::{Data, List};
 use crate::layout::{Class, Header, Kind, Value};
 use crate::{Machine, Stop, objects};
 
-/// The text of an object of bytes, and whether it is a word. It is borrowed
-/// until the next allocation.
-pub(super) fn text<'a>(value: Value) -> Option<(&'a str, bool)> {
+/// An object of bytes. It is borrowed until the next allocation.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Text<'a> {
+    text: &'a str,
+    is_word: bool,
+    is_ascii: bool,
+}
+
+pub(super) fn text<'a>(value: Value) -> Option<Text<'a>> {
     // SAFETY: the value is live, and an object of bytes holds so much UTF-8.
     unsafe {
-        let info = objects::header(value).filter(|header| header.is(Kind::Bytes))?.info() as usize;
-        let bytes = std::slice::from_raw_parts(value.object().add(1).cast(), info / 2);
-        Some((str::from_utf8_unchecked(bytes), info % 2 == 1))
+        let info = objects::header(value).filter(|header| header.is(Kind::Bytes))?.info();
+        let bytes = std::slice::from_raw_parts(
+            value.object().add(1).cast(),
+            (info >> layout::LENGTH_SHIFT) as usize,
+        );
+        Some(Text {
+            text: str::from_utf8_unchecked(bytes),
+            is_word: info & layout::IS_WORD != 0,
+            is_ascii: info & layout::IS_ASCII != 0,
+        })
+    }
+}
+
+impl Text<'_> {
+    pub fn length(self) -> usize {
+        if self.is_ascii { self.text.len() } else { self.text.chars().count() }
+    }
+
+    /// `substr`, if this is a string and the positions are small integers that name a part of it.
+    pub fn part(self, from: Value, to: Value) -> Option<Data> {
+        let [from, to] = [from, to].map(|position| usize::try_from(position.as_small()?).ok());
+        let offset = |count: usize| {
+            if self.is_ascii {
+                Some(count)
+            } else {
+                self.text.char_indices().map(|(at, _)| at).chain([self.text.len()]).nth(count)
+            }
+        };
+        self.text
+            .get(offset(from?.checked_sub(1)?)?..offset(to?)?)
+            .filter(|_| !self.is_word)
+            .map(|part| Data::Text(part.into()))
     }
 }
 
@@ -29,8 +64,8 @@ pub(super) fn outline(value: Value) -> Data {
         match (value, text(value), layout::error_place(value)) {
             (FALSE | TRUE, ..) => Data::truth(value == TRUE),
             (EOD, ..) => Data::Eod,
-            (_, Some((word, true)), _) => Data::Word(word.into()),
-            (_, Some((text, false)), _) => Data::Text(text.into()),
+            (_, Some(Text { text, is_word: true, .. }), _) => Data::Word(text.into()),
+            (_, Some(Text { text, .. }), _) => Data::Text(text.into()),
             (.., Some(place)) => Data::Error(place),
             _ if let Some(only) = layout::as_character(value) => {
                 Data::Text((&*only.encode_utf8(&mut [0; 4])).into())
@@ -49,7 +84,7 @@ pub(super) fn export(mut value: Value, max_memory: usize) -> Result<Data, Stop> 
     // For each list that is open, its items so far and the rest of it.
     let (mut open, mut room): (Vec<(Vec<Data>, Value)>, _) = (Vec::new(), max_memory);
     loop {
-        let size = 2 * size_of::<Data>() + text(value).map_or(0, |(text, _)| text.len());
+        let size = 2 * size_of::<Data>() + text(value).map_or(0, |own| own.text.len());
         room = room.checked_sub(size).ok_or(Stop::OutOfMemory)?;
         if let Some([head, tail]) = split(value) {
             open.push((Vec::new(), tail));
@@ -133,7 +168,7 @@ impl Machine<'_> {
             (Data::Integer(integer), _) => return self.integer(integer),
             (Data::Real(real), _) => (Header::FLOAT, &real.to_ne_bytes()[..]),
             (Data::Word(text) | Data::Text(text), _) => {
-                (layout::bytes(text.len(), matches!(data, Data::Word(_))), text.as_bytes())
+                (layout::bytes(text, matches!(data, Data::Word(_))), text.as_bytes())
             }
             _ => return Ok(Value::EMPTY),
         };
@@ -148,16 +183,18 @@ impl Machine<'_> {
         let [a, b] = [(strings[0], a_room), (strings[1], b_room)].map(|(value, room)| {
             match layout::as_character(value) {
                 Some(only) => Some(&*only.encode_utf8(room)),
-                None => text(value).filter(|(_, is_word)| !is_word).map(|(text, _)| text),
+                None => text(value).filter(|own| !own.is_word).map(|own| own.text),
             }
         });
         match a.zip(b).filter(|(a, b)| a.len() + b.len() <= LONGEST) {
             None => Ok(None),
             Some(("", _)) => Ok(Some(strings[1])),
             Some((_, "")) => Ok(Some(strings[0])),
-            Some((a, b)) => self
-                .bytes_object(layout::bytes(a.len() + b.len(), false), [a, b].concat().as_bytes())
-                .map(Some),
+            Some((a, b)) => {
+                let mut both = String::with_capacity(a.len() + b.len());
+                both.extend([a, b]);
+                self.bytes_object(layout::bytes(&both, false), both.as_bytes()).map(Some)
+            }
         }
     }
 

@@ -41,11 +41,16 @@ pub fn as_character(value: Value) -> Option<char> {
         .filter(|_| u64::from(value.bits() as u8) == CHARACTER_TAG)
 }
 
-/// The info of the header is twice the length, plus 1 for a word.
-pub(super) fn bytes(length: usize, is_word: bool) -> Header {
+/// Flags in the info of an object of bytes, above which is its length.
+pub(super) const IS_WORD: u32 = 1;
+pub(super) const IS_ASCII: u32 = 2;
+pub(super) const LENGTH_SHIFT: u32 = 2;
+
+pub(super) fn bytes(text: &str, is_word: bool) -> Header {
+    let flags = if is_word { IS_WORD } else { 0 } | if text.is_ascii() { IS_ASCII } else { 0 };
     Header::new(
         Kind::Bytes,
-        length.div_ceil(WORD).max(1),
-        (2 * length + usize::from(is_word)) as u32,
+        text.len().div_ceil(WORD).max(1),
+        (text.len() as u32) << LENGTH_SHIFT | flags,
     )
 }

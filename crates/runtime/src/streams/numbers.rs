@@ -1,6 +1,7 @@
 //! Arithmetic on integers and reals, which mix freely.
 
 use std::cmp::Ordering;
+use std::f64::consts::{LN_2, LOG10_2};
 
 use dashu_int::ops::{BitTest, DivRem, UnsignedAbs};
 use dashu_int::{IBig, Sign};
@@ -73,6 +74,58 @@ fn power(base: &IBig, exponent: &IBig, max_memory: usize) -> Result<IBig, Stop> 
         .ok_or(Stop::OutOfMemory)
 }
 
+/// A number as a numerator and a denominator.
+fn ratio(number: &Data) -> Option<(IBig, IBig)> {
+    let Data::Real(real) = number else { return Some((whole(number)?, IBig::ONE)) };
+    let (mut scaled, mut shift) = (*real, 0);
+    while scaled.fract() != 0.0 {
+        (scaled, shift) = (2.0 * scaled, shift + 1);
+    }
+    Some((float::truncate(scaled)?, IBig::ONE << shift))
+}
+
+/// Arithmetic with a real, where to round an operand or a quotient first would lose whole digits.
+fn exactly(primitive: Primitive, a: &Data, b: &Data, place: u64) -> Option<Data> {
+    const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+    let (x, y) = (real(a).abs(), real(b).abs());
+    let is_lossy = match primitive {
+        Primitive::Power => false,
+        Primitive::Divide => {
+            (if matches!(a, Data::Integer(_)) { x } else { y }) >= EXACT
+                && matches!((a, b), (Data::Integer(_), _) | (_, Data::Integer(_)))
+        }
+        Primitive::Div | Primitive::Mod => x.max(y).max(x / y) >= EXACT,
+        _ => x.max(y).is_infinite(),
+    };
+    let ((a, a_under), (b, b_under)) = (ratio(Some(a).filter(|_| is_lossy)?)?, ratio(b)?);
+    let (a, b, under) = (a * &b_under, b * &a_under, a_under * b_under);
+    let (over, under) = match primitive {
+        Primitive::Div => return Some(Data::Integer(a / b)),
+        Primitive::Divide => (a, b),
+        Primitive::Mod => (a % b, under),
+        Primitive::Add => (a + b, under),
+        Primitive::Sub => (a - b, under),
+        _ => (a * b, under.sqr().into()),
+    };
+    Some(Data::real(quotient(&over, &under), place))
+}
+
+/// `sqrt`, `log` or `log10`, also of an integer that is too large for a real.
+pub fn of_magnitude(primitive: Primitive, number: &Data) -> f64 {
+    let (part, halvings) = match number {
+        Data::Integer(integer) if real(number).is_infinite() => {
+            let halvings = (integer.unsigned_abs().bit_len() - 128) & !1;
+            (float::nearest(&(integer >> halvings)), halvings as f64)
+        }
+        _ => (real(number), 0.0),
+    };
+    match primitive {
+        Primitive::Sqrt => part.sqrt() * (halvings / 2.0).exp2(),
+        Primitive::Log => part.ln() + halvings * LN_2,
+        _ => part.log10() + halvings * LOG10_2,
+    }
+}
+
 /// A binary operator on two numbers.
 pub fn apply(
     primitive: Primitive,
@@ -93,6 +146,9 @@ pub fn apply(
             _ => {}
         }
     }
+    if let Some(exact) = exactly(primitive, a, b, place) {
+        return Ok(exact);
+    }
     let result = match primitive.arith() {
         Some(Arith::Add) => x + y,
         Some(Arith::Sub) => x - y,
@@ -102,6 +158,10 @@ pub fn apply(
         }
         Some(Arith::Rem | Arith::Mod) => x - y * (x / y).trunc(),
         None if primitive == Primitive::Divide => x / y,
+        // An odd exponent may be nearest to an even real.
+        None if matches!(b, Data::Integer(exponent) if exponent.bit(0)) => {
+            x.abs().powf(y).copysign(x)
+        }
         None => x.powf(y),
     };
     Ok(Data::real(result, place))

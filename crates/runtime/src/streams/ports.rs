@@ -2,12 +2,16 @@
 
 use std::io::{self, Read, Write};
 use std::rc::Rc;
+use std::time::Duration;
 
 use super::print::Line;
 use super::source::Source;
 use super::{Data, Primitive, layout};
 use crate::outbox::{LANE, Writer};
 use crate::{Fault, Host, Stop, Value};
+
+/// How long a command has to answer, before it is fed an element that may have to wait for input.
+const GRACE: Duration = Duration::from_millis(100);
 
 /// What only whoever runs the program can do.
 pub trait Outside {
@@ -24,8 +28,8 @@ pub trait Outside {
 pub struct Command {
     pub input: Box<dyn Write>,
     pub output: Box<dyn Read>,
-    /// Whether a read of the output would return at once.
-    pub is_ready: Box<dyn Fn() -> bool>,
+    /// Whether a read of the output would return at once. It waits for that up to so long.
+    pub is_ready: Rc<dyn Fn(Duration) -> bool>,
 }
 
 pub struct InputPort<'a> {
@@ -64,7 +68,7 @@ struct Reader {
 struct Feed {
     /// `None` once it is closed.
     input: Option<Box<dyn Write>>,
-    is_ready: Box<dyn Fn() -> bool>,
+    is_ready: Rc<dyn Fn(Duration) -> bool>,
     is_raw: bool,
     is_in_step: bool,
     sent: u64,
@@ -276,6 +280,13 @@ impl<'a> Ports<'a> {
 
     /// Whether the command is to be sent an element before its output is read.
     pub fn is_hungry(&mut self, reader: usize, host: &mut dyn Host) -> Result<bool, Stop> {
+        let mut grace = Duration::ZERO;
+        if self.readers.first().is_some_and(|first| first.feed.is_none())
+            && self.sources[0].1.has_run_dry()
+        {
+            host.flush()?;
+            grace = GRACE;
+        }
         while let Reader {
             feed: Some(Feed { input: Some(_), is_in_step, sent, is_ready, .. }),
             taken,
@@ -283,13 +294,17 @@ impl<'a> Ports<'a> {
             ..
         } = &self.readers[reader]
         {
-            let (in_step, is_ready) = (is_in_step.then_some(sent <= taken), is_ready());
-            match in_step {
-                Some(is_behind) => return Ok(is_behind),
-                None if self.is_at_hand(reader) => break,
-                None if is_ready => self.fill(reader, host)?,
-                None => return Ok(true),
+            if *is_in_step {
+                return Ok(sent <= taken);
             }
+            let is_ready = Rc::clone(is_ready);
+            if self.is_at_hand(reader) {
+                break;
+            } else if !is_ready(grace) {
+                self.sources[0].1.is_trickling &= grace.is_zero();
+                return Ok(true);
+            }
+            self.fill(reader, host)?;
         }
         Ok(false)
     }

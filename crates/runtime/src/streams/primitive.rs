@@ -165,12 +165,11 @@ impl Primitive {
             (Abs, Data::Integer(integer)) => Data::Integer(integer.abs()),
             (Minus, _) => function(|real| -real),
             (Abs, _) => function(f64::abs),
-            (Sqrt, _) => function(f64::sqrt),
+            (Sqrt | Log | Log10, _) => Data::real(numbers::of_magnitude(self, value), place),
             (Sin, _) => function(f64::sin),
             (Cos, _) => function(f64::cos),
             (Tan, _) => function(f64::tan),
-            (Log, _) => function(f64::ln),
-            (Log10, _) => function(f64::log10),
+
             (Not, _) => Data::truth(!value.as_truth()?),
             (Time, _) => {
                 Data::Integer(numbers::whole(value).filter(|time| time.signum() >= 0.into())?)

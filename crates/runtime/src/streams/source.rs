@@ -7,6 +7,9 @@ use super::{Data, layout};
 use crate::decoding::Characters;
 use crate::{Value, digits};
 
+/// A read that gives fewer bytes has likely taken all that there is for now.
+const TRICKLE: usize = 1024;
+
 pub struct Source<'a> {
     characters: Characters<'a>,
     /// Taken up to `at`.
@@ -15,6 +18,8 @@ pub struct Source<'a> {
     has_ended: bool,
     /// Whether each character is one value.
     is_by_character: bool,
+    /// Whether text is coming a little at a time, as far as can be told.
+    pub is_trickling: bool,
 }
 
 impl<'a> Source<'a> {
@@ -24,6 +29,7 @@ impl<'a> Source<'a> {
             text: String::new(),
             at: 0,
             has_ended: false,
+            is_trickling: true,
             is_by_character,
         }
     }
@@ -32,13 +38,22 @@ impl<'a> Source<'a> {
         self.text.len()
     }
 
+    /// Whether the next value is likely to keep its reader waiting.
+    pub fn has_run_dry(&self) -> bool {
+        let rest = &self.text[self.at..];
+        self.is_trickling
+            && if self.is_by_character { rest.is_empty() } else { rest.chars().all(scan::is_space) }
+    }
+
     /// Waits for more text.
     pub fn fill(&mut self) -> io::Result<()> {
         // What comes before a `-` decides what that is.
         let taken = self.text.floor_char_boundary(self.at.saturating_sub(1));
         self.text.drain(..taken);
         self.at -= taken;
+        let before = self.text.len();
         self.has_ended = !self.characters.read_into(&mut self.text)?;
+        self.is_trickling = !self.has_ended && self.text.len() - before < TRICKLE;
         Ok(())
     }
 
