@@ -5,6 +5,7 @@ pub mod cfg;
 pub mod components;
 pub(crate) mod counters;
 pub(crate) mod dominators;
+mod drift;
 pub(crate) mod expectations;
 pub(crate) mod interval;
 pub mod liveness;

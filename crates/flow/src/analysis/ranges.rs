@@ -18,10 +18,12 @@
 //! guesses just what the last one saw.
 
 use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
 
 use super::cfg::Cfg;
 use super::counters::Counters;
 use super::dominators::Dominators;
+use super::drift::{self, Drifts};
 use super::interval::Interval;
 use crate::{Block, Cond, Edge, Function, Inst, Op, Operand, Reg, Terminator, WordOp};
 
@@ -78,9 +80,45 @@ struct Shape<'a> {
     definitions: IndexVec<Reg, Option<&'a Inst>>,
 }
 
+impl Shape<'_> {
+    fn latches(&self, block: Block) -> impl Iterator<Item = Block> {
+        let sources = self.cfg.predecessors[block].iter().copied();
+        sources.filter(move |&source| {
+            self.dominators.position(source) >= self.dominators.position(block)
+        })
+    }
+
+    fn is_head(&self, block: Block) -> bool {
+        self.latches(block).next().is_some()
+    }
+
+    /// Rare paths come back to a loop through a block before its head, and the two count as one
+    /// loop. For that block: each parameter of the head, and which of the block's own it is given.
+    fn passed_on(&self, block: Block) -> impl Iterator<Item = (Reg, Option<usize>)> {
+        let (blocks, data) = (&self.function.blocks, &self.function.blocks[block]);
+        let is_way_back = |edge: &&Edge| {
+            self.is_head(block)
+                && self.latches(block).all(|latch| blocks[latch].cold)
+                && edge.target != block
+                && self.is_head(edge.target)
+                && self.cfg.predecessors[edge.target].len() == 1 + self.latches(edge.target).count()
+                && self.dominators.parent[edge.target] == block
+        };
+        let edge = if let [edge] = data.terminator.edges() { Some(edge) } else { None };
+        let bindings = edge
+            .filter(is_way_back)
+            .into_iter()
+            .flat_map(|edge| blocks[edge.target].params.iter().zip(&edge.args));
+        bindings.map(|(&inner, arg)| {
+            (inner, data.params.iter().position(|&own| arg.reg() == Some(own)))
+        })
+    }
+}
+
 /// What a pass needs before it can know it.
 struct Arrivals {
-    /// For each register, what backward edges give it. Then for each counter, its starts.
+    /// For each register, what backward edges give it. Then for each, how far they move it. Then
+    /// for each counter, its starts.
     intervals: Vec<Interval>,
     /// The blocks that a backward edge reaches.
     blocks: IndexVec<Block, bool>,
@@ -89,7 +127,7 @@ struct Arrivals {
 impl Arrivals {
     fn all(shape: &Shape, interval: Interval) -> Arrivals {
         Arrivals {
-            intervals: vec![interval; shape.function.types.len() + shape.counters.count()],
+            intervals: vec![interval; 2 * shape.function.types.len() + shape.counters.count()],
             blocks: shape.function.per_block(!interval.is_empty()),
         }
     }
@@ -123,6 +161,9 @@ struct Pass<'a> {
     known: IndexVec<Reg, Interval>,
     /// The earlier intervals of the words that tests have narrowed.
     undo: Vec<(Reg, Interval)>,
+    drifts: Drifts,
+    /// For a parameter that is [passed on](Shape::passed_on), what forward edges gave the first block.
+    starts: FxHashMap<Reg, Interval>,
     reached: IndexVec<Block, bool>,
     facts: IndexVec<Block, Option<BlockFacts>>,
 }
@@ -136,6 +177,8 @@ impl<'a> Pass<'a> {
             seen: Arrivals::all(shape, Interval::EMPTY),
             known: function.per_reg(Interval::EMPTY),
             undo: Vec::new(),
+            drifts: Drifts::new(function),
+            starts: FxHashMap::default(),
             reached: guess.blocks.clone(),
             facts: function.per_block(None),
         };
@@ -166,7 +209,7 @@ impl<'a> Pass<'a> {
         {
             self.assume(*test, yes.target == block, TEST_DEPTH);
         }
-        data.params.iter().for_each(|&param| self.known[param] = self.parameter(param));
+        self.parameters(block);
         let insts = data.insts.iter().map(|inst| self.inst(inst)).collect();
         let mut edges = [true; 2];
         for (index, edge) in data.terminator.edges().iter().enumerate() {
@@ -182,8 +225,42 @@ impl<'a> Pass<'a> {
         self.facts[block] = Some(BlockFacts { insts, edges });
     }
 
+    fn steps_index(&self, param: Reg) -> usize {
+        self.known.len() + param.index()
+    }
+
     fn starts_index(&self, counter: usize) -> usize {
-        self.known.len() + counter
+        2 * self.known.len() + counter
+    }
+
+    fn parameters(&mut self, block: Block) {
+        let (params, is_head) =
+            (&self.shape.function.blocks[block].params, self.shape.is_head(block));
+        for (inner, place) in self.shape.passed_on(block) {
+            self.starts.extend(place.map(|place| (inner, self.known[params[place]])));
+        }
+        let steps = |pass: &Pass, param: Reg| pass.guess.intervals[pass.steps_index(param)];
+        let rounds = params
+            .iter()
+            .filter(|_| is_head)
+            .filter_map(|&param| drift::most_rounds(self.parameter(param), steps(self, param)))
+            .min();
+        for &param in params {
+            let starts = self.starts.get(&param).copied().unwrap_or(self.known[param]);
+            let reach = rounds.map(|rounds| drift::reach(starts, steps(self, param), rounds));
+            self.known[param] = self.parameter(param).meet(reach.unwrap_or(Interval::WORD));
+            if is_head {
+                self.drifts.make_base(param);
+            }
+        }
+    }
+
+    fn see_step(&mut self, param: Reg, arg: Option<Operand>) {
+        let (index, step) = (
+            self.steps_index(param),
+            arg.map_or(Interval::WORD, |arg| self.drifts.step(param, arg)),
+        );
+        self.seen.intervals[index] = self.seen.intervals[index].join(step);
     }
 
     fn parameter(&self, param: Reg) -> Interval {
@@ -199,6 +276,9 @@ impl<'a> Pass<'a> {
         let is_backward = dominators.position(edge.target) <= dominators.position(source);
         let reached = if is_backward { &mut self.seen.blocks } else { &mut self.reached };
         reached[edge.target] = true;
+        for (inner, place) in self.shape.passed_on(edge.target).filter(|_| is_backward) {
+            self.see_step(inner, place.map(|place| edge.args[place]));
+        }
         for (&param, &arg) in function.blocks[edge.target].params.iter().zip(&edge.args) {
             let interval = self.of(arg);
             let into = match is_backward {
@@ -206,6 +286,11 @@ impl<'a> Pass<'a> {
                 false => &mut self.known[param],
             };
             *into = into.join(interval);
+            if is_backward {
+                self.see_step(param, Some(arg));
+            } else {
+                self.drifts.bind(param, arg);
+            }
             if let Some(counter) = counters.of[param]
                 && arg.reg().is_none_or(|reg| counters.of[reg] != Some(counter))
             {
@@ -227,6 +312,7 @@ impl<'a> Pass<'a> {
         let args: smallvec::SmallVec<_> = inst.args.iter().map(|&arg| self.of(arg)).collect();
         let result = result(inst.op, &args);
         self.known[inst.dest] = result;
+        self.drifts.inst(inst, &args);
         if inst.op == Op::Guard {
             self.assume(inst.args[0], true, TEST_DEPTH);
         }
