@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 pub mod arguments;
+pub mod article;
 mod check;
 mod lower;
 mod operator;
@@ -14,7 +15,8 @@ pub mod reference;
 mod syntax;
 
 pub use lower::lower;
-pub use program::Program;
+pub use operator::Operator;
+pub use program::{Application, Block, Expr, Jump, Label, Node, Program, Variable};
 use quartet_source::{Diagnostics, Source};
 
 /// Reads and checks a program in any of the notations. `None` means that there were errors.

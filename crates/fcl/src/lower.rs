@@ -81,6 +81,10 @@ fn field(builder: &mut Builder, value: Operand, index: u32) -> Operand {
     builder.when(is_pair, |builder| builder.op(Op::Field(Class::Pair, index), &[value]), EMPTY)
 }
 
+fn list(builder: &mut Builder, items: &[Operand]) -> Operand {
+    items.iter().rfold(EMPTY, |tail, &head| builder.op(Op::Pair, &[head, tail]))
+}
+
 fn apply(builder: &mut Builder, application: &Application, operands: &[Operand]) -> Operand {
     let place = application.span.pack();
     builder.place = place;
@@ -107,9 +111,14 @@ fn apply(builder: &mut Builder, application: &Application, operands: &[Operand])
         Operator::Quotient => divide(builder, Arith::Quot, ZERO),
         Operator::Remainder => divide(builder, Arith::Rem, operands[0]),
         Operator::Cons => builder.op(Op::Pair, operands),
-        Operator::List => {
-            operands.iter().rfold(EMPTY, |tail, &head| builder.op(Op::Pair, &[head, tail]))
+        Operator::List => list(builder, operands),
+        Operator::Symbol => {
+            let parts = list(builder, operands);
+            builder.runtime(Routine::Symbol, &[parts])
         }
+        Operator::Reverse => builder.runtime(Routine::Reverse, operands),
+        Operator::Lookup => builder.runtime(Routine::Lookup, operands),
+        Operator::Update => builder.runtime(Routine::Update, operands),
         Operator::Append => builder.runtime(Routine::Append, operands),
         Operator::Tail => field(builder, operands[0], 1),
         Operator::Item(index) => {
@@ -157,6 +166,7 @@ fn apply_for_word(builder: &mut Builder, operator: Operator, operands: &[Operand
             builder.word(WordOp::Or, small, big)
         }
         Operator::Length => builder.runtime(Routine::Length, operands),
+        Operator::IsMember => builder.runtime(Routine::IsMember, operands),
         other => unreachable!("{other:?} gives a value"),
     }
 }

@@ -30,6 +30,11 @@ pub enum Operator {
     IsNumber,
     IsSymbol,
     Fail,
+    Reverse,
+    IsMember,
+    Lookup,
+    Update,
+    Symbol,
 }
 
 const CORE: [(&str, Operator); 15] = [
@@ -50,7 +55,7 @@ const CORE: [(&str, Operator); 15] = [
     ("not", Operator::Not),
 ];
 
-const EXTENSIONS: [(&str, Operator); 28] = [
+const EXTENSIONS: [(&str, Operator); 33] = [
     ("sub", Operator::Subtract),
     ("neg", Operator::Negate),
     ("quotient", Operator::Quotient),
@@ -79,12 +84,25 @@ const EXTENSIONS: [(&str, Operator); 28] = [
     ("number?", Operator::IsNumber),
     ("symbol?", Operator::IsSymbol),
     ("fail", Operator::Fail),
+    ("reverse", Operator::Reverse),
+    ("member?", Operator::IsMember),
+    ("lookup", Operator::Lookup),
+    ("update", Operator::Update),
+    ("symbol", Operator::Symbol),
 ];
 
 impl Operator {
     /// The operator with this spelling, and the spelling itself.
     pub fn named(name: &str) -> Option<(&'static str, Operator)> {
         CORE.iter().chain(&EXTENSIONS).find(|(spelling, _)| *spelling == name).copied()
+    }
+
+    /// Its first spelling.
+    pub fn spelling(self) -> &'static str {
+        CORE.iter()
+            .chain(&EXTENSIONS)
+            .find(|(_, own)| *own == self)
+            .map_or("", |(spelling, _)| spelling)
     }
 
     pub fn is_core(spelling: &str) -> bool {
@@ -99,11 +117,12 @@ impl Operator {
     pub fn arity(self) -> Option<usize> {
         use Operator::*;
         match self {
-            Add | Multiply | And | Or | List => None,
+            Add | Multiply | And | Or | List | Symbol => None,
+            Lookup | Update => Some(3),
             Monus | Quotient | Remainder | Equal | Unequal | Order(_) | Subtract | Cons
-            | Append => Some(2),
+            | Append | IsMember => Some(2),
             Not | Negate | Item(_) | Tail | Length | IsNull | IsPair | IsNumber | IsSymbol
-            | Fail => Some(1),
+            | Fail | Reverse => Some(1),
         }
     }
 

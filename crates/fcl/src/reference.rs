@@ -85,7 +85,26 @@ fn tail(datum: &Datum) -> Datum {
     datum.as_pair().map_or(Datum::Empty, |pair| pair.tail.clone())
 }
 
-fn apply(application: &Application, operands: &[Datum], max_memory: usize) -> Result<Datum, Stop> {
+/// The position and the value of a table's first pair with this key.
+fn entry<'t>(key: &Datum, table: &'t Datum) -> Option<(usize, &'t Datum)> {
+    table.items().enumerate().find_map(|(position, item)| {
+        Some((position, &item.as_pair().filter(|pair| pair.head == *key)?.tail))
+    })
+}
+
+fn update(key: &Datum, value: &Datum, table: &Datum) -> Datum {
+    let position = entry(key, table).map(|(position, _)| position);
+    let rest = position
+        .map_or(Datum::Empty, |position| (0..=position).fold(table.clone(), |list, _| tail(&list)));
+    let before = table.items().take(position.unwrap_or(usize::MAX)).cloned();
+    Datum::chain(before.chain([Datum::pair(key.clone(), value.clone())]).collect::<Vec<_>>(), rest)
+}
+
+pub fn apply(
+    application: &Application,
+    operands: &[Datum],
+    max_memory: usize,
+) -> Result<Datum, Stop> {
     let place = application.span.pack();
     let number = |index: usize| match &operands[index] {
         Datum::Integer(number) => Ok(number),
@@ -129,6 +148,15 @@ fn apply(application: &Application, operands: &[Datum], max_memory: usize) -> Re
         Operator::IsPair => truth(matches!(operands[0], Datum::Pair(_))),
         Operator::IsNumber => truth(matches!(operands[0], Datum::Integer(_))),
         Operator::IsSymbol => truth(matches!(operands[0], Datum::Symbol(_))),
+        Operator::Reverse => {
+            operands[0].items().fold(Datum::Empty, |tail, head| Datum::pair(head.clone(), tail))
+        }
+        Operator::IsMember => truth(operands[1].items().any(|item| *item == operands[0])),
+        Operator::Lookup => {
+            entry(&operands[0], &operands[1]).map_or(&operands[2], |(_, value)| value).clone()
+        }
+        Operator::Update => update(&operands[0], &operands[1], &operands[2]),
+        Operator::Symbol => Datum::Symbol(Datum::joined_name(operands).ok_or(Stop::OutOfMemory)?),
         Operator::Fail => return Err(Fault::Requested(operands[0].clone()).at(place)),
     })
 }

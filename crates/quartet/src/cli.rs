@@ -54,6 +54,7 @@ Examples:
   quartet run primes.flic --take 10
   quartet run queens.jolt n=8
   quartet trace power.fcl 2 3
+  quartet specialize power.fcl exponent=3
   quartet show object roots.lucid
 
 Exit codes: 0 done, 1 the program failed, 2 refused, 3 a limit was reached";
@@ -68,6 +69,10 @@ pub enum Command {
     Trace(Invocation),
     /// Print one stage of a compilation, or list the stages
     Show(Show),
+    /// FCL: print the residual program for some of the parameters
+    Specialize(Specialize),
+    /// FCL: print a program that specialises this one
+    Cogen(Cogen),
 }
 
 /// What every command takes.
@@ -193,6 +198,47 @@ pub struct Show {
     /// JOLT: how many levels of the tree to show
     #[arg(long, value_name = "N", default_value = "8", value_parser = clap::value_parser!(u32).range(1..))]
     pub depth: u32,
+    #[command(flatten)]
+    pub binding_times: BindingTimes,
+}
+
+#[derive(Args)]
+pub struct Specialize {
+    /// The program, or - for standard input
+    pub file: Option<OsString>,
+    /// The value of each static parameter, or @FILE for the value in a file
+    #[arg(value_name = "NAME=VALUE")]
+    pub values: Vec<String>,
+    /// Decide what is static from the values, as they come (the default)
+    #[arg(long, conflicts_with = "offline")]
+    pub online: bool,
+    /// Decide what is static beforehand, by a binding-time analysis
+    #[arg(long)]
+    pub offline: bool,
+    /// Variables that are to be dynamic, whatever they hold
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    pub dynamic: Vec<String>,
+    /// Print the residual program as data
+    #[arg(long)]
+    pub data: bool,
+}
+
+#[derive(Args)]
+pub struct Cogen {
+    /// The program, or - for standard input
+    pub file: Option<OsString>,
+    #[command(flatten)]
+    pub binding_times: BindingTimes,
+}
+
+#[derive(Args)]
+pub struct BindingTimes {
+    /// FCL: the parameters that are static
+    #[arg(long = "static", value_name = "NAME,...", value_delimiter = ',')]
+    pub statics: Vec<String>,
+    /// FCL: variables that are to be dynamic, whatever they hold
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    pub dynamic: Vec<String>,
 }
 
 fn named_file(text: &str) -> Result<(String, String), &'static str> {

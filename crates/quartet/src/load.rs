@@ -192,14 +192,21 @@ pub fn program(file: Option<&OsStr>, words: &[String], options: &Options) -> Out
 }
 
 /// The program and its arguments. With `-e` there is no file, and every word is an argument.
-pub fn invocation(invocation: &Invocation, options: &Options) -> Outcome<(Loaded, Vec<String>)> {
-    let (file, first) = match (invocation.file.as_deref(), &options.text) {
+pub fn with_words(
+    first: Option<&OsStr>,
+    others: &[String],
+    options: &Options,
+) -> Outcome<(Loaded, Vec<String>)> {
+    let (file, first) = match (first, &options.text) {
         (word, Some(_)) => (None, word.map(|word| word.to_string_lossy().into_owned())),
         (file, None) => (file, None),
     };
-    let words: Vec<String> =
-        first.into_iter().chain(invocation.arguments.iter().cloned()).collect();
-    let loaded = program(file, &words, options)?;
+    let words: Vec<String> = first.into_iter().chain(others.iter().cloned()).collect();
+    Ok((program(file, &words, options)?, words))
+}
+
+pub fn invocation(invocation: &Invocation, options: &Options) -> Outcome<(Loaded, Vec<String>)> {
+    let (loaded, words) = with_words(invocation.file.as_deref(), &invocation.arguments, options)?;
     if invocation.filter != Filter::default() && !matches!(loaded.program, Program::PLucid(_)) {
         return Err(refuse(
             Diagnostic::error(
@@ -218,7 +225,15 @@ pub fn fcl_arguments(
     strict: bool,
 ) -> Outcome<Vec<Datum>> {
     let texts = arguments::bind(program, words).map_err(|error| refuse(*error))?;
-    let values = program.parameters().iter().zip(texts).map(|(parameter, text)| {
+    fcl_values(program.parameters().iter().map(String::as_str).zip(texts), strict)
+}
+
+/// The value of each text, which is given for a parameter.
+pub fn fcl_values<'a>(
+    texts: impl Iterator<Item = (&'a str, &'a str)>,
+    strict: bool,
+) -> Outcome<Vec<Datum>> {
+    let values = texts.map(|(parameter, text)| {
         let path = text.strip_prefix('@').filter(|path| !path.is_empty()).map(Path::new);
         let source = match path {
             Some(path) => read_file(path).map_err(|error| refuse(*error))?,

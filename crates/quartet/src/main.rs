@@ -32,6 +32,8 @@ fn main() -> ExitCode {
         Command::Check(check) => commands::check::check(check, &cli.options),
         Command::Trace(trace) => commands::trace::trace(trace, &cli.options),
         Command::Show(show) => commands::show::show(show, &cli.options),
+        Command::Specialize(command) => commands::specialize::specialize(command, &cli.options),
+        Command::Cogen(command) => commands::specialize::cogen(command, &cli.options),
     };
     ExitCode::from(outcome.and(console::flush()).err().unwrap_or(Exit::Done) as u8)
 }

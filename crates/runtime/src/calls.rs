@@ -11,6 +11,7 @@ pub(crate) use crate::lazy_calls::{open, order, print, push, put_character, read
 
 pub(crate) use crate::dynamic::calls::*;
 pub(crate) use crate::streams::calls::*;
+pub(crate) use crate::tables::*;
 
 pub(crate) type Outcome = Result<u64, Stop>;
 
@@ -132,12 +133,12 @@ pub(crate) unsafe fn expect_integer(machine: &mut Machine, place: u64, value: Va
     if unsafe { objects::is_integer(value) } {
         return Ok(0);
     }
-    // SAFETY: the value is live, and the run ends here.
+    // SAFETY: the value is live.
     Err(Fault::NotANumber(unsafe { machine.export(value) }).at(place))
 }
 
 pub(crate) unsafe fn fail(machine: &mut Machine, place: u64, value: Value) -> Outcome {
-    // SAFETY: the value is live, and the run ends here.
+    // SAFETY: the value is live.
     Err(Fault::Requested(unsafe { machine.export(value) }).at(place))
 }
 

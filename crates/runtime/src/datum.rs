@@ -60,6 +60,23 @@ impl Datum {
         character.is_alphanumeric() || character.is_ascii_punctuation() && !ends_symbol
     }
 
+    /// The names of the symbols and the printed forms of the rest, one after another. `None` if that is too
+    /// long for a name.
+    pub fn joined_name<'a>(parts: impl IntoIterator<Item = &'a Datum>) -> Option<Rc<str>> {
+        const LONGEST: usize = 1 << 20;
+        let mut name = String::new();
+        for part in parts {
+            match part {
+                Datum::Symbol(own) => name += own,
+                _ => name += &part.abridged(LONGEST),
+            }
+            if name.len() > LONGEST {
+                return None;
+            }
+        }
+        Some(name.into())
+    }
+
     /// The datum as it is printed, cut off with `…` after about `most` bytes.
     pub fn abridged(&self, most: usize) -> String {
         struct Cut(String, usize);
@@ -166,13 +183,14 @@ impl fmt::Debug for Datum {
     }
 }
 
-/// Writes the name bare if it would read back as this symbol, and else in double quotes.
+/// Writes the name bare if it would read back as this symbol, and else in double quotes. The
+/// alternate form reads back where `//` starts a comment, too.
 fn write_symbol(f: &mut fmt::Formatter, name: &str) -> fmt::Result {
-    let reads_back = name.chars().all(Datum::is_symbol_character)
-        && !matches!(name, "" | "." | "#t" | "#f")
-        && !name.starts_with(['\'', '"'])
-        && !crate::integer::is_decimal(name);
-    if reads_back {
+    let means_more = matches!(name, "" | "." | "#t" | "#f")
+        || name.starts_with(['\'', '"'])
+        || crate::integer::is_decimal(name)
+        || f.alternate() && name.starts_with("//");
+    if name.chars().all(Datum::is_symbol_character) && !means_more {
         return f.write_str(name);
     }
     write!(f, "\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""))

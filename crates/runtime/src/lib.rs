@@ -36,6 +36,7 @@ mod stack;
 mod stop;
 pub mod streams;
 mod symbols;
+mod tables;
 mod text;
 
 pub use constant::{Field, Object};

@@ -281,7 +281,7 @@ impl<'a> Machine<'a> {
 
     /// # Safety
     ///
-    /// The value is live, and the heap is not used again.
+    /// The value is live.
     pub(crate) unsafe fn export(&self, value: Value) -> Datum {
         // SAFETY: the same contract.
         unsafe { objects::export(value, &self.symbols) }

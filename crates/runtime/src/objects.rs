@@ -120,13 +120,9 @@ pub(crate) unsafe fn items(list: Value) -> impl Iterator<Item = Value> {
 }
 
 /// Copies a value out of the heap, keeping what is shared shared.
-///
-/// # Safety
-///
-/// This overwrites the headers of pairs, so the heap must not be used again.
 pub(crate) unsafe fn export(root: Value, symbols: &Symbols) -> Datum {
-    // The header of a pair that has been copied is its index here, doubled, plus 1.
-    let mut copies: Vec<Datum> = Vec::new();
+    // Until the end, the header of a pair that has been copied is its index here, doubled, plus 1.
+    let (mut copies, mut marked): (Vec<Datum>, Vec<Value>) = Default::default();
     // SAFETY: every value met is live, and the header of a pair is never needed to read it.
     unsafe {
         let is_pending = |value: Value| value.is(Class::Pair) && *value.object() & 1 == 0;
@@ -144,11 +140,14 @@ pub(crate) unsafe fn export(root: Value, symbols: &Symbols) -> Datum {
                 continue;
             }
             let copy = Datum::pair(copy_of(fields[0], &copies), copy_of(fields[1], &copies));
+            marked.push(value);
             *value.object() = (copies.len() as u64) << 1 | 1;
             copies.push(copy);
             path.pop();
         }
-        copy_of(root, &copies)
+        let copy = copy_of(root, &copies);
+        marked.into_iter().for_each(|pair| *pair.object() = Header::PAIR.0);
+        copy
     }
 }
 

@@ -111,6 +111,13 @@ routines! {
     Length = length(list: Value) -> Word, Pure, collects: false;
     /// A copy of the pairs along the tails of the first value, which ends in the second.
     Append = append(a: Value, b: Value) -> Value, Pure, collects: true;
+    Reverse = reverse(list: Value) -> Value, Pure, collects: true;
+    IsMember = is_member(wanted: Value, list: Value) -> Word, Pure, collects: false;
+    /// On a list of pairs, each a key and its value.
+    Lookup = lookup(key: Value, table: Value, otherwise: Value) -> Value, Pure, collects: false;
+    Update = update(key: Value, value: Value, table: Value) -> Value, Pure, collects: true;
+    /// The symbol with the [joined name](crate::Datum::joined_name) of a list's items.
+    Symbol = symbol(parts: Value) -> Value, Pure, collects: false;
 
     /// Given an index, a reader and its new cursor: that element of the input if it is at hand and
     /// small, and else the empty list.

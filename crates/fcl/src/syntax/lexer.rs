@@ -33,7 +33,7 @@ impl Token<'_> {
     }
 }
 
-const RESERVED: [&str; 8] = ["goto", "if", "then", "else", "return", "and", "or", "not"];
+pub const RESERVED: [&str; 8] = ["goto", "if", "then", "else", "return", "and", "or", "not"];
 /// Each stands before the marks that it starts with.
 const MARKS: [&str; 18] =
     [":=", "==", "!=", "<=", ">=", "=", "<", ">", "+", "-", "*", "/", "%", "(", ")", ",", ";", ":"];

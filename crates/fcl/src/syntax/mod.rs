@@ -6,6 +6,7 @@ mod lexer;
 mod parser;
 pub mod tree;
 
+pub use lexer::RESERVED;
 use quartet_source::characters::skip_blanks;
 use quartet_source::{Diagnostic, Diagnostics, Source, Span};
 

@@ -1,7 +1,7 @@
 //! What kinds of operation each value may have come from, through any block parameters.
 
 use index_vec::IndexVec;
-use quartet_runtime::{Datum, Object, Type};
+use quartet_runtime::{Datum, Object, Type, Value};
 use smallvec::SmallVec;
 
 use crate::{Constant, Function, Op, Operand, Reg};
@@ -57,6 +57,8 @@ pub fn origins(
         match arg {
             Operand::Reg(reg) => feeds[reg].push(param),
             _ if arg.small().is_some() => origins[param].0 |= Origin::WORD.0,
+            // It stands in for the head of what is no pair, and says nothing of the usual head.
+            Operand::Value(Value::EMPTY) => origins[param].0 |= Origin::UNKNOWN.0,
             _ => origins[param].0 |= Origin::OTHER.0,
         }
     }

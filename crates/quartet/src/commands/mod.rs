@@ -3,6 +3,7 @@
 pub mod check;
 pub mod run;
 pub mod show;
+pub mod specialize;
 pub mod trace;
 
 use quartet_source::Diagnostic;

@@ -14,6 +14,7 @@ use crate::load::{self, Program};
 #[derive(Clone, Copy)]
 enum Maker {
     Fcl(fn(&quartet_fcl::Program) -> String),
+    Division,
     Lucid(fn(&Checked) -> String),
     PLucid(fn(&plucid::Program) -> String),
     Loops(fn(&Loops) -> String),
@@ -35,8 +36,9 @@ const fn stage(name: &'static str, about: &'static str, maker: Maker) -> Stage {
 }
 
 /// In the order of a compilation.
-const STAGES: [Stage; 19] = [
+const STAGES: [Stage; 20] = [
     stage("data", "FCL: the program as data", Maker::Fcl(quartet_fcl::Program::to_data_text)),
+    stage("division", "FCL: the binding times, given --static", Maker::Division),
     stage("simplified", "Lucid: the simplified program", Maker::Lucid(lucid::simplified)),
     stage("dependencies", "Lucid: the dependency graphs", Maker::Lucid(lucid::dependency_graphs)),
     stage("goals", "Lucid: the goal graphs", Maker::Lucid(lucid::goal_graphs)),
@@ -140,7 +142,7 @@ pub fn show(command: &Show, options: &Options) -> Outcome {
         Program::Fcl(_) | Program::Flic(_) | Program::Jolt(..) => None,
     };
     let is_of_language = |stage: &&Stage| match stage.maker {
-        Maker::Fcl(_) => matches!(loaded.program, Program::Fcl(_)),
+        Maker::Fcl(_) | Maker::Division => matches!(loaded.program, Program::Fcl(_)),
         Maker::Flic(_) => matches!(loaded.program, Program::Flic(_)),
         Maker::Jolt(_) => matches!(loaded.program, Program::Jolt(..)),
         Maker::Lucid(_) => matches!(loaded.program, Program::Lucid(_)),
@@ -168,6 +170,11 @@ pub fn show(command: &Show, options: &Options) -> Outcome {
     }
     console::print(match (stage.maker, &loaded.program, compiled) {
         (Maker::Fcl(make), Program::Fcl(program), _) => make(program),
+        (Maker::Division, Program::Fcl(program), _) => {
+            let [statics, forced] =
+                super::specialize::binding_times(program, &command.binding_times)?;
+            quartet_specialize::division_text(program, &statics, &forced)
+        }
         (Maker::Flow(make), Program::Fcl(program), _) => make(quartet_fcl::lower(program))?,
         (Maker::Flic(make), Program::Flic(program), _) => make(program, &loaded.source),
         // As for a run that gives `MAIN` all the arguments that it is written to take.

@@ -75,7 +75,7 @@ fn check_gives_editors_one_array_for_all_files() {
 
 #[test]
 fn every_stage_that_is_listed_can_be_shown() {
-    for (example, count) in [("lucid/roots.lucid", 10), ("fcl/power.fcl", 4)] {
+    for (example, count) in [("lucid/roots.lucid", 10), ("fcl/power.fcl", 5)] {
         let path = crate::repository().join("examples").join(example);
         let show = |words: &[&str]| finish(quartet(words).arg(&path), b"");
         let stages = show(&["show"]).stdout;

@@ -1,5 +1,5 @@
 //! Each example has a comment of the form `COMMAND   prints OUTPUT`, which must be true. So must the
-//! commands of the tutorial.
+//! commands that the docs show.
 
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -32,20 +32,37 @@ fn examples_print_what_they_say() {
     }
 }
 
-#[test]
-fn the_tutorial_prints_what_it_shows() {
-    let page = std::fs::read_to_string(repository().join("docs/plucid-tutorial.md")).unwrap();
-    let (parts, folder, mut commands): (Vec<&str>, _, _) =
+/// Runs the page's commands in order, in a copy of the examples. `within` is their folder there.
+fn page_prints_what_it_shows(page: &str, within: &str) {
+    let page = std::fs::read_to_string(repository().join(page)).unwrap();
+    let (parts, copy, mut commands): (Vec<&str>, _, _) =
         (page.split("```").collect(), folder(&[]), 0);
+    shell_prints(&format!("cp -R examples '{}'", copy.path().display()), &repository(), "");
+    let folder = copy.path().join(within);
     for [prose, block] in parts.as_chunks().0 {
         if let Some((_, name)) = prose.split_once("Save this as `") {
-            std::fs::write(folder.path().join(name.split('`').next().unwrap()), block).unwrap();
+            std::fs::write(folder.join(name.split('`').next().unwrap()), block).unwrap();
         } else if let Some((line, output)) =
             block.strip_prefix("\n$ ").and_then(|rest| rest.split_once('\n'))
         {
-            shell_prints(line, folder.path(), output);
+            shell_prints(line, &folder, output);
             commands += 1;
         }
     }
     assert_eq!(commands, page.matches("\n$ ").count());
+}
+
+#[test]
+fn the_tutorial_prints_what_it_shows() {
+    page_prints_what_it_shows("docs/plucid-tutorial.md", "");
+}
+
+#[test]
+fn the_page_on_specialisation_prints_what_it_shows() {
+    page_prints_what_it_shows("docs/specialisation.md", "");
+}
+
+#[test]
+fn the_three_projections_agree() {
+    page_prints_what_it_shows("docs/projections.md", "examples/fcl");
 }

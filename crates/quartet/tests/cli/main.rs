@@ -9,6 +9,7 @@ mod jolt;
 mod limits;
 mod plucid;
 mod snapshots;
+mod specialize;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

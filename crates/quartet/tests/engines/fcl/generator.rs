@@ -2,18 +2,15 @@
 //! unit of fuel, so all end.
 
 use fastrand::Rng;
-use quartet_fcl::Program;
-use quartet_runtime::{Datum, Input, Settings, Stop};
-use quartet_source::{Diagnostics, Source};
 
-use crate::{compile, integer, natural, pick, seeds, watched};
+use crate::{integer, natural, pick};
 
 const NUMBERS: [&str; 5] = ["a", "b", "c", "i", "j"];
 const DATA: [&str; 2] = ["xs", "ys"];
 
-struct Generator {
-    rng: Rng,
-    has_data: bool,
+pub struct Generator {
+    pub rng: Rng,
+    pub has_data: bool,
 }
 
 impl Generator {
@@ -64,11 +61,16 @@ impl Generator {
                 )
             }
             5 if self.has_data => format!("({} = {})", self.datum(depth), self.datum(depth)),
+            6 if self.has_data => format!("member?({}, {})", self.key(), self.datum(depth)),
             _ => {
                 let relation = pick(&mut self.rng, &["<", "<=", ">", ">=", "=", "!="]);
                 format!("({} {relation} {})", self.number(depth), self.number(depth))
             }
         }
+    }
+
+    fn key(&mut self) -> &'static str {
+        pick(&mut self.rng, &["'k", "'k", "'a", "1", "i", "a % 2"])
     }
 
     /// Holds at most one variable whole, so that printing it never takes exponential time.
@@ -80,7 +82,16 @@ impl Generator {
             )
             .into();
         }
-        match self.rng.u8(..8) {
+        match self.rng.u8(..12) {
+            8 => format!("reverse({})", self.datum(depth - 1)),
+            9 => format!(
+                "update({}, {}, {})",
+                self.key(),
+                self.number(depth - 1),
+                self.datum(depth - 1)
+            ),
+            10 => format!("lookup({}, {}, {})", self.key(), self.datum(depth - 1), self.number(0)),
+            11 => format!("cons(symbol('k, {}), {})", self.key(), self.datum(depth - 1)),
             0..=2 => format!("cons({}, {})", self.number(depth - 1), self.datum(depth - 1)),
             3 => format!("list({}, {})", self.datum(depth - 1), self.number(depth - 1)),
             4 => format!("append(list({}, 'k), {})", self.number(depth - 1), self.datum(depth - 1)),
@@ -109,7 +120,7 @@ impl Generator {
         }
     }
 
-    fn program(&mut self) -> String {
+    pub fn program(&mut self) -> String {
         let blocks = self.rng.usize(1..7);
         let mut text = String::from("(fuel a b xs) (l0)\n");
         for block in 0..blocks {
@@ -133,54 +144,5 @@ impl Generator {
             text += &format!("  if {} then l{yes} else l{no}\n", self.test(2));
         }
         text + "done: return list(a, b, c, i, j, xs, ys)\n"
-    }
-}
-
-fn read(text: &str) -> Program {
-    let mut diagnostics = Diagnostics::default();
-    let program = quartet_fcl::read(&Source::new("generated", text), false, &mut diagnostics);
-    program.unwrap_or_else(|| panic!("{:?}", diagnostics.into_sorted()))
-}
-
-#[test]
-fn engines_agree() {
-    let (mut runs, mut values) = (0, 0);
-    for seed in seeds(300) {
-        let mut generator = Generator { rng: Rng::with_seed(seed), has_data: seed % 3 == 0 };
-        let text = generator.program();
-        let rng = &mut generator.rng;
-        watched(&format!("seed {seed}:\n{text}"), || {
-            let program = read(&text);
-            let executable = compile(quartet_fcl::lower(&program));
-            for fuel in [3, 12, 40, 300, 300] {
-                let [a, b, item] = [(); 3].map(|()| Datum::Integer(integer(rng)));
-                let arguments =
-                    [Datum::integer(fuel), a, b, Datum::list([item, Datum::symbol("k")])];
-                let expected = quartet_fcl::reference::run(&program, &arguments, 64 << 10);
-                runs += 1;
-                if expected == Err(Stop::OutOfMemory) {
-                    continue;
-                }
-                values += usize::from(expected.is_ok());
-                let settings = Settings { max_memory: 64 << 20, stress: rng.bool() };
-                let found = crate::value_of(
-                    &executable,
-                    &arguments,
-                    Input::new(std::io::empty(), 0),
-                    settings,
-                );
-                assert_eq!(found, expected, "on {arguments:?}");
-            }
-        });
-    }
-    assert!(values * 2 > runs, "only {values} of {runs} runs gave a value");
-}
-
-#[test]
-fn a_program_reads_back_from_its_data() {
-    for seed in seeds(100) {
-        let text = Generator { rng: Rng::with_seed(seed), has_data: true }.program();
-        let program = read(&text);
-        assert_eq!(read(&program.to_data_text()).to_datum(), program.to_datum(), "seed {seed}");
     }
 }

@@ -1,0 +1,127 @@
+//! What residual programs look like, and that specialisation ends.
+
+use crate::{repository, run_with};
+
+fn example(name: &str) -> String {
+    std::fs::read_to_string(repository().join(name)).unwrap()
+}
+
+fn printed(command: &str, source: &str, words: &[&str]) -> String {
+    let ran =
+        run_with(&[("a.fcl", source.as_bytes())], &[&[command, "a.fcl"], words].concat(), b"");
+    assert_eq!(ran.exit, Some(0), "{}", ran.stderr);
+    ran.stdout
+}
+
+/// By each of the three methods.
+fn residuals(source: &str, values: &[&str]) -> [String; 3] {
+    let names: Vec<&str> = values.iter().map(|value| value.split('=').next().unwrap()).collect();
+    let extension = printed("cogen", source, &["--static", &names.join(",")]);
+    [
+        printed("specialize", source, values),
+        printed("specialize", source, &[values, &["--offline"]].concat()),
+        printed("run", &extension, values),
+    ]
+}
+
+fn blocks(text: &str) -> usize {
+    text.lines().filter(|line| line.split(' ').next().unwrap().ends_with(':')).count()
+}
+
+#[test]
+fn power_loses_its_test_or_keeps_its_loop() {
+    let power = example("examples/fcl/power.fcl");
+    for residual in residuals(&power, &["exponent=3"]) {
+        assert!(!residual.contains("if"), "{residual}");
+        assert_eq!(printed("run", &residual, &["5"]), "125\n");
+    }
+    for residual in residuals(&power, &["base=2"]) {
+        assert!(residual.len() < 400, "{residual}");
+        assert_eq!(printed("run", &residual, &["10"]), "1024\n");
+    }
+}
+
+#[test]
+fn a_turing_machine_is_compiled() {
+    let machine = "machine=((if 0 goto 3) (right) (goto 0) (write 1) (goto 5))";
+    for residual in residuals(&example("examples/fcl/turing.fcl"), &[machine]) {
+        let tidy = printed("specialize", &residual, &[]);
+        let count = if residual.contains("\n\n") { blocks(&residual) } else { blocks(&tidy) };
+        assert!((1..=6).contains(&count), "{residual}");
+        assert!(!["operator", "instruction", "write"].iter().any(|word| residual.contains(word)));
+        assert_eq!(printed("run", &residual, &["(1 1 0 0)"]), "(1 0)\n");
+    }
+}
+
+#[test]
+fn a_program_counter_that_is_a_number_stays_static() {
+    let interpreter = "(code x) (loop)
+        loop:  if pc < length(code) then fetch else done
+        fetch: rest := code  k := pc  pc := pc + 1
+        walk:  if k = 0 then got else more
+        more:  rest := tl(rest)  k := k - 1  goto walk
+        got:   if hd(rest) = 'halve then halve else test
+        halve: x := x / 2  steps := steps + 1  goto loop
+        test:  if x % 2 = 0 and x > 0 then take else loop
+        take:  pc := hd(rest)  goto loop
+        done:  return list(x, steps)";
+    let code =
+        format!("code=({})", (0..150).map(|n| format!("halve {} ", 2 * n)).collect::<String>());
+    let x = "x=123456789012345678901234567890123456789012345678901234567890123456789012345678901234567890123";
+    let expected = printed("run", interpreter, &[&code, x]);
+    for residual in residuals(interpreter, &[&code]) {
+        assert!(!residual.contains("pc") && !residual.contains("rest"), "{residual}");
+        assert_eq!(printed("run", &residual, &[x]), expected);
+    }
+}
+
+#[test]
+fn counters_of_nested_loops_are_generalised_though_static_tests_see_them() {
+    let (source, interpreter) = (example("bench/fcl/gcds.fcl"), example("examples/fcl/self.fcl"));
+    let data = run_with(&[("a.fcl", source.as_bytes())], &["show", "data", "a.fcl"], b"").stdout;
+    let direct = printed("specialize", &source, &[]);
+    let interpreted = printed("specialize", &interpreter, &[&format!("program={data}")]);
+    for (residual, argument) in [(direct, "20"), (interpreted, "(20)")] {
+        assert!(blocks(&residual) <= blocks(&source) && !residual.contains("store"), "{residual}");
+        assert_eq!(printed("run", &residual, &[argument]), printed("run", &source, &["20"]));
+    }
+}
+
+#[test]
+fn static_loops_that_never_end_become_residual_loops() {
+    for step in ["s", "s + 1", "s * s", "cons(s, s)", "append(list(s), s)"] {
+        let source = format!(
+            "(s d) (a) a: if d then b else c  b: s := {step} if s then b else c  c: return s"
+        );
+        for residual in residuals(&source, &["s=2"]) {
+            assert_eq!(printed("run", &residual, &["0"]), "2\n");
+            let limits = ["run", "--timeout", "0.3", "--max-memory", "16M", "a.fcl", "1"];
+            run_with(&[("a.fcl", residual.as_bytes())], &limits, b"").stops(3, "");
+        }
+    }
+}
+
+#[test]
+fn a_static_failure_waits_for_the_run() {
+    for failure in ["s + 1", "fail(s)"] {
+        let source = format!("(s d) (a) a: if d then b else c  b: return {failure}  c: return 7");
+        for residual in residuals(&source, &["s=k"]) {
+            assert_eq!(printed("run", &residual, &["0"]), "7\n");
+            run_with(&[("a.fcl", residual.as_bytes())], &["run", "a.fcl", "1"], b"").stops(1, "");
+        }
+    }
+}
+
+#[test]
+fn any_names_read_back() {
+    let source = r#"((save-n save_n goto code) (if)
+        ((if ((hd := (+ save-n save_n)) (then := '("a \" b" quote))) (if (< goto hd) next-one next_one))
+         (next-one ((goto := (+ goto 2))) (goto if))
+         (next_one () (return (list goto then hd code)))))"#;
+    for residual in residuals(source, &["code=(x . 1)"]) {
+        assert_eq!(
+            printed("run", &residual, &["2", "3", "0"]),
+            "(6 (\"a \\\" b\" quote) 5 (x . 1))\n"
+        );
+    }
+}

@@ -1,0 +1,61 @@
+//! FCL: the engines agree, and specialisation keeps results.
+
+mod generator;
+mod mix_equation;
+
+use fastrand::Rng;
+use quartet_fcl::Program;
+use quartet_runtime::{Datum, Input, Settings, Stop};
+use quartet_source::{Diagnostics, Source};
+
+use crate::{compile, integer, seeds, watched};
+use generator::Generator;
+
+fn read(text: &str) -> Program {
+    let mut diagnostics = Diagnostics::default();
+    let program = quartet_fcl::read(&Source::new("generated", text), false, &mut diagnostics);
+    program.unwrap_or_else(|| panic!("{:?}", diagnostics.into_sorted()))
+}
+
+#[test]
+fn engines_agree() {
+    let (mut runs, mut values) = (0, 0);
+    for seed in seeds(300) {
+        let mut generator = Generator { rng: Rng::with_seed(seed), has_data: seed % 3 == 0 };
+        let text = generator.program();
+        let rng = &mut generator.rng;
+        watched(&format!("seed {seed}:\n{text}"), || {
+            let program = read(&text);
+            let executable = compile(quartet_fcl::lower(&program));
+            for fuel in [3, 12, 40, 300, 300] {
+                let [a, b, item] = [(); 3].map(|()| Datum::Integer(integer(rng)));
+                let arguments =
+                    [Datum::integer(fuel), a, b, Datum::list([item, Datum::symbol("k")])];
+                let expected = quartet_fcl::reference::run(&program, &arguments, 64 << 10);
+                runs += 1;
+                if expected == Err(Stop::OutOfMemory) {
+                    continue;
+                }
+                values += usize::from(expected.is_ok());
+                let settings = Settings { max_memory: 64 << 20, stress: rng.bool() };
+                let found = crate::value_of(
+                    &executable,
+                    &arguments,
+                    Input::new(std::io::empty(), 0),
+                    settings,
+                );
+                assert_eq!(found, expected, "on {arguments:?}");
+            }
+        });
+    }
+    assert!(values * 2 > runs, "only {values} of {runs} runs gave a value");
+}
+
+#[test]
+fn a_program_reads_back_from_its_data() {
+    for seed in seeds(100) {
+        let text = Generator { rng: Rng::with_seed(seed), has_data: true }.program();
+        let program = read(&text);
+        assert_eq!(read(&program.to_data_text()).to_datum(), program.to_datum(), "seed {seed}");
+    }
+}

@@ -1,0 +1,226 @@
+//! The points of one run, and the watch over them.
+//!
+//! Each point was first reached from one other, its parent. When a point comes to a dynamic test, it is
+//! compared with its ancestors at the same label that did too.
+//!
+//! - If it knows just what one of them does, but for more or less of it, both become the more general. So
+//!   `sum := 0` before a loop that adds dynamic numbers does not peel off an iteration.
+//! - If it ends a chain of embedded ones, what grows along that is generalised.
+
+use index_vec::{IndexVec, define_index_type};
+use quartet_fcl::{Label, Variable};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Lessons, Setback};
+use crate::chart::Chart;
+use crate::graph::Block;
+use crate::growth::common;
+use crate::notes;
+use crate::terms::{Term, Terms};
+
+/// So many embedded states are taken to go on for ever.
+const CHAIN: usize = 4;
+
+define_index_type! { pub struct Point = u32; }
+
+pub struct PointData {
+    label: Label,
+    /// A pattern for each live variable.
+    state: Vec<Term>,
+    pub block: Block,
+    parent: Option<Point>,
+    /// Once it has come to a dynamic test: the longest chain that it ends, itself last.
+    chain: Vec<Point>,
+    /// Its nearest ancestor that came to a dynamic test.
+    tested_before: Option<Point>,
+}
+
+#[derive(Default)]
+pub struct Points {
+    pub data: IndexVec<Point, PointData>,
+    by_state: FxHashMap<(Label, Vec<Term>), Point>,
+}
+
+pub fn fits(terms: &Terms, pattern: &[Term], state: &[Term]) -> bool {
+    pattern.iter().zip(state).all(|(&pattern, &term)| terms.fits(pattern, term, &mut Vec::new()))
+}
+
+/// What the states have in the first hole of the pattern where that is known and not always the same.
+fn first_difference(
+    terms: &Terms,
+    pattern: Term,
+    states: impl Iterator<Item = Term>,
+) -> Vec<String> {
+    let parts_of = |state| {
+        let mut parts = Vec::new();
+        terms.fits(pattern, state, &mut parts);
+        parts
+    };
+    let rows: Vec<Vec<Term>> = states.map(parts_of).collect();
+    let column = |hole: usize| rows.iter().map(move |row| row[hole]);
+    let differs = |&hole: &usize| {
+        column(hole).all(|part| part != Terms::HOLE)
+            && column(hole).any(|part| part != rows[0][hole])
+    };
+    let hole = (0..rows.first().map_or(0, Vec::len)).find(differs);
+    hole.into_iter().flat_map(column).map(|part| terms.text(part)).collect()
+}
+
+impl Points {
+    pub fn find(&self, key: &(Label, Vec<Term>)) -> Option<Block> {
+        Some(self.data[*self.by_state.get(key)?].block)
+    }
+
+    pub fn add(
+        &mut self,
+        (label, state): (Label, Vec<Term>),
+        block: Block,
+        parent: Option<Point>,
+    ) -> Point {
+        let tested_before = parent.and_then(|parent| {
+            if self.data[parent].chain.is_empty() {
+                self.data[parent].tested_before
+            } else {
+                Some(parent)
+            }
+        });
+        let point = self.data.push(PointData {
+            label,
+            state: state.clone(),
+            block,
+            parent,
+            chain: Vec::new(),
+            tested_before,
+        });
+        *self.by_state.entry((label, state)).or_insert(point)
+    }
+
+    /// The point has come to a dynamic test. Returns how much work the watch was.
+    pub fn watch(
+        &mut self,
+        chart: &Chart,
+        lessons: &mut Lessons,
+        point: Point,
+    ) -> Result<usize, Setback> {
+        let own = &self.data[point];
+        let all =
+            std::iter::successors(own.tested_before, |&earlier| self.data[earlier].tested_before)
+                .take_while(|_| own.chain.is_empty());
+        let (mut work, mut chain): (usize, &[Point]) = (0, &own.chain);
+        let ancestors: Vec<Point> = all
+            .inspect(|_| work += 1)
+            .filter(|&earlier| self.data[earlier].label == own.label)
+            .collect();
+        for &earlier in &ancestors {
+            let other = &self.data[earlier];
+            let differ = |(&a, &b): (&Term, &Term)| {
+                a != b && lessons.terms[a].open_parts == 0 && lessons.terms[b].open_parts == 0
+            };
+            if !other.state.iter().zip(&own.state).any(differ)
+                && self.common(&mut lessons.terms, &[earlier, point]).1.is_empty()
+            {
+                return Err(self.generalise(chart, lessons, vec![earlier, point], &ancestors));
+            } else if other.chain.len() > chain.len()
+                && lessons.growth.is_embedded(&lessons.terms, &other.state, &own.state)
+            {
+                chain = &other.chain;
+            }
+        }
+        let chain =
+            Vec::from_iter(chain.iter().copied().filter(|&link| link != point).chain([point]));
+        if chain.len() >= CHAIN {
+            return Err(self.generalise(chart, lessons, chain, &ancestors));
+        }
+        self.data[point].chain = chain;
+        Ok(work / 8 + ancestors.len())
+    }
+
+    /// A pattern that the points all fit, and the positions in it that lose what all of them know.
+    fn common(&self, terms: &mut Terms, points: &[Point]) -> (Vec<Term>, Vec<usize>) {
+        let (mut pattern, mut lossy) = (self.data[points[0]].state.clone(), Vec::new());
+        for (position, shared) in pattern.iter_mut().enumerate() {
+            let mut is_lossy = false;
+            points.iter().for_each(|&point| {
+                *shared = common(terms, *shared, self.data[point].state[position], &mut is_lossy)
+            });
+            lossy.extend(is_lossy.then_some(position));
+        }
+        (pattern, lossy)
+    }
+
+    /// The pattern is put as early in the loop as it holds, so that the code before the test is shared too.
+    fn generalise(
+        &self,
+        chart: &Chart,
+        lessons: &mut Lessons,
+        mut points: Vec<Point>,
+        ancestors: &[Point],
+    ) -> Setback {
+        let (label, (pattern, lossy)) =
+            (self.data[points[0]].label, self.common(&mut lessons.terms, &points));
+        let alike: Vec<Point> = ancestors
+            .iter()
+            .rev()
+            .copied()
+            .filter(|&earlier| fits(&lessons.terms, &pattern, &self.data[earlier].state))
+            .collect();
+        let growing = lossy.iter().map(|&position| {
+            let states =
+                alike.iter().take(CHAIN - 1).map(|&point| self.data[point].state[position]);
+            let values = first_difference(&lessons.terms, pattern[position], states);
+            let (variable, is_part) =
+                (chart.live[label][position], pattern[position] != Terms::HOLE);
+            (variable, notes::grows(chart.program, variable, label, is_part, &values))
+        });
+        let (growing, mut best): (Vec<_>, _) = (growing.collect(), (label, pattern));
+        points.extend(alike.first());
+        while let Some(parents) = points
+            .iter()
+            .map(|&point| {
+                self.data[point].parent.filter(|&parent| self.data[parent].chain.is_empty())
+            })
+            .collect::<Option<Vec<Point>>>()
+        {
+            let label = self.data[parents[0]].label;
+            if parents.iter().any(|&parent| self.data[parent].label != label) {
+                break;
+            }
+            let (pattern, lossy) = self.common(&mut lessons.terms, &parents);
+            let is_new = parents.iter().any(|&parent| self.data[parent].state != pattern);
+            if is_new
+                && lossy.iter().all(|&position| {
+                    growing.iter().any(|&(variable, _)| variable == chart.live[label][position])
+                })
+            {
+                best = (label, pattern);
+            }
+            points = parents;
+        }
+        Setback::Pattern(best.0, best.1, growing)
+    }
+
+    /// The variables that take the most values, at the label that has the most points.
+    pub fn busiest(&self, chart: &Chart) -> Vec<Variable> {
+        let mut counts = index_vec::index_vec![0; chart.live.len()];
+        self.data.iter().for_each(|point| counts[point.label] += 1);
+        let Some(label) = counts.indices().max_by_key(|&label: &Label| counts[label]) else {
+            return Vec::new();
+        };
+        let values = |position: usize| {
+            self.data
+                .iter()
+                .filter(|point| point.label == label)
+                .map(|point| point.state[position])
+                .collect::<FxHashSet<_>>()
+                .len()
+        };
+        let values: Vec<usize> = (0..chart.live[label].len()).map(values).collect();
+        let most = values.iter().copied().max().unwrap_or(0);
+        chart.live[label]
+            .iter()
+            .zip(values)
+            .filter(|&(_, count)| count > 1 && 2 * count > most)
+            .map(|(&variable, _)| variable)
+            .collect()
+    }
+}

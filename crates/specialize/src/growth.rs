@@ -1,0 +1,111 @@
+//! Tells when a state is growing without end, and what it has in common with those before it.
+//!
+//! One pattern is *embedded* in another if it can be had from that by striking out parts and making numbers
+//! smaller. Any endless series of patterns has long chains of those. A value that is *inert* is embedded
+//! only in itself, or in what holds it. The inert values are few, and an interpreter's program counter is
+//! one of them: a part of a static parameter, or a number that a static test has looked at and that is no
+//! larger than a given list is long, or than a given number with which the test compared it.
+
+use quartet_source::nesting::deeper;
+use rustc_hash::FxHashSet;
+
+use crate::terms::{Shape, Term, Terms};
+
+/// How many steps one comparison may take.
+const FUEL: usize = 2000;
+
+/// No larger number is a bound, unless a given list is that long.
+const LARGEST_BOUND: usize = 1000;
+
+pub struct Growth {
+    /// The length of the longest list that is given.
+    longest: usize,
+    tested: FxHashSet<Term>,
+}
+
+impl Growth {
+    pub fn new(terms: &Terms) -> Growth {
+        Growth { longest: terms.longest_given(), tested: FxHashSet::default() }
+    }
+
+    pub fn note_test(&mut self, terms: &Terms, operands: &[Term]) {
+        let magnitude = |term: Term| match &terms[term].shape {
+            Shape::Integer(number) => isize::try_from(number).ok().map(isize::unsigned_abs),
+            _ => None,
+        };
+        let bounds = operands.iter().filter(|&&operand| terms[operand].is_given);
+        let bound = bounds
+            .filter_map(|&operand| magnitude(operand).filter(|&bound| bound <= LARGEST_BOUND))
+            .fold(self.longest, usize::max);
+        let is_within = |operand: &&Term| magnitude(**operand).is_some_and(|own| own <= bound + 1);
+        self.tested.extend(operands.iter().filter(is_within));
+    }
+
+    pub fn is_embedded(&self, terms: &Terms, earlier: &[Term], later: &[Term]) -> bool {
+        let fuel = &mut { FUEL };
+        earlier.iter().zip(later).all(|(&a, &b)| self.embeds(terms, a, b, fuel))
+    }
+
+    fn embeds(&self, terms: &Terms, a: Term, b: Term, fuel: &mut usize) -> bool {
+        *fuel = fuel.saturating_sub(1);
+        let is_inert = |term: Term| terms[term].is_given || self.tested.contains(&term);
+        match (&terms[a].shape, &terms[b].shape) {
+            _ if a == b || b == Terms::HOLE => true,
+            _ if *fuel == 0
+                || terms[b].is_given
+                || terms[b].open_parts == 0 && terms[a].size > terms[b].size =>
+            {
+                false
+            }
+            (Shape::Integer(small), Shape::Integer(large)) => {
+                !is_inert(a) && (small * small.signum() <= large * large.signum())
+            }
+            (Shape::Symbol(_), Shape::Symbol(_)) => !is_inert(a),
+            (_, &Shape::Pair(head, tail)) => deeper(|| {
+                terms.pair(a).is_some_and(|own| {
+                    self.embeds(terms, own.0, head, fuel) && self.embeds(terms, own.1, tail, fuel)
+                }) || [tail, head]
+                    .into_iter()
+                    .any(|part| part != Terms::HOLE && self.embeds(terms, a, part, fuel))
+            }),
+            _ => false,
+        }
+    }
+}
+
+/// A pattern that both fit. Sets `is_lossy` if it has a hole where both know something.
+pub fn common(terms: &mut Terms, a: Term, b: Term, is_lossy: &mut bool) -> Term {
+    if a == b {
+        return a;
+    }
+    let ((a_items, a_end), (b_items, b_end)) = (terms.items(a), terms.items(b));
+    // A list that changes its length, or is put inside another, would soon outgrow any other pattern.
+    if a_items.is_empty()
+        || a_items.len() != b_items.len()
+        || b_items.contains(&a)
+        || a_items.contains(&b)
+    {
+        *is_lossy |= a != Terms::HOLE && b != Terms::HOLE;
+        return Terms::HOLE;
+    }
+    deeper(|| {
+        let items: Vec<Term> = a_items
+            .into_iter()
+            .zip(b_items)
+            .map(|(a, b)| common_item(terms, a, b, is_lossy))
+            .collect();
+        let end = common(terms, a_end, b_end, is_lossy);
+        terms.chain(&items, end)
+    })
+}
+
+/// An entry of a table keeps its key, whatever becomes of its value.
+fn common_item(terms: &mut Terms, a: Term, b: Term, is_lossy: &mut bool) -> Term {
+    match terms.pair(a).zip(terms.pair(b)) {
+        Some(((key, a), (other, b))) if key == other && terms[key].is_given => {
+            let value = common(terms, a, b, is_lossy);
+            terms.chain(&[key], value)
+        }
+        _ => common(terms, a, b, is_lossy),
+    }
+}

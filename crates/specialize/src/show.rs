@@ -1,0 +1,77 @@
+//! A program with its binding times marked. The marks are comments, so the text still runs.
+
+use std::fmt::Write;
+
+use quartet_fcl::Jump;
+use quartet_fcl::article::{Article, columns};
+
+use crate::chart::Chart;
+use crate::division::{Division, Reason};
+
+/// A longer line does not push the marks of the others along.
+const WIDEST: usize = 48;
+
+pub fn division(chart: &Chart, division: &Division) -> String {
+    let (program, article) = (chart.program, Article::new(chart.program));
+    let lines: Vec<Vec<String>> =
+        program.blocks.indices().map(|label| article.lines(label)).collect();
+    let width = lines
+        .iter()
+        .flatten()
+        .map(|line| line.chars().count())
+        .filter(|&length| length <= WIDEST)
+        .max()
+        .unwrap_or(0);
+    let reached: rustc_hash::FxHashSet<_> = chart.order.iter().collect();
+    let blocks = program.blocks.iter_enumerated().zip(lines).map(|((label, block), lines)| {
+        let (statics, steps) =
+            (division.statics_at(chart, label), &division.dependence.steps[label]);
+        let names = |is_static: bool| {
+            chart.live[label]
+                .iter()
+                .filter(|live| statics.contains(live) == is_static)
+                .map(|&live| format!(" {}", article.variables[live]))
+                .collect::<String>()
+        };
+        let entry = if reached.contains(&label) {
+            format!("// static:{}; dynamic:{}", names(true), names(false)).replace(":;", ": none;")
+        } else {
+            "// never reached".into()
+        };
+        let marked = lines.into_iter().enumerate().map(|(index, line)| {
+            match steps.get(index).map(|&site| division.is_dynamic(site)) {
+                Some(false) => format!("{line:width$}  // S"),
+                Some(true) => format!("{line:width$}  // D"),
+                None if matches!(block.jump, Jump::Return(_)) && reached.contains(&label) => {
+                    format!("{line:width$}  // D")
+                }
+                None => line,
+            }
+        });
+        let entry = if entry.ends_with(':') { entry + " none" } else { entry };
+        (article.labels[label].as_str(), std::iter::once(entry).chain(marked).collect())
+    });
+    let mut text = format!("{}\n{}\n", article.heading(), columns(&blocks.collect::<Vec<_>>()));
+    text += "// S is done while specialising, and D is left in the residual program.\n";
+    for (name, (reason, label)) in article
+        .variables
+        .iter()
+        .zip(&division.first_reasons)
+        .filter_map(|(name, first)| Some((name, (*first)?)))
+    {
+        let block = &article.labels[label];
+        let why = match reason {
+            Reason::Parameter => "it is a parameter that is not static".to_owned(),
+            Reason::Forced => "`--dynamic` says so".to_owned(),
+            Reason::Fails => format!("in {block} it is computed from `fail`"),
+            Reason::From(source) => {
+                format!("in {block} it is computed from {}", article.variables[source])
+            }
+            Reason::Grows(test) => {
+                format!("it grows in {block}, under the dynamic test of {}", article.labels[test])
+            }
+        };
+        _ = writeln!(text, "// {name} is dynamic: {why}.");
+    }
+    text
+}
