@@ -9,7 +9,7 @@
 //! pLucid ───► net ────┴──► demand ──► lazy ───────────────► flow
 //! ```
 //!
-//! `loops` is Hoffmann's compiler, made totally correct.
+//! `loops` is Hoffmann's compiler, made totally correct, and [`proof`] checks what it makes.
 //! Section numbers, and algorithms such as A4.1, are the report's.
 //!
 //! Internal to Quartet: this crate has no stable API.
@@ -18,14 +18,15 @@
 mod check;
 mod compiled;
 mod demand;
-mod expr;
+pub mod expr;
 mod graph;
 mod loops;
 mod lower;
 mod net;
-mod object;
+pub mod object;
 pub mod plucid;
 mod program;
+pub mod proof;
 pub mod reference;
 pub mod show;
 mod simplify;

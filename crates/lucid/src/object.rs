@@ -4,13 +4,15 @@
 //! Two things are added for total correctness. A variable may *carry* a failure in place of a
 //! value, which is raised when a needed value is computed from it. And an assignment may be
 //! *postponed*: made a procedure that runs, like a goal's, when its value is first needed.
+//!
+//! A [`Claim`] or a [`Duty`] changes nothing in a run. They guide the [proof](crate::proof).
 
 use index_vec::{IndexVec, define_index_type};
 use quartet_flow::Cond;
 use quartet_runtime::InputPlan;
 
 use crate::expr::{Expr, Exprs};
-use crate::program::Type;
+use crate::program::{Block, Stream, Type};
 
 define_index_type! { pub struct Variable = u32; }
 define_index_type! { pub struct Procedure = u32; }
@@ -34,6 +36,14 @@ pub struct VariableData {
     /// `None` for a count of iterations.
     pub ty: Option<Type>,
     pub carries: bool,
+    pub claim: Option<Claim>,
+}
+
+/// The element that an assignment to a variable computes.
+#[derive(Clone, Copy)]
+pub struct Claim {
+    pub stream: Stream,
+    pub index: Index,
 }
 
 pub struct ProcedureData {
@@ -41,6 +51,42 @@ pub struct ProcedureData {
     /// Where it leaves its result.
     pub value: Variable,
     pub body: Vec<Statement>,
+    pub duty: Duty,
+}
+
+/// What a procedure is for.
+pub enum Duty {
+    /// With the way to each of its global names, in the order of its arguments.
+    Block(Block, Vec<(Stream, Access)>),
+    Goal(Stream),
+    /// The assignment of its value.
+    Postponed,
+    CatchUp(CatchUp),
+}
+
+/// The loop of a lagging stream.
+#[derive(Clone)]
+pub struct CatchUp {
+    pub stream: Stream,
+    /// Its own `t`.
+    pub count: Variable,
+    /// The index that it is to reach, and the one that it has reached.
+    pub wanted: Variable,
+    pub reached: Variable,
+    /// The elements at `reached` and before it, latest first.
+    pub history: Vec<Variable>,
+}
+
+impl Duty {
+    pub fn globals(&self) -> &[(Stream, Access)] {
+        if let Duty::Block(_, globals) = self { globals } else { &[] }
+    }
+
+    pub fn parameters(&self) -> impl Iterator<Item = Variable> {
+        self.globals().iter().filter_map(|&(_, access)| {
+            if let Access::Variable(variable) = access { Some(variable) } else { None }
+        })
+    }
 }
 
 /// A count of iterations, if any, plus a constant.

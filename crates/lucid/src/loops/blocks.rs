@@ -9,7 +9,9 @@ use rustc_hash::FxHashMap;
 
 use super::code;
 use super::plan::{Global, Plan, Planned, Planner, Purpose, Site};
-use crate::object::{Access, Object, Procedure, ProcedureData, Statement, Variable, VariableData};
+use crate::object::{
+    Access, Claim, Duty, Index, Object, Procedure, ProcedureData, Statement, Variable, VariableData,
+};
 use crate::program::{Block, Program, Stream, Type};
 
 define_index_type! { pub struct Instance = u32; }
@@ -53,7 +55,7 @@ pub fn compile(planner: &Planner) -> Planned<(Object, Vec<Plan>)> {
         names: FxHashMap::default(),
         plans: Vec::new(),
     };
-    let mut next = compiler.new_instance(Program::OUTERMOST, None, FxHashMap::default());
+    let mut next = compiler.new_instance(Program::OUTERMOST, None, Vec::new());
     while next < compiler.instances.len() {
         compiler.instance_body(next)?;
         next += 1;
@@ -67,33 +69,40 @@ impl<'p> Compiler<'p> {
     }
 
     pub fn variable(&mut self, name: String, ty: Option<Type>, carries: bool) -> Variable {
-        self.object.variables.push(VariableData { name, ty, carries })
+        self.object.variables.push(VariableData { name, ty, carries, claim: None })
     }
 
     /// A procedure with an empty body. A name that is taken gets a number.
-    pub fn procedure(&mut self, name: String, value: Variable) -> Procedure {
+    pub fn procedure(&mut self, name: String, value: Variable, duty: Duty) -> Procedure {
         let count = self.names.entry(name.clone()).or_default();
         *count += 1;
         let name = if *count == 1 { name } else { format!("{name}#{count}") };
-        self.object.procedures.push(ProcedureData { name, value, body: Vec::new() })
+        self.object.procedures.push(ProcedureData { name, value, body: Vec::new(), duty })
     }
 
     /// A procedure that computes the one value of a stream.
-    fn procedure_for(&mut self, name: &str, value: Stream) -> Procedure {
-        let data = &self.program().streams[value];
+    fn procedure_for(&mut self, name: &str, stream: Stream, duty: Duty) -> Procedure {
+        let data = &self.program().streams[stream];
         let value = self.variable(format!("{}.0", data.name), Some(data.ty), false);
-        self.procedure(name.to_owned(), value)
+        self.object.variables[value].claim = Some(Claim { stream, index: Index::constant(0) });
+        self.procedure(name.to_owned(), value, duty)
     }
 
     fn new_instance(
         &mut self,
         block: Block,
         outer: Option<Instance>,
-        globals: FxHashMap<Stream, Access>,
+        globals: Vec<(Stream, Access)>,
     ) -> Instance {
-        let program = self.program();
-        let procedure = self.procedure_for(program.block_name(block), program.blocks[block].result);
-        self.instances.push(InstanceData { block, procedure, outer, globals })
+        let (program, duty) = (self.program(), Duty::Block(block, globals.clone()));
+        let procedure =
+            self.procedure_for(program.block_name(block), program.blocks[block].result, duty);
+        self.instances.push(InstanceData {
+            block,
+            procedure,
+            outer,
+            globals: globals.into_iter().collect(),
+        })
     }
 
     /// The instance of a block in `outer` that takes its `using` list in these ways.
@@ -144,7 +153,7 @@ impl<'p> Compiler<'p> {
         if let Some(&procedure) = self.goals.get(&(instance, goal)) {
             return procedure;
         }
-        let procedure = self.procedure_for(self.program().name(goal), goal);
+        let procedure = self.procedure_for(self.program().name(goal), goal, Duty::Goal(goal));
         self.goals.insert((instance, goal), procedure);
         self.met_goals.push((goal, procedure));
         procedure

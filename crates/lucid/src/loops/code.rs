@@ -13,7 +13,9 @@ use super::operands::{Entry, List, Mode};
 use super::plan::{Global, Plan, Planned, Purpose};
 use crate::expr::{Application, Expr, Node, Unary};
 use crate::net::Dialect;
-use crate::object::{Access, Condition, Cursor, Index, Procedure, Statement, Variable};
+use crate::object::{
+    Access, CatchUp, Claim, Condition, Cursor, Duty, Index, Procedure, Statement, Variable,
+};
 use crate::program::{Program, Role, Stream, Type};
 
 /// Code that leaves the value of a goal or a result in `target`.
@@ -36,16 +38,6 @@ pub fn value(
     Ok(code)
 }
 
-/// The loop of a lagging stream, as its users see it.
-struct Lagging {
-    procedure: Procedure,
-    /// The index that it is to reach, and the one that it has reached.
-    wanted: Variable,
-    reached: Variable,
-    /// The elements at `reached` and before it, latest first.
-    history: Vec<Variable>,
-}
-
 /// The code for each list of a plan.
 struct Iterations {
     prelude: Vec<Vec<Statement>>,
@@ -66,7 +58,7 @@ struct Coder<'c, 'p> {
     carrying: FxHashSet<Stream>,
     /// The names that are postponed at this point.
     postponed: FxHashMap<Item, Procedure>,
-    lagging: FxHashMap<Stream, Lagging>,
+    lagging: FxHashMap<Stream, (Procedure, CatchUp)>,
     /// This loop's cursor on the input at this point, if it moves along it.
     cursor: Option<Cursor>,
     /// What starts this loop and the lagging ones that serve it, and the readers among them.
@@ -213,11 +205,13 @@ impl<'c, 'p> Coder<'c, 'p> {
             self.compiler.variable(format!("{}.back{back}", data.name), Some(data.ty), false)
         });
         let history: Vec<Variable> = history.collect();
-        let procedure = self.compiler.procedure(format!("{}.catch_up", data.name), history[0]);
+        let procedure =
+            self.compiler.procedure(format!("{}.catch_up", data.name), history[0], Duty::Postponed);
 
         let mut coder = Coder::new(self.compiler, self.instance, &plan, &serving)?;
         let Iterations { prelude, before_loop, body, advance } = coder
             .iterations(|coder, roots| vec![Statement::Copy(history[0], coder.variable(roots[0]))]);
+        let count = coder.count;
         self.start.append(&mut coder.start);
         self.readers.append(&mut coder.readers);
         self.start.push(Statement::Count(reached, Index::constant(i64::from(first) - 1)));
@@ -247,16 +241,26 @@ impl<'c, 'p> Coder<'c, 'p> {
         self.compiler.object.procedures[procedure].body =
             vec![Statement::Labelled(vec![Statement::RepeatForever(pass)])];
         self.compiler.plans.push(plan);
-        self.lagging.insert(stream, Lagging { procedure, wanted, reached, history });
+        let duty = CatchUp { stream, count, wanted, reached, history };
+        self.compiler.object.procedures[procedure].duty = Duty::CatchUp(duty.clone());
+        self.lagging.insert(stream, (procedure, duty));
         Ok(())
     }
 
     fn variable(&mut self, item: Item) -> Variable {
-        let program = self.compiler.program();
+        let (program, claim) =
+            (self.compiler.program(), Claim { stream: item.stream, index: self.index(item) });
         *self.variables.entry(item).or_insert_with(|| {
             let (name, ty) = (item.text(program, self.plan.block), program.streams[item.stream].ty);
-            self.compiler.variable(name, Some(ty), self.carrying.contains(&item.stream))
+            let variable =
+                self.compiler.variable(name, Some(ty), self.carrying.contains(&item.stream));
+            self.compiler.object.variables[variable].claim = Some(claim);
+            variable
         })
+    }
+
+    fn index(&self, item: Item) -> Index {
+        Index { count: item.moves().then_some(self.count), offset: item.time.index.into() }
     }
 
     fn def(&self, item: Item) -> Def {
@@ -290,9 +294,11 @@ impl<'c, 'p> Coder<'c, 'p> {
             }
             (None, Mode::Postponed) => {
                 let value = self.variable(item);
-                let procedure = self
-                    .compiler
-                    .procedure(self.compiler.object.variables[value].name.clone(), value);
+                let procedure = self.compiler.procedure(
+                    self.compiler.object.variables[value].name.clone(),
+                    value,
+                    Duty::Postponed,
+                );
                 let body =
                     std::iter::once(Statement::Set(procedure)).chain(self.compute(entry)).collect();
                 self.compiler.object.procedures[procedure].body = body;
@@ -306,8 +312,7 @@ impl<'c, 'p> Coder<'c, 'p> {
     /// `α ← def(α)`.
     fn compute(&mut self, entry: &Entry) -> Vec<Statement> {
         let (item, target) = (entry.item, self.variable(entry.item));
-        let index =
-            Index { count: item.moves().then_some(self.count), offset: item.time.index.into() };
+        let index = self.index(item);
         let term = match self.def(item) {
             _ if self.plan.choices.lags(item) => return self.catch_up(item.stream, index, target),
             Def::Block(block) => return self.call_block(block, entry, target),
@@ -333,7 +338,7 @@ impl<'c, 'p> Coder<'c, 'p> {
     }
 
     fn catch_up(&self, stream: Stream, index: Index, target: Variable) -> Vec<Statement> {
-        let Lagging { procedure, wanted, reached, ref history } = self.lagging[&stream];
+        let (procedure, CatchUp { wanted, reached, ref history, .. }) = self.lagging[&stream];
         // The other loop may read far, and this one should not make it keep what is behind both.
         let mut code: Vec<Statement> = self.cursor.map(Statement::Advance).into_iter().collect();
         code.extend([

@@ -55,7 +55,7 @@ pub enum InputKind {
 pub struct Loops {
     /// In the form of §2.3.
     pub(crate) program: Rc<Program>,
-    pub(crate) object: Object,
+    pub object: Object,
     pub(crate) plans: Vec<Plan>,
 }
 
