@@ -13,6 +13,9 @@ use crate::syntax::RESERVED;
 /// How tightly a name, a constant or a prefix application binds.
 const TIGHTEST: u8 = 6;
 
+/// A longer label has a line of its own.
+pub const WIDEST_LABEL: usize = 14;
+
 /// Names that the notation can read, no two alike.
 #[derive(Default)]
 pub struct Names {
@@ -35,6 +38,13 @@ pub struct Article<'p> {
 }
 
 impl Names {
+    pub fn besides(taken: impl IntoIterator<Item = impl AsRef<str>>) -> Names {
+        Names {
+            taken: taken.into_iter().map(|name| name.as_ref().to_owned()).collect(),
+            ..Names::default()
+        }
+    }
+
     /// The name itself if it is free, and else with a number.
     pub fn fresh(&mut self, name: &str) -> String {
         let (stem, mark) = name.strip_suffix('?').map_or((name, ""), |stem| (stem, "?"));
@@ -53,7 +63,7 @@ impl Names {
 
     /// A readable name for each. Those that are readable already stay as they are.
     fn of<'n>(names: impl Iterator<Item = &'n String> + Clone) -> Vec<String> {
-        let mut all = Names { taken: names.clone().cloned().collect(), ..Names::default() };
+        let mut all = Names::besides(names.clone());
         names
             .map(|name| {
                 Some(readable(name))
@@ -174,20 +184,19 @@ impl<'p> Article<'p> {
     }
 }
 
-/// Blocks with their lines in one column. A long label has a line of its own.
+/// Blocks with their lines in one column.
 pub fn columns(blocks: &[(&str, Vec<String>)]) -> String {
-    const WIDEST: usize = 14;
     let width = blocks
         .iter()
         .map(|(label, _)| label.len())
-        .filter(|&length| length <= WIDEST)
+        .filter(|&length| length <= WIDEST_LABEL)
         .max()
         .unwrap_or(0)
         + 2;
     let mut text = String::new();
     for (label, lines) in blocks {
         let mut margin = format!("{label}:");
-        if label.len() > WIDEST {
+        if label.len() > WIDEST_LABEL {
             text += &(std::mem::take(&mut margin) + "\n");
         }
         lines

@@ -116,7 +116,7 @@ impl<'s> Checker<'s, '_> {
                 Jump::Goto(Label::new(0))
             }
         };
-        Block { name: block.label.text.to_owned(), assignments, jump }
+        Block { name: block.label.text.to_owned(), span: block.span, assignments, jump }
     }
 
     fn expr(&mut self, expr: tree::Expr<'s>) -> Expr {

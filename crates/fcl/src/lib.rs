@@ -6,9 +6,11 @@
 
 pub mod arguments;
 pub mod article;
+pub mod chart;
 mod check;
 mod lower;
 mod operator;
+mod picture;
 mod print;
 mod program;
 pub mod reference;
@@ -18,6 +20,7 @@ pub use lower::lower;
 pub use operator::Operator;
 pub use program::{Application, Block, Expr, Jump, Label, Node, Program, Variable};
 use quartet_source::{Diagnostics, Source};
+pub use syntax::format;
 
 /// Reads and checks a program in any of the notations. `None` means that there were errors.
 pub fn read(source: &Source, strict: bool, diagnostics: &mut Diagnostics) -> Option<Program> {

@@ -21,6 +21,7 @@ pub struct Program {
 #[derive(Clone, Debug)]
 pub struct Block {
     pub name: String,
+    pub span: Span,
     pub assignments: Vec<(Variable, Expr)>,
     pub jump: Jump,
 }

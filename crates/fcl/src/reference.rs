@@ -6,6 +6,7 @@ use index_vec::IndexVec;
 use quartet_runtime::integer::Arith;
 use quartet_runtime::meter::Meter;
 use quartet_runtime::{Datum, Fault, IBig, Stop};
+use quartet_source::Span;
 
 use crate::operator::Operator;
 use crate::program::{Application, Expr, Jump, Label, Node, Program, Variable};
@@ -42,6 +43,15 @@ impl<'p> State<'p> {
         store.resize(program.variables.len(), Datum::integer(0));
         let meter = Meter::start(max_memory);
         State { program, control: Control::At(program.entry), store, meter, scratch: Vec::new() }
+    }
+
+    /// Of the block that is to run.
+    pub fn span(&self) -> Span {
+        if let Control::At(label) = self.control {
+            self.program.blocks[label].span
+        } else {
+            Span::default()
+        }
     }
 
     pub fn has_halted(&self) -> bool {

@@ -7,6 +7,7 @@ mod arguments;
 mod captures;
 mod desugar;
 mod layout;
+mod picture;
 mod primitive;
 mod program;
 pub mod reference;
@@ -19,6 +20,7 @@ use quartet_source::{Diagnostics, Source};
 pub use arguments::argument;
 pub use desugar::desugar;
 pub use program::Program;
+pub use syntax::format;
 
 /// Reads and checks a program, which may be several files. `None` means that there were errors.
 pub fn read(source: &Source, strict: bool, diagnostics: &mut Diagnostics) -> Option<Program> {
@@ -29,9 +31,13 @@ pub fn read(source: &Source, strict: bool, diagnostics: &mut Diagnostics) -> Opt
     (!diagnostics.has_errors()).then_some(program)
 }
 
-/// The program as a `flow` module, for a run with so many arguments.
-pub fn lower(program: &Program, arguments: usize) -> quartet_flow::Module {
+/// The program as a `flow` module, for a run with so many arguments. The effort suits its size, unless one is `chosen`.
+pub fn lower(
+    program: &Program,
+    arguments: usize,
+    chosen: Option<quartet_lazy::Effort>,
+) -> quartet_flow::Module {
     let mut lazy = desugar(program, arguments);
-    let effort = quartet_lazy::optimise(&mut lazy, None);
+    let effort = quartet_lazy::optimise(&mut lazy, chosen);
     quartet_lazy::lower(lazy, effort)
 }

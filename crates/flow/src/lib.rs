@@ -75,6 +75,16 @@ pub fn optimise(module: &mut Module) {
     debug_assert_eq!(check(module, Form::Machine), Ok(()));
 }
 
+/// Does no more of [`optimise`] than the code generator needs.
+pub fn expand_only(module: &mut Module) {
+    for function in &mut module.functions {
+        ssa::restore(function);
+        function.is_rough = true;
+        expand::with_loops(function, |_| false);
+    }
+    debug_assert_eq!(check(module, Form::Machine), Ok(()));
+}
+
 /// Inlines, and turns globals into variables.
 fn gather(module: &mut Module) -> CallGraph {
     module.functions.iter_mut().for_each(simplify::run);

@@ -24,6 +24,7 @@ pub use print::string_literal;
 pub use program::Program;
 use quartet_flow::Module;
 use quartet_source::{Diagnostics, Source};
+pub use syntax::format;
 
 use arguments::Argument;
 

@@ -32,6 +32,8 @@ pub enum Effort {
     Reduced,
     /// As `Reduced`, with one round and no specialising.
     Least,
+    /// Only the one pass of the simplifier that lowering relies on.
+    None,
 }
 
 impl Effort {
@@ -57,6 +59,10 @@ pub fn optimise(program: &mut Program, chosen: Option<Effort>) -> Effort {
         Effort::Full => (3, 10_000 + program.body.size(usize::MAX) / 2),
         Effort::Reduced => (1, 10_000),
         Effort::Least => (0, 10_000),
+        Effort::None => {
+            simplify::run(program, &mut 0);
+            return effort;
+        }
     };
     settle(program, &mut fuel, rounds);
     for _ in 0..rounds {

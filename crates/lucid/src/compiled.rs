@@ -77,11 +77,16 @@ impl Compiled {
 
     /// The program as a `flow` module.
     pub fn lower(&self) -> Module {
+        self.lower_with(None)
+    }
+
+    /// The same, with an effort `chosen` for what runs on demand.
+    pub fn lower_with(&self, chosen: Option<quartet_lazy::Effort>) -> Module {
         match self {
             Compiled::Loops(loops) => lower::program(loops),
             Compiled::OnDemand(program) => {
                 let mut lazy = program.to_lazy();
-                let effort = quartet_lazy::optimise(&mut lazy, None);
+                let effort = quartet_lazy::optimise(&mut lazy, chosen);
                 let mut module = lower::parts(
                     program.searches.iter().map(|search| (&search.loops, search.arguments.len())),
                 );

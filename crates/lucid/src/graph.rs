@@ -38,6 +38,12 @@ pub struct Graph {
     parts: FxHashMap<Expr, usize>,
 }
 
+impl Label {
+    pub fn plus(self, more: i64) -> Label {
+        if let Label::Finite(sum) = self { Label::Finite(sum + more) } else { self }
+    }
+}
+
 impl fmt::Display for Label {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {

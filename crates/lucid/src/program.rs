@@ -20,9 +20,9 @@ define_index_type! {
 pub struct Program {
     pub(crate) dialect: Dialect,
     pub(crate) role: Role,
-    pub(crate) streams: IndexVec<Stream, StreamData>,
-    pub(crate) blocks: IndexVec<Block, BlockData>,
-    pub(crate) exprs: Exprs<Reference>,
+    pub streams: IndexVec<Stream, StreamData>,
+    pub blocks: IndexVec<Block, BlockData>,
+    pub exprs: Exprs<Reference>,
 }
 
 /// What becomes of the outermost result.
@@ -101,10 +101,10 @@ pub struct Reference {
 }
 
 impl Program {
-    pub(crate) const OUTERMOST: Block = Block::from_raw_unchecked(0);
-    pub(crate) const INPUT: Stream = Stream::from_raw_unchecked(0);
+    pub const OUTERMOST: Block = Block::from_raw_unchecked(0);
+    pub const INPUT: Stream = Stream::from_raw_unchecked(0);
 
-    pub(crate) fn name(&self, stream: Stream) -> &str {
+    pub fn name(&self, stream: Stream) -> &str {
         &self.streams[stream].name
     }
 
@@ -137,6 +137,12 @@ impl Program {
             Node::Binary(op, left, right) if op == wanted => Some((left, right)),
             _ => None,
         }
+    }
+
+    /// From its name to the end of its expression.
+    pub(crate) fn definition_span(&self, stream: Stream) -> Span {
+        let name = self.streams[stream].span;
+        self.expr_of(stream).map_or(name, |expr| name.to(self.exprs.spans[expr]))
     }
 
     pub(crate) fn is_goal(&self, stream: Stream) -> bool {

@@ -125,6 +125,12 @@ impl<'a> Engine<'a> {
         Ok(Step::Other)
     }
 
+    /// The element that the next step will remember, if it is such a step.
+    pub fn newest(&self) -> Option<(Stream, Context, &Value)> {
+        let &Task::Remember(stream, at) = self.tasks.last()? else { return None };
+        Some((stream, at, self.values.last()?))
+    }
+
     fn pop(&mut self) -> Value {
         self.values.pop().unwrap_or_else(|| unreachable!("every evaluation leaves a value"))
     }

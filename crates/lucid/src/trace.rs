@@ -7,6 +7,7 @@
 use std::fmt::Write;
 
 use quartet_runtime::{Input, Stop};
+use quartet_source::Span;
 
 use crate::program::Program;
 use crate::reference::{Activation, Context, Element, Engine, Step};
@@ -59,6 +60,43 @@ pub fn trace(program: &Program, input: Input, max_memory: usize, most_rows: usiz
         Err(stop) => trace.stop = Some(stop),
     }
     trace
+}
+
+/// After so many steps of the engine with nothing to show, a run is taken to be stuck.
+pub(crate) const MOST_STEPS: usize = 5_000_000;
+
+/// Takes a step and its place. It can end the run.
+pub type Observer<'a> = &'a mut dyn FnMut(&str, Span) -> Result<(), Stop>;
+
+/// A run as its elements, in the order in which they become known. One that is stuck ends as if out of memory.
+pub fn steps(
+    program: &Program,
+    input: Input,
+    max_memory: usize,
+    observer: Observer,
+) -> Result<(), Stop> {
+    let (mut engine, mut left) = (Engine::new(program, input, max_memory), MOST_STEPS);
+    while left > 0 {
+        left -= 1;
+        if let Some((stream, at, value)) = engine.newest() {
+            let inner = &engine.activations[at.activation];
+            let within = inner
+                .outer
+                .map(|outer| format!("    in {}({})", program.block_name(inner.block), outer.time));
+            let text = format!(
+                "{}({}) = {value}{}",
+                program.name(stream),
+                at.time,
+                within.unwrap_or_default()
+            );
+            observer(&text, program.definition_span(stream))?;
+            left = MOST_STEPS;
+        }
+        if let Step::Finished(output) = engine.step()? {
+            return observer(&format!("output = {output}"), Span::default());
+        }
+    }
+    Err(Stop::OutOfMemory)
 }
 
 fn table(

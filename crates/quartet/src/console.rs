@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, ErrorKind, IsTerminal, Stdout, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
+use quartet_driver::Failure;
 use quartet_source::{Diagnostic, Source, render};
 
 use crate::exit::{Exit, Outcome};
@@ -61,6 +62,14 @@ pub fn report(diagnostic: &Diagnostic, source: Option<&Source>) {
 /// Writes to standard error. If that is gone too, there is no one left to tell.
 pub fn tell(text: &str) {
     _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// Reports a run's failure, after what has been printed.
+pub fn fail(failure: &Failure, source: &Source) -> Exit {
+    flush().err().unwrap_or_else(|| {
+        report(&failure.diagnostic, Some(source));
+        if failure.is_limit { Exit::Limit } else { Exit::Failed }
+    })
 }
 
 /// Reports an error in the command line.

@@ -1,83 +1,117 @@
-//! Finds programs and their arguments, and reads them.
+//! Finds programs, and reads them.
 
+use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, Read};
-use std::os::fd::AsFd;
 use std::path::Path;
 
-use quartet_fcl::arguments;
-use quartet_jolt::arguments::Argument;
-use quartet_lucid::{InputKind, plucid};
-use quartet_runtime::{Datum, Input, Object};
+use quartet_driver::{Desk, Found, Loaded, Rules};
 use quartet_source::spelling::nearest;
-use quartet_source::{Diagnostic, Diagnostics, MAX_SOURCE_BYTES, Source};
+use quartet_source::{Diagnostic, MAX_SOURCE_BYTES, Severity, Source, too_large};
 
-use crate::cli::{Filter, Invocation, Language, Options};
+use crate::bundle;
+use crate::cli::{Language, Options};
 use crate::console::{self, refuse};
 use crate::exit::{Exit, Outcome};
 
-pub enum Program {
-    Fcl(quartet_fcl::Program),
-    Lucid(Box<quartet_lucid::Checked>),
-    PLucid(Box<plucid::Program>),
-    Flic(Box<quartet_flic::Program>),
-    /// With its arguments, whose kinds the compiler uses.
-    Jolt(Box<quartet_jolt::Program>, Vec<Argument>),
+/// For a program of more bytes, the allocator is told to expect much.
+const LARGE: usize = 500_000;
+
+/// The user's files and terminal. An executable that has been built has its own files first.
+pub struct Disk {
+    /// If wanted, the text of each file that has been read.
+    pub files: Option<BTreeMap<String, String>>,
+    /// The least grave diagnostic to report.
+    pub least: Severity,
 }
 
-pub struct Loaded {
-    pub source: Source,
-    pub program: Program,
-}
-
-type Found<T> = Result<T, Box<Diagnostic>>;
-
-/// The program's text, with that of the files that are merged into it, and its language.
-pub fn source(file: Option<&OsStr>, options: &Options) -> Found<(Source, Language)> {
-    let (mut source, language) = first_source(file, options)?;
-    if language != Language::Flic && !options.with.is_empty() {
-        return Err(Diagnostic::error("only FLIC programs can be merged")
-            .help("leave out `--with`")
-            .into());
-    }
-    for other in &options.with {
-        source.append(&if other == "-" {
-            decode("<stdin>", io::stdin())?
-        } else {
-            read_file(Path::new(other))?
-        });
-        if source.text().len() > MAX_SOURCE_BYTES {
-            return Err(too_large("the merged program"));
+impl Default for Disk {
+    fn default() -> Disk {
+        Disk {
+            files: None,
+            least: if bundle::OWN.is_some() { Severity::Error } else { Severity::Note },
         }
     }
-    Ok((source, language))
 }
 
-fn too_large(what: &str) -> Box<Diagnostic> {
-    Diagnostic::error(format!("{what} is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20))
-        .into()
+impl Desk for Disk {
+    fn read(&mut self, path: &Path) -> Found<(Source, String)> {
+        let name = path.to_string_lossy();
+        let source = match bundle::OWN.as_ref().and_then(|own| own.files.get(&*name)) {
+            Some(text) => Source::new(name, text),
+            None => Source::decode(name, &bytes(path)?),
+        };
+        Ok((
+            self.keep(source),
+            path.canonicalize().as_deref().unwrap_or(path).to_string_lossy().into_owned(),
+        ))
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic, source: Option<&Source>) {
+        if diagnostic.severity <= self.least {
+            console::report(&diagnostic, source);
+        }
+    }
 }
 
-/// The text of `-e`, or else of `file`, and its language.
-fn first_source(file: Option<&OsStr>, options: &Options) -> Found<(Source, Language)> {
-    let path = match (file, &options.text) {
-        (None, Some(text)) => return Ok((Source::new("<-e>", text), language(None, options)?)),
-        (Some(file), _) => Path::new(file),
-        (None, None) => {
-            return Err(Diagnostic::error("no program is given")
-                .help("name a file, or `-` for standard input, or give `-e TEXT`")
+impl Disk {
+    fn keep(&mut self, source: Source) -> Source {
+        if let Some(files) = &mut self.files {
+            files.insert(source.name(0).to_owned(), source.text().to_owned());
+        }
+        source
+    }
+
+    fn file_or_stdin(&mut self, file: &OsStr) -> Found<Source> {
+        if file == "-" {
+            Ok(self.keep(Source::decode(name_of(file), &all_of("<stdin>", io::stdin())?)))
+        } else {
+            Ok(self.read(Path::new(file))?.0)
+        }
+    }
+
+    /// The text of `-e` or else of `file`, with that of the files that are merged into it, and its language.
+    pub fn source(&mut self, file: Option<&OsStr>, options: &Options) -> Found<(Source, Language)> {
+        let (mut source, language) = match (file, &options.text) {
+            (Some(file), _) if file == "-" => {
+                let language = language(None, options)?;
+                (self.file_or_stdin(file)?, language)
+            }
+            (Some(file), _) => {
+                (self.file_or_stdin(file)?, language(Some(Path::new(file)), options)?)
+            }
+            (None, Some(text)) => (self.keep(Source::new("<-e>", text)), language(None, options)?),
+            (None, None) => {
+                return Err(Diagnostic::error("no program is given")
+                    .help("name a file, or `-` for standard input, or give `-e TEXT`")
+                    .into());
+            }
+        };
+        if language != Language::Flic && !options.with.is_empty() {
+            return Err(Diagnostic::error("only FLIC programs can be merged")
+                .help("leave out `--with`")
                 .into());
         }
-    };
-    if path == Path::new("-") {
-        let language = language(None, options)?;
-        return Ok((decode("<stdin>", io::stdin())?, language));
+        for other in &options.with {
+            source.append(&self.file_or_stdin(other)?);
+            if source.text().len() > MAX_SOURCE_BYTES {
+                return Err(too_large("the merged program").into());
+            }
+        }
+        if source.text().len() > LARGE {
+            quartet_runtime::meter::expect_much();
+        }
+        Ok((source, language))
     }
-    Ok((read_file(path)?, language(Some(path), options)?))
 }
 
-fn language(path: Option<&Path>, options: &Options) -> Found<Language> {
+/// What diagnostics call a file that the command line names.
+pub fn name_of(file: &OsStr) -> String {
+    if file == "-" { "<stdin>".into() } else { file.to_string_lossy().into_owned() }
+}
+
+pub fn language(path: Option<&Path>, options: &Options) -> Found<Language> {
     let extension =
         path.and_then(Path::extension).map(|extension| extension.to_string_lossy().to_lowercase());
     match (options.lang, extension.as_deref()) {
@@ -98,8 +132,19 @@ fn language(path: Option<&Path>, options: &Options) -> Found<Language> {
     }
 }
 
-fn read_file(path: &Path) -> Found<Source> {
-    decode(&path.to_string_lossy(), File::open(path).map_err(|error| unreadable(path, &error))?)
+pub fn bytes(path: &Path) -> Found<Vec<u8>> {
+    all_of(&path.to_string_lossy(), File::open(path).map_err(|error| unreadable(path, &error))?)
+}
+
+fn all_of(name: &str, reader: impl Read) -> Found<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let read = reader.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes);
+    read.map_err(|error| Diagnostic::error(format!("cannot read `{name}`: {error}")))?;
+    if bytes.len() > MAX_SOURCE_BYTES {
+        Err(too_large(&format!("`{name}`")).into())
+    } else {
+        Ok(bytes)
+    }
 }
 
 pub fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
@@ -118,77 +163,15 @@ pub fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
     }
 }
 
-/// Reads a file that the file `from` includes.
-fn include(from: &str, path: &str) -> Found<(Source, String)> {
-    let path = Path::new(from).parent().unwrap_or(Path::new("")).join(path);
-    Ok((read_file(&path)?, path.canonicalize().unwrap_or(path).to_string_lossy().into_owned()))
+pub fn rules(options: &Options) -> Rules {
+    Rules { strict: options.strict, allow_exec: options.allow_exec }
 }
 
-fn decode(name: &str, reader: impl Read) -> Found<Source> {
-    let mut bytes = Vec::new();
-    let read = reader.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes);
-    read.map_err(|error| Diagnostic::error(format!("cannot read `{name}`: {error}")))?;
-    if bytes.len() > MAX_SOURCE_BYTES {
-        return Err(too_large(&format!("`{name}`")));
-    }
-    Ok(Source::decode(name, &bytes))
-}
-
-/// Reads and checks a program, which is to be given `words` as arguments. `None` means that there were errors.
-pub fn parse(
-    source: &mut Source,
-    language: Language,
-    words: &[String],
-    options: &Options,
-    diagnostics: &mut Diagnostics,
-) -> Option<Program> {
-    const LARGE: usize = 500_000;
-    let strict = options.strict;
-    if source.text().len() > LARGE {
-        quartet_runtime::meter::expect_much();
-    }
-    match language {
-        Language::Fcl => quartet_fcl::read(source, strict, diagnostics).map(Program::Fcl),
-        Language::Flic => quartet_flic::read(source, strict, diagnostics)
-            .map(|program| Program::Flic(program.into())),
-        Language::Lucid if plucid::begins_with_compute(source) => {
-            quartet_lucid::read(source, strict, diagnostics)
-                .map(|checked| Program::Lucid(checked.into()))
-        }
-        Language::Lucid => {
-            let program = plucid::read(source, &mut include, strict, diagnostics)?;
-            if let Some(span) = program.filter().filter(|_| !options.allow_exec) {
-                let error = Diagnostic::error("the program would run a shell command")
-                    .at(span, "this starts one");
-                diagnostics.push(error.help("if you trust the program, give `--allow-exec`"));
-                return None;
-            }
-            Some(Program::PLucid(program.into()))
-        }
-        Language::Jolt => {
-            let arguments = quartet_jolt::arguments::read(words)
-                .map_err(|error| diagnostics.push(*error))
-                .ok()?;
-            let program = quartet_jolt::read(source, &arguments, diagnostics)?;
-            Some(Program::Jolt(program.into(), arguments))
-        }
-    }
-}
-
-/// Reports what was found in reading something. Without that, the command is refused.
-fn reported<T>(read: Option<T>, diagnostics: Diagnostics, source: &Source) -> Outcome<T> {
-    diagnostics
-        .into_sorted()
-        .iter()
-        .for_each(|diagnostic| console::report(diagnostic, Some(source)));
-    read.ok_or(Exit::Refused)
-}
-
+/// A program that is to be given `words` as arguments.
 pub fn program(file: Option<&OsStr>, words: &[String], options: &Options) -> Outcome<Loaded> {
-    let (mut source, language) = source(file, options).map_err(|error| refuse(*error))?;
-    let mut diagnostics = Diagnostics::default();
-    let program = parse(&mut source, language, words, options, &mut diagnostics);
-    Ok(Loaded { program: reported(program, diagnostics, &source)?, source })
+    let mut disk = Disk::default();
+    let (source, language) = disk.source(file, options).map_err(|error| refuse(*error))?;
+    Loaded::new(source, language.into(), words, rules(options), &mut disk).ok_or(Exit::Refused)
 }
 
 /// The program and its arguments. With `-e` there is no file, and every word is an argument.
@@ -203,78 +186,4 @@ pub fn with_words(
     };
     let words: Vec<String> = first.into_iter().chain(others.iter().cloned()).collect();
     Ok((program(file, &words, options)?, words))
-}
-
-pub fn invocation(invocation: &Invocation, options: &Options) -> Outcome<(Loaded, Vec<String>)> {
-    let (loaded, words) = with_words(invocation.file.as_deref(), &invocation.arguments, options)?;
-    if invocation.filter != Filter::default() && !matches!(loaded.program, Program::PLucid(_)) {
-        return Err(refuse(
-            Diagnostic::error(
-                "only a pLucid program takes `--input`, `--char-input` and `--raw-output`",
-            )
-            .help("leave them out"),
-        ));
-    }
-    Ok((loaded, words))
-}
-
-/// The value of each parameter of an FCL program.
-pub fn fcl_arguments(
-    program: &quartet_fcl::Program,
-    words: &[String],
-    strict: bool,
-) -> Outcome<Vec<Datum>> {
-    let texts = arguments::bind(program, words).map_err(|error| refuse(*error))?;
-    fcl_values(program.parameters().iter().map(String::as_str).zip(texts), strict)
-}
-
-/// The value of each text, which is given for a parameter.
-pub fn fcl_values<'a>(
-    texts: impl Iterator<Item = (&'a str, &'a str)>,
-    strict: bool,
-) -> Outcome<Vec<Datum>> {
-    let values = texts.map(|(parameter, text)| {
-        let path = text.strip_prefix('@').filter(|path| !path.is_empty()).map(Path::new);
-        let source = match path {
-            Some(path) => read_file(path).map_err(|error| refuse(*error))?,
-            None => Source::new(format!("<argument {parameter}>"), text),
-        };
-        let is_program = path
-            .and_then(Path::extension)
-            .is_some_and(|extension| extension.eq_ignore_ascii_case("fcl"));
-        let mut diagnostics = Diagnostics::default();
-        reported(
-            arguments::read_value(&source, is_program, strict, &mut diagnostics),
-            diagnostics,
-            &source,
-        )
-    });
-    // Every argument is read before the first error ends the command.
-    values.collect::<Vec<_>>().into_iter().collect()
-}
-
-/// The arguments of a FLIC program's `MAIN`.
-pub fn flic_arguments(words: &[String], strict: bool) -> Outcome<Vec<Object>> {
-    if strict && !words.is_empty() {
-        let error = Diagnostic::error("giving arguments to `MAIN` is an extension");
-        return Err(refuse(
-            error.help("write the values into the program, or leave out `--strict`"),
-        ));
-    }
-    Ok(words.iter().map(|word| quartet_flic::argument(word)).collect())
-}
-
-/// The input of a Lucid program: its arguments, or else standard input.
-pub fn lucid_input(words: &[String], max_memory: usize) -> (Input<'static>, InputKind) {
-    if !words.is_empty() {
-        return (Input::new(io::Cursor::new(words.join(" ")), max_memory), InputKind::AtHand);
-    }
-    let metadata =
-        io::stdin().as_fd().try_clone_to_owned().and_then(|handle| File::from(handle).metadata());
-    let kind = if metadata.is_ok_and(|metadata| metadata.is_file()) {
-        InputKind::AtHand
-    } else {
-        InputKind::MayWait
-    };
-    (Input::new(io::stdin(), max_memory), kind)
 }

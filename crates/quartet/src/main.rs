@@ -1,16 +1,22 @@
-//! The `quartet` command. Only this crate touches files, the terminal and the exit code.
+//! The `quartet` command. Only this touches files, the terminal and the exit code.
 #![forbid(unsafe_code)]
 
+mod bundle;
 mod cli;
 mod commands;
 mod console;
 mod exit;
-mod failure;
+mod interruption;
+mod job;
 mod load;
 mod ports;
+mod progress;
+mod recording;
+mod save;
+mod stages;
+mod steps;
 mod stream;
 mod subprocess;
-mod watchdog;
 
 use std::process::ExitCode;
 
@@ -24,9 +30,7 @@ static ALLOCATOR: Metered = Metered { exhausted: console::exit_for_lack_of_memor
 
 fn main() -> ExitCode {
     let cli = Cli::read();
-    if let Some(seconds) = cli.options.timeout {
-        watchdog::start(seconds);
-    }
+    interruption::watch(cli.options.timeout);
     let outcome = match &cli.command {
         Command::Run(run) => commands::run::run(run, &cli.options),
         Command::Check(check) => commands::check::check(check, &cli.options),
@@ -34,6 +38,13 @@ fn main() -> ExitCode {
         Command::Show(show) => commands::show::show(show, &cli.options),
         Command::Specialize(command) => commands::specialize::specialize(command, &cli.options),
         Command::Cogen(command) => commands::specialize::cogen(command, &cli.options),
+        Command::Verify(command) => commands::verify::verify(command, &cli.options),
+        Command::Build(command) => commands::build::build(command, &cli.options),
+        Command::Graph(command) => commands::graph::graph(command, &cli.options),
+        Command::Explain(command) => commands::explain::explain(command, &cli.options),
+        Command::Translate(command) => commands::translate::translate(command, &cli.options),
+        Command::Fmt(command) => commands::fmt::fmt(command, &cli.options),
+        Command::Completions { shell } => console::print(Cli::completions(*shell)),
     };
     ExitCode::from(outcome.and(console::flush()).err().unwrap_or(Exit::Done) as u8)
 }

@@ -4,15 +4,16 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 
 use quartet_lucid::plucid::Program;
-use quartet_runtime::streams::{Command, InputPort, Outside, Ports, Setup};
+use quartet_runtime::streams::{Command, Outside, Ports, Setup};
 use quartet_source::spelling::nearest;
 use quartet_source::{Diagnostic, Source, Span};
 
-use crate::cli::{Invocation, Options};
 use crate::console::{self, refuse};
 use crate::exit::Outcome;
+use crate::job::Job;
 
-struct Terminal<'a>(&'a Source);
+/// Without a source it gives no warning.
+struct Terminal<'a>(Option<&'a Source>);
 
 impl Outside for Terminal<'_> {
     fn prompt(&mut self, input: &str, time: u64) {
@@ -24,7 +25,7 @@ impl Outside for Terminal<'_> {
             .at(Span::unpack(place), "it arose here")
             .note("an operand of the wrong kind or out of range makes one, and so does input that is no value")
             .help("test for it with `iserror`. Later ones are not reported");
-        console::report(&warning, Some(self.0));
+        self.0.inspect(|source| console::report(&warning, Some(source)));
     }
 
     fn start(&mut self, command: &str) -> io::Result<Command> {
@@ -32,17 +33,8 @@ impl Outside for Terminal<'_> {
     }
 }
 
-pub fn open<'a>(
-    program: &Program,
-    source: &'a Source,
-    invocation: &Invocation,
-    arguments: &[String],
-    options: &Options,
-) -> Outcome<Ports<'a>> {
-    let mut inputs: Vec<InputPort> = program
-        .inputs()
-        .map(|(name, span)| InputPort { name: name.to_owned(), place: span.pack(), file: None })
-        .collect();
+pub fn open<'a>(program: &Program, job: &'a Job, stdin: Box<dyn Read>) -> Outcome<Ports<'a>> {
+    let (invocation, mut inputs) = (job.invocation, program.ports());
     for (name, path) in &invocation.filter.inputs {
         let Some(input) = inputs.iter_mut().find(|input| input.name == *name) else {
             return Err(refuse(not_an_input(program, name)));
@@ -59,14 +51,14 @@ pub fn open<'a>(
     }
     Ok(Ports::new(Setup {
         inputs,
-        stdin: Box::new(io::stdin()),
-        is_typed: io::stdin().is_terminal(),
+        stdin,
+        is_typed: job.is_talkative && io::stdin().is_terminal(),
         is_by_character: invocation.filter.char_input,
         is_raw: invocation.filter.raw_output,
-        arguments: arguments.to_vec(),
+        arguments: job.words.clone(),
         take: invocation.take,
-        max_memory: options.max_memory,
-        outside: Box::new(Terminal(source)),
+        max_memory: job.options.max_memory,
+        outside: Box::new(Terminal(job.is_talkative.then_some(&job.loaded.source))),
     }))
 }
 

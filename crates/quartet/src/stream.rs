@@ -13,6 +13,7 @@ use quartet_runtime::outbox::{CAPACITY, Outbox, Writer};
 use quartet_runtime::{Host, Stop};
 
 use crate::exit::Exit;
+use crate::job::{self, Stdin};
 
 const PAUSE: Duration = Duration::from_millis(30);
 
@@ -61,10 +62,6 @@ pub fn send_what_is_stored() {
     _ = OUTBOX.get().map(|outbox| outbox.send(&mut io::stdout()));
 }
 
-fn stop(error: io::Error) -> Stop {
-    Stop::Output((error.kind() != ErrorKind::BrokenPipe).then(|| error.to_string()))
-}
-
 impl Host for Stream {
     #[inline]
     fn write(&mut self, text: &str) -> Result<(), Stop> {
@@ -72,17 +69,17 @@ impl Host for Stream {
     }
 
     fn flush(&mut self) -> Result<(), Stop> {
-        self.0.empty(&mut io::stdout()).map_err(stop)
+        self.0.empty(&mut io::stdout()).map_err(Stop::of_output)
     }
 
     fn open(&mut self, name: &str) -> io::Result<Box<dyn Read>> {
-        open(name)
+        open(name, &job::stdin)
     }
 }
 
-pub fn open(name: &str) -> io::Result<Box<dyn Read>> {
+pub fn open(name: &str, stdin: Stdin) -> io::Result<Box<dyn Read>> {
     Ok(match name {
-        "stdin" | "-" => Box::new(io::stdin()),
+        "stdin" | "-" => stdin(),
         _ => Box::new(File::open(name)?),
     })
 }

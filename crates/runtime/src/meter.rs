@@ -10,8 +10,8 @@ use crate::{Stats, Stop};
 
 thread_local! {
     static HELD: Cell<isize> = const { Cell::new(0) };
-static PEAK: Cell<isize> = const { Cell::new(0) };
-static TAKEN: Cell<usize> = const { Cell::new(0) };
+    static PEAK: Cell<isize> = const { Cell::new(0) };
+    static TAKEN: Cell<usize> = const { Cell::new(0) };
 }
 
 /// The allocator, counted. Compiling spends a third of its time in the system's, so this is mimalloc.

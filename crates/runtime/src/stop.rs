@@ -88,6 +88,10 @@ impl Problem {
 }
 
 impl Stop {
+    pub fn of_output(error: std::io::Error) -> Stop {
+        Stop::Output((error.kind() != std::io::ErrorKind::BrokenPipe).then(|| error.to_string()))
+    }
+
     /// The same, and at this place if it is a failure.
     pub fn at(self, place: u64) -> Stop {
         if let Stop::Failed { fault, .. } = self { fault.at(place) } else { self }

@@ -5,7 +5,9 @@
 
 pub mod characters;
 mod diagnostic;
+pub mod layout;
 pub mod nesting;
+pub mod picture;
 pub mod render;
 mod span;
 pub mod spelling;
@@ -13,4 +15,4 @@ mod text;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Label, Severity};
 pub use span::Span;
-pub use text::{MAX_SOURCE_BYTES, Position, Source};
+pub use text::{MAX_SOURCE_BYTES, Position, Source, too_large};

@@ -101,7 +101,7 @@ fn place(span: Option<Span>, source: &Source) -> Value {
     let end = span.map(|span| source.position(span.range().end));
     json!({
         "file": source.name(span.map_or(0, |span| span.range().start)),
-    "line": start.map(|position| position.line),
+        "line": start.map(|position| position.line),
         "column": start.map(|position| position.column),
         "end_line": end.map(|position| position.line),
         "end_column": end.map(|position| position.column),

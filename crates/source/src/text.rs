@@ -4,8 +4,14 @@ use std::ops::Range;
 
 use encoding_rs::{Encoding, WINDOWS_1252};
 
+use crate::Diagnostic;
+
 /// The largest file that is read as a program or as a value.
 pub const MAX_SOURCE_BYTES: usize = 256 << 20;
+
+pub fn too_large(what: &str) -> Diagnostic {
+    Diagnostic::error(format!("{what} is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20))
+}
 
 /// A decoded text: one named file, or several one after another.
 #[derive(Clone, Debug)]
@@ -57,6 +63,10 @@ impl Source {
     /// The name of the file that holds the offset.
     pub fn name(&self, offset: usize) -> &str {
         &self.file(offset).0
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.files.iter().map(|(name, _)| name.as_str())
     }
 
     /// What a lexer reads of each file: all but a first line that begins `#!`.

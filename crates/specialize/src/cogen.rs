@@ -14,8 +14,8 @@ use quartet_fcl::{Expr, Jump, Label, Node, Operator, Variable};
 use quartet_runtime::Datum;
 
 use crate::Variables;
-use crate::chart::Chart;
 use crate::division::Division;
+use quartet_fcl::chart::Chart;
 
 /// A join of the source takes one unit, and a dynamic test `BRANCH`.
 const FUEL: usize = 300_000;
@@ -68,15 +68,10 @@ struct Writer<'a> {
     own: Own,
 }
 
-fn besides<'n>(taken: impl IntoIterator<Item = &'n String>) -> Names {
-    let mut names = Names::default();
-    taken.into_iter().for_each(|name| _ = names.fresh(name));
-    names
-}
-
 pub fn extension(chart: &Chart, division: &Division, statics: &Variables) -> String {
     let article = Article::new(chart.program);
-    let (mut variables, mut labels) = (besides(&article.variables), besides(&article.labels));
+    let (mut variables, mut labels) =
+        (Names::besides(&article.variables), Names::besides(&article.labels));
     let own = Own {
         code: variables.fresh("code"),
         label: variables.fresh("label"),
@@ -378,7 +373,7 @@ impl Writer<'_> {
         self.line(format!("goto {next}"));
         self.open(&give_up);
         let (start, entry) = (
-            quoted(&besides(program.blocks.iter().map(|block| &block.name)).fresh("start")),
+            quoted(&Names::besides(program.blocks.iter().map(|block| &block.name)).fresh("start")),
             quoted(&program.blocks[program.entry].name),
         );
         self.line(format!("return list({parameters}, list({start}), cons(list({start}, {given}, list('goto, {entry})), {source}))"));

@@ -5,7 +5,7 @@ use index_vec::{IndexVec, define_index_type};
 use quartet_fcl::{Expr, Jump, Label, Node, Operator, Variable};
 use rustc_hash::FxHashMap;
 
-use crate::chart::Chart;
+use quartet_fcl::chart::Chart;
 
 define_index_type! { pub struct Site = u32; }
 

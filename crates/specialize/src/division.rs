@@ -18,8 +18,8 @@ use quartet_fcl::{Jump, Label, Variable};
 use quartet_flow::analysis::components::Components;
 
 use crate::Variables;
-use crate::chart::Chart;
 use crate::dependence::{Dependence, Site, Size};
+use quartet_fcl::chart::Chart;
 
 /// Why a value is dynamic.
 #[derive(Clone, Copy, PartialEq)]

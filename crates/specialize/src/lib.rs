@@ -9,7 +9,6 @@
 //! Internal to Quartet: this crate has no stable API.
 #![forbid(unsafe_code)]
 
-mod chart;
 mod cogen;
 mod dependence;
 mod division;
@@ -24,17 +23,14 @@ mod terms;
 mod tidy;
 mod units;
 
-use std::collections::BTreeSet;
-
 use quartet_fcl::{Program, Variable};
 use quartet_runtime::Datum;
 use quartet_source::Diagnostic;
 
-use chart::Chart;
 pub use drive::Method;
-
-/// Some of a program's variables.
-pub type Variables = BTreeSet<Variable>;
+use quartet_fcl::chart::Chart;
+pub use quartet_fcl::chart::Variables;
+pub use tidy::tidy;
 
 /// The residual program for these values of some parameters, and notes on what was generalised. The
 /// variables that are `forced` are dynamic whatever they hold.
@@ -47,7 +43,7 @@ pub fn specialize(
     let (mut graph, notes) =
         drive::specialize(&Chart::new(program), values, method, forced.clone());
     graph.simplify();
-    (tidy::tidy(registers::allocate(program, graph)), notes)
+    (tidy(registers::allocate(program, graph)), notes)
 }
 
 /// The program with its binding times marked, given its static parameters.

@@ -92,6 +92,7 @@ fn expressions(
     };
     Output {
         name: source.blocks[data.origin].name.clone(),
+        span: source.blocks[data.origin].span,
         assignments: assignments.into_iter().flatten().collect(),
         jump,
     }

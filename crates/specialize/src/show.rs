@@ -5,8 +5,8 @@ use std::fmt::Write;
 use quartet_fcl::Jump;
 use quartet_fcl::article::{Article, columns};
 
-use crate::chart::Chart;
 use crate::division::{Division, Reason};
+use quartet_fcl::chart::Chart;
 
 /// A longer line does not push the marks of the others along.
 const WIDEST: usize = 48;

@@ -5,7 +5,7 @@ use quartet_fcl::article::Names;
 use quartet_fcl::{Jump, Label, Node, Program, Variable};
 use rustc_hash::FxHashMap;
 
-use crate::chart::{Chart, reverse_postorder};
+use quartet_fcl::chart::{Chart, reverse_postorder};
 
 /// One round makes work for the next only in rare programs.
 const MOST_ROUNDS: usize = 20;

@@ -74,7 +74,7 @@ impl<'s> Parser<'s, '_> {
         let label = self.name(label);
         let assignments = self.each(assignments, "assignments", Self::assignment);
         let jump = self.jump(jump);
-        Some(Block { label: label?, assignments: assignments?, jump })
+        Some(Block { label: label?, span: part.span(), assignments: assignments?, jump })
     }
 
     fn assignment(&mut self, part: Part) -> Option<(Name<'s>, Expr<'s>)> {

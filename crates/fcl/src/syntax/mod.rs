@@ -1,11 +1,13 @@
 //! Reads the three notations into one [`tree`].
 
 pub mod data;
+mod format;
 mod hatcliff;
 mod lexer;
 mod parser;
 pub mod tree;
 
+pub use format::format;
 pub use lexer::RESERVED;
 use quartet_source::characters::skip_blanks;
 use quartet_source::{Diagnostic, Diagnostics, Source, Span};
@@ -16,11 +18,8 @@ pub fn parse<'s>(
     strict: bool,
     diagnostics: &mut Diagnostics,
 ) -> Option<tree::Program<'s>> {
-    let text = source.text();
-    let start = skip_blanks(text, source.start(), "//");
-    let after_bracket =
-        text[start..].strip_prefix('(').map(|_| &text[skip_blanks(text, start + 1, "//")..]);
-    let is_hatcliffs = after_bracket.unwrap_or(&text[start..]).starts_with(['(', '[', '{', ';']);
+    let (start, is_hatcliffs) =
+        (skip_blanks(source.text(), source.start(), "//"), is_hatcliffs(source));
     if is_hatcliffs && strict {
         let standard = "write the program in the article's notation";
         diagnostics.push(Diagnostic::extension(
@@ -37,4 +36,11 @@ pub fn parse<'s>(
         parser::parse(source, strict, diagnostics)
     };
     tree.filter(|_| diagnostics.errors() == errors)
+}
+
+fn is_hatcliffs(source: &Source) -> bool {
+    let (text, start) = (source.text(), skip_blanks(source.text(), source.start(), "//"));
+    let after_bracket =
+        text[start..].strip_prefix('(').map(|_| &text[skip_blanks(text, start + 1, "//")..]);
+    after_bracket.unwrap_or(&text[start..]).starts_with(['(', '[', '{', ';'])
 }

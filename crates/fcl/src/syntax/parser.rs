@@ -155,7 +155,13 @@ impl<'s> Parser<'s> {
             let start = self.at;
             let outcome = match blocks.last_mut() {
                 _ if self.at_label() => {
-                    blocks.push(Block { label: self.take(), assignments: Vec::new(), jump: None });
+                    let label = self.take();
+                    blocks.push(Block {
+                        label,
+                        span: label.span,
+                        assignments: Vec::new(),
+                        jump: None,
+                    });
                     self.take();
                     Ok(())
                 }
@@ -213,6 +219,7 @@ impl<'s> Parser<'s> {
                 None => error,
             });
         }
+        block.span = block.span.to(self.previous());
         self.eat(";");
         Ok(())
     }

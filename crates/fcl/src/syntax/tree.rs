@@ -18,6 +18,7 @@ pub struct Program<'s> {
 
 pub struct Block<'s> {
     pub label: Name<'s>,
+    pub span: Span,
     pub assignments: Vec<(Name<'s>, Expr<'s>)>,
     pub jump: Option<Jump<'s>>,
 }
@@ -26,6 +27,12 @@ pub enum Jump<'s> {
     Goto(Name<'s>),
     If(Expr<'s>, Name<'s>, Name<'s>),
     Return(Expr<'s>),
+}
+
+impl<'s> Jump<'s> {
+    pub fn expr(&self) -> Option<&Expr<'s>> {
+        if let Jump::If(expr, ..) | Jump::Return(expr) = self { Some(expr) } else { None }
+    }
 }
 
 /// In postfix order.

@@ -70,7 +70,9 @@ impl Machine<'_> {
                 self.stack.push(Frame::Primitive(redex));
                 Ok(node)
             }
-            Progress::Gives(result) => self.trace_step(redex.shown, result).map(|()| result),
+            Progress::Gives(result) => {
+                self.trace_step(redex.shown, result, redex.span).map(|()| result)
+            }
         })
     }
 

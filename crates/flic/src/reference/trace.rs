@@ -6,6 +6,7 @@
 use quartet_runtime::graph::Graph as _;
 use quartet_runtime::printer::{enumeration, escaped};
 use quartet_runtime::{IBig, Stop, float};
+use quartet_source::Span;
 use quartet_source::render::excerpt;
 
 use super::graph::{Cell, Id};
@@ -15,8 +16,8 @@ use crate::primitive::Primitive;
 use crate::show::Writer;
 use crate::syntax::spelling;
 
-/// Takes a line. It can end the run.
-pub type Observer<'a> = &'a mut dyn FnMut(&str) -> Result<(), Stop>;
+/// Takes a line and its place. It can end the run.
+pub type Observer<'a> = &'a mut dyn FnMut(&str, Span) -> Result<(), Stop>;
 
 /// How many nodes one side of a line may have.
 const BUDGET: usize = 60;
@@ -43,7 +44,11 @@ impl Machine<'_> {
         match (self.graph.names[node], &self.graph.cells[node]) {
             (Some(name), Cell::Apply(..)) if self.observer.is_some() => {
                 let value = self.contents(node, &mut { BUDGET });
-                self.trace_line(&spelling(self.program.name(name)), value)
+                self.trace_line(
+                    &spelling(self.program.name(name)),
+                    value,
+                    self.program.binders[name].1,
+                )
             }
             _ => Ok(()),
         }
@@ -58,7 +63,12 @@ impl Machine<'_> {
         let shown = self.observer.is_some().then(|| {
             self.application(self.node(function, &mut { BUDGET }), arguments, &mut { BUDGET })
         });
-        self.trace_step(shown.map(|call| call.bare().on_one_line()), result)
+        let Cell::Closure(expr, _) = self.graph.cells[function] else { return Ok(()) };
+        self.trace_step(
+            shown.map(|call| call.bare().on_one_line()),
+            result,
+            self.program.spans[expr],
+        )
     }
 
     /// Building a structure is not shown as a step, for it would read the same on both sides.
@@ -72,18 +82,25 @@ impl Machine<'_> {
         })
     }
 
-    pub(super) fn trace_step(&mut self, redex: Option<String>, result: Id) -> Result<(), Stop> {
-        redex.map_or(Ok(()), |redex| self.trace_line(&redex, self.node(result, &mut { BUDGET })))
+    pub(super) fn trace_step(
+        &mut self,
+        redex: Option<String>,
+        result: Id,
+        span: Span,
+    ) -> Result<(), Stop> {
+        redex.map_or(Ok(()), |redex| {
+            self.trace_line(&redex, self.node(result, &mut { BUDGET }), span)
+        })
     }
 
     /// It is indented by the number of primitives that wait for it.
-    fn trace_line(&mut self, redex: &str, result: Doc) -> Result<(), Stop> {
+    fn trace_line(&mut self, redex: &str, result: Doc, span: Span) -> Result<(), Stop> {
         let frames = self.stack.iter().take(3 * DEEPEST_INDENT);
         let depth =
             frames.filter(|frame| matches!(frame, Frame::Primitive(_))).count().min(DEEPEST_INDENT);
         let line = format!("{}{redex} → {}", "  ".repeat(depth), result.bare().on_one_line())
             .replace('\n', "#n");
-        self.observer.as_mut().map_or(Ok(()), |(observer, _)| observer(&line))
+        self.observer.as_mut().map_or(Ok(()), |(observer, _)| observer(&line, span))
     }
 
     fn application(&self, function: Doc, arguments: &[Id], budget: &mut usize) -> Doc {

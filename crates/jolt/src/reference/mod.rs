@@ -16,6 +16,7 @@ use index_vec::IndexVec;
 use quartet_runtime::dynamic::{Channel, Key, Mistake, Ports, SLICE, Scheduler};
 use quartet_runtime::meter::Meter;
 use quartet_runtime::{Host, Input, Stop};
+use quartet_source::Span;
 use rustc_hash::FxHashMap;
 
 use crate::arguments::{Argument, Literal};
@@ -112,6 +113,22 @@ impl<'a> Machine<'a> {
                 Some((need, frame)) => self.finish(value, need, frame),
                 None => self.end(value),
             },
+        }
+    }
+
+    /// Of the code that is about to be taken apart, if any is.
+    pub fn span(&self) -> Option<Span> {
+        match &self.state.control {
+            Control::Start(Code::Rest(term, part) | Code::Operands(term, part)) => {
+                self.program.nodes[term.expr]
+                    .children()
+                    .get(*part)
+                    .map(|&next| self.program.spans[next])
+            }
+            Control::Start(Code::Whole(term) | Code::Address(term) | Code::Operation(term)) => {
+                Some(self.program.spans[term.expr])
+            }
+            _ => None,
         }
     }
 

@@ -7,6 +7,7 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use quartet_source::Span;
 use rustc_hash::FxHashMap;
 
 use crate::print::ASSIGNMENT;
@@ -35,55 +36,57 @@ struct Steps {
     calls: Vec<String>,
 }
 
-struct Walker<'a> {
-    program: &'a Program,
-    states: VecDeque<(String, Rc<Rest>)>,
-    paths: FxHashMap<Expr, String>,
-    text: String,
+/// The main expression, or a macro.
+pub struct Body {
+    pub owner: Option<Macro>,
+    /// The first is its start.
+    pub states: Vec<State>,
 }
 
-pub fn control(program: &Program) -> String {
+pub struct State {
+    pub name: String,
+    pub span: Span,
+    pub transitions: Vec<Transition>,
+}
+
+pub struct Transition {
+    /// Its tests and effects, and its value if it ends in one.
+    pub text: String,
+    pub target: Option<String>,
+    /// Labels, and macros with `()` after their names.
+    pub calls: Vec<String>,
+}
+
+struct Walker<'a> {
+    program: &'a Program,
+    states: VecDeque<(String, Expr, Rc<Rest>)>,
+    paths: FxHashMap<Expr, String>,
+}
+
+pub fn bodies(program: &Program) -> Vec<Body> {
     let mut labels: FxHashMap<Option<Macro>, Vec<Label>> = FxHashMap::default();
     program
         .labels
         .iter_enumerated()
         .for_each(|(label, data)| labels.entry(data.owner).or_default().push(label));
     let bodies = std::iter::once(None).chain(program.macros.indices().map(Some)).map(|owner| {
-        let (head, body) = owner.map_or(("main".into(), program.main()), |id| {
-            let data = &program.macros[id];
-            let parameters: Vec<&str> =
-                data.parameters.iter().map(|parameter| parameter.name.as_str()).collect();
-            (
-                format!(
-                    "{} {}({})",
-                    if data.is_proc { "proc" } else { "define" },
-                    data.name,
-                    parameters.join(", ")
-                ),
-                data.body,
-            )
-        });
+        let body = owner.map_or(program.main(), |id| program.macros[id].body);
         let mut own = labels.remove(&owner).unwrap_or_default();
         own.sort_by_key(|&label| program.labels[label].span);
-        let states = own
+        let named = own
             .iter()
             .map(|&label| (program.labels[label].name.clone(), program.labels[label].body));
-        let states = std::iter::once(("(start)".into(), body))
-            .chain(states)
-            .map(|(name, body)| (name, Rc::new(Rest::Value(body))));
-        let mut walker = Walker {
-            program,
-            states: states.collect(),
-            paths: FxHashMap::default(),
-            text: head + "\n",
-        };
-        while let Some((name, rest)) = walker.states.pop_front() {
-            walker.text += &format!("  {name}\n");
-            walker.state(rest);
+        let starts = std::iter::once(("(start)".into(), body))
+            .chain(named)
+            .map(|(name, body)| (name, body, Rc::new(Rest::Value(body))));
+        let (mut walker, mut states) =
+            (Walker { program, states: starts.collect(), paths: FxHashMap::default() }, Vec::new());
+        while let Some((name, expr, rest)) = walker.states.pop_front() {
+            states.push(State { name, span: program.spans[expr], transitions: walker.state(rest) });
         }
-        walker.text
+        Body { owner, states }
     });
-    bodies.collect::<Vec<_>>().join("\n")
+    bodies.collect()
 }
 
 impl Drop for Rest {
@@ -95,8 +98,8 @@ impl Drop for Rest {
 }
 
 impl Walker<'_> {
-    fn state(&mut self, rest: Rc<Rest>) {
-        let mut ways = vec![(Steps::default(), rest)];
+    fn state(&mut self, rest: Rc<Rest>) -> Vec<Transition> {
+        let (mut ways, mut transitions) = (vec![(Steps::default(), rest)], Vec::new());
         while let Some((mut steps, rest)) = ways.pop() {
             let value = |expr| Rc::new(Rest::Value(expr));
             let mut fork = |walker: &Self, steps: Steps, test, yes, no| {
@@ -104,8 +107,11 @@ impl Walker<'_> {
                 ways.push((walker.after(steps, test, ["[", "]"]), yes));
             };
             let then = match &*rest {
-                Rest::Goto(state) => Err(format!("→ {state}")),
-                Rest::Zero => Err("⇒ 0".into()),
+                Rest::Goto(state) => Err(Some(state.clone())),
+                Rest::Zero => {
+                    steps.texts.push("⇒ 0".into());
+                    Err(None)
+                }
                 Rest::Exit(test, onward, out) => {
                     fork(self, steps, *test, onward.clone(), out.clone());
                     continue;
@@ -124,7 +130,7 @@ impl Walker<'_> {
                     }
                     Node::Path(elements) => Ok(self.path(*expr, elements, Rc::new(Rest::Zero))),
                     Node::Use(label) | Node::Labelled(label) => {
-                        Err(format!("→ {}", self.program.labels[*label].name))
+                        Err(Some(self.program.labels[*label].name.clone()))
                     }
                     Node::Conditional(test, yes, no) => {
                         fork(self, steps, *test, value(*yes), value(*no));
@@ -132,26 +138,20 @@ impl Walker<'_> {
                     }
                     _ => {
                         steps = self.after(steps, *expr, ["⇒ ", ""]);
-                        Err(String::new())
+                        Err(None)
                     }
                 },
             };
             match then {
                 Ok(rest) => ways.push((steps, rest)),
-                Err(end) => self.transition(steps, end),
+                Err(target) => {
+                    let text =
+                        steps.texts.join(" ").replace(", ⇒", " ⇒").trim_end_matches(',').to_owned();
+                    transitions.push(Transition { text, target, calls: steps.calls });
+                }
             }
         }
-    }
-
-    fn transition(&mut self, mut steps: Steps, end: String) {
-        steps.texts.push(end);
-        let calls = if steps.calls.is_empty() {
-            String::new()
-        } else {
-            format!("    (calls {})", steps.calls.join(", "))
-        };
-        let line = steps.texts.join(" ").replace(", →", " →").replace(", ⇒", " ⇒");
-        self.text += &format!("    {}{calls}\n", line.trim_end());
+        transitions
     }
 
     /// Adds a step, which is the expression between two marks.
@@ -195,7 +195,7 @@ impl Walker<'_> {
                     Rest::Effect(element.expr, rest)
                 })
             });
-            self.states.push_back((name, round));
+            self.states.push_back((name, path, round));
         }
         again
     }

@@ -1,9 +1,10 @@
 //! The stages that `show` prints.
 
+mod automaton;
 mod control;
 mod procedures;
 mod tree;
 
-pub use control::control;
+pub use automaton::{automaton, control};
 pub use procedures::procedures;
 pub use tree::tree;

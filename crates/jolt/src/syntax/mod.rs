@@ -2,6 +2,7 @@
 
 mod bodies;
 mod expressions;
+mod format;
 mod lexer;
 mod operands;
 mod parser;
@@ -9,6 +10,7 @@ mod paths;
 mod quoted;
 
 pub use expressions::precedence;
+pub use format::format;
 use quartet_source::{Diagnostics, Source};
 
 use crate::Program;

@@ -54,7 +54,7 @@ pub enum InputKind {
 /// A program compiled to loops, with the steps that led there.
 pub struct Loops {
     /// In the form of §2.3.
-    pub(crate) program: Rc<Program>,
+    pub program: Rc<Program>,
     pub object: Object,
     pub(crate) plans: Vec<Plan>,
 }

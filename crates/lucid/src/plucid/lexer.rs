@@ -6,6 +6,7 @@ use quartet_source::characters::{self, plain, skip_blanks};
 use quartet_source::{Diagnostic, Diagnostics, MAX_SOURCE_BYTES, Source, Span};
 
 use super::operators::RESERVED;
+use crate::format;
 
 /// Each stands before the marks that it starts with.
 const MARKS: [&str; 20] = [
@@ -93,6 +94,25 @@ pub fn tokens(
         tokens.last().map_or(Span::new(source.start(), source.start()), |last| last.span.after());
     tokens.push(Token { kind: Kind::End, span });
     (diagnostics.errors() == errors).then_some(tokens)
+}
+
+/// With each `include` as three tokens.
+pub fn as_written(source: &Source) -> Option<Vec<format::Token>> {
+    let (text, mut tokens, mut end) = (source.text(), Vec::new(), source.start());
+    loop {
+        let (at, kind) = (skip_blanks(text, end, "//"), &mut Kind::End);
+        if at == text.len() {
+            return Some(tokens);
+        }
+        (*kind, end) = token(text, at).ok()?;
+        let fixed = if let Kind::Fixed(fixed) = *kind { fixed } else { "" };
+        tokens.push(format::Token { span: Span::new(at, end), fixed });
+        if fixed == "include" {
+            let inside = path(text, at, end).ok()?.0.range();
+            end = inside.end + 1;
+            tokens.push(format::Token { span: Span::new(inside.start - 1, end), fixed: "" });
+        }
+    }
 }
 
 fn enter(

@@ -4,12 +4,14 @@ mod expand;
 mod lexer;
 mod operators;
 mod parser;
+mod picture;
 pub mod reference;
 mod resolve;
 pub mod trace;
 mod tree;
 
 pub use lexer::{Include, begins_with_compute};
+use quartet_runtime::streams::InputPort;
 use quartet_source::spelling::nearest;
 use quartet_source::{Diagnostic, Diagnostics, Severity, Source, Span};
 pub use resolve::Program;
@@ -36,10 +38,30 @@ pub fn read(
     (!diagnostics.has_errors()).then_some(program)
 }
 
+/// Those of the file itself, for the formatter. `None` means that they do not parse.
+pub(crate) fn written_tokens(
+    source: &mut Source,
+    include: Include,
+    diagnostics: &mut Diagnostics,
+) -> Option<Vec<crate::format::Token>> {
+    let written = lexer::as_written(source);
+    let tokens = lexer::tokens(source, include, diagnostics)?;
+    parser::parse(source.text(), &tokens, false, diagnostics)
+        .filter(|_| !diagnostics.has_errors())
+        .and(written)
+}
+
 impl Program {
     /// The name of each input, and where it first stands.
     pub fn inputs(&self) -> impl Iterator<Item = (&str, Span)> {
         self.inputs.iter().map(|&def| (self.tree.defs[def].name.as_str(), self.tree.defs[def].span))
+    }
+
+    /// Its inputs, all on standard input.
+    pub fn ports(&self) -> Vec<InputPort<'static>> {
+        self.inputs()
+            .map(|(name, span)| InputPort { name: name.to_owned(), place: span.pack(), file: None })
+            .collect()
     }
 
     /// Which parts are loops and why others are not, and the inputs that may be slips.

@@ -150,6 +150,12 @@ impl<'a, 'p> Engine<'a, 'p> {
         Ok(None)
     }
 
+    /// The element that the next step will remember, if it is such a step.
+    pub fn newest(&self) -> Option<(Term, &IBig, &Data)> {
+        let Task::Remember(term, at) = self.tasks.last()? else { return None };
+        Some((*term, &at.time, self.values.last()?))
+    }
+
     fn pop(&mut self) -> Data {
         self.values.pop().unwrap_or_else(|| unreachable!("every evaluation leaves a value"))
     }

@@ -16,10 +16,8 @@ use super::reference::{Context, Engine, Origin};
 use super::resolve::{Frame, Program};
 use super::tree::{Def, Kind, Term};
 use crate::table::Table;
-use crate::trace::Trace;
+use crate::trace::{MOST_STEPS, Observer, Trace};
 
-/// After so many steps for one element of the output, the run is taken to be stuck.
-const MOST_STEPS: usize = 5_000_000;
 /// The most tables, and the most rows in each, unless more elements than that are asked for.
 const MOST_TABLES: usize = 20;
 const MOST_ROWS: usize = 50;
@@ -63,6 +61,58 @@ pub fn trace(
         table.write(&mut trace.text, most_rows);
     }
     trace
+}
+
+/// A run as the elements of its variables, its inputs and its output, in the order in which they become known.
+/// One that is stuck ends as if out of memory.
+pub fn steps(
+    program: &Program,
+    ports: &mut Ports,
+    host: &mut dyn Host,
+    max_memory: usize,
+    observer: Observer,
+) -> Result<(), Stop> {
+    let defs = &program.tree.defs;
+    let named = defs.iter().filter_map(|def| {
+        if let Kind::Variable(term) | Kind::Current(term) = def.kind {
+            Some((term, def))
+        } else {
+            None
+        }
+    });
+    let (named, mut shown): (FxHashMap<_, _>, _) = (named.collect(), vec![0; program.inputs.len()]);
+    let (mut engine, mut time, mut left) =
+        (Engine::new(program, ports, host, max_memory), 0, MOST_STEPS);
+    engine.start(time);
+    while left > 0 {
+        left -= 1;
+        if let Some((term, time, element)) = engine.newest()
+            && let Some(def) = named.get(&term)
+        {
+            observer(&format!("{}({time}) = {}", def.name, element.abridged()), def.span)?;
+            left = MOST_STEPS;
+        }
+        let output = engine.step()?;
+        for ((elements, shown), &def) in engine.inputs.iter().zip(&mut shown).zip(&program.inputs) {
+            for (time, element) in
+                elements.iter().enumerate().skip(std::mem::replace(shown, elements.len()))
+            {
+                observer(
+                    &format!("{}({time}) = {}", defs[def].name, element.abridged()),
+                    defs[def].span,
+                )?;
+            }
+        }
+        if let Some(element) = output {
+            observer(&format!("output({time}) = {}", element.abridged()), Default::default())?;
+            if matches!(element, Data::Eod) {
+                return Ok(());
+            }
+            time += 1;
+            engine.start(time);
+        }
+    }
+    Err(Stop::OutOfMemory)
 }
 
 /// Returns whether the output has ended.

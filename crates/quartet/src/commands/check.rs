@@ -2,12 +2,13 @@
 
 use std::ffi::OsStr;
 
+use quartet_driver::Program;
 use quartet_source::{Diagnostic, Diagnostics, Severity, Source, render};
 
 use crate::cli::{Check, Format, Options};
 use crate::console;
 use crate::exit::{Exit, Outcome};
-use crate::load::{self, Program};
+use crate::load::{self, Disk};
 
 pub fn check(command: &Check, options: &Options) -> Outcome {
     let given = (options.text.is_some() || command.files.is_empty()).then_some(None);
@@ -33,14 +34,22 @@ pub fn check(command: &Check, options: &Options) -> Outcome {
 }
 
 fn diagnose(file: Option<&OsStr>, options: &Options) -> (Source, Vec<Diagnostic>) {
-    let (mut source, language) = match load::source(file, options) {
+    let mut disk = Disk::default();
+    let (mut source, language) = match disk.source(file, options) {
         Ok(found) => found,
         Err(error) => {
             return (Source::new(file.unwrap_or_default().to_string_lossy(), ""), vec![*error]);
         }
     };
     let mut diagnostics = Diagnostics::default();
-    let notes = match load::parse(&mut source, language, &[], options, &mut diagnostics) {
+    let notes = match Program::read(
+        &mut source,
+        language.into(),
+        &[],
+        load::rules(options),
+        &mut disk,
+        &mut diagnostics,
+    ) {
         Some(Program::Lucid(checked)) => checked.notes(),
         Some(Program::PLucid(program)) => program.notes(),
         _ => Vec::new(),

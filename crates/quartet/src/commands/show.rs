@@ -1,124 +1,12 @@
 //! `quartet show`.
 
-use quartet_flow::Module;
-use quartet_lucid::{Checked, Compiled, InputKind, Loops, plucid, show as lucid};
-use quartet_source::spelling::nearest;
-use quartet_source::{Diagnostic, Severity, Source};
+use quartet_source::Diagnostic;
 
 use crate::cli::{Options, Show};
 use crate::console::{self, refuse};
-use crate::exit::{Exit, Outcome};
-use crate::load::{self, Program};
-
-/// What a stage is made from.
-#[derive(Clone, Copy)]
-enum Maker {
-    Fcl(fn(&quartet_fcl::Program) -> String),
-    Division,
-    Lucid(fn(&Checked) -> String),
-    PLucid(fn(&plucid::Program) -> String),
-    Loops(fn(&Loops) -> String),
-    Lazy(fn(quartet_lazy::Program) -> String),
-    Flic(fn(&quartet_flic::Program, &Source) -> String),
-    /// Given the depth that is asked for.
-    Jolt(fn(&quartet_jolt::Program, usize) -> String),
-    Flow(fn(Module) -> Outcome<String>),
-}
-
-struct Stage {
-    name: &'static str,
-    about: &'static str,
-    maker: Maker,
-}
-
-const fn stage(name: &'static str, about: &'static str, maker: Maker) -> Stage {
-    Stage { name, about, maker }
-}
-
-/// In the order of a compilation.
-const STAGES: [Stage; 20] = [
-    stage("data", "FCL: the program as data", Maker::Fcl(quartet_fcl::Program::to_data_text)),
-    stage("division", "FCL: the binding times, given --static", Maker::Division),
-    stage("simplified", "Lucid: the simplified program", Maker::Lucid(lucid::simplified)),
-    stage("dependencies", "Lucid: the dependency graphs", Maker::Lucid(lucid::dependency_graphs)),
-    stage("goals", "Lucid: the goal graphs", Maker::Lucid(lucid::goal_graphs)),
-    stage(
-        "streams",
-        "pLucid: the streams, with the calls expanded",
-        Maker::PLucid(plucid::Program::net_text),
-    ),
-    stage("operands", "Lucid: the operand lists", Maker::Loops(lucid::operand_lists)),
-    stage("sorted", "Lucid: the sorted lists", Maker::Loops(lucid::sorted_lists)),
-    stage("schedule", "Lucid: the schedules", Maker::Loops(lucid::schedules)),
-    stage("object", "Lucid: the object code, in ALGOL", Maker::Loops(lucid::object_code)),
-    stage(
-        "lifted",
-        "FLIC: the program lambda-lifted, as FLIC",
-        Maker::Flic(quartet_flic::show::lifted),
-    ),
-    stage(
-        "strict",
-        "FLIC: the program with its strictness, as FLIC",
-        Maker::Flic(quartet_flic::show::strict),
-    ),
-    stage(
-        "lazy",
-        "FLIC, Lucid on demand: the lambda calculus from the front end",
-        Maker::Lazy(|lazy| lazy.to_string()),
-    ),
-    stage(
-        "simple",
-        "FLIC, Lucid on demand: the lambda calculus after its optimiser",
-        Maker::Lazy(simple),
-    ),
-    stage(
-        "tree",
-        "JOLT: the infinite syntax tree, down to --depth",
-        Maker::Jolt(quartet_jolt::show::tree),
-    ),
-    stage(
-        "control",
-        "JOLT: the finite-state control that the labels define",
-        Maker::Jolt(|program, _| quartet_jolt::show::control(program)),
-    ),
-    stage(
-        "procedures",
-        "JOLT: finite code, with what each value can be",
-        Maker::Jolt(|program, _| quartet_jolt::show::procedures(program, &[])),
-    ),
-    stage(
-        "flow",
-        "the flow graph from the front end",
-        Maker::Flow(|module| Ok(module.to_string())),
-    ),
-    stage(
-        "optimised",
-        "the flow graph after the optimiser",
-        Maker::Flow(|module| Ok(optimised(module).to_string())),
-    ),
-    stage("machine", "the machine code", Maker::Flow(machine_code)),
-];
-
-fn simple(mut lazy: quartet_lazy::Program) -> String {
-    quartet_lazy::optimise(&mut lazy, None);
-    quartet_lazy::drop_unused(&mut lazy);
-    lazy.to_string()
-}
-
-fn optimised(mut module: Module) -> Module {
-    quartet_flow::optimise(&mut module);
-    module
-}
-
-fn machine_code(module: Module) -> Outcome<String> {
-    quartet_native::listing(&optimised(module)).map_err(super::cannot_compile)
-}
-
-pub fn help() -> String {
-    let lines: String =
-        STAGES.iter().map(|stage| format!("\n  {:14}{}", stage.name, stage.about)).collect();
-    format!("Stages:{lines}")
-}
+use crate::exit::Outcome;
+use crate::load;
+use crate::stages::Stages;
 
 pub fn show(command: &Show, options: &Options) -> Outcome {
     let (wanted, file) = match (&command.words[..], &options.text) {
@@ -133,85 +21,13 @@ pub fn show(command: &Show, options: &Options) -> Outcome {
         }
     };
     let loaded = load::program(file.map(|file| file.as_os_str()), &[], options)?;
-    let compiled = match &loaded.program {
-        Program::Lucid(checked) if checked.to_loops(InputKind::MayWait).is_ok() => {
-            Some(checked.compile(InputKind::MayWait))
-        }
-        Program::Lucid(checked) => Some(checked.compile(InputKind::AtHand)),
-        Program::PLucid(program) => Some(program.compile()),
-        Program::Fcl(_) | Program::Flic(_) | Program::Jolt(..) => None,
-    };
-    let is_of_language = |stage: &&Stage| match stage.maker {
-        Maker::Fcl(_) | Maker::Division => matches!(loaded.program, Program::Fcl(_)),
-        Maker::Flic(_) => matches!(loaded.program, Program::Flic(_)),
-        Maker::Jolt(_) => matches!(loaded.program, Program::Jolt(..)),
-        Maker::Lucid(_) => matches!(loaded.program, Program::Lucid(_)),
-        Maker::PLucid(_) => matches!(loaded.program, Program::PLucid(_)),
-        Maker::Loops(_) => compiled.is_some(),
-        Maker::Lazy(_) => compiled.is_some() || matches!(loaded.program, Program::Flic(_)),
-        Maker::Flow(_) => true,
-    };
-    let stages = || STAGES.iter().filter(is_of_language);
-    let Some(wanted) = wanted.map(|wanted| wanted.to_string_lossy()) else {
-        let mut had = stages().filter(|stage| lack(stage, compiled.as_ref()).is_none());
-        return had.try_for_each(|stage| console::print(format_args!("{}\n", stage.name)));
-    };
-    let Some(stage) = stages().find(|stage| stage.name == wanted) else {
-        let names: Vec<&str> = stages().map(|stage| stage.name).collect();
-        let error = Diagnostic::error(format!("the program has no stage `{wanted}`"))
-            .note(format!("its language has: {}", names.join(", ")));
-        return Err(refuse(
-            error.suggest(nearest(&wanted, names), "write the stage before the file"),
-        ));
-    };
-    if let Some(error) = lack(stage, compiled.as_ref()) {
-        console::report(&error, Some(&loaded.source));
-        return Err(Exit::Refused);
-    }
-    console::print(match (stage.maker, &loaded.program, compiled) {
-        (Maker::Fcl(make), Program::Fcl(program), _) => make(program),
-        (Maker::Division, Program::Fcl(program), _) => {
-            let [statics, forced] =
-                super::specialize::binding_times(program, &command.binding_times)?;
-            quartet_specialize::division_text(program, &statics, &forced)
-        }
-        (Maker::Flow(make), Program::Fcl(program), _) => make(quartet_fcl::lower(program))?,
-        (Maker::Flic(make), Program::Flic(program), _) => make(program, &loaded.source),
-        // As for a run that gives `MAIN` all the arguments that it is written to take.
-        (Maker::Lazy(make), Program::Flic(program), _) => {
-            make(quartet_flic::desugar(program, program.main_arity()))
-        }
-        (Maker::Flow(make), Program::Flic(program), _) => {
-            make(quartet_flic::lower(program, program.main_arity()))?
-        }
-        (Maker::Jolt(make), Program::Jolt(program, _), _) => make(program, command.depth as usize),
-        (Maker::Flow(make), Program::Jolt(program, _), _) => {
-            make(quartet_jolt::lower(program, &[]).0)?
-        }
-        (Maker::Lucid(make), Program::Lucid(checked), _) => make(checked),
-        (Maker::PLucid(make), Program::PLucid(program), _) => make(program),
-        (Maker::Loops(make), _, Some(compiled)) => {
-            compiled.loops().into_iter().map(make).collect::<Vec<_>>().join("\n")
-        }
-        (Maker::Lazy(make), _, Some(Compiled::OnDemand(program))) => make(program.to_lazy()),
-        (Maker::Flow(make), _, Some(compiled)) => make(compiled.lower())?,
-        _ => unreachable!("the program has the stage"),
-    })
-}
-
-/// Why a Lucid program does not have a stage of its language, if it does not.
-fn lack(stage: &Stage, compiled: Option<&Compiled>) -> Option<Diagnostic> {
-    match (stage.maker, compiled?) {
-        (Maker::Loops(_), Compiled::OnDemand(program)) if compiled?.loops().is_empty() => {
-            Some(Diagnostic { severity: Severity::Error, ..program.obstacle.clone() })
-        }
-        (Maker::Lazy(_), Compiled::Loops(_)) => Some(
-            Diagnostic::error(format!(
-                "the program has no stage `{}`, as all of it is loops",
-                stage.name
-            ))
-            .help("`object` shows those"),
-        ),
-        _ => None,
+    let stages = Stages::new(&loaded);
+    match wanted {
+        Some(wanted) => console::print(stages.text(
+            &wanted.to_string_lossy(),
+            command.depth as usize,
+            &command.binding_times,
+        )?),
+        None => stages.names().try_for_each(|name| console::print(format_args!("{name}\n"))),
     }
 }

@@ -1,5 +1,7 @@
 //! `quartet specialize` and `quartet cogen`.
 
+use quartet_driver::arguments::fcl_values;
+use quartet_driver::{Loaded, Program};
 use quartet_fcl::Variable;
 use quartet_source::Diagnostic;
 use quartet_source::render::excerpt;
@@ -8,8 +10,9 @@ use quartet_specialize::{Method, Variables};
 
 use crate::cli::{BindingTimes, Cogen, Options, Specialize};
 use crate::console::{self, refuse};
-use crate::exit::Outcome;
-use crate::load::{self, Loaded, Program};
+use crate::exit::{Exit, Outcome};
+use crate::load::{self, Disk};
+use crate::progress;
 
 pub fn specialize(command: &Specialize, options: &Options) -> Outcome {
     let (loaded, words) = load::with_words(command.file.as_deref(), &command.values, options)?;
@@ -34,11 +37,18 @@ pub fn specialize(command: &Specialize, options: &Options) -> Outcome {
         statics.push(parameter);
         texts.push((name, text));
     }
-    let values: Vec<_> =
-        statics.into_iter().zip(load::fcl_values(texts.into_iter(), options.strict)?).collect();
+    let values: Vec<_> = statics
+        .into_iter()
+        .zip(
+            fcl_values(texts.into_iter(), options.strict, &mut Disk::default())
+                .ok_or(Exit::Refused)?,
+        )
+        .collect();
     let forced = find_all(&program.variables.raw, "variable", &command.dynamic)?;
     let method = if command.offline { Method::Offline } else { Method::Online };
-    let (residual, notes) = quartet_specialize::specialize(program, &values, method, &forced);
+    let (residual, notes) = progress::during("specialising", || {
+        quartet_specialize::specialize(program, &values, method, &forced)
+    });
     print(if command.data { residual.to_data_text() } else { residual.to_text() }, &notes, &loaded)
 }
 

@@ -7,24 +7,24 @@ use serde::Deserialize;
 use crate::{finish, folder, quartet, repository};
 
 #[derive(Deserialize)]
-struct Suite {
-    extension: String,
-    case: Vec<Case>,
+pub struct Suite {
+    pub extension: String,
+    pub case: Vec<Case>,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-struct Case {
+pub struct Case {
     name: String,
-    source: String,
+    pub source: String,
     command: Option<String>,
-    args: Vec<String>,
-    stdin: String,
-    files: BTreeMap<String, String>,
+    pub args: Vec<String>,
+    pub stdin: String,
+    pub files: BTreeMap<String, String>,
     stdout: Option<String>,
     exit: i32,
     stderr: Vec<String>,
-    heavy: bool,
+    pub heavy: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -32,6 +32,11 @@ enum Way {
     Native,
     Reference,
     CollectingAlways,
+}
+
+pub fn suite(name: &str) -> Suite {
+    let path = repository().join("cases").join(name).with_extension("toml");
+    toml::from_str(&std::fs::read_to_string(path).unwrap()).unwrap()
 }
 
 fn fault(case: &Case, extension: &str, way: Way) -> Option<String> {
@@ -66,8 +71,7 @@ fn run_all(way: Way) {
     let mut faults = Vec::new();
     let mut count = 0;
     for entry in repository().join("cases").read_dir().unwrap() {
-        let suite: Suite =
-            toml::from_str(&std::fs::read_to_string(entry.unwrap().path()).unwrap()).unwrap();
+        let suite = suite(entry.unwrap().file_name().to_str().unwrap());
         for case in suite.case.iter().filter(|case| !case.heavy || way == Way::Native) {
             faults.extend(fault(case, &suite.extension, way));
             count += 1;

@@ -7,6 +7,7 @@ mod examples;
 mod flic;
 mod jolt;
 mod limits;
+mod mutants;
 mod plucid;
 mod snapshots;
 mod specialize;

@@ -20,12 +20,12 @@ use quartet_runtime::Datum;
 use quartet_source::Diagnostic;
 use rustc_hash::FxHashMap;
 
-use crate::chart::Chart;
 use crate::division::Division;
 use crate::graph::Graph;
 use crate::growth::Growth;
 use crate::terms::{Term, Terms};
 use crate::{Variables, notes};
+use quartet_fcl::chart::Chart;
 
 /// About how many operations one run may do, besides a multiple of the program's size.
 const FUEL: usize = 2_000_000;

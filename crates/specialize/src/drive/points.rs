@@ -12,11 +12,11 @@ use quartet_fcl::{Label, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Lessons, Setback};
-use crate::chart::Chart;
 use crate::graph::Block;
 use crate::growth::common;
 use crate::notes;
 use crate::terms::{Term, Terms};
+use quartet_fcl::chart::Chart;
 
 /// So many embedded states are taken to go on for ever.
 const CHAIN: usize = 4;

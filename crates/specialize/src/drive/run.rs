@@ -6,10 +6,10 @@ use quartet_fcl::{Application, Expr, Jump, Label, Node, Operator, Variable};
 
 use super::points::{Point, Points, fits};
 use super::{Lessons, Setback};
-use crate::chart::Chart;
 use crate::fold::Folded;
 use crate::graph::{Block, Exit, Graph, Operand, Rule, Value};
 use crate::terms::{Shape, Term, Terms};
+use quartet_fcl::chart::Chart;
 
 /// The fuel that a piece of residual code takes.
 const RESIDUAL: usize = 40;

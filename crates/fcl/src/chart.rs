@@ -1,10 +1,12 @@
 //! A program's flow chart: which blocks lead where, and which variables are live in each.
 
 use index_vec::{IndexVec, index_vec};
-use quartet_fcl::{Label, Program, Variable};
 use quartet_flow::analysis::components::Components;
 
-use crate::Variables;
+use crate::{Label, Program, Variable};
+
+/// Some of a program's variables.
+pub type Variables = std::collections::BTreeSet<Variable>;
 
 pub struct Chart<'p> {
     pub program: &'p Program,

@@ -1,9 +1,14 @@
 //! The command line's grammar.
 
+mod read;
+mod values;
+
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use values::{named_file, seconds, size};
 
 /// A native-code compiler for Lucid, FLIC, JOLT and FCL
 #[derive(Parser)]
@@ -15,36 +20,7 @@ pub struct Cli {
     pub options: Options,
 }
 
-impl Cli {
-    /// clap takes a negative number whose exponent has a sign for an option. So such a word gets
-    /// through it behind a NUL, which no real argument holds.
-    pub fn read() -> Cli {
-        let is_mistaken = |word: &str| {
-            word.starts_with('-')
-                && word[1..].contains(['+', '-'])
-                && word[1..].starts_with(|first: char| first.is_ascii_digit())
-                && word.parse::<f64>().is_ok()
-        };
-        let words = std::env::args_os().map(|word| match word.to_str() {
-            Some(number) if is_mistaken(number) => format!("\0{number}").into(),
-            _ => word,
-        });
-        let mut cli = Cli::parse_from(words);
-        if let Command::Run(Run { invocation, .. }) | Command::Trace(invocation) = &mut cli.command
-        {
-            invocation
-                .arguments
-                .iter_mut()
-                .for_each(|word| word.retain(|character| character != '\0'));
-            if let Some(number) =
-                invocation.file.as_ref().and_then(|word| word.to_str()?.strip_prefix('\0'))
-            {
-                invocation.file = Some(number.into());
-            }
-        }
-        cli
-    }
-}
+pub const DEFAULT_DEPTH: u32 = 8;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,22 +33,52 @@ Examples:
   quartet specialize power.fcl exponent=3
   quartet show object roots.lucid
 
-Exit codes: 0 done, 1 the program failed, 2 refused, 3 a limit was reached";
+Exit codes: 0 done, 1 the program failed, 2 refused, 3 a limit was reached, 130 interrupted";
 
 #[derive(Subcommand)]
 pub enum Command {
     /// Compile a program to native code, and run it
+    #[command(after_help = examples(&["run power.fcl base=2 exponent=100", "run primes.flic --take 10", "run --lang jolt -e 'x * x' x=12"]))]
     Run(Run),
     /// Report errors, warnings and notes, and run nothing
+    #[command(after_help = examples(&["check roots.lucid total.lucid", "check --format json power.fcl"]))]
     Check(Check),
     /// Print a run step by step
+    #[command(after_help = examples(&["trace power.fcl 2 3", "trace gcd.jolt a=12 b=18 --take 20"]))]
     Trace(Invocation),
     /// Print one stage of a compilation, or list the stages
     Show(Show),
+    /// Draw a program, as SVG or DOT
+    #[command(after_help = examples(&["graph power.fcl -o power.svg", "graph roots.lucid -o roots.dot"]))]
+    Graph(Graph),
+    /// Write a web page with the source, the picture, the stages and a trace
+    #[command(after_help = examples(&["explain power.fcl 2 3 -o power.html"]))]
+    Explain(Explain),
+    /// Prove a Lucid compilation, or test the engines against each other
+    #[command(after_help = examples(&["verify --invariants roots.lucid", "verify primes.flic --take 100"]))]
+    Verify(Verify),
+    /// Print a program in another language
+    #[command(after_help = examples(&["translate roots.lucid --to c", "translate power.fcl --to jolt"]))]
+    Translate(Translate),
     /// FCL: print the residual program for some of the parameters
+    #[command(after_help = examples(&["specialize power.fcl exponent=3", "specialize --offline turing.fcl machine=@first-zero.tm"]))]
     Specialize(Specialize),
     /// FCL: print a program that specialises this one
+    #[command(after_help = examples(&["cogen power.fcl --static exponent"]))]
     Cogen(Cogen),
+    /// Make an executable that runs without Quartet
+    #[command(after_help = examples(&["build power.fcl -o power"]))]
+    Build(Build),
+    /// Lay programs out, in place
+    #[command(after_help = examples(&["fmt power.fcl gcd.jolt", "fmt --check roots.lucid"]))]
+    Fmt(Fmt),
+    /// Print a script that completes these commands in a shell
+    #[command(after_help = examples(&["completions bash > ~/.local/share/bash-completion/completions/quartet"]))]
+    Completions { shell: clap_complete::Shell },
+}
+
+pub fn examples(commands: &[&str]) -> String {
+    commands.iter().fold("Examples:".to_owned(), |text, command| text + "\n  quartet " + command)
 }
 
 /// What every command takes.
@@ -108,6 +114,17 @@ pub enum Language {
     Lucid,
     Flic,
     Jolt,
+}
+
+impl From<Language> for quartet_driver::Language {
+    fn from(language: Language) -> Self {
+        match language {
+            Language::Fcl => Self::Fcl,
+            Language::Lucid => Self::Lucid,
+            Language::Flic => Self::Flic,
+            Language::Jolt => Self::Jolt,
+        }
+    }
 }
 
 /// A program and its arguments.
@@ -190,13 +207,13 @@ pub enum Format {
 }
 
 #[derive(Args)]
-#[command(override_usage = "quartet show [OPTIONS] [STAGE] FILE", after_help = crate::commands::show::help())]
+#[command(override_usage = "quartet show [OPTIONS] [STAGE] FILE", after_help = crate::stages::help())]
 pub struct Show {
     /// The stage, then the program. Without a stage, the program's stages are listed
     #[arg(value_name = "STAGE FILE", num_args = 0..=2)]
     pub words: Vec<OsString>,
     /// JOLT: how many levels of the tree to show
-    #[arg(long, value_name = "N", default_value = "8", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_DEPTH, value_parser = clap::value_parser!(u32).range(1..))]
     pub depth: u32,
     #[command(flatten)]
     pub binding_times: BindingTimes,
@@ -231,7 +248,7 @@ pub struct Cogen {
     pub binding_times: BindingTimes,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct BindingTimes {
     /// FCL: the parameters that are static
     #[arg(long = "static", value_name = "NAME,...", value_delimiter = ',')]
@@ -241,46 +258,80 @@ pub struct BindingTimes {
     pub dynamic: Vec<String>,
 }
 
-fn named_file(text: &str) -> Result<(String, String), &'static str> {
-    let parts = text.split_once('=').filter(|(name, file)| !name.is_empty() && !file.is_empty());
-    parts
-        .map(|(name, file)| (name.to_owned(), file.to_owned()))
-        .ok_or("give an input's name and a file, such as price=prices.txt")
+#[derive(Args)]
+pub struct Verify {
+    #[command(flatten)]
+    pub invocation: Invocation,
+    /// Lucid: print what holds at the head of each loop
+    #[arg(long)]
+    pub invariants: bool,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0);
-    let duration =
-        seconds.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
-    duration.ok_or("give a positive number of seconds, such as 10 or 0.5")
+#[derive(Args)]
+pub struct Graph {
+    /// The program, or - for standard input
+    pub file: Option<OsString>,
+    /// The file to write, whose name ends in .svg or .dot. Without it, DOT is printed
+    #[arg(short, value_name = "OUT")]
+    pub out: Option<PathBuf>,
 }
 
-/// A number of bytes, with an optional unit that is a power of 1024.
-fn size(text: &str) -> Result<usize, &'static str> {
-    let upper = text.to_ascii_uppercase();
-    let number = upper.trim_end_matches(|character: char| character.is_ascii_alphabetic());
-    let unit = upper[number.len()..].trim_end_matches("IB").trim_end_matches('B');
-    let power = ["", "K", "M", "G", "T"].iter().position(|&known| known == unit);
-    let bytes = number
-        .trim()
-        .parse()
-        .ok()
-        .zip(power)
-        .map(|(number, power): (f64, _)| number * 1024f64.powi(power as i32));
-    let bytes = bytes.filter(|&bytes| bytes >= 1.0).ok_or("give a size such as 64K, 256M or 4G")?;
-    Ok(bytes.min(2f64.powi(60)) as usize)
+#[derive(Args)]
+pub struct Explain {
+    #[command(flatten)]
+    pub invocation: Invocation,
+    /// The page to write. Without it, the page is printed
+    #[arg(short, value_name = "OUT")]
+    pub out: Option<PathBuf>,
 }
 
-#[cfg(test)]
-mod tests {
-    use super::size;
+#[derive(Args)]
+pub struct Translate {
+    /// The program, or - for standard input
+    pub file: Option<OsString>,
+    /// The language to write
+    #[arg(long)]
+    pub to: Target,
+    /// The file to write. Without it, the program is printed
+    #[arg(short, value_name = "OUT")]
+    pub out: Option<PathBuf>,
+}
 
-    #[test]
-    fn sizes_are_in_powers_of_1024() {
-        assert_eq!(
-            ["1000", "64k", "256MiB", "1.5GB"].map(size),
-            [1000, 64 << 10, 256 << 20, 3 << 29].map(Ok)
-        );
-        assert!(["", "0", "-1M", "M", "4X", "nan"].map(size).iter().all(Result::is_err));
-    }
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Target {
+    Fcl,
+    Flic,
+    Jolt,
+    C,
+}
+
+#[derive(Args)]
+pub struct Build {
+    /// The program, or - for standard input
+    pub file: Option<OsString>,
+    /// The executable to write
+    #[arg(short, value_name = "EXE")]
+    pub out: PathBuf,
+    /// Stop each run after N results
+    #[arg(long, value_name = "N")]
+    pub take: Option<usize>,
+    /// FLIC: how to write the result
+    #[arg(long)]
+    pub output: Option<Output>,
+    /// pLucid: each character of the input is one element, a string
+    #[arg(long)]
+    pub char_input: bool,
+    /// pLucid: print strings bare, and nothing between the elements
+    #[arg(long)]
+    pub raw_output: bool,
+}
+
+#[derive(Args)]
+pub struct Fmt {
+    /// The programs. One on standard input, as -, is printed
+    #[arg(value_name = "FILE")]
+    pub files: Vec<OsString>,
+    /// Change nothing: name the files that would change, and exit with 1 if there are any
+    #[arg(long)]
+    pub check: bool,
 }

@@ -5,51 +5,43 @@ use quartet_runtime::{Fault, Problem, Stop};
 use quartet_source::render::excerpt;
 use quartet_source::{Diagnostic, Span};
 
-use crate::console;
-use crate::exit::Exit;
-use crate::load::{Loaded, Program};
+use crate::Program;
 
 /// How much of a value a message shows, in bytes.
 const LONGEST_VALUE: usize = 4000;
 
-/// Reports the stop after what has been printed.
-pub fn report(stop: &Stop, loaded: &Loaded, max_memory: usize) -> Exit {
-    report_among(&Places::default(), stop, loaded, max_memory)
+pub struct Failure {
+    pub diagnostic: Diagnostic,
+    /// Whether the memory ran out. Otherwise the program failed, or its output could not be written.
+    pub is_limit: bool,
 }
 
-/// The same, given what it takes to read the place of a JOLT program's failure.
-pub fn report_among(places: &Places, stop: &Stop, loaded: &Loaded, max_memory: usize) -> Exit {
-    if let Err(exit) = console::flush() {
-        return exit;
-    }
-    let (diagnostic, exit) = match stop {
-        Stop::Failed { fault: Fault::Mistake(mistake), place }
-            if let Program::Jolt(program, _) = &loaded.program =>
-        {
-            (places.explain(program, mistake, *place), Exit::Failed)
-        }
-        Stop::Failed { fault, place } => {
-            (describe(fault, Span::unpack(*place), &loaded.program), Exit::Failed)
-        }
-        Stop::Output(None) => return Exit::Done,
-        Stop::Output(Some(cause)) => {
-            (Diagnostic::error(format!("cannot write the output: {cause}")), Exit::Failed)
-        }
-        Stop::OutOfMemory => {
-            let error = Diagnostic::error(format!(
+pub fn cannot_compile(error: quartet_native::Error) -> Diagnostic {
+    Diagnostic::error(format!("cannot make machine code: {error}"))
+        .help("`--engine reference` runs the program without it")
+}
+
+impl Program {
+    /// `None` if the stop only says that no more output is wanted. `places` are those of a JOLT program.
+    pub fn explain(&self, stop: &Stop, places: &Places, max_memory: usize) -> Option<Box<Failure>> {
+        let diagnostic = match stop {
+            Stop::Failed { fault: Fault::Mistake(mistake), place }
+                if let Program::Jolt(program, _) = self =>
+            {
+                places.explain(program, mistake, *place)
+            }
+            Stop::Failed { fault, place } => describe(fault, Span::unpack(*place), self),
+            Stop::Output(cause) => {
+                Diagnostic::error(format!("cannot write the output: {}", cause.as_ref()?))
+            }
+            Stop::OutOfMemory => Diagnostic::error(format!(
                 "the run is out of memory, with a limit of {}",
                 size(max_memory)
-            ));
-            (
-                error.help(
-                    "raise `--max-memory`, or look for data or a number that grows without end",
-                ),
-                Exit::Limit,
-            )
-        }
-    };
-    console::report(&diagnostic, Some(&loaded.source));
-    exit
+            ))
+            .help("raise `--max-memory`, or look for data or a number that grows without end"),
+        };
+        Some(Box::new(Failure { diagnostic, is_limit: *stop == Stop::OutOfMemory }))
+    }
 }
 
 fn describe(fault: &Fault, place: Span, program: &Program) -> Diagnostic {
@@ -61,13 +53,20 @@ fn describe(fault: &Fault, place: Span, program: &Program) -> Diagnostic {
         Fault::Mistake(_) => unreachable!("only a JOLT program makes one"),
         Fault::Problem(problem) => describe_problem(*problem, place, program),
         Fault::FileUnreadable { name, cause } => {
-            Diagnostic::error(format!("cannot read `{}`: {cause}", excerpt(name).escape_debug()))
+            let help = match program {
+                Program::Flic(_) => "name a file from the current folder, or `\"stdin\"`",
+                _ => "give the input a text file or a pipe",
+            };
+            let name = excerpt(name);
+            Diagnostic::error(format!("cannot read `{}`: {cause}", name.escape_debug()))
                 .at(place, "it is read here")
-                .help(match program {
- Program::Flic(_) => "name a file from the current folder, or `\"stdin\"`",
- _ => "give the input a text file or a pipe",
-}) }
-Fault::CommandNotStarted(cause) => Diagnostic::error(format!("cannot start the command: {cause}")).at(place, "it is started here").help("see that `sh` is on the PATH, and that the program does not start commands without end"),
+                .help(help)
+        }
+        Fault::CommandNotStarted(cause) => {
+            Diagnostic::error(format!("cannot start the command: {cause}"))
+                .at(place, "it is started here")
+                .help("see that `sh` is on the PATH, and that commands are not started without end")
+        }
         Fault::NotANumber(datum) => {
             Diagnostic::error(format!("`{}` is not a number", datum.abridged(200)))
                 .at(place, "this operator takes only numbers")
@@ -97,9 +96,11 @@ Fault::CommandNotStarted(cause) => Diagnostic::error(format!("cannot start the c
         Fault::InputUnreadable { index, cause } => {
             element(index, &format!("cannot be read: {cause}"))
         }
-        Fault::Circular if !matches!(program, Program::Flic(_)) => describe(&Fault::DependsOnItself("an element of this stream".into()), place, program),
-Fault::Circular => describe(&Fault::DependsOnItself("this value".into()), place, program),
-Fault::DependsOnItself(what) => Diagnostic::error(format!("{what} depends on itself"))
+        Fault::Circular if !matches!(program, Program::Flic(_)) => {
+            describe(&Fault::DependsOnItself("an element of this stream".into()), place, program)
+        }
+        Fault::Circular => describe(&Fault::DependsOnItself("this value".into()), place, program),
+        Fault::DependsOnItself(what) => Diagnostic::error(format!("{what} depends on itself"))
             .at(place, "it is demanded here while it is being computed")
             .help(match program {
                 Program::Flic(_) => {

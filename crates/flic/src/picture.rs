@@ -1,0 +1,45 @@
+//! A program as its call graph: which top-level bindings mention which.
+
+use quartet_source::picture::Picture;
+use rustc_hash::FxHashMap;
+
+use crate::program::{Binder, Node, Program};
+use crate::syntax::spelling;
+
+impl Program {
+    pub fn picture(&self) -> Picture {
+        let mut picture = Picture::new("call graph");
+        let mut nodes: FxHashMap<Binder, usize> = FxHashMap::default();
+        for &(binder, value) in &self.top {
+            let parameters = self
+                .abstraction(value)
+                .0
+                .into_iter()
+                .map(|own| format!("\\{}", spelling(self.name(own))));
+            let line =
+                Some(parameters.collect::<Vec<_>>().join(" ")).filter(|line| !line.is_empty());
+            let span = self.binders[binder].1.to(self.spans[value]);
+            nodes.insert(
+                binder,
+                picture.node(spelling(self.name(binder)), Vec::from_iter(line), span),
+            );
+        }
+        for (from, &(_, value)) in self.top.iter().enumerate() {
+            let mut pending = vec![value];
+            while let Some(expr) = pending.pop() {
+                match &self.nodes[expr] {
+                    Node::Variable(binder) if let Some(&to) = nodes.get(binder) => {
+                        _ = picture.edge(from, to, "")
+                    }
+                    Node::Apply(function, argument) => pending.extend([argument, function]),
+                    Node::Lambda(_, body) => pending.push(*body),
+                    Node::Let { bindings, body, .. } => {
+                        pending.extend(bindings.iter().map(|(_, value)| value).chain([body]))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        picture
+    }
+}

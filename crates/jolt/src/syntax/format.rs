@@ -1,0 +1,76 @@
+//! The formatter. Line ends can matter, so they all stay. What is in brackets, in a macro, or after a label that
+//! starts a line, is indented.
+
+use quartet_source::layout::{Formatted, Gap, Layout};
+use quartet_source::{Diagnostics, Source};
+use rustc_hash::FxHashSet;
+
+use super::lexer::{self, Kind};
+use crate::program::Node;
+
+const STEP: usize = 4;
+
+/// `None` means that it does not parse.
+pub fn format(source: &Source, diagnostics: &mut Diagnostics) -> Option<Formatted> {
+    let (program, (tokens, _)) =
+        (super::parse(source, diagnostics)?, lexer::tokens(source, diagnostics));
+    let labels: FxHashSet<u32> = program.labels.iter().map(|label| label.span.start).collect();
+    let paths =
+        program.nodes.iter().zip(&program.spans).filter(|(node, _)| matches!(node, Node::Path(_)));
+    let stars: FxHashSet<u32> = paths.map(|(_, span)| span.end).collect();
+    let mut ends: Vec<u32> =
+        program.macros.iter().map(|data| program.spans[data.body].end).collect();
+    ends.sort_by(|a, b| b.cmp(a));
+
+    let (mut layout, mut open): (_, Vec<usize>) = (Layout::new(source), Vec::new());
+    let (mut margin, mut macro_end, mut last) = (0, 0, &tokens[tokens.len() - 1]);
+    let (mut follows_operand, mut follows_prefix) = (false, false);
+    for token in &tokens[..tokens.len() - 1] {
+        let mark = if matches!(token.kind, Kind::Fixed) { token.text } else { "" };
+        let is_postfix = follows_operand
+            && matches!(mark, "++" | "--")
+            && !(token.starts_line && last.span.end == macro_end)
+            || mark == "*" && last.is(")") && stars.contains(&token.span.end);
+        let is_heading = open.is_empty() && token.starts_line && labels.contains(&token.span.start);
+        let indent = match open.last() {
+            Some(&outer) => outer + STEP,
+            None if token.starts_definition() => 0,
+            None if token.span.start < macro_end => STEP,
+            None if is_heading => 0,
+            None => margin,
+        };
+        let is_attached = match mark {
+            ")" | "]" | "}" | "," | ";" | "." | "[" => true,
+            ":" => labels.contains(&last.span.start),
+            "(" if last.is_name() => layout.touches(token.span),
+            _ => is_postfix,
+        };
+        let would_fuse = follows_prefix
+            && last.text.ends_with(&mark[..mark.len().min(1)])
+            && mark.starts_with(['+', '-', '&']);
+        let has_space = !is_attached
+            && !["(", "[", "{"].iter().any(|opener| last.is(opener))
+            && (!follows_prefix || would_fuse);
+        let is_closer = matches!(mark, ")" | "]" | "}");
+        let own_indent = is_closer.then(|| open.pop()).flatten().unwrap_or(indent);
+        layout.token(token.span, Gap { comment_indent: indent, ..Gap::new(own_indent, has_space) });
+
+        open.extend(matches!(mark, "(" | "[" | "{").then_some(layout.indent()));
+        if token.starts_definition() {
+            macro_end = ends.pop().unwrap_or(macro_end);
+        } else if is_heading && token.span.start >= macro_end {
+            margin = STEP;
+        }
+        follows_prefix = matches!(mark, "!" | "~" | "\\")
+            || !is_postfix
+                && (!follows_operand || matches!(mark, "++" | "--"))
+                && matches!(mark, "+" | "-" | "*" | "&" | "++" | "--");
+        (follows_operand, last) =
+            (mark.is_empty() || mark == "new" || is_closer || is_postfix, token);
+    }
+    let shape = program.nodes.iter().map(|node| (std::mem::discriminant(node), node.children()));
+    Some(layout.finish((
+        shape.collect::<Vec<_>>(),
+        program.macros.iter().map(|data| data.body).collect::<Vec<_>>(),
+    )))
+}

@@ -1,0 +1,63 @@
+//! Reads this process's command line.
+
+use std::ffi::OsString;
+
+use clap::{CommandFactory, FromArgMatches};
+use clap_complete::Shell;
+
+use super::{Cli, Command, Explain, Run, Verify};
+use crate::bundle;
+
+impl Cli {
+    /// clap takes a negative number whose exponent has a sign for an option. So such a word gets
+    /// through it behind a NUL, which no real argument holds.
+    pub fn read() -> Cli {
+        let mut words: Vec<OsString> = std::env::args_os().collect();
+        let mut grammar = Cli::command();
+        if let Some((own, name)) = bundle::OWN.as_ref().zip(words.first()) {
+            let usage = format!("{} [OPTIONS] [ARG]...", name.to_string_lossy());
+            grammar = grammar.args_override_self(true).mut_subcommand("run", |run| {
+                let run = run.about("A program that Quartet has built").after_help(None::<&str>);
+                run.override_usage(usage).mut_arg("file", |file| file.hide(true))
+            });
+            let fixed = std::iter::once("run").chain(own.words.iter().map(String::as_str));
+            words.splice(1..1, fixed.map(OsString::from));
+        }
+        let words = words.into_iter().map(|word| match word.to_str() {
+            Some(number) if is_mistaken(number) => format!("\0{number}").into(),
+            _ => word,
+        });
+        let mut cli = Cli::from_arg_matches(&grammar.get_matches_from(words))
+            .unwrap_or_else(|error| error.exit());
+        if let Command::Run(Run { invocation, .. })
+        | Command::Trace(invocation)
+        | Command::Verify(Verify { invocation, .. })
+        | Command::Explain(Explain { invocation, .. }) = &mut cli.command
+        {
+            invocation
+                .arguments
+                .iter_mut()
+                .for_each(|word| word.retain(|character| character != '\0'));
+            if let Some(number) =
+                invocation.file.as_ref().and_then(|word| word.to_str()?.strip_prefix('\0'))
+            {
+                invocation.file = Some(number.into());
+            }
+        }
+        cli
+    }
+
+    pub fn completions(shell: Shell) -> String {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Cli::command(), "quartet", &mut script);
+        String::from_utf8_lossy(&script).into_owned()
+    }
+}
+
+fn is_mistaken(word: &str) -> bool {
+    word.strip_prefix('-').is_some_and(|rest| {
+        rest.contains(['+', '-'])
+            && rest.starts_with(|first: char| first.is_ascii_digit())
+            && word.parse::<f64>().is_ok()
+    })
+}

@@ -1,0 +1,47 @@
+//! The values of options.
+
+use std::time::Duration;
+
+pub fn named_file(text: &str) -> Result<(String, String), &'static str> {
+    let parts = text.split_once('=').filter(|(name, file)| !name.is_empty() && !file.is_empty());
+    parts
+        .map(|(name, file)| (name.to_owned(), file.to_owned()))
+        .ok_or("give an input's name and a file, such as price=prices.txt")
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0);
+    let duration =
+        seconds.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+    duration.ok_or("give a positive number of seconds, such as 10 or 0.5")
+}
+
+/// A number of bytes, with an optional unit that is a power of 1024.
+pub fn size(text: &str) -> Result<usize, &'static str> {
+    let upper = text.to_ascii_uppercase();
+    let number = upper.trim_end_matches(|character: char| character.is_ascii_alphabetic());
+    let unit = upper[number.len()..].trim_end_matches("IB").trim_end_matches('B');
+    let power = ["", "K", "M", "G", "T"].iter().position(|&known| known == unit);
+    let bytes = number
+        .trim()
+        .parse()
+        .ok()
+        .zip(power)
+        .map(|(number, power): (f64, _)| number * 1024f64.powi(power as i32));
+    let bytes = bytes.filter(|&bytes| bytes >= 1.0).ok_or("give a size such as 64K, 256M or 4G")?;
+    Ok(bytes.min(2f64.powi(60)) as usize)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::size;
+
+    #[test]
+    fn sizes_are_in_powers_of_1024() {
+        assert_eq!(
+            ["1000", "64k", "256MiB", "1.5GB"].map(size),
+            [1000, 64 << 10, 256 << 20, 3 << 29].map(Ok)
+        );
+        assert!(["", "0", "-1M", "M", "4X", "nan"].map(size).iter().all(Result::is_err));
+    }
+}

@@ -1,0 +1,63 @@
+//! `quartet build`.
+
+use clap::ValueEnum;
+use quartet_driver::Loaded;
+use quartet_source::{Diagnostic, Severity};
+
+use crate::bundle::Bundle;
+use crate::cli::{Build, Options};
+use crate::console::{self, refuse};
+use crate::exit::{Exit, Outcome};
+use crate::load::{self, Disk};
+use crate::save::{self, Mode};
+
+pub fn build(command: &Build, options: &Options) -> Outcome {
+    let mut disk = Disk { files: Some(Default::default()), least: Severity::Note };
+    let (source, language) =
+        disk.source(command.file.as_deref(), options).map_err(|error| refuse(*error))?;
+    // What a JOLT program's warnings are depends on its arguments.
+    if language == crate::cli::Language::Jolt {
+        disk.least = Severity::Error;
+    }
+    let name = source.name(0).to_owned();
+    Loaded::new(source, language.into(), &[], load::rules(options), &mut disk)
+        .ok_or(Exit::Refused)?;
+    let files = disk.files.unwrap_or_default();
+    save::spare(Some(&command.out), files.keys())?;
+
+    let flags = [
+        ("--strict", options.strict),
+        ("--allow-exec", options.allow_exec),
+        ("--char-input", command.char_input),
+        ("--raw-output", command.raw_output),
+    ];
+    let values = [
+        ("--lang", spelling(language)),
+        ("--max-memory", Some(options.max_memory.to_string())),
+        ("--timeout", options.timeout.map(|timeout| timeout.as_secs_f64().to_string())),
+        ("--take", command.take.map(|take| take.to_string())),
+        ("--output", command.output.and_then(spelling)),
+    ];
+    let merged = options.with.iter().map(|file| ("--with", Some(load::name_of(file))));
+    let mut words: Vec<String> =
+        flags.into_iter().filter(|&(_, is_set)| is_set).map(|(flag, _)| flag.to_owned()).collect();
+    words.extend(
+        values
+            .into_iter()
+            .chain(merged)
+            .filter_map(|(option, value)| Some(format!("{option}={}", value?))),
+    );
+    words.push(name);
+    let bytes = Bundle { files, words }.to_executable().map_err(|error| {
+        console::report(
+            &Diagnostic::error(format!("cannot read Quartet's own executable: {error}")),
+            None,
+        );
+        Exit::Failed
+    })?;
+    save::file(&command.out, &bytes, Mode::Executable)
+}
+
+fn spelling(value: impl ValueEnum) -> Option<String> {
+    Some(value.to_possible_value()?.get_name().to_owned())
+}

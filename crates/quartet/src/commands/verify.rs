@@ -1,0 +1,150 @@
+//! `quartet verify`.
+
+use std::io::{self, IsTerminal, Read};
+
+use quartet_driver::{Failure, Program};
+use quartet_lucid::proof::{Proof, prove};
+use quartet_lucid::{Checked, InputKind};
+use quartet_runtime::Host;
+use quartet_source::Diagnostic;
+use quartet_source::render::excerpt;
+
+use crate::cli::{Options, Verify};
+use crate::exit::{Exit, Outcome};
+use crate::job::{Job, Means};
+use crate::recording::{Recorder, Replay};
+use crate::{console, progress};
+
+const OUR_FAULT: &str = "this is a fault in Quartet, and not in the program";
+const ENGINES: [(Means, &str); 3] = [
+    (Means::Reference, "the reference engine"),
+    (Means::Unoptimised, "unoptimised native code"),
+    (Means::Optimised, "optimised native code"),
+];
+
+struct Trial {
+    name: &'static str,
+    output: String,
+    failure: Option<Box<Failure>>,
+}
+
+pub fn verify(command: &Verify, options: &Options) -> Outcome {
+    let mut job = Job::new(&command.invocation, options)?;
+    job.is_talkative = false;
+    let input = Replay::of_stdin();
+    if let Program::Lucid(checked) = &job.loaded.program
+        && let Some(proof) = progress::during("proving", || proof(checked))?
+    {
+        console::print(verdict(&proof, command.invariants)).and_then(|()| console::flush())?;
+        let has_input = || {
+            io::BufReader::new(input.again())
+                .bytes()
+                .any(|byte| !byte.is_ok_and(|byte| byte.is_ascii_whitespace()))
+        };
+        if job.words.is_empty() && (io::stdin().is_terminal() || !has_input()) {
+            return Ok(());
+        }
+    }
+    let trials = ENGINES.into_iter().map(|(means, name)| {
+        progress::during(&format!("running {name}"), || trial(&job, means, name, &input))
+    });
+    compare(&job, &trials.collect::<Outcome<Vec<Trial>>>()?)
+}
+
+/// Of each way in which the program compiles to loops, which may depend on where its input comes from.
+fn proof(checked: &Checked) -> Outcome<Option<Proof>> {
+    let compilations = [InputKind::AtHand, InputKind::MayWait]
+        .into_iter()
+        .filter_map(|kind| checked.to_loops(kind).ok());
+    compilations.into_iter().try_fold(None, |_, loops| prove(checked, &loops).map(Some)).map_err(
+        |flaw| {
+            let error = Diagnostic::error(format!("the object program may be wrong: {flaw}"));
+            console::report(
+                &error.note(OUR_FAULT).help("`--engine reference` runs the program without it"),
+                None,
+            );
+            Exit::Failed
+        },
+    )
+}
+
+fn verdict(proof: &Proof, with_invariants: bool) -> String {
+    let loops =
+        if proof.loops == 1 { "1 loop".to_owned() } else { format!("{} loops", proof.loops) };
+    format!(
+        "{}proved: for all inputs, the object program ({loops}) gives the output that the equations define\n        \
+         the proof stops at the object program, before `flow` and the machine code\n",
+        if with_invariants { &proof.invariants } else { "" }
+    )
+}
+
+fn trial(job: &Job, means: Means, name: &'static str, input: &Replay) -> Outcome<Trial> {
+    let mut host = Recorder::new(input.again(), job.options.max_memory);
+    let surroundings = job.surroundings(&mut host, &|| Box::new(input.again()))?;
+    let failure = job.run(means, surroundings)?.ending.map_or_else(Some, |value| {
+        let stop = host.write_line(&value?).err()?;
+        job.loaded.program.explain(&stop, &Default::default(), job.options.max_memory)
+    });
+    Ok(Trial { name, output: host.text, failure })
+}
+
+/// Where a result is ⊥ for several reasons, the engines may meet different ones.
+fn compare(job: &Job, trials: &[Trial]) -> Outcome {
+    let is_cut = |trial: &Trial| trial.failure.as_ref().is_some_and(|failure| failure.is_limit);
+    let pairs = [(0, 1), (0, 2), (1, 2)].into_iter().map(|(a, b)| (&trials[a], &trials[b]));
+    for (a, b) in pairs {
+        let is_start =
+            |part: &Trial, whole: &Trial| is_cut(part) && whole.output.starts_with(&part.output);
+        if !(a.output == b.output && a.failure.is_some() == b.failure.is_some()
+            || is_start(a, b)
+            || is_start(b, a))
+        {
+            console::report(&difference(a, b), None);
+            return Err(Exit::Failed);
+        }
+    }
+    if let Some(Trial { name, failure: Some(failure), .. }) =
+        trials.iter().find(|trial| is_cut(trial))
+    {
+        let note = format!(
+            "nothing is tested, as {name} did not finish. `--take N` cuts an endless output short"
+        );
+        console::report(&failure.diagnostic.clone().note(note), Some(&job.loaded.source));
+        return Err(Exit::Limit);
+    }
+    let lines = match trials[0].output.lines().collect::<Vec<_>>()[..] {
+        [] => "nothing".to_owned(),
+        [only] => format!("`{}`", excerpt(only)),
+        ref lines => format!("the same {} lines", lines.len()),
+    };
+    let end = trials[0]
+        .failure
+        .as_ref()
+        .map(|failure| format!(", and fail: {}", failure.diagnostic.message));
+    console::print(format_args!(
+        "tested: on this run, {}, {} and {} agree\n        they print {lines}{}\n",
+        trials[0].name,
+        trials[1].name,
+        trials[2].name,
+        end.unwrap_or_default()
+    ))
+}
+
+fn difference(a: &Trial, b: &Trial) -> Diagnostic {
+    let same = a
+        .output
+        .split_inclusive('\n')
+        .zip(b.output.split_inclusive('\n'))
+        .take_while(|(a, b)| a == b)
+        .count();
+    let then = |trial: &Trial| match (trial.output.lines().nth(same), &trial.failure) {
+        (Some(line), _) => format!("{} prints `{}`", trial.name, excerpt(line)),
+        (None, Some(failure)) => format!("{} stops: {}", trial.name, failure.diagnostic.message),
+        (None, None) => format!("{} ends", trial.name),
+    };
+    let error = Diagnostic::error(format!("the engines differ at line {} of the output", same + 1));
+    error
+        .note(then(a))
+        .note(then(b))
+        .note(format!("unless the program is not well typed, {OUR_FAULT}"))
+}

@@ -1,0 +1,36 @@
+//! A line on the terminal while a command takes long.
+
+use std::io::{self, IsTerminal};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+/// Work that takes less shows nothing.
+const PATIENCE: Duration = Duration::from_millis(400);
+const TICK: Duration = Duration::from_millis(100);
+
+/// The line is gone when this returns.
+pub fn during<T>(doing: &str, work: impl FnOnce() -> T) -> T {
+    if !io::stderr().is_terminal() {
+        return work();
+    }
+    let (finished, is_finished) = mpsc::channel::<()>();
+    let show = move || {
+        let style = ProgressStyle::with_template("{spinner} {msg} ({elapsed})")
+            .unwrap_or(ProgressStyle::default_spinner());
+        let (line, mut wait) =
+            (ProgressBar::new_spinner().with_style(style).with_message(doing.to_owned()), PATIENCE);
+        while is_finished.recv_timeout(std::mem::replace(&mut wait, TICK))
+            == Err(RecvTimeoutError::Timeout)
+        {
+            line.tick();
+        }
+        line.finish_and_clear();
+    };
+    std::thread::scope(|scope| {
+        _ = std::thread::Builder::new().spawn_scoped(scope, show);
+        let _until_done = finished;
+        work()
+    })
+}
