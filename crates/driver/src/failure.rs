@@ -34,13 +34,18 @@ impl Program {
             Stop::Output(cause) => {
                 Diagnostic::error(format!("cannot write the output: {}", cause.as_ref()?))
             }
+            Stop::MemoryRefused => Diagnostic::error("the system has no more memory to give")
+                .help("raise `ulimit -v`, or look for data or a recursion that grows without end"),
             Stop::OutOfMemory => Diagnostic::error(format!(
                 "the run is out of memory, with a limit of {}",
                 size(max_memory)
             ))
             .help("raise `--max-memory`, or look for data or a number that grows without end"),
         };
-        Some(Box::new(Failure { diagnostic, is_limit: *stop == Stop::OutOfMemory }))
+        Some(Box::new(Failure {
+            diagnostic,
+            is_limit: matches!(stop, Stop::OutOfMemory | Stop::MemoryRefused),
+        }))
     }
 }
 

@@ -21,6 +21,8 @@ use crate::{Atom, Body, Demand, Lambda, Prim, Program, Stmt, Tail, Var, VarData}
 const LARGEST_SET: usize = 48;
 /// A group that has not settled after so many passes is taken to need nothing.
 const MOST_PASSES: usize = 12;
+/// So is one inside this many others, as each looks again at all that is inside it.
+const DEEPEST: usize = 24;
 
 /// The variables that are needed, in order, with how. `None` is all, for a body that is ⊥.
 type Needs = Option<Vec<(Var, Demand)>>;
@@ -37,6 +39,7 @@ pub fn run(program: &mut Program) {
         vars: &program.vars,
         signatures: FxHashMap::default(),
         found: FxHashMap::default(),
+        depth: 0,
     };
     analysis.body(&program.body);
     for (var, demand) in analysis.found {
@@ -82,6 +85,8 @@ struct Analysis<'a> {
     signatures: FxHashMap<Var, Signature>,
     /// The latest finding for each parameter and suspension.
     found: FxHashMap<Var, Demand>,
+    /// How many groups are open.
+    depth: usize,
 }
 
 impl Analysis<'_> {
@@ -138,13 +143,17 @@ impl Analysis<'_> {
         for (var, lambda) in functions() {
             self.signatures.entry(var).or_insert_with(|| blank(lambda, None));
         }
-        let has_settled = (0..MOST_PASSES)
-            .any(|_| functions().filter(|&(var, lambda)| self.function(var, lambda)).count() == 0);
+        self.depth += 1;
+        let has_settled = self.depth <= DEEPEST
+            && (0..MOST_PASSES).any(|_| {
+                functions().filter(|&(var, lambda)| self.function(var, lambda)).count() == 0
+            });
         if !has_settled {
             self.signatures
                 .extend(functions().map(|(var, lambda)| (var, blank(lambda, Some(Vec::new())))));
             functions().for_each(|(_, lambda)| _ = self.signature(lambda));
         }
+        self.depth -= 1;
         group
             .iter()
             .filter(|(_, body)| body.lambda().is_none())

@@ -26,17 +26,22 @@ pub struct Target {
 }
 
 impl Target {
-    pub fn host() -> Result<Target, Error> {
-        Ok(Target { isa: Target::isa("backtracking")?, hasty_isa: Target::isa("single_pass")? })
+    /// Whether the register allocator checks its own work, which takes long.
+    pub fn host(is_checked: bool) -> Result<Target, Error> {
+        Ok(Target {
+            isa: Target::isa("backtracking", is_checked)?,
+            hasty_isa: Target::isa("single_pass", is_checked)?,
+        })
     }
 
-    fn isa(allocator: &str) -> Result<OwnedTargetIsa, Error> {
+    fn isa(allocator: &str, is_checked: bool) -> Result<OwnedTargetIsa, Error> {
         let mut flags = settings::builder();
         for (name, value) in [
             // `flow` has optimised, and placed each instruction. Cranelift would move them.
             ("opt_level", "none"),
             ("regalloc_algorithm", allocator),
             ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
+            ("regalloc_checker", if is_checked { "true" } else { "false" }),
             ("enable_pinned_reg", "true"),
             ("preserve_frame_pointers", "true"),
             ("unwind_info", "false"),
@@ -102,6 +107,11 @@ pub struct Unit<'a> {
 
 impl Unit<'_> {
     pub fn new(module: &Module) -> Result<Unit<'_>, Error> {
+        /// A function's `ret` pops the arguments that are on the stack, and has 16 bits for their size.
+        const MOST_PARAMETERS: usize = 8000;
+        if module.functions.iter().any(|function| function.params().len() > MOST_PARAMETERS) {
+            return Err(Error::new(format!("a function takes more than {MOST_PARAMETERS} values")));
+        }
         let blocks = module.functions.iter().flat_map(|function| &function.blocks);
         let gates = blocks.flat_map(|block| {
             block.insts.iter().filter_map(|inst| match inst.op {
@@ -127,7 +137,10 @@ impl Unit<'_> {
             });
         }
         Ok(Unit {
-            target: Target::host()?,
+            target: Target::host(
+                cfg!(debug_assertions)
+                    && module.functions.iter().all(|function| function.size() < 200),
+            )?,
             functions: &module.functions,
             entry: module.entry,
             updater: module.updater,

@@ -29,6 +29,16 @@ use exit::Exit;
 static ALLOCATOR: Metered = Metered { exhausted: console::exit_for_lack_of_memory };
 
 fn main() -> ExitCode {
+    // The crate that gives deep recursion more stack can report its failure in no other way.
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| match panic.location() {
+        Some(place) if place.file().contains("stacker") => console::exit_for_lack_of_memory(),
+        _ => report(panic),
+    }));
+    quartet_source::nesting::on_own_stack(obey)
+}
+
+fn obey() -> ExitCode {
     let cli = Cli::read();
     interruption::watch(cli.options.timeout);
     let outcome = match &cli.command {

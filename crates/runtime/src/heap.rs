@@ -51,6 +51,8 @@ pub(crate) struct Heap {
     remembered: Vec<*mut Value>,
     pub owners: Owners,
     least_nursery: usize,
+    /// The words that survived the last major collection.
+    live: usize,
     /// Collect at every allocation, to find pointers that the roots miss.
     stress: bool,
     stats: Stats,
@@ -72,6 +74,7 @@ impl Heap {
             old,
             remembered: Vec::new(),
             least_nursery: words,
+            live: 0,
             stress,
             stats: Stats::default(),
         })
@@ -85,6 +88,15 @@ impl Heap {
             + self.remembered.len())
             * WORD
             + self.owners.bytes()
+    }
+
+    /// Whether it may fit in so many bytes, once its garbage is gone. If only so, the next allocation collects.
+    pub fn may_fit(&mut self, budget: usize) -> bool {
+        let fits = self.bytes_held() < budget;
+        if !fits {
+            self.nursery.limit = self.nursery.top;
+        }
+        fits || self.live * WORD < budget
     }
 
     pub fn stats(&self) -> Stats {
@@ -208,6 +220,7 @@ impl Heap {
         unsafe { self.owners.sweep(true, to.extent()) };
         let (live, owned) = (to.used() + self.spare.used(), self.owners.bytes());
         to.limit_to(allowance(live, owned));
+        self.live = live;
         let copied = std::mem::replace(&mut self.old, to).used() + live;
         // With less to spare than this, a run would do little but collect.
         if live + live / 16 >= most(owned) { Err(Stop::OutOfMemory) } else { Ok(copied) }

@@ -23,8 +23,12 @@ use crate::{
     objects,
 };
 
+const MAILBOX: usize = 5;
 /// The stack is charged to the memory limit in steps of this size.
 const STACK_STEP: usize = 256 << 10;
+
+/// A stack that was once far deeper shrinks to twice its depth, and this much.
+const STACK_KEPT: usize = 8 << 20;
 
 /// Compiled code, and what it expects of the machine.
 pub struct Program<'a> {
@@ -91,7 +95,7 @@ pub struct Machine<'a> {
     updater_start: usize,
     updater_length: usize,
     /// The arguments of a routine that leaves all registers alone, and then its result.
-    mailbox: [u64; 5],
+    mailbox: [u64; MAILBOX],
     /// Zeros, which read as an array without elements.
     empty_array: [u64; 1 + FIXED_WORDS],
     pub(crate) heap: Heap,
@@ -114,6 +118,8 @@ pub struct Machine<'a> {
     stack_floor: usize,
     yielder: *const Yielder<(), Stop>,
 }
+
+const _: () = assert!(align_of::<Machine>() <= WORD, "a machine lies in a vector of words");
 
 /// Where native code finds the fields of the [`Machine`], in bytes.
 pub mod offset {
@@ -138,6 +144,7 @@ pub mod offset {
     }
 
     pub fn mailbox(index: usize) -> usize {
+        assert!(index < super::MAILBOX);
         offset_of!(Machine, mailbox) + index * size_of::<u64>()
     }
 
@@ -171,7 +178,7 @@ impl<'a> Machine<'a> {
             exit_frame: ptr::null_mut(),
             updater_start: code + program.updater.start,
             updater_length: program.updater.len(),
-            mailbox: [0; 5],
+            mailbox: [0; MAILBOX],
             empty_array: [0; 1 + FIXED_WORDS],
             heap: Heap::new(settings.max_memory, settings.stress)?,
             routines: Routine::addresses(),
@@ -231,10 +238,10 @@ impl<'a> Machine<'a> {
 
     pub(crate) fn grow_stack(&mut self, pointer: usize) -> Result<(), Stop> {
         self.stack_limit = pointer - STACK_STEP.min(self.max_memory / 16);
-        if pointer >= self.stack_floor && self.heap.bytes_held() <= self.heap_budget() {
-            Ok(())
-        } else {
-            Err(Stop::OutOfMemory)
+        match (self.heap.may_fit(self.heap_budget()), pointer >= self.stack_floor) {
+            (false, _) => Err(Stop::OutOfMemory),
+            (true, false) => Err(Stop::MemoryRefused),
+            (true, true) => Ok(()),
         }
     }
 
@@ -250,9 +257,14 @@ impl<'a> Machine<'a> {
 
     /// Leaves room for `words` words in the nursery.
     pub(crate) fn collect(&mut self, words: usize, held: &mut [Value]) -> Result<(), Stop> {
-        let budget = self.heap_budget();
         let depth =
             if self.exit_frame.is_null() { 0 } else { self.stack_top - self.exit_frame as usize };
+        let in_use = self.stack_top.saturating_sub(2 * depth + STACK_KEPT);
+        if self.stack_limit < in_use.saturating_sub(self.max_memory / 8) {
+            // SAFETY: the runtime's own frames take far less than what is kept.
+            unsafe { Stack::release(std::mem::replace(&mut self.stack_limit, in_use), in_use) };
+        }
+        let budget = self.heap_budget();
         let slots = ptr::from_mut(self.value_slots());
         // SAFETY: the slots lie outside the machine's fields. These are all the places that hold
         // values, callers fill what they take, and native code remembers its stores.

@@ -25,7 +25,7 @@ impl Space {
     /// Pages take memory only once they are written.
     pub fn new(words: usize) -> Result<Space, Stop> {
         let mapped = MmapOptions::new().len(words.max(1) * WORD).no_reserve_swap().map_anon();
-        let mut memory = mapped.map_err(|_| Stop::OutOfMemory)?;
+        let mut memory = mapped.map_err(|_| Stop::MemoryRefused)?;
         #[cfg(target_os = "linux")]
         if words * WORD >= HUGE {
             _ = memory.advise_range(memmap2::Advice::HugePage, HUGE / 2, memory.len() - HUGE / 2);

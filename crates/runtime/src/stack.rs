@@ -4,6 +4,7 @@ use corosensei::stack::StackPointer;
 use memmap2::{MmapMut, MmapOptions};
 
 use crate::Stop;
+use crate::meter::address_space;
 
 /// Room below the lowest limit, for the frame that finds it has passed it, and for the runtime's
 /// own functions, which do not check.
@@ -20,17 +21,25 @@ pub(crate) struct Stack {
 
 impl Stack {
     pub fn new(max_memory: usize) -> Result<Stack, Stop> {
-        let size = max_memory.min(address_space() / 4).next_multiple_of(GUARD) + SLACK;
-        let mapped = MmapOptions::new().len(size).stack().no_reserve_swap().map_anon();
-        let mut memory = mapped.map_err(|_| Stop::OutOfMemory)?;
+        let wanted = max_memory.min(address_space().unwrap_or(1 << 40) / 4);
+        let sizes = std::iter::successors(Some(wanted), |size| (*size > GUARD).then_some(size / 2));
+        let map = |size: usize| {
+            MmapOptions::new()
+                .len(size.next_multiple_of(GUARD) + SLACK)
+                .stack()
+                .no_reserve_swap()
+                .map_anon()
+                .ok()
+        };
+        let mut memory = sizes.into_iter().find_map(map).ok_or(Stop::MemoryRefused)?;
         #[cfg(target_os = "linux")]
         {
-            _ = memory.advise_range(memmap2::Advice::HugePage, 0, size - SHALLOW);
+            _ = memory.advise_range(memmap2::Advice::HugePage, 0, memory.len() - SHALLOW);
         }
         // SAFETY: these are the lowest pages of a mapping that nothing uses yet.
         match unsafe { libc::mprotect(memory.as_mut_ptr().cast(), GUARD, libc::PROT_NONE) } {
             0 => Ok(Stack { memory }),
-            _ => Err(Stop::OutOfMemory),
+            _ => Err(Stop::MemoryRefused),
         }
     }
 
@@ -39,20 +48,22 @@ impl Stack {
         self.memory.as_ptr() as usize + self.memory.len()
     }
 
+    /// Gives the system back the pages between two addresses, which nothing is using.
+    ///
+    /// # Safety
+    ///
+    /// They lie in a stack, below all its frames.
+    pub unsafe fn release(low: usize, high: usize) {
+        let (low, high) = (low.next_multiple_of(GUARD), high / GUARD * GUARD);
+        // SAFETY: the contents of a stack below its last frame mean nothing.
+        unsafe {
+            libc::madvise(low as *mut libc::c_void, high.saturating_sub(low), libc::MADV_DONTNEED)
+        };
+    }
+
     /// The lowest address that native code may be allowed to reach.
     pub fn floor(&self) -> usize {
         self.memory.as_ptr() as usize + SLACK
-    }
-}
-
-/// How many bytes the process may map.
-fn address_space() -> usize {
-    const UNLIMITED: usize = 1 << 40;
-    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
-    // SAFETY: `limit` is a valid place for the answer.
-    match unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) } {
-        0 => (limit.rlim_cur as usize).min(UNLIMITED),
-        _ => UNLIMITED,
     }
 }
 

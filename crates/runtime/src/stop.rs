@@ -9,6 +9,8 @@ pub enum Stop {
     Failed { fault: Fault, place: u64 },
     /// The run needs more memory than it may have.
     OutOfMemory,
+    /// The system has no more to give.
+    MemoryRefused,
     /// The output could not be written. Without a cause, no more of it is wanted.
     Output(Option<String>),
 }

@@ -180,6 +180,17 @@ impl RenderBackend for Canvas {
         _: Option<String>,
         _: &str,
     ) {
+        let own_loop;
+        let path = match *path {
+            // The crate's loop from a node to itself leaves and enters at one point.
+            [(start, _), (_, turn), (_, end)] if start.distance_to(end) < 1.0 => {
+                let at = |x: f64, y: f64| start.add(Point::new(x * (turn.x - start.x).signum(), y));
+                own_loop = [(at(0.0, -7.0), at(40.0, -22.0)), (at(40.0, 22.0), at(0.0, 7.0))];
+                self.cover(at(32.0, 0.0), Point::zero());
+                &own_loop
+            }
+            _ => path,
+        };
         self.arrows += "<path class=\"arrow\" d=\"";
         for (piece, &(a, b)) in path.iter().enumerate() {
             let (before, between) = [("M", "C"), (" ", " ")].get(piece).unwrap_or(&("S", " "));

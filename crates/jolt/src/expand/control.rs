@@ -4,7 +4,7 @@
 use quartet_runtime::dynamic::Reason;
 use quartet_source::nesting::deeper;
 
-use super::{Expander, Mode, Next};
+use super::{Expander, Mode, Next, Work};
 use crate::failure::At;
 use crate::ir::{Block, Op, Way};
 use crate::program::{Element, Expr, Node};
@@ -31,6 +31,10 @@ pub fn branches(node: &Node) -> bool {
 impl Expander<'_> {
     /// Ends the present block.
     pub(super) fn go(&mut self, at: At, next: Next) {
+        if let Some(argument) = self.shared_argument(at) {
+            let procedure = self.procedure(Work::Argument(argument), self.mode(next));
+            return self.call(procedure, &[], next);
+        }
         deeper(|| self.go_on(self.resolve(at), next));
     }
 

@@ -97,6 +97,14 @@ impl Expander<'_> {
         at
     }
 
+    /// The argument that a parameter stands for, if it is to be called because no more can be copied.
+    pub(super) fn shared_argument(&self, at: At) -> Option<At> {
+        let argument = Some(at).filter(|_| !self.may_copy()).map(|at| self.resolve(at))?;
+        let is_compound = !self.program.nodes[argument.expr].children().is_empty();
+        (argument != at && is_compound && self.is_compiled[argument.expr.index()])
+            .then_some(argument)
+    }
+
     /// Also follows the calls that can be expanded.
     pub(super) fn resolve_target(&mut self, mut at: At) -> At {
         loop {

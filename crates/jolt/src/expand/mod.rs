@@ -58,6 +58,8 @@ enum Work {
     Main,
     Label(Label, Scope),
     Macro(Macro),
+    /// An argument of a call that was expanded in place.
+    Argument(At),
     Lambda(At),
     Component(At),
     /// An argument that is passed by name, by its number.
@@ -165,6 +167,10 @@ impl Expander<'_> {
             Work::Macro(id) => {
                 self.shared_macro(id);
                 program.macros[id].name.clone()
+            }
+            Work::Argument(at) => {
+                self.go(at, exit);
+                "argument".into()
             }
             Work::Lambda(at) => {
                 self.lambda(at);

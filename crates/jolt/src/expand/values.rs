@@ -30,7 +30,7 @@ pub struct Link {
 
 impl Expander<'_> {
     pub(super) fn value(&mut self, at: At) -> Temp {
-        let at = self.resolve(at);
+        let at = if self.shared_argument(at).is_some() { at } else { self.resolve(at) };
         if branches(&self.program.nodes[at.expr]) {
             return self.joined(|expander, next| expander.go(at, next));
         }

@@ -7,6 +7,7 @@
 mod set;
 
 use std::collections::BTreeSet;
+use std::ops::Bound::{Excluded, Unbounded};
 
 use index_vec::{IndexVec, index_vec};
 use quartet_runtime::dynamic::{Number, Reason};
@@ -16,6 +17,10 @@ pub use set::Kinds;
 
 use crate::arguments::Literal;
 use crate::ir::{Block, Code, End, Inst, Op, Proc, Procedure, Role, Temp, Test, Way};
+
+/// The earliest block comes first, until there have been so many looks for each. Then they take turns, or deeply
+/// nested loops would start again for every change.
+const PATIENCE: usize = 20;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Store {
@@ -81,8 +86,8 @@ struct Solver<'a> {
     readers: FxHashMap<Store, BTreeSet<(Proc, Block)>>,
     pending: BTreeSet<(Proc, Block)>,
     present: (Proc, Block),
-    /// The temporaries that the present block has defined so far, which need no readers.
-    defined: FxHashSet<Temp>,
+    /// The blocks that use each temporary before they define it.
+    users: IndexVec<Temp, Vec<(Proc, Block)>>,
     /// The family of the arrays that each instruction makes, by its result.
     families: FxHashMap<Temp, usize>,
     addressed: FxHashSet<usize>,
@@ -112,7 +117,7 @@ pub fn analyse(code: &Code) -> Analysis {
         readers: FxHashMap::default(),
         pending: BTreeSet::new(),
         present: (Code::MAIN, Procedure::ENTRY),
-        defined: FxHashSet::default(),
+        users: users(code),
         families: FxHashMap::default(),
         addressed: FxHashSet::default(),
         naturals: FxHashMap::default(),
@@ -120,18 +125,45 @@ pub fn analyse(code: &Code) -> Analysis {
     };
     solver.survey();
     solver.reach(Code::MAIN, Procedure::ENTRY);
-    while let Some((id, block)) = solver.pending.pop_first() {
-        (solver.present, solver.defined) = ((id, block), FxHashSet::default());
+    let mut patience =
+        PATIENCE * code.procedures.iter().map(|procedure| procedure.blocks.len()).sum::<usize>();
+    loop {
+        patience = patience.saturating_sub(1);
+        let onward = (patience == 0)
+            .then(|| solver.pending.range((Excluded(solver.present), Unbounded)).next());
+        let Some(&(id, block)) = onward.flatten().or(solver.pending.first()) else { break };
+        solver.present = (id, block);
+        solver.pending.remove(&solver.present);
         let data = &code.procedures[id].blocks[block];
         for inst in &data.insts {
             let kinds = solver.inst(inst);
             solver.grow(Store::Temp(inst.result()), kinds, false);
-            solver.defined.extend(&inst.results);
         }
         solver.end(&data.end);
     }
     solver.find_concurrent();
     solver.found
+}
+
+fn users(code: &Code) -> IndexVec<Temp, Vec<(Proc, Block)>> {
+    let (mut users, mut homes) = (index_vec![Vec::new(); code.temps], index_vec![None; code.temps]);
+    for (id, procedure) in code.procedures.iter_enumerated() {
+        for (block, data) in procedure.blocks.iter_enumerated() {
+            data.insts
+                .iter()
+                .flat_map(|inst| &inst.results)
+                .for_each(|&temp| homes[temp] = Some((id, block)));
+            let passed = data.end.edges.iter().flat_map(|edge| &edge.args).chain(&data.end.args);
+            for &temp in data.insts.iter().flat_map(|inst| &inst.args).chain(passed) {
+                let list: &mut Vec<_> = &mut users[temp];
+                list.extend(
+                    Some((id, block))
+                        .filter(|user| homes[temp] != Some(*user) && list.last() != Some(user)),
+                );
+            }
+        }
+    }
+    users
 }
 
 impl Solver<'_> {
@@ -182,13 +214,11 @@ impl Solver<'_> {
     }
 
     fn get(&mut self, store: Store) -> Kinds {
-        if !matches!(store, Store::Temp(temp) if self.defined.contains(&temp)) {
-            self.readers.entry(store).or_default().insert(self.present);
+        if let Store::Temp(temp) = store {
+            return self.found.temps[temp];
         }
-        match store {
-            Store::Temp(temp) => self.found.temps[temp],
-            _ => self.stores.get(&store).copied().unwrap_or_default(),
-        }
+        self.readers.entry(store).or_default().insert(self.present);
+        self.stores.get(&store).copied().unwrap_or_default()
     }
 
     fn all(&mut self, temps: &[Temp]) -> Vec<Kinds> {
@@ -207,7 +237,14 @@ impl Solver<'_> {
         };
         if *known | kinds != *known {
             *known = if is_joined { known.widened(kinds) } else { *known | kinds };
-            self.pending.extend(self.readers.get(&store).into_iter().flatten());
+            match store {
+                Store::Temp(temp) => self.pending.extend(
+                    self.users[temp]
+                        .iter()
+                        .filter(|&&(id, block)| self.found.is_reached[id][block]),
+                ),
+                _ => self.pending.extend(self.readers.get(&store).into_iter().flatten()),
+            }
         }
     }
 

@@ -20,6 +20,9 @@ pub fn format(source: &Source, diagnostics: &mut Diagnostics) -> Option<Formatte
     let stars: FxHashSet<u32> = paths.map(|(_, span)| span.end).collect();
     let mut ends: Vec<u32> =
         program.macros.iter().map(|data| program.spans[data.body].end).collect();
+    for (label, owner) in program.labels.iter().filter_map(|label| Some((label, label.owner?))) {
+        ends[owner.index()] = ends[owner.index()].max(program.spans[label.body].end);
+    }
     ends.sort_by(|a, b| b.cmp(a));
 
     let (mut layout, mut open): (_, Vec<usize>) = (Layout::new(source), Vec::new());

@@ -203,7 +203,11 @@ impl<'a> Parser<'a> {
                     Diagnostic::error("comparisons do not chain").at(span, "this follows another");
                 return Err(error.help("join two comparisons with `and`, or use brackets").into());
             }
-            let right = self.above(Some(level))?;
+            // The levels of operators are few, so they do not count as nesting.
+            self.depth -= 1;
+            let right = self.above(Some(level));
+            self.depth += 1;
+            let right = right?;
             if level.groups_to_the_right() {
                 waiting.push((operator, std::mem::replace(&mut last, right), span));
             } else {

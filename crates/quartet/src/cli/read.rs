@@ -18,7 +18,8 @@ impl Cli {
             let usage = format!("{} [OPTIONS] [ARG]...", name.to_string_lossy());
             grammar = grammar.args_override_self(true).mut_subcommand("run", |run| {
                 let run = run.about("A program that Quartet has built").after_help(None::<&str>);
-                run.override_usage(usage).mut_arg("file", |file| file.hide(true))
+                run.override_usage(usage)
+                    .mut_args(|arg| if arg.get_id() == "file" { arg.hide(true) } else { arg })
             });
             let fixed = std::iter::once("run").chain(own.words.iter().map(String::as_str));
             words.splice(1..1, fixed.map(OsString::from));

@@ -190,7 +190,7 @@ struct Nowhere;
 impl Outside for Nowhere {
     fn prompt(&mut self, _: &str, _: u64) {}
 
-    fn warn(&mut self, _: u64) {}
+    fn warn(&mut self, _: u64, _: Option<&str>) {}
 
     fn start(&mut self, _: &str) -> io::Result<Command> {
         Err(io::ErrorKind::PermissionDenied.into())

@@ -32,37 +32,50 @@ fn examples_print_what_they_say() {
     }
 }
 
-/// Runs the page's commands in order, in a copy of the examples. `within` is their folder there.
-fn page_prints_what_it_shows(page: &str, within: &str) {
-    let page = std::fs::read_to_string(repository().join(page)).unwrap();
+/// The commands that take long, never end, or build Quartet itself.
+const NOT_RUN: [&str; 5] = ["cargo test", "cargo build", "cargo install", "tools/", "tail -f"];
+
+/// Runs the page's commands in order, in a copy of the examples. In a plain block, each follows `$ ` and must print
+/// the lines after it. In a block of `sh`, each must succeed.
+fn page_holds(page: &str) -> usize {
     let (parts, copy, mut commands): (Vec<&str>, _, _) =
         (page.split("```").collect(), folder(&[]), 0);
-    shell_prints(&format!("cp -R examples '{}'", copy.path().display()), &repository(), "");
-    let folder = copy.path().join(within);
+    shell_prints(&format!("cp -R examples docs '{}'", copy.path().display()), &repository(), "");
+    let within =
+        page.split_once("Work in a copy of `").and_then(|(_, rest)| rest.split('`').next());
+    let folder = copy.path().join(within.unwrap_or(""));
     for [prose, block] in parts.as_chunks().0 {
         if let Some((_, name)) = prose.split_once("Save this as `") {
             std::fs::write(folder.join(name.split('`').next().unwrap()), block).unwrap();
-        } else if let Some((line, output)) =
-            block.strip_prefix("\n$ ").and_then(|rest| rest.split_once('\n'))
-        {
-            shell_prints(line, &folder, output);
+        } else if let Some(lines) = block.strip_prefix("sh\n") {
+            for line in
+                lines.lines().filter(|line| !NOT_RUN.iter().any(|start| line.starts_with(start)))
+            {
+                let line = line
+                    .replace("cargo run --release --", "quartet")
+                    .replace("cargo run -q", &format!("cargo run -q --manifest-path '{}'", repository().join("Cargo.toml").display()));
+                shell_prints(&format!("({line}\n) > /dev/null"), &folder, "");
+            }
+        }
+        for example in block.strip_suffix('\n').unwrap_or(block).split("\n$ ").skip(1) {
+            let (line, output) = example
+                .split_once('\n')
+                .map_or((example, String::new()), |(line, output)| (line, format!("{output}\n")));
+            shell_prints(line, &folder, &output);
             commands += 1;
         }
     }
     assert_eq!(commands, page.matches("\n$ ").count());
+    commands
 }
 
+/// Among them are the three projections, which must agree.
 #[test]
-fn the_tutorial_prints_what_it_shows() {
-    page_prints_what_it_shows("docs/plucid-tutorial.md", "");
-}
-
-#[test]
-fn the_page_on_specialisation_prints_what_it_shows() {
-    page_prints_what_it_shows("docs/specialisation.md", "");
-}
-
-#[test]
-fn the_three_projections_agree() {
-    page_prints_what_it_shows("docs/projections.md", "examples/fcl");
+fn the_commands_in_the_docs_work() {
+    let pages = repository().join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let pages = pages
+        .chain([repository().join("README.md")])
+        .filter(|path| path.extension().unwrap() == "md");
+    let commands: usize = pages.map(|path| page_holds(&std::fs::read_to_string(path).unwrap())).sum();
+    assert!(commands > 30, "only {commands} commands were found");
 }

@@ -1,5 +1,8 @@
 //! Memory limits, and programs that are deep or large.
 
+use std::io::Read;
+use std::process::{Command, Stdio};
+
 use crate::run_with;
 
 const DEPTH: usize = 10_000;
@@ -84,4 +87,81 @@ fn large_programs_agree_with_the_reference_engine() {
         let source = format!("(x) (l0)\n{body}{end}");
         fcl(&source, &["1000"]).prints(&fcl(&source, &["1000", "--engine", "reference"]).stdout);
     }
+}
+
+fn under_ulimit(kibibytes: usize, language: &str, text: &str) -> crate::Ran {
+    let folder = crate::folder(&[("a", text.as_bytes())]);
+    let line = format!("ulimit -v {kibibytes} && exec \"$0\" run --lang {language} a");
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &line, env!("CARGO_BIN_EXE_quartet")]).current_dir(&folder);
+    crate::finish(shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()), b"")
+}
+
+#[test]
+fn a_limit_on_addresses_is_kept_to_and_named() {
+    for limit in [100_000, 150_000, 200_000, 1_200_000] {
+        under_ulimit(limit, "jolt", "1 + 1").prints("2\n");
+    }
+    let deep = "(".repeat(99_000) + "1" + &")".repeat(99_000);
+    for (language, text) in [
+        ("jolt", &deep[..]),
+        ("jolt", "f: 1 + f"),
+        ("jolt", "(a[i++] = 1)*"),
+        ("fcl", "() (a) a: x := cons(1 x) if x then a else b b: return x"),
+        ("flic", "f (\\n INT+ 1 (f n)) MAIN (f 0)"),
+        ("lucid", "first x where x = next x + 1; end"),
+    ] {
+        under_ulimit(100_000, language, text).stops(3, "the system has no more memory");
+    }
+}
+
+#[test]
+fn the_heap_and_the_stack_may_each_have_the_memory_in_turn() {
+    let (array, recursion) = (
+        "a = new, i = 0, (i < 3000000 ? a[i] = i++)*, x = a[k], a = 0",
+        "y = (f: \\n. n < 1 ? 0 : 1 + f[n - 1])[m]",
+    );
+    for text in [format!("{array}, {recursion}, y"), format!("{recursion}, {array}, y")] {
+        let words =
+            ["run", "--lang", "jolt", "-e", &text, "k=0", "m=3000000", "--max-memory", "110M"];
+        run_with(&[], &words, b"").prints("3000000\n");
+    }
+}
+
+#[test]
+fn ctrl_c_lets_the_output_out() {
+    let mut child = crate::quartet(&["run", "--lang", "jolt", "-e", "put(\"stdout\", 1); ()*"])
+        .spawn()
+        .unwrap();
+    let mut first = [0; 2];
+    child.stdout.as_mut().unwrap().read_exact(&mut first).unwrap();
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    let status = child.wait().unwrap();
+    assert_eq!((&first, status.code()), (b"1\n", Some(130)));
+}
+
+#[test]
+fn an_argument_that_doubles_is_not_copied_for_ever() {
+    let macros: String =
+        (1..40).map(|level| format!("define m{level}(x) m{}(x + x)\n", level - 1)).collect();
+    let text = format!("define m0(x) x\n{macros}a ? m39(a) : m15(b++) + m15(1)");
+    run_with(&[("a.jolt", text.as_bytes())], &["run", "a.jolt", "a=0"], b"").prints("536887296\n");
+}
+
+#[test]
+fn too_many_parameters_are_refused() {
+    let names: Vec<String> = (0..8200).map(|number| format!("x{number}")).collect();
+    fcl(&format!("({}) (a) a: return x0", names.join(" ")), &["1"; 8200])
+        .stops(2, "more than 8000");
+}
+
+#[test]
+fn operators_do_not_count_as_nesting() {
+    let text = "1+(".repeat(60_000) + "1" + &")".repeat(60_000);
+    run_with(
+        &[("a.lucid", text.as_bytes())],
+        &["run", "a.lucid", "--take", "1", "--engine", "reference"],
+        b"",
+    )
+    .prints("60001\n");
 }

@@ -11,6 +11,8 @@ mod mutants;
 mod plucid;
 mod snapshots;
 mod specialize;
+mod toolchain;
+mod verify;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -484,3 +484,21 @@ fn source_to_source_passes_keep_the_result() {
         }
     }
 }
+
+#[test]
+fn fmt_keeps_the_tree_and_the_comments() {
+    for seed in seeds(100) {
+        crate::layout::is_kept(
+            &generated(seed, 0),
+            seed,
+            quartet_driver::Language::Flic,
+            &["{@}", "{ @\n   }\n"],
+            |loaded| {
+                let quartet_driver::Program::Flic(program) = &loaded.program else {
+                    panic!("it is another language")
+                };
+                quartet_flic::show::lifted(program, &loaded.source)
+            },
+        );
+    }
+}

@@ -1,13 +1,16 @@
 //! Seeded property tests: on generated programs, native code agrees with the reference engines.
 //!
 //! `QUARTET_PROGRAMS=N` generates N programs for each test, and `QUARTET_SEED=S` starts at seed S.
+#![allow(clippy::unwrap_used, reason = "a test may panic")]
 
 mod fcl;
 mod flic;
 mod flow;
 mod jolt;
+mod layout;
 mod lucid;
 mod plucid;
+mod translated;
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;

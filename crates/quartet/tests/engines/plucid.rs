@@ -311,7 +311,7 @@ impl Outside for Log<'_> {
         self.0.borrow_mut().push(format!("{input}({time}): "));
     }
 
-    fn warn(&mut self, place: u64) {
+    fn warn(&mut self, place: u64, _: Option<&str>) {
         self.0.borrow_mut().push(format!("error at {}", place >> 32));
     }
 
@@ -419,4 +419,22 @@ fn engines_print_the_same_and_read_the_same() {
     }
     assert!(loops * 5 > programs, "only {loops} of {programs} programs were loops");
     assert!(elements > programs * ELEMENTS, "only {elements} elements were compared");
+}
+
+#[test]
+fn fmt_keeps_the_tree_and_the_comments() {
+    for seed in seeds(200) {
+        crate::layout::is_kept(
+            &generate(seed).0,
+            seed,
+            quartet_driver::Language::Lucid,
+            &["// @\n"],
+            |loaded| {
+                let quartet_driver::Program::PLucid(program) = &loaded.program else {
+                    panic!("it is another language")
+                };
+                program.net_text()
+            },
+        );
+    }
 }

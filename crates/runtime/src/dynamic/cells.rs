@@ -39,11 +39,12 @@ impl Cells {
             Cells::Many(memory) => {
                 let may_move = memmap2::RemapOptions::new().may_move(true);
                 // SAFETY: the mapping is anonymous, and its owner asks for its start again.
-                unsafe { memory.remap(length * WORD, may_move) }.map_err(|_| Stop::OutOfMemory)?;
+                unsafe { memory.remap(length * WORD, may_move) }
+                    .map_err(|_| Stop::MemoryRefused)?;
             }
             _ => {
                 let mapped = MmapOptions::new().len(length * WORD).no_reserve_swap().map_anon();
-                let mut larger = Cells::Many(mapped.map_err(|_| Stop::OutOfMemory)?);
+                let mut larger = Cells::Many(mapped.map_err(|_| Stop::MemoryRefused)?);
                 // SAFETY: the new mapping is the longer, and is apart from the old cells.
                 unsafe { larger.start().copy_from_nonoverlapping(self.start(), self.len()) };
                 *self = larger;

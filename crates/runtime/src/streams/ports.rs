@@ -18,8 +18,9 @@ pub trait Outside {
     /// Asks for an element of an input that is typed.
     fn prompt(&mut self, input: &str, time: u64);
 
-    /// The first `error` is about to be printed. It arose at this place.
-    fn warn(&mut self, place: u64);
+    /// The first `error` is about to be printed. It arose at this place. If that is an input's, `misfit` is the
+    /// first text there that was no value.
+    fn warn(&mut self, place: u64, misfit: Option<&str>);
 
     fn start(&mut self, command: &str) -> io::Result<Command>;
 }
@@ -249,7 +250,11 @@ impl<'a> Ports<'a> {
             Data::Eod => return Ok(false),
             Data::Error(place) if !std::mem::replace(&mut self.has_warned, true) => {
                 host.flush()?;
-                self.outside.warn(*place);
+                let reader = self.readers.iter().find(|reader| reader.place == *place);
+                self.outside.warn(
+                    *place,
+                    reader.and_then(|reader| self.sources[reader.source].1.first_misfit.as_deref()),
+                );
             }
             _ => {}
         }

@@ -20,6 +20,8 @@ pub struct Source<'a> {
     is_by_character: bool,
     /// Whether text is coming a little at a time, as far as can be told.
     pub is_trickling: bool,
+    /// The start of the first piece of text that was no value.
+    pub first_misfit: Option<String>,
 }
 
 impl<'a> Source<'a> {
@@ -30,6 +32,7 @@ impl<'a> Source<'a> {
             at: 0,
             has_ended: false,
             is_trickling: true,
+            first_misfit: None,
             is_by_character,
         }
     }
@@ -93,7 +96,11 @@ impl<'a> Source<'a> {
         };
         let (value, end) = match scanned {
             Scanned::Value(value, end) => (value, end),
-            Scanned::Bad(_, end) => (Data::Error(place), end),
+            Scanned::Bad(start, end) => {
+                self.first_misfit
+                    .get_or_insert_with(|| self.text[start..end].chars().take(20).collect());
+                (Data::Error(place), end)
+            }
             Scanned::End(end) => (Data::Eod, end),
             Scanned::Short if self.has_ended => (Data::Eod, self.text.len()),
             Scanned::Short => {

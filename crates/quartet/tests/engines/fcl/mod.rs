@@ -2,6 +2,7 @@
 
 mod generator;
 mod mix_equation;
+mod translations;
 
 use fastrand::Rng;
 use quartet_fcl::Program;
@@ -57,5 +58,38 @@ fn a_program_reads_back_from_its_data() {
         let text = Generator { rng: Rng::with_seed(seed), has_data: true }.program();
         let program = read(&text);
         assert_eq!(read(&program.to_data_text()).to_datum(), program.to_datum(), "seed {seed}");
+    }
+}
+
+#[test]
+fn fmt_keeps_the_tree_and_the_comments() {
+    for seed in seeds(200) {
+        let text = Generator { rng: Rng::with_seed(seed), has_data: true }.program();
+        let (text, comment) = match seed % 4 {
+            0 => (read(&text).to_data_text(), "; @\n"),
+            1 => (
+                text.replace(" * ", "*")
+                    .replace(" - ", "-")
+                    .replace(" := ", " = ")
+                    .replace(", ", " "),
+                "// @\n",
+            ),
+            2 => (
+                text.replace("(fuel a b xs) (l0)", "read fuel, a, b, xs;")
+                    .replace(" then ", " goto "),
+                "// @\n",
+            ),
+            _ => (text, "// @\n"),
+        };
+        if quartet_fcl::read(&Source::new("a", &text), false, &mut Diagnostics::default()).is_none()
+        {
+            continue;
+        }
+        crate::layout::is_kept(&text, seed, quartet_driver::Language::Fcl, &[comment], |loaded| {
+            let quartet_driver::Program::Fcl(program) = &loaded.program else {
+                panic!("it is another language")
+            };
+            program.to_data_text()
+        });
     }
 }

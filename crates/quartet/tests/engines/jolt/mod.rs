@@ -122,3 +122,23 @@ fn engines_agree_on_components_and_their_schedule() {
 fn engines_agree_on_choice() {
     engines_agree(Dialect::Choice);
 }
+
+#[test]
+fn fmt_keeps_the_tree_and_the_comments() {
+    for seed in seeds(200) {
+        let dialect = [Dialect::Core, Dialect::Functional, Dialect::Concurrent, Dialect::Choice]
+            [seed as usize % 4];
+        crate::layout::is_kept(
+            &Generator::new(seed, dialect).program(),
+            seed,
+            quartet_driver::Language::Jolt,
+            &["/* @ */", "// @\n        ", "/* @\n      */ "],
+            |loaded| {
+                let quartet_driver::Program::Jolt(program, _) = &loaded.program else {
+                    panic!("it is another language")
+                };
+                show::procedures(program, &[]) + &show::control(program)
+            },
+        );
+    }
+}

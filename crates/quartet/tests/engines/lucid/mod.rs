@@ -2,6 +2,7 @@
 
 mod generator;
 mod proof;
+mod translations;
 
 use std::cell::Cell;
 use std::io::Read;
@@ -113,5 +114,23 @@ fn the_simplified_program_reads_back_with_the_same_meaning() {
         if let Ok(value) = run(&checked, 400 << 10) {
             assert_eq!(run(&again, 64 << 20), Ok(value), "seed {seed}");
         }
+    }
+}
+
+#[test]
+fn fmt_keeps_the_tree_and_the_comments() {
+    for seed in seeds(200) {
+        crate::layout::is_kept(
+            &generate(seed).0,
+            seed,
+            quartet_driver::Language::Lucid,
+            &["// @\n"],
+            |loaded| {
+                let quartet_driver::Program::Lucid(checked) = &loaded.program else {
+                    panic!("it is another language")
+                };
+                quartet_lucid::show::simplified(checked)
+            },
+        );
     }
 }
