@@ -206,6 +206,20 @@ impl Function {
                 .any(|block| matches!(block.terminator, Terminator::TailCallTable(_)))
     }
 
+    pub fn calls_in_tail(&self) -> bool {
+        let is_call = |end: &Terminator| matches!(end, Terminator::TailCall(..) | Terminator::TailCallTable(_));
+        self.blocks.iter().any(|block| is_call(&block.terminator))
+    }
+
+    /// The block that defines each register.
+    pub fn homes(&self) -> IndexVec<Reg, Block> {
+        let mut homes = self.per_reg(Function::ENTRY);
+        for (block, data) in self.blocks.iter_enumerated() {
+            data.params.iter().chain(data.insts.iter().map(|inst| &inst.dest)).for_each(|&reg| homes[reg] = block);
+        }
+        homes
+    }
+
     /// A table with `value` for each register.
     pub fn per_reg<T: Clone>(&self, value: T) -> IndexVec<Reg, T> {
         index_vec::index_vec![value; self.types.len()]

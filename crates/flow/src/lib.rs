@@ -30,8 +30,8 @@ pub use quartet_runtime::integer::{Arith, Bitwise};
 use analysis::calls::CallGraph;
 use analysis::cfg::Cfg;
 use passes::{
-    delay, demote, expand, hoist, inline, isolate, promote, reassociate, rotate, simplify, sink,
-    split, ssa, tighten, version,
+    bounds, delay, demote, divisors, expand, hoist, inline, isolate, promote, reassociate, recursion, rotate, simplify, sink,
+    split, ssa, strength, thread, tighten, version,
 };
 
 /// Takes a module from [`Form::Exact`] to [`Form::Machine`].
@@ -61,7 +61,10 @@ pub fn optimise(module: &mut Module) {
             continue;
         }
         simplify::run(function);
-        if !is_lazy {
+        thread::run(function);
+        if is_lazy {
+            recursion::run(function, id, version::is_arithmetic(function));
+        } else {
             isolate::run(function);
         }
         for version in version::run(module, id, &mut budget) {
@@ -106,15 +109,22 @@ pub fn prepare(module: &mut Module) {
 /// The passes that need no more than one function.
 fn finish(function: &mut Function) {
     expand::run(function);
-    if function.may_repeat() {
-        simplify::run(function);
+    if !function.may_repeat() {
+        return;
     }
-    if Cfg::new(function).has_loop() {
+    simplify::run(function);
+    let has_loop = Cfg::new(function).has_loop();
+    if has_loop {
         reassociate::run(function);
         hoist::run(function);
+        bounds::run(function);
+        strength::run(function);
         rotate::run(function);
         sink::run(function);
         delay::run(function);
+    }
+    divisors::run(function);
+    if has_loop {
         tighten::run(function);
     }
 }

@@ -84,6 +84,8 @@ pub enum Op {
     Word(WordOp),
     /// A copy that the register allocator does not see through.
     Duplicate,
+    /// The word itself, which is known to be the bits of a small integer.
+    Even,
     Compare(Cond),
     /// Wraps like [`Op::Word`], and lets [`Op::Overflowed`] ask whether it did.
     Flagged(Arith),
@@ -125,6 +127,9 @@ pub enum WordOp {
     Rem,
     UnsignedQuot,
     UnsignedRem,
+    /// Both operands are from 0 to 2³² - 1.
+    ShortQuot,
+    ShortRem,
     /// The upper half of the unsigned product.
     MulHigh,
     SignedMulHigh,
@@ -200,7 +205,7 @@ impl Op {
             Op::Field(..) => (&[Value], Value),
             Op::Tag | Op::FromBits => (&[Word], Value),
             Op::Word(_) | Op::Compare(_) | Op::Flagged(_) | Op::Checked(_) => (&[Word, Word], Word),
-            Op::Duplicate | Op::Overflowed | Op::Within(..) | Op::Assume(..) => (&[Word], Word),
+            Op::Duplicate | Op::Even | Op::Overflowed | Op::Within(..) | Op::Assume(..) => (&[Word], Word),
             Op::Guard => (&[Word], Unit),
         })
     }
@@ -289,8 +294,8 @@ impl WordOp {
             WordOp::Mul => a.wrapping_mul(b),
             WordOp::Quot => Arith::Quot.on_words(a, b)?,
             WordOp::Rem => Arith::Rem.on_words(a, b)?,
-            WordOp::UnsignedQuot => unsigned_a.checked_div(unsigned_b)? as i64,
-            WordOp::UnsignedRem => unsigned_a.checked_rem(unsigned_b)? as i64,
+            WordOp::UnsignedQuot | WordOp::ShortQuot => unsigned_a.checked_div(unsigned_b)? as i64,
+            WordOp::UnsignedRem | WordOp::ShortRem => unsigned_a.checked_rem(unsigned_b)? as i64,
             WordOp::MulHigh => ((u128::from(unsigned_a) * u128::from(unsigned_b)) >> 64) as i64,
             WordOp::SignedMulHigh => ((i128::from(a) * i128::from(b)) >> 64) as i64,
             WordOp::SignedShiftRight => a.checked_shr(u32::try_from(b).ok()?)?,
@@ -304,7 +309,8 @@ impl WordOp {
     }
 
     pub fn divides(self) -> bool {
-        matches!(self, WordOp::Quot | WordOp::Rem | WordOp::UnsignedQuot | WordOp::UnsignedRem)
+        use WordOp::*;
+matches!(self, Quot | Rem | UnsignedQuot | UnsignedRem | ShortQuot | ShortRem)
     }
 }
 

@@ -87,7 +87,7 @@ pub fn truth(builder: &mut Builder, holds: Operand) -> Number {
     builder.op(Op::Select, &[holds, Operand::Value(TRUE), Operand::Value(FALSE)]).into()
 }
 
-fn has_tag(builder: &mut Builder, value: Operand, tag: u64) -> Operand {
+pub fn has_tag(builder: &mut Builder, value: Operand, tag: u64) -> Operand {
     let bits = builder.op(Op::Bits, &[value]);
     let low = builder.word(WordOp::And, bits, Operand::Word(u8::MAX.into()));
     builder.compare(Cond::Eq, low, Operand::Word(tag as i64))

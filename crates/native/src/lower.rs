@@ -8,6 +8,7 @@ use cranelift_codegen::ir::{self, InstBuilder};
 use cranelift_codegen::isa::CallConv;
 use index_vec::IndexVec;
 use quartet_flow::analysis::cfg::Cfg;
+use quartet_flow::analysis::natural::Nest;
 use quartet_flow::{Block, Edge, FuncId, Function, Inst, Op, Operand, Reg, Terminator};
 use quartet_runtime::layout::{self, Class, Header, WORD};
 use quartet_runtime::{Routine, offset};
@@ -32,6 +33,7 @@ pub fn function(unit: &Unit, id: FuncId) -> ir::Function {
             unit,
             function,
             cfg: &cfg,
+            loops: Nest::new(function, &cfg),
             safepoints: &safepoints,
             values: function.per_reg(None),
             arriving: function.blocks.iter().map(|_| Vec::new()).collect(),
@@ -50,6 +52,7 @@ struct Lowering<'a> {
     unit: &'a Unit<'a>,
     function: &'a Function,
     cfg: &'a Cfg,
+    loops: Nest,
     safepoints: &'a Safepoints,
     /// The registers that cross no safepoint. The others are in the frame's care.
     values: IndexVec<Reg, Option<ir::Value>>,
@@ -72,7 +75,8 @@ impl Lowering<'_> {
             inst.op == Op::CallTable
                 || matches!(inst.op, Op::Call(id) if Some(id) != self.unit.updater)
         };
-        if self.function.insts().any(calls) {
+        let usually_calls = self.function.blocks.iter().any(|data| !data.cold && data.insts.iter().any(calls));
+        if usually_calls {
             self.check_stack();
         }
         let entry = self.path(params);
@@ -83,10 +87,13 @@ impl Lowering<'_> {
             for (&param, value) in data.params.iter().zip(self.enter(block)) {
                 self.define(param, value);
             }
+            if !usually_calls && data.insts.iter().any(calls) {
+                self.check_stack();
+            }
             for inst in &data.insts {
                 self.inst(inst).inspect(|&value| self.define(inst.dest, value));
             }
-            self.terminator(&data.terminator);
+            self.terminator(block, &data.terminator);
         }
     }
 
@@ -187,7 +194,7 @@ impl Lowering<'_> {
         (signature, self.cursor.ins().load(I64, MEMORY, entry, table as i32))
     }
 
-    fn terminator(&mut self, terminator: &Terminator) {
+    fn terminator(&mut self, block: Block, terminator: &Terminator) {
         let own = self.operands(terminator.own_operands());
         match terminator {
             Terminator::Jump(edge) => self.follow(edge),
@@ -198,8 +205,9 @@ impl Lowering<'_> {
                 let sides = are_cold.map(|is_cold| self.new_block(is_cold));
                 // Cranelift lays out the second way first, and weighs the uses of a register by
                 // the loops that they seem to lie in. So that way is the usual one.
-                let goes_back = self.headers.contains_key(&edges[0].target);
-                if are_cold == [false, true] || goes_back && !are_cold[0] {
+                let stays = edges.each_ref().map(|edge| self.loops.holds(block, edge.target));
+                let goes_back = self.headers.contains_key(&edges[0].target) && stays != [false, true];
+                if are_cold == [false, true] || (goes_back || stays == [true, false]) && !are_cold[0] {
                     let opposite = operations::negated(&mut self.cursor, own[0]);
                     self.cursor.ins().brif(opposite, sides[1], &[], sides[0], &[]);
                 } else {

@@ -2,7 +2,7 @@
 
 use cranelift_codegen::cursor::FuncCursor;
 use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I8, I64};
+use cranelift_codegen::ir::types::{F64, I8, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Opcode, Value};
 use quartet_flow::{Arith, Cond, FloatOp, Inst, Op, Operand, WordOp};
 use quartet_runtime::dynamic::layout::{DATA, LENGTH, ROWS};
@@ -21,7 +21,7 @@ pub fn field_offset(class: Class, index: u32) -> i64 {
 /// Returns the result, if there is one.
 pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Value> {
     Some(match inst.op {
-        Op::Copy | Op::Pin | Op::Bits | Op::FromBits => args[0],
+        Op::Copy | Op::Pin | Op::Even | Op::Bits | Op::FromBits => args[0],
         Op::Select => cursor.ins().select(args[0], args[1], args[2]),
         Op::Identical => compare(cursor, Cond::Eq, args[0], args[1]),
         Op::Is(class) => {
@@ -138,6 +138,11 @@ fn word(cursor: &mut FuncCursor, op: WordOp, a: Value, b: Value) -> Value {
         WordOp::Rem => ins.srem(a, b),
         WordOp::UnsignedQuot => ins.udiv(a, b),
         WordOp::UnsignedRem => ins.urem(a, b),
+        WordOp::ShortQuot | WordOp::ShortRem => {
+            let [a, b] = [a, b].map(|word| cursor.ins().ireduce(I32, word));
+            let result = if op == WordOp::ShortQuot { cursor.ins().udiv(a, b) } else { cursor.ins().urem(a, b) };
+            cursor.ins().uextend(I64, result)
+        }
         WordOp::MulHigh => ins.umulhi(a, b),
         WordOp::SignedMulHigh => ins.smulhi(a, b),
         WordOp::And => ins.band(a, b),

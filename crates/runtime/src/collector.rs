@@ -108,8 +108,25 @@ impl<'a> Evacuation<'a> {
         }
     }
 
+    /// The cells of a list are copied one after another, so that they end up side by side.
     #[inline(always)]
-    fn evacuate(&mut self, mut value: Value, from_nursery: usize) -> Value {
+    fn evacuate(&mut self, value: Value, from_nursery: usize) -> Value {
+        let (moved, mut fresh) = self.copy(value, from_nursery);
+        let mut cell = moved;
+        while let Some(to) = fresh.filter(|_| cell.is(Class::Pair)) {
+            // SAFETY: the cell is a whole pair, which has just been copied.
+            unsafe {
+                let tail = cell.object().add(2).cast::<Value>();
+                (cell, fresh) = self.copy(*tail, to);
+                *tail = cell;
+            }
+        }
+        moved
+    }
+
+    /// The value as it is to be, and where its object went, if that was only now.
+    #[inline(always)]
+    fn copy(&mut self, mut value: Value, from_nursery: usize) -> (Value, Option<usize>) {
         while let Some(to) = self.destination(value, from_nursery) {
             let object = value.object();
             // SAFETY: the value refers to a whole object, or to one whose header is now its new
@@ -117,7 +134,7 @@ impl<'a> Evacuation<'a> {
             unsafe {
                 let header = Header(*object);
                 if header.0 & 1 == 1 {
-                    return Value::from_bits(header.0);
+                    return (Value::from_bits(header.0), None);
                 }
                 let words = if header.is_plain() {
                     1 + header.count()
@@ -140,10 +157,10 @@ impl<'a> Evacuation<'a> {
                 }
                 let moved = value.moved_to(copy);
                 *object = moved.bits();
-                return moved;
+                return (moved, Some(to));
             }
         }
-        value
+        (value, None)
     }
 
     /// Makes a selector an indirection to its field, if its structure is evaluated. Returns whether

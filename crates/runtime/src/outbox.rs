@@ -1,7 +1,8 @@
 //! Output that one thread stores without taking a lock, and that any thread may let out.
 //!
-//! After the stored text comes the *lane*: small integers that native code has put there itself, one word
-//! each, from the start. A word that is no small integer ends it, so it needs no count.
+//! After the stored text comes the *lane*: values that native code has put there itself, one word each, from
+//! the start. A small integer stands for its line, and a character for itself. Any other word ends the lane,
+//! so it needs no count.
 
 use std::cell::{Cell, UnsafeCell};
 use std::io::{self, Write};
@@ -9,6 +10,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU64, AtomicUsize, fence};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use crate::streams::layout::as_character;
 use crate::{Value, digits};
 
 pub const CAPACITY: usize = 64 << 10;
@@ -27,7 +29,7 @@ pub struct Outbox {
 #[derive(Default)]
 struct Sent {
     bytes: usize,
-    integers: usize,
+    values: usize,
 }
 
 // SAFETY: the one writer touches only bytes from `stored` on, and the others read only those before it,
@@ -52,9 +54,9 @@ impl Outbox {
     }
 
     fn send_locked(&self, out: &mut impl Write, sent: &mut Sent) -> io::Result<()> {
-        // The lane is read first, so that the text before its integers is all there.
+        // The lane is read first, so that the text before its values is all there.
         let mut lines = [0; LANE * digits::ROOM];
-        let (length, count) = self.spell(sent.integers, &mut lines);
+        let (length, count) = self.spell(sent.values, &mut lines);
         fence(Acquire);
         let stored = self.stored.load(Acquire);
         // SAFETY: these bytes are stored, and stay as they are while the lock is held.
@@ -66,17 +68,19 @@ impl Outbox {
         })?;
         sent.bytes = stored;
         out.write_all(&lines[..length])?;
-        sent.integers = count;
+        sent.values = count;
         out.flush()
     }
 
-    /// Writes the lane's integers from `count` on, a line each. Returns their length, and where they end.
+    /// Writes the lane's values from `count` on. Returns their length, and where they end.
     fn spell(&self, mut count: usize, lines: &mut [u8]) -> (usize, usize) {
         let (mut length, mut last_length) = (0, 0);
-        while let Some(integer) =
-            self.lane.get(count).and_then(|word| Value::from_bits(word.load(Relaxed)).as_small())
-        {
-            length += digits::write_like(&mut lines[length..], integer, &mut last_length) + 1;
+        while let Some(value) = self.lane.get(count).map(|word| Value::from_bits(word.load(Relaxed))) {
+            length += match value.as_small() {
+                Some(integer) => digits::write_like(&mut lines[length..], integer, &mut last_length) + 1,
+                None if let Some(character) = as_character(value) => character.encode_utf8(&mut lines[length..]).len(),
+                None => break,
+            };
             count += 1;
         }
         (length, count)
@@ -130,7 +134,7 @@ impl Writer {
             std::slice::from_raw_parts_mut(self.outbox.bytes.get().cast::<u8>().add(start), room)
         });
         self.outbox.stored.store(start + length.min(room), Release);
-        // Whoever sees an integer that goes into the lane later sees this count too.
+        // Whoever sees a value that goes into the lane later sees this count too.
         fence(Release);
         true
     }
@@ -140,7 +144,7 @@ impl Writer {
         self.outbox.lane.as_ptr() as u64
     }
 
-    /// Moves the lane's integers to the text, and returns how many it had. `None` means that there is no room.
+    /// Moves the lane's values to the text, and returns how many it had. `None` means that there is no room.
     #[inline]
     pub(crate) fn clear_lane(&self) -> Option<usize> {
         if self.outbox.lane[0].load(Relaxed) == VACANT {
@@ -148,7 +152,7 @@ impl Writer {
         }
         let (mut sent, mut count) = (self.outbox.lock(), None);
         self.store(LANE * digits::ROOM, |room| {
-            let (length, end) = self.outbox.spell(std::mem::take(&mut sent.integers), room);
+            let (length, end) = self.outbox.spell(std::mem::take(&mut sent.values), room);
             self.outbox.lane[..*count.insert(end)]
                 .iter()
                 .for_each(|word| word.store(VACANT, Relaxed));

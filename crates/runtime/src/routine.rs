@@ -181,6 +181,8 @@ routines! {
     Assign = assign(base: Value, index: Value, value: Value, environment: Value, place: Word) -> Unit, Acts, collects: true;
     /// Notes that a pointer was stored in the dense part of an array that is not in the nursery.
     Stored = stored(array: Value, index: Word, value: Value) -> Unit, Acts, collects: true;
+    /// Puts the value in so many elements from an index on, given the address of element 0. It does not tell the collector.
+    Fill = fill_elements(data: Word, start: Word, count: Word, value: Value) -> Unit, Acts, collects: false;
     /// The number of the channel that a value names.
     Channel = channel(name: Value, place: Word) -> Word, Acts, collects: false;
     /// Returns whether the writer must now be held.
@@ -210,8 +212,8 @@ routines! {
     Lane = lane(reader: Word) -> Word, Pure, collects: false;
     /// An element of the only input.
     ReadValue = read_value(index: Word) -> Value, Acts, collects: true;
-    /// Writes the output's lane, and then an element. Returns 0 if no more are wanted, and else 1 more than
-    /// may go into the lane.
+    /// Writes the output's lane, and then an element. Returns 0 if no more are wanted, and else 2n + 1, where
+    /// the lane has room for n integers, or for -n characters.
     Emit = emit(value: Value) -> Word, Acts, collects: false;
     /// The number of the reader of a new command's output, or else `eod` or `error`.
     StartCommand = start_command(command: Value, options: Value, place: Word) -> Value, Acts, collects: false;

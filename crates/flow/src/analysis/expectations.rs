@@ -3,6 +3,8 @@
 
 use index_vec::IndexVec;
 
+use super::cfg::Cfg;
+use super::loops::Loops;
 use crate::{Arith, Function, Inst, Op, Operand, Reg};
 
 /// How many operations are looked through, from an index to a product in it.
@@ -15,13 +17,15 @@ pub struct Expectations {
     pub is_strided: IndexVec<Reg, bool>,
     /// Their factors, which are nearly always far from the ends of a word.
     pub is_stride: IndexVec<Reg, bool>,
+    /// What a program is given once, and adds and multiplies into a dividend, is nearly always not negative.
+    pub is_natural: IndexVec<Reg, bool>,
 }
 
 impl Expectations {
     pub fn new(function: &Function) -> Expectations {
         let none = function.per_reg(false);
         let mut found =
-            Expectations { is_divisor: none.clone(), is_strided: none.clone(), is_stride: none };
+            Expectations { is_divisor: none.clone(), is_strided: none.clone(), is_stride: none, is_natural: function.per_reg(false) };
         let mut definitions: IndexVec<Reg, Option<&Inst>> = function.per_reg(None);
         let mut indices = Vec::new();
         for inst in function.insts() {
@@ -50,6 +54,30 @@ impl Expectations {
                 _ => {}
             }
         }
+        if !function.is_hot {
+            found.is_natural = seeds(function, &definitions);
+        }
         found
     }
+}
+
+/// The integers from outside every loop that go into a dividend, by operations that keep a sign.
+fn seeds(function: &Function, definitions: &IndexVec<Reg, Option<&Inst>>) -> IndexVec<Reg, bool> {
+    let (loops, homes) = (Loops::new(function, &Cfg::new(function)), function.homes());
+    let is_in_loop = |reg: Reg| loops.outermost[homes[reg]].is_some();
+    let mut given = function.per_reg(Vec::new());
+    function.bindings().for_each(|(param, arg, _)| given[param].push(arg));
+    let divisions = function.insts().filter(|inst| matches!(inst.op, Op::Exact(arith) if arith.divides()) && is_in_loop(inst.dest));
+    let mut pending: Vec<Operand> = divisions.map(|inst| inst.args[0]).collect();
+    let mut is_seen = function.per_reg(false);
+    while let Some(operand) = pending.pop() {
+        let Some(reg) = operand.reg().filter(|&reg| !std::mem::replace(&mut is_seen[reg], true)) else { continue };
+        match definitions[reg].map(|inst| (inst.op, &inst.args[..])) {
+            Some((Op::Exact(Arith::Add | Arith::Mul), args)) => pending.extend(args),
+            Some((Op::Exact(Arith::Quot | Arith::Rem), args)) => pending.push(args[0]),
+            Some(_) => {}
+            None => pending.append(&mut given[reg]),
+        }
+    }
+    is_seen.iter_enumerated().map(|(reg, &is_seen)| is_seen && !is_in_loop(reg)).collect()
 }

@@ -6,9 +6,26 @@ use super::cfg::Cfg;
 use super::dominators::Dominators;
 use crate::{Block, Function, Inst, Op};
 
+/// The innermost loop of each block, in a function whose loops are worth the look.
+pub struct Nest(IndexVec<Block, Option<Block>>);
+
+impl Nest {
+    pub fn new(function: &Function, cfg: &Cfg) -> Nest {
+        if function.is_fallback || function.is_rough || !cfg.has_loop() {
+            return Nest(function.per_block(None));
+        }
+        Nest(innermost_headers(function, cfg, &Dominators::new(function, cfg)))
+    }
+
+    /// Whether an edge is known to stay in its loop.
+    pub fn holds(&self, source: Block, target: Block) -> bool {
+        self.0[source].is_some() && self.0[source] == self.0[target]
+    }
+}
+
 /// For each header, whether its loop is an innermost one in which nothing collects or calls, and
 /// which is entered straight from the header's dominator.
-pub fn quiet_loops(
+pub(crate) fn quiet_loops(
     function: &Function,
     cfg: &Cfg,
     headers: &IndexVec<Block, Option<Block>>,
@@ -29,7 +46,7 @@ pub fn quiet_loops(
 }
 
 /// The header of the innermost natural loop that each block is in.
-pub fn innermost_headers(
+pub(crate) fn innermost_headers(
     function: &Function,
     cfg: &Cfg,
     dominators: &Dominators,

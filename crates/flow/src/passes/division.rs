@@ -28,6 +28,9 @@ pub fn divide(
         Some(divisor) if is_power_of_two(divisor) && is_natural => {
             builder.word(WordOp::And, a, Operand::Word(divisor - 1))
         }
+        Some(divisor) if is_natural && divisor > 1 << 21 && (divisor as u64 + 1).is_power_of_two() => {
+            by_digits(builder, a, left.high, divisor)
+        }
         Some(divisor) => {
             let multiple = if is_power_of_two(divisor) {
                 let biased = toward_zero(builder, a, divisor);
@@ -43,6 +46,17 @@ pub fn divide(
 
 pub fn is_power_of_two(number: i64) -> bool {
     number > 0 && number.count_ones() == 1
+}
+
+/// A number from 0 to `most` has the same remainder by 2ᵏ - 1 as the sum of its digits in base 2ᵏ.
+fn by_digits(builder: &mut Builder, mut a: Operand, mut most: i128, divisor: i64) -> Operand {
+    let (places, mask) = (divisor.count_ones(), Operand::Word(divisor));
+    while most >= 2 * i128::from(divisor) {
+        let (upper, lower) = (shift(builder, WordOp::ShiftRight, a, places), builder.word(WordOp::And, a, mask));
+        (a, most) = (builder.word(WordOp::Add, upper, lower), (most >> places) + i128::from(divisor));
+    }
+    let (is_reduced, less) = (builder.compare(Cond::Lt, a, mask), builder.word(WordOp::Sub, a, mask));
+    builder.op(Op::Select, &[is_reduced, a, less])
 }
 
 /// Gives a remainder the sign of its divisor.
@@ -121,11 +135,12 @@ mod tests {
             divide(&mut Builder::new(&mut function), arith, (Operand::Word(a), range), divisor);
         let mut words = function.per_reg(0);
         for inst in function.insts() {
-            let Op::Word(op) = inst.op else { panic!("{inst:?}") };
-            let [a, b] = [0, 1].map(|index| {
-                inst.args[index].word().unwrap_or_else(|| words[inst.args[index].reg().unwrap()])
-            });
-            words[inst.dest] = op.apply(a, b).unwrap();
+            let arg = |index: usize| inst.args[index].word().unwrap_or_else(|| words[inst.args[index].reg().unwrap()]);
+            words[inst.dest] = match inst.op {
+                Op::Word(op) => op.apply(arg(0), arg(1)).unwrap(),
+                Op::Compare(cond) => cond.holds(arg(0), arg(1)).into(),
+                _ => arg(if arg(0) != 0 { 1 } else { 2 }),
+            };
         }
         words[result.reg().unwrap()]
     }

@@ -109,6 +109,11 @@ fn compare(builder: &mut Builder, inst: &Inst, cond: Cond, slow: Block, join: Bl
     builder.define(inst.dest, Op::Compare(cond), &[a, b]);
 }
 
+fn small_from(builder: &mut Builder, bits: Operand) -> Operand {
+    let even = builder.op(Op::Even, &[bits]);
+    builder.op(Op::FromBits, &[even])
+}
+
 /// The bits of two values, after leaving for `slow` unless both are small.
 pub fn small_bits(
     builder: &mut Builder,
@@ -160,7 +165,7 @@ pub fn small_arithmetic(
             return builder.op(Op::Tag, &[quotient]);
         }
     };
-    builder.op(Op::FromBits, &[bits])
+    small_from(builder, bits)
 }
 
 /// Leaves for `slow` unless both operands and the result are small, and a shift is by 0 to 61.
@@ -174,7 +179,7 @@ pub fn small_bitwise(
     let (bits_a, bits_b) = small_bits(builder, a, b, slow);
     if !op.shifts() {
         let bits = builder.word(op.into(), bits_a, bits_b);
-        return builder.op(Op::FromBits, &[bits]);
+        return small_from(builder, bits);
     }
     let places = builder.op(Op::Untag, &[b]);
     let is_far = builder.compare(Cond::Above, places, Operand::Word(61));
@@ -187,7 +192,7 @@ pub fn small_bitwise(
     } else {
         bits = builder.word(WordOp::And, bits, Operand::Word(!(Class::Small.mask() as i64)));
     }
-    builder.op(Op::FromBits, &[bits])
+    small_from(builder, bits)
 }
 
 /// Values that are not the same word can be equal only if both are pairs, or both are other objects.

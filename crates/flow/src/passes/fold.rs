@@ -2,9 +2,10 @@
 
 use index_vec::IndexVec;
 use quartet_runtime::Value;
+use quartet_runtime::dynamic::layout::DATA;
 use quartet_runtime::layout::{Class, Header};
 
-use crate::{Args, Arith, Bitwise, Cond, Function, Inst, Op, Operand, Reg, WordOp};
+use crate::{Args, Arith, Bitwise, Cond, FloatOp, Function, Inst, Op, Operand, Reg, WordOp};
 
 pub enum Folded {
     /// The instruction goes, and this stands for its result.
@@ -35,6 +36,12 @@ fn truth(truth: bool) -> Option<Folded> {
 
 fn small(number: i64) -> Option<Folded> {
     operand(Operand::Value(Value::small(number)?))
+}
+
+/// Only a power of two has one.
+fn exact_reciprocal(bits: u64) -> Option<u64> {
+    let (float, fraction) = (f64::from_bits(bits), bits % (1 << (f64::MANTISSA_DIGITS - 1)));
+    (fraction == 0 && float.is_normal() && float.recip().is_normal()).then(|| float.recip().to_bits())
 }
 
 impl Definitions {
@@ -82,6 +89,15 @@ impl Definitions {
         }
     }
 
+    /// The array whose elements lie at this address.
+    pub fn array_of(&self, data: Operand) -> Option<Operand> {
+        self.operand_of(data, Op::RawField(DATA))
+    }
+
+    pub fn is_comparison(&self, word: Operand) -> bool {
+        matches!(self.of(word), Some((Op::Compare(_), _)))
+    }
+
     /// Whether the word is known to be 0 or 1.
     fn is_truth(&self, word: Operand, depth: usize) -> bool {
         match self.of(word) {
@@ -104,6 +120,15 @@ impl Definitions {
         }
     }
 
+    /// Whether the word is known to have no tag.
+    fn is_even(&self, word: Operand) -> bool {
+        match self.of(word) {
+            Some((Op::Even, _)) => true,
+            Some((Op::Bits, &[value])) => matches!(self.of(value), Some((Op::Tag | Op::Bounded(_), _))),
+            _ => word.word().is_some_and(|word| word % 2 == 0),
+        }
+    }
+
     pub fn fold(&self, op: Op, args: &[Operand]) -> Option<Folded> {
         match (op, args) {
             (Op::Copy, &[a]) => operand(a),
@@ -117,6 +142,9 @@ impl Definitions {
                 operand(Operand::Word(arith.on_words(a, b)?))
             }
             (Op::Word(op), &[a, b]) => self.word(op, a, b),
+            (Op::Float(FloatOp::Div), &[a, Operand::Float(divisor)]) => {
+                inst(Op::Float(FloatOp::Mul), &[a, Operand::Float(exact_reciprocal(divisor)?)])
+            }
             (Op::Compare(cond), &[a, b]) => self.compare(cond, a, b),
             (_, &[value]) => self.unary(op, value),
             (_, &[a, b]) => self.binary(op, a, b),
@@ -134,6 +162,7 @@ impl Definitions {
             (Op::Is(class), Operand::Value(value)) => truth(value.is(class)),
             (Op::Is(class), _) => match maker? {
                 Op::Tag | Op::Bounded(_) => truth(class == Class::Small),
+                Op::FromBits if self.is_even(self.of(a)?.1[0]) => truth(class == Class::Small),
                 Op::Pair => truth(class == Class::Pair),
                 Op::New(header) if header.class() != Class::Suspension => {
                     truth(class == header.class())
@@ -145,7 +174,7 @@ impl Definitions {
                 operand(self.of(a)?.1[index as usize])
             }
             (Op::ToFloat, Operand::Word(word)) => operand(Operand::Float((word as f64).to_bits())),
-            (Op::Bounded(_), Operand::Value(_)) => operand(a),
+            (Op::Bounded(_), Operand::Value(_)) | (Op::Even, Operand::Word(_)) => operand(a),
             (Op::Header(Class::Object), _) if maker == Some(Op::New(Header::FLOAT)) => {
                 operand(Operand::Word(Header::FLOAT.0 as i64))
             }
@@ -219,6 +248,12 @@ impl Definitions {
             (WordOp::Mul | WordOp::Quot, _, Some(1)) => operand(a),
             (WordOp::Mul | WordOp::And, _, Some(0)) => operand(ZERO),
             (WordOp::And, _, Some(1)) if self.is_truth(a, 3) => operand(a),
+            (WordOp::And, _, Some(1)) if self.is_even(a) => operand(ZERO),
+            (WordOp::And, _, Some(1)) if let Some((Op::Word(WordOp::Or), &[x, y])) = self.of(a) => {
+                let [_, other] = [[x, y], [y, x]].into_iter().find(|&[word, _]| self.is_even(word))?;
+                inst(Op::Word(op), &[other, b])
+            }
+            (WordOp::And | WordOp::Or, ..) if a == b => operand(a),
             (WordOp::Or, _, Some(1)) if self.is_truth(a, 3) => operand(b),
             _ => None,
         }

@@ -2,12 +2,11 @@
 //! calls then.
 //!
 //! Callees are settled before their callers. One that is called once moves into its caller. One
-//! that is called more often is copied while that costs little, so the innermost go first. A
-//! small function that calls itself is unrolled a few times.
+//! that is called more often is copied while that costs little, so the innermost go first.
 
 use index_vec::IndexVec;
 
-use super::straighten;
+use super::{recursion, straighten};
 use crate::analysis::calls::CallGraph;
 use crate::{
     Block, BlockData, Builder, Edge, FuncId, Function, Inst, Module, Op, Terminator, Type,
@@ -20,10 +19,6 @@ const LARGEST_CALLER: usize = 20_000;
 /// The most instructions that the copies of one function may add, and the copies of all.
 const GROWTH_FOR_ONE: usize = 2500;
 const GROWTH_FOR_ALL: usize = 15_000;
-
-/// A function is unrolled as far as this size, and at most so many times.
-const LARGEST_UNROLLED: usize = 250;
-const MOST_UNROLLINGS: usize = 3;
 
 pub fn run(module: &mut Module) {
     drop_uncalled(module);
@@ -50,15 +45,10 @@ pub fn run(module: &mut Module) {
         });
         straighten::run(&mut function);
         let growth = function.size() * calls[id].saturating_sub(1);
-        let calls_in_tail = function.blocks.iter().any(|block| {
-            matches!(block.terminator, Terminator::TailCall(..) | Terminator::TailCallTable(_))
-        });
-        if !calls_in_tail {
-            unroll(&mut function, id);
-        }
+        recursion::run(&mut function, id, true);
         if growth <= GROWTH_FOR_ONE.min(budget)
             && depth < DEEPEST
-            && !calls_in_tail
+            && !function.calls_in_tail()
             && !graph.is_recursive(id)
         {
             inlined[id] = Some(depth);
@@ -69,30 +59,12 @@ pub fn run(module: &mut Module) {
     drop_uncalled(module);
 }
 
-fn unroll(function: &mut Function, id: FuncId) {
-    if function.size() > LARGEST_UNROLLED {
-        return;
-    }
-    let original = function.clone();
-    for _ in 0..MOST_UNROLLINGS {
-        let calls = function.callees().filter(|&callee| callee == id).count();
-        if calls == 0 || function.size() + calls * original.size() > LARGEST_UNROLLED {
-            break;
-        }
-        Builder::new(function).rewrite_all(|builder, inst| match inst.op {
-            Op::Call(callee) if callee == id => splice(builder, &original, inst),
-            _ => builder.push(inst),
-        });
-        straighten::run(function);
-    }
-}
-
 fn placeholder() -> Function {
     Function::new("", &[], Type::Unit)
 }
 
 /// Appends a copy of `callee` in place of `call`.
-fn splice(builder: &mut Builder, callee: &Function, call: Inst) {
+pub(super) fn splice(builder: &mut Builder, callee: &Function, call: Inst) {
     let after = builder.block();
     if callee.result != Type::Unit {
         builder.function.blocks[after].params.push(call.dest);

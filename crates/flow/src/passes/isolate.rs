@@ -24,7 +24,9 @@ use crate::{Block, BlockData, Builder, Function, Op, Operand};
 const BUDGET: usize = 3000;
 
 pub fn run(function: &mut Function) {
-    let (usual, all) = (Cfg::without_cold(function), Cfg::new(function));
+    let all = Cfg::new(function);
+    thaw(function, &all);
+    let usual = Cfg::without_cold(function);
     let is_isolated = choose(function, &usual);
     let is_rejoined = |&block: &Block| {
         is_isolated[block]
@@ -55,6 +57,26 @@ pub fn run(function: &mut Function) {
     }
     ssa::restore(function);
     simplify::run(function);
+}
+
+/// Folding can leave a usual block that only rare paths lead to. The cheapest of them is then usual too.
+fn thaw(function: &mut Function, cfg: &Cfg) {
+    const COST_OF_CALL: usize = 100;
+    let (mut costs, mut best) = (function.per_block(0), function.per_block(Function::ENTRY));
+    for &block in &cfg.order[1..] {
+        let sources = cfg.predecessors[block].iter().filter(|&&source| cfg.position[source] < cfg.position[block]);
+        best[block] = sources.copied().min_by_key(|&source| costs[source]).unwrap_or(Function::ENTRY);
+        let data = &function.blocks[block];
+        if data.cold {
+            let calls = data.insts.iter().filter(|inst| matches!(inst.op, Op::Runtime(_))).count();
+            costs[block] = costs[best[block]] + 1 + calls * COST_OF_CALL;
+            continue;
+        }
+        let mut source = best[block];
+        while source != Function::ENTRY && std::mem::take(&mut function.blocks[source].cold) {
+            (costs[source], source) = (0, best[source]);
+        }
+    }
 }
 
 /// The usual blocks that are deepest in loops, as far as the budget goes. Where the usual path makes

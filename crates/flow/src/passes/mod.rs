@@ -1,8 +1,10 @@
 //! The optimiser. Each pass is one file, and [`optimise`](crate::optimise) gives their order.
 
+pub mod bounds;
 pub mod delay;
 pub mod demote;
 mod division;
+pub mod divisors;
 pub mod expand;
 mod fold;
 pub mod hoist;
@@ -13,6 +15,7 @@ mod narrow;
 pub mod promote;
 mod prune;
 pub mod reassociate;
+pub mod recursion;
 pub mod rotate;
 mod share;
 pub mod simplify;
@@ -21,7 +24,9 @@ mod speculate;
 pub mod split;
 pub mod ssa;
 mod straighten;
+pub mod strength;
 mod substitution;
+pub mod thread;
 pub mod tighten;
 mod transfer;
 pub mod version;

@@ -9,10 +9,11 @@
 //!                                         branch c, b2, b3
 //! ```
 
+use super::thread::copy_target;
 use super::{simplify, ssa};
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
-use crate::{Block, Builder, Function, Op, Operand, Terminator};
+use crate::{Block, Builder, Function, Terminator};
 
 /// The most instructions that the copies of one header may add.
 const BUDGET: usize = 12;
@@ -24,18 +25,7 @@ pub fn run(function: &mut Function) {
     let headers: Vec<Block> = cfg.order.iter().copied().filter(rotatable).collect();
     let mut builder = Builder::new(function);
     for &header in &headers {
-        let data = builder.function.blocks[header].clone();
-        for latch in cfg.latches(header) {
-            builder.switch_to(latch);
-            let args: Vec<Operand> = builder.function.blocks[latch].terminator.operands().collect();
-            let args: Vec<Operand> = args.iter().map(|&arg| builder.op(Op::Copy, &[arg])).collect();
-            data.params
-                .iter()
-                .zip(args)
-                .for_each(|(&param, arg)| builder.define(param, Op::Copy, &[arg]));
-            data.insts.iter().for_each(|inst| builder.push(inst.clone()));
-            builder.terminate(data.terminator.clone());
-        }
+        cfg.latches(header).for_each(|latch| copy_target(&mut builder, latch));
     }
     if !headers.is_empty() {
         ssa::restore(function);

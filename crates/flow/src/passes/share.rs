@@ -4,6 +4,8 @@
 //! If the same instruction then stands in a dominating place, its result is used again. Inside a
 //! branch, the outcome of its test is known. An edge that cannot be taken gives nothing to its
 //! target's parameters, so constants flow on through a chain of decided branches.
+//!
+//! A read of an array is shared only within one *epoch*, which ends at whatever may change the array.
 
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
@@ -27,11 +29,15 @@ pub fn run(function: &mut Function) {
         computed: FxHashMap::default(),
         outcomes: function.per_reg(None),
         clock: 0,
+        epochs: function.per_block(None),
+        epoch: Epoch::default(),
     };
     for index in 0..cfg.order.len() {
         let block = sharer.dominators.preorder[index];
         if block == Function::ENTRY || sharer.enter(function, &cfg, block) {
+            sharer.epoch = sharer.first_epoch(&cfg, block);
             sharer.block(function, block);
+            sharer.epochs[block] = Some(sharer.epoch);
         } else {
             function.blocks[block].terminator = Terminator::Unreachable;
         }
@@ -45,6 +51,13 @@ struct Computed {
     time: usize,
 }
 
+/// When the lengths and rows of arrays may last have changed, and when their elements.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Epoch {
+    shapes: usize,
+    elements: usize,
+}
+
 struct Sharer {
     dominators: Dominators,
     definitions: Definitions,
@@ -53,6 +66,9 @@ struct Sharer {
     /// For a test, a block in and below which its outcome is known.
     outcomes: IndexVec<Reg, Option<(Block, bool)>>,
     clock: usize,
+    /// At the end of each block that has been visited.
+    epochs: IndexVec<Block, Option<Epoch>>,
+    epoch: Epoch,
 }
 
 impl Sharer {
@@ -82,6 +98,24 @@ impl Sharer {
         true
     }
 
+    fn first_epoch(&mut self, cfg: &Cfg, block: Block) -> Epoch {
+        self.clock += 1;
+        let fresh = Epoch { shapes: self.clock, elements: self.clock };
+        let meet = |a: usize, b: usize| if a == b { a } else { self.clock };
+        let before = cfg.predecessors[block].iter().map(|&source| self.epochs[source].unwrap_or(fresh));
+        before.reduce(|a, b| Epoch { shapes: meet(a.shapes, b.shapes), elements: meet(a.elements, b.elements) }).unwrap_or(fresh)
+    }
+
+    /// The operands that tell whether an earlier instance can stand in for the instruction, if any can.
+    fn key(&self, inst: &Inst) -> Option<Args> {
+        let during = |args: &[Operand], epoch: usize| Some([args, &[Operand::Word(epoch as i64)]].concat().into());
+        match inst.op {
+            Op::Length(_) | Op::Row => during(&inst.args, self.epoch.shapes),
+            Op::Element => during(&[self.definitions.array_of(inst.args[0])?, inst.args[1]], self.epoch.elements),
+            op => op.is_shareable().then(|| inst.args.clone()),
+        }
+    }
+
     fn block(&mut self, function: &mut Function, block: Block) {
         let is_cold = function.blocks[block].cold;
         let mut insts = std::mem::take(&mut function.blocks[block].insts);
@@ -96,8 +130,15 @@ impl Sharer {
         data.insts = insts;
         for operand in data.terminator.operands_mut() {
             *operand = self.substitution.resolve(*operand);
+            // A comparison that only its branch uses needs no register.
+            if self.definitions.is_comparison(*operand) {
+                *operand = self.outcome(*operand, block).map_or(*operand, Operand::truth);
+            }
         }
         if let Terminator::Branch(test, edges) = &mut data.terminator {
+            for (edge, outcome) in edges.iter_mut().zip([true, false]).filter(|_| self.definitions.is_comparison(*test)) {
+                edge.args.iter_mut().filter(|arg| *arg == test).for_each(|arg| *arg = Operand::truth(outcome));
+            }
             while let Some((inner, is_negated)) = self.definitions.tested_word(*test) {
                 *test = inner;
                 if is_negated {
@@ -126,9 +167,14 @@ impl Sharer {
                 Folded::Inst(op, args) => (inst.op, inst.args) = (op, args),
             }
         }
+        if inst.op == Op::SetElement {
+            self.epoch.elements = self.clock;
+        } else if inst.op.has_effect() {
+            self.epoch = Epoch { shapes: self.clock, elements: self.clock };
+        }
         // Sharing a comparison with cold code would make hot code keep its outcome in a register.
-        if inst.op.is_shareable() && !(is_cold && matches!(inst.op, Op::Compare(_))) {
-            let key = (inst.op, inst.args.clone());
+        if let Some(args) = self.key(inst).filter(|_| !(is_cold && matches!(inst.op, Op::Compare(_)))) {
+            let key = (inst.op, args);
             if let Some(earlier) = self.computed.get(&key)
                 && self.dominators.dominates(earlier.block, block)
                 && (ty == Type::Unit || self.clock - earlier.time <= FARTHEST)

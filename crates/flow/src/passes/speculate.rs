@@ -256,7 +256,9 @@ impl Translator<'_> {
 
     fn untag(&mut self, value: Operand) -> Operand {
         self.guard(Op::Is(Class::Small), &[value]);
-        self.builder.op(Op::Untag, &[value])
+        let word = self.builder.op(Op::Untag, &[value]);
+        self.guard_if_natural(value, word);
+        word
     }
 
     fn untag_if_wanted(&mut self, reg: Reg) {
@@ -267,6 +269,12 @@ impl Translator<'_> {
                 self.guard(Op::Compare(Cond::Gt), &[word.into(), Operand::Word(0)]);
             }
             self.bound_if_stride(reg);
+        }
+    }
+
+    fn guard_if_natural(&mut self, value: Operand, word: Operand) {
+        if value.reg().is_some_and(|reg| self.expectations.is_natural[reg]) {
+            self.guard(Op::Compare(Cond::Ge), &[word, Operand::Word(0)]);
         }
     }
 
@@ -322,6 +330,7 @@ impl Translator<'_> {
             (Op::Bounded(bits), None) => {
                 let word = self.builder.op(Op::Untag, &inst.args);
                 self.builder.define(dest, Op::Assume(-(1 << bits), (1 << bits) - 1), &[word]);
+                self.guard_if_natural(inst.dest.into(), dest.into());
             }
             (Op::Index, Some(words)) => self.builder.define(dest, Op::Copy, &words),
             (Op::ExpectInteger, _) => _ = self.raw(inst.args[0]),

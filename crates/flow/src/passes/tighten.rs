@@ -1,13 +1,12 @@
 //! Gives each word that an innermost loop only reads a copy that lives no longer than the loop. The
 //! register allocator favours what is used often for the length of its life.
 
-use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
 use crate::analysis::natural::{innermost_headers, quiet_loops};
-use crate::{Block, Builder, Function, Op, Operand, Reg, Type};
+use crate::{Builder, Function, Op, Operand, Type};
 
 /// A function with fewer registers has room for them all.
 const CROWDED: usize = 100;
@@ -20,13 +19,7 @@ pub fn run(function: &mut Function) {
     let dominators = Dominators::new(function, cfg);
     let headers = innermost_headers(function, cfg, &dominators);
     let is_quiet = quiet_loops(function, cfg, &headers, &dominators);
-    let mut homes: IndexVec<Reg, Block> = function.per_reg(Function::ENTRY);
-    for (block, data) in function.blocks.iter_enumerated() {
-        data.params
-            .iter()
-            .chain(data.insts.iter().map(|inst| &inst.dest))
-            .for_each(|&reg| homes[reg] = block);
-    }
+    let homes = function.homes();
     let (mut copies, mut builder) = (FxHashMap::default(), Builder::new(function));
     for &block in &cfg.order {
         let Some(header) = headers[block].filter(|&header| is_quiet[header]) else { continue };

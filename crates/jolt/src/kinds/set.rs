@@ -10,8 +10,11 @@ use quartet_runtime::dynamic::Operator;
 pub const FAMILIES: usize = u128::BITS as usize;
 
 const ANY_SIZE: u8 = 63;
+/// The size of a smaller integer that has been moved by 1 or 2 any number of times. No run takes 2⁶⁰ steps,
+/// so it is still small. No other arithmetic gives this size.
+const COUNTED: u8 = 62;
 /// The sizes to which a growing one is rounded up, so that it can grow only a few times.
-const ROUND_SIZES: [u8; 4] = [8, 21, 31, 48];
+const ROUND_SIZES: [u8; 5] = [8, 21, 31, 48, COUNTED];
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Kinds {
@@ -47,7 +50,7 @@ impl Kinds {
     }
 
     const fn integers(bits: u8) -> Kinds {
-        Kinds { bits: if bits < ANY_SIZE { bits } else { ANY_SIZE }, ..Kinds::sort(1) }
+        Kinds { bits: if bits < COUNTED { bits } else { ANY_SIZE }, ..Kinds::sort(1) }
     }
 
     pub fn integer(integer: &IBig) -> Kinds {
@@ -77,13 +80,23 @@ impl Kinds {
 
     pub fn rounded(self) -> Kinds {
         let bits = ROUND_SIZES.into_iter().find(|&size| size >= self.bits).unwrap_or(ANY_SIZE);
-        self | Kinds::integers(bits).when(self.may_be(Kinds::INTEGER))
+        self | Kinds { bits, ..Kinds::ZERO }.when(self.may_be(Kinds::INTEGER))
     }
 
     /// The results on integers. `natural` is the right operand, if that is known and not negative.
     fn on_integers(self, operator: Operator, other: Kinds, natural: Option<u64>) -> Kinds {
         let (a, b) = (self.bits, other.bits);
         let places = natural.map(|places| places.min(ANY_SIZE.into()) as u8);
+        let is_step = b <= 1 || natural.is_some_and(|step| step <= 2);
+        let stays_counted = match operator {
+            Operator::Add => a == COUNTED && is_step || b == COUNTED && a <= 1,
+            Operator::Sub => a == COUNTED && is_step,
+            Operator::Rem => a.min(b) == COUNTED,
+            _ => false,
+        };
+        if stays_counted {
+            return Kinds { bits: COUNTED, ..Kinds::ZERO };
+        }
         Kinds::integers(match operator {
             Operator::Add | Operator::Sub if b == 0 => a,
             Operator::Mul if b == 0 => 0,

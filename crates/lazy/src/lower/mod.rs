@@ -28,6 +28,9 @@ use support::Support;
 /// rest for speed of compiling.
 const HOT_BUDGET: usize = 4000;
 
+/// So many places run a suspension themselves. That is more code than a call of the updater.
+const IN_PLACE_BUDGET: usize = 150;
+
 /// The code generator takes long over each function, however small. So this many suspensions that
 /// are not compiled for speed share one, which picks by the index in the header.
 const BATCH: usize = 8;
@@ -57,6 +60,7 @@ pub fn lower_beside(mut module: Module, mut program: Program, effort: Effort) ->
         batch: Vec::new(),
         is_large: effort != Effort::Full,
         hot_budget: HOT_BUDGET,
+        in_place_budget: IN_PLACE_BUDGET,
     };
     let entry = lowering.module.entry;
     lowering.define(entry, |coder| coder.entry());
@@ -115,6 +119,7 @@ struct Lowering<'p> {
     batch: Vec<(u32, Job<'p>)>,
     is_large: bool,
     hot_budget: usize,
+    in_place_budget: usize,
 }
 
 #[derive(PartialEq, Eq, Hash)]

@@ -59,6 +59,23 @@ pub fn evaluated(builder: &mut Builder, force: FuncId, value: Operand) -> Operan
     builder.param(join, Type::Value)
 }
 
+/// The same, but a suspension that has not begun is run from here, which saves a call and a return.
+pub fn evaluated_in_place(builder: &mut Builder, force: FuncId, value: Operand) -> Operand {
+    let ([suspended, begun], join) = ([(); 2].map(|()| builder.cold_block()), builder.block());
+    let is_suspended = builder.op(Op::Is(Class::Suspension), &[value]);
+    builder.branch(is_suspended, suspended, Edge::new(join, &[value]));
+    builder.switch_to(suspended);
+    let header = builder.op(Op::Header(Class::Suspension), &[value]);
+    // This is not the updater, so the code hands back no suspension.
+    let result = begin(builder, value, header, begun);
+    update(builder, value, result);
+    builder.jump(join, &[result]);
+    builder.switch_to(begun);
+    let result = builder.call(force, &[value], Type::Value);
+    builder.enter(join, &[result]);
+    builder.param(join, Type::Value)
+}
+
 pub fn function(
     name: &str,
     params: &[Type],
@@ -283,22 +300,31 @@ fn print(builder: &mut Builder, force: FuncId, value: Operand, place: Operand) {
 /// stands for the same. What an indirection holds goes to `indirect` instead.
 fn run(builder: &mut Builder, suspension: Operand, indirect: Block) -> Operand {
     let header = builder.op(Op::Header(Class::Suspension), &[suspension]);
-    let (kind, code) = (kind_of(builder, header), info(builder, header));
     let (begun, circular) = (builder.block(), builder.cold_block());
-    let has_begun = builder.compare(Cond::Ge, kind, Operand::Word(Kind::Underway as i64));
-    builder.leave_if(has_begun, begun);
+    let result = begin(builder, suspension, header, begun);
     let here = builder.current();
     builder.switch_to(begun);
+    let kind = kind_of(builder, header);
     let is_underway = builder.compare(Cond::Eq, kind, Operand::Word(Kind::Underway as i64));
     builder.leave_if(is_underway, circular);
     let value = builder.op(Op::Field(Class::Suspension, 0), &[suspension]);
     builder.jump(indirect, &[value]);
     builder.switch_to(circular);
+    let code = info(builder, header);
     builder.runtime(Routine::Circular, &[code]);
     builder.switch_to(here);
+    result
+}
+
+/// Marks the suspension as under way and calls its code, or leaves for `begun` if that has been done.
+fn begin(builder: &mut Builder, suspension: Operand, header: Operand, begun: Block) -> Operand {
+    let kind = kind_of(builder, header);
+    let has_begun = builder.compare(Cond::Ge, kind, Operand::Word(Kind::Underway as i64));
+    builder.leave_if(has_begun, begun);
     let without_kind = builder.word(WordOp::Sub, header, kind);
     let underway = builder.word(WordOp::Add, without_kind, Operand::Word(Kind::Underway as i64));
     builder.op(Op::SetHeader(Class::Suspension), &[suspension, underway]);
+    let code = info(builder, header);
     builder.op(Op::CallTable, &[code, suspension])
 }
 

@@ -5,7 +5,7 @@ use quartet_flow::{Cond, Edge, Global, Module, Op, Operand, Type, WordOp};
 use quartet_lazy::data;
 use quartet_runtime::Routine;
 use quartet_runtime::layout::Class;
-use quartet_runtime::streams::layout::UNBOXED;
+use quartet_runtime::streams::layout::{CHARACTER_TAG, UNBOXED};
 
 use super::{Lowering, NONE};
 use crate::object::Cursor;
@@ -15,6 +15,7 @@ pub struct Lane {
     address: Global,
     /// For the input, the index of its first element. For the output, how many it holds.
     mark: Global,
+    /// For the output, as [`Routine::Emit`] gives it.
     length: Global,
 }
 
@@ -81,12 +82,19 @@ impl Lowering<'_> {
         let (Some(&lane), Some(end)) = (self.tables.lanes.last(), self.label) else { return };
         let (by_call, done) = (self.builder.cold_block(), self.builder.block());
         let [address, held, length] = self.load_lane(lane);
-        let (is_small, has_room) = (
-            self.builder.op(Op::Is(Class::Small), &[value]),
-            self.builder.compare(Cond::Lt, held, length),
-        );
-        self.builder.leave_unless(is_small, by_call);
-        self.builder.leave_unless(has_room, by_call);
+        let (is_small, [other, fits]) = (self.builder.op(Op::Is(Class::Small), &[value]), [self.builder.block(), self.builder.block()]);
+        self.builder.leave_unless(is_small, other);
+        let has_room = self.builder.compare(Cond::Lt, held, length);
+        self.builder.branch(has_room, fits, by_call);
+
+        self.builder.switch_to(other);
+        let is_character = data::has_tag(&mut self.builder, value, CHARACTER_TAG);
+        self.builder.leave_unless(is_character, by_call);
+        let room = self.builder.word(WordOp::Sub, Operand::Word(0), length);
+        let has_room = self.builder.compare(Cond::Lt, held, room);
+        self.builder.branch(has_room, fits, by_call);
+
+        self.builder.switch_to(fits);
         self.builder.op(Op::SetElement, &[address, held, value]);
         let held = self.builder.word(WordOp::Add, held, Operand::Word(1));
         self.builder.store(lane.mark, held);
@@ -95,7 +103,7 @@ impl Lowering<'_> {
         self.builder.switch_to(by_call);
         let wanted = self.builder.runtime(Routine::Emit, &[value]);
         self.builder.leave_unless(wanted, end);
-        let length = self.builder.word(WordOp::Sub, wanted, Operand::Word(1));
+        let length = self.builder.word(WordOp::SignedShiftRight, wanted, Operand::Word(1));
         self.renew_lane(lane, NONE, Operand::Word(0), length);
         self.builder.enter(done, &[]);
     }

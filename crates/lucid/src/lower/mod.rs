@@ -46,7 +46,8 @@ pub fn program(loops: &Loops) -> Module {
             .map(|word| lowering.builder.datum(&Datum::symbol(word), lowering.module));
         lowering.builder.when(output, |_| yes, no)
     });
-    module.functions[module.entry].name = "main".into();
+    let main = &mut module.functions[module.entry];
+    (main.name, main.is_hot) = ("main".into(), false);
     module
 }
 

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Key;
-use super::cells::Cells;
+use super::cells::{self, Cells};
 use super::layout::{FIXED_WORDS, IS_SPARSE, LAMBDA};
 use super::owners::Owners;
 use crate::Stop;
@@ -291,7 +291,7 @@ impl Array {
 
     fn grow_over(self, (side, position): Cell, owners: &mut Owners) -> Result<(), Stop> {
         let length = self.values(side).len();
-        self.grow(side, (position + 1).max(length + length / 2 + 7), owners)
+        self.grow(side, cells::rounded((position + 1).max(length + length / 2 + 7)), owners)
     }
 
     /// Makes a dense part this long, which is longer than it is.

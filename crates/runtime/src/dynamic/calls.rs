@@ -171,6 +171,13 @@ pub(crate) unsafe fn stored(
     keep_in_bounds(machine, &mut []).map(|()| 0)
 }
 
+pub(crate) unsafe fn fill_elements(_: &mut Machine, data: u64, start: u64, count: u64, value: Value) -> Outcome {
+    // SAFETY: native code has seen that these elements lie in the dense part of a live array.
+    let elements = unsafe { std::slice::from_raw_parts_mut((data as *mut Value).add(start as usize), count as usize) };
+    elements.fill(value);
+    Ok(0)
+}
+
 pub(crate) unsafe fn channel(machine: &mut Machine, name: Value, place: u64) -> Outcome {
     let name = match name.as_small() {
         Some(_) => Key::small(name),

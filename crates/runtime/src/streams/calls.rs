@@ -166,7 +166,7 @@ pub(crate) unsafe fn emit(machine: &mut Machine, value: Value) -> Outcome {
     let wants_more = ports
         .write_immediate(value)
         .map_or_else(|| ports.write(&export(value, max_memory)?, host), Ok)?;
-    Ok(if wants_more { 1 + ports.room_in_lane() as u64 } else { 0 })
+    Ok(if wants_more { (2 * ports.room_in_lane() + 1) as u64 } else { 0 })
 }
 
 pub(crate) unsafe fn start_command(

@@ -204,9 +204,10 @@ impl<'a> Ports<'a> {
         self.writer.as_ref().map_or(0, |writer| writer.lane())
     }
 
-    /// The last value that is wanted does not go there.
-    pub(super) fn room_in_lane(&self) -> usize {
-        if self.writer.is_some() && !self.is_raw { LANE.min(self.room - 1) } else { 0 }
+    /// For integers, or if it is negative, for characters. The last value that is wanted does not go there.
+    pub(super) fn room_in_lane(&self) -> i64 {
+        let room = if self.writer.is_some() { LANE.min(self.room - 1) as i64 } else { 0 };
+        if self.is_raw { -room } else { room }
     }
 
     #[inline]

@@ -1,0 +1,167 @@
+//! The variables that move by the same step in each round of a loop, and the words that follow them.
+//!
+//! In
+//!
+//! ```text
+//! b1(i):  a = mul i, n        n and j are defined before the loop
+//!         b = add a, j
+//!         k = add i, 1
+//!         jump b1(k)
+//! ```
+//!
+//! `i` is a *variable* with the step 1, and `a` and `b` are *linear* in it, with the slope `n`.
+
+use std::collections::BTreeMap;
+
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
+
+use super::cfg::Cfg;
+use super::dominators::Dominators;
+use super::natural::{innermost_headers, quiet_loops};
+use crate::{Block, Builder, Edge, Function, Inst, Op, Operand, Reg, WordOp};
+
+/// The most instructions in a loop that is looked at, and from a variable to a linear word.
+const LARGEST: usize = 400;
+const LONGEST: usize = 8;
+
+/// A [quiet](quiet_loops) loop, with one edge into it.
+pub struct Loop {
+    /// In order, so the header is the first.
+    pub blocks: Vec<Block>,
+    pub before: Block,
+    pub latches: Vec<Block>,
+    pub variables: Vec<Variable>,
+    /// The instructions in the loop, and `None` for the parameters there.
+    definitions: FxHashMap<Reg, Option<Inst>>,
+    linear: FxHashMap<Reg, Linear>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Variable {
+    pub param: Reg,
+    pub first: Operand,
+    /// Defined before the loop.
+    pub step: Operand,
+}
+
+#[derive(Clone, Copy)]
+pub struct Linear {
+    pub variable: Variable,
+    /// Whether the slope is 1.
+    pub is_parallel: bool,
+    length: usize,
+}
+
+pub fn loops(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Vec<Loop> {
+    let headers = innermost_headers(function, cfg, dominators);
+    let is_quiet: IndexVec<Block, bool> = quiet_loops(function, cfg, &headers, dominators);
+    let mut members: BTreeMap<Block, Vec<Block>> = BTreeMap::new();
+    for &block in &cfg.order {
+        if let Some(header) = headers[block].filter(|&header| is_quiet[header] && !function.blocks[header].cold) {
+            members.entry(header).or_default().push(block);
+        }
+    }
+    let found = members.into_iter().map(|(header, blocks)| Loop::new(function, blocks, dominators.parent[header], cfg.latches(header).collect()));
+    found.flatten().collect()
+}
+
+impl Loop {
+    fn new(function: &Function, blocks: Vec<Block>, before: Block, latches: Vec<Block>) -> Option<Loop> {
+        let mut definitions = FxHashMap::default();
+        for data in blocks.iter().map(|&block| &function.blocks[block]) {
+            definitions.extend(data.params.iter().map(|&param| (param, None)));
+            definitions.extend(data.insts.iter().map(|inst| (inst.dest, Some(inst.clone()))));
+        }
+        let mut this = Loop { blocks, before, latches, variables: Vec::new(), definitions, linear: FxHashMap::default() };
+        let edges_from = |source: Block| function.blocks[source].terminator.edges().iter().filter(|edge| edge.target == this.header());
+        let [entry] = edges_from(before).collect::<Vec<&Edge>>()[..] else { return None };
+        if this.definitions.len() > LARGEST {
+            return None;
+        }
+        let variables = function.blocks[this.header()].params.iter().enumerate().filter_map(|(index, &param)| {
+            let mut steps = this.latches.iter().flat_map(|&latch| edges_from(latch)).map(|edge| this.step(param, edge.args[index]));
+            let step = steps.next()?.filter(|&first| steps.all(|other| other == Some(first)))?;
+            Some(Variable { param, first: entry.args[index], step })
+        });
+        this.variables = variables.collect();
+        this.linear.extend(this.variables.iter().map(|&variable| (variable.param, Linear { variable, is_parallel: true, length: 0 })));
+        for inst in this.blocks.iter().flat_map(|&block| &function.blocks[block].insts) {
+            let linear = this.follows(inst);
+            this.linear.extend(linear.map(|linear| (inst.dest, linear)));
+        }
+        Some(this)
+    }
+
+    pub fn header(&self) -> Block {
+        self.blocks[0]
+    }
+
+    /// Whether the operand is the same in every round.
+    pub fn is_steady(&self, operand: Operand) -> bool {
+        operand.reg().is_none_or(|reg| !self.definitions.contains_key(&reg))
+    }
+
+    pub fn definition(&self, operand: Operand) -> Option<&Inst> {
+        self.definitions.get(&operand.reg()?)?.as_ref()
+    }
+
+    pub fn variable(&self, operand: Operand) -> Option<Variable> {
+        self.variables.iter().copied().find(|variable| operand == variable.param.into())
+    }
+
+    pub fn linear(&self, operand: Operand) -> Option<Linear> {
+        self.linear.get(&operand.reg()?).copied()
+    }
+
+    fn step(&self, param: Reg, next: Operand) -> Option<Operand> {
+        let (inst, own) = (self.definition(next)?, Operand::from(param));
+        match (inst.op, &inst.args[..]) {
+            (Op::Word(WordOp::Add), &[a, step] | &[step, a]) if a == own && self.is_steady(step) => Some(step),
+            (Op::Word(WordOp::Sub), &[a, Operand::Word(step)]) if a == own => Some(Operand::Word(step.wrapping_neg())),
+            _ => None,
+        }
+    }
+
+    fn follows(&self, inst: &Inst) -> Option<Linear> {
+        let Op::Word(op @ (WordOp::Add | WordOp::Sub | WordOp::Mul)) = inst.op else { return None };
+        let side = usize::from(self.is_steady(inst.args[0]));
+        let inner = self.linear(inst.args[side]).filter(|inner| inner.length < LONGEST && self.is_steady(inst.args[1 - side]))?;
+        let keeps_slope = op == WordOp::Add || op == WordOp::Sub && side == 0;
+        Some(Linear { is_parallel: inner.is_parallel && keeps_slope, length: inner.length + 1, ..inner })
+    }
+
+    /// Works out what a linear word is when its variable is `value`.
+    pub fn value_at(&self, builder: &mut Builder, word: Operand, value: Operand) -> Operand {
+        match self.definition(word) {
+            Some(inst) => {
+                let args = [0, 1].map(|side| self.value_at(builder, inst.args[side], value));
+                builder.op(inst.op, &args)
+            }
+            None if self.is_steady(word) => word,
+            None => value,
+        }
+    }
+
+    /// Works out how far a linear word moves when its variable moves by `distance`.
+    pub fn moved(&self, builder: &mut Builder, word: Operand, distance: Operand) -> Operand {
+        let Some(inst) = self.definition(word) else { return distance };
+        let side = usize::from(self.is_steady(inst.args[0]));
+        let inner = self.moved(builder, inst.args[side], distance);
+        match inst.op {
+            Op::Word(WordOp::Mul) => builder.word(WordOp::Mul, inner, inst.args[1 - side]),
+            Op::Word(WordOp::Sub) if side == 1 => builder.word(WordOp::Sub, Operand::Word(0), inner),
+            _ => inner,
+        }
+    }
+
+    /// Sends the edge into the loop to a new block, and goes on there. Returns the edge as it was.
+    pub fn intercept(&self, builder: &mut Builder) -> Edge {
+        builder.switch_to(self.header());
+        let start = builder.block();
+        builder.switch_to(start);
+        let edges = builder.function.blocks[self.before].terminator.edges_mut().iter_mut();
+        let mut entries = edges.filter(|edge| edge.target == self.header());
+        entries.next().map_or_else(|| unreachable!("a loop has a way in"), |edge| std::mem::replace(edge, start.into()))
+    }
+}
