@@ -207,7 +207,9 @@ impl Function {
     }
 
     pub fn calls_in_tail(&self) -> bool {
-        let is_call = |end: &Terminator| matches!(end, Terminator::TailCall(..) | Terminator::TailCallTable(_));
+        let is_call = |end: &Terminator| {
+            matches!(end, Terminator::TailCall(..) | Terminator::TailCallTable(_))
+        };
         self.blocks.iter().any(|block| is_call(&block.terminator))
     }
 
@@ -215,7 +217,10 @@ impl Function {
     pub fn homes(&self) -> IndexVec<Reg, Block> {
         let mut homes = self.per_reg(Function::ENTRY);
         for (block, data) in self.blocks.iter_enumerated() {
-            data.params.iter().chain(data.insts.iter().map(|inst| &inst.dest)).for_each(|&reg| homes[reg] = block);
+            data.params
+                .iter()
+                .chain(data.insts.iter().map(|inst| &inst.dest))
+                .for_each(|&reg| homes[reg] = block);
         }
         homes
     }

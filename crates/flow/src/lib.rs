@@ -30,8 +30,8 @@ pub use quartet_runtime::integer::{Arith, Bitwise};
 use analysis::calls::CallGraph;
 use analysis::cfg::Cfg;
 use passes::{
-    bounds, delay, demote, divisors, expand, hoist, inline, isolate, promote, reassociate, recursion, rotate, simplify, sink,
-    split, ssa, strength, thread, tighten, version,
+    bounds, delay, demote, divisors, expand, hoist, inline, isolate, promote, reassociate,
+    recursion, rotate, simplify, sink, split, ssa, strength, thread, tighten, version,
 };
 
 /// Takes a module from [`Form::Exact`] to [`Form::Machine`].

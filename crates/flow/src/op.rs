@@ -205,7 +205,9 @@ impl Op {
             Op::Field(..) => (&[Value], Value),
             Op::Tag | Op::FromBits => (&[Word], Value),
             Op::Word(_) | Op::Compare(_) | Op::Flagged(_) | Op::Checked(_) => (&[Word, Word], Word),
-            Op::Duplicate | Op::Even | Op::Overflowed | Op::Within(..) | Op::Assume(..) => (&[Word], Word),
+            Op::Duplicate | Op::Even | Op::Overflowed | Op::Within(..) | Op::Assume(..) => {
+                (&[Word], Word)
+            }
             Op::Guard => (&[Word], Unit),
         })
     }
@@ -310,7 +312,7 @@ impl WordOp {
 
     pub fn divides(self) -> bool {
         use WordOp::*;
-matches!(self, Quot | Rem | UnsignedQuot | UnsignedRem | ShortQuot | ShortRem)
+        matches!(self, Quot | Rem | UnsignedQuot | UnsignedRem | ShortQuot | ShortRem)
     }
 }
 

@@ -75,7 +75,8 @@ impl Lowering<'_> {
             inst.op == Op::CallTable
                 || matches!(inst.op, Op::Call(id) if Some(id) != self.unit.updater)
         };
-        let usually_calls = self.function.blocks.iter().any(|data| !data.cold && data.insts.iter().any(calls));
+        let usually_calls =
+            self.function.blocks.iter().any(|data| !data.cold && data.insts.iter().any(calls));
         if usually_calls {
             self.check_stack();
         }
@@ -206,8 +207,11 @@ impl Lowering<'_> {
                 // Cranelift lays out the second way first, and weighs the uses of a register by
                 // the loops that they seem to lie in. So that way is the usual one.
                 let stays = edges.each_ref().map(|edge| self.loops.holds(block, edge.target));
-                let goes_back = self.headers.contains_key(&edges[0].target) && stays != [false, true];
-                if are_cold == [false, true] || (goes_back || stays == [true, false]) && !are_cold[0] {
+                let goes_back =
+                    self.headers.contains_key(&edges[0].target) && stays != [false, true];
+                if are_cold == [false, true]
+                    || (goes_back || stays == [true, false]) && !are_cold[0]
+                {
                     let opposite = operations::negated(&mut self.cursor, own[0]);
                     self.cursor.ins().brif(opposite, sides[1], &[], sides[0], &[]);
                 } else {

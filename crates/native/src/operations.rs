@@ -140,7 +140,11 @@ fn word(cursor: &mut FuncCursor, op: WordOp, a: Value, b: Value) -> Value {
         WordOp::UnsignedRem => ins.urem(a, b),
         WordOp::ShortQuot | WordOp::ShortRem => {
             let [a, b] = [a, b].map(|word| cursor.ins().ireduce(I32, word));
-            let result = if op == WordOp::ShortQuot { cursor.ins().udiv(a, b) } else { cursor.ins().urem(a, b) };
+            let result = if op == WordOp::ShortQuot {
+                cursor.ins().udiv(a, b)
+            } else {
+                cursor.ins().urem(a, b)
+            };
             cursor.ins().uextend(I64, result)
         }
         WordOp::MulHigh => ins.umulhi(a, b),

@@ -75,10 +75,16 @@ impl Outbox {
     /// Writes the lane's values from `count` on. Returns their length, and where they end.
     fn spell(&self, mut count: usize, lines: &mut [u8]) -> (usize, usize) {
         let (mut length, mut last_length) = (0, 0);
-        while let Some(value) = self.lane.get(count).map(|word| Value::from_bits(word.load(Relaxed))) {
+        while let Some(value) =
+            self.lane.get(count).map(|word| Value::from_bits(word.load(Relaxed)))
+        {
             length += match value.as_small() {
-                Some(integer) => digits::write_like(&mut lines[length..], integer, &mut last_length) + 1,
-                None if let Some(character) = as_character(value) => character.encode_utf8(&mut lines[length..]).len(),
+                Some(integer) => {
+                    digits::write_like(&mut lines[length..], integer, &mut last_length) + 1
+                }
+                None if let Some(character) = as_character(value) => {
+                    character.encode_utf8(&mut lines[length..]).len()
+                }
                 None => break,
             };
             count += 1;

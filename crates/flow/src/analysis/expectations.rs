@@ -24,8 +24,12 @@ pub struct Expectations {
 impl Expectations {
     pub fn new(function: &Function) -> Expectations {
         let none = function.per_reg(false);
-        let mut found =
-            Expectations { is_divisor: none.clone(), is_strided: none.clone(), is_stride: none, is_natural: function.per_reg(false) };
+        let mut found = Expectations {
+            is_divisor: none.clone(),
+            is_strided: none.clone(),
+            is_stride: none,
+            is_natural: function.per_reg(false),
+        };
         let mut definitions: IndexVec<Reg, Option<&Inst>> = function.per_reg(None);
         let mut indices = Vec::new();
         for inst in function.insts() {
@@ -67,11 +71,16 @@ fn seeds(function: &Function, definitions: &IndexVec<Reg, Option<&Inst>>) -> Ind
     let is_in_loop = |reg: Reg| loops.outermost[homes[reg]].is_some();
     let mut given = function.per_reg(Vec::new());
     function.bindings().for_each(|(param, arg, _)| given[param].push(arg));
-    let divisions = function.insts().filter(|inst| matches!(inst.op, Op::Exact(arith) if arith.divides()) && is_in_loop(inst.dest));
+    let divisions = function.insts().filter(|inst| {
+        matches!(inst.op, Op::Exact(arith) if arith.divides()) && is_in_loop(inst.dest)
+    });
     let mut pending: Vec<Operand> = divisions.map(|inst| inst.args[0]).collect();
     let mut is_seen = function.per_reg(false);
     while let Some(operand) = pending.pop() {
-        let Some(reg) = operand.reg().filter(|&reg| !std::mem::replace(&mut is_seen[reg], true)) else { continue };
+        let Some(reg) = operand.reg().filter(|&reg| !std::mem::replace(&mut is_seen[reg], true))
+        else {
+            continue;
+        };
         match definitions[reg].map(|inst| (inst.op, &inst.args[..])) {
             Some((Op::Exact(Arith::Add | Arith::Mul), args)) => pending.extend(args),
             Some((Op::Exact(Arith::Quot | Arith::Rem), args)) => pending.push(args[0]),

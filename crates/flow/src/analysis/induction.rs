@@ -58,34 +58,67 @@ pub fn loops(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Vec<Loo
     let is_quiet: IndexVec<Block, bool> = quiet_loops(function, cfg, &headers, dominators);
     let mut members: BTreeMap<Block, Vec<Block>> = BTreeMap::new();
     for &block in &cfg.order {
-        if let Some(header) = headers[block].filter(|&header| is_quiet[header] && !function.blocks[header].cold) {
+        if let Some(header) =
+            headers[block].filter(|&header| is_quiet[header] && !function.blocks[header].cold)
+        {
             members.entry(header).or_default().push(block);
         }
     }
-    let found = members.into_iter().map(|(header, blocks)| Loop::new(function, blocks, dominators.parent[header], cfg.latches(header).collect()));
+    let found = members.into_iter().map(|(header, blocks)| {
+        Loop::new(function, blocks, dominators.parent[header], cfg.latches(header).collect())
+    });
     found.flatten().collect()
 }
 
 impl Loop {
-    fn new(function: &Function, blocks: Vec<Block>, before: Block, latches: Vec<Block>) -> Option<Loop> {
+    fn new(
+        function: &Function,
+        blocks: Vec<Block>,
+        before: Block,
+        latches: Vec<Block>,
+    ) -> Option<Loop> {
         let mut definitions = FxHashMap::default();
         for data in blocks.iter().map(|&block| &function.blocks[block]) {
             definitions.extend(data.params.iter().map(|&param| (param, None)));
             definitions.extend(data.insts.iter().map(|inst| (inst.dest, Some(inst.clone()))));
         }
-        let mut this = Loop { blocks, before, latches, variables: Vec::new(), definitions, linear: FxHashMap::default() };
-        let edges_from = |source: Block| function.blocks[source].terminator.edges().iter().filter(|edge| edge.target == this.header());
+        let mut this = Loop {
+            blocks,
+            before,
+            latches,
+            variables: Vec::new(),
+            definitions,
+            linear: FxHashMap::default(),
+        };
+        let edges_from = |source: Block| {
+            function.blocks[source]
+                .terminator
+                .edges()
+                .iter()
+                .filter(|edge| edge.target == this.header())
+        };
         let [entry] = edges_from(before).collect::<Vec<&Edge>>()[..] else { return None };
         if this.definitions.len() > LARGEST {
             return None;
         }
-        let variables = function.blocks[this.header()].params.iter().enumerate().filter_map(|(index, &param)| {
-            let mut steps = this.latches.iter().flat_map(|&latch| edges_from(latch)).map(|edge| this.step(param, edge.args[index]));
-            let step = steps.next()?.filter(|&first| steps.all(|other| other == Some(first)))?;
-            Some(Variable { param, first: entry.args[index], step })
-        });
+        let variables = function.blocks[this.header()].params.iter().enumerate().filter_map(
+            |(index, &param)| {
+                let mut steps = this
+                    .latches
+                    .iter()
+                    .flat_map(|&latch| edges_from(latch))
+                    .map(|edge| this.step(param, edge.args[index]));
+                let step =
+                    steps.next()?.filter(|&first| steps.all(|other| other == Some(first)))?;
+                Some(Variable { param, first: entry.args[index], step })
+            },
+        );
         this.variables = variables.collect();
-        this.linear.extend(this.variables.iter().map(|&variable| (variable.param, Linear { variable, is_parallel: true, length: 0 })));
+        this.linear.extend(
+            this.variables.iter().map(|&variable| {
+                (variable.param, Linear { variable, is_parallel: true, length: 0 })
+            }),
+        );
         for inst in this.blocks.iter().flat_map(|&block| &function.blocks[block].insts) {
             let linear = this.follows(inst);
             this.linear.extend(linear.map(|linear| (inst.dest, linear)));
@@ -117,8 +150,14 @@ impl Loop {
     fn step(&self, param: Reg, next: Operand) -> Option<Operand> {
         let (inst, own) = (self.definition(next)?, Operand::from(param));
         match (inst.op, &inst.args[..]) {
-            (Op::Word(WordOp::Add), &[a, step] | &[step, a]) if a == own && self.is_steady(step) => Some(step),
-            (Op::Word(WordOp::Sub), &[a, Operand::Word(step)]) if a == own => Some(Operand::Word(step.wrapping_neg())),
+            (Op::Word(WordOp::Add), &[a, step] | &[step, a])
+                if a == own && self.is_steady(step) =>
+            {
+                Some(step)
+            }
+            (Op::Word(WordOp::Sub), &[a, Operand::Word(step)]) if a == own => {
+                Some(Operand::Word(step.wrapping_neg()))
+            }
             _ => None,
         }
     }
@@ -126,9 +165,15 @@ impl Loop {
     fn follows(&self, inst: &Inst) -> Option<Linear> {
         let Op::Word(op @ (WordOp::Add | WordOp::Sub | WordOp::Mul)) = inst.op else { return None };
         let side = usize::from(self.is_steady(inst.args[0]));
-        let inner = self.linear(inst.args[side]).filter(|inner| inner.length < LONGEST && self.is_steady(inst.args[1 - side]))?;
+        let inner = self
+            .linear(inst.args[side])
+            .filter(|inner| inner.length < LONGEST && self.is_steady(inst.args[1 - side]))?;
         let keeps_slope = op == WordOp::Add || op == WordOp::Sub && side == 0;
-        Some(Linear { is_parallel: inner.is_parallel && keeps_slope, length: inner.length + 1, ..inner })
+        Some(Linear {
+            is_parallel: inner.is_parallel && keeps_slope,
+            length: inner.length + 1,
+            ..inner
+        })
     }
 
     /// Works out what a linear word is when its variable is `value`.
@@ -150,7 +195,9 @@ impl Loop {
         let inner = self.moved(builder, inst.args[side], distance);
         match inst.op {
             Op::Word(WordOp::Mul) => builder.word(WordOp::Mul, inner, inst.args[1 - side]),
-            Op::Word(WordOp::Sub) if side == 1 => builder.word(WordOp::Sub, Operand::Word(0), inner),
+            Op::Word(WordOp::Sub) if side == 1 => {
+                builder.word(WordOp::Sub, Operand::Word(0), inner)
+            }
             _ => inner,
         }
     }
@@ -162,6 +209,9 @@ impl Loop {
         builder.switch_to(start);
         let edges = builder.function.blocks[self.before].terminator.edges_mut().iter_mut();
         let mut entries = edges.filter(|edge| edge.target == self.header());
-        entries.next().map_or_else(|| unreachable!("a loop has a way in"), |edge| std::mem::replace(edge, start.into()))
+        entries.next().map_or_else(
+            || unreachable!("a loop has a way in"),
+            |edge| std::mem::replace(edge, start.into()),
+        )
     }
 }

@@ -49,12 +49,25 @@ pub fn run(function: &mut Function) {
     let mut plans = Vec::new();
     let mut budget = BUDGET;
     for each in induction::loops(function, &cfg, &dominators) {
-        let is_in_every_round = |&&block: &&Block| each.latches.iter().all(|&latch| dominators.dominates(block, latch));
-        let found = each.blocks.iter().filter(is_in_every_round).find_map(|&block| control(function, &each, block));
-        let Some(control) = found.filter(|control| cfg.predecessors[control.onward].len() == 1) else { continue };
-        let controlled = each.blocks.iter().filter(|&&block| dominators.dominates(control.onward, block));
-        let tests: Vec<Test> = controlled.filter_map(|&block| test(function, &each, block)).filter(|test| control.bounds(&each, test.variable)).collect();
-        let size: usize = each.blocks.iter().map(|&block| function.blocks[block].insts.len() + 1).sum();
+        let is_in_every_round =
+            |&&block: &&Block| each.latches.iter().all(|&latch| dominators.dominates(block, latch));
+        let found = each
+            .blocks
+            .iter()
+            .filter(is_in_every_round)
+            .find_map(|&block| control(function, &each, block));
+        let Some(control) = found.filter(|control| cfg.predecessors[control.onward].len() == 1)
+        else {
+            continue;
+        };
+        let controlled =
+            each.blocks.iter().filter(|&&block| dominators.dominates(control.onward, block));
+        let tests: Vec<Test> = controlled
+            .filter_map(|&block| test(function, &each, block))
+            .filter(|test| control.bounds(&each, test.variable))
+            .collect();
+        let size: usize =
+            each.blocks.iter().map(|&block| function.blocks[block].insts.len() + 1).sum();
         if !tests.is_empty() && size <= budget {
             budget -= size;
             plans.push((each, control, tests));
@@ -71,8 +84,14 @@ pub fn run(function: &mut Function) {
 }
 
 /// The comparison that keeps the block's branch in the loop, and where that leads.
-fn staying(function: &Function, each: &Loop, block: Block) -> Option<(Cond, Operand, Operand, Block)> {
-    let Terminator::Branch(test, [yes, no]) = &function.blocks[block].terminator else { return None };
+fn staying(
+    function: &Function,
+    each: &Loop,
+    block: Block,
+) -> Option<(Cond, Operand, Operand, Block)> {
+    let Terminator::Branch(test, [yes, no]) = &function.blocks[block].terminator else {
+        return None;
+    };
     let inst = each.definition(*test)?;
     let Op::Compare(cond) = inst.op else { return None };
     match [yes, no].map(|edge| each.blocks.contains(&edge.target)) {
@@ -92,7 +111,8 @@ fn control(function: &Function, each: &Loop, block: Block) -> Option<Control> {
         _ => return None,
     };
     let is_simple = |end| each.is_steady(end) || each.variable(end).is_some();
-    (is_simple(low) && is_simple(high) && !(each.is_steady(low) && each.is_steady(high))).then_some(Control { block, onward, low, high, gap })
+    (is_simple(low) && is_simple(high) && !(each.is_steady(low) && each.is_steady(high)))
+        .then_some(Control { block, onward, low, high, gap })
 }
 
 fn test(function: &Function, each: &Loop, block: Block) -> Option<Test> {
@@ -106,7 +126,12 @@ impl Control {
     fn bounds(&self, each: &Loop, variable: Variable) -> bool {
         let is_own = [self.low, self.high].contains(&variable.param.into());
         let creeps = |variable: Variable| matches!(variable.step, Operand::Word(-1 | 1));
-        is_own || creeps(variable) && [self.low, self.high].into_iter().filter_map(|end| each.variable(end)).all(creeps)
+        is_own
+            || creeps(variable)
+                && [self.low, self.high]
+                    .into_iter()
+                    .filter_map(|end| each.variable(end))
+                    .all(creeps)
     }
 }
 
@@ -116,12 +141,14 @@ fn test_first(builder: &mut Builder, each: &Loop, control: &Control, tests: &[Te
         let holds = within(builder, word, low, high);
         builder.leave_unless(holds, entry.clone());
     };
-    let [low, high] = [(control.low, 1, MODERATE), (control.high, -MODERATE, -1)].map(|(end, least, most)| {
-        let Some(variable) = each.variable(end) else { return end };
-        require(builder, variable.step, least, most);
-        variable.first
-    });
-    let (distance, filled) = (builder.word(WordOp::Sub, high, low), filled(builder.function, each, control, tests));
+    let [low, high] =
+        [(control.low, 1, MODERATE), (control.high, -MODERATE, -1)].map(|(end, least, most)| {
+            let Some(variable) = each.variable(end) else { return end };
+            require(builder, variable.step, least, most);
+            variable.first
+        });
+    let (distance, filled) =
+        (builder.word(WordOp::Sub, high, low), filled(builder.function, each, control, tests));
     let span = builder.word(WordOp::Sub, distance, Operand::Word(control.gap));
     require(builder, span, if filled.is_some() { LEAST_FILL } else { 0 }, MODERATE);
     for &Test { index, length, variable, .. } in tests {
@@ -131,7 +158,8 @@ fn test_first(builder: &mut Builder, each: &Loop, control: &Control, tests: &[Te
         };
         let slope = each.moved(builder, index, Operand::Word(1));
         require(builder, slope, -MODERATE, MODERATE);
-        let last = builder.word(if is_falling { WordOp::Sub } else { WordOp::Add }, variable.first, span);
+        let last =
+            builder.word(if is_falling { WordOp::Sub } else { WordOp::Add }, variable.first, span);
         for end in [variable.first, last] {
             let index = each.value_at(builder, index, end);
             let is_inside = builder.compare(Cond::Above, length, index);
@@ -142,7 +170,10 @@ fn test_first(builder: &mut Builder, each: &Loop, control: &Control, tests: &[Te
         Some(store) => {
             let is_in_order = builder.compare(Cond::Le, low, high);
             builder.leave_unless(is_in_order, entry.clone());
-            let (start, count) = (each.value_at(builder, store.args[1], low), builder.word(WordOp::Add, span, Operand::Word(1)));
+            let (start, count) = (
+                each.value_at(builder, store.args[1], low),
+                builder.word(WordOp::Add, span, Operand::Word(1)),
+            );
             builder.runtime(Routine::Fill, &[store.args[0], start, count, store.args[2]]);
             let after = builder.word(WordOp::Add, low, count);
             builder.jump(entry.target, &[after]);
@@ -160,7 +191,10 @@ fn filled(function: &Function, each: &Loop, control: &Control, tests: &[Test]) -
     let insts = each.blocks.iter().flat_map(|&block| &function.blocks[block].insts);
     let others: Vec<&Inst> = insts.filter(|inst| inst.op.is_essential()).collect();
     let [store] = others[..] else { return None };
-    let is_straight = |&block: &Block| [control.block, test.block].contains(&block) || matches!(function.blocks[block].terminator, Terminator::Jump(_));
+    let is_straight = |&block: &Block| {
+        [control.block, test.block].contains(&block)
+            || matches!(function.blocks[block].terminator, Terminator::Jump(_))
+    };
     let is_fill = store.op == Op::SetElement
         && each.is_steady(store.args[0])
         && store.args[1] == test.index
@@ -177,15 +211,20 @@ fn filled(function: &Function, each: &Loop, control: &Control, tests: &[Test]) -
 /// Returns the header of the copy, which defines the same registers.
 fn copy_without(function: &mut Function, each: &Loop, tests: &[Test]) -> Block {
     let first = function.blocks.next_idx();
-    let copy_of = |block: Block| each.blocks.iter().position(|&own| own == block).map(|index| first + index);
+    let copy_of =
+        |block: Block| each.blocks.iter().position(|&own| own == block).map(|index| first + index);
     for &block in &each.blocks {
         let mut copy = function.blocks[block].clone();
         if tests.iter().any(|test| test.block == block)
-            && let Some(onward) = copy.terminator.edges().iter().find(|edge| copy_of(edge.target).is_some())
+            && let Some(onward) =
+                copy.terminator.edges().iter().find(|edge| copy_of(edge.target).is_some())
         {
             copy.terminator = Terminator::Jump(onward.clone());
         }
-        copy.terminator.edges_mut().iter_mut().for_each(|edge| edge.target = copy_of(edge.target).unwrap_or(edge.target));
+        copy.terminator
+            .edges_mut()
+            .iter_mut()
+            .for_each(|edge| edge.target = copy_of(edge.target).unwrap_or(edge.target));
         function.blocks.push(copy);
     }
     first

@@ -28,7 +28,9 @@ pub fn divide(
         Some(divisor) if is_power_of_two(divisor) && is_natural => {
             builder.word(WordOp::And, a, Operand::Word(divisor - 1))
         }
-        Some(divisor) if is_natural && divisor > 1 << 21 && (divisor as u64 + 1).is_power_of_two() => {
+        Some(divisor)
+            if is_natural && divisor > 1 << 21 && (divisor as u64 + 1).is_power_of_two() =>
+        {
             by_digits(builder, a, left.high, divisor)
         }
         Some(divisor) => {
@@ -52,10 +54,13 @@ pub fn is_power_of_two(number: i64) -> bool {
 fn by_digits(builder: &mut Builder, mut a: Operand, mut most: i128, divisor: i64) -> Operand {
     let (places, mask) = (divisor.count_ones(), Operand::Word(divisor));
     while most >= 2 * i128::from(divisor) {
-        let (upper, lower) = (shift(builder, WordOp::ShiftRight, a, places), builder.word(WordOp::And, a, mask));
-        (a, most) = (builder.word(WordOp::Add, upper, lower), (most >> places) + i128::from(divisor));
+        let (upper, lower) =
+            (shift(builder, WordOp::ShiftRight, a, places), builder.word(WordOp::And, a, mask));
+        (a, most) =
+            (builder.word(WordOp::Add, upper, lower), (most >> places) + i128::from(divisor));
     }
-    let (is_reduced, less) = (builder.compare(Cond::Lt, a, mask), builder.word(WordOp::Sub, a, mask));
+    let (is_reduced, less) =
+        (builder.compare(Cond::Lt, a, mask), builder.word(WordOp::Sub, a, mask));
     builder.op(Op::Select, &[is_reduced, a, less])
 }
 
@@ -135,7 +140,9 @@ mod tests {
             divide(&mut Builder::new(&mut function), arith, (Operand::Word(a), range), divisor);
         let mut words = function.per_reg(0);
         for inst in function.insts() {
-            let arg = |index: usize| inst.args[index].word().unwrap_or_else(|| words[inst.args[index].reg().unwrap()]);
+            let arg = |index: usize| {
+                inst.args[index].word().unwrap_or_else(|| words[inst.args[index].reg().unwrap()])
+            };
             words[inst.dest] = match inst.op {
                 Op::Word(op) => op.apply(arg(0), arg(1)).unwrap(),
                 Op::Compare(cond) => cond.holds(arg(0), arg(1)).into(),

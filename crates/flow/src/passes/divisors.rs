@@ -47,39 +47,56 @@ pub fn run(function: &mut Function) {
     let (headers, homes) = (innermost_headers(function, &cfg, &dominators), function.homes());
     let mut steady: IndexVec<Reg, Option<Divisor>> = function.per_reg(None);
     let is_hot = function.is_hot;
-    let blocks: Vec<Block> = cfg.order.iter().copied().filter(|&block| !function.blocks[block].cold && (is_hot || headers[block].is_some())).collect();
+    let blocks: Vec<Block> = cfg
+        .order
+        .iter()
+        .copied()
+        .filter(|&block| !function.blocks[block].cold && (is_hot || headers[block].is_some()))
+        .collect();
     let (mut prepared, mut builder) = (FxHashMap::default(), Builder::new(function));
     for &block in &blocks {
-        let divisions = builder.function.blocks[block].insts.iter().filter_map(|inst| Some((inst.dest, divisor_of(inst)?)));
+        let divisions = builder.function.blocks[block]
+            .insts
+            .iter()
+            .filter_map(|inst| Some((inst.dest, divisor_of(inst)?)));
         for (dest, (op, divisor)) in divisions.collect::<Vec<_>>() {
             let (mut home, mut loops) = (block, 0);
-            while let Some(header) = headers[home].filter(|&header| !dominators.dominates(header, homes[divisor])) {
+            while let Some(header) =
+                headers[home].filter(|&header| !dominators.dominates(header, homes[divisor]))
+            {
                 (home, loops) = (dominators.parent[header], loops + 1);
             }
             // One loop by itself may well end at once, as in `while n % p = 0`.
             if loops > 1 || loops == 1 && headers[home].is_none() && !is_hot {
                 builder.switch_to(home);
                 let key = (home, divisor, is_signed(op));
-                steady[dest] = Some(*prepared.entry(key).or_insert_with(|| prepare(&mut builder, divisor.into(), is_signed(op))));
+                steady[dest] = Some(
+                    *prepared
+                        .entry(key)
+                        .or_insert_with(|| prepare(&mut builder, divisor.into(), is_signed(op))),
+                );
             }
         }
     }
     let is_original = |inst: &Inst| inst.dest < homes.len_idx();
     for block in blocks {
-        builder.rewrite(block, |builder, inst| match divisor_of(&inst).filter(|_| is_original(&inst)) {
-            Some((op, _)) if let Some(divisor) = steady[inst.dest] => {
-                let result = by_reciprocal(builder, op, inst.args[0], divisor);
-                builder.define(inst.dest, Op::Copy, &[result]);
+        builder.rewrite(block, |builder, inst| {
+            match divisor_of(&inst).filter(|_| is_original(&inst)) {
+                Some((op, _)) if let Some(divisor) = steady[inst.dest] => {
+                    let result = by_reciprocal(builder, op, inst.args[0], divisor);
+                    builder.define(inst.dest, Op::Copy, &[result]);
+                }
+                Some((op, _)) => short_first(builder, op, &inst),
+                None => builder.push(inst),
             }
-            Some((op, _)) => short_first(builder, op, &inst),
-            None => builder.push(inst),
         });
     }
 }
 
 /// `word`, negated if `sign` is negative.
 fn signed_as(builder: &mut Builder, word: Operand, sign: Operand) -> Operand {
-    let (negated, is_negative) = (builder.word(WordOp::Sub, ZERO, word), builder.compare(Cond::Lt, sign, ZERO));
+    let (negated, is_negative) =
+        (builder.word(WordOp::Sub, ZERO, word), builder.compare(Cond::Lt, sign, ZERO));
     builder.op(Op::Select, &[is_negative, negated, word])
 }
 
@@ -119,7 +136,8 @@ fn short_first(builder: &mut Builder, op: WordOp, inst: &Inst) {
     let either = builder.word(WordOp::Or, a, b);
     let is_long = builder.compare(Cond::Above, either, Operand::Word(i32::MAX.into()));
     builder.leave_if(is_long, long);
-    let result = builder.word(if is_quotient(op) { WordOp::ShortQuot } else { WordOp::ShortRem }, a, b);
+    let result =
+        builder.word(if is_quotient(op) { WordOp::ShortQuot } else { WordOp::ShortRem }, a, b);
     builder.jump(join, &[result]);
     builder.switch_to(long);
     let result = builder.word(op, a, b);

@@ -41,7 +41,8 @@ fn small(number: i64) -> Option<Folded> {
 /// Only a power of two has one.
 fn exact_reciprocal(bits: u64) -> Option<u64> {
     let (float, fraction) = (f64::from_bits(bits), bits % (1 << (f64::MANTISSA_DIGITS - 1)));
-    (fraction == 0 && float.is_normal() && float.recip().is_normal()).then(|| float.recip().to_bits())
+    (fraction == 0 && float.is_normal() && float.recip().is_normal())
+        .then(|| float.recip().to_bits())
 }
 
 impl Definitions {
@@ -124,7 +125,9 @@ impl Definitions {
     fn is_even(&self, word: Operand) -> bool {
         match self.of(word) {
             Some((Op::Even, _)) => true,
-            Some((Op::Bits, &[value])) => matches!(self.of(value), Some((Op::Tag | Op::Bounded(_), _))),
+            Some((Op::Bits, &[value])) => {
+                matches!(self.of(value), Some((Op::Tag | Op::Bounded(_), _)))
+            }
             _ => word.word().is_some_and(|word| word % 2 == 0),
         }
     }
@@ -250,7 +253,8 @@ impl Definitions {
             (WordOp::And, _, Some(1)) if self.is_truth(a, 3) => operand(a),
             (WordOp::And, _, Some(1)) if self.is_even(a) => operand(ZERO),
             (WordOp::And, _, Some(1)) if let Some((Op::Word(WordOp::Or), &[x, y])) = self.of(a) => {
-                let [_, other] = [[x, y], [y, x]].into_iter().find(|&[word, _]| self.is_even(word))?;
+                let [_, other] =
+                    [[x, y], [y, x]].into_iter().find(|&[word, _]| self.is_even(word))?;
                 inst(Op::Word(op), &[other, b])
             }
             (WordOp::And | WordOp::Or, ..) if a == b => operand(a),

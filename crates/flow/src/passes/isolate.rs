@@ -64,8 +64,11 @@ fn thaw(function: &mut Function, cfg: &Cfg) {
     const COST_OF_CALL: usize = 100;
     let (mut costs, mut best) = (function.per_block(0), function.per_block(Function::ENTRY));
     for &block in &cfg.order[1..] {
-        let sources = cfg.predecessors[block].iter().filter(|&&source| cfg.position[source] < cfg.position[block]);
-        best[block] = sources.copied().min_by_key(|&source| costs[source]).unwrap_or(Function::ENTRY);
+        let sources = cfg.predecessors[block]
+            .iter()
+            .filter(|&&source| cfg.position[source] < cfg.position[block]);
+        best[block] =
+            sources.copied().min_by_key(|&source| costs[source]).unwrap_or(Function::ENTRY);
         let data = &function.blocks[block];
         if data.cold {
             let calls = data.insts.iter().filter(|inst| matches!(inst.op, Op::Runtime(_))).count();

@@ -40,7 +40,8 @@ pub fn run(function: &mut Function, id: FuncId, may_unroll: bool) {
             }
         }
     }
-    if let Some(base) = base.filter(|base| self_calls(function, id).count() * base.size() <= GROWTH) {
+    if let Some(base) = base.filter(|base| self_calls(function, id).count() * base.size() <= GROWTH)
+    {
         replace_calls(function, id, &base);
     }
     simplify::run(function);
@@ -76,7 +77,8 @@ fn base_cases(function: &Function, id: FuncId) -> Option<Function> {
     let cfg = Cfg::new(function);
     let mut is_kept = function.per_block(false);
     for &block in &cfg.order {
-        let is_reached = block == Function::ENTRY || cfg.predecessors[block].iter().any(|&source| is_kept[source]);
+        let is_reached = block == Function::ENTRY
+            || cfg.predecessors[block].iter().any(|&source| is_kept[source]);
         is_kept[block] = is_reached && can_run_first(&function.blocks[block]);
     }
     let goes_on = |from: Block, to: Block| cfg.position[to] > cfg.position[from];
@@ -94,10 +96,14 @@ fn base_cases(function: &Function, id: FuncId) -> Option<Function> {
     let in_full = builder.block();
     builder.switch_to(in_full);
     let result = builder.call(id, &args, function.result);
-    builder.terminate(Terminator::Return((function.result != Type::Unit).then_some(result).into_iter().collect()));
+    builder.terminate(Terminator::Return(
+        (function.result != Type::Unit).then_some(result).into_iter().collect(),
+    ));
     for &block in &cfg.order {
         let edges = base.blocks[block].terminator.edges_mut().iter_mut();
-        edges.filter(|edge| !is_kept[edge.target] || !goes_on(block, edge.target)).for_each(|edge| *edge = in_full.into());
+        edges
+            .filter(|edge| !is_kept[edge.target] || !goes_on(block, edge.target))
+            .for_each(|edge| *edge = in_full.into());
     }
     simplify::tidy(&mut base);
     (base.size() <= LARGEST_BASE).then_some(base)

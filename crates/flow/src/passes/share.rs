@@ -102,16 +102,27 @@ impl Sharer {
         self.clock += 1;
         let fresh = Epoch { shapes: self.clock, elements: self.clock };
         let meet = |a: usize, b: usize| if a == b { a } else { self.clock };
-        let before = cfg.predecessors[block].iter().map(|&source| self.epochs[source].unwrap_or(fresh));
-        before.reduce(|a, b| Epoch { shapes: meet(a.shapes, b.shapes), elements: meet(a.elements, b.elements) }).unwrap_or(fresh)
+        let before =
+            cfg.predecessors[block].iter().map(|&source| self.epochs[source].unwrap_or(fresh));
+        before
+            .reduce(|a, b| Epoch {
+                shapes: meet(a.shapes, b.shapes),
+                elements: meet(a.elements, b.elements),
+            })
+            .unwrap_or(fresh)
     }
 
     /// The operands that tell whether an earlier instance can stand in for the instruction, if any can.
     fn key(&self, inst: &Inst) -> Option<Args> {
-        let during = |args: &[Operand], epoch: usize| Some([args, &[Operand::Word(epoch as i64)]].concat().into());
+        let during = |args: &[Operand], epoch: usize| {
+            Some([args, &[Operand::Word(epoch as i64)]].concat().into())
+        };
         match inst.op {
             Op::Length(_) | Op::Row => during(&inst.args, self.epoch.shapes),
-            Op::Element => during(&[self.definitions.array_of(inst.args[0])?, inst.args[1]], self.epoch.elements),
+            Op::Element => during(
+                &[self.definitions.array_of(inst.args[0])?, inst.args[1]],
+                self.epoch.elements,
+            ),
             op => op.is_shareable().then(|| inst.args.clone()),
         }
     }
@@ -136,8 +147,15 @@ impl Sharer {
             }
         }
         if let Terminator::Branch(test, edges) = &mut data.terminator {
-            for (edge, outcome) in edges.iter_mut().zip([true, false]).filter(|_| self.definitions.is_comparison(*test)) {
-                edge.args.iter_mut().filter(|arg| *arg == test).for_each(|arg| *arg = Operand::truth(outcome));
+            for (edge, outcome) in edges
+                .iter_mut()
+                .zip([true, false])
+                .filter(|_| self.definitions.is_comparison(*test))
+            {
+                edge.args
+                    .iter_mut()
+                    .filter(|arg| *arg == test)
+                    .for_each(|arg| *arg = Operand::truth(outcome));
             }
             while let Some((inner, is_negated)) = self.definitions.tested_word(*test) {
                 *test = inner;
@@ -173,7 +191,9 @@ impl Sharer {
             self.epoch = Epoch { shapes: self.clock, elements: self.clock };
         }
         // Sharing a comparison with cold code would make hot code keep its outcome in a register.
-        if let Some(args) = self.key(inst).filter(|_| !(is_cold && matches!(inst.op, Op::Compare(_)))) {
+        if let Some(args) =
+            self.key(inst).filter(|_| !(is_cold && matches!(inst.op, Op::Compare(_))))
+        {
             let key = (inst.op, args);
             if let Some(earlier) = self.computed.get(&key)
                 && self.dominators.dominates(earlier.block, block)

@@ -27,23 +27,48 @@ pub fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
     let loops = induction::loops(function, &cfg, &Dominators::new(function, &cfg));
     let mut uses = function.per_reg(0);
-    function.blocks.iter().flat_map(|block| block.operands()).filter_map(Operand::reg).for_each(|reg| uses[reg] += 1);
+    function
+        .blocks
+        .iter()
+        .flat_map(|block| block.operands())
+        .filter_map(Operand::reg)
+        .for_each(|reg| uses[reg] += 1);
     let is_used_once = |word: Operand| word.reg().is_some_and(|reg| uses[reg] == 1);
     let mut is_changed = false;
     for each in &loops {
-        let insts: Vec<&Inst> = each.blocks.iter().flat_map(|&block| &function.blocks[block].insts).collect();
-        let is_end = |word: Operand| !is_used_once(word) || !insts.iter().any(|user| user.args.contains(&word) && each.linear(user.dest.into()).is_some());
-        let words = insts.iter().map(|inst| Operand::from(inst.dest)).filter(|&word| each.linear(word).is_some() && is_end(word));
-        let costly: Vec<Operand> = words.filter(|&word| cost(each, word, &is_used_once) > 1).take(MOST_FOR_ONE_LOOP).collect();
+        let insts: Vec<&Inst> =
+            each.blocks.iter().flat_map(|&block| &function.blocks[block].insts).collect();
+        let is_end = |word: Operand| {
+            !is_used_once(word)
+                || !insts.iter().any(|user| {
+                    user.args.contains(&word) && each.linear(user.dest.into()).is_some()
+                })
+        };
+        let words = insts
+            .iter()
+            .map(|inst| Operand::from(inst.dest))
+            .filter(|&word| each.linear(word).is_some() && is_end(word));
+        let costly: Vec<Operand> = words
+            .filter(|&word| cost(each, word, &is_used_once) > 1)
+            .take(MOST_FOR_ONE_LOOP)
+            .collect();
         let is_offset = |word: Operand| {
-            let is_far = each.definition(word).is_some_and(|inst| inst.args.iter().all(|arg| arg.reg().is_some()));
-            let is_index = |user: &&&Inst| is_access(user) && user.args[1] == word && each.is_steady(user.args[0]);
+            let is_far = each
+                .definition(word)
+                .is_some_and(|inst| inst.args.iter().all(|arg| arg.reg().is_some()));
+            let is_index = |user: &&&Inst| {
+                is_access(user) && user.args[1] == word && each.is_steady(user.args[0])
+            };
             is_far
                 && each.linear(word).is_some_and(|linear| linear.is_parallel)
                 && !costly.contains(&word)
                 && word.reg().is_some_and(|reg| uses[reg] == insts.iter().filter(is_index).count())
         };
-        let offsets: Vec<Operand> = insts.iter().map(|inst| Operand::from(inst.dest)).filter(|&word| is_offset(word)).collect();
+        let offsets: Vec<Operand> = insts
+            .iter()
+            .map(|inst| Operand::from(inst.dest))
+            .filter(|&word| is_offset(word))
+            .collect();
         if !costly.is_empty() || !offsets.is_empty() {
             reduce(&mut Builder::new(function), each, &costly, &offsets);
             is_changed = true;
@@ -62,7 +87,12 @@ fn is_access(inst: &Inst) -> bool {
 fn cost(each: &Loop, word: Operand, is_used_once: &impl Fn(Operand) -> bool) -> usize {
     let Some(inst) = each.definition(word) else { return 0 };
     let own = if inst.op == Op::Word(WordOp::Mul) && inst.args[1].word().is_none() { 2 } else { 1 };
-    own + inst.args.iter().filter(|&&arg| is_used_once(arg)).map(|&arg| cost(each, arg, is_used_once)).sum::<usize>()
+    own + inst
+        .args
+        .iter()
+        .filter(|&&arg| is_used_once(arg))
+        .map(|&arg| cost(each, arg, is_used_once))
+        .sum::<usize>()
 }
 
 fn reduce(builder: &mut Builder, each: &Loop, costly: &[Operand], offsets: &[Operand]) {
@@ -71,7 +101,10 @@ fn reduce(builder: &mut Builder, each: &Loop, costly: &[Operand], offsets: &[Ope
     for (&word, linear) in costly.iter().filter_map(|word| Some((word, each.linear(*word)?))) {
         builder.switch_to(start);
         entry.args.push(each.value_at(builder, word, linear.variable.first));
-        let (step, param) = (each.moved(builder, word, linear.variable.step), builder.param(each.header(), Type::Word));
+        let (step, param) = (
+            each.moved(builder, word, linear.variable.step),
+            builder.param(each.header(), Type::Word),
+        );
         params.push((word, param));
         for &latch in &each.latches {
             builder.switch_to(latch);

@@ -20,13 +20,19 @@ const FARTHEST: usize = 3;
 pub fn run(function: &mut Function) {
     let mut is_chosen = function.per_reg(false);
     for inst in function.insts() {
-        is_chosen[inst.dest] = matches!((inst.op, &inst.args[..]), (Op::Select, [_, Operand::Value(_), Operand::Value(_)]));
+        is_chosen[inst.dest] = matches!(
+            (inst.op, &inst.args[..]),
+            (Op::Select, [_, Operand::Value(_), Operand::Value(_)])
+        );
     }
     let cfg = Cfg::new(function);
     let mut plans = Vec::new();
     for &source in cfg.order.iter().filter(|&&block| !function.blocks[block].cold) {
         for (side, edge) in function.blocks[source].terminator.edges().iter().enumerate() {
-            plans.extend(distance_to_test(function, &cfg, &is_chosen, edge).map(|blocks| (source, side, blocks)));
+            plans.extend(
+                distance_to_test(function, &cfg, &is_chosen, edge)
+                    .map(|blocks| (source, side, blocks)),
+            );
         }
     }
     let mut builder = Builder::new(function);
@@ -34,7 +40,10 @@ pub fn run(function: &mut Function) {
     for &(source, side, blocks) in &plans {
         builder.switch_to(source);
         let path = builder.block();
-        let edge = std::mem::replace(&mut builder.function.blocks[source].terminator.edges_mut()[side], path.into());
+        let edge = std::mem::replace(
+            &mut builder.function.blocks[source].terminator.edges_mut()[side],
+            path.into(),
+        );
         builder.function.blocks[path].terminator = Terminator::Jump(edge);
         (0..blocks).for_each(|_| copy_target(&mut builder, path));
     }
@@ -45,15 +54,35 @@ pub fn run(function: &mut Function) {
 }
 
 /// How many blocks lie on the way from an edge to a test of what it has chosen, that test's included.
-fn distance_to_test<'f>(function: &'f Function, cfg: &Cfg, is_chosen: &IndexVec<Reg, bool>, mut edge: &'f Edge) -> Option<usize> {
+fn distance_to_test<'f>(
+    function: &'f Function,
+    cfg: &Cfg,
+    is_chosen: &IndexVec<Reg, bool>,
+    mut edge: &'f Edge,
+) -> Option<usize> {
     let mut known: Vec<Operand> = Vec::new();
     for blocks in 1..=FARTHEST {
-        let target = Some(&function.blocks[edge.target]).filter(|target| !target.cold && !cfg.is_header(edge.target))?;
-        let is_known = |arg: &Operand| matches!(arg, Operand::Value(_)) || arg.reg().is_some_and(|reg| is_chosen[reg]) || known.contains(arg);
-        known = target.params.iter().zip(&edge.args).filter(|(_, arg)| is_known(arg)).map(|(&param, _)| param.into()).collect();
+        let target = Some(&function.blocks[edge.target])
+            .filter(|target| !target.cold && !cfg.is_header(edge.target))?;
+        let is_known = |arg: &Operand| {
+            matches!(arg, Operand::Value(_))
+                || arg.reg().is_some_and(|reg| is_chosen[reg])
+                || known.contains(arg)
+        };
+        known = target
+            .params
+            .iter()
+            .zip(&edge.args)
+            .filter(|(_, arg)| is_known(arg))
+            .map(|(&param, _)| param.into())
+            .collect();
         match (&target.insts[..], &target.terminator) {
             ([], Terminator::Jump(onward)) => edge = onward,
-            ([test], Terminator::Branch(..)) if test.op == Op::Identical && known.contains(&test.args[0]) => return Some(blocks),
+            ([test], Terminator::Branch(..))
+                if test.op == Op::Identical && known.contains(&test.args[0]) =>
+            {
+                return Some(blocks);
+            }
             _ => break,
         }
     }
@@ -66,7 +95,11 @@ pub(super) fn copy_target(builder: &mut Builder, source: Block) {
     let target = builder.function.blocks[edge.target].clone();
     builder.switch_to(source);
     let args: Vec<Operand> = edge.args.iter().map(|&arg| builder.op(Op::Copy, &[arg])).collect();
-    target.params.iter().zip(args).for_each(|(&param, arg)| builder.define(param, Op::Copy, &[arg]));
+    target
+        .params
+        .iter()
+        .zip(args)
+        .for_each(|(&param, arg)| builder.define(param, Op::Copy, &[arg]));
     target.insts.into_iter().for_each(|inst| builder.push(inst));
     builder.terminate(target.terminator);
 }

@@ -29,8 +29,9 @@ pub fn run(module: &mut Module, id: FuncId, budget: &mut usize) -> Vec<FuncId> {
 
     let computes = function.insts().any(|inst| inst.op.computes());
     let has_loop = Cfg::new(function).has_loop();
-    let repeats =
-        has_loop || (module.updater.is_none() || is_arithmetic(function)) && function.callees().any(|callee| callee == id);
+    let repeats = has_loop
+        || (module.updater.is_none() || is_arithmetic(function))
+            && function.callees().any(|callee| callee == id);
     if !computes || function.size() > *budget || !repeats || is_lazy_work(module, function) {
         return vec![id];
     }
@@ -72,8 +73,11 @@ pub fn run(module: &mut Module, id: FuncId, budget: &mut usize) -> Vec<FuncId> {
 
 /// Whether its usual paths neither touch the heap nor call what is unknown.
 pub fn is_arithmetic(function: &Function) -> bool {
-    let mut usual = function.blocks.iter().filter(|block| !block.cold).flat_map(|block| &block.insts);
-    !usual.any(|inst| matches!(inst.op, Op::CallTable | Op::New(_) | Op::Pair | Op::Field(..) | Op::Is(_)))
+    let mut usual =
+        function.blocks.iter().filter(|block| !block.cold).flat_map(|block| &block.insts);
+    !usual.any(|inst| {
+        matches!(inst.op, Op::CallTable | Op::New(_) | Op::Pair | Op::Field(..) | Op::Is(_))
+    })
 }
 
 /// Whether a lazy function spends its time on calls and on the heap, where words would not help.

@@ -175,7 +175,7 @@ impl<'c, 'p> Coder<'c, 'p> {
             return self.builder.call(self.unit.support.evaluate, &[value], Type::Value);
         }
         if let Some(left) = self.unit.in_place_budget.checked_sub(1) {
-self.unit.in_place_budget = left;
+            self.unit.in_place_budget = left;
             return support::evaluated_in_place(&mut self.builder, self.unit.support.force, value);
         }
         support::evaluated(&mut self.builder, self.unit.support.force, value)

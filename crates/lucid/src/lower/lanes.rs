@@ -82,7 +82,10 @@ impl Lowering<'_> {
         let (Some(&lane), Some(end)) = (self.tables.lanes.last(), self.label) else { return };
         let (by_call, done) = (self.builder.cold_block(), self.builder.block());
         let [address, held, length] = self.load_lane(lane);
-        let (is_small, [other, fits]) = (self.builder.op(Op::Is(Class::Small), &[value]), [self.builder.block(), self.builder.block()]);
+        let (is_small, [other, fits]) = (
+            self.builder.op(Op::Is(Class::Small), &[value]),
+            [self.builder.block(), self.builder.block()],
+        );
         self.builder.leave_unless(is_small, other);
         let has_room = self.builder.compare(Cond::Lt, held, length);
         self.builder.branch(has_room, fits, by_call);

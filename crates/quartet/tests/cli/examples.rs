@@ -51,9 +51,13 @@ fn page_holds(page: &str) -> usize {
             for line in
                 lines.lines().filter(|line| !NOT_RUN.iter().any(|start| line.starts_with(start)))
             {
-                let line = line
-                    .replace("cargo run --release --", "quartet")
-                    .replace("cargo run -q", &format!("cargo run -q --manifest-path '{}'", repository().join("Cargo.toml").display()));
+                let line = line.replace("cargo run --release --", "quartet").replace(
+                    "cargo run -q",
+                    &format!(
+                        "cargo run -q --manifest-path '{}'",
+                        repository().join("Cargo.toml").display()
+                    ),
+                );
                 shell_prints(&format!("({line}\n) > /dev/null"), &folder, "");
             }
         }
@@ -76,6 +80,7 @@ fn the_commands_in_the_docs_work() {
     let pages = pages
         .chain([repository().join("README.md")])
         .filter(|path| path.extension().unwrap() == "md");
-    let commands: usize = pages.map(|path| page_holds(&std::fs::read_to_string(path).unwrap())).sum();
+    let commands: usize =
+        pages.map(|path| page_holds(&std::fs::read_to_string(path).unwrap())).sum();
     assert!(commands > 30, "only {commands} commands were found");
 }

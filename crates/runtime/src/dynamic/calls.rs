@@ -171,9 +171,17 @@ pub(crate) unsafe fn stored(
     keep_in_bounds(machine, &mut []).map(|()| 0)
 }
 
-pub(crate) unsafe fn fill_elements(_: &mut Machine, data: u64, start: u64, count: u64, value: Value) -> Outcome {
+pub(crate) unsafe fn fill_elements(
+    _: &mut Machine,
+    data: u64,
+    start: u64,
+    count: u64,
+    value: Value,
+) -> Outcome {
     // SAFETY: native code has seen that these elements lie in the dense part of a live array.
-    let elements = unsafe { std::slice::from_raw_parts_mut((data as *mut Value).add(start as usize), count as usize) };
+    let elements = unsafe {
+        std::slice::from_raw_parts_mut((data as *mut Value).add(start as usize), count as usize)
+    };
     elements.fill(value);
     Ok(0)
 }

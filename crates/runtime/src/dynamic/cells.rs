@@ -49,8 +49,7 @@ impl Cells {
             Cells::Many(memory) if (memory.len() >= HUGE) == (bytes >= HUGE) => {
                 let may_move = memmap2::RemapOptions::new().may_move(true);
                 // SAFETY: the mapping is anonymous, and its owner asks for its start again.
-                unsafe { memory.remap(bytes, may_move) }
-                    .map_err(|_| Stop::MemoryRefused)?;
+                unsafe { memory.remap(bytes, may_move) }.map_err(|_| Stop::MemoryRefused)?;
             }
             _ => {
                 let mapped = MmapOptions::new().len(bytes).no_reserve_swap().map_anon();
