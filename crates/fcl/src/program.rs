@@ -127,7 +127,11 @@ impl Expr {
     }
 
     pub fn has_fail(&self) -> bool {
-        self.0.iter().any(|node| matches!(node, Node::Apply(application) if application.operator == Operator::Fail))
+        self.applies(Operator::Fail)
+    }
+
+    pub fn applies(&self, operator: Operator) -> bool {
+        self.0.iter().any(|node| matches!(node, Node::Apply(own) if own.operator == operator))
     }
 
     /// Works out something for the expression from the same for its parts. `each` gets a node and

@@ -234,7 +234,10 @@ impl Desugarer<'_> {
         let operands = &operands[primitive.strict_operands()];
         let tail_evaluates =
             matches!(primitive.action(), Action::Plain(_) | Action::If | Action::And | Action::Or);
-        let is_atom = |operand: &Operand| matches!(*operand, Operand::Expr(expr) if matches!(self.program.nodes[expr], Node::Variable(_) | Node::Integer(_)));
+        let is_atom = |operand: &Operand| {
+            let Operand::Expr(expr) = *operand else { return false };
+            matches!(self.program.nodes[expr], Node::Variable(_) | Node::Integer(_))
+        };
         let later =
             operands.iter().rev().take_while(|operand| tail_evaluates && is_atom(operand)).count();
         let each = operands.iter().enumerate().map(|(index, &operand)| {

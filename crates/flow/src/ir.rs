@@ -225,6 +225,14 @@ impl Function {
         homes
     }
 
+    /// How often each register is an operand.
+    pub fn uses(&self) -> IndexVec<Reg, usize> {
+        let mut uses = self.per_reg(0);
+        let operands = self.blocks.iter().flat_map(|block| block.operands());
+        operands.filter_map(Operand::reg).for_each(|reg| uses[reg] += 1);
+        uses
+    }
+
     /// A table with `value` for each register.
     pub fn per_reg<T: Clone>(&self, value: T) -> IndexVec<Reg, T> {
         index_vec::index_vec![value; self.types.len()]

@@ -140,7 +140,8 @@ impl Places {
             Mistake::CannotOffset => (
                 "this pointer cannot be offset so".into(),
                 "it is offset here",
-                "only a pointer into an array can be offset, and only where its index and the offset are single integers",
+                "only a pointer into an array can be offset, and only where its index and the \
+                 offset are single integers",
             ),
             Mistake::DifferentArrays => (
                 "these pointers are not at integer indices of one array".into(),

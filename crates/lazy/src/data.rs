@@ -99,7 +99,8 @@ fn is_error(builder: &mut Builder, value: Operand) -> Operand {
 
 /// Whether the operand is a constant that is equal only to itself: a character, a boolean or `nil`.
 fn is_atom(operand: Number) -> bool {
-    matches!(operand.value, Operand::Value(value) if layout::as_character(value).is_some() || [TRUE, FALSE, Value::EMPTY].contains(&value))
+    let Operand::Value(value) = operand.value else { return false };
+    layout::as_character(value).is_some() || [TRUE, FALSE, Value::EMPTY].contains(&value)
 }
 
 fn cond(primitive: Primitive) -> Option<Cond> {

@@ -42,8 +42,10 @@ impl Compiled {
     pub(crate) fn from_net(mut net: Net) -> Compiled {
         let facts = Facts::new(&mut net);
         let loops = to_loops::convert(&net, &facts, None).0.map_err(|labels| {
+            let need = "loops need streams that move in step, apart from one `whenever` around the \
+                        whole program";
             let note = with_labels("the program as a whole cannot be loops", labels);
-            note.note("loops need streams that move in step, apart from one `whenever` around the whole program").help(RUNS_ON_DEMAND).into()
+            note.note(need).help(RUNS_ON_DEMAND).into()
         });
         match loops.and_then(|unit| schedule(&unit)) {
             Ok(loops) => Compiled::Loops(loops.into()),

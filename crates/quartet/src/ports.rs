@@ -22,9 +22,15 @@ impl Outside for Terminal<'_> {
 
     fn warn(&mut self, place: u64, misfit: Option<&str>) {
         let cause = match misfit {
-            Some(text) if text.contains('\0') => "the input holds a NUL: if it is UTF-16, save it with a byte-order mark, or as UTF-8".into(),
+            Some(text) if text.contains('\0') => {
+                "the input holds a NUL: if it is UTF-16, save it with a \
+                 byte-order mark, or as UTF-8"
+                    .into()
+            }
             Some(text) => format!("the input holds `{}`, which is no value", text.escape_default()),
-            None => "an operand of the wrong kind or out of range makes one, and so does input that is no value".into(),
+            None => "an operand of the wrong kind or out of range makes one, and so does \
+                     input that is no value"
+                .into(),
         };
         let warning = Diagnostic::warning("the output holds an `error`, which is printed as `?`")
             .at(Span::unpack(place), "it arose here")

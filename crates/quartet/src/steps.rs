@@ -9,7 +9,7 @@ use quartet_fcl::reference::State;
 use quartet_flic::reference::{Observer, Run};
 use quartet_jolt::{Places, reference as secd};
 use quartet_lucid::plucid;
-use quartet_runtime::printer::{Style, escaped};
+use quartet_runtime::printer::{self, Style};
 use quartet_runtime::{Host, MemoryHost, Stop};
 use quartet_source::Span;
 
@@ -50,7 +50,11 @@ pub fn follow(job: &Job, stdin: Stdin, max_memory: usize, sink: Sink) -> Outcome
             )
         }
         Program::Flic(program) => {
-            let lines = RefCell::new(Lines { sink, printed: String::new(), quote: flic_string });
+            let lines = RefCell::new(Lines {
+                sink,
+                printed: String::new(),
+                quote: printer::string_literal,
+            });
             let observer: Observer = &mut |line, span| lines.borrow_mut().step(&line, span);
             let (host, observer) =
                 (&mut TracedHost(&lines, stdin), Some((observer, &job.loaded.source)));
@@ -92,15 +96,6 @@ pub fn follow(job: &Job, stdin: Stdin, max_memory: usize, sink: Sink) -> Outcome
         }
     };
     Ok((result.err().unwrap_or(Stop::Output(None)), places))
-}
-
-fn flic_string(text: &str) -> String {
-    let each = text.chars().map(|character| match character {
-        ' ' => " ".into(),
-        '"' => "#\"".into(),
-        _ => escaped(character),
-    });
-    format!("\"{}\"", each.collect::<String>())
 }
 
 /// The steps, and between them what the program prints.

@@ -79,19 +79,7 @@ impl Datum {
 
     /// The datum as it is printed, cut off with `…` after about `most` bytes.
     pub fn abridged(&self, most: usize) -> String {
-        struct Cut(String, usize);
-        impl fmt::Write for Cut {
-            fn write_str(&mut self, text: &str) -> fmt::Result {
-                let room = text.floor_char_boundary(self.1.saturating_sub(self.0.len()));
-                self.0.push_str(&text[..room]);
-                if room < text.len() { Err(fmt::Error) } else { Ok(()) }
-            }
-        }
-        let mut cut = Cut(String::new(), most);
-        if fmt::write(&mut cut, format_args!("{self}")).is_err() {
-            cut.0.push('…');
-        }
-        cut.0
+        crate::abridged(self, most)
     }
 }
 

@@ -54,8 +54,8 @@ pub fn write_like(room: &mut [u8], integer: i64, digits: &mut usize) -> usize {
         std::hint::cold_path();
         start = 1;
     }
-    if !matches!(POWERS.get(digits.wrapping_sub(1)..=*digits), Some(&[low, high]) if (low..high).contains(&number))
-    {
+    let ends = POWERS.get(digits.wrapping_sub(1)..=*digits);
+    if !matches!(ends, Some(&[low, high]) if (low..high).contains(&number)) {
         *digits = number.checked_ilog10().unwrap_or(0) as usize + 1;
     }
     let length = *digits;

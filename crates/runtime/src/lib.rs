@@ -7,6 +7,7 @@
 //! Internal to Quartet: this crate has no stable API.
 #![allow(unsafe_code, reason = "this crate owns the heap and the stack of native code")]
 
+mod abridge;
 mod arithmetic;
 mod calls;
 mod collector;
@@ -39,6 +40,7 @@ mod symbols;
 mod tables;
 mod text;
 
+pub use abridge::abridged;
 pub use constant::{Field, Object};
 pub use dashu_int::IBig;
 pub use datum::Datum;

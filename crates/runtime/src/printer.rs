@@ -197,6 +197,16 @@ pub fn enumeration(tag: u32) -> String {
     }
 }
 
+/// A text as a string of FLIC.
+pub fn string_literal(text: &str) -> String {
+    let each = text.chars().map(|character| match character {
+        ' ' => " ".into(),
+        '"' => "#\"".into(),
+        _ => escaped(character),
+    });
+    format!("\"{}\"", each.collect::<String>())
+}
+
 /// A character as FLIC writes it, where it is not a quote.
 pub fn escaped(character: char) -> String {
     match character {

@@ -199,13 +199,8 @@ impl Writer<'_> {
         [code, blocks, pending, seen].iter().for_each(|list| self.line(format!("{list} := '()")));
         self.line(format!("{label} := {}", quoted(&self.first_label())));
         self.line(format!("{fuel} := {FUEL}"));
-        let is_product = |node: &Node| matches!(node, Node::Apply(application) if application.operator == Operator::Multiply);
-        if program
-            .blocks
-            .iter()
-            .flat_map(|block| block.exprs())
-            .any(|expr| expr.0.iter().any(is_product))
-        {
+        let mut exprs = program.blocks.iter().flat_map(|block| block.exprs());
+        if exprs.any(|expr| expr.applies(Operator::Multiply)) {
             self.line(format!("{largest} := {}", u64::MAX));
             (0..(SQUARINGS - 6) / 2).for_each(|_| {
                 self.line(format!("{largest} := *({largest}, {largest}, {largest}, {largest})"))
@@ -376,7 +371,8 @@ impl Writer<'_> {
             quoted(&Names::besides(program.blocks.iter().map(|block| &block.name)).fresh("start")),
             quoted(&program.blocks[program.entry].name),
         );
-        self.line(format!("return list({parameters}, list({start}), cons(list({start}, {given}, list('goto, {entry})), {source}))"));
+        let blocks = format!("cons(list({start}, {given}, list('goto, {entry})), {source})");
+        self.line(format!("return list({parameters}, list({start}), {blocks})"));
     }
 
     /// Writes the checks that the static parts need before they are computed.

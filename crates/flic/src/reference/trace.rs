@@ -4,7 +4,7 @@
 //! large for a line, or has no notation, is `…`.
 
 use quartet_runtime::graph::Graph as _;
-use quartet_runtime::printer::{enumeration, escaped};
+use quartet_runtime::printer::{enumeration, string_literal};
 use quartet_runtime::{IBig, Stop, float};
 use quartet_source::Span;
 use quartet_source::render::excerpt;
@@ -172,20 +172,12 @@ impl Machine<'_> {
 
     /// The list as a string, if it is a short one whose characters are all there.
     fn string(&self, mut node: Id) -> Option<String> {
-        let mut text = String::from('"');
-        while text.len() < 2 * BUDGET && self.graph.view(&mut node).is_cons() {
-            match self
-                .graph
-                .view(&mut self.graph.field(&node, 0))
-                .character()
-                .filter(|&character| character >= '\t')?
-            {
-                ' ' => text.push(' '),
-                '"' => text.push_str("#\""),
-                other => text.push_str(&escaped(other)),
-            }
+        let mut text = String::new();
+        while text.len() + 1 < 2 * BUDGET && self.graph.view(&mut node).is_cons() {
+            let head = self.graph.view(&mut self.graph.field(&node, 0)).character();
+            text.push(head.filter(|&character| character >= '\t')?);
             node = self.graph.field(&node, 1);
         }
-        (text.len() > 1 && self.graph.view(&mut node).is_nil()).then(|| text + "\"")
+        (!text.is_empty() && self.graph.view(&mut node).is_nil()).then(|| string_literal(&text))
     }
 }

@@ -78,11 +78,17 @@ impl Parser<'_> {
 
     /// The error for something that is not simple, where only that or a closing bracket may stand.
     fn not_simple(&self, what: &str, otherwise: &str) -> Box<Diagnostic> {
-        self.expected(what, match self.next.kind {
-            Kind::Mark('\\') => "put the abstraction in brackets of its own: `(\\x …)`",
-            Kind::Mark('=' | '&') => "put the let in brackets of its own, `(= (x) (1) …)`; a binding is just `NAME VALUE`",
-            _ => otherwise,
-        })
+        self.expected(
+            what,
+            match self.next.kind {
+                Kind::Mark('\\') => "put the abstraction in brackets of its own: `(\\x …)`",
+                Kind::Mark('=' | '&') => {
+                    "put the let in brackets of its own, `(= (x) (1) …)`; \
+                     a binding is just `NAME VALUE`"
+                }
+                _ => otherwise,
+            },
+        )
     }
 
     fn close(&mut self, mark: char, opening: Span) -> Parsed<()> {

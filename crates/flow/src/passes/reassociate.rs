@@ -17,13 +17,7 @@ use crate::{Builder, Function, Op, Operand, Reg, WordOp};
 const MOST_TERMS: usize = 8;
 
 pub fn run(function: &mut Function) {
-    let mut uses = function.per_reg(0);
-    function
-        .blocks
-        .iter()
-        .flat_map(|block| block.operands())
-        .filter_map(Operand::reg)
-        .for_each(|reg| uses[reg] += 1);
+    let uses = function.uses();
     let mut sums: IndexVec<Reg, Option<[Operand; 2]>> = function.per_reg(None);
     for inst in function.insts().filter(|inst| inst.op == Op::Word(WordOp::Add)) {
         sums[inst.dest] = Some([inst.args[0], inst.args[1]]);

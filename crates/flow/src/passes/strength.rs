@@ -26,13 +26,7 @@ pub fn run(function: &mut Function) {
     }
     let cfg = Cfg::new(function);
     let loops = induction::loops(function, &cfg, &Dominators::new(function, &cfg));
-    let mut uses = function.per_reg(0);
-    function
-        .blocks
-        .iter()
-        .flat_map(|block| block.operands())
-        .filter_map(Operand::reg)
-        .for_each(|reg| uses[reg] += 1);
+    let uses = function.uses();
     let is_used_once = |word: Operand| word.reg().is_some_and(|reg| uses[reg] == 1);
     let mut is_changed = false;
     for each in &loops {

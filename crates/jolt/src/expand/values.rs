@@ -162,7 +162,8 @@ impl Expander<'_> {
     /// Whether the expression is the literal that names a standard channel.
     fn names(&self, name: At, channel: Channel) -> bool {
         let wanted = Channel::NAMES[channel.0].chars().map(u32::from);
-        matches!(&self.program.nodes[self.resolve(name).expr], Node::Text(codes) if wanted.eq(codes.iter().copied()))
+        let node = &self.program.nodes[self.resolve(name).expr];
+        matches!(node, Node::Text(codes) if wanted.eq(codes.iter().copied()))
     }
 
     /// What finds the channel with this name, and its operand.

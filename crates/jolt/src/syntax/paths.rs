@@ -73,7 +73,8 @@ impl Parser<'_, '_> {
 .note("an operand follows the `*` after its brackets, so that is a multiplication")
 .help("put `,` after the `*`, or the whole path in brackets"),
 _ => Diagnostic::error("this `?` has no `:`")
-                    .help("add `: E`, or write `C && E`. An exit stands directly in a path, as in `(S, C ? T)*`"),
+                    .help("add `: E`, or write `C && E`. An exit stands directly in a path, \
+                     as in `(S, C ? T)*`"),
             };
             self.diagnostics.push(error.at(mark, "and it is not the exit of a path"));
         }

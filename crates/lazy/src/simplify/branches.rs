@@ -38,10 +38,17 @@ impl Simplifier<'_> {
 
     pub(super) fn unpack(&mut self, mut unpack: Unpack, rest: &mut Rest) {
         // The fields of a structure that is only taken apart are bound as a function's would be.
-        if let Some(Meaning::PutOff(body, _)) = unpack.structure.var().map(|var| &self.meanings[var])
-            && let Some(Tail::Structure(_, fields)) = body.simple().filter(|tail| matches!(tail, Tail::Structure(_, fields) if fields.len() == unpack.count as usize))
+        if let Some(Meaning::PutOff(body, _)) =
+            unpack.structure.var().map(|var| &self.meanings[var])
+            && let Some(Tail::Structure(_, fields)) = body.simple()
+            && fields.len() == unpack.count as usize
         {
-            rest.stmts.extend(unpack.fields.iter().map(|&(index, var)| Stmt::Let(var, Tail::Atom(fields[index as usize]).into())));
+            rest.stmts.extend(
+                unpack
+                    .fields
+                    .iter()
+                    .map(|&(index, var)| Stmt::Let(var, Tail::Atom(fields[index as usize]).into())),
+            );
             self.changes += 1;
             return;
         }
@@ -203,7 +210,10 @@ impl Simplifier<'_> {
         place: Place,
         mut continuation: Continuation,
     ) -> Lambda {
-        let unpacks = |alt: &Body| matches!(alt.stmts.first(), Some(Stmt::Unpack(unpack)) if unpack.structure == Atom::Var(param));
+        let unpacks = |alt: &Body| match alt.stmts.first() {
+            Some(Stmt::Unpack(unpack)) => unpack.structure == Atom::Var(param),
+            _ => false,
+        };
         let is_needed_whole = usize::from(self.vars[param].occurrence.count)
             > 1 + alts.iter().filter(|alt| unpacks(alt)).count();
         let structure = self.fresh(self.vars[param]);

@@ -69,7 +69,10 @@ pub fn mark(program: &mut Program) {
 /// Criterion 2.5.3.
 pub fn check_results(program: &Program, diagnostics: &mut Diagnostics) {
     for block in program.blocks.iter().filter(|block| !program.streams[block.result].is_quiescent) {
-        let is_unmet = |condition: &Condition| !matches!(condition, Condition::Like(other, _) if program.streams[*other].is_quiescent);
+        let is_unmet = |condition: &Condition| match condition {
+            Condition::Like(other, _) => !program.streams[*other].is_quiescent,
+            _ => true,
+        };
         let unmet = |stream| conditions(program, stream).into_iter().find(is_unmet);
         let error = Diagnostic::error("the `result` is not quiescent");
         let error = match unmet(block.result) {

@@ -188,7 +188,10 @@ impl<'a> Lists<'a> {
     fn postpone_costly(&self, list: &mut List) {
         let mut may_carry = FxHashSet::default();
         for entry in list.sorted().filter(|entry| entry.mode == Mode::Ahead) {
-            let is_slow = matches!(self.def(entry.item), Def::Term(formula, _) if is_slow(self.planner.defs.program, formula));
+            let is_slow = match self.def(entry.item) {
+                Def::Term(formula, _) => is_slow(self.planner.defs.program, formula),
+                _ => false,
+            };
             if entry.can_fail
                 || is_slow
                 || entry.operands.iter().any(|operand| may_carry.contains(operand))
@@ -214,7 +217,10 @@ impl<'a> Lists<'a> {
 }
 
 fn is_slow(program: &Program, formula: Expr) -> bool {
-    program.exprs.parts(formula).any(|part| matches!(program.exprs[part], Node::Apply(application, _) if !has_quick_case(application.primitive)))
+    program.exprs.parts(formula).any(|part| match program.exprs[part] {
+        Node::Apply(application, _) => !has_quick_case(application.primitive),
+        _ => false,
+    })
 }
 
 /// Whether the formula divides by something that may be 0.

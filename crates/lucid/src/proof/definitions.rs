@@ -120,7 +120,10 @@ impl Checker<'_> {
         rest: &mut &[Statement],
     ) -> Shown<Option<Defined>> {
         use Statement::{Assign, AssignAhead, Call, Copy, Count};
-        let is_argument = |statement: &&Statement| matches!(statement, Copy(target, _) if self.parameters.contains(target));
+        let is_argument = |statement: &&Statement| match statement {
+            Copy(target, _) => self.parameters.contains(target),
+            _ => false,
+        };
         let (arguments, statements) = rest.split_at(rest.iter().take_while(is_argument).count());
         let (target, risk) = match (arguments, statements) {
             ([], [first @ (Assign(target, term) | AssignAhead(target, term)), after @ ..]) => {
@@ -184,8 +187,12 @@ impl Checker<'_> {
                 self.operand(unit, access, self.equations.element(unit.block, leaf.stream, time))
             }
             (_, node) if is_alike(source, node) && !source.ends_formula() => {
-                let may_divide_by_zero = matches!(*node, Node::Binary(Binary::Arith(arith), _, divisor)
-                    if arith.divides() && !matches!(&terms[divisor], Node::Number(number) if !number.is_zero()));
+                let may_divide_by_zero = match *node {
+                    Node::Binary(Binary::Arith(arith), _, divisor) if arith.divides() => {
+                        !matches!(&terms[divisor], Node::Number(number) if !number.is_zero())
+                    }
+                    _ => false,
+                };
                 let own = if may_divide_by_zero { Risk::Failure } else { Risk::None };
                 let mut operands = node.operands().zip(source.operands());
                 operands.try_fold(own, |risk, (term, formula)| {
@@ -359,7 +366,9 @@ impl Checker<'_> {
         while let [Statement::If(Condition::Order(a, Cond::Eq, b), yes, no), after @ ..] = rest
             && (a.count, a.offset, b.count, b.offset)
                 == (Some(duty.reached), 0, Some(duty.wanted), back + 1)
-            && matches!((&yes[..], &no[..]), ([Statement::Copy(to, from)], []) if *to == target && duty.history.get(back as usize + 1) == Some(from))
+            && let ([Statement::Copy(to, from)], []) = (&yes[..], &no[..])
+            && *to == target
+            && duty.history.get(back as usize + 1) == Some(from)
         {
             (*rest, back) = (after, back + 1);
         }

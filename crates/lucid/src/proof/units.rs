@@ -132,7 +132,8 @@ impl Checker<'_> {
         self.repeat(unit, |checker, unit| checker.statements(unit, pass))?;
         let is_last_word = |statement: &Statement| match statement {
             Statement::Advance(Cursor { reader, index: None }) => {
-                matches!(self.owners.entry(Property::Reader(*reader)).or_insert(unit.owner()), Owner::Unit(_, root) if *root == unit.root)
+                let owner = self.owners.entry(Property::Reader(*reader)).or_insert(unit.owner());
+                matches!(owner, Owner::Unit(_, root) if *root == unit.root)
             }
             _ => false,
         };

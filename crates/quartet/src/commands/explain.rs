@@ -1,12 +1,12 @@
 //! `quartet explain`.
 
-use std::fmt::{self, Display, Write};
+use std::fmt::Display;
 use std::io::{self, IsTerminal, Read};
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
 use quartet_driver::Program;
-use quartet_runtime::Stop;
+use quartet_runtime::{Stop, abridged};
 use quartet_source::{Span, render};
 use quartet_view::{Page, Step};
 
@@ -63,7 +63,7 @@ fn first_steps(job: &Job) -> Outcome<Vec<Step>> {
     let mut is_cut = false;
     let mut record = |text: &dyn Display, place| {
         is_cut = steps.len() == most;
-        steps.extend((!is_cut).then(|| Step { text: abridged(text), place }));
+        steps.extend((!is_cut).then(|| Step { text: abridged(text, LONGEST_STEP), place }));
         if is_cut { Err(Stop::Output(None)) } else { Ok(()) }
     };
     let (stop, places) = steps::follow(job, &|| Box::new(input.again()), max_memory, &mut record)?;
@@ -84,19 +84,6 @@ fn first_steps(job: &Job) -> Outcome<Vec<Step>> {
     };
     steps.push(last);
     Ok(steps)
-}
-
-fn abridged(text: &dyn Display) -> String {
-    struct Cut(String);
-    impl Write for Cut {
-        fn write_str(&mut self, text: &str) -> fmt::Result {
-            let room = text.floor_char_boundary(LONGEST_STEP - self.0.len());
-            self.0.push_str(&text[..room]);
-            if room < text.len() { Err(fmt::Error) } else { Ok(()) }
-        }
-    }
-    let mut cut = Cut(String::new());
-    if write!(cut, "{text}").is_ok() { cut.0 } else { cut.0 + "…" }
 }
 
 /// Standard input, which a thread reads from the first time that it is asked for.

@@ -24,7 +24,9 @@ pub fn translate(command: &Translate, options: &Options) -> Outcome {
                 "there is no translation from {} to {name}",
                 program.language_name()
             ));
-            Err(error.help("the Lucid of 1976 goes to `fcl`, `flic` and `c`, and FCL to `flic`, `jolt` and `c`").into())
+            let help = "the Lucid of 1976 goes to `fcl`, `flic` and `c`, and FCL to `flic`, `jolt` \
+                        and `c`";
+            Err(error.help(help).into())
         }
     };
     let text = text.map_err(|error| {

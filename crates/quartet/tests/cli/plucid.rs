@@ -92,6 +92,38 @@ fn long_streams_of_mixed_values_come_through_whole() {
 }
 
 #[test]
+fn raw_output_keeps_characters_and_other_values_in_order() {
+    let text = "naïve → 𝛌 text\n".repeat(3000);
+    let source = "if index mod 1000 eq 999 then index elseif index eq 5 then `five' else c fi";
+    let pieces: Vec<String> = (0..)
+        .zip(text.chars())
+        .map(|(index, character)| match index {
+            5 => "five".to_owned(),
+            _ if index % 1000 == 999 => index.to_string(),
+            _ => character.to_string(),
+        })
+        .collect();
+    for engine in ENGINES {
+        for take in [1, 256, 257, 1000, pieces.len()] {
+            let count = take.to_string();
+            let args = ["--char-input", "--raw-output", "--engine", engine, "--take", &count];
+            plucid(source, &args, text.as_bytes()).prints(&pieces[..take].concat());
+        }
+    }
+}
+
+#[test]
+fn input_that_is_no_value_is_named_once() {
+    for engine in ENGINES {
+        let ran = plucid("x + 1", &["--engine", engine], "1 § 2 ¶".as_bytes());
+        ran.prints("2\n?\n3\n?\n");
+        ran.stops(0, "the input holds `\\u{a7}`, which is no value");
+        assert_eq!(ran.stderr.matches("warning").count(), 1);
+        plucid("x", &["--engine", engine], b"1\x002\x00").stops(0, "UTF-16");
+    }
+}
+
+#[test]
 fn history_that_nothing_can_reach_is_forgotten() {
     const COUNT: i64 = 1_000_000;
     let input = lines(1..=COUNT);
@@ -126,9 +158,19 @@ fn history_that_nothing_can_reach_is_forgotten() {
                 .into(),
             "1999998\n".into(),
         ),
-        ("(z asa index eq 999996) fby eod where z = f(x, 3); f(s, n) = if n eq 0 then s else f(next s, n - 1) fi; end".into(), "1000000\n".into()),
-("z whenever z > 999999 where z = X + s - index where X is current x; s = 0 fby s + 1; end; end".into(), "1000000\n".into()),
-("(1 + x attime 999998) fby eod".into(), "1000000\n".into()),
+        (
+            "(z asa index eq 999996) fby eod where z = f(x, 3); \
+             f(s, n) = if n eq 0 then s else f(next s, n - 1) fi; end"
+                .into(),
+            "1000000\n".into(),
+        ),
+        (
+            "z whenever z > 999999 where z = X + s - index where X is current x; \
+             s = 0 fby s + 1; end; end"
+                .into(),
+            "1000000\n".into(),
+        ),
+        ("(1 + x attime 999998) fby eod".into(), "1000000\n".into()),
     ];
     for (source, expected) in filters {
         let ran = plucid(&source, &["--max-memory", "4M"], input.as_bytes());
@@ -145,7 +187,9 @@ fn a_far_element_costs_only_what_it_needs() {
         far("(2 * index) attime (10 ** 30 + index)", b"")
             .prints("2000000000000000000000000000000\n2000000000000000000000000000002\n");
         far("iseod (x attime (10 ** 12 * index))", b"1 2").prints("false\ntrue\n");
-        far("s attime 2 ** 70 where s = if index eq 1 then 0 else 1 + (s attime index div 2) fi; end", b"").prints("70\n70\n");
+        let depth = "s attime 2 ** 70
+            where s = if index eq 1 then 0 else 1 + (s attime index div 2) fi; end";
+        far(depth, b"").prints("70\n70\n");
     }
 }
 

@@ -9,7 +9,7 @@ use index_vec::IndexVec;
 use quartet_fcl::article::Article;
 use quartet_fcl::chart::{Chart, Variables};
 use quartet_fcl::{Expr, Jump, Label, Node, Operator, Program, Variable};
-use quartet_runtime::printer::escaped;
+use quartet_runtime::printer::string_literal;
 use quartet_runtime::{Datum, IBig};
 use quartet_source::nesting::deeper;
 
@@ -159,14 +159,7 @@ impl Phrase {
     fn constant(datum: &Datum) -> Phrase {
         deeper(|| match datum {
             Datum::Integer(number) => Phrase::integer(number),
-            Datum::Symbol(name) => {
-                let each = name.chars().map(|character| match character {
-                    ' ' => " ".into(),
-                    '"' => "#\"".into(),
-                    _ => escaped(character),
-                });
-                Phrase::apply(Kind::Datum, "$symbol", [format!("\"{}\"", each.collect::<String>())])
-            }
+            Datum::Symbol(name) => Phrase::apply(Kind::Datum, "$symbol", [string_literal(name)]),
             Datum::Empty => Phrase { text: "$empty".into(), kind: Kind::Datum },
             Datum::Pair(_) => {
                 let end =

@@ -363,7 +363,10 @@ impl Writer<'_> {
                     Binary::And => Operator::And,
                     _ => Operator::Or,
                 };
-                let is_safe = matches!(&b.0[..], [Node::Constant(divisor, _)] if *divisor != Datum::integer(0));
+                let is_safe = match &b.0[..] {
+                    [Node::Constant(divisor, _)] => *divisor != Datum::integer(0),
+                    _ => false,
+                };
                 if matches!(op, Binary::Arith(arith) if arith.divides() && !is_safe) {
                     b = self.held(b, "divisor");
                     self.require(b.clone(), symbol("division by zero"));

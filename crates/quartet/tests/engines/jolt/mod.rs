@@ -1,6 +1,7 @@
 //! Generated JOLT programs print the same on both engines, and keep the post's laws.
 
 mod generator;
+mod kernels;
 mod laws;
 
 use quartet_jolt::arguments::{self, Argument};

@@ -1,0 +1,143 @@
+//! The loops and recursions that the optimiser treats specially, with ends and operands at the edges.
+
+use fastrand::Rng;
+
+use super::agreed;
+use crate::{integer, pick, seeds};
+
+/// A number that the compiler knows, or one that it does not: the argument `n` is 3.
+fn steady(rng: &mut Rng, number: impl std::fmt::Display) -> String {
+    if rng.bool() { format!("({number})") } else { format!("({number} + n - 3)") }
+}
+
+/// Near where an array's dense part may end.
+fn end(rng: &mut Rng) -> i64 {
+    pick(rng, &[0, 0, 8, 32, 50, 64, 64, 128]) + rng.i64(-2..=2)
+}
+
+fn index(rng: &mut Rng) -> &'static str {
+    let indices = "i; i; i; j; k; i + c; i - c; c - i; i + 1; i - 1; i * m + c; j * 2 - c; (c + k) * m; i + j";
+    pick(rng, &indices.split("; ").collect::<Vec<_>>())
+}
+
+fn statement(rng: &mut Rng) -> String {
+    let [p, q] = [(); 2].map(|()| format!("{}[{}]", pick(rng, &["a", "a", "b", "d"]), index(rng)));
+    match rng.u8(..8) {
+        0 | 1 => format!("{p} = {}", pick(rng, &["7", "c", "i", "s"])),
+        2 => format!("s += {p} * i"),
+        3 => format!("{p} = {q} + 1"),
+        4 => format!("t = {p}, {p} = {q}, {q} = t"),
+        5 => format!("s += {p}, {q} = i, s -= 2 * {p}"),
+        6 => format!("({p} & 1) && ({q} += 3)"),
+        _ => format!("{p} != 41 ? s++"),
+    }
+}
+
+fn array_loop(rng: &mut Rng) -> String {
+    let (low, high) = (pick(rng, &[0, 0, 0, 1, -1, 5]), end(rng));
+    let far = pick(rng, &[1, 2, -1, 3, 1 << 30, 1 << 61, -1 << 62]);
+    let [low, high, offset, slope, stride] =
+        [low, high, rng.i64(-1..4), far, rng.i64(1..4)].map(|number: i64| steady(rng, number));
+    let (test, step) = pick(
+        rng,
+        &[
+            ("i < j", "i++"),
+            ("i <= j", "i++"),
+            ("j > i", "i += u"),
+            ("j >= i", "i++, k--"),
+            ("i < j", "i++, j--"),
+            ("i <= j", "j -= u"),
+            ("i < j", "j--, k++"),
+            ("!(i >= j)", "i += 2, k++"),
+        ],
+    );
+    let body: Vec<String> = (0..pick(rng, &[1, 1, 2, 3])).map(|_| statement(rng)).collect();
+    let body = body.join(", ");
+    let start = format!("i = {low}, j = {high}, k = {}, c = {offset}, m = {slope}", end(rng));
+    let path = match rng.u8(..6) {
+        0 => format!("({body}, {step}, {test} ?)*"),
+        1 => format!("({test} ? {step}, {body})*"),
+        _ => format!("({test} ? {body}, {step})*"),
+    };
+    format!("{start}, u = {stride},\n{path},\ns = s * 3 + i + j + k,\n")
+}
+
+#[test]
+fn engines_agree_on_loops_over_arrays() {
+    for seed in seeds(150) {
+        let rng = &mut Rng::with_seed(seed);
+        let loops: String = (0..3).map(|_| array_loop(rng)).collect();
+        let text = format!(
+            "i = 0, (i < {} ? a[i] = i, i++)*, i = 0, (i < {} ? b[i] = 2 * i, i++)*, d = {},\n\
+             r = 0, (r < 2 ?\n{loops}r++)*,\n\
+             i = -140, (i < 400 ? s = (s * 31 + a[i] + 5 * b[i] + 11 * d[i]) % 1000003, i++)*, s",
+            end(rng),
+            end(rng),
+            pick(rng, &["a", "b", "new"]),
+        );
+        assert!(matches!(agreed(&text, false), Some((_, None))), "{text}");
+    }
+}
+
+#[test]
+fn engines_agree_on_division() {
+    for seed in seeds(150) {
+        let rng = &mut Rng::with_seed(seed);
+        let [dividend, divisor] = [(); 2].map(|()| integer(rng));
+        let [dividend, divisor] = [dividend, divisor].map(|number| steady(rng, number));
+        let x = pick(rng, &["x + i", "x - i", "d * i - 1", "(x & 0x3fffffffffffffff) - i", "-x"]);
+        let d = pick(rng, &["d", "d", "d + r", "d + i", "-d", "2147483647", "(1 << 61) - 1"]);
+        let text = format!(
+            "x = {dividend}, d = {divisor}, r = 0, (r < 2 ? i = 0, (i < n ? \n\
+             y = {x}, put(\"stdout\", y / ({d})); put(\"stdout\", y % ({d})); i++)*, r++)*"
+        );
+        assert!(agreed(&text, false).is_some(), "{text}");
+    }
+}
+
+#[test]
+fn engines_agree_on_calls_that_form_a_tree() {
+    for seed in seeds(60) {
+        let rng = &mut Rng::with_seed(seed);
+        let test = pick(rng, &["k < 2", "k < 1 || x == 5", "c++, k < 2", "a[k]++ > 9 || k < 1"]);
+        let base = pick(rng, &["x", "k", "c += k", "a[k] = x", "x / k", "x * x"]);
+        let calls = [
+            "f(k - 1, x + 1) + f(k - 2, x)",
+            "f(k - 2, x * 2) - (c++, f(k - 1, x))",
+            "(f(k - 1, x), f(k - 2, x - 1))",
+            "f(k - 1, x) ^ f(k - 2, x) ^ f(k - 3, -x)",
+        ];
+        let (calls, first) = (pick(rng, &calls), integer(rng));
+        let text = format!(
+            "define f(k, x) ({test}) ? ({base}) : {calls}\n\
+             c = 0, a[0] = 0, put(\"stdout\", f(n + 4, {})); c + a[1]",
+            steady(rng, first)
+        );
+        assert!(agreed(&text, seed % 2 == 0).is_some(), "{text}");
+    }
+}
+
+#[test]
+fn a_counter_may_start_anywhere() {
+    for (power, offset) in (59..=63).flat_map(|power| [(power, -3), (power, 0)]) {
+        for (sign, step) in [(1, 1), (1, 2), (-1, -2)] {
+            let first = sign * ((1i128 << power) + offset);
+            let text = format!(
+                "a[0] = {first}, i = 0, (i < n * 3 ? a[0] {}= {}, i++)*, a[0]",
+                if step < 0 { '-' } else { '+' },
+                i128::abs(step)
+            );
+            assert_eq!(agreed(&text, false), Some((format!("{}\n", first + 9 * step), None)));
+        }
+    }
+}
+
+#[test]
+fn a_float_is_divided_exactly_by_a_power_of_two() {
+    for divisor in ["2", "0.25", "-8.0", "3.0", "8.98846567431158e307", "5e-324"] {
+        let text = format!(
+            "x = h * 1.7e308, i = 0, (i < 20 ? put(\"stdout\", x / {divisor}); x *= -3e-34, i++)*"
+        );
+        assert!(matches!(agreed(&text, false), Some((_, None))), "{text}");
+    }
+}
