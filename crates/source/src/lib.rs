@@ -15,4 +15,4 @@ mod text;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Label, Severity};
 pub use span::Span;
-pub use text::{MAX_SOURCE_BYTES, Position, Source, too_large};
+pub use text::{MAX_SOURCE_BYTES, Position, Source, saved_like, too_large};

@@ -13,6 +13,24 @@ pub fn too_large(what: &str) -> Diagnostic {
     Diagnostic::error(format!("{what} is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20))
 }
 
+/// The bytes for a new layout of the file `old`, or `None` if something would be lost.
+///
+/// They are UTF-8, unless the encoding was a guess. Then every byte that is not ASCII stays as it was.
+pub fn saved_like(old: &[u8], text: &str) -> Option<Vec<u8>> {
+    let before_end = old.iter().position(|&byte| byte == b'\n').map(|end| &old[..end]);
+    let has_returns = before_end.is_some_and(|line| line.ends_with(b"\r"));
+    let text = if has_returns { text.replace('\n', "\r\n") } else { text.to_owned() };
+    match Encoding::for_bom(old) {
+        Some((encoding, _)) => (!encoding.decode_with_bom_removal(old).1).then(|| text.into()),
+        None if str::from_utf8(old).is_ok() => Some(text.into()),
+        None => {
+            let new = WINDOWS_1252.encode(&text).0.into_owned();
+            let is_wide = |byte: &&u8| !byte.is_ascii();
+            new.iter().filter(is_wide).eq(old.iter().filter(is_wide)).then_some(new)
+        }
+    }
+}
+
 /// A decoded text: one named file, or several one after another.
 #[derive(Clone, Debug)]
 pub struct Source {

@@ -1,5 +1,5 @@
 //! The formatter. Line ends can matter, so they all stay. What is in brackets, in a macro, or after a label that
-//! starts a line, is indented.
+//! starts a line, is indented. So is a line that starts with `?` or `:`.
 
 use quartet_source::layout::{Formatted, Gap, Layout};
 use quartet_source::{Diagnostics, Source};
@@ -42,6 +42,7 @@ pub fn format(source: &Source, diagnostics: &mut Diagnostics) -> Option<Formatte
             None if is_heading => 0,
             None => margin,
         };
+        let indent = if matches!(mark, "?" | ":") { indent + STEP } else { indent };
         let is_attached = match mark {
             ")" | "]" | "}" | "," | ";" | "." | "[" => true,
             ":" => labels.contains(&last.span.start),

@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::path::Path;
 
-use quartet_source::{Diagnostic, Source};
+use quartet_source::{Diagnostic, Source, saved_like};
 
 use crate::cli::{Fmt, Options};
 use crate::console::{self, refuse};
@@ -40,23 +40,17 @@ fn one(file: Option<&OsStr>, only_checks: bool, options: &Options) -> Outcome {
             .map(|(source, language)| (source.clone(), language, source.text().into())),
     }
     .map_err(|error| refuse(*error))?;
-    if source.text().contains(char::REPLACEMENT_CHARACTER) && str::from_utf8(&old).is_err() {
-        let error =
-            Diagnostic::error(format!("`{}` holds bytes that are not text", source.name(0)));
-        return Err(refuse(error.help("save it as UTF-8 first, so that nothing is lost")));
+    let text = quartet_driver::format(&source, language.into(), &mut disk).ok_or(Exit::Refused)?;
+    if path.is_none() && !only_checks {
+        return console::print(text);
     }
-    let mut new =
-        quartet_driver::format(&source, language.into(), &mut disk).ok_or(Exit::Refused)?;
-    if old.iter().position(|&byte| byte == b'\n').is_some_and(|end| old[..end].ends_with(b"\r")) {
-        new = new.replace('\n', "\r\n");
-    }
+    let new = saved_like(&old, &text).ok_or_else(|| {
+        let error = Diagnostic::error(format!("the encoding of `{}` is unclear", source.name(0)));
+        refuse(error.help("save it as UTF-8 first, so that nothing is lost"))
+    })?;
     match path {
-        _ if only_checks && new.as_bytes() == old => Ok(()),
-        _ if only_checks => {
-            console::print(format_args!("{}\n", source.name(0))).and(Err(Exit::Failed))
-        }
-        None => console::print(new),
-        Some(_) if new.as_bytes() == old => Ok(()),
-        Some(path) => save::file(path, new.as_bytes(), Mode::Text),
+        _ if new == old => Ok(()),
+        Some(path) if !only_checks => save::file(path, &new, Mode::Text),
+        _ => console::print(format_args!("{}\n", source.name(0))).and(Err(Exit::Failed)),
     }
 }

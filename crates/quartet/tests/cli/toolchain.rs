@@ -188,6 +188,36 @@ fn fmt_replaces_only_what_parses() {
 }
 
 #[test]
+fn fmt_keeps_the_bytes_of_a_file_whose_encoding_it_cannot_know() {
+    let after_fmt = |bytes: &[u8]| {
+        let folder = folder(&[("a.jolt", bytes)]);
+        let ran = finish(quartet(&["fmt", "a.jolt"]).current_dir(&folder), b"");
+        (ran.exit, std::fs::read(folder.path().join("a.jolt")).unwrap())
+    };
+    assert_eq!(
+        after_fmt(b"1+1 // \x95\x5C\x81\x40"),
+        (Some(0), b"1 + 1 // \x95\x5C\x81\x40\n".into())
+    );
+    assert_eq!(after_fmt(b"\xFF\xFE1\0+\x001\0"), (Some(0), b"1 + 1\n".into()));
+    // The last byte reads as a space, and the other file has half a character.
+    for unclear in [&b"1+1 // \x82\xA0"[..], b"\xEF\xBB\xBF1+1 // \xE9"] {
+        assert_eq!(after_fmt(unclear), (Some(2), unclear.into()));
+    }
+}
+
+#[test]
+fn fmt_indents_what_continues_a_line() {
+    let layouts = [
+        ("flic", "f (\\n\n  = (a b) (\n    1\n    2)\n  IF n\n    a\n    (g\n      b))\n"),
+        ("jolt", "a\n    ? 1\n    : 2\n"),
+    ];
+    for (language, expected) in layouts {
+        let flat = expected.replace("  ", "");
+        run_with(&[], &["fmt", "--lang", language, "-"], flat.as_bytes()).prints(expected);
+    }
+}
+
+#[test]
 fn a_file_that_cannot_be_written_is_an_error() {
     let graph = |out| run_with(&[], &["graph", "--lang", "jolt", "-e", "1", "-o", out], b"");
     graph("missing/a.svg").stops(1, "cannot write `missing/a.svg`");
