@@ -138,7 +138,11 @@ fn difference(a: &Trial, b: &Trial) -> Diagnostic {
         .take_while(|(a, b)| a == b)
         .count();
     let then = |trial: &Trial| match (trial.output.lines().nth(same), &trial.failure) {
-        (Some(line), _) => format!("{} prints `{}`", trial.name, excerpt(line)),
+        (Some(line), None) => format!("{} prints `{}`", trial.name, excerpt(line)),
+        (Some(line), Some(failure)) => {
+            let (name, cause) = (trial.name, &failure.diagnostic.message);
+            format!("{name} prints `{}`, and stops later: {cause}", excerpt(line))
+        }
         (None, Some(failure)) => format!("{} stops: {}", trial.name, failure.diagnostic.message),
         (None, None) => format!("{} ends", trial.name),
     };

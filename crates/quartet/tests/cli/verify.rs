@@ -61,3 +61,10 @@ fn a_run_is_tested_and_never_proved() {
     verify("flic", "ones (CONS 1 ones) MAIN ones", &["--max-memory", "1M"], b"")
         .stops(3, "nothing is tested");
 }
+
+#[test]
+fn a_difference_says_why_an_engine_stopped_in_the_middle_of_a_line() {
+    let ill_typed = "MAIN (TUPLE 2 1 (IF (PACK 1 1) 5 6))";
+    run_with(&[], &["verify", "--lang", "flic", "-e", ill_typed], b"")
+        .stops(1, "prints `(1, `, and stops later: this needs a structure of another shape");
+}

@@ -4,6 +4,16 @@ use super::agreed;
 use super::generator::{Dialect, Generator};
 use crate::{pick, seeds};
 
+/// Puts a copy of `part` for each `name`. The labels in it, `k1` and so on, are new in each copy.
+fn fill(form: &str, name: &str, part: &str) -> String {
+    (0..form.matches(name).count()).fold(form.to_owned(), |form, copy| {
+        let renamed = (1..=9).fold(part.to_owned(), |part, digit| {
+            part.replace(&format!("k{digit}"), &format!("k_{copy}_{digit}"))
+        });
+        form.replacen(name, &renamed, 1)
+    })
+}
+
 /// Each law is a list of equal forms, in which `$A` to `$D` are integers, `$X` is any value, `$P` a
 /// pointer, `$L` an L-expression, `$S` and `$T` are effects, and `$o` is an operator.
 fn hold(dialect: Dialect, laws: &[&[&str]]) {
@@ -24,7 +34,7 @@ fn hold(dialect: Dialect, laws: &[&[&str]]) {
         let program = generator.around("$HOLE");
         let outcomes = laws[seed as usize % laws.len()].iter().map(|&form| {
             let filled =
-                parts.iter().fold(form.to_owned(), |form, (name, text)| form.replace(name, text));
+                parts.iter().fold(form.to_owned(), |form, (name, text)| fill(&form, name, text));
             let text = program.replace("$HOLE", &filled);
             Some((agreed(&text, false)?, text))
         });
