@@ -101,6 +101,7 @@ pub(crate) unsafe fn equal(a: Value, b: Value) -> bool {
         next = match unsafe { (as_pair(a), as_pair(b), as_big(a), as_big(b)) } {
             _ if a == b => pending.pop(),
             (Some([a, a_tail]), Some([b, b_tail]), ..) if a == b => Some((a_tail, b_tail)),
+            (Some([a, a_tail]), Some([b, b_tail]), ..) if a_tail == b_tail => Some((a, b)),
             (Some([a, a_tail]), Some([b, b_tail]), ..) => {
                 pending.push((a_tail, b_tail));
                 Some((a, b))

@@ -17,9 +17,10 @@ use crate::Variables;
 use crate::division::Division;
 use quartet_fcl::chart::Chart;
 
-/// A join of the source takes one unit, and a dynamic test `BRANCH`.
+/// A join of the source takes one unit, and so does a walk along `CELLS` of a list. A dynamic test takes `BRANCH`.
 const FUEL: usize = 300_000;
 const BRANCH: usize = 100;
+const CELLS: usize = 100;
 /// A static product in a loop may not pass the last of so many squarings of 2.
 const SQUARINGS: usize = 16;
 
@@ -284,11 +285,7 @@ impl Writer<'_> {
                     .filter(|live| statics.contains(live))
                     .collect::<Variables>(),
             );
-            let values: String = side
-                .1
-                .iter()
-                .map(|&variable| format!(", {}", self.article.variables[variable]))
-                .collect();
+            let values = self.request_values(&side.1);
             let number = self
                 .requests
                 .iter()
@@ -314,6 +311,17 @@ impl Writer<'_> {
         self.line(format!("goto {}", self.own.next));
     }
 
+    /// Their total length goes first, so that lists that grow are told apart without being compared.
+    fn request_values(&self, statics: &Variables) -> String {
+        let names: Vec<&str> = statics.iter().map(|&name| &*self.article.variables[name]).collect();
+        let lengths: Vec<String> = names.iter().map(|name| format!("length({name})")).collect();
+        if names.is_empty() {
+            String::new()
+        } else {
+            format!(", {}, {}", lengths.join(" + "), names.join(", "))
+        }
+    }
+
     fn dispatch(&mut self) {
         let Own { code, label, pending, request, next, finish, .. } = self.own.clone();
         self.open(&next);
@@ -335,8 +343,9 @@ impl Writer<'_> {
             other
                 .iter()
                 .for_each(|other| self.require(&format!("hd({request}) = {number}"), other));
-            for &variable in statics {
-                self.line(format!("{request} := tl({request})"));
+            for (place, &variable) in statics.iter().enumerate() {
+                let rest = if place == 0 { format!("tl({request})") } else { request.clone() };
+                self.line(format!("{request} := tl({rest})"));
                 self.line(format!("{} := hd({request})", self.article.variables[variable]));
             }
             self.enter(*target, statics);
@@ -445,14 +454,28 @@ impl Writer<'_> {
         if operator.is_numeric() && !doubtful.is_empty() {
             self.require(&doubtful.join(" and "), &no_number);
         }
-        match operator {
-            Operator::Multiply if is_in_loop => {
-                self.require(&format!("{whole} / {largest} = 0"), &give_up)
-            }
-            Operator::Append if is_in_loop => {
-                self.spend(&format!("length({}) / 100", operands[0].phrase.text))
-            }
-            _ => {}
+        if !is_in_loop {
+            return;
+        }
+        if operator == Operator::Multiply {
+            self.require(&format!("{whole} / {largest} = 0"), &give_up);
+        }
+        if let Some(list) = walked(operator, operands) {
+            self.spend(&format!("length({}) / {CELLS}", list.phrase.text));
         }
     }
+}
+
+/// The operand that the operator may follow to its end, if that can be a long list.
+fn walked(operator: Operator, operands: &[Piece]) -> Option<&Piece> {
+    use Operator::*;
+    let may_be_long = |piece: &Piece| !piece.is_number && piece.fixed.is_none();
+    let list = match operator {
+        Append | Length | Reverse => &operands[0],
+        IsMember | Lookup => &operands[1],
+        Update => &operands[2],
+        Equal | Unequal if may_be_long(&operands[1]) => &operands[0],
+        _ => return None,
+    };
+    may_be_long(list).then_some(list)
 }

@@ -125,3 +125,30 @@ fn any_names_read_back() {
         );
     }
 }
+
+#[test]
+fn an_endless_static_loop_along_a_growing_list_ends_soon() {
+    let tests = [
+        "member?('k, ys)",
+        "lookup('k, ys, 0)",
+        "pair?(update('k, 1, ys))",
+        "pair?(reverse(ys))",
+        "length(ys) > 9",
+        "ys = zs",
+    ];
+    for test in tests {
+        let source = format!(
+            "(ys n) (start)
+            start: zs := ys
+            more:  ys := cons(1, ys)
+                   zs := cons(1, zs)
+                   if {test} then more else other
+            other: if number?(ys) then done else more
+            done:  return n"
+        );
+        // Without the fuel's share for lists, it takes all 300,000 passes, and more memory than this.
+        let extension = printed("cogen", &source, &["--static", "ys"]);
+        let residual = printed("run", &extension, &["()", "--max-memory", "2M"]);
+        assert!(residual.contains("(goto start)"), "{residual}");
+    }
+}
