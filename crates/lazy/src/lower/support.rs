@@ -59,21 +59,35 @@ pub fn evaluated(builder: &mut Builder, force: FuncId, value: Operand) -> Operan
     builder.param(join, Type::Value)
 }
 
-/// The same, but a suspension that has not begun is run from here, which saves a call and a return.
+/// The same, but a suspension is [run in place](run_in_place).
 pub fn evaluated_in_place(builder: &mut Builder, force: FuncId, value: Operand) -> Operand {
-    let ([suspended, begun], join) = ([(); 2].map(|()| builder.cold_block()), builder.block());
+    let (suspended, join) = (builder.cold_block(), builder.block());
     let is_suspended = builder.op(Op::Is(Class::Suspension), &[value]);
     builder.branch(is_suspended, suspended, Edge::new(join, &[value]));
     builder.switch_to(suspended);
-    let header = builder.op(Op::Header(Class::Suspension), &[value]);
-    // This is not the updater, so the code hands back no suspension.
-    let result = begin(builder, value, header, begun);
-    update(builder, value, result);
-    builder.jump(join, &[result]);
-    builder.switch_to(begun);
-    let result = builder.call(force, &[value], Type::Value);
-    builder.enter(join, &[result]);
+    run_in_place(builder, force, value, join);
+    builder.switch_to(join);
     builder.param(join, Type::Value)
+}
+
+/// Jumps to `onward` with a suspension's value. One that has not begun is run from here, which
+/// saves a call and a return.
+fn run_in_place(builder: &mut Builder, force: FuncId, suspension: Operand, onward: Block) {
+    let (header, begun) =
+        (builder.op(Op::Header(Class::Suspension), &[suspension]), builder.cold_block());
+    // This is not the updater, so the code hands back no suspension.
+    let result = begin(builder, suspension, header, begun);
+    update(builder, suspension, result);
+    builder.jump(onward, &[result]);
+    builder.switch_to(begun);
+    let result = builder.call(force, &[suspension], Type::Value);
+    builder.jump(onward, &[result]);
+}
+
+fn require_arity(builder: &mut Builder, header: Operand, arity: usize, otherwise: Block) {
+    let (kind, wanted) = (kind_of(builder, header), Header::function(arity, 0, 0).0);
+    let has_arity = builder.compare(Cond::Eq, kind, Operand::Word(wanted as i64));
+    builder.leave_unless(has_arity, otherwise);
 }
 
 pub fn function(
@@ -408,14 +422,11 @@ fn apply(
     let is_object = builder.op(Op::Is(Class::Object), &[function]);
     builder.leave_unless(is_object, other);
     let header = builder.op(Op::Header(Class::Object), &[function]);
-    let (kind, code) = (kind_of(builder, header), info(builder, header));
+    let code = info(builder, header);
     let others = (1..=args.len() + partials.len()).filter(|&arity| arity != args.len());
     for arity in std::iter::once(args.len()).chain(others) {
-        let (next, has_arity) = (
-            builder.block(),
-            builder.compare(Cond::Eq, kind, Operand::Word(Header::function(arity, 0, 0).0 as i64)),
-        );
-        builder.leave_unless(has_arity, next);
+        let next = builder.block();
+        require_arity(builder, header, arity, next);
         let (now, later) = args.split_at(arity.min(args.len()));
         let operands = [&[code, function], now].concat();
         if arity > args.len() {
@@ -437,6 +448,5 @@ fn apply(
     builder.switch_to(other);
     let is_suspended = builder.op(Op::Is(Class::Suspension), &[function]);
     builder.leave_unless(is_suspended, not_a_function);
-    let evaluated = builder.call(force, &[function], Type::Value);
-    builder.jump(start, &[evaluated]);
+    run_in_place(builder, force, function, start);
 }
