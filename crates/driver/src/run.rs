@@ -32,7 +32,7 @@ impl Program {
         let module = match self {
             Program::Fcl(program) => quartet_fcl::lower(program),
             Program::Lucid(checked) => checked.compile(shape.input).lower_with(effort),
-            Program::PLucid(program) => program.compile().lower_with(effort),
+            Program::PLucid(program) => program.compile(shape.input).lower_with(effort),
             Program::Flic(program) => quartet_flic::lower(program, shape.arguments, effort),
             Program::Jolt(program, arguments) => return quartet_jolt::lower(program, arguments),
         };

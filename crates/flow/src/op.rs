@@ -77,8 +77,8 @@ pub enum Op {
     Untag,
     /// A value's bits. Those of a pointer, apart from its tag, mean nothing: objects move.
     Bits,
-    /// The value with these bits, which are not a pointer's.
-    FromBits,
+    /// The value with these bits, which are those of a small integer or an immediate, as the class says.
+    FromBits(Class),
 
     // Words.
     Word(WordOp),
@@ -203,7 +203,7 @@ impl Op {
             Op::ExpectInteger => (&[Value], Unit),
             Op::Is(_) | Op::Untag | Op::Bits => (&[Value], Word),
             Op::Field(..) => (&[Value], Value),
-            Op::Tag | Op::FromBits => (&[Word], Value),
+            Op::Tag | Op::FromBits(_) => (&[Word], Value),
             Op::Word(_) | Op::Compare(_) | Op::Flagged(_) | Op::Checked(_) => (&[Word, Word], Word),
             Op::Duplicate | Op::Even | Op::Overflowed | Op::Within(..) | Op::Assume(..) => {
                 (&[Word], Word)

@@ -395,7 +395,7 @@ fn recode(
     builder.leave_unless(is_plain, otherwise);
     let payload = builder.word(WordOp::Mul, code, Operand::Word(1 << PAYLOAD_SHIFT));
     let bits = builder.word(WordOp::Or, payload, Operand::Word(layout::CHARACTER_TAG as i64));
-    builder.op(Op::FromBits, &[bits])
+    builder.op(Op::FromBits(Class::Immediate), &[bits])
 }
 
 /// The real that a number is exactly, and whether it is a real itself.

@@ -39,7 +39,7 @@ pub(crate) const RUNS_ON_DEMAND: &str =
     "it runs on demand, which is slower, and keeps the elements that may still be needed";
 
 impl Compiled {
-    pub(crate) fn from_net(mut net: Net) -> Compiled {
+    pub(crate) fn from_net(mut net: Net, input: InputKind) -> Compiled {
         let facts = Facts::new(&mut net);
         let loops = to_loops::convert(&net, &facts, None).0.map_err(|labels| {
             let need = "loops need streams that move in step, apart from one `whenever` around the \
@@ -47,7 +47,7 @@ impl Compiled {
             let note = with_labels("the program as a whole cannot be loops", labels);
             note.note(need).help(RUNS_ON_DEMAND).into()
         });
-        match loops.and_then(|unit| schedule(&unit)) {
+        match loops.and_then(|unit| schedule(&unit, input)) {
             Ok(loops) => Compiled::Loops(loops.into()),
             Err(obstacle) => Compiled::on_demand(net, facts, *obstacle),
         }
@@ -71,7 +71,13 @@ impl Compiled {
             let Some(left) = budget.checked_sub(size) else { break };
             budget = left;
             searches.extend(unit.ok().filter(|unit| !unit.arguments.contains(&id)).and_then(
-                |unit| Some(Search { id, loops: schedule(&unit).ok()?, arguments: unit.arguments }),
+                |unit| {
+                    Some(Search {
+                        id,
+                        loops: schedule(&unit, InputKind::MayWait).ok()?,
+                        arguments: unit.arguments,
+                    })
+                },
             ));
         }
         Compiled::OnDemand(OnDemand { net, facts, searches, obstacle }.into())
@@ -144,10 +150,10 @@ fn with_labels(message: &str, mut labels: Vec<Label>) -> Diagnostic {
     Diagnostic { labels, notes, ..Diagnostic::new(Severity::Note, message) }
 }
 
-fn schedule(unit: &Unit) -> Result<Loops, Box<Diagnostic>> {
+fn schedule(unit: &Unit, input: InputKind) -> Result<Loops, Box<Diagnostic>> {
     let simplified = simplify::simplify(&unit.program);
     match check::cycles::find(&simplified) {
         Some(cycle) => Err(cycle.into()),
-        None => loops::compile(&simplified.into(), InputKind::MayWait),
+        None => loops::compile(&simplified.into(), input),
     }
 }

@@ -21,7 +21,7 @@ pub fn field_offset(class: Class, index: u32) -> i64 {
 /// Returns the result, if there is one.
 pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Value> {
     Some(match inst.op {
-        Op::Copy | Op::Pin | Op::Even | Op::Bits | Op::FromBits => args[0],
+        Op::Copy | Op::Pin | Op::Even | Op::Bits | Op::FromBits(_) => args[0],
         Op::Select => cursor.ins().select(args[0], args[1], args[2]),
         Op::Identical => compare(cursor, Cond::Eq, args[0], args[1]),
         Op::Is(class) => {

@@ -1,6 +1,6 @@
 //! A program with the arguments and options of a run.
 
-use std::fs::File;
+use std::fs::{self, File, Metadata};
 use std::io::{self, Read};
 use std::os::fd::AsFd;
 use std::time::Instant;
@@ -104,11 +104,18 @@ impl<'a> Job<'a> {
     }
 
     fn input_kind(&self) -> InputKind {
-        let is_file = || {
+        let is_file = |data: io::Result<Metadata>| data.is_ok_and(|data| data.is_file());
+        let stdin_is_file = || {
             let handle = io::stdin().as_fd().try_clone_to_owned();
-            handle.and_then(|handle| File::from(handle).metadata()).is_ok_and(|data| data.is_file())
+            is_file(handle.and_then(|handle| File::from(handle).metadata()))
         };
-        if !self.words.is_empty() || is_file() { InputKind::AtHand } else { InputKind::MayWait }
+        // Loops read only one input.
+        let is_at_hand = match (&self.loaded.program, self.invocation.filter.inputs.first()) {
+            (_, Some((_, path))) if path != "-" => is_file(fs::metadata(path)),
+            (Program::PLucid(_), _) => stdin_is_file(),
+            _ => !self.words.is_empty() || stdin_is_file(),
+        };
+        if is_at_hand { InputKind::AtHand } else { InputKind::MayWait }
     }
 
     pub fn run(&self, means: Means, surroundings: Surroundings) -> Outcome<Ran> {

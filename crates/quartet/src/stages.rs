@@ -137,7 +137,7 @@ impl<'a> Stages<'a> {
                 Some(checked.compile(InputKind::MayWait))
             }
             Program::Lucid(checked) => Some(checked.compile(InputKind::AtHand)),
-            Program::PLucid(program) => Some(program.compile()),
+            Program::PLucid(program) => Some(program.compile(InputKind::MayWait)),
             Program::Fcl(_) | Program::Flic(_) | Program::Jolt(..) => None,
         };
         Stages { loaded, compiled }

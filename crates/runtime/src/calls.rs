@@ -68,6 +68,20 @@ macro_rules! arithmetic_routines {
 
 arithmetic_routines!(add: Add, sub: Sub, mul: Mul, quot: Quot, rem: Rem, modulo: Mod);
 
+pub(crate) unsafe fn wide_rem(
+    _: &mut Machine,
+    a: u64,
+    b: u64,
+    c: u64,
+    divisor: u64,
+    is_floored: u64,
+) -> Outcome {
+    let [a, b, c, divisor] = [a, b, c, divisor].map(|word| i128::from(word as i64));
+    let rest = (a * b + c).checked_rem(divisor).unwrap_or(0);
+    let is_beyond = is_floored != 0 && rest != 0 && (rest < 0) != (divisor < 0);
+    Ok(if is_beyond { rest + divisor } else { rest } as u64)
+}
+
 pub(crate) unsafe fn bitwise(machine: &mut Machine, op: u64, a: Value, b: Value) -> Outcome {
     // SAFETY: the operands are live integers.
     let (a, b) = unsafe { (objects::integer(a), objects::integer(b)) };

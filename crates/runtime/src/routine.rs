@@ -100,6 +100,8 @@ routines! {
     Quot = quot(a: Value, b: Value, place: Word) -> Value, Pure, collects: true;
     Rem = rem(a: Value, b: Value, place: Word) -> Value, Pure, collects: true;
     Mod = modulo(a: Value, b: Value, place: Word) -> Value, Pure, collects: true;
+    /// The remainder of `a * b + c`, with the dividend's sign, or if floored with the divisor's.
+    WideRem = wide_rem(a: Word, b: Word, c: Word, divisor: Word, is_floored: Word) -> Word, Pure, collects: false;
     /// Given the number of a [`Bitwise`](crate::integer::Bitwise) operation and two integers.
     Bitwise = bitwise(op: Word, a: Value, b: Value) -> Value, Pure, collects: true;
     /// -1, 0 or 1, as the first integer is below, at or above the second.
@@ -204,6 +206,9 @@ routines! {
     Decides = decides(primitive: Word, position: Word, value: Value) -> Word, Pure, collects: false;
     /// The next value of an input, or of a command's output.
     NextValue = next_value(reader: Word) -> Value, Acts, collects: true;
+    /// Given a reader, and the cell of its latest value: that list, with the short integers and characters
+    /// that have arrived since put in after the first.
+    ReadOn = read_on(reader: Word, cell: Value) -> Value, Acts, collects: true;
     /// Given an index of the only input, a loop's reader and its new cursor: fills that reader's lane with
     /// the elements from there on, and returns how many. One that is an object stands there as
     /// [`UNBOXED`](crate::streams::layout::UNBOXED).

@@ -11,6 +11,7 @@ pub(crate) mod induction;
 pub(crate) mod interval;
 pub mod liveness;
 pub(crate) mod loops;
+pub(crate) mod low_bits;
 pub mod natural;
 pub(crate) mod origins;
 pub(crate) mod ranges;

@@ -111,7 +111,7 @@ fn compare(builder: &mut Builder, inst: &Inst, cond: Cond, slow: Block, join: Bl
 
 fn small_from(builder: &mut Builder, bits: Operand) -> Operand {
     let even = builder.op(Op::Even, &[bits]);
-    builder.op(Op::FromBits, &[even])
+    builder.op(Op::FromBits(Class::Small), &[even])
 }
 
 /// The bits of two values, after leaving for `slow` unless both are small.

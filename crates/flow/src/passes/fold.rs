@@ -148,6 +148,11 @@ impl Definitions {
             (Op::Float(FloatOp::Div), &[a, Operand::Float(divisor)]) => {
                 inst(Op::Float(FloatOp::Mul), &[a, Operand::Float(exact_reciprocal(divisor)?)])
             }
+            // On the right, a constant is read from memory by the instruction itself.
+            (
+                Op::Float(FloatOp::Add | FloatOp::Mul),
+                &[a @ Operand::Float(_), b @ Operand::Reg(_)],
+            ) => inst(op, &[b, a]),
             (Op::Compare(cond), &[a, b]) => self.compare(cond, a, b),
             (_, &[value]) => self.unary(op, value),
             (_, &[a, b]) => self.binary(op, a, b),
@@ -165,12 +170,12 @@ impl Definitions {
             (Op::Is(class), Operand::Value(value)) => truth(value.is(class)),
             (Op::Is(class), _) => match maker? {
                 Op::Tag | Op::Bounded(_) => truth(class == Class::Small),
-                Op::FromBits if self.is_even(self.of(a)?.1[0]) => truth(class == Class::Small),
+                Op::FromBits(own) if class != Class::Symbol => truth(class == own),
                 Op::Pair => truth(class == Class::Pair),
                 Op::New(header) if header.class() != Class::Suspension => {
                     truth(class == header.class())
                 }
-                Op::Exact(_) | Op::FromBits if class == Class::Suspension => truth(false),
+                Op::Exact(_) if class == Class::Suspension => truth(false),
                 _ => None,
             },
             (Op::Field(_, index), _) if maker == Some(Op::Pair) => {
@@ -186,7 +191,7 @@ impl Definitions {
             (Op::Tag, _) => operand(self.operand_of(a, Op::Untag)?),
             (Op::Untag | Op::Index, _) => operand(self.untagged(a)?),
             (Op::Bits, Operand::Value(value)) => operand(Operand::Word(value.bits() as i64)),
-            (Op::Bits, _) => operand(self.operand_of(a, Op::FromBits)?),
+            (Op::Bits, _) if let Some((Op::FromBits(_), &[bits])) = self.of(a) => operand(bits),
             _ => None,
         }
     }

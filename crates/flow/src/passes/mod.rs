@@ -30,3 +30,4 @@ pub mod thread;
 pub mod tighten;
 mod transfer;
 pub mod version;
+mod wide;

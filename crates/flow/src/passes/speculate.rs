@@ -17,14 +17,15 @@
 //! Both versions have the same blocks, with the same numbers.
 
 use index_vec::IndexVec;
-use quartet_runtime::Object;
 use quartet_runtime::layout::{Class, SMALL_MAX, SMALL_MIN};
+use quartet_runtime::{Datum, Object};
 
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
 use crate::analysis::expectations::Expectations;
 use crate::analysis::liveness::Liveness;
-use crate::analysis::origins::{Origin, constant_word, origins};
+use crate::analysis::low_bits::low_bits;
+use crate::analysis::origins::{Origin, origins};
 use crate::{
     Args, Arith, Bitwise, Block, Builder, Cond, Constant, Function, Inst, Op, Operand, Reg,
     Terminator, Type, WordOp,
@@ -64,15 +65,26 @@ impl Held {
 pub fn run(general: &mut Function, constants: &IndexVec<Constant, Object>) -> Speculation {
     split(general);
     let cfg = Cfg::new(general);
-    let forms = forms(general, &cfg, constants);
+    let (mut forms, is_low) = (forms(general, &cfg, constants), low_bits(general, &cfg));
+    for inst in general.insts().filter(|inst| is_low[inst.dest]) {
+        if matches!(inst.op, Op::Constant(id) if low_word(&constants[id]).is_some()) {
+            forms[inst.dest] = Form::Raw;
+        }
+    }
     let live_in = Liveness::new(general, &cfg).live_in(general.types.indices());
 
     let expectations = Expectations::new(general);
     let mut fast = general.clone();
     let words = forms.iter().map(|&form| (form != Form::Same).then(|| fast.types.push(Type::Word)));
     let words = words.collect();
-    let mut translator =
-        Translator { builder: Builder::new(&mut fast), forms, words, expectations, constants };
+    let mut translator = Translator {
+        builder: Builder::new(&mut fast),
+        forms,
+        words,
+        is_low,
+        expectations,
+        constants,
+    };
     let anchors = anchors(general, &cfg, &live_in);
     let states = general.blocks.indices().map(|block| {
         let effect = effect_before(general, &cfg, block);
@@ -142,6 +154,12 @@ enum Form {
     Untagged,
 }
 
+/// The lowest 64 bits of a constant integer.
+fn low_word(constant: &Object) -> Option<i64> {
+    let Object::Datum(Datum::Integer(number)) = constant else { return None };
+    Some((number & u64::MAX) as i64)
+}
+
 fn needs_integers(op: Op) -> bool {
     op.is_exact() && !matches!(op, Op::Equal | Op::Bounded(_))
 }
@@ -199,6 +217,8 @@ struct Translator<'a> {
     forms: IndexVec<Reg, Form>,
     /// The word that holds each register that is not [`Form::Same`].
     words: IndexVec<Reg, Option<Reg>>,
+    /// Which integers may [wrap](low_bits).
+    is_low: IndexVec<Reg, bool>,
     expectations: Expectations,
     constants: &'a IndexVec<Constant, Object>,
 }
@@ -308,6 +328,10 @@ impl Translator<'_> {
         let words: Option<Args> = inst.args.iter().map(|&arg| self.word(arg)).collect();
         let dest = self.words[inst.dest].unwrap_or(inst.dest);
         match (inst.op, words) {
+            (Op::Exact(arith), _) if self.is_low[inst.dest] && !arith.divides() => {
+                let args = [self.raw(inst.args[0]), self.raw(inst.args[1])];
+                self.builder.define(dest, Op::Word(arith.into()), &args);
+            }
             (Op::Exact(arith), _) => {
                 let (a, b) = (self.raw(inst.args[0]), self.raw(inst.args[1]));
                 if self.expectations.is_strided[inst.dest] {
@@ -324,7 +348,7 @@ impl Translator<'_> {
             }
             (Op::ExactBits(op), _) => {
                 let (a, b) = (self.raw(inst.args[0]), self.raw(inst.args[1]));
-                self.bitwise(dest, op, a, b);
+                self.bitwise(dest, op, [a, b], self.is_low[inst.dest]);
             }
             (Op::Bounded(_), Some(words)) => self.builder.define(dest, Op::Copy, &words),
             (Op::Bounded(bits), None) => {
@@ -339,7 +363,7 @@ impl Translator<'_> {
             }
             (Op::Tag, _) => self.builder.define(dest, Op::Copy, &inst.args),
             (Op::Constant(id), _) if self.forms[inst.dest] == Form::Raw => {
-                let word = constant_word(&self.constants[id]).map(Operand::Word);
+                let word = low_word(&self.constants[id]).map(Operand::Word);
                 self.builder.define(dest, Op::Copy, word.as_slice());
             }
             _ => {
@@ -352,11 +376,11 @@ impl Translator<'_> {
         }
     }
 
-    fn bitwise(&mut self, dest: Reg, op: Bitwise, a: Operand, b: Operand) {
+    fn bitwise(&mut self, dest: Reg, op: Bitwise, [a, b]: [Operand; 2], may_wrap: bool) {
         if op.shifts() {
             self.guard(Op::Within(0, if op == Bitwise::Left { 62 } else { 63 }), &[b]);
         }
-        if op == Bitwise::Left {
+        if op == Bitwise::Left && !may_wrap {
             let factor = match b {
                 Operand::Word(places @ 0..=62) => Operand::Word(1 << places),
                 _ => self.builder.word(WordOp::ShiftLeft, Operand::Word(1), b),

@@ -11,7 +11,7 @@
 
 use super::speculate::{self, Speculation};
 use super::transfer::{Reentry, Transfer};
-use super::{if_convert, narrow, simplify, ssa};
+use super::{if_convert, narrow, simplify, ssa, wide};
 use crate::analysis::cfg::Cfg;
 use crate::analysis::interval::Interval;
 use crate::analysis::loops::Loops;
@@ -37,6 +37,7 @@ pub fn run(module: &mut Module, id: FuncId, budget: &mut usize) -> Vec<FuncId> {
     }
     *budget -= function.size();
     let mut general = function.clone();
+    wide::gather(&mut general);
     let Speculation { mut fast, states } = speculate::run(&mut general, &module.constants);
     let loops = Loops::new(&general, &Cfg::new(&general));
     let general_id = module.functions.next_idx();
@@ -58,12 +59,14 @@ pub fn run(module: &mut Module, id: FuncId, budget: &mut usize) -> Vec<FuncId> {
     transfer.adapt_general(&mut general, &exits, &loops, &reentries, fast_id, &params);
     ssa::restore(&mut general);
     simplify::run(&mut general);
+    wide::fuse(&mut general);
 
     fast.name += ".fast";
     general.name += ".general";
     general.is_fallback = true;
     module.functions.push(general);
     if has_loop {
+        skip_starter(&mut fast, id, fast_id);
         module.functions.push(fast);
         fast = starter(&module.functions[id], fast_id);
     }
@@ -114,6 +117,15 @@ fn reentries(fast: &Function, loops: &Loops) -> Vec<Reentry> {
     reentries.retain(|reentry| reentry.ranges.iter().all(|range| !range.is_empty()));
     reentries.sort_by_key(|reentry| reentry.head);
     reentries
+}
+
+/// Lets the fast version call itself directly.
+fn skip_starter(fast: &mut Function, starter: FuncId, own: FuncId) {
+    let insts = fast.blocks.iter_mut().flat_map(|block| &mut block.insts);
+    for inst in insts.filter(|inst| inst.op == Op::Call(starter)) {
+        inst.op = Op::Call(own);
+        inst.args.push(Operand::Word(0));
+    }
 }
 
 /// A function like `original` that starts the fast version.

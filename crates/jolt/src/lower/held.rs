@@ -189,7 +189,7 @@ impl Lowering<'_, '_> {
             self.builder.word(WordOp::And, untagged, Operand::Word(Class::Immediate.mask() as i64));
         let (join, cold) = (self.builder.block(), self.builder.cold_block());
         self.builder.leave_if(misfit, cold);
-        let immediate = self.op(Op::FromBits, &[rotated]);
+        let immediate = self.op(Op::FromBits(Class::Immediate), &[rotated]);
         self.builder.jump(join, &[immediate]);
         self.builder.switch_to(cold);
         let object = self.op(Op::New(Header::FLOAT), &[float]);

@@ -25,13 +25,14 @@ pub struct Library {
 }
 
 impl Library {
-    pub fn new(code: &mut Code, bindings: &mut Vec<(Var, Body)>) -> Library {
+    /// `is_ordered` is whether the order of reads can be seen.
+    pub fn new(code: &mut Code, bindings: &mut Vec<(Var, Body)>, is_ordered: bool) -> Library {
         let [read, read_integers, converse, drop, grow, look_up, find] =
             ["read", "read_integers", "converse", "drop", "grow", "look_up", "find"]
                 .map(|name| code.named(name));
         let library = Library { read, read_integers, converse, drop, grow, look_up };
         bindings.extend([
-            (read, library.read(code)),
+            (read, library.read(code, is_ordered)),
             (read_integers, library.read_integers(code)),
             (converse, library.converse(code)),
             (drop, library.drop(code)),
@@ -42,10 +43,18 @@ impl Library {
         library
     }
 
-    fn read(self, code: &mut Code) -> Body {
-        let reader = code.strict("reader");
-        let rest = code.call(self.read, &[Atom::Var(reader)]);
-        function(&[reader], next_value(code, Atom::Var(reader), rest))
+    /// What has arrived is taken at once if it can be, so that steps which need it are quick.
+    fn read(self, code: &mut Code, is_ordered: bool) -> Body {
+        let param = code.strict("reader");
+        let (reader, rest) = (Atom::Var(param), code.call(self.read, &[Atom::Var(param)]));
+        let body = next_value(code, reader, |code, element| {
+            let cell = code.cell(element, rest);
+            if is_ordered {
+                return cell;
+            }
+            code.then(cell, |code, cell| code.routine(Routine::ReadOn, &[reader, cell]))
+        });
+        function(&[param], body)
     }
 
     fn read_integers(self, code: &mut Code) -> Body {
@@ -66,7 +75,8 @@ impl Library {
     fn converse(self, code: &mut Code) -> Body {
         let params = [code.strict("reader"), code.named("unsent")];
         let [reader, unsent] = params.map(Atom::Var);
-        let answer = next_value(code, reader, code.call(self.converse, &[reader, unsent]));
+        let rest = code.call(self.converse, &[reader, unsent]);
+        let answer = next_value(code, reader, |code, element| code.cell(element, rest));
         let (head, tail) = (code.part(unsent, HEAD), code.part(unsent, TAIL));
         let go_on = code.call_later(self.converse, vec![value(reader), tail]);
         let feed = code.then(head, |code, head| {
@@ -134,10 +144,10 @@ impl Library {
     }
 }
 
-/// A list of the reader's next value and then `rest`, unless that value is `eod`.
-fn next_value(code: &mut Code, reader: Atom, rest: Body) -> Body {
+/// The list that `go_on` makes from the reader's next value, unless that is `eod`.
+fn next_value(code: &mut Code, reader: Atom, go_on: impl FnOnce(&mut Code, Atom) -> Body) -> Body {
     code.then(code.routine(Routine::NextValue, &[reader]), |code, element| {
-        let (ended, more) = (code.forever(Atom::Immediate(EOD)), code.cell(element, rest));
+        let (ended, more) = (code.forever(Atom::Immediate(EOD)), go_on(code, element));
         code.if_is(element, EOD, ended, more)
     })
 }

@@ -61,7 +61,7 @@ impl<'a> Writer<'a> {
     pub fn new(net: &'a Net, facts: &'a Facts, searches: &'a [Search]) -> Writer<'a> {
         let (mut code, mut bindings) =
             (Code::default(), index_vec::index_vec![Vec::new(); net.scopes.len()]);
-        let library = Library::new(&mut code, &mut bindings[Net::PROGRAM]);
+        let library = Library::new(&mut code, &mut bindings[Net::PROGRAM], facts.is_ordered);
         let (layout, is_dense, (atoms, entries, jobs)) =
             (Layout::new(net, facts), super::dense::find(net, facts), Default::default());
         Writer {

@@ -16,8 +16,8 @@ use quartet_source::spelling::nearest;
 use quartet_source::{Diagnostic, Diagnostics, Severity, Source, Span};
 pub use resolve::Program;
 
-use crate::Compiled;
 use crate::net::Facts;
+use crate::{Compiled, InputKind};
 
 /// Shorter names are alike by chance.
 const SHORTEST_SLIP: usize = 4;
@@ -66,13 +66,18 @@ impl Program {
 
     /// Which parts are loops and why others are not, and the inputs that may be slips.
     pub fn notes(&self) -> Vec<Diagnostic> {
-        let mut notes = match self.compile() {
+        let mut notes = match self.compile(InputKind::MayWait) {
             Compiled::Loops(_) => vec![
                 Diagnostic::new(Severity::Note, "the whole program is compiled to loops")
                     .at(self.tree.spans[self.root], "all that this needs moves in step"),
             ],
             Compiled::OnDemand(program) => {
-                Vec::from_iter(program.looping_parts().into_iter().chain([program.obstacle]))
+                let (parts, mut obstacle) = (program.looping_parts(), program.obstacle);
+                if let Compiled::Loops(_) = self.compile(InputKind::AtHand) {
+                    obstacle = obstacle
+                        .note("given a file, which never keeps it waiting, it does run as loops");
+                }
+                Vec::from_iter(parts.into_iter().chain([obstacle]))
             }
         };
         let bound = &self.tree.defs.raw[..self.tree.defs.len() - self.inputs.len()];
@@ -93,8 +98,8 @@ impl Program {
         self.filter
     }
 
-    pub fn compile(&self) -> Compiled {
-        Compiled::from_net(expand::expand(self))
+    pub fn compile(&self, input: InputKind) -> Compiled {
+        Compiled::from_net(expand::expand(self), input)
     }
 
     /// As [`compile`](Self::compile), but never to loops as a whole.

@@ -313,3 +313,22 @@ fn endless_growth_reaches_the_memory_limit() {
         }
     }
 }
+
+#[test]
+fn sums_that_start_afresh_are_the_same_from_a_pipe_and_a_file() {
+    let source = "s whenever index mod 10 eq 9
+        where s = x fby if index mod 10 eq 9 then next x else s + next x fi; end";
+    // Every 97th is a real, which is not read as the short integers around it are.
+    let input: String =
+        (0..5003).map(|n| format!("{n}{}\n", if n % 97 == 0 { ".0" } else { "" })).collect();
+    let sums = lines((0..500).map(|block| 100 * block + 45));
+    let files = [("a.lucid", source.as_bytes()), ("data", input.as_bytes())];
+    run_with(&files, &["run", "a.lucid"], input.as_bytes()).prints(&sums);
+    run_with(&files, &["run", "a.lucid", "--input", "x=data"], b"").prints(&sums);
+    let folder = crate::folder(&files);
+    let stdin = std::fs::File::open(folder.path().join("data")).unwrap();
+    let ran = quartet(&["run", "a.lucid"]).current_dir(&folder).stdin(stdin).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&ran.stdout), sums);
+    let checked = run_with(&files, &["check", "a.lucid"], b"");
+    assert!(checked.stderr.contains("given a file"), "{}", checked.stderr);
+}

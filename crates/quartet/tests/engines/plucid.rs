@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::io::{self, Read};
 
 use fastrand::Rng;
-use quartet_lucid::Compiled;
 use quartet_lucid::plucid::{self, Program};
+use quartet_lucid::{Compiled, InputKind};
 use quartet_runtime::streams::{Command, InputPort, Outside, Ports, Setup};
 use quartet_runtime::{Host, Settings, Stats, Stop, Surroundings};
 use quartet_source::{Diagnostic, Diagnostics, Source};
@@ -382,9 +382,15 @@ fn engines_print_the_same_and_read_the_same() {
         let (text, mut rng) = generate(seed);
         watched(&format!("seed {seed}:\n{text}"), || {
             let program = &read(&text);
-            let mut ways = vec![program.compile()];
+            let mut ways = vec![program.compile(InputKind::MayWait)];
             ways.extend(matches!(ways[0], Compiled::Loops(_)).then(|| program.compile_on_demand()));
             (programs, loops) = (programs + 1, loops + ways.len() - 1);
+            let always = ways.len();
+            ways.extend(
+                (always == 1)
+                    .then(|| program.compile(InputKind::AtHand))
+                    .filter(|way| matches!(way, Compiled::Loops(_))),
+            );
             let executables: Vec<_> = ways.iter().map(|way| compile(way.lower())).collect();
             for is_typed in [true, false, true] {
                 let mut run = Run { program, input: &input(&mut rng), is_typed, take: ELEMENTS };
@@ -399,6 +405,8 @@ fn engines_print_the_same_and_read_the_same() {
                             .map_or(0, |last| last + 1),
                     );
                 }
+                // What is compiled for a file may read ahead, which prompts would show.
+                let executables = if is_typed { &executables[..always] } else { &executables };
                 for executable in executables.iter().filter(|_| run.take > 0) {
                     let settings = Settings { max_memory: 64 << 20, stress: rng.bool() };
                     let found = run.log(|ports, host| {

@@ -5,6 +5,7 @@ use super::layout::{self, EOD, FALSE, TRUE};
 use super::window::Window;
 use super::{Data, Ports, Primitive};
 use crate::calls::Outcome;
+use crate::layout::Header;
 use crate::{Host, Machine, Stop, Value, objects};
 
 /// The ports, and where they write.
@@ -129,6 +130,22 @@ pub(crate) unsafe fn next_value(machine: &mut Machine, reader: u64) -> Outcome {
     }
     let value = ports.read(reader as usize, host)?;
     machine.imported(&value).map(Value::bits)
+}
+
+pub(crate) unsafe fn read_on(machine: &mut Machine, reader: u64, cell: Value) -> Outcome {
+    const PAIR: usize = Header::PAIR.words();
+    let (mut values, mut cell) = ([Value::ZERO; 128], [cell]);
+    let count = 1 + ports(machine).0.immediates(reader as usize, &mut values[1..]);
+    let pairs = machine.allocate(count * PAIR, &mut cell)?;
+    // SAFETY: the cell was a root of the allocation, and the new words are exactly filled by pairs.
+    unsafe {
+        values[0] = objects::field(cell[0], 0);
+        let cells = values[..count].iter().enumerate();
+        let list = cells.rfold(objects::field(cell[0], 1), |tail, (index, &head)| {
+            objects::write_pair(pairs.add(index * PAIR), head, tail)
+        });
+        Ok(list.bits())
+    }
 }
 
 /// The window, once it holds the element at `index`.

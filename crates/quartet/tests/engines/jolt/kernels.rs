@@ -96,6 +96,38 @@ fn engines_agree_on_division() {
 }
 
 #[test]
+fn engines_agree_on_products_that_outgrow_a_word() {
+    let steps = [
+        "(x * a + c) % m",
+        "(c + a * x) % m",
+        "(x * x - c) % m",
+        "x * a % m",
+        "(c - x * a) % m",
+        "(x * a + c) & k",
+        "k & (x ^ i) * a",
+        "(x ^ x << 13 + i) & k",
+        "(x * a | c) - (x << 62) & k",
+        "t = x * a, s += t >> 70, t & k",
+        "t = x * a + c, put(\"stdout\", i); t & k",
+        "t = x * a, b[i] = a * c, t + b[i] & k",
+        "x * 0x9E3779B97F4A7C15 + (1 << 70) & k",
+        "x * a & c",
+        "(x * a + c) / 3 & k",
+    ];
+    for seed in seeds(150) {
+        let rng = &mut Rng::with_seed(seed);
+        let [x, a, c, m] = [(); 4].map(|()| integer(rng)).map(|number| steady(rng, number));
+        let mask = pick(rng, &[0, 255, 0xFFFF_FFFF, (1 << 62) - 1, i64::MAX, -2]);
+        let step = pick(rng, &steps);
+        let text = format!(
+            "x = {x}, a = {a}, c = {c}, m = {m}, k = {mask}, s = 0, i = 0,\n\
+             (i < n * 14 ? x = ({step}), put(\"stdout\", x); i++)*, s"
+        );
+        assert!(agreed(&text, seed % 2 == 0).is_some(), "{text}");
+    }
+}
+
+#[test]
 fn engines_agree_on_calls_that_form_a_tree() {
     for seed in seeds(60) {
         let rng = &mut Rng::with_seed(seed);
