@@ -8,6 +8,8 @@
 //! A procedure that another ends in must return all the outputs of that one, so it counts as setting
 //! them.
 
+use std::collections::BTreeSet;
+
 use fixedbitset::FixedBitSet;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
@@ -104,33 +106,40 @@ fn liveness(
     all: &mut IndexVec<Proc, Traffic>,
     is_stale: &mut IndexVec<Proc, bool>,
 ) -> bool {
-    let (mut live, mut has_changed) = (all[id].inputs.clone(), true);
-    while std::mem::take(&mut has_changed) {
-        for &block in order.iter().rev() {
-            let data = &procedure.blocks[block];
-            live.clear();
-            data.end.edges.iter().for_each(|edge| live.union_with(&all[id].live_in[edge.target]));
-            if data.end.way == Way::Return {
-                live.union_with(&all[id].outputs);
-            }
-            for inst in data.insts.iter().rev() {
-                match inst.op {
-                    Op::Get(slot) => live.insert(slot.index()),
-                    Op::Set(slot) => live.remove(slot.index()),
-                    Op::Lambda { code, .. } => live.union_with(&all[code].inputs),
-                    Op::Call(callee) => {
-                        let Traffic { inputs, outputs, sets, .. } = &mut all[callee];
-                        is_stale[callee] |= grow(outputs, &(&live & &*sets));
-                        live.difference_with(sets);
-                        live.union_with(inputs);
-                    }
-                    _ => {}
+    // By their positions in the order.
+    let mut sources: IndexVec<Block, Vec<usize>> = index_vec![Vec::new(); procedure.blocks.len()];
+    for (position, &block) in order.iter().enumerate() {
+        let edges = &procedure.blocks[block].end.edges;
+        edges.iter().for_each(|edge| sources[edge.target].push(position));
+    }
+    let (mut live, mut pending) = (all[id].inputs.clone(), BTreeSet::from_iter(0..order.len()));
+    while let Some(block) = pending.pop_last().map(|position| order[position]) {
+        let data = &procedure.blocks[block];
+        live.clear();
+        data.end.edges.iter().for_each(|edge| live.union_with(&all[id].live_in[edge.target]));
+        if data.end.way == Way::Return {
+            live.union_with(&all[id].outputs);
+        }
+        for inst in data.insts.iter().rev() {
+            match inst.op {
+                Op::Get(slot) => live.insert(slot.index()),
+                Op::Set(slot) => live.remove(slot.index()),
+                Op::Lambda { code, .. } => live.union_with(&all[code].inputs),
+                Op::Call(callee) => {
+                    let Traffic { inputs, outputs, sets, .. } = &mut all[callee];
+                    is_stale[callee] |= grow(outputs, &(&live & &*sets));
+                    live.difference_with(sets);
+                    live.union_with(inputs);
                 }
+                _ => {}
             }
-            has_changed |= grow(&mut all[id].live_in[block], &live);
+        }
+        if grow(&mut all[id].live_in[block], &live) {
+            pending.extend(&sources[block]);
         }
     }
-    grow(&mut all[id].inputs, &live)
+    let Traffic { inputs, live_in, .. } = &mut all[id];
+    grow(inputs, &live_in[Procedure::ENTRY])
 }
 
 struct Renamer<'a> {

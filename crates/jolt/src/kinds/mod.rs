@@ -18,15 +18,19 @@ pub use set::Kinds;
 use crate::arguments::Literal;
 use crate::ir::{Block, Code, End, Inst, Op, Proc, Procedure, Role, Temp, Test, Way};
 
-/// The earliest block comes first, until there have been so many looks for each. Then they take turns, or deeply
-/// nested loops would start again for every change.
+/// The earliest block comes first, until there have been so many looks for each instruction. Then they take
+/// turns, or deeply nested loops would start again for every change.
 const PATIENCE: usize = 20;
+/// From then on, a block with more instructions waits until the shorter ones have settled.
+const LONG: usize = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Store {
     Temp(Temp),
     /// The elements of the arrays of a family.
     Elements(usize),
+    /// What the lambdas of a family give.
+    Applied(usize),
     /// A procedure's result with this index.
     Result(Proc, usize),
     /// A variable in the environment.
@@ -78,6 +82,13 @@ pub fn sort(kinds: Kinds, test: Test) -> (Kinds, bool) {
     (kinds & wanted, !kinds.is_only(wanted))
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Callee {
+    Procedure(Proc),
+    /// Any lambda of a family.
+    Family(usize),
+}
+
 struct Solver<'a> {
     code: &'a Code,
     found: Analysis,
@@ -93,7 +104,11 @@ struct Solver<'a> {
     addressed: FxHashSet<usize>,
     /// The temporaries that are literals, and not negative.
     naturals: FxHashMap<Temp, u64>,
-    calls: FxHashSet<(Proc, Proc)>,
+    /// The family of each lambda.
+    lambda_families: FxHashMap<Proc, usize>,
+    /// What the lambdas of a family have been given: the indices, and what a pointer brings.
+    applications: FxHashSet<(usize, Vec<Kinds>, Kinds)>,
+    calls: FxHashSet<(Proc, Callee)>,
 }
 
 pub fn analyse(code: &Code) -> Analysis {
@@ -121,26 +136,13 @@ pub fn analyse(code: &Code) -> Analysis {
         families: FxHashMap::default(),
         addressed: FxHashSet::default(),
         naturals: FxHashMap::default(),
+        lambda_families: FxHashMap::default(),
+        applications: FxHashSet::default(),
         calls: FxHashSet::default(),
     };
     solver.survey();
     solver.reach(Code::MAIN, Procedure::ENTRY);
-    let mut patience =
-        PATIENCE * code.procedures.iter().map(|procedure| procedure.blocks.len()).sum::<usize>();
-    loop {
-        patience = patience.saturating_sub(1);
-        let onward = (patience == 0)
-            .then(|| solver.pending.range((Excluded(solver.present), Unbounded)).next());
-        let Some(&(id, block)) = onward.flatten().or(solver.pending.first()) else { break };
-        solver.present = (id, block);
-        solver.pending.remove(&solver.present);
-        let data = &code.procedures[id].blocks[block];
-        for inst in &data.insts {
-            let kinds = solver.inst(inst);
-            solver.grow(Store::Temp(inst.result()), kinds, false);
-        }
-        solver.end(&data.end);
-    }
+    solver.solve();
     solver.find_concurrent();
     solver.found
 }
@@ -167,16 +169,41 @@ fn users(code: &Code) -> IndexVec<Temp, Vec<(Proc, Block)>> {
 }
 
 impl Solver<'_> {
+    fn solve(&mut self) {
+        let procedures = &self.code.procedures;
+        let size = |(id, block): (Proc, Block)| procedures[id].blocks[block].insts.len() + 1;
+        let blocks = procedures.iter().flat_map(|procedure| &procedure.blocks);
+        let mut patience = PATIENCE * blocks.map(|data| data.insts.len() + 1).sum::<usize>();
+        let mut waiting = BTreeSet::new();
+        loop {
+            let mut onward = self.pending.range((Excluded(self.present), Unbounded));
+            let next = onward.next().filter(|_| patience == 0).or(self.pending.first()).copied();
+            let Some(present) = next.or_else(|| waiting.pop_first()) else { break };
+            self.present = present;
+            if self.pending.remove(&present) && patience == 0 && size(present) > LONG {
+                waiting.insert(present);
+                continue;
+            }
+            patience = patience.saturating_sub(size(present));
+            let data = &procedures[present.0].blocks[present.1];
+            for inst in &data.insts {
+                let kinds = self.inst(inst);
+                self.grow(Store::Temp(inst.result()), kinds, false);
+            }
+            self.end(&data.end);
+        }
+    }
+
     /// Gives each place that makes arrays a family, of its own while there are enough.
     fn survey(&mut self) {
-        let (mut of_lambdas, mut count) = (FxHashMap::default(), 0);
+        let mut count = 0;
         for inst in self.code.procedures.iter().flat_map(Procedure::insts) {
             let mut next = || {
                 count += 1;
                 count % FAMILIES
             };
             let family = match inst.op {
-                Op::Lambda { code, .. } => *of_lambdas.entry(code).or_insert_with(|| {
+                Op::Lambda { code, .. } => *self.lambda_families.entry(code).or_insert_with(|| {
                     let family = next();
                     self.found.lambdas[family].push(code);
                     family
@@ -258,11 +285,23 @@ impl Solver<'_> {
         }
     }
 
-    /// Returns the kinds of the callee's value.
-    fn call(&mut self, callee: Proc, args: &[Kinds]) -> Kinds {
-        self.calls.insert((self.present.0, callee));
-        self.pass(self.code.procedures[callee].params(), args);
-        self.get(Store::Result(callee, 0))
+    /// Returns the kinds of what the lambdas of a family give. `own` may stand for any index.
+    fn apply(&mut self, family: usize, indices: &[Kinds], own: Kinds) -> Kinds {
+        if self.found.lambdas[family].is_empty() {
+            return Kinds::NONE;
+        }
+        self.calls.insert((self.present.0, Callee::Family(family)));
+        if self.applications.insert((family, indices.to_vec(), own)) {
+            for lambda in self.found.lambdas[family].clone() {
+                let procedure = &self.code.procedures[lambda];
+                let Role::Lambda(arity) = procedure.role else { continue };
+                let given = |position: usize| {
+                    if arity == indices.len() { indices[position] | own } else { own }
+                };
+                self.pass(procedure.params(), &Vec::from_iter((0..arity).map(given)));
+            }
+        }
+        self.get(Store::Applied(family))
     }
 
     /// Returns the kinds of its first result.
@@ -294,7 +333,9 @@ impl Solver<'_> {
                     let kinds = self.get(Store::Result(callee, index));
                     self.add(Store::Temp(output), kinds);
                 }
-                self.call(callee, &args)
+                self.calls.insert((self.present.0, Callee::Procedure(callee)));
+                self.pass(self.code.procedures[callee].params(), &args);
+                self.get(Store::Result(callee, 0))
             }
             Op::Environment(_) | Op::CopyEnvironment => Kinds::ARRAY,
             Op::AddressOf(_) => Kinds::VARIABLE,
@@ -377,18 +418,7 @@ impl Solver<'_> {
         let own =
             if base.may_be(Kinds::INTEGER | Kinds::OFFSET) { keys | Kinds::INTEGER } else { keys };
         for family in pointer.each_family() {
-            kinds = kinds | self.get(Store::Elements(family));
-            for lambda in self.found.lambdas[family].clone() {
-                let Role::Lambda(arity) = self.code.procedures[lambda].role else { continue };
-                let given = |position: usize| {
-                    if arity == indices.len() { indices[position] } else { Kinds::NONE }
-                };
-                kinds = kinds
-                    | self.call(
-                        lambda,
-                        &(0..arity).map(|position| given(position) | own).collect::<Vec<_>>(),
-                    );
-            }
+            kinds = kinds | self.get(Store::Elements(family)) | self.apply(family, indices, own);
         }
         kinds
     }
@@ -409,20 +439,29 @@ impl Solver<'_> {
             args.iter()
                 .enumerate()
                 .for_each(|(index, &kinds)| self.add(Store::Result(id, index), kinds));
+            if let Some(&family) = self.lambda_families.get(&id) {
+                self.grow(Store::Applied(family), self.stores[&Store::Result(id, 0)], false);
+            }
         }
     }
 
     fn find_concurrent(&mut self) {
-        let mut callees: IndexVec<Proc, Vec<Proc>> =
+        let mut callees: IndexVec<Proc, Vec<Callee>> =
             index_vec![Vec::new(); self.code.procedures.len()];
         self.calls.iter().for_each(|&(caller, callee)| callees[caller].push(callee));
-        let mut pending: Vec<Proc> = callees
-            .indices()
-            .filter(|&id| self.code.procedures[id].role == Role::Component)
-            .collect();
-        while let Some(id) = pending.pop() {
-            if !std::mem::replace(&mut self.found.is_concurrent[id], true) {
-                pending.extend(&callees[id]);
+        let is_component = |&id: &Proc| self.code.procedures[id].role == Role::Component;
+        let mut pending =
+            Vec::from_iter(callees.indices().filter(is_component).map(Callee::Procedure));
+        let mut seen = FxHashSet::default();
+        while let Some(callee) = pending.pop() {
+            match callee {
+                _ if !seen.insert(callee) => {}
+                Callee::Procedure(id) => {
+                    self.found.is_concurrent[id] = true;
+                    pending.extend(&callees[id]);
+                }
+                Callee::Family(family) => pending
+                    .extend(self.found.lambdas[family].iter().copied().map(Callee::Procedure)),
             }
         }
     }

@@ -16,7 +16,7 @@ const COUNTED: u8 = 62;
 /// The sizes to which a growing one is rounded up, so that it can grow only a few times.
 const ROUND_SIZES: [u8; 5] = [8, 21, 31, 48, COUNTED];
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Kinds {
     sorts: u8,
     /// Its integers lie from -2 to this power up to just below 2 to it, unless this is [`ANY_SIZE`].

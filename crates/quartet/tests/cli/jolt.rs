@@ -147,6 +147,18 @@ fn deep_nesting_works() {
     jolt(&("(".repeat(200_000) + "1" + &")".repeat(200_000)), &[]).stops(2, "100000 levels");
 }
 
+#[test]
+fn thousands_of_nested_paths_lambdas_and_assigned_variables_work() {
+    let each = |piece: fn(usize) -> String| (0..3000).map(piece).collect::<String>();
+    let (opened, closed) = (each(|n| format!("(i{n}++ < 1 ? ")), each(|_| ")*".into()));
+    jolt(&format!("{opened} s += 7 {closed}, s"), &[]).prints("7\n");
+    let lambdas = each(|n| format!("f{n} = (\\x. x + {n}), s += f{n}[1],\n"));
+    jolt(&format!("{lambdas} s"), &[]).prints("4501500\n");
+    let (steps, sum) = (each(|n| format!("v{n} += k, ")), each(|n| format!("v{n} + ")));
+    let source = format!("proc r(k) k > 0 ? ({steps} r(k - 1); t++) : 0\nr(3); {sum} t");
+    jolt(&source, &[]).prints("18003\n");
+}
+
 /// Past the budget for copies, macros are shared, also where they are assigned to.
 #[test]
 fn macros_that_double_are_compiled_once() {

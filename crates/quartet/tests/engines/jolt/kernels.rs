@@ -16,7 +16,7 @@ fn end(rng: &mut Rng) -> i64 {
 }
 
 fn index(rng: &mut Rng) -> &'static str {
-    let indices = "i; i; i; j; k; i + c; i - c; c - i; i + 1; i - 1; i * m + c; j * 2 - c; (c + k) * m; i + j";
+    let indices = "i; i; i; j; k; u; c * u; i + c; i - c; c - i; i + 1; i - 1; i * m + c; j * 2 - c; (c + k) * m; i + j";
     pick(rng, &indices.split("; ").collect::<Vec<_>>())
 }
 
