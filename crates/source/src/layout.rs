@@ -95,10 +95,6 @@ impl<'s> Layout<'s> {
         token.range().start == self.at
     }
 
-    pub fn has_break_before(&self, token: Span) -> bool {
-        self.source[self.at..token.range().start].contains('\n')
-    }
-
     pub fn token(&mut self, token: Span, gap: Gap) {
         let (line_ends, has_comment) = self.comments(token.range().start, gap.comment_indent);
         let breaks = match gap.line_break {

@@ -1,7 +1,7 @@
 //! Tests a loop's indices once, before it starts.
 //!
 //! The loop's own test gives the ends between which its [variables](crate::analysis::induction) move.
-//! If a linear index is inside its array at both ends, it is inside all the way, and a copy of the
+//! If a steady or linear index is inside its array at both ends, it is inside all the way, and a copy of the
 //! loop runs that does not test it. If not, the loop runs as it was. A loop that only fills an array
 //! is left to the runtime.
 //!
@@ -37,7 +37,8 @@ struct Test {
     block: Block,
     index: Operand,
     length: Operand,
-    variable: Variable,
+    /// `None` if the index is steady.
+    variable: Option<Variable>,
 }
 
 pub fn run(function: &mut Function) {
@@ -64,7 +65,7 @@ pub fn run(function: &mut Function) {
             each.blocks.iter().filter(|&&block| dominators.dominates(control.onward, block));
         let tests: Vec<Test> = controlled
             .filter_map(|&block| test(function, &each, block))
-            .filter(|test| control.bounds(&each, test.variable))
+            .filter(|test| test.variable.is_none_or(|variable| control.bounds(&each, variable)))
             .collect();
         let size: usize =
             each.blocks.iter().map(|&block| function.blocks[block].insts.len() + 1).sum();
@@ -117,8 +118,13 @@ fn control(function: &Function, each: &Loop, block: Block) -> Option<Control> {
 
 fn test(function: &Function, each: &Loop, block: Block) -> Option<Test> {
     let (Cond::Above, length, index, _) = staying(function, each, block)? else { return None };
-    let variable = each.linear(index).filter(|_| each.is_steady(length))?.variable;
-    Some(Test { block, index, length, variable })
+    let variable = each.linear(index).map(|linear| linear.variable);
+    (each.is_steady(length) && (variable.is_some() || each.is_steady(index))).then_some(Test {
+        block,
+        index,
+        length,
+        variable,
+    })
 }
 
 impl Control {
@@ -152,6 +158,14 @@ fn test_first(builder: &mut Builder, each: &Loop, control: &Control, tests: &[Te
     let span = builder.word(WordOp::Sub, distance, Operand::Word(control.gap));
     require(builder, span, if filled.is_some() { LEAST_FILL } else { 0 }, MODERATE);
     for &Test { index, length, variable, .. } in tests {
+        let require_inside = |builder: &mut Builder, index| {
+            let is_inside = builder.compare(Cond::Above, length, index);
+            builder.leave_unless(is_inside, entry.clone());
+        };
+        let Some(variable) = variable else {
+            require_inside(builder, index);
+            continue;
+        };
         let is_falling = match Operand::from(variable.param) {
             own if own == control.low || own == control.high => own == control.high,
             _ => variable.step == Operand::Word(-1),
@@ -162,8 +176,7 @@ fn test_first(builder: &mut Builder, each: &Loop, control: &Control, tests: &[Te
             builder.word(if is_falling { WordOp::Sub } else { WordOp::Add }, variable.first, span);
         for end in [variable.first, last] {
             let index = each.value_at(builder, index, end);
-            let is_inside = builder.compare(Cond::Above, length, index);
-            builder.leave_unless(is_inside, entry.clone());
+            require_inside(builder, index);
         }
     }
     match filled {
@@ -200,8 +213,8 @@ fn filled(function: &Function, each: &Loop, control: &Control, tests: &[Test]) -
         && store.args[1] == test.index
         && each.is_steady(store.args[2])
         && each.linear(test.index)?.is_parallel
-        && control.low == test.variable.param.into()
-        && test.variable.step == Operand::Word(1)
+        && control.low == test.variable?.param.into()
+        && test.variable?.step == Operand::Word(1)
         && control.block == each.header()
         && function.blocks[each.header()].insts.iter().all(|inst| !inst.op.is_essential())
         && each.blocks.iter().all(is_straight);

@@ -10,6 +10,7 @@ use quartet_runtime::layout::{Class, Header, Kind};
 use quartet_runtime::streams::layout::UNBOXED;
 
 use super::coder::Coder;
+use super::force;
 use super::{Job, Lowering, Role, support};
 use crate::{Atom, Body, Prim, Stmt, Tail, Var, data};
 
@@ -129,7 +130,7 @@ fn retry(builder: &mut Builder, params: &[Operand]) {
         (data::is(builder, result, UNBOXED), builder.op(Op::Is(Class::Suspension), &[suspension]));
     builder.leave_if(has_failed, refused);
     builder.leave_unless(is_suspended, Edge::new(ready, &[result]));
-    support::update(builder, suspension, result);
+    force::update(builder, suspension, result);
     support::finish(builder, result);
 
     builder.switch_to(indirect);

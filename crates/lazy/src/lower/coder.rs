@@ -7,6 +7,7 @@ use quartet_source::nesting::deeper;
 use rustc_hash::FxHashMap;
 
 use super::attempt::Attempt;
+use super::force;
 use super::support::{self, MOST_ARGS};
 use super::{Job, Lowering, Role, type_of};
 use crate::kinds::Kind;
@@ -176,9 +177,9 @@ impl<'c, 'p> Coder<'c, 'p> {
         }
         if let Some(left) = self.unit.in_place_budget.checked_sub(1) {
             self.unit.in_place_budget = left;
-            return support::evaluated_in_place(&mut self.builder, self.unit.support.force, value);
+            return force::evaluated_in_place(&mut self.builder, self.unit.support.force, value);
         }
-        support::evaluated(&mut self.builder, self.unit.support.force, value)
+        force::evaluated(&mut self.builder, self.unit.support.force, value)
     }
 
     /// Changes the form of an operand. One that is not a value is evaluated, and so is a value that

@@ -2,12 +2,14 @@
 //!
 //! Each function and each suspension becomes a function of the module ([`closures`]), whose body is
 //! written by a [`Coder`]. A variable's [`Kind`] decides its type there: a float, a word for a truth
-//! value, or a value. What all programs share, such as evaluating a suspension or calling an unknown
-//! function, is in [`support`].
+//! value, or a value. What all programs share is declared in [`support`], such as
+//! [evaluating a suspension](force) and [calling an unknown function](apply).
 
+mod apply;
 mod attempt;
 mod closures;
 mod coder;
+mod force;
 mod order;
 mod primitives;
 mod support;

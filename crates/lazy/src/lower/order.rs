@@ -7,7 +7,8 @@ use quartet_flow::{Block, Builder, Cond, Edge, FuncId, Op, Operand, Type, WordOp
 use quartet_runtime::Routine;
 use quartet_runtime::layout::{Class, Header, PAYLOAD_SHIFT};
 
-use super::support::{drive, evaluated, finish, require, require_fields};
+use super::force::evaluated;
+use super::support::{drive, finish, require, require_fields};
 
 const MOST_FIELDS: u32 = 3;
 

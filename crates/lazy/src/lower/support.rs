@@ -1,5 +1,5 @@
-//! The functions that every lazy program shares: evaluating a suspension, calling a function that
-//! is not known, and driving the routines that walk lazy data.
+//! Declares the functions that every lazy program shares, and writes those that drive the routines
+//! which walk lazy data.
 
 use quartet_flow::{
     Block, Builder, Cond, Edge, FuncId, Function, Module, Op, Operand, Terminator, Type, WordOp,
@@ -8,6 +8,8 @@ use quartet_runtime::layout::{Class, Header, Kind};
 use quartet_runtime::{Problem, Routine};
 use rustc_hash::FxHashMap;
 
+use super::apply::{apply, partial};
+use super::force::{evaluated, force};
 use crate::MOST_PARAMS;
 
 /// An unknown function is given at most so many arguments at once.
@@ -46,48 +48,6 @@ pub fn failure(builder: &mut Builder, problem: Problem, place: Operand) -> Block
     builder.runtime(Routine::Raise, &[place, Operand::Word(problem as i64)]);
     builder.switch_to(here);
     block
-}
-
-/// The value, evaluated by `force` if it is a suspension.
-pub fn evaluated(builder: &mut Builder, force: FuncId, value: Operand) -> Operand {
-    let (suspended, join) = (builder.cold_block(), builder.block());
-    let is_suspended = builder.op(Op::Is(Class::Suspension), &[value]);
-    builder.branch(is_suspended, suspended, Edge::new(join, &[value]));
-    builder.switch_to(suspended);
-    let result = builder.call(force, &[value], Type::Value);
-    builder.enter(join, &[result]);
-    builder.param(join, Type::Value)
-}
-
-/// The same, but a suspension is [run in place](run_in_place).
-pub fn evaluated_in_place(builder: &mut Builder, force: FuncId, value: Operand) -> Operand {
-    let (suspended, join) = (builder.cold_block(), builder.block());
-    let is_suspended = builder.op(Op::Is(Class::Suspension), &[value]);
-    builder.branch(is_suspended, suspended, Edge::new(join, &[value]));
-    builder.switch_to(suspended);
-    run_in_place(builder, force, value, join);
-    builder.switch_to(join);
-    builder.param(join, Type::Value)
-}
-
-/// Jumps to `onward` with a suspension's value. One that has not begun is run from here, which
-/// saves a call and a return.
-fn run_in_place(builder: &mut Builder, force: FuncId, suspension: Operand, onward: Block) {
-    let (header, begun) =
-        (builder.op(Op::Header(Class::Suspension), &[suspension]), builder.cold_block());
-    // This is not the updater, so the code hands back no suspension.
-    let result = begin(builder, suspension, header, begun);
-    update(builder, suspension, result);
-    builder.jump(onward, &[result]);
-    builder.switch_to(begun);
-    let result = builder.call(force, &[suspension], Type::Value);
-    builder.jump(onward, &[result]);
-}
-
-fn require_arity(builder: &mut Builder, header: Operand, arity: usize, otherwise: Block) {
-    let (kind, wanted) = (kind_of(builder, header), Header::function(arity, 0, 0).0);
-    let has_arity = builder.compare(Cond::Eq, kind, Operand::Word(wanted as i64));
-    builder.leave_unless(has_arity, otherwise);
 }
 
 pub fn function(
@@ -308,145 +268,4 @@ fn print(builder: &mut Builder, force: FuncId, value: Operand, place: Operand) {
 
     builder.switch_to(done);
     finish(builder, result);
-}
-
-/// Runs a suspension's code, unless it has been run. Returns a value, or another suspension that
-/// stands for the same. What an indirection holds goes to `indirect` instead.
-fn run(builder: &mut Builder, suspension: Operand, indirect: Block) -> Operand {
-    let header = builder.op(Op::Header(Class::Suspension), &[suspension]);
-    let (begun, circular) = (builder.block(), builder.cold_block());
-    let result = begin(builder, suspension, header, begun);
-    let here = builder.current();
-    builder.switch_to(begun);
-    let kind = kind_of(builder, header);
-    let is_underway = builder.compare(Cond::Eq, kind, Operand::Word(Kind::Underway as i64));
-    builder.leave_if(is_underway, circular);
-    let value = builder.op(Op::Field(Class::Suspension, 0), &[suspension]);
-    builder.jump(indirect, &[value]);
-    builder.switch_to(circular);
-    let code = info(builder, header);
-    builder.runtime(Routine::Circular, &[code]);
-    builder.switch_to(here);
-    result
-}
-
-/// Marks the suspension as under way and calls its code, or leaves for `begun` if that has been done.
-fn begin(builder: &mut Builder, suspension: Operand, header: Operand, begun: Block) -> Operand {
-    let kind = kind_of(builder, header);
-    let has_begun = builder.compare(Cond::Ge, kind, Operand::Word(Kind::Underway as i64));
-    builder.leave_if(has_begun, begun);
-    let without_kind = builder.word(WordOp::Sub, header, kind);
-    let underway = builder.word(WordOp::Add, without_kind, Operand::Word(Kind::Underway as i64));
-    builder.op(Op::SetHeader(Class::Suspension), &[suspension, underway]);
-    let code = info(builder, header);
-    builder.op(Op::CallTable, &[code, suspension])
-}
-
-pub fn update(builder: &mut Builder, suspension: Operand, value: Operand) {
-    builder.op(
-        Op::SetHeader(Class::Suspension),
-        &[suspension, Operand::Word(Header::INDIRECTION.0 as i64)],
-    );
-    builder.op(Op::SetField(Class::Suspension, 0), &[suspension, value]);
-}
-
-fn force(builder: &mut Builder, first: Operand) {
-    let [start, indirect, chain, done, next] = [(); 5].map(|()| builder.block());
-    let [suspension, target, link, value, found] =
-        [start, indirect, chain, done, next].map(|block| builder.param(block, Type::Value));
-    let sort = |builder: &mut Builder, result: Operand, suspended: Block, evaluated: Block| {
-        let is_suspended = builder.op(Op::Is(Class::Suspension), &[result]);
-        builder.branch(
-            is_suspended,
-            Edge::new(suspended, &[result]),
-            Edge::new(evaluated, &[result]),
-        );
-    };
-    builder.enter(start, &[first]);
-    let result = run(builder, suspension, indirect);
-    sort(builder, result, chain, done);
-
-    builder.switch_to(done);
-    update(builder, suspension, value);
-    finish(builder, value);
-
-    builder.switch_to(indirect);
-    let is_suspended = builder.op(Op::Is(Class::Suspension), &[target]);
-    builder.leave_if(is_suspended, Edge::new(start, &[target]));
-    finish(builder, target);
-
-    // Each further link is made to stand for the first suspension, and then forgotten.
-    builder.switch_to(chain);
-    let result = run(builder, link, next);
-    let is_suspended = builder.op(Op::Is(Class::Suspension), &[result]);
-    let stands_for = builder.op(Op::Select, &[is_suspended, suspension, result]);
-    update(builder, link, stands_for);
-    builder.enter(next, &[result]);
-    sort(builder, found, chain, done);
-}
-
-/// The header of a closure that holds a function and `held` arguments, and takes `missing` more.
-fn partial(module: &mut Module, held: usize, missing: usize) -> Header {
-    let code = function(
-        &format!("partial{held}_{missing}"),
-        &vec![Type::Value; 1 + missing],
-        Type::Value,
-        |builder, params| {
-            let fields: Vec<Operand> = (0..=held as u32)
-                .map(|index| builder.op(Op::Field(Class::Object, index), &params[..1]))
-                .collect();
-            let header = builder.op(Op::Header(Class::Object), &fields[..1]);
-            let code = info(builder, header);
-            builder.terminate(Terminator::TailCallTable(
-                [&[code], &fields[..], &params[1..]].concat().into(),
-            ));
-        },
-    );
-    let id = module.functions.push(code);
-    Header::function(missing, 1 + held, table_index(module, id, 0))
-}
-
-/// `partials` are for the arities above the number of arguments, in order.
-fn apply(
-    builder: &mut Builder,
-    params: &[Operand],
-    force: FuncId,
-    applies: &[FuncId],
-    partials: &[Header],
-) {
-    let [callee, args @ .., place] = params else { return };
-    let [start, other] = [(); 2].map(|()| builder.block());
-    let (function, not_a_function) =
-        (builder.param(start, Type::Value), failure(builder, Problem::NotAFunction, *place));
-    builder.enter(start, &[*callee]);
-    let is_object = builder.op(Op::Is(Class::Object), &[function]);
-    builder.leave_unless(is_object, other);
-    let header = builder.op(Op::Header(Class::Object), &[function]);
-    let code = info(builder, header);
-    let others = (1..=args.len() + partials.len()).filter(|&arity| arity != args.len());
-    for arity in std::iter::once(args.len()).chain(others) {
-        let next = builder.block();
-        require_arity(builder, header, arity, next);
-        let (now, later) = args.split_at(arity.min(args.len()));
-        let operands = [&[code, function], now].concat();
-        if arity > args.len() {
-            let partial = builder.op(Op::New(partials[arity - args.len() - 1]), &operands[1..]);
-            finish(builder, partial);
-        } else if later.is_empty() {
-            builder.terminate(Terminator::TailCallTable(operands.into()));
-        } else {
-            let result = builder.op(Op::CallTable, &operands);
-            builder.terminate(Terminator::TailCall(
-                applies[later.len() - 1],
-                [&[result], later, &[*place]].concat().into(),
-            ));
-        }
-        builder.switch_to(next);
-    }
-    builder.jump(not_a_function, &[]);
-
-    builder.switch_to(other);
-    let is_suspended = builder.op(Op::Is(Class::Suspension), &[function]);
-    builder.leave_unless(is_suspended, not_a_function);
-    run_in_place(builder, force, function, start);
 }
