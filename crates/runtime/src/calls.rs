@@ -4,14 +4,14 @@
 //! signature, and the values among them must be live values of this machine.
 
 use crate::integer::{Arith, Bitwise};
-use crate::layout::{Class, Header, Value};
+use crate::layout::Value;
 use crate::{Fault, Machine, Problem, Stop, float, objects};
 
 pub(crate) use crate::lazy_calls::{open, order, print, push, put_character, read_text};
 
 pub(crate) use crate::dynamic::calls::*;
+pub(crate) use crate::lists::*;
 pub(crate) use crate::streams::calls::*;
-pub(crate) use crate::tables::*;
 
 pub(crate) type Outcome = Result<u64, Stop>;
 
@@ -97,31 +97,6 @@ pub(crate) unsafe fn compare(_: &mut Machine, a: Value, b: Value, place: u64) ->
 pub(crate) unsafe fn equal(_: &mut Machine, a: Value, b: Value) -> Outcome {
     // SAFETY: the operands are live.
     Ok(unsafe { objects::equal(a, b) }.into())
-}
-
-pub(crate) unsafe fn length(_: &mut Machine, list: Value) -> Outcome {
-    // SAFETY: the list is live, and nothing allocates.
-    Ok(unsafe { objects::items(list) }.count() as u64)
-}
-
-pub(crate) unsafe fn append(machine: &mut Machine, front: Value, back: Value) -> Outcome {
-    const PAIR: usize = Header::PAIR.words();
-    let mut lists = [front, back];
-    // SAFETY: the lists are live, and stay so across the allocation because they are its roots.
-    // The new words are exactly filled by `count` pairs.
-    unsafe {
-        let count = objects::items(lists[0]).count();
-        if count == 0 {
-            return Ok(back.bits());
-        }
-        let pairs = machine.allocate(count * PAIR, &mut lists)?;
-        let nth = |index: usize| Value::pointer(pairs.add(index * PAIR), Class::Pair);
-        for (index, head) in objects::items(lists[0]).enumerate() {
-            let tail = if index + 1 < count { nth(index + 1) } else { lists[1] };
-            objects::write_pair(pairs.add(index * PAIR), head, tail);
-        }
-        Ok(nth(0).bits())
-    }
 }
 
 pub(crate) unsafe fn peek(machine: &mut Machine, index: u64, reader: u64, cursor: u64) -> Outcome {

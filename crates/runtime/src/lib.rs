@@ -25,6 +25,7 @@ mod input;
 pub mod integer;
 pub mod layout;
 mod lazy_calls;
+mod lists;
 mod machine;
 mod magnitude;
 pub mod meter;
@@ -37,7 +38,6 @@ mod stack;
 mod stop;
 pub mod streams;
 mod symbols;
-mod tables;
 mod text;
 
 pub use abridge::abridged;

@@ -93,7 +93,13 @@ pub(crate) unsafe fn compare(a: Value, b: Value) -> Ordering {
 }
 
 /// Whether two values have the same structure.
+#[inline]
 pub(crate) unsafe fn equal(a: Value, b: Value) -> bool {
+    // SAFETY: the values are live.
+    a == b || a.is_pointer() && b.is_pointer() && unsafe { equal_objects(a, b) }
+}
+
+unsafe fn equal_objects(a: Value, b: Value) -> bool {
     let mut pending = Vec::new();
     let mut next = Some((a, b));
     while let Some((a, b)) = next {

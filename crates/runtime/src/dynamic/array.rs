@@ -4,12 +4,11 @@
 //! gathered enough of the indices that follow it. What outgrows an array's own object lies in its
 //! [`Body`], which [`Owners`] frees.
 
-use rustc_hash::FxHashMap;
-
 use super::Key;
 use super::cells::{self, Cells};
 use super::layout::{FIXED_WORDS, IS_SPARSE, LAMBDA};
 use super::owners::Owners;
+use super::positions::Positions;
 use crate::Stop;
 use crate::layout::{Class, Header, Kind, Value, WORD};
 
@@ -35,8 +34,7 @@ pub(crate) struct Body {
     dense: Cells,
     below: Cells,
     sparse: Vec<Value>,
-    positions: FxHashMap<Key, usize>,
-    key_bytes: usize,
+    positions: Positions,
     /// The size of the sparse part at which to look for a dense range in it.
     review_at: usize,
 }
@@ -45,8 +43,7 @@ impl Body {
     pub fn bytes(&self) -> usize {
         size_of::<Body>()
             + (self.dense.len() + self.below.len() + self.sparse.capacity()) * WORD
-            + self.positions.capacity() * (size_of::<(Key, usize)>() + WORD)
-            + self.key_bytes
+            + self.positions.bytes()
     }
 }
 
@@ -69,10 +66,8 @@ impl Side {
 pub(crate) type Cell = (Side, usize);
 
 /// Where an element would lie if the array were dense as far as that.
-fn dense_cell(key: &Key) -> Option<Cell> {
-    key.as_small().map(|index| {
-        if index < 0 { (Side::Below, !index as usize) } else { (Side::Above, index as usize) }
-    })
+fn dense_cell(index: i64) -> Cell {
+    if index < 0 { (Side::Below, !index as usize) } else { (Side::Above, index as usize) }
 }
 
 /// An array in the heap. It must not be used after a collection that moved it.
@@ -169,8 +164,7 @@ impl Array {
                 dense: Cells::Few(Vec::new()),
                 below: Cells::Few(Vec::new()),
                 sparse: Vec::new(),
-                positions: FxHashMap::default(),
-                key_bytes: 0,
+                positions: Positions::default(),
                 review_at: LEAST_REVIEWED,
             }));
             self.fields().body = std::ptr::from_mut(body) as usize;
@@ -211,14 +205,35 @@ impl Array {
 
     #[inline]
     fn find(self, key: &Key) -> Option<Cell> {
-        let dense = dense_cell(key).filter(|&cell| self.cell(cell).is_some());
-        dense.or_else(|| Some((Side::Sparse, *self.body()?.positions.get(key)?)))
+        match key.as_small() {
+            Some(index) => self.find_small(index),
+            None => Some((Side::Sparse, self.body()?.positions.of_other(key)?)),
+        }
+    }
+
+    /// Where the element lies, if it has a place.
+    #[inline(always)]
+    pub fn find_small(self, index: i64) -> Option<Cell> {
+        if self.cell(dense_cell(index)).is_some() {
+            return Some(dense_cell(index));
+        }
+        Some((Side::Sparse, self.body()?.positions.of_small(index)?))
     }
 
     /// The element, or [`ABSENT`] if it is for the lambda to compute.
     #[inline]
     pub fn get(self, key: &Key) -> Value {
-        let found = self.find(key).and_then(|cell| self.cell(cell)).copied();
+        self.element(self.find(key))
+    }
+
+    #[inline(always)]
+    pub fn get_small(self, index: i64) -> Value {
+        self.element(self.find_small(index))
+    }
+
+    #[inline(always)]
+    fn element(self, cell: Option<Cell>) -> Value {
+        let found = cell.and_then(|cell| self.cell(cell)).copied();
         found.unwrap_or(if self.arity().is_some() { ABSENT } else { Value::ZERO })
     }
 
@@ -231,7 +246,7 @@ impl Array {
     }
 
     #[inline]
-    fn fill(self, cell: Cell, value: Value, owners: &mut Owners) {
+    pub fn fill(self, cell: Cell, value: Value, owners: &mut Owners) {
         if let Some(slot) = self.cell(cell) {
             *slot = value;
             owners.note(self, cell, value);
@@ -242,7 +257,7 @@ impl Array {
         let can_grow = self.arity().is_none();
         let is_near =
             |&(side, position): &Cell| can_grow && position - self.values(side).len() < SPACING;
-        if let Some(cell) = dense_cell(key).filter(is_near) {
+        if let Some(cell) = key.as_small().map(dense_cell).filter(is_near) {
             self.grow_over(cell, owners)?;
             self.fill(cell, value, owners);
         } else if !key.is_unequal() && (value != Value::ZERO || !can_grow) {
@@ -260,7 +275,6 @@ impl Array {
     fn add_sparse(self, key: Key, value: Value, owners: &mut Owners) {
         let body = self.body_or_new(owners);
         let position = body.sparse.len();
-        body.key_bytes += key.bytes();
         body.positions.insert(key, position);
         body.sparse.push(value);
         self.fields().body |= IS_SPARSE;
@@ -274,8 +288,8 @@ impl Array {
             let reach = length + body.sparse.len() * SPACING;
             let cells = body
                 .positions
-                .keys()
-                .filter_map(dense_cell)
+                .small_indices()
+                .map(dense_cell)
                 .filter(|cell| cell.0 == side && cell.1 < reach);
             let mut positions: Vec<usize> = cells.map(|(_, position)| position).collect();
             positions.sort_unstable();
@@ -311,14 +325,13 @@ impl Array {
             body.dense.grow(length)?;
             (self.fields().data, self.fields().length) = (body.dense.start(), length);
         }
-        let taken_in = |key: &Key| dense_cell(key).filter(|cell| cell.0 == side && cell.1 < length);
-        if body.positions.keys().any(|key| taken_in(key).is_some()) {
+        let is_taken_in = |cell: &Cell| cell.0 == side && cell.1 < length;
+        if body.positions.small_indices().any(|index| is_taken_in(&dense_cell(index))) {
             let (positions, values) =
                 (std::mem::take(&mut body.positions), std::mem::take(&mut body.sparse));
-            body.key_bytes = 0;
             self.fields().body &= if body.below.len() == 0 { !IS_SPARSE } else { usize::MAX };
-            for (key, position) in positions {
-                match taken_in(&key) {
+            for (key, position) in positions.into_entries() {
+                match key.as_small().map(dense_cell).filter(is_taken_in) {
                     Some(cell) => self.fill(cell, values[position], owners),
                     None => self.add_sparse(key, values[position], owners),
                 }

@@ -117,11 +117,42 @@ fn fill(machine: &mut Machine, (array, index): Gap, held: &mut [Value; 4]) -> Re
     Ok(())
 }
 
+/// The array that holds an element, and the index there, in the usual case that needs no [`Key`]: the
+/// base is an array, the indices are small integers, and no row on the way is missing.
+#[inline(always)]
+unsafe fn by_small_indices(base: Value, index: Value) -> Option<(Array, i64)> {
+    // SAFETY: the base is live, and so is what a live array holds.
+    let array_of = |value| unsafe { Array::of(value) };
+    let mut array = array_of(base)?;
+    let (last, outer) = indices(&index).split_last()?;
+    if array.arity().is_some_and(|arity| arity != 1 || !outer.is_empty()) {
+        return None;
+    }
+    for index in outer {
+        array = array_of(array_of(*array.rows())?.get_small(index.as_small()?))?;
+    }
+    Some((array, last.as_small()?))
+}
+
+#[inline(always)]
 pub(crate) unsafe fn fetch(
     machine: &mut Machine,
     base: Value,
     index: Value,
     environment: Value,
+    place: u64,
+) -> Outcome {
+    // SAFETY: the values are live.
+    match unsafe { by_small_indices(base, index) }.map(|(array, index)| array.get_small(index)) {
+        Some(element) if element != ABSENT => Ok(element.bits()),
+        _ => fetch_by_key(machine, [base, index, environment], place),
+    }
+}
+
+#[inline(never)]
+fn fetch_by_key(
+    machine: &mut Machine,
+    [base, index, environment]: [Value; 3],
     place: u64,
 ) -> Outcome {
     let (array, key) = machine.element(base, index, environment).map_err(|stop| stop.at(place))?;
@@ -137,6 +168,7 @@ pub(crate) unsafe fn fetch(
     machine.pair(lambda, index).map(Value::bits)
 }
 
+#[inline(always)]
 pub(crate) unsafe fn assign(
     machine: &mut Machine,
     base: Value,
@@ -145,7 +177,20 @@ pub(crate) unsafe fn assign(
     environment: Value,
     place: u64,
 ) -> Outcome {
-    let mut held = [base, index, value, environment];
+    // SAFETY: the values are live.
+    if let Some((array, index)) = unsafe { by_small_indices(base, index) }
+        && let Some(cell) = array.find_small(index)
+    {
+        machine.dynamic.trail.record_small(array, index);
+        array.fill(cell, value, &mut machine.heap.owners);
+    } else {
+        assign_by_key(machine, [base, index, value, environment], place)?;
+    }
+    keep_in_bounds(machine, &mut []).map(|()| 0)
+}
+
+#[inline(never)]
+fn assign_by_key(machine: &mut Machine, mut held: [Value; 4], place: u64) -> Result<(), Stop> {
     let (array, key) = loop {
         let (array, key) =
             machine.element(held[0], held[1], held[3]).map_err(|stop| stop.at(place))?;
@@ -155,8 +200,7 @@ pub(crate) unsafe fn assign(
         }
     };
     machine.dynamic.trail.record(array, &key);
-    array.set(&key, held[2], &mut machine.heap.owners)?;
-    keep_in_bounds(machine, &mut []).map(|()| 0)
+    array.set(&key, held[2], &mut machine.heap.owners)
 }
 
 pub(crate) unsafe fn stored(

@@ -29,6 +29,11 @@ impl Key {
         Key(SmallVec::from_buf_and_len([index.bits(), 0], 1))
     }
 
+    /// The same, given a number that [`as_small`](Self::as_small) could give.
+    pub(crate) fn of_small(index: i64) -> Key {
+        Key::small(Value::from_bits((index << 1) as u64))
+    }
+
     pub fn of(number: &Number) -> Key {
         let mut key = Key::default();
         key.number(number);

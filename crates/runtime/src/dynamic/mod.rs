@@ -14,6 +14,7 @@ mod number;
 pub(crate) mod owners;
 mod pointers;
 mod ports;
+mod positions;
 mod scheduler;
 pub(crate) mod state;
 mod trail;

@@ -30,6 +30,14 @@ impl Trail {
         self.choices.push((frame, self.assignments.len()));
     }
 
+    /// As [`record`](Self::record), which makes a key only if a choice is open.
+    #[inline]
+    pub fn record_small(&mut self, array: Array, index: i64) {
+        if !self.choices.is_empty() {
+            self.record(array, &Key::of_small(index));
+        }
+    }
+
     /// The element is about to be assigned.
     #[inline]
     pub fn record(&mut self, array: Array, key: &Key) {
