@@ -1,6 +1,7 @@
 //! What the specialiser knows of a value. A term is a datum in which some parts may be unknown, so a
 //! list of known length can hold dynamic items. Equal terms have the same number.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use index_vec::{IndexVec, define_index_type};
@@ -39,7 +40,13 @@ pub struct TermData {
 pub struct Terms {
     data: IndexVec<Term, TermData>,
     numbers: FxHashMap<Shape, Term>,
+    /// How much has been done to terms, in looks at a pair. Every walk is made of those, and of additions.
+    steps: Cell<usize>,
 }
+
+/// The steps that it takes to find a term's number, and besides that to make a new one.
+const FINDING: usize = 2;
+const MAKING: usize = 6;
 
 impl std::ops::Index<Term> for Terms {
     type Output = TermData;
@@ -54,15 +61,22 @@ impl Terms {
     pub const EMPTY: Term = Term::from_raw_unchecked(1);
 
     pub fn new() -> Terms {
-        let mut terms = Terms { data: IndexVec::new(), numbers: FxHashMap::default() };
+        let mut terms =
+            Terms { data: IndexVec::new(), numbers: FxHashMap::default(), steps: Cell::new(0) };
         [Shape::Hole, Shape::Empty].into_iter().for_each(|shape| _ = terms.add(shape));
         terms
     }
 
+    pub fn steps(&self) -> usize {
+        self.steps.get()
+    }
+
     pub fn add(&mut self, shape: Shape) -> Term {
+        *self.steps.get_mut() += FINDING;
         if let Some(&term) = self.numbers.get(&shape) {
             return term;
         }
+        *self.steps.get_mut() += MAKING;
         let (datum, size, open_parts) = match &shape {
             Shape::Integer(number) => {
                 (Some(Datum::Integer(number.clone())), number.as_sign_words().1.len().max(1), 0)
@@ -119,6 +133,7 @@ impl Terms {
     }
 
     pub fn pair(&self, term: Term) -> Option<(Term, Term)> {
+        self.steps.update(|steps| steps + 1);
         if let Shape::Pair(head, tail) = self[term].shape { Some((head, tail)) } else { None }
     }
 

@@ -130,6 +130,8 @@ fn the_heap_and_the_stack_may_each_have_the_memory_in_turn() {
 
 #[test]
 fn ctrl_c_lets_the_output_out() {
+    // A shell's background job ignores the signal, and so would its children. A handler is not inherited.
+    ctrlc::set_handler(|| std::process::exit(130)).unwrap();
     let mut child = crate::quartet(&["run", "--lang", "jolt", "-e", "put(\"stdout\", 1); ()*"])
         .spawn()
         .unwrap();

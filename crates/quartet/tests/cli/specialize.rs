@@ -152,3 +152,25 @@ fn an_endless_static_loop_along_a_growing_list_ends_soon() {
         assert!(residual.contains("(goto start)"), "{residual}");
     }
 }
+
+#[test]
+fn walks_along_a_static_list_use_fuel() {
+    let endless = |item: &str, test: &str| {
+        format!(
+            "(ys n) (start)
+            start: ys := cons(n, ys)
+            more:  ys := cons({item}, ys)
+                   if {test} then done else more
+            done:  return ys"
+        )
+    };
+    for (source, values) in [
+        (endless("1", "member?('k, ys)"), &["ys=()", "n=1"][..]),
+        (endless("'(1 . 2)", "lookup('k, ys, 0)"), &["ys=()", "n=1", "--offline"]),
+        // The list is known but for its last item, so every join walks along it.
+        (endless("1", "null?(ys)"), &["ys=()"]),
+    ] {
+        let residual = printed("specialize", &source, &[values, &["--timeout", "600"]].concat());
+        assert!(residual.contains("goto") || residual.contains("if"), "{residual}");
+    }
+}

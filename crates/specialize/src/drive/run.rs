@@ -13,6 +13,8 @@ use quartet_fcl::chart::Chart;
 
 /// The fuel that a piece of residual code takes.
 const RESIDUAL: usize = 40;
+/// A unit of fuel also lasts for so many [steps](Terms::steps) along terms.
+const STEPS: usize = 32;
 /// A value with more unknown parts is built by the residual program.
 const MOST_OPEN_PARTS: usize = 4000;
 /// The size to which a static value may grow, beyond twice that of the static parameters.
@@ -38,6 +40,8 @@ struct Run<'a> {
     waiting: Vec<(Thread, Vec<Term>)>,
     largest: usize,
     used: usize,
+    /// The steps of earlier runs.
+    steps_before: usize,
 }
 
 /// The residual program's path has ended in a failure.
@@ -58,6 +62,7 @@ pub fn run(
     let largest =
         LARGEST + 2 * given.iter().map(|&(_, term)| lessons.terms[term].size).sum::<usize>();
     let mut run = Run {
+        steps_before: lessons.terms.steps(),
         chart,
         lessons,
         graph,
@@ -82,7 +87,8 @@ pub fn run(
         run.waiting.pop().map(|(thread, values)| run.follow(thread, values, fuel))
     })
     .collect::<Result<(), Setback>>();
-    (outcome.map(|()| run.graph), run.used)
+    let used = run.fuel_used();
+    (outcome.map(|()| run.graph), used)
 }
 
 fn name_by_key(graph: &mut Graph, terms: &Terms, (key, value): (Term, Term)) {
@@ -92,6 +98,10 @@ fn name_by_key(graph: &mut Graph, terms: &Terms, (key, value): (Term, Term)) {
 }
 
 impl Run<'_> {
+    fn fuel_used(&self) -> usize {
+        self.used.max((self.lessons.terms.steps() - self.steps_before) / STEPS)
+    }
+
     fn wait(&mut self, thread: Thread) {
         let values =
             self.chart.live[thread.label].iter().map(|&variable| self.store[variable]).collect();
@@ -112,7 +122,7 @@ impl Run<'_> {
             .for_each(|(&variable, value)| self.store[variable] = value);
         loop {
             self.used += 1;
-            if self.used > fuel {
+            if self.fuel_used() > fuel {
                 return Err(Setback::Exhausted(self.points.busiest(self.chart)));
             } else if self.chart.is_join(label) {
                 let Some(new) = self.join(label, point) else { return Ok(()) };
