@@ -106,6 +106,8 @@ pub fn specialize(
         statics: None,
     };
     let (mut notes, mut exhaustions, mut spent) = (BTreeMap::new(), 0, 0);
+    // The variables that have grown since the fuel last ran out.
+    let mut grown = Variables::new();
     loop {
         let mut of_division = Vec::new();
         if method == Method::Offline {
@@ -132,6 +134,7 @@ pub fn specialize(
                 return (graph, of_division.into_iter().chain(notes.into_values()).collect());
             }
             Err(Setback::Pattern(label, pattern, growing)) => {
+                grown.extend(growing.iter().map(|&(variable, _)| variable));
                 match method {
                     Method::Offline if !growing.is_empty() => {
                         lessons.forced.extend(growing.iter().map(|&(variable, _)| variable))
@@ -143,6 +146,11 @@ pub fn specialize(
                     .for_each(|(variable, note)| _ = notes.entry(variable).or_insert(note));
             }
             Err(Setback::Exhausted(mut blamed)) => {
+                // A run that had only what earlier ones left says nothing of where the fuel went.
+                let restarted_for = std::mem::take(&mut grown);
+                if fuel < most && !restarted_for.is_subset(&lessons.forced) {
+                    blamed = restarted_for.into_iter().collect();
+                }
                 (exhaustions, spent) = (exhaustions + 1, 0);
                 if exhaustions == MOST_EXHAUSTIONS {
                     blamed = program.variables.indices().collect();

@@ -121,7 +121,9 @@ fn by_a_generating_extension() {
 fn the_self_interpreter_specialised_to_a_program_is_that_program() {
     let interpreter = read(include_str!("../../../../../examples/fcl/self.fcl"));
     let mut values = 0;
-    for seed in seeds(30) {
+    // This one's store grows in so many ways that the restarts use up the fuel.
+    const RESTLESS: u64 = 1_798_108_511_338;
+    for seed in seeds(30).chain([RESTLESS]) {
         let mut generator = Generator { rng: Rng::with_seed(seed), has_data: seed % 2 == 0 };
         let text = generator.program();
         watched(&format!("seed {seed}:\n{text}"), || {
