@@ -111,11 +111,6 @@ pub(crate) unsafe fn read_text(machine: &mut Machine, file: Value, header: u64) 
         let suspension = pairs.add(count * PAIR);
         suspension.cast::<[u64; 2]>().write([header, file.bits()]);
         let end = Value::pointer(suspension, Class::Suspension);
-        let cells = characters[..count].iter().enumerate();
-        Ok(cells
-            .rfold(end, |tail, (index, &head)| {
-                objects::write_pair(pairs.add(index * PAIR), head, tail)
-            })
-            .bits())
+        Ok(objects::write_list(pairs, characters[..count].iter().copied(), end).bits())
     }
 }

@@ -7,24 +7,6 @@ use crate::{Datum, Machine, Stop, Value, objects};
 
 const PAIR: usize = Header::PAIR.words();
 
-/// Lays a list of the heads, which ends in `end`, at `pairs`. There must be room for a pair for each.
-unsafe fn write_list(mut pairs: *mut u64, heads: impl Iterator<Item = Value>, end: Value) -> Value {
-    let first = pairs;
-    // SAFETY: there is room for each pair, and the last word before `pairs` is the tail of the latest.
-    unsafe {
-        for head in heads {
-            let next = pairs.add(PAIR);
-            objects::write_pair(pairs, head, Value::pointer(next, Class::Pair));
-            pairs = next;
-        }
-        if pairs == first {
-            return end;
-        }
-        pairs.sub(1).write(end.bits());
-    }
-    Value::pointer(first, Class::Pair)
-}
-
 pub(crate) unsafe fn length(_: &mut Machine, list: Value) -> Outcome {
     // SAFETY: the list is live, and nothing allocates.
     Ok(unsafe { objects::items(list) }.count() as u64)
@@ -35,7 +17,7 @@ pub(crate) unsafe fn append(machine: &mut Machine, front: Value, back: Value) ->
     // SAFETY: the lists are live, and are held while a pair is allocated for each item of the first.
     unsafe {
         let pairs = machine.allocate(objects::items(front).count() * PAIR, &mut held)?;
-        Ok(write_list(pairs, objects::items(held[0]), held[1]).bits())
+        Ok(objects::write_list(pairs, objects::items(held[0]), held[1]).bits())
     }
 }
 
@@ -78,7 +60,7 @@ pub(crate) unsafe fn update(
         });
         let entry = objects::write_pair(pairs, key, value);
         let heads = objects::items(table).take(before).chain([entry]);
-        Ok(write_list(pairs.add(PAIR), heads, rest).bits())
+        Ok(objects::write_list(pairs.add(PAIR), heads, rest).bits())
     }
 }
 

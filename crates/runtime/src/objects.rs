@@ -21,6 +21,32 @@ pub(crate) unsafe fn write_pair(object: *mut u64, head: Value, tail: Value) -> V
     Value::pointer(object, Class::Pair)
 }
 
+/// Lays a list of the heads, which ends in `end`, at `pairs`.
+///
+/// # Safety
+///
+/// There is room for a pair for each head.
+pub(crate) unsafe fn write_list(
+    mut pairs: *mut u64,
+    heads: impl Iterator<Item = Value>,
+    end: Value,
+) -> Value {
+    let first = pairs;
+    // SAFETY: there is room for each pair, and the last word before `pairs` is the tail of the latest.
+    unsafe {
+        for head in heads {
+            let next = pairs.add(Header::PAIR.words());
+            write_pair(pairs, head, Value::pointer(next, Class::Pair));
+            pairs = next;
+        }
+        if pairs == first {
+            return end;
+        }
+        pairs.sub(1).write(end.bits());
+    }
+    Value::pointer(first, Class::Pair)
+}
+
 /// # Safety
 ///
 /// `object` has room for a header and the magnitude.

@@ -140,11 +140,8 @@ pub(crate) unsafe fn read_on(machine: &mut Machine, reader: u64, cell: Value) ->
     // SAFETY: the cell was a root of the allocation, and the new words are exactly filled by pairs.
     unsafe {
         values[0] = objects::field(cell[0], 0);
-        let cells = values[..count].iter().enumerate();
-        let list = cells.rfold(objects::field(cell[0], 1), |tail, (index, &head)| {
-            objects::write_pair(pairs.add(index * PAIR), head, tail)
-        });
-        Ok(list.bits())
+        let heads = values[..count].iter().copied();
+        Ok(objects::write_list(pairs, heads, objects::field(cell[0], 1)).bits())
     }
 }
 
