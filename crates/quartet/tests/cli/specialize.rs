@@ -171,6 +171,6 @@ fn walks_along_a_static_list_use_fuel() {
         (endless("1", "null?(ys)"), &["ys=()"]),
     ] {
         let residual = printed("specialize", &source, &[values, &["--timeout", "600"]].concat());
-        assert!(residual.contains("goto") || residual.contains("if"), "{residual}");
+        assert!(residual.contains("goto more") && residual.contains("then done"), "{residual}");
     }
 }

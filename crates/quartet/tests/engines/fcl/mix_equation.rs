@@ -131,8 +131,7 @@ fn the_self_interpreter_specialised_to_a_program_is_that_program() {
             let known = [(Variable::new(0), source.to_datum())];
             let (residual, _) = specialize(&interpreter, &known, Method::Online, &Variables::new());
             let left = residual.to_text();
-            // A plain value may be named after the stack that it was on.
-            let own = ["commands", "jump", "label", "task"];
+            let own = ["commands", "jump", "label", "stack", "task"];
             let is_own = |name: &String| own.iter().any(|stem| name.starts_with(stem));
             assert!(!residual.variables.iter().any(is_own), "some interpreting is left:\n{left}");
             for _ in 0..6 {
