@@ -41,6 +41,10 @@ impl Growth {
         self.tested.extend(operands.iter().filter(is_within));
     }
 
+    pub fn is_inert(&self, terms: &Terms, term: Term) -> bool {
+        terms[term].is_given || self.tested.contains(&term)
+    }
+
     pub fn is_embedded(&self, terms: &Terms, earlier: &[Term], later: &[Term]) -> bool {
         let fuel = &mut { FUEL };
         earlier.iter().zip(later).all(|(&a, &b)| self.embeds(terms, a, b, fuel))
@@ -48,7 +52,7 @@ impl Growth {
 
     fn embeds(&self, terms: &Terms, a: Term, b: Term, fuel: &mut usize) -> bool {
         *fuel = fuel.saturating_sub(1);
-        let is_inert = |term: Term| terms[term].is_given || self.tested.contains(&term);
+        let is_inert = |term: Term| self.is_inert(terms, term);
         match (&terms[a].shape, &terms[b].shape) {
             _ if a == b || b == Terms::HOLE => true,
             _ if *fuel == 0

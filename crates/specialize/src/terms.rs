@@ -175,6 +175,28 @@ impl Terms {
         }
     }
 
+    /// The list with a hole for each item, or for its value if it is an entry with a given key. Symbols and
+    /// lists that are given stay.
+    pub fn without_items(&mut self, pattern: Term) -> Term {
+        let kept = |terms: &Terms, term: Term| match terms[term].shape {
+            Shape::Symbol(_) | Shape::Pair(..) | Shape::Empty if terms[term].is_given => Some(term),
+            _ => None,
+        };
+        if let Some(whole) = kept(self, pattern) {
+            return whole;
+        }
+        let (mut items, end) = self.items(pattern);
+        for item in &mut items {
+            *item = kept(self, *item).unwrap_or_else(|| match self.pair(*item) {
+                Some((key, value)) if self[key].is_given => {
+                    self.chain(&[key], kept(self, value).unwrap_or(Terms::HOLE))
+                }
+                _ => Terms::HOLE,
+            });
+        }
+        self.chain(&items, if end == Terms::EMPTY { end } else { Terms::HOLE })
+    }
+
     pub fn longest_given(&self) -> usize {
         let mut lengths: IndexVec<Term, usize> = IndexVec::new();
         for data in &self.data {

@@ -5,9 +5,10 @@
 //! turns out to be unknown. Offline it is what the division calls dynamic, and no value is known in part.
 //!
 //! A [`run`] that finds a state growing ([`points`]), or that uses up its fuel, is given up. The next one
-//! knows less: it has a pattern to which it generalises such states, or a variable that is dynamic, in its
-//! numbers or altogether.
+//! knows less: it has a pattern to which it generalises such states, or a variable, found by [`blame`], that
+//! is dynamic in part or altogether.
 
+mod blame;
 mod points;
 mod run;
 
@@ -45,8 +46,16 @@ enum Setback {
     /// The states at a label that fit the pattern are to be generalised to it. With it come the variables that
     /// grow, and their notes.
     Pattern(Label, Vec<Term>, Vec<(Variable, Diagnostic)>),
-    /// Too much has been done, for the sake of these variables.
-    Exhausted(Vec<Variable>),
+    /// Too much has been done, for the sake of these variables. With them comes the least that may help.
+    Exhausted(Vec<Variable>, Blur),
+}
+
+/// What a variable leaves to the residual program at each point.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Blur {
+    Numbers,
+    /// All but the length of its list, and the keys if that is a table.
+    Items,
 }
 
 /// What lasts from run to run.
@@ -56,8 +65,7 @@ struct Lessons {
     lists: FxHashMap<usize, Term>,
     growth: Growth,
     patterns: FxHashMap<Label, Vec<Vec<Term>>>,
-    /// The variables that keep only their shape at a point, and none of their numbers.
-    blurred: Variables,
+    blurred: BTreeMap<Variable, Blur>,
     forced: Variables,
     /// Offline, the variables that are static on entry to each block.
     statics: Option<IndexVec<Label, Variables>>,
@@ -71,6 +79,17 @@ impl Lessons {
             .lists
             .entry(Rc::as_ptr(pair) as usize)
             .or_insert_with(|| self.terms.known(datum, true))
+    }
+
+    /// Whether the variable could be blurred further.
+    fn blur(&mut self, variable: Variable, least: Blur) -> bool {
+        let next = match self.blurred.get(&variable) {
+            None => least,
+            Some(Blur::Numbers) => Blur::Items,
+            Some(Blur::Items) => return false,
+        };
+        self.blurred.insert(variable, next);
+        true
     }
 }
 
@@ -100,7 +119,7 @@ pub fn specialize(
         growth: Growth::new(&terms),
         terms,
         lists: FxHashMap::default(),
-        blurred: Variables::new(),
+        blurred: BTreeMap::new(),
         patterns: FxHashMap::default(),
         forced,
         statics: None,
@@ -145,7 +164,7 @@ pub fn specialize(
                     .into_iter()
                     .for_each(|(variable, note)| _ = notes.entry(variable).or_insert(note));
             }
-            Err(Setback::Exhausted(mut blamed)) => {
+            Err(Setback::Exhausted(mut blamed, least)) => {
                 // A run that had only what earlier ones left says nothing of where the fuel went.
                 let restarted_for = std::mem::take(&mut grown);
                 if fuel < most && !restarted_for.is_subset(&lessons.forced) {
@@ -157,8 +176,7 @@ pub fn specialize(
                 }
                 for variable in blamed {
                     let may_blur = method == Method::Online && exhaustions < MOST_EXHAUSTIONS;
-                    if may_blur && lessons.blurred.insert(variable)
-                        || lessons.forced.insert(variable)
+                    if may_blur && lessons.blur(variable, least) || lessons.forced.insert(variable)
                     {
                         notes.insert(variable, notes::is_too_much(program, variable));
                     }

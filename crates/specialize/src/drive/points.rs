@@ -8,8 +8,8 @@
 //! - If it ends a chain of embedded ones, what grows along that is generalised.
 
 use index_vec::{IndexVec, define_index_type};
-use quartet_fcl::{Label, Variable};
-use rustc_hash::{FxHashMap, FxHashSet};
+use quartet_fcl::Label;
+use rustc_hash::FxHashMap;
 
 use super::{Lessons, Setback};
 use crate::graph::Block;
@@ -24,11 +24,11 @@ const CHAIN: usize = 4;
 define_index_type! { pub struct Point = u32; }
 
 pub struct PointData {
-    label: Label,
+    pub label: Label,
     /// A pattern for each live variable.
-    state: Vec<Term>,
+    pub state: Vec<Term>,
     pub block: Block,
-    parent: Option<Point>,
+    pub parent: Option<Point>,
     /// Once it has come to a dynamic test: the longest chain that it ends, itself last.
     chain: Vec<Point>,
     /// Its nearest ancestor that came to a dynamic test.
@@ -197,30 +197,5 @@ impl Points {
             points = parents;
         }
         Setback::Pattern(best.0, best.1, growing)
-    }
-
-    /// The variables that take the most values, at the label that has the most points.
-    pub fn busiest(&self, chart: &Chart) -> Vec<Variable> {
-        let mut counts = index_vec::index_vec![0; chart.live.len()];
-        self.data.iter().for_each(|point| counts[point.label] += 1);
-        let Some(label) = counts.indices().max_by_key(|&label: &Label| counts[label]) else {
-            return Vec::new();
-        };
-        let values = |position: usize| {
-            self.data
-                .iter()
-                .filter(|point| point.label == label)
-                .map(|point| point.state[position])
-                .collect::<FxHashSet<_>>()
-                .len()
-        };
-        let values: Vec<usize> = (0..chart.live[label].len()).map(values).collect();
-        let most = values.iter().copied().max().unwrap_or(0);
-        chart.live[label]
-            .iter()
-            .zip(values)
-            .filter(|&(_, count)| count > 1 && 2 * count > most)
-            .map(|(&variable, _)| variable)
-            .collect()
     }
 }

@@ -5,7 +5,7 @@ use index_vec::IndexVec;
 use quartet_fcl::{Application, Expr, Jump, Label, Node, Operator, Variable};
 
 use super::points::{Point, Points, fits};
-use super::{Lessons, Setback};
+use super::{Blur, Lessons, Setback, blame};
 use crate::fold::Folded;
 use crate::graph::{Block, Exit, Graph, Operand, Rule, Value};
 use crate::terms::{Shape, Term, Terms};
@@ -19,6 +19,8 @@ const STEPS: usize = 32;
 const MOST_OPEN_PARTS: usize = 4000;
 /// The size to which a static value may grow, beyond twice that of the static parameters.
 const LARGEST: usize = 200_000;
+/// A value that passes that size is taken to hold at most so many copies of the one that has been growing.
+const MOST_COPIES: usize = 64;
 
 /// Where the work goes on.
 struct Thread {
@@ -123,7 +125,8 @@ impl Run<'_> {
         loop {
             self.used += 1;
             if self.fuel_used() > fuel {
-                return Err(Setback::Exhausted(self.points.busiest(self.chart)));
+                let blamed = blame::for_fuel(self.chart, self.lessons, &self.points);
+                return Err(Setback::Exhausted(blamed, Blur::Numbers));
             } else if self.chart.is_join(label) {
                 let Some(new) = self.join(label, point) else { return Ok(()) };
                 point = Some(new);
@@ -135,7 +138,7 @@ impl Run<'_> {
                 if self.lessons.terms[self.store[*variable]].size > self.largest
                     && fuel < usize::MAX
                 {
-                    return Err(Setback::Exhausted(vec![*variable]));
+                    return Err(self.too_large(*variable, point));
                 }
             }
             let Ok(term) = source.jump.expr().map_or(Ok(Terms::EMPTY), |expr| self.evaluate(expr))
@@ -155,6 +158,17 @@ impl Run<'_> {
                 }
             };
         }
+    }
+
+    fn too_large(&mut self, variable: Variable, point: Option<Point>) -> Setback {
+        let (terms, value) = (&mut self.lessons.terms, self.store[variable]);
+        let least = self.largest / MOST_COPIES;
+        let carriers =
+            point.and_then(|point| blame::for_size(self.chart, terms, &self.points, point, least));
+        let shape = terms.without_numbers(value);
+        let blur =
+            if terms[shape].size > terms[value].size / 2 { Blur::Items } else { Blur::Numbers };
+        Setback::Exhausted(carriers.unwrap_or_else(|| vec![variable]), blur)
     }
 
     fn branch(
@@ -187,11 +201,13 @@ impl Run<'_> {
             .map(|variable| {
                 if is_static(variable) {
                     let pattern = terms.replace(self.store[*variable], &mut |_| Terms::HOLE);
-                    if blurred.contains(variable) {
-                        self.used += terms[pattern].size;
-                        terms.without_numbers(pattern)
-                    } else {
-                        pattern
+                    match blurred.get(variable) {
+                        None => pattern,
+                        Some(Blur::Numbers) => {
+                            self.used += terms[pattern].size;
+                            terms.without_numbers(pattern)
+                        }
+                        Some(Blur::Items) => terms.without_items(pattern),
                     }
                 } else {
                     Terms::HOLE

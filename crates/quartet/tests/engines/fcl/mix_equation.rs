@@ -123,7 +123,11 @@ fn the_self_interpreter_specialised_to_a_program_is_that_program() {
     let mut values = 0;
     // This one's store grows in so many ways that the restarts use up the fuel.
     const RESTLESS: u64 = 1_798_108_511_338;
-    for seed in seeds(30).chain([RESTLESS]) {
+    // This one counts down from 2⁶³, and the operands' stack takes more values than the store.
+    const COUNTDOWN: u64 = 1_798_108_511_518;
+    let all = seeds(30);
+    let known_faults = if all.start == 0 { &[RESTLESS, COUNTDOWN][..] } else { &[] };
+    for seed in all.chain(known_faults.iter().copied()) {
         let mut generator = Generator { rng: Rng::with_seed(seed), has_data: seed % 2 == 0 };
         let text = generator.program();
         watched(&format!("seed {seed}:\n{text}"), || {
