@@ -57,7 +57,7 @@ impl Dependence {
                 block.assignments.iter().map(|(variable, expr)| (Some(*variable), expr)).chain(test)
             {
                 let site = *steps[label].push_mut(new(&mut sites, label, variable));
-                sizes(expr)
+                sizes(expr, size)
                     .into_iter()
                     .for_each(|(read, size)| sites[present[&read]].heirs.push((site, size)));
                 present.extend(variable.map(|variable| (variable, site)));
@@ -72,8 +72,9 @@ impl Dependence {
     }
 }
 
-/// Each use of a variable. This takes every node before its operands, and those from the right.
-fn sizes(expr: &Expr) -> Vec<(Variable, Size)> {
+/// Each use of a variable, by a `rule` for an operator and an operand's position. This takes every node before
+/// its operands, and those from the right.
+pub fn sizes(expr: &Expr, rule: fn(Operator, usize) -> Size) -> Vec<(Variable, Size)> {
     let (mut uses, mut expected) = (Vec::new(), vec![Size::Kept]);
     for node in expr.0.iter().rev() {
         let outer = expected.pop().unwrap_or(Size::Kept);
@@ -82,7 +83,7 @@ fn sizes(expr: &Expr) -> Vec<(Variable, Size)> {
             Node::Variable(variable) => uses.push((*variable, outer)),
             Node::Apply(application) => {
                 expected.extend((0..application.operands).map(|position| {
-                    match size(application.operator, position) {
+                    match rule(application.operator, position) {
                         inner if inner.min(outer) == Size::Lost => Size::Lost,
                         inner => inner.max(outer),
                     }

@@ -174,3 +174,63 @@ fn walks_along_a_static_list_use_fuel() {
         assert!(residual.contains("goto more") && residual.contains("then done"), "{residual}");
     }
 }
+
+#[test]
+fn an_extension_pays_for_values_that_swell() {
+    // Each loop, with its test. Unless they are paid for by size, they take minutes, or all memory.
+    let loops = [
+        ("ys := list(append(ys, '(z)), 1)  if member?('a, ys) then done else on  on:", "n > 0"),
+        ("ys := list(ys)  if null?(ys) then done else on  on: n := n - 1", "n > 0"),
+        ("ys := cons(ys, ys)  if null?(ys) then done else on  on: n := n - 1", "n > 0"),
+        ("ys := list(ys)  zs := list(zs)", "ys = zs"),
+        ("ys := cons(ys, ys)  zs := cons(zs, zs)", "ys = zs"),
+        ("ys := cons(ys, ys)  zs := cons(zs, zs)", "member?(ys, list(zs))"),
+        ("ys := cons(ys, ys)  zs := cons(zs, zs)", "lookup(ys, list(list(zs)), 0)"),
+        ("ys := cons(ys, ys)  zs := cons(zs, zs)", "update(ys, 1, list(list(zs)))"),
+        ("ys := cons(ys, ys)  i := i + 1  n := n = ys", "i < 60"),
+        ("ys := symbol(ys, 'a)", "symbol?(ys)"),
+        ("i := i + i + i + i + 1  j := j + j + 1", "i % (j + 2) >= 0"),
+        ("i := i + i + i + i + 1", "i % 7 + i / 3 >= 0"),
+    ];
+    for (steps, test) in loops {
+        let source = format!(
+            "(ys n) (start)  start: zs := ys  more: {steps}  if {test} then more else done  done: return n"
+        );
+        let extension = printed("cogen", &source, &["--static", "ys"]);
+        let residual = printed("run", &extension, &["()", "--max-memory", "256M"]);
+        assert!(residual.contains("(goto start)"), "{source}\n{residual}");
+    }
+}
+
+#[test]
+fn an_extension_meets_a_built_value_again() {
+    let source = "(ys n) (turn)
+        turn: ys := append(tl(ys), list(hd(ys)))  n := n - 1
+              if hd(ys) = '(stop) then done else test
+        test: if n > 0 then turn else done
+        done: return hd(ys)";
+    let items: String = (0..300).map(|item| format!("({item} a)")).collect();
+    let extension = printed("cogen", source, &["--static", "ys"]);
+    let residual = printed("run", &extension, &[&format!("({items})")]);
+    assert!(!residual.contains("ys"), "{residual}");
+    assert_eq!(printed("run", &residual, &["1007"]), "(107 a)\n");
+}
+
+#[test]
+fn an_interpreter_is_compiled_away_though_its_program_passes_a_limit() {
+    let interpreter = example("examples/fcl/self.fcl");
+    for step in ["s + 1", "s * s", "cons(1, s)", "cons(s, s)", "list(s, s, s, s)"] {
+        let source = format!(
+            "(d) (a) a: s := 2  if d then b else c  b: s := {step} if s then b else c  c: return s"
+        );
+        let data =
+            run_with(&[("a.fcl", source.as_bytes())], &["show", "data", "a.fcl"], b"").stdout;
+        let words = ["specialize", "a.fcl", &format!("program={data}")];
+        let ran = run_with(&[("a.fcl", interpreter.as_bytes())], &words, b"");
+        assert!(ran.stderr.contains("`store` is generalised"), "{step}: {}", ran.stderr);
+        assert!(!ran.stderr.contains("`stack`"), "{step}: {}", ran.stderr);
+        assert!(!["stack", "lookup", "update"].iter().any(|word| ran.stdout.contains(word)));
+        assert!(ran.stdout.len() < 400, "{}", ran.stdout);
+        assert_eq!(printed("run", &ran.stdout, &["(0)"]), "2\n");
+    }
+}

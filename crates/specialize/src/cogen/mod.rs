@@ -4,8 +4,12 @@
 //! is added to the residual block `code`. A dynamic test ends that block, and asks for one for each side,
 //! with the static variables that are live there. `next` takes up such a request, unless it has been met.
 //!
-//! The extension has fuel, in case its static part never ends. When that runs out, it returns the source
+//! The extension has [`fuel`], in case its static part never ends. When that runs out, it returns the source
 //! with the static parameters assigned.
+
+mod fuel;
+mod requests;
+mod swelling;
 
 use std::fmt::Write;
 
@@ -14,15 +18,11 @@ use quartet_fcl::{Expr, Jump, Label, Node, Operator, Variable};
 use quartet_runtime::Datum;
 
 use crate::Variables;
+use crate::dependence::Size;
 use crate::division::Division;
 use quartet_fcl::chart::Chart;
-
-/// A join of the source takes one unit, and so does a walk along `CELLS` of a list. A dynamic test takes `BRANCH`.
-const FUEL: usize = 300_000;
-const BRANCH: usize = 100;
-const CELLS: usize = 100;
-/// A static product in a loop may not pass the last of so many squarings of 2.
-const SQUARINGS: usize = 16;
+use requests::Side;
+use swelling::Swelling;
 
 /// An expression of the source: static with its code, or else code that builds it as data.
 #[derive(Clone)]
@@ -32,6 +32,7 @@ struct Piece {
     /// The expression as data, if nothing in it is filled in.
     fixed: Option<Datum>,
     is_number: bool,
+    may_swell: bool,
 }
 
 /// The names of the extension's own variables and labels.
@@ -46,9 +47,19 @@ struct Own {
     pending: String,
     seen: String,
     request: String,
+    /// The label for one request, and those for both sides of a test.
+    side: String,
     sides: String,
+    /// What a request has besides the values that can swell, how many others have that, and a table of both.
+    outline: String,
+    alike: String,
+    tallies: String,
     fuel: String,
     largest: String,
+    wide: String,
+    /// The values whose pairs are still to be counted, and the count.
+    parts: String,
+    size: String,
     /// Assignments of the static parameters.
     given: String,
     start: String,
@@ -64,8 +75,8 @@ struct Writer<'a> {
     article: Article<'a>,
     labels: Names,
     blocks: Vec<(String, Vec<String>)>,
-    /// The sides of dynamic tests: a target, and the static variables that come to it.
-    requests: Vec<(Label, Variables)>,
+    swelling: Swelling,
+    sides: Vec<Side>,
     own: Own,
 }
 
@@ -80,9 +91,16 @@ pub fn extension(chart: &Chart, division: &Division, statics: &Variables) -> Str
         pending: variables.fresh("pending"),
         seen: variables.fresh("seen"),
         request: variables.fresh("request"),
+        side: variables.fresh("side"),
         sides: variables.fresh("sides"),
+        outline: variables.fresh("outline"),
+        alike: variables.fresh("alike"),
+        tallies: variables.fresh("tallies"),
         fuel: variables.fresh("fuel"),
         largest: variables.fresh("largest"),
+        wide: variables.fresh("wide"),
+        parts: variables.fresh("parts"),
+        size: variables.fresh("size"),
         given: variables.fresh("given"),
         start: labels.fresh("start"),
         next: labels.fresh("next"),
@@ -90,8 +108,16 @@ pub fn extension(chart: &Chart, division: &Division, statics: &Variables) -> Str
         no_number: labels.fresh("no_number"),
         give_up: labels.fresh("give_up"),
     };
-    let mut writer =
-        Writer { chart, division, article, labels, blocks: Vec::new(), requests: Vec::new(), own };
+    let mut writer = Writer {
+        chart,
+        division,
+        article,
+        labels,
+        blocks: Vec::new(),
+        swelling: Swelling::new(chart),
+        sides: Vec::new(),
+        own,
+    };
     writer.start(statics);
     chart.order.iter().for_each(|&label| writer.block(label));
     writer.dispatch();
@@ -115,19 +141,6 @@ fn quoted(name: &str) -> String {
     Phrase::constant(&Datum::symbol(name)).text
 }
 
-impl Piece {
-    /// Code that builds the expression as data.
-    fn lifted(&self) -> String {
-        match &self.fixed {
-            Some(datum) => Phrase::constant(datum).text,
-            None if self.is_static && !self.is_number => {
-                format!("list('quote, {})", self.phrase.text)
-            }
-            None => self.phrase.text.clone(),
-        }
-    }
-}
-
 impl Writer<'_> {
     fn open(&mut self, label: &str) {
         self.blocks.push((label.to_owned(), Vec::new()));
@@ -149,10 +162,18 @@ impl Writer<'_> {
         self.open(&next);
     }
 
-    fn spend(&mut self, amount: &str) {
-        let Own { fuel, give_up, .. } = self.own.clone();
-        self.line(format!("{fuel} := {fuel} - {amount}"));
-        self.require(&fuel, &give_up);
+    /// Code that builds the expression as data.
+    fn lift(&mut self, piece: &Piece) -> String {
+        if piece.may_swell {
+            self.pay_for_writing(&piece.phrase.text);
+        }
+        match &piece.fixed {
+            Some(datum) => Phrase::constant(datum).text,
+            None if piece.is_static && !piece.is_number => {
+                format!("list('quote, {})", piece.phrase.text)
+            }
+            None => piece.phrase.text.clone(),
+        }
     }
 
     fn add_assignment(&mut self, variable: Variable, value: &str) {
@@ -168,10 +189,11 @@ impl Writer<'_> {
     /// Leaves to the residual program the static variables that are dynamic in `target`, and goes there.
     fn enter(&mut self, target: Label, statics: &Variables) {
         for variable in self.lifts(target, statics) {
-            self.add_assignment(
-                variable,
-                &format!("list('quote, {})", self.article.variables[variable]),
-            );
+            let name = self.article.variables[variable].clone();
+            if self.swelling.values.contains(&variable) {
+                self.pay_for_writing(&name);
+            }
+            self.add_assignment(variable, &format!("list('quote, {name})"));
         }
         self.line(format!("goto {}", self.article.labels[target]));
     }
@@ -186,7 +208,7 @@ impl Writer<'_> {
     }
 
     fn start(&mut self, statics: &Variables) {
-        let (program, Own { code, label, blocks, pending, seen, fuel, largest, given, start, .. }) =
+        let (program, Own { code, label, blocks, pending, seen, given, start, .. }) =
             (self.chart.program, self.own.clone());
         self.open(&start);
         let values = statics.iter().map(|&variable| {
@@ -199,14 +221,7 @@ impl Writer<'_> {
         self.line(format!("{given} := list({})", values.collect::<Vec<_>>().join(", ")));
         [code, blocks, pending, seen].iter().for_each(|list| self.line(format!("{list} := '()")));
         self.line(format!("{label} := {}", quoted(&self.first_label())));
-        self.line(format!("{fuel} := {FUEL}"));
-        let mut exprs = program.blocks.iter().flat_map(|block| block.exprs());
-        if exprs.any(|expr| expr.applies(Operator::Multiply)) {
-            self.line(format!("{largest} := {}", u64::MAX));
-            (0..(SQUARINGS - 6) / 2).for_each(|_| {
-                self.line(format!("{largest} := *({largest}, {largest}, {largest}, {largest})"))
-            });
-        }
+        self.fill_up();
         let is_known = |variable: &Variable| {
             variable.index() >= program.parameters || statics.contains(variable)
         };
@@ -230,9 +245,11 @@ impl Writer<'_> {
         {
             let piece = self.expr(expr, &statics, label);
             if self.division.is_dynamic(site) {
-                self.add_assignment(*variable, &piece.lifted());
+                let value = self.lift(&piece);
+                self.add_assignment(*variable, &value);
                 statics.remove(variable);
             } else {
+                self.pay_for_assignment(*variable, expr);
                 self.line(format!(
                     "{} := {}",
                     self.article.variables[*variable], piece.phrase.text
@@ -251,7 +268,8 @@ impl Writer<'_> {
                 }
             }
             Jump::Return(ref result) => {
-                let result = self.expr(result, &statics, label).lifted();
+                let result = self.expr(result, &statics, label);
+                let result = self.lift(&result);
                 self.add_block(&format!("list('return, {result})"));
                 self.line(format!("goto {}", self.own.next));
             }
@@ -269,87 +287,6 @@ impl Writer<'_> {
                 self.open(&side);
                 self.enter(target, statics);
             }
-        }
-    }
-
-    fn branch(&mut self, test: &Piece, targets: [Label; 2], statics: &Variables) {
-        let Own { pending, seen, request, sides, .. } = self.own.clone();
-        self.spend(&BRANCH.to_string());
-        self.line(format!("{sides} := '()"));
-        for target in targets.into_iter().rev() {
-            let side = (
-                target,
-                self.chart.live[target]
-                    .iter()
-                    .copied()
-                    .filter(|live| statics.contains(live))
-                    .collect::<Variables>(),
-            );
-            let values = self.request_values(&side.1);
-            let number = self
-                .requests
-                .iter()
-                .position(|known| *known == side)
-                .unwrap_or(self.requests.len());
-            self.requests.extend((number == self.requests.len()).then_some(side));
-            let (new, known) = (
-                self.labels.fresh(&format!("new_{}", self.article.labels[target])),
-                self.labels.fresh(&format!("has_{}", self.article.labels[target])),
-            );
-            let stem = quoted(&format!("{}_", self.chart.program.blocks[target].name));
-            self.line(format!("{request} := list({number}{values})"));
-            self.line(format!("if lookup({request}, {seen}, 0) then {known} else {new}"));
-            self.open(&new);
-            self.line(format!(
-                "{seen} := cons(cons({request}, symbol({stem}, length({seen}) + 1)), {seen})"
-            ));
-            self.line(format!("{pending} := cons(hd({seen}), {pending})"));
-            self.open(&known);
-            self.line(format!("{sides} := cons(lookup({request}, {seen}, 0), {sides})"));
-        }
-        self.add_block(&format!("cons('if, cons({}, {sides}))", test.lifted()));
-        self.line(format!("goto {}", self.own.next));
-    }
-
-    /// Their total length goes first, so that lists that grow are told apart without being compared.
-    fn request_values(&self, statics: &Variables) -> String {
-        let names: Vec<&str> = statics.iter().map(|&name| &*self.article.variables[name]).collect();
-        let lengths: Vec<String> = names.iter().map(|name| format!("length({name})")).collect();
-        if names.is_empty() {
-            String::new()
-        } else {
-            format!(", {}, {}", lengths.join(" + "), names.join(", "))
-        }
-    }
-
-    fn dispatch(&mut self) {
-        let Own { code, label, pending, request, next, finish, .. } = self.own.clone();
-        self.open(&next);
-        if self.requests.is_empty() {
-            return self.line(format!("goto {finish}"));
-        }
-        self.require(&format!("pair?({pending})"), &finish);
-        [
-            format!("{request} := hd(hd({pending}))"),
-            format!("{label} := tl(hd({pending}))"),
-            format!("{pending} := tl({pending})"),
-            format!("{code} := '()"),
-        ]
-        .into_iter()
-        .for_each(|line| self.line(line));
-        let requests = std::mem::take(&mut self.requests);
-        for (number, (target, statics)) in requests.iter().enumerate() {
-            let other = (number + 1 < requests.len()).then(|| self.labels.fresh(&next));
-            other
-                .iter()
-                .for_each(|other| self.require(&format!("hd({request}) = {number}"), other));
-            for (place, &variable) in statics.iter().enumerate() {
-                let rest = if place == 0 { format!("tl({request})") } else { request.clone() };
-                self.line(format!("{request} := tl({rest})"));
-                self.line(format!("{} := hd({request})", self.article.variables[variable]));
-            }
-            self.enter(*target, statics);
-            other.iter().for_each(|other| self.open(other));
         }
     }
 
@@ -400,7 +337,13 @@ impl Writer<'_> {
                     } else {
                         Datum::list([Datum::symbol("quote"), datum.clone()])
                     };
-                    return Piece { phrase, is_static: true, fixed: Some(fixed), is_number };
+                    return Piece {
+                        phrase,
+                        is_static: true,
+                        fixed: Some(fixed),
+                        is_number,
+                        may_swell: false,
+                    };
                 }
                 Node::Variable(variable) => {
                     let is_static = statics.contains(variable);
@@ -409,6 +352,7 @@ impl Writer<'_> {
                         is_static,
                         fixed: (!is_static).then(|| Datum::symbol(&program.variables[*variable])),
                         is_number: false,
+                        may_swell: is_static && self.swelling.values.contains(variable),
                     };
                 }
                 Node::Apply(application) => application,
@@ -424,58 +368,40 @@ impl Writer<'_> {
                 let parts: String = operands
                     .iter()
                     .filter(|_| fixed.is_none())
-                    .map(|operand| format!(", {}", operand.lifted()))
+                    .map(|operand| format!(", {}", self.lift(operand)))
                     .collect();
                 return Piece {
                     phrase: Phrase::atom(format!("list({}{parts})", quoted(application.spelling))),
                     is_static: false,
                     fixed,
                     is_number: false,
+                    may_swell: false,
                 };
             }
-            self.check(application.operator, operands, &phrase.text, is_in_loop);
+            self.check_numbers(application.operator, operands);
+            self.pay_for_operation(application.operator, operands, &phrase.text, is_in_loop);
+            let passes_on =
+                |position| swelling::pairs(application.operator, position) != Size::Lost;
             Piece {
                 phrase,
                 is_static: true,
                 fixed: None,
                 is_number: application.operator.is_numeric()
                     || application.operator == Operator::Length,
+                may_swell: (0..operands.len())
+                    .any(|position| operands[position].may_swell && passes_on(position)),
             }
         })
     }
 
-    fn check(&mut self, operator: Operator, operands: &[Piece], whole: &str, is_in_loop: bool) {
-        let Own { largest, no_number, give_up, .. } = self.own.clone();
+    fn check_numbers(&mut self, operator: Operator, operands: &[Piece]) {
         let doubtful: Vec<String> = operands
             .iter()
             .filter(|operand| !operand.is_number)
             .map(|operand| format!("number?({})", operand.phrase.text))
             .collect();
         if operator.is_numeric() && !doubtful.is_empty() {
-            self.require(&doubtful.join(" and "), &no_number);
-        }
-        if !is_in_loop {
-            return;
-        }
-        if operator == Operator::Multiply {
-            self.require(&format!("{whole} / {largest} = 0"), &give_up);
-        }
-        if let Some(list) = walked(operator, operands) {
-            self.spend(&format!("length({}) / {CELLS}", list.phrase.text));
+            self.require(&doubtful.join(" and "), &self.own.no_number.clone());
         }
     }
-}
-
-/// The operand that the operator may follow to its end, if that can be a long list.
-fn walked(operator: Operator, operands: &[Piece]) -> Option<&Piece> {
-    use Operator::*;
-    let may_be_long = |piece: &Piece| !piece.is_number && piece.fixed.is_none();
-    let list = match operator {
-        Append | Length | Reverse => &operands[0],
-        IsMember | Lookup => &operands[1],
-        Update => &operands[2],
-        Equal | Unequal if may_be_long(&operands[1]) => &operands[0],
-        _ => return None,
-    };
-    may_be_long(list).then_some(list)
 }
