@@ -128,6 +128,8 @@ fn fuzz(file: &str, language: Language) {
     let setting = |name| std::env::var(name).ok().and_then(|text| text.parse().ok());
     let (first, count, mut accepted) =
         (setting("QUARTET_SEED").unwrap_or(0), setting("QUARTET_PROGRAMS").unwrap_or(200u64), 0);
+    // `tools/fuzz` looks for this.
+    println!("seeds from {first}");
     for seed in first..first + count {
         let rng = &mut Rng::with_seed(seed);
         let [case, donor] = [(); 2].map(|()| cases[rng.usize(..cases.len())]);
