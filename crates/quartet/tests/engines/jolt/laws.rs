@@ -1,5 +1,7 @@
 //! The post's equivalences. Both sides of each are put in the same program, and run on both engines.
 
+use quartet_runtime::dynamic::Mistake;
+
 use super::agreed;
 use super::generator::{Dialect, Generator};
 use crate::{pick, seeds};
@@ -63,9 +65,17 @@ fn the_sequencing_equivalences_hold() {
         ],
         &["$L", "*&$L"],
         &["p = &*$P, 0", "p = $P, 0"],
-        &["p = &$P[$A], 0", "p = $P + $A, 0"],
+        // Now and then `$A` is no integer after all. Then `| 0` fails on both sides.
+        &["p = &$P[$A | 0], 0", "p = $P + ($A | 0), 0"],
     ];
     [Dialect::Core, Dialect::Functional].into_iter().for_each(|dialect| hold(dialect, &laws));
+}
+
+#[test]
+fn any_value_is_an_index_but_only_an_integer_is_an_offset() {
+    let outcome = |form| agreed(&format!("u[0] = 1, u[u] = 7, *({form})"), false).unwrap();
+    assert_eq!(outcome("&u[u]"), ("7\n".into(), None));
+    assert_eq!(outcome("u + u"), (String::new(), Some(Mistake::NotANumber)));
 }
 
 #[test]
