@@ -148,6 +148,24 @@ impl Points {
         (pattern, lossy)
     }
 
+    /// Makes room in a [`common`](Self::common) pattern for one more point, where that does not fit already.
+    fn widen(
+        &self,
+        terms: &mut Terms,
+        (pattern, lossy): &mut (Vec<Term>, Vec<usize>),
+        point: Point,
+    ) {
+        for (position, (shared, &own)) in
+            pattern.iter_mut().zip(&self.data[point].state).enumerate()
+        {
+            let mut is_lossy = false;
+            if !terms.fits(*shared, own, &mut Vec::new()) {
+                *shared = common(terms, *shared, own, &mut is_lossy);
+            }
+            lossy.extend(is_lossy.then_some(position));
+        }
+    }
+
     /// The pattern is put as early in the loop as it holds, so that the code before the test is shared too.
     fn generalise(
         &self,
@@ -173,6 +191,7 @@ impl Points {
             (variable, notes::grows(chart.program, variable, label, is_part, &values))
         });
         let (growing, mut best): (Vec<_>, _) = (growing.collect(), (label, pattern));
+        let compared = points.len();
         points.extend(alike.first());
         while let Some(parents) = points
             .iter()
@@ -185,7 +204,11 @@ impl Points {
             if parents.iter().any(|&parent| self.data[parent].label != label) {
                 break;
             }
-            let (pattern, lossy) = self.common(&mut lessons.terms, &parents);
+            let mut shared = self.common(&mut lessons.terms, &parents[..compared]);
+            if let Some(&first_pass) = parents.get(compared) {
+                self.widen(&mut lessons.terms, &mut shared, first_pass);
+            }
+            let (pattern, lossy) = shared;
             let is_new = parents.iter().any(|&parent| self.data[parent].state != pattern);
             if is_new
                 && lossy.iter().all(|&position| {

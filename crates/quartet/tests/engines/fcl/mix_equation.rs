@@ -125,8 +125,10 @@ fn the_self_interpreter_specialised_to_a_program_is_that_program() {
     const RESTLESS: u64 = 1_798_108_511_338;
     // This one counts down from 2⁶³, and the operands' stack takes more values than the store.
     const COUNTDOWN: u64 = 1_798_108_511_518;
+    // This one's first pass has a longer list than the pattern that it fits.
+    const OVERFULL: u64 = 7_000_616;
     let all = seeds(30);
-    let known_faults = if all.start == 0 { &[RESTLESS, COUNTDOWN][..] } else { &[] };
+    let known_faults = if all.start == 0 { &[RESTLESS, COUNTDOWN, OVERFULL][..] } else { &[] };
     for seed in all.chain(known_faults.iter().copied()) {
         let mut generator = Generator { rng: Rng::with_seed(seed), has_data: seed % 2 == 0 };
         let text = generator.program();
