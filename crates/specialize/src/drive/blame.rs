@@ -68,8 +68,9 @@ pub fn for_fuel(chart: &Chart, lessons: &Lessons, points: &Points) -> Vec<Variab
     let Some(label) = states.keys().copied().max_by_key(|label| states[label].len()) else {
         return Vec::new();
     };
-    // Elsewhere, a program counter is not to blame, nor a loop with fewer passes than each of them has inside.
-    let (busiest, least) = (values(label, &|_| true), states[&label].len().isqrt().max(2));
+    let busiest = values(label, &|_| true);
+    // Elsewhere, a program counter is not to blame, nor a loop with fewer values than each pass has inside.
+    let least = busiest.most().isqrt().max(2);
     let is_new = |&term: &Term| !lessons.growth.is_inert(&lessons.terms, term);
     let narrower = states.keys().filter(|&&other| chart.live[other].len() < busiest.each.len());
     narrowest(chart, label, least, narrower.map(|&other| values(other, &is_new)))

@@ -44,8 +44,8 @@ pub enum Method {
 /// Why a run was given up.
 enum Setback {
     /// The states at a label that fit the pattern are to be generalised to it. With it come the variables that
-    /// grow, and their notes.
-    Pattern(Label, Vec<Term>, Vec<(Variable, Diagnostic)>),
+    /// grow, with their notes, and all those in which the states differ.
+    Pattern(Label, Vec<Term>, Vec<(Variable, Diagnostic)>, Variables),
     /// Too much has been done, for the sake of these variables. With them comes the least that may help.
     Exhausted(Vec<Variable>, Blur),
 }
@@ -125,8 +125,8 @@ pub fn specialize(
         statics: None,
     };
     let (mut notes, mut exhaustions, mut spent) = (BTreeMap::new(), 0, 0);
-    // The variables that have grown since the fuel last ran out.
-    let mut grown = Variables::new();
+    // The variables that patterns have been made for since the fuel last ran out.
+    let mut widened = Variables::new();
     loop {
         let mut of_division = Vec::new();
         if method == Method::Offline {
@@ -152,8 +152,8 @@ pub fn specialize(
             Ok(graph) => {
                 return (graph, of_division.into_iter().chain(notes.into_values()).collect());
             }
-            Err(Setback::Pattern(label, pattern, growing)) => {
-                grown.extend(growing.iter().map(|&(variable, _)| variable));
+            Err(Setback::Pattern(label, pattern, growing, differing)) => {
+                widened.extend(differing);
                 match method {
                     Method::Offline if !growing.is_empty() => {
                         lessons.forced.extend(growing.iter().map(|&(variable, _)| variable))
@@ -166,7 +166,7 @@ pub fn specialize(
             }
             Err(Setback::Exhausted(mut blamed, least)) => {
                 // A run that had only what earlier ones left says nothing of where the fuel went.
-                let restarted_for = std::mem::take(&mut grown);
+                let restarted_for = std::mem::take(&mut widened);
                 if fuel < most && !restarted_for.is_subset(&lessons.forced) {
                     blamed = restarted_for.into_iter().collect();
                 }

@@ -191,6 +191,15 @@ impl Points {
             (variable, notes::grows(chart.program, variable, label, is_part, &values))
         });
         let (growing, mut best): (Vec<_>, _) = (growing.collect(), (label, pattern));
+        let differs = |&(position, _): &(usize, _)| {
+            points.iter().any(|&point| self.data[point].state[position] != best.1[position])
+        };
+        let differing = chart.live[label]
+            .iter()
+            .enumerate()
+            .filter(differs)
+            .map(|(_, &variable)| variable)
+            .collect();
         let compared = points.len();
         points.extend(alike.first());
         while let Some(parents) = points
@@ -219,6 +228,6 @@ impl Points {
             }
             points = parents;
         }
-        Setback::Pattern(best.0, best.1, growing)
+        Setback::Pattern(best.0, best.1, growing, differing)
     }
 }

@@ -121,15 +121,19 @@ fn by_a_generating_extension() {
 fn the_self_interpreter_specialised_to_a_program_is_that_program() {
     let interpreter = read(include_str!("../../../../../examples/fcl/self.fcl"));
     let mut values = 0;
-    // This one's store grows in so many ways that the restarts use up the fuel.
-    const RESTLESS: u64 = 1_798_108_511_338;
-    // This one counts down from 2⁶³, and the operands' stack takes more values than the store.
-    const COUNTDOWN: u64 = 1_798_108_511_518;
-    // This one's first pass has a longer list than the pattern that it fits.
-    const OVERFULL: u64 = 7_000_616;
+    const HARD: [u64; 5] = [
+        // The store grows in so many ways, or is known in so many, that the restarts use up the fuel.
+        1_798_108_511_338,
+        7_001_590,
+        // A large number counts down, and the stack of operands takes more values than the store.
+        1_798_108_511_518,
+        7_004_046,
+        // The first pass has a longer list than the pattern that it fits.
+        7_000_616,
+    ];
     let all = seeds(30);
-    let known_faults = if all.start == 0 { &[RESTLESS, COUNTDOWN, OVERFULL][..] } else { &[] };
-    for seed in all.chain(known_faults.iter().copied()) {
+    let hard = if all.start == 0 { &HARD[..] } else { &[] };
+    for seed in all.chain(hard.iter().copied()) {
         let mut generator = Generator { rng: Rng::with_seed(seed), has_data: seed % 2 == 0 };
         let text = generator.program();
         watched(&format!("seed {seed}:\n{text}"), || {
