@@ -9,6 +9,8 @@ mod jolt;
 mod limits;
 mod mutants;
 mod plucid;
+#[path = "../engines/seeds.rs"]
+mod seeds;
 mod snapshots;
 mod specialize;
 mod toolchain;

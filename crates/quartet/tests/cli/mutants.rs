@@ -7,6 +7,7 @@ use fastrand::Rng;
 use quartet::{Language, Program};
 
 use crate::cases::{Case, suite};
+use crate::seeds::seeds;
 use crate::{finish, folder, quartet};
 
 const ODD_PIECES: [&str; 24] = [
@@ -125,12 +126,9 @@ fn fuzz(file: &str, language: Language) {
     };
     let (cases, name): (Vec<&Case>, _) =
         (suite.case.iter().filter(is_plain).collect(), format!("a.{}", suite.extension));
-    let setting = |name| std::env::var(name).ok().and_then(|text| text.parse().ok());
-    let (first, count, mut accepted) =
-        (setting("QUARTET_SEED").unwrap_or(0), setting("QUARTET_PROGRAMS").unwrap_or(200u64), 0);
-    // `tools/fuzz` looks for this.
-    println!("seeds from {first}");
-    for seed in first..first + count {
+    let all = seeds(200);
+    let (count, mut accepted) = (all.end - all.start, 0);
+    for seed in all {
         let rng = &mut Rng::with_seed(seed);
         let [case, donor] = [(); 2].map(|()| cases[rng.usize(..cases.len())]);
         let text = mutate(&case.source, &donor.source, rng);

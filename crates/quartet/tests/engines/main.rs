@@ -10,6 +10,7 @@ mod jolt;
 mod layout;
 mod lucid;
 mod plucid;
+mod seeds;
 mod translated;
 
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -23,16 +24,10 @@ use quartet_runtime::{
     Datum, IBig, Input, MemoryHost, Object, Settings, Stats, Stop, Surroundings,
 };
 
+use seeds::seeds;
+
 #[global_allocator]
 static ALLOCATOR: Metered = Metered { exhausted: std::process::abort };
-
-fn seeds(default_count: u64) -> std::ops::Range<u64> {
-    let setting = |name| std::env::var(name).ok().and_then(|text| text.parse().ok());
-    let first = setting("QUARTET_SEED").unwrap_or(0);
-    // `tools/fuzz` looks for this.
-    println!("seeds from {first}");
-    first..first + setting("QUARTET_PROGRAMS").unwrap_or(default_count)
-}
 
 fn pick<T: Clone>(rng: &mut Rng, items: &[T]) -> T {
     items[rng.usize(..items.len())].clone()

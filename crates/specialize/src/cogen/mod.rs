@@ -189,11 +189,8 @@ impl Writer<'_> {
     /// Leaves to the residual program the static variables that are dynamic in `target`, and goes there.
     fn enter(&mut self, target: Label, statics: &Variables) {
         for variable in self.lifts(target, statics) {
-            let name = self.article.variables[variable].clone();
-            if self.swelling.values.contains(&variable) {
-                self.pay_for_writing(&name);
-            }
-            self.add_assignment(variable, &format!("list('quote, {name})"));
+            let value = self.lift(&self.variable(variable, true));
+            self.add_assignment(variable, &value);
         }
         self.line(format!("goto {}", self.article.labels[target]));
     }
@@ -321,9 +318,19 @@ impl Writer<'_> {
         self.line(format!("return list({parameters}, list({start}), {blocks})"));
     }
 
+    fn variable(&self, variable: Variable, is_static: bool) -> Piece {
+        Piece {
+            phrase: self.article.phrase(&Node::Variable(variable), &[]),
+            is_static,
+            fixed: (!is_static).then(|| Datum::symbol(&self.chart.program.variables[variable])),
+            is_number: false,
+            may_swell: is_static && self.swelling.values.contains(&variable),
+        }
+    }
+
     /// Writes the checks that the static parts need before they are computed.
     fn expr(&mut self, expr: &Expr, statics: &Variables, label: Label) -> Piece {
-        let (program, is_in_loop) = (self.chart.program, self.chart.loops.is_cyclic(label.index()));
+        let is_in_loop = self.chart.loops.is_cyclic(label.index());
         expr.reduce(|node, operands: &[Piece]| {
             let phrase = self.article.phrase(
                 node,
@@ -346,14 +353,7 @@ impl Writer<'_> {
                     };
                 }
                 Node::Variable(variable) => {
-                    let is_static = statics.contains(variable);
-                    return Piece {
-                        phrase,
-                        is_static,
-                        fixed: (!is_static).then(|| Datum::symbol(&program.variables[*variable])),
-                        is_number: false,
-                        may_swell: is_static && self.swelling.values.contains(variable),
-                    };
+                    return self.variable(*variable, statics.contains(variable));
                 }
                 Node::Apply(application) => application,
             };

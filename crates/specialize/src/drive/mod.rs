@@ -43,15 +43,21 @@ pub enum Method {
 
 /// Why a run was given up.
 enum Setback {
-    /// The states at a label that fit the pattern are to be generalised to it. With it come the variables that
-    /// grow, with their notes, and all those in which the states differ.
-    Pattern(Label, Vec<Term>, Vec<(Variable, Diagnostic)>, Variables),
+    /// The states at the label that fit the pattern are to be generalised to it.
+    Pattern {
+        label: Label,
+        pattern: Vec<Term>,
+        /// The variables that grow, with their notes.
+        growing: Vec<(Variable, Diagnostic)>,
+        /// All those in which the states differ.
+        differing: Variables,
+    },
     /// Too much has been done, for the sake of these variables. With them comes the least that may help.
     Exhausted(Vec<Variable>, Blur),
 }
 
 /// What a variable leaves to the residual program at each point.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 enum Blur {
     Numbers,
     /// All but the length of its list, and the keys if that is a table.
@@ -152,7 +158,7 @@ pub fn specialize(
             Ok(graph) => {
                 return (graph, of_division.into_iter().chain(notes.into_values()).collect());
             }
-            Err(Setback::Pattern(label, pattern, growing, differing)) => {
+            Err(Setback::Pattern { label, pattern, growing, differing }) => {
                 widened.extend(differing);
                 match method {
                     Method::Offline if !growing.is_empty() => {

@@ -117,7 +117,7 @@ impl Points {
                 a != b && lessons.terms[a].open_parts == 0 && lessons.terms[b].open_parts == 0
             };
             if !other.state.iter().zip(&own.state).any(differ)
-                && self.common(&mut lessons.terms, &[earlier, point]).1.is_empty()
+                && self.common(&mut lessons.terms, &[earlier, point], None).1.is_empty()
             {
                 return Err(self.generalise(chart, lessons, vec![earlier, point], &ancestors));
             } else if other.chain.len() > chain.len()
@@ -135,35 +135,28 @@ impl Points {
         Ok(work / 8 + ancestors.len())
     }
 
-    /// A pattern that the points all fit, and the positions in it that lose what all of them know.
-    fn common(&self, terms: &mut Terms, points: &[Point]) -> (Vec<Term>, Vec<usize>) {
+    /// A pattern that the points all fit, and the positions in it that lose what all of them know. It
+    /// makes room for the loop's `first_pass` too, where that does not fit already.
+    fn common(
+        &self,
+        terms: &mut Terms,
+        points: &[Point],
+        first_pass: Option<Point>,
+    ) -> (Vec<Term>, Vec<usize>) {
         let (mut pattern, mut lossy) = (self.data[points[0]].state.clone(), Vec::new());
         for (position, shared) in pattern.iter_mut().enumerate() {
             let mut is_lossy = false;
             points.iter().for_each(|&point| {
                 *shared = common(terms, *shared, self.data[point].state[position], &mut is_lossy)
             });
-            lossy.extend(is_lossy.then_some(position));
-        }
-        (pattern, lossy)
-    }
-
-    /// Makes room in a [`common`](Self::common) pattern for one more point, where that does not fit already.
-    fn widen(
-        &self,
-        terms: &mut Terms,
-        (pattern, lossy): &mut (Vec<Term>, Vec<usize>),
-        point: Point,
-    ) {
-        for (position, (shared, &own)) in
-            pattern.iter_mut().zip(&self.data[point].state).enumerate()
-        {
-            let mut is_lossy = false;
-            if !terms.fits(*shared, own, &mut Vec::new()) {
-                *shared = common(terms, *shared, own, &mut is_lossy);
+            if let Some(first) = first_pass.map(|point| self.data[point].state[position])
+                && !terms.fits(*shared, first, &mut Vec::new())
+            {
+                *shared = common(terms, *shared, first, &mut is_lossy);
             }
             lossy.extend(is_lossy.then_some(position));
         }
+        (pattern, lossy)
     }
 
     /// The pattern is put as early in the loop as it holds, so that the code before the test is shared too.
@@ -175,7 +168,7 @@ impl Points {
         ancestors: &[Point],
     ) -> Setback {
         let (label, (pattern, lossy)) =
-            (self.data[points[0]].label, self.common(&mut lessons.terms, &points));
+            (self.data[points[0]].label, self.common(&mut lessons.terms, &points, None));
         let alike: Vec<Point> = ancestors
             .iter()
             .rev()
@@ -213,11 +206,9 @@ impl Points {
             if parents.iter().any(|&parent| self.data[parent].label != label) {
                 break;
             }
-            let mut shared = self.common(&mut lessons.terms, &parents[..compared]);
-            if let Some(&first_pass) = parents.get(compared) {
-                self.widen(&mut lessons.terms, &mut shared, first_pass);
-            }
-            let (pattern, lossy) = shared;
+            let first_pass = parents.get(compared).copied();
+            let (pattern, lossy) =
+                self.common(&mut lessons.terms, &parents[..compared], first_pass);
             let is_new = parents.iter().any(|&parent| self.data[parent].state != pattern);
             if is_new
                 && lossy.iter().all(|&position| {
@@ -228,6 +219,6 @@ impl Points {
             }
             points = parents;
         }
-        Setback::Pattern(best.0, best.1, growing, differing)
+        Setback::Pattern { label: best.0, pattern: best.1, growing, differing }
     }
 }
