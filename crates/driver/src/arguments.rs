@@ -41,7 +41,9 @@ impl Program {
             Program::Flic(_) => {
                 Some(words.iter().map(|word| quartet_flic::argument(word)).collect())
             }
-            Program::Jolt(_, arguments) => Some(arguments.iter().map(Argument::object).collect()),
+            Program::Jolt(program, given) => {
+                Some(program.complete(given).iter().map(Argument::object).collect())
+            }
             Program::Lucid(_) | Program::PLucid(_) => Some(Vec::new()),
         }
     }

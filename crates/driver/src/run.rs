@@ -34,7 +34,9 @@ impl Program {
             Program::Lucid(checked) => checked.compile(shape.input).lower_with(effort),
             Program::PLucid(program) => program.compile(shape.input).lower_with(effort),
             Program::Flic(program) => quartet_flic::lower(program, shape.arguments, effort),
-            Program::Jolt(program, arguments) => return quartet_jolt::lower(program, arguments),
+            Program::Jolt(program, given) => {
+                return quartet_jolt::lower(program, &program.complete(given));
+            }
         };
         (module, Places::default())
     }

@@ -6,6 +6,7 @@ use quartet_runtime::{Datum, Field, Object, Value};
 use quartet_source::Diagnostic;
 use quartet_source::render::excerpt;
 
+#[derive(Clone)]
 pub struct Argument {
     pub(crate) name: String,
     pub(crate) value: Literal,

@@ -9,6 +9,7 @@ mod check;
 mod expand;
 mod failure;
 mod homes;
+mod inputs;
 mod ir;
 mod kinds;
 mod lower;

@@ -107,12 +107,6 @@ pub struct Unpack {
     pub place: Place,
 }
 
-pub(crate) struct Selection {
-    pub structure: Var,
-    pub count: u32,
-    pub index: u32,
-}
-
 #[derive(Clone, Default)]
 pub struct Lambda {
     pub params: Vec<Var>,
@@ -292,30 +286,6 @@ impl Body {
 
     pub fn lambda(&self) -> Option<&Lambda> {
         if let Tail::Lambda(lambda) = self.simple()? { Some(lambda) } else { None }
-    }
-
-    /// What it takes, if all that it does is to take a field.
-    ///
-    /// Such a suspension is left where it is bound, even if it is used once or is sure to be needed. The
-    /// collector can then do the selection, and let go of the other fields.
-    pub(crate) fn selection(&self) -> Option<Selection> {
-        let (structure, evaluated, unpack) = match &self.stmts[..] {
-            [Stmt::Unpack(unpack)] => (unpack.structure, unpack.structure, unpack),
-            [Stmt::Eval(var, source), Stmt::Unpack(unpack)]
-                if let Some(&Tail::Atom(atom)) = source.simple() =>
-            {
-                (atom, Atom::Var(*var), unpack)
-            }
-            _ => return None,
-        };
-        match (&unpack.fields[..], &self.tail) {
-            (&[(index, field)], &Tail::Atom(result))
-                if unpack.structure == evaluated && result == Atom::Var(field) =>
-            {
-                Some(Selection { structure: structure.var()?, count: unpack.count, index })
-            }
-            _ => None,
-        }
     }
 
     /// The bodies directly inside it.

@@ -12,6 +12,7 @@ mod lower;
 mod occurrences;
 mod print;
 mod rename;
+mod selection;
 mod simplify;
 mod specialise;
 mod strictness;

@@ -178,8 +178,9 @@ impl<'a> Analysis<'a> {
             && !matches!(body.simple(), Some(Tail::Lambda(_) | Tail::Atom(_)));
         self.labels.is_some()
             && is_suspension
-            && body.selection().is_none()
             && data.occurrence.returned_from.is_some()
+            && body.selection().is_none()
+            && (self.is_simplified || !body.looks_like_selector())
     }
 
     /// Adds what is left of the statement to `kept`, which is in reverse.

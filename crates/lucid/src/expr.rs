@@ -273,7 +273,15 @@ impl<L> Exprs<L> {
             // As in the report, words have spaces around them and signs have none.
             let space = if word.starts_with(char::is_alphabetic) { " " } else { "" };
             text.extend([if index > 0 { space } else { "" }, word, space]);
+            let start = text.len();
             deeper(|| self.write(text, operand, loosest, name));
+            // A name from outside its block starts with `*`, and `2**n` would be read as a power.
+            if space.is_empty() && !word.is_empty() && text[start..].starts_with(['*', '-', '+']) {
+                text.insert(start, ' ');
+                if index > 0 {
+                    text.insert(start - word.len(), ' ');
+                }
+            }
         }
         text.push_str(close);
     }

@@ -10,8 +10,6 @@ pub enum Exit {
     /// The command line or the program was refused.
     Refused = 2,
     Limit = 3,
-    /// By Ctrl-C.
-    Interrupted = 130,
 }
 
 pub type Outcome<T = ()> = Result<T, Exit>;

@@ -1,8 +1,7 @@
 //! A program with the arguments and options of a run.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, Read};
-use std::os::fd::AsFd;
 use std::time::Instant;
 
 use quartet_driver::{Ending, Loaded, Program, Shape};
@@ -16,7 +15,7 @@ use crate::cli::{Filter, Invocation, Options};
 use crate::console::{self, refuse};
 use crate::exit::{Exit, Outcome};
 use crate::load::{self, Disk};
-use crate::ports;
+use crate::{ports, stdio};
 
 pub struct Job<'a> {
     pub invocation: &'a Invocation,
@@ -48,7 +47,15 @@ pub struct Ran {
 pub type Stdin<'a> = &'a dyn Fn() -> Box<dyn Read>;
 
 pub fn stdin() -> Box<dyn Read> {
-    Box::new(io::stdin())
+    Box::new(stdio::INPUT)
+}
+
+/// A file that a program names.
+pub fn open(name: &str, stdin: Stdin) -> io::Result<Box<dyn Read>> {
+    Ok(match name {
+        "stdin" | "-" => stdin(),
+        _ => Box::new(File::open(name)?),
+    })
 }
 
 impl<'a> Job<'a> {
@@ -103,19 +110,18 @@ impl<'a> Job<'a> {
         })
     }
 
-    fn input_kind(&self) -> InputKind {
-        let is_file = |data: io::Result<Metadata>| data.is_ok_and(|data| data.is_file());
-        let stdin_is_file = || {
-            let handle = io::stdin().as_fd().try_clone_to_owned();
-            is_file(handle.and_then(|handle| File::from(handle).metadata()))
-        };
+    /// What the compilation depends on, besides the program.
+    pub fn shape(&self, is_optimised: bool) -> Shape {
         // Loops read only one input.
         let is_at_hand = match (&self.loaded.program, self.invocation.filter.inputs.first()) {
-            (_, Some((_, path))) if path != "-" => is_file(fs::metadata(path)),
-            (Program::PLucid(_), _) => stdin_is_file(),
-            _ => !self.words.is_empty() || stdin_is_file(),
+            (_, Some((_, path))) if path != "-" => {
+                fs::metadata(path).is_ok_and(|data| data.is_file())
+            }
+            (Program::PLucid(_), _) => stdio::INPUT.is_file(),
+            _ => !self.words.is_empty() || stdio::INPUT.is_file(),
         };
-        if is_at_hand { InputKind::AtHand } else { InputKind::MayWait }
+        let input = if is_at_hand { InputKind::AtHand } else { InputKind::MayWait };
+        Shape { arguments: self.words.len(), input, is_optimised }
     }
 
     pub fn run(&self, means: Means, surroundings: Surroundings) -> Outcome<Ran> {
@@ -125,11 +131,7 @@ impl<'a> Job<'a> {
             let (ending, stats) = meter::measure(|| program.interpret(surroundings, max_memory));
             return Ok(Ran { ending, started, stats });
         }
-        let shape = Shape {
-            arguments: self.arguments.len(),
-            input: self.input_kind(),
-            is_optimised: means == Means::Optimised,
-        };
+        let shape = self.shape(means == Means::Optimised);
         let code = program.compile(shape).map_err(|error| refuse(*error))?;
         let settings =
             Settings { max_memory, stress: std::env::var_os("QUARTET_GC_STRESS").is_some() };

@@ -10,10 +10,10 @@ use quartet_driver::{Desk, Found, Loaded, Rules};
 use quartet_source::spelling::nearest;
 use quartet_source::{Diagnostic, MAX_SOURCE_BYTES, Severity, Source, too_large};
 
-use crate::bundle;
 use crate::cli::{Language, Options};
 use crate::console::{self, refuse};
 use crate::exit::{Exit, Outcome};
+use crate::{bundle, stdio};
 
 /// For a program of more bytes, the allocator is told to expect much.
 const LARGE: usize = 500_000;
@@ -65,7 +65,7 @@ impl Disk {
 
     fn file_or_stdin(&mut self, file: &OsStr) -> Found<Source> {
         if file == "-" {
-            Ok(self.keep(Source::decode(name_of(file), &all_of("<stdin>", io::stdin())?)))
+            Ok(self.keep(Source::decode(name_of(file), &all_of("<stdin>", stdio::INPUT)?)))
         } else {
             Ok(self.read(Path::new(file))?.0)
         }

@@ -9,13 +9,14 @@ mod exit;
 mod interruption;
 mod job;
 mod load;
+mod output;
 mod ports;
 mod progress;
 mod recording;
 mod save;
 mod stages;
+mod stdio;
 mod steps;
-mod stream;
 mod subprocess;
 
 use std::process::ExitCode;
@@ -23,7 +24,7 @@ use std::process::ExitCode;
 use quartet_runtime::meter::Metered;
 
 use cli::{Cli, Command};
-use exit::Exit;
+use exit::{Exit, Outcome};
 
 #[global_allocator]
 static ALLOCATOR: Metered = Metered { exhausted: console::exit_for_lack_of_memory };
@@ -35,13 +36,15 @@ fn main() -> ExitCode {
         Some(place) if place.file().contains("stacker") => console::exit_for_lack_of_memory(),
         _ => report(panic),
     }));
-    quartet_source::nesting::on_own_stack(obey)
+    interruption::survive_file_limit();
+    let outcome = quartet_source::nesting::on_own_stack(obey);
+    ExitCode::from(outcome.and(console::flush()).err().unwrap_or(Exit::Done) as u8)
 }
 
-fn obey() -> ExitCode {
-    let cli = Cli::read();
+fn obey() -> Outcome {
+    let cli = Cli::read()?;
     interruption::watch(cli.options.timeout);
-    let outcome = match &cli.command {
+    match &cli.command {
         Command::Run(run) => commands::run::run(run, &cli.options),
         Command::Check(check) => commands::check::check(check, &cli.options),
         Command::Trace(trace) => commands::trace::trace(trace, &cli.options),
@@ -55,6 +58,5 @@ fn obey() -> ExitCode {
         Command::Translate(command) => commands::translate::translate(command, &cli.options),
         Command::Fmt(command) => commands::fmt::fmt(command, &cli.options),
         Command::Completions { shell } => console::print(Cli::completions(*shell)),
-    };
-    ExitCode::from(outcome.and(console::flush()).err().unwrap_or(Exit::Done) as u8)
+    }
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use quartet_runtime::{Host, Stop};
 
-use crate::stream;
+use crate::job;
 
 /// It takes no more from the real input than some run has asked for.
 pub struct Replay {
@@ -28,7 +28,7 @@ pub struct Recorder {
 
 impl Replay {
     pub fn of_stdin() -> Replay {
-        Replay::of(Box::new(io::stdin()))
+        Replay::of(job::stdin())
     }
 
     pub fn of(input: Box<dyn Read>) -> Replay {
@@ -76,6 +76,6 @@ impl Host for Recorder {
     }
 
     fn open(&mut self, name: &str) -> io::Result<Box<dyn Read>> {
-        stream::open(name, &|| Box::new(self.input.again()))
+        job::open(name, &|| Box::new(self.input.again()))
     }
 }

@@ -1,6 +1,6 @@
 //! The stages of a compilation, as text.
 
-use quartet_driver::{Loaded, Program, cannot_compile};
+use quartet_driver::{Loaded, Program, Shape, cannot_compile};
 use quartet_flow::Module;
 use quartet_lucid::{Checked, Compiled, InputKind, Loops, plucid, show as lucid};
 use quartet_source::spelling::nearest;
@@ -9,6 +9,7 @@ use quartet_source::{Diagnostic, Severity, Source};
 use crate::cli::{BindingTimes, DEFAULT_DEPTH};
 use crate::console::{self, refuse};
 use crate::exit::{Exit, Outcome};
+use crate::job::Job;
 
 /// What a stage is made from.
 #[derive(Clone, Copy)]
@@ -22,6 +23,7 @@ enum Maker {
     Flic(fn(&quartet_flic::Program, &Source) -> String),
     /// Given the depth that is asked for.
     Jolt(fn(&quartet_jolt::Program, usize) -> String),
+    Procedures,
     Flow(fn(Module) -> Outcome<String>),
 }
 
@@ -81,11 +83,7 @@ static STAGES: [Stage; 20] = [
         "JOLT: the finite-state control that the labels define",
         Maker::Jolt(|program, _| quartet_jolt::show::control(program)),
     ),
-    stage(
-        "procedures",
-        "JOLT: finite code, with what each value can be",
-        Maker::Jolt(|program, _| quartet_jolt::show::procedures(program, &[])),
-    ),
+    stage("procedures", "JOLT: finite code, with what each value can be", Maker::Procedures),
     stage(
         "flow",
         "the flow graph from the front end",
@@ -119,47 +117,58 @@ pub fn help() -> String {
         STAGES.iter().map(|stage| format!("\n  {:14}{}", stage.name, stage.about)).collect();
     format!(
         "Stages:{lines}\n\n{}",
-        crate::cli::examples(&["show roots.lucid", "show object roots.lucid"])
+        crate::cli::examples(&[
+            "show roots.lucid",
+            "show object roots.lucid",
+            "show optimised gcd.jolt a=12 b=18"
+        ])
     )
 }
 
-/// Those of one program.
+/// Those of one run of a program.
 pub struct Stages<'a> {
     loaded: &'a Loaded,
-    /// For Lucid.
-    compiled: Option<Compiled>,
+    shape: Shape,
+    /// For Lucid: the compilation for this run, and then that for the other kind of input.
+    compiled: Vec<Compiled>,
 }
 
 impl<'a> Stages<'a> {
-    pub fn new(loaded: &'a Loaded) -> Stages<'a> {
-        let compiled = match &loaded.program {
-            Program::Lucid(checked) if checked.to_loops(InputKind::MayWait).is_ok() => {
-                Some(checked.compile(InputKind::MayWait))
-            }
-            Program::Lucid(checked) => Some(checked.compile(InputKind::AtHand)),
-            Program::PLucid(program) => Some(program.compile(InputKind::MayWait)),
-            Program::Fcl(_) | Program::Flic(_) | Program::Jolt(..) => None,
+    pub fn new(job: &'a Job) -> Stages<'a> {
+        let loaded = &job.loaded;
+        let mut shape = job.shape(true);
+        if let (Program::Flic(program), 0) = (&loaded.program, shape.arguments) {
+            shape.arguments = program.main_arity();
+        }
+        let kinds = match shape.input {
+            InputKind::AtHand => [InputKind::AtHand, InputKind::MayWait],
+            InputKind::MayWait => [InputKind::MayWait, InputKind::AtHand],
         };
-        Stages { loaded, compiled }
+        let compiled = kinds.into_iter().filter_map(|kind| match &loaded.program {
+            Program::Lucid(checked) => Some(checked.compile(kind)),
+            Program::PLucid(program) => Some(program.compile(kind)),
+            Program::Fcl(_) | Program::Flic(_) | Program::Jolt(..) => None,
+        });
+        Stages { loaded, shape, compiled: compiled.collect() }
     }
 
     fn of_language(&self) -> impl Iterator<Item = &'static Stage> {
-        let Stages { loaded, compiled } = self;
+        let Stages { loaded, compiled, .. } = self;
         STAGES.iter().filter(|stage| match stage.maker {
             Maker::Fcl(_) | Maker::Division => matches!(loaded.program, Program::Fcl(_)),
             Maker::Flic(_) => matches!(loaded.program, Program::Flic(_)),
-            Maker::Jolt(_) => matches!(loaded.program, Program::Jolt(..)),
+            Maker::Jolt(_) | Maker::Procedures => matches!(loaded.program, Program::Jolt(..)),
             Maker::Lucid(_) => matches!(loaded.program, Program::Lucid(_)),
             Maker::PLucid(_) => matches!(loaded.program, Program::PLucid(_)),
-            Maker::Loops(_) => compiled.is_some(),
-            Maker::Lazy(_) => compiled.is_some() || matches!(loaded.program, Program::Flic(_)),
+            Maker::Loops(_) => !compiled.is_empty(),
+            Maker::Lazy(_) => !compiled.is_empty() || matches!(loaded.program, Program::Flic(_)),
             Maker::Flow(_) => true,
         })
     }
 
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
         self.of_language()
-            .filter(|stage| lack(stage, self.compiled.as_ref()).is_none())
+            .filter(|stage| lack(stage, self.compiled.first()).is_none())
             .map(|stage| stage.name)
     }
 
@@ -179,7 +188,7 @@ impl<'a> Stages<'a> {
         depth: usize,
         binding_times: &BindingTimes,
     ) -> Outcome<String> {
-        let Stages { loaded, compiled } = self;
+        let loaded = self.loaded;
         let Some(stage) = self.of_language().find(|stage| stage.name == wanted) else {
             let names: Vec<&str> = self.of_language().map(|stage| stage.name).collect();
             let error = Diagnostic::error(format!("the program has no stage `{wanted}`"))
@@ -188,10 +197,7 @@ impl<'a> Stages<'a> {
                 error.suggest(nearest(wanted, names), "write the stage before the file"),
             ));
         };
-        if let Some(error) = lack(stage, compiled.as_ref()) {
-            console::report(&error, Some(&loaded.source));
-            return Err(Exit::Refused);
-        }
+        let compiled = self.compilation_with(stage)?;
         Ok(match (stage.maker, &loaded.program, compiled) {
             (Maker::Fcl(make), Program::Fcl(program), _) => make(program),
             (Maker::Division, Program::Fcl(program), _) => {
@@ -199,18 +205,13 @@ impl<'a> Stages<'a> {
                     crate::commands::specialize::binding_times(program, binding_times)?;
                 quartet_specialize::division_text(program, &statics, &forced)
             }
-            (Maker::Flow(make), Program::Fcl(program), _) => make(quartet_fcl::lower(program))?,
             (Maker::Flic(make), Program::Flic(program), _) => make(program, &loaded.source),
-            // As for a run that gives `MAIN` all the arguments that it is written to take.
             (Maker::Lazy(make), Program::Flic(program), _) => {
-                make(quartet_flic::desugar(program, program.main_arity()))
-            }
-            (Maker::Flow(make), Program::Flic(program), _) => {
-                make(quartet_flic::lower(program, program.main_arity(), None))?
+                make(quartet_flic::desugar(program, self.shape.arguments))
             }
             (Maker::Jolt(make), Program::Jolt(program, _), _) => make(program, depth),
-            (Maker::Flow(make), Program::Jolt(program, _), _) => {
-                make(quartet_jolt::lower(program, &[]).0)?
+            (Maker::Procedures, Program::Jolt(program, given), _) => {
+                quartet_jolt::show::procedures(program, &program.complete(given))
             }
             (Maker::Lucid(make), Program::Lucid(checked), _) => make(checked),
             (Maker::PLucid(make), Program::PLucid(program), _) => make(program),
@@ -218,9 +219,27 @@ impl<'a> Stages<'a> {
                 compiled.loops().into_iter().map(make).collect::<Vec<_>>().join("\n")
             }
             (Maker::Lazy(make), _, Some(Compiled::OnDemand(program))) => make(program.to_lazy()),
-            (Maker::Flow(make), _, Some(compiled)) => make(compiled.lower())?,
+            (Maker::Flow(make), program, _) => make(program.lower(self.shape).0)?,
             _ => unreachable!("the program has the stage"),
         })
+    }
+
+    /// For Lucid: this run's compilation, or the other if only that has the stage.
+    fn compilation_with(&self, stage: &Stage) -> Outcome<Option<&Compiled>> {
+        let Some(error) = lack(stage, self.compiled.first()) else {
+            return Ok(self.compiled.first());
+        };
+        if lack(stage, self.compiled.last()).is_some() {
+            console::report(&error, Some(&self.loaded.source));
+            return Err(Exit::Refused);
+        }
+        let other = match self.shape.input {
+            InputKind::AtHand => "may keep it waiting, as a pipe can",
+            InputKind::MayWait => "is at hand, as a file is",
+        };
+        let note = format!("the program has this stage only when its input {other}");
+        console::report(&Diagnostic::new(Severity::Note, note), None);
+        Ok(self.compiled.last())
     }
 }
 

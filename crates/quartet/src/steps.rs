@@ -14,8 +14,8 @@ use quartet_runtime::{Host, MemoryHost, Stop};
 use quartet_source::Span;
 
 use crate::exit::Outcome;
-use crate::job::{Job, Stdin};
-use crate::{ports, stream};
+use crate::job::{self, Job, Stdin};
+use crate::ports;
 
 /// It can end the run.
 pub type Sink<'a> = &'a mut dyn FnMut(&dyn Display, Span) -> Result<(), Stop>;
@@ -139,6 +139,6 @@ impl Host for TracedHost<'_, '_> {
     }
 
     fn open(&mut self, name: &str) -> io::Result<Box<dyn Read>> {
-        stream::open(name, self.1)
+        job::open(name, self.1)
     }
 }

@@ -6,7 +6,7 @@
 
 use crate::dynamic::array::{Array, Cell, Side};
 use crate::dynamic::layout::ROWS;
-use crate::layout::{Class, Header, Kind, Value};
+use crate::layout::{Class, Header, Kind, Selector, Value};
 use crate::space::{Extent, Space};
 
 /// Where copies go.
@@ -171,15 +171,14 @@ impl<'a> Evacuation<'a> {
         // valid whether or not they have been scanned.
         unsafe {
             let object = selector.object();
-            let index = Header(*object).count();
             let structure = skip_indirections(Value::from_bits(*object.add(1)));
             if !structure.is_pointer() {
                 return false;
             }
-            let header = Header(*structure.object());
-            if !header.is(Kind::Structure) || header.count() <= index {
+            let Some(index) = Selector::of(Header(*object)).index_in(Header(*structure.object()))
+            else {
                 return false;
-            }
+            };
             let field = skip_indirections(Value::from_bits(*structure.object().add(1 + index)));
             if field != selector {
                 object.cast::<[u64; 2]>().write([Header::INDIRECTION.0, field.bits()]);

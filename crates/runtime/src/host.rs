@@ -14,7 +14,7 @@ pub trait Host {
     }
 
     /// In pieces, since a value that shares its parts may be too long to hold as text.
-    fn write_line(&mut self, value: &Datum) -> Result<(), Stop> {
+    fn write_display(&mut self, text: &dyn fmt::Display) -> Result<(), Stop> {
         struct Pieces<'h, H: ?Sized>(&'h mut H, Result<(), Stop>);
         impl<H: Host + ?Sized> fmt::Write for Pieces<'_, H> {
             fn write_str(&mut self, text: &str) -> fmt::Result {
@@ -23,8 +23,12 @@ pub trait Host {
             }
         }
         let mut pieces = Pieces(self, Ok(()));
-        _ = fmt::write(&mut pieces, format_args!("{value}\n"));
+        _ = fmt::write(&mut pieces, format_args!("{text}"));
         pieces.1
+    }
+
+    fn write_line(&mut self, value: &Datum) -> Result<(), Stop> {
+        self.write_display(&format_args!("{value}\n"))
     }
 
     /// Lets out what has been written, because the program may now wait.

@@ -9,9 +9,9 @@ use std::collections::BTreeMap;
 use std::io::Read;
 
 use dashu_int::IBig;
-use encoding_rs::WINDOWS_1252;
+use quartet_source::characters::{plain, separates_data};
+use quartet_source::decoding::TextReader;
 
-use crate::decoding::Pieces;
 use crate::{Fault, Stop, integer};
 
 /// Stands for an element that is not a short integer. Its text is in [`Input::odd`].
@@ -30,10 +30,10 @@ pub struct InputPlan {
 }
 
 pub struct Input<'a> {
-    pieces: Pieces<'a>,
+    reader: TextReader<'a>,
     elements: Elements,
     /// The start of an element that the last piece cut short.
-    partial: Vec<u8>,
+    partial: String,
     end: Option<End>,
     cursors: Vec<u64>,
     max_memory: usize,
@@ -62,9 +62,9 @@ impl<'a> Input<'a> {
     /// An input that forgets nothing until it is given a [`plan`](Self::plan).
     pub fn new(source: impl Read + 'a, max_memory: usize) -> Input<'a> {
         Input {
-            pieces: Pieces::new(Box::new(source)),
+            reader: TextReader::new(Box::new(source)),
             elements: Elements::default(),
-            partial: Vec::new(),
+            partial: String::new(),
             end: None,
             cursors: vec![0],
             max_memory,
@@ -132,16 +132,16 @@ impl<'a> Input<'a> {
 
     fn read_piece(&mut self) {
         self.elements.forget_below(self.cursors.iter().copied().min().unwrap_or(u64::MAX));
-        match self.pieces.next() {
+        match self.reader.piece() {
             Ok(Some(mut piece)) => {
                 if !self.partial.is_empty() {
-                    let rest = piece.iter().position(|&byte| self.elements.separates(byte));
-                    self.partial.extend(&piece[..rest.unwrap_or(piece.len())]);
+                    let rest = piece.bytes().position(|byte| self.elements.separates(byte));
+                    self.partial.push_str(&piece[..rest.unwrap_or(piece.len())]);
                     let Some(rest) = rest else { return };
                     self.elements.push_text(&std::mem::take(&mut self.partial));
                     piece = &piece[rest..];
                 }
-                self.partial.extend(self.elements.scan(piece));
+                self.partial.push_str(self.elements.scan(piece));
             }
             Ok(None) => {
                 self.elements.push_text(&std::mem::take(&mut self.partial));
@@ -167,8 +167,9 @@ impl Elements {
         kept.or_else(|| self.pinned.get(index as usize)).copied()
     }
 
-    /// Adds the whole elements in `piece`, and returns what follows the last separator.
-    fn scan<'p>(&mut self, piece: &'p [u8]) -> &'p [u8] {
+    /// Adds the whole elements in the text, and returns what follows the last separator.
+    fn scan<'p>(&mut self, text: &'p str) -> &'p str {
+        let piece = text.as_bytes();
         let mut at = 0;
         while let Some(&first) = piece.get(at) {
             if self.separates(first) {
@@ -188,25 +189,20 @@ impl Elements {
                 self.kept.push(if first == b'-' { -number } else { number });
             } else if let Some(rest) = piece[at..].iter().position(|&byte| self.separates(byte)) {
                 at += rest;
-                self.push_text(&piece[start..at]);
+                self.push_text(&text[start..at]);
             } else {
-                return &piece[start..];
+                return &text[start..];
             }
             at += 1;
         }
-        &[]
+        ""
     }
 
-    /// Adds the elements in bytes that hold no ASCII separator, but may hold pasted characters.
+    /// Adds the elements in a text that holds no ASCII separator, but may hold pasted characters.
     #[cold]
-    fn push_text(&mut self, bytes: &[u8]) {
-        let text = match str::from_utf8(bytes) {
-            Ok(text) => text.into(),
-            Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
-        };
-        let words = text.split(|character: char| character.is_whitespace());
-        for word in words.filter(|word| !word.is_empty()) {
-            let word = word.replace('−', "-");
+    fn push_text(&mut self, text: &str) {
+        for word in text.split(separates_data).filter(|word| !word.is_empty()) {
+            let word: String = word.chars().map(plain).collect();
             match word.parse() {
                 Ok(number) if word.len() <= SHORT_DIGITS => self.kept.push(number),
                 _ => {

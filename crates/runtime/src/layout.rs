@@ -167,7 +167,7 @@ pub enum Kind {
 ///
 /// ```text
 /// bits 0 to 7     its kind
-/// bits 8 to 31    the number of words that follow; for a selector, the index of its field
+/// bits 8 to 31    the number of words that follow; or a Selector
 /// bits 32 to 63   a structure's tag, or the index of some code in the program's table
 /// ```
 ///
@@ -237,6 +237,43 @@ impl Header {
         } else {
             Class::Object
         }
+    }
+}
+
+/// Which field a [`Kind::Selector`] takes.
+///
+/// ```text
+/// bits 0 to 13    the index of the field
+/// bits 14 to 23   1 more than the tag that the structure must have, or 0 if any will do
+/// ```
+#[derive(Clone, Copy)]
+pub struct Selector(usize);
+
+impl Selector {
+    const TAG_SHIFT: u32 = 14;
+
+    /// `None` if a header has no room for them.
+    pub fn new(index: u32, tag: Option<u32>) -> Option<Selector> {
+        let bits = tag.map_or(0, |tag| tag as usize + 1) << Selector::TAG_SHIFT | index as usize;
+        (index >> Selector::TAG_SHIFT == 0 && bits <= Header::MOST_FIELDS).then_some(Selector(bits))
+    }
+
+    pub fn of(header: Header) -> Selector {
+        Selector(header.count())
+    }
+
+    pub fn header(self, code: u32) -> Header {
+        Header::new(Kind::Selector, self.0, code)
+    }
+
+    /// The index of the field, if the selection would succeed on an object with this header.
+    pub fn index_in(self, structure: Header) -> Option<usize> {
+        let index = self.0 % (1 << Selector::TAG_SHIFT);
+        let tag = (self.0 >> Selector::TAG_SHIFT).checked_sub(1);
+        let fits = structure.is(Kind::Structure)
+            && index < structure.count()
+            && tag.is_none_or(|tag| tag == structure.info() as usize);
+        fits.then_some(index)
     }
 }
 

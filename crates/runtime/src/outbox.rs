@@ -30,6 +30,8 @@ pub struct Outbox {
 struct Sent {
     bytes: usize,
     values: usize,
+    /// A write that fails may have sent a part. So nothing is sent after it, and each later try fails alike.
+    failure: Option<io::Error>,
 }
 
 // SAFETY: the one writer touches only bytes from `stored` on, and the others read only those before it,
@@ -45,15 +47,32 @@ pub struct Writer {
 
 impl Outbox {
     /// Lets out what has been stored.
-    pub fn send(&self, out: &mut impl Write) -> io::Result<()> {
+    pub fn send(&self, out: impl Write) -> io::Result<()> {
         self.send_locked(out, &mut self.lock())
+    }
+
+    /// Lets out what has been stored, for the last time. A thread that tries again waits for ever.
+    pub fn close(&self, out: impl Write) {
+        let mut sent = self.lock();
+        _ = self.send_locked(out, &mut sent);
+        std::mem::forget(sent);
     }
 
     fn lock(&self) -> MutexGuard<'_, Sent> {
         self.sent.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn send_locked(&self, out: &mut impl Write, sent: &mut Sent) -> io::Result<()> {
+    fn send_locked(&self, out: impl Write, sent: &mut Sent) -> io::Result<()> {
+        if sent.failure.is_none() {
+            sent.failure = self.write_unsent(out, sent).err();
+        }
+        match &sent.failure {
+            Some(failure) => Err(io::Error::new(failure.kind(), failure.to_string())),
+            None => Ok(()),
+        }
+    }
+
+    fn write_unsent(&self, mut out: impl Write, sent: &mut Sent) -> io::Result<()> {
         // The lane is read first, so that the text before its values is all there.
         let mut lines = [0; LANE * digits::ROOM];
         let (length, count) = self.spell(sent.values, &mut lines);
@@ -168,7 +187,7 @@ impl Writer {
     }
 
     /// Lets out what has been stored, and makes all the bytes free. The lane stays as it is.
-    pub fn empty(&self, out: &mut impl Write) -> io::Result<()> {
+    pub fn empty(&self, out: impl Write) -> io::Result<()> {
         let mut sent = self.outbox.lock();
         self.outbox.send_locked(out, &mut sent)?;
         sent.bytes = 0;
@@ -180,6 +199,17 @@ impl Writer {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_write_that_is_cut_short_is_not_sent_again() {
+        let (writer, outbox) = Writer::new();
+        assert!(writer.store_text("abcdef"));
+        let mut room = [0; 4];
+        assert!(outbox.send(&mut room[..]).is_err());
+        let mut later = Vec::new();
+        assert!(writer.empty(&mut later).is_err());
+        assert_eq!((&room, later), (b"abcd", Vec::new()));
+    }
 
     #[test]
     fn text_and_integers_come_out_in_order() {

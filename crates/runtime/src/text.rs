@@ -1,6 +1,7 @@
 //! Files that a program reads as characters, a piece at a time.
 
-use crate::decoding::Characters;
+use quartet_source::decoding::TextReader;
+
 use crate::{Fault, Host, Stop};
 
 /// The open files, by number.
@@ -14,7 +15,7 @@ pub struct TextFiles {
 struct File {
     name: String,
     place: u64,
-    characters: Characters<'static>,
+    characters: TextReader<'static>,
     /// Decoded, and given out up to `given`.
     text: String,
     given: usize,
@@ -28,7 +29,7 @@ impl TextFiles {
     /// Returns the file's number. Failures, now or later, are at `place`.
     pub fn open(&mut self, name: String, place: u64, host: &mut dyn Host) -> Result<usize, Stop> {
         let characters =
-            Characters::new(host.open(&name).map_err(|error| unreadable(&name, &error, place))?);
+            TextReader::new(host.open(&name).map_err(|error| unreadable(&name, &error, place))?);
         let number = self.unused.pop().unwrap_or(self.files.len());
         self.files.resize_with(self.files.len().max(number + 1), || None);
         self.files[number] = Some(File { name, place, characters, text: String::new(), given: 0 });

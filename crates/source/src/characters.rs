@@ -12,6 +12,12 @@ pub fn plain(character: char) -> char {
     }
 }
 
+/// In data, any of Unicode's spaces separates values, since no one can retype a stream.
+pub fn separates_data(character: char) -> bool {
+    character.is_whitespace()
+}
+
+/// In a program.
 pub fn is_space(character: char) -> bool {
     matches!(plain(character), ' ' | '\t' | '\n' | '\u{B}' | '\u{C}')
 }

@@ -4,6 +4,7 @@
 #![forbid(unsafe_code)]
 
 pub mod characters;
+pub mod decoding;
 mod diagnostic;
 pub mod layout;
 pub mod nesting;
@@ -15,4 +16,4 @@ mod text;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Label, Severity};
 pub use span::Span;
-pub use text::{MAX_SOURCE_BYTES, Position, Source, saved_like, too_large};
+pub use text::{MAX_SOURCE_BYTES, Position, Source, too_large};

@@ -1,34 +1,14 @@
-//! Decodes a file, however it was saved, into text with LF line ends.
+//! The text of a program, with LF line ends, and the files that it came from.
 
 use std::ops::Range;
 
-use encoding_rs::{Encoding, WINDOWS_1252};
-
-use crate::Diagnostic;
+use crate::{Diagnostic, decoding};
 
 /// The largest file that is read as a program or as a value.
 pub const MAX_SOURCE_BYTES: usize = 256 << 20;
 
 pub fn too_large(what: &str) -> Diagnostic {
     Diagnostic::error(format!("{what} is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20))
-}
-
-/// The bytes for a new layout of the file `old`, or `None` if something would be lost.
-///
-/// They are UTF-8, unless the encoding was a guess. Then every byte that is not ASCII stays as it was.
-pub fn saved_like(old: &[u8], text: &str) -> Option<Vec<u8>> {
-    let before_end = old.iter().position(|&byte| byte == b'\n').map(|end| &old[..end]);
-    let has_returns = before_end.is_some_and(|line| line.ends_with(b"\r"));
-    let text = if has_returns { text.replace('\n', "\r\n") } else { text.to_owned() };
-    match Encoding::for_bom(old) {
-        Some((encoding, _)) => (!encoding.decode_with_bom_removal(old).1).then(|| text.into()),
-        None if str::from_utf8(old).is_ok() => Some(text.into()),
-        None => {
-            let new = WINDOWS_1252.encode(&text).0.into_owned();
-            let is_wide = |byte: &&u8| !byte.is_ascii();
-            new.iter().filter(is_wide).eq(old.iter().filter(is_wide)).then_some(new)
-        }
-    }
 }
 
 /// A decoded text: one named file, or several one after another.
@@ -55,15 +35,8 @@ impl Source {
         Source { files: vec![(name.into(), 0)], text }
     }
 
-    /// A byte-order mark picks UTF-8 or UTF-16. Bytes that have none and are not UTF-8 are
-    /// Windows-1252.
     pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Source {
-        let text = match (Encoding::for_bom(bytes), str::from_utf8(bytes)) {
-            (Some((encoding, _)), _) => encoding.decode_with_bom_removal(bytes).0,
-            (None, Ok(text)) => text.into(),
-            (None, Err(_)) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
-        };
-        Source::new(name, text)
+        Source::new(name, decoding::decode(bytes))
     }
 
     pub fn append(&mut self, other: &Source) {
@@ -136,15 +109,6 @@ mod tests {
 
     fn decoded(bytes: &[u8]) -> String {
         Source::decode("test", bytes).text
-    }
-
-    #[test]
-    fn every_encoding_gives_the_same_text() {
-        assert_eq!(decoded("é\n".as_bytes()), "é\n");
-        assert_eq!(decoded(b"\xEF\xBB\xBF\xC3\xA9\n"), "é\n");
-        assert_eq!(decoded(b"\xFF\xFE\xE9\0\n\0"), "é\n");
-        assert_eq!(decoded(b"\xFE\xFF\0\xE9\0\n"), "é\n");
-        assert_eq!(decoded(b"\xE9\n"), "é\n");
     }
 
     #[test]

@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 mod dot;
+mod layout;
 mod page;
 mod svg;
 

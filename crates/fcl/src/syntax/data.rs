@@ -3,7 +3,7 @@
 //! The reader does not recurse, and gives a flat list of nodes, so data may nest to any depth.
 
 use quartet_runtime::{Datum, integer};
-use quartet_source::characters::{self, is_space, plain, skip_blanks};
+use quartet_source::characters::{self, is_space, plain, separates_data, skip_blanks};
 use quartet_source::{Diagnostic, Source, Span};
 
 pub type Read<T> = Result<T, Box<Diagnostic>>;
@@ -130,15 +130,19 @@ impl<'s> Reader<'s> {
         Span::new(self.at, self.at + self.peek().map_or(0, char::len_utf8))
     }
 
+    fn is_space(&self, character: char) -> bool {
+        if self.dialect == Dialect::Plain { separates_data(character) } else { is_space(character) }
+    }
+
     /// Inside a list, commas count as white space.
     fn skip(&mut self) {
         let comment = if self.dialect == Dialect::Quoted { "//" } else { ";" };
         loop {
             self.at = skip_blanks(self.text, self.at, comment);
-            if self.peek() != Some(',') || self.open.is_empty() {
-                return;
-            }
-            self.at += 1;
+            let is_blank =
+                |&next: &char| self.is_space(next) || next == ',' && !self.open.is_empty();
+            let Some(blank) = self.peek().filter(is_blank) else { return };
+            self.at += blank.len_utf8();
         }
     }
 
@@ -225,7 +229,7 @@ impl<'s> Reader<'s> {
         let span = Span::new(self.at, self.at + length);
         self.at += length;
         if let Some(next) =
-            self.peek().filter(|&next| !next.is_ascii_punctuation() && !is_space(next))
+            self.peek().filter(|&next| !next.is_ascii_punctuation() && !self.is_space(next))
         {
             return Err(characters::unexpected(next, self.at, None)
                 .note("a symbol in double quotes may hold any character")

@@ -14,7 +14,6 @@ use super::coder::Coder;
 
 use super::{Job, LiteralKey, Lowering, Role, type_of};
 use crate::free::Use;
-use crate::ir::Selection;
 use crate::kinds::Kind;
 use crate::{Atom, Body, Demand, LiteralData, Tail, Var};
 
@@ -220,11 +219,10 @@ impl<'p> Lowering<'p> {
         };
         let code = super::support::table_index(&mut self.module, id, self.program.vars[var].place);
         let mut fields: Vec<Atom> = held.iter().map(|&var| Atom::Var(var)).collect();
-        let header = match (body.selection(), &held[..]) {
-            (Some(Selection { structure, index, .. }), &[only]) if structure == only => {
-                Header::new(ObjectKind::Selector, index as usize, code)
-            }
-            _ => Header::new(ObjectKind::Suspension, held.len().max(1), code),
+        let selection = body.selection().filter(|selection| held == [selection.structure]);
+        let header = match selection.and_then(|selection| selection.selector()) {
+            Some(selector) => selector.header(code),
+            None => Header::new(ObjectKind::Suspension, held.len().max(1), code),
         };
         fields.resize(held.len().max(1), Atom::Immediate(quartet_runtime::Value::ZERO));
         self.add_retry(var, body, &held, is_hot);

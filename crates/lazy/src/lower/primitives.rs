@@ -1,7 +1,7 @@
 //! The primitives, and the suspensions that are cheaper to evaluate than to build.
 
 use quartet_flow::{Arith, Block, Cond, Op, Operand, Type, WordOp, small_arithmetic, small_bits};
-use quartet_runtime::layout::Class;
+use quartet_runtime::layout::{Class, Header};
 use quartet_runtime::{Problem, Routine, Value};
 use rustc_hash::FxHashMap;
 
@@ -9,8 +9,8 @@ use super::coder::Coder;
 use super::order::tags;
 use super::support;
 use crate::data::{self, Haste, Number, Site};
-use crate::ir::Selection;
 use crate::kinds::{Kind, Step, small_sum};
+use crate::selection::Selection;
 use crate::{Atom, Body, Place, Prim, Var};
 
 const ZERO: Operand = Operand::Value(Value::ZERO);
@@ -191,9 +191,16 @@ impl<'p> Coder<'_, 'p> {
                 .collect();
             results.insert(step, self.quickly(prim, &args, suspend));
         }
-        if let Some(Selection { structure, count, index }) = selection {
+        if let Some(Selection { structure, count, index, tag }) = selection {
             let structure = self.value(Atom::Var(structure));
-            results.insert(None, self.read_fields(structure, count, &[index], suspend)[0]);
+            let field = match tag.map(|tag| Header::structure(tag, count as usize)) {
+                Some(header) => {
+                    self.require_header(structure, header, suspend);
+                    self.builder.op(Op::Field(header.class(), index), &[structure])
+                }
+                None => self.read_fields(structure, count, &[index], suspend)[0],
+            };
+            results.insert(None, field);
         }
         self.builder.jump(join, &[results[&None]]);
         self.builder.switch_to(suspend);

@@ -53,6 +53,9 @@ impl Simplifier<'_> {
             };
             body = put_off;
         }
+        for (step, selector) in self.make_plain(var, &mut body) {
+            self.emit_binding(step, selector);
+        }
         if let Some(body) = self.put_off(var, body) {
             self.emit_binding(var, body);
         }
@@ -152,7 +155,11 @@ impl Simplifier<'_> {
                 _ => Known::Nothing,
             };
         }
-        for ((var, body), is_breaker) in group.into_iter().zip(is_breaker) {
+        for ((var, mut body), is_breaker) in group.into_iter().zip(is_breaker) {
+            if !is_breaker {
+                let steps = self.make_plain(var, &mut body);
+                bodies.extend(steps.into_iter().map(|(step, selector)| (step, selector, false)));
+            }
             bodies.extend(
                 if is_breaker { Some(body) } else { self.put_off(var, body) }
                     .map(|body| (var, body, is_breaker)),

@@ -88,13 +88,12 @@ impl Simplifier<'_> {
             return Next::Run(std::mem::take(alt).into());
         }
         // Where all branches but one fail, that one can have the continuation as it is.
-        let fails = |alt: &Body| matches!(alt.simple(), Some(Tail::Fail(..)));
-        let is_shared = alts.iter().filter(|alt| !fails(alt)).count() > 1;
+        let is_shared = alts.iter().filter(|alt| !alt.fails()).count() > 1;
         if is_shared {
             self.share(continuation);
         }
         let alts = alts.into_iter().zip(0..).map(|(alt, tag)| {
-            let own = if fails(&alt) {
+            let own = if alt.fails() {
                 Vec::new()
             } else if is_shared {
                 copied(continuation)

@@ -14,6 +14,7 @@
 mod bindings;
 mod branches;
 mod calls;
+mod selectors;
 
 use std::rc::Rc;
 

@@ -14,7 +14,7 @@ const MARKS: [&str; 20] = [
     ";", ":", "=",
 ];
 const MOST_INCLUDES: usize = 10_000;
-const RULES: Rules = Rules { has_minus: false, is_whole: true, place: 0 };
+const RULES: Rules = Rules { is_input: false, is_whole: true, place: 0 };
 
 /// Given the name of a file and a path that it includes: that file, and a text that is the same for
 /// every path to it.

@@ -128,7 +128,7 @@ impl From<Language> for quartet_driver::Language {
 }
 
 /// A program and its arguments.
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Invocation {
     /// The program, or - for standard input
     #[arg(allow_negative_numbers = true)]
@@ -144,7 +144,7 @@ pub struct Invocation {
 }
 
 /// What only a pLucid program takes.
-#[derive(Args, Default, PartialEq)]
+#[derive(Args, Clone, Default, PartialEq)]
 pub struct Filter {
     /// pLucid: read this input from a file of its own
     #[arg(long = "input", value_name = "NAME=FILE", value_parser = named_file)]
@@ -207,11 +207,13 @@ pub enum Format {
 }
 
 #[derive(Args)]
-#[command(override_usage = "quartet show [OPTIONS] [STAGE] FILE", after_help = crate::stages::help())]
+#[command(override_usage = "quartet show [OPTIONS] [STAGE] FILE [ARG]...", after_help = crate::stages::help())]
+#[command(mut_arg("take", |take| take.hide(true)))]
 pub struct Show {
-    /// The stage, then the program. Without a stage, the program's stages are listed
-    #[arg(value_name = "STAGE FILE", num_args = 0..=2)]
-    pub words: Vec<OsString>,
+    /// Without it, the program's stages are listed
+    pub stage: Option<OsString>,
+    #[command(flatten)]
+    pub invocation: Invocation,
     /// JOLT: how many levels of the tree to show
     #[arg(long, value_name = "N", default_value_t = DEFAULT_DEPTH, value_parser = clap::value_parser!(u32).range(1..))]
     pub depth: u32,

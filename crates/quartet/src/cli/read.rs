@@ -5,13 +5,14 @@ use std::ffi::OsString;
 use clap::{CommandFactory, FromArgMatches};
 use clap_complete::Shell;
 
-use super::{Cli, Command, Explain, Run, Verify};
-use crate::bundle;
+use super::{Cli, Command, Explain, Run, Show, Verify};
+use crate::exit::{Exit, Outcome};
+use crate::{bundle, console, stdio};
 
 impl Cli {
     /// clap takes a negative number whose exponent has a sign for an option. So such a word gets
     /// through it behind a NUL, which no real argument holds.
-    pub fn read() -> Cli {
+    pub fn read() -> Outcome<Cli> {
         let mut words: Vec<OsString> = std::env::args_os().collect();
         let mut grammar = Cli::command();
         if let Some((own, name)) = bundle::OWN.as_ref().zip(words.first()) {
@@ -28,10 +29,11 @@ impl Cli {
             Some(number) if is_mistaken(number) => format!("\0{number}").into(),
             _ => word,
         });
-        let mut cli = Cli::from_arg_matches(&grammar.get_matches_from(words))
-            .unwrap_or_else(|error| error.exit());
+        let matches = grammar.try_get_matches_from(words).map_err(answer)?;
+        let mut cli = Cli::from_arg_matches(&matches).map_err(answer)?;
         if let Command::Run(Run { invocation, .. })
         | Command::Trace(invocation)
+        | Command::Show(Show { invocation, .. })
         | Command::Verify(Verify { invocation, .. })
         | Command::Explain(Explain { invocation, .. }) = &mut cli.command
         {
@@ -45,7 +47,7 @@ impl Cli {
                 invocation.file = Some(number.into());
             }
         }
-        cli
+        Ok(cli)
     }
 
     pub fn completions(shell: Shell) -> String {
@@ -53,6 +55,18 @@ impl Cli {
         clap_complete::generate(shell, &mut Cli::command(), "quartet", &mut script);
         String::from_utf8_lossy(&script).into_owned()
     }
+}
+
+/// Writes what clap has to say, which is the help, the version or an error.
+fn answer(error: clap::Error) -> Exit {
+    let stream = if error.use_stderr() { stdio::ERRORS } else { stdio::OUTPUT };
+    let styled = error.render();
+    let text = if stream.takes_colour() { styled.ansi().to_string() } else { styled.to_string() };
+    if error.use_stderr() {
+        console::tell(&text);
+        return Exit::Refused;
+    }
+    console::print(text).and_then(|()| console::flush()).err().unwrap_or(Exit::Done)
 }
 
 fn is_mistaken(word: &str) -> bool {

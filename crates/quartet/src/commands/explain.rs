@@ -1,7 +1,7 @@
 //! `quartet explain`.
 
 use std::fmt::Display;
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, Read};
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
@@ -15,7 +15,7 @@ use crate::exit::Outcome;
 use crate::job::Job;
 use crate::recording::Replay;
 use crate::stages::Stages;
-use crate::{save, steps};
+use crate::{save, stdio, steps};
 
 const DEFAULT_STEPS: usize = 300;
 /// In bytes.
@@ -46,7 +46,7 @@ pub fn explain(command: &Explain, options: &Options) -> Outcome {
         source,
         subtitle: subtitle.collect::<Vec<_>>().join("  "),
         picture: program.picture(),
-        stages: Stages::new(&job.loaded).texts()?,
+        stages: Stages::new(&job).texts()?,
         steps,
     };
     save::text(command.out.as_deref(), &page.html())
@@ -55,7 +55,7 @@ pub fn explain(command: &Explain, options: &Options) -> Outcome {
 fn first_steps(job: &Job) -> Outcome<Vec<Step>> {
     let (most, mut steps) = (job.invocation.take.unwrap_or(DEFAULT_STEPS), Vec::new());
     let max_memory = job.options.max_memory.min(MOST_MEMORY + 200 * job.loaded.source.text().len());
-    let input = Replay::of(if io::stdin().is_terminal() {
+    let input = Replay::of(if stdio::INPUT.is_terminal() {
         Box::new(io::empty())
     } else {
         Box::new(Impatient::default())
@@ -95,8 +95,7 @@ impl Read for Impatient {
         let bytes = self.0.get_or_insert_with(|| {
             let (sender, bytes) = mpsc::sync_channel(4096);
             _ = std::thread::Builder::new().spawn(move || {
-                io::stdin()
-                    .lock()
+                io::BufReader::new(stdio::INPUT)
                     .bytes()
                     .map_while(Result::ok)
                     .try_for_each(|byte| sender.send(byte))

@@ -3,7 +3,8 @@
 use std::ffi::OsStr;
 use std::path::Path;
 
-use quartet_source::{Diagnostic, Source, saved_like};
+use quartet_source::decoding::saved_like;
+use quartet_source::{Diagnostic, Source};
 
 use crate::cli::{Fmt, Options};
 use crate::console::{self, refuse};

@@ -3,35 +3,33 @@
 use std::time::{Duration, Instant};
 
 use quartet_driver::Program;
-use quartet_runtime::{Host, MemoryHost, Stats};
+use quartet_runtime::Stats;
 
 use crate::cli::{Engine, Options, Output, Run};
 use crate::console;
 use crate::exit::Outcome;
 use crate::job::{self, Job, Means};
-use crate::stream::Stream;
+use crate::output;
 
 pub fn run(command: &Run, options: &Options) -> Outcome {
     let started = Instant::now();
     let mut job = Job::new(&command.invocation, options)?;
     job.as_text = command.output.map(|output| output == Output::Text);
-    let has_value = matches!(job.loaded.program, Program::Fcl(_) | Program::Lucid(_));
-    let (mut stream, mut idle) = ((!has_value).then(Stream::start), MemoryHost::default());
-    let writer = stream.as_ref().map(Stream::writer);
-    let host = stream.as_mut().map_or(&mut idle as &mut dyn Host, |stream| stream);
+    if !matches!(job.loaded.program, Program::Fcl(_) | Program::Lucid(_)) {
+        output::keep_flowing();
+    }
+    let mut host = output::Output::new();
+    let writer = host.writer();
     let means = if command.engine == Engine::Native { Means::Optimised } else { Means::Reference };
-    let mut surroundings = job.surroundings(host, &job::stdin)?;
-    surroundings
-        .ports
-        .iter_mut()
-        .zip(writer)
-        .for_each(|(ports, writer)| ports.write_through(writer));
+    let mut surroundings = job.surroundings(&mut host, &job::stdin)?;
+    if let Some(ports) = &mut surroundings.ports {
+        ports.write_through(writer);
+    }
     let ran = job.run(means, surroundings)?;
     let run_time = ran.started.elapsed();
-    let outcome = match (host.flush(), ran.ending) {
-        (Err(stop), _) => Err(job.report(&stop, &Default::default())),
-        (_, Ok(value)) => value.map_or(Ok(()), |value| console::print(format_args!("{value}\n"))),
-        (_, Err(failure)) => Err(console::fail(&failure, &job.loaded.source)),
+    let outcome = match ran.ending {
+        Ok(value) => value.map_or(Ok(()), |value| console::print(format_args!("{value}\n"))),
+        Err(failure) => Err(console::fail(&failure, &job.loaded.source)),
     };
     if command.stats {
         console::flush()?;

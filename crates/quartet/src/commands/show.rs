@@ -1,33 +1,23 @@
 //! `quartet show`.
 
-use quartet_source::Diagnostic;
-
 use crate::cli::{Options, Show};
-use crate::console::{self, refuse};
+use crate::console;
 use crate::exit::Outcome;
-use crate::load;
+use crate::job::Job;
 use crate::stages::Stages;
 
 pub fn show(command: &Show, options: &Options) -> Outcome {
-    let (wanted, file) = match (&command.words[..], &options.text) {
-        ([stage, file], None) => (Some(stage), Some(file)),
-        (words @ ([] | [_]), None) => (None, words.first()),
-        (words @ ([] | [_]), Some(_)) => (words.first(), None),
-        _ => {
-            return Err(refuse(
-                Diagnostic::error("`show` takes one stage and one program")
-                    .help("write `quartet show STAGE FILE`"),
-            ));
-        }
-    };
-    let loaded = load::program(file.map(|file| file.as_os_str()), &[], options)?;
-    let stages = Stages::new(&loaded);
-    match wanted {
-        Some(wanted) => console::print(stages.text(
-            &wanted.to_string_lossy(),
-            command.depth as usize,
-            &command.binding_times,
-        )?),
-        None => stages.names().try_for_each(|name| console::print(format_args!("{name}\n"))),
+    let mut invocation = command.invocation.clone();
+    let mut stage = command.stage.clone();
+    // One word alone is the program.
+    if invocation.file.is_none() && options.text.is_none() {
+        invocation.file = stage.take();
     }
+    let job = Job::without_values(&invocation, options)?;
+    let stages = Stages::new(&job);
+    let Some(stage) = stage else {
+        return stages.names().try_for_each(|name| console::print(format_args!("{name}\n")));
+    };
+    let depth = command.depth as usize;
+    console::print(stages.text(&stage.to_string_lossy(), depth, &command.binding_times)?)
 }

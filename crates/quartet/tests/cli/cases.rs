@@ -16,6 +16,8 @@ pub struct Suite {
 #[serde(default, deny_unknown_fields)]
 pub struct Case {
     name: String,
+    /// In place of the suite's.
+    pub extension: Option<String>,
     pub source: String,
     command: Option<String>,
     pub args: Vec<String>,
@@ -24,6 +26,7 @@ pub struct Case {
     stdout: Option<String>,
     exit: i32,
     stderr: Vec<String>,
+    lacks: Vec<String>,
     pub heavy: bool,
 }
 
@@ -40,7 +43,7 @@ pub fn suite(name: &str) -> Suite {
 }
 
 fn fault(case: &Case, extension: &str, way: Way) -> Option<String> {
-    let program = format!("case.{extension}");
+    let program = format!("case.{}", case.extension.as_deref().unwrap_or(extension));
     let files = std::iter::once((&program, &case.source)).chain(&case.files);
     let folder =
         folder(&files.map(|(name, text)| (name.as_str(), text.as_bytes())).collect::<Vec<_>>());
@@ -59,6 +62,7 @@ fn fault(case: &Case, extension: &str, way: Way) -> Option<String> {
     let message = ran.stderr.to_lowercase();
     let is_right = ran.exit == Some(case.exit)
         && case.stdout.as_ref().is_none_or(|stdout| *stdout == ran.stdout)
+        && !case.lacks.iter().any(|word| ran.stdout.contains(word) || ran.stderr.contains(word))
         && (case.exit == 0 || !message.is_empty())
         && (case.stderr.is_empty()
             || case.stderr.iter().any(|word| message.contains(&word.to_lowercase())));

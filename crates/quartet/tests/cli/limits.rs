@@ -1,6 +1,5 @@
 //! Memory limits, and programs that are deep or large.
 
-use std::io::Read;
 use std::process::{Command, Stdio};
 
 use crate::run_with;
@@ -126,20 +125,6 @@ fn the_heap_and_the_stack_may_each_have_the_memory_in_turn() {
             ["run", "--lang", "jolt", "-e", &text, "k=0", "m=3000000", "--max-memory", "110M"];
         run_with(&[], &words, b"").prints("3000000\n");
     }
-}
-
-#[test]
-fn ctrl_c_lets_the_output_out() {
-    // A shell's background job ignores the signal, and so would its children. A handler is not inherited.
-    ctrlc::set_handler(|| std::process::exit(130)).unwrap();
-    let mut child = crate::quartet(&["run", "--lang", "jolt", "-e", "put(\"stdout\", 1); ()*"])
-        .spawn()
-        .unwrap();
-    let mut first = [0; 2];
-    child.stdout.as_mut().unwrap().read_exact(&mut first).unwrap();
-    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-    let status = child.wait().unwrap();
-    assert_eq!((&first, status.code()), (b"1\n", Some(130)));
 }
 
 #[test]

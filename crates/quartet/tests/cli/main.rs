@@ -11,8 +11,11 @@ mod mutants;
 mod plucid;
 #[path = "../engines/seeds.rs"]
 mod seeds;
+mod selectors;
+mod show;
 mod snapshots;
 mod specialize;
+mod streams;
 mod toolchain;
 mod verify;
 

@@ -200,7 +200,7 @@ impl Primitive {
 }
 
 fn whole_token(text: &str, place: u64) -> Option<Data> {
-    match scan::token(text, 0, scan::Rules { has_minus: true, is_whole: true, place }) {
+    match scan::token(text, 0, scan::Rules { is_input: true, is_whole: true, place }) {
         Scanned::Value(token, end) if end == text.len() => Some(token),
         _ => None,
     }

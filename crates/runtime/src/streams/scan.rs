@@ -1,5 +1,7 @@
 //! Reads values as list constants and inputs write them.
 
+use quartet_source::characters::{is_space, separates_data};
+
 use super::{Data, List};
 use crate::integer;
 
@@ -9,8 +11,8 @@ const MARKS: [&str; 10] = ["(%", "%)", "[%", "%]", "(", ")", ",", ";", ".", "\""
 
 #[derive(Clone, Copy)]
 pub struct Rules {
-    /// Whether a `-` before a digit may be a minus sign, as it may in an input.
-    pub has_minus: bool,
+    /// An input has more kinds of space than a program, and there a `-` before a digit may be a minus sign.
+    pub is_input: bool,
     /// Whether no more text will follow.
     pub is_whole: bool,
     /// That of an error.
@@ -28,15 +30,17 @@ pub enum Scanned {
     Short,
 }
 
-pub fn is_space(character: char) -> bool {
-    matches!(character, ' ' | '\t'..='\r' | '\u{A0}' | '\u{2007}' | '\u{202F}')
+impl Rules {
+    fn is_space(self, character: char) -> bool {
+        if self.is_input { separates_data(character) } else { is_space(character) }
+    }
 }
 
 /// The value that starts at `at`, after any white space.
 pub fn value(text: &str, mut at: usize, rules: Rules) -> Scanned {
     let (mut open, mut bad): (Vec<Vec<Data>>, _) = (Vec::new(), None);
     loop {
-        at = text.len() - text[at..].trim_start_matches(is_space).len();
+        at = text.len() - text[at..].trim_start_matches(|next| rules.is_space(next)).len();
         let scanned = match &text.as_bytes()[at..] {
             [b'['] => return Scanned::Short,
             [b'[', next, ..] if *next != b'%' => {
@@ -74,8 +78,11 @@ pub fn token(text: &str, at: usize, rules: Rules) -> Scanned {
     let is_sign = |character: char| {
         character == '−' || u8::try_from(character).is_ok_and(|byte| SIGNS.contains(&byte))
     };
-    let may_be_minus = rules.has_minus
-        && text[..at].chars().next_back().is_none_or(|before| before == '[' || is_space(before));
+    let may_be_minus = rules.is_input
+        && text[..at]
+            .chars()
+            .next_back()
+            .is_none_or(|before| before == '[' || rules.is_space(before));
     let sign = if first == '~' || may_be_minus && (first == '-' || first == '−') {
         first.len_utf8()
     } else {

@@ -2,16 +2,18 @@
 
 use std::io::{self, Read};
 
+use quartet_source::characters::separates_data;
+use quartet_source::decoding::TextReader;
+
 use super::scan::{self, Rules, Scanned};
 use super::{Data, layout};
-use crate::decoding::Characters;
 use crate::{Value, digits};
 
 /// A read that gives fewer bytes has likely taken all that there is for now.
 const TRICKLE: usize = 1024;
 
 pub struct Source<'a> {
-    characters: Characters<'a>,
+    characters: TextReader<'a>,
     /// Taken up to `at`.
     text: String,
     at: usize,
@@ -27,7 +29,7 @@ pub struct Source<'a> {
 impl<'a> Source<'a> {
     pub fn new(reader: Box<dyn Read + 'a>, is_by_character: bool) -> Source<'a> {
         Source {
-            characters: Characters::new(reader),
+            characters: TextReader::new(reader),
             text: String::new(),
             at: 0,
             has_ended: false,
@@ -45,7 +47,7 @@ impl<'a> Source<'a> {
     pub fn has_run_dry(&self) -> bool {
         let rest = &self.text[self.at..];
         self.is_trickling
-            && if self.is_by_character { rest.is_empty() } else { rest.chars().all(scan::is_space) }
+            && if self.is_by_character { rest.is_empty() } else { rest.chars().all(separates_data) }
     }
 
     /// Waits for more text.
@@ -91,7 +93,7 @@ impl<'a> Source<'a> {
             _ => scan::value(
                 &self.text,
                 self.at,
-                Rules { has_minus: true, is_whole: self.has_ended, place },
+                Rules { is_input: true, is_whole: self.has_ended, place },
             ),
         };
         let (value, end) = match scanned {
@@ -105,7 +107,7 @@ impl<'a> Source<'a> {
             Scanned::Short if self.has_ended => (Data::Eod, self.text.len()),
             Scanned::Short => {
                 self.at =
-                    self.text.len() - self.text[self.at..].trim_start_matches(scan::is_space).len();
+                    self.text.len() - self.text[self.at..].trim_start_matches(separates_data).len();
                 return None;
             }
         };
