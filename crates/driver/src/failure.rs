@@ -105,14 +105,17 @@ fn describe(fault: &Fault, place: Span, program: &Program) -> Diagnostic {
             describe(&Fault::DependsOnItself("an element of this stream".into()), place, program)
         }
         Fault::Circular => describe(&Fault::DependsOnItself("this value".into()), place, program),
-        Fault::DependsOnItself(what) => Diagnostic::error(format!("{what} depends on itself"))
-            .at(place, "it is demanded here while it is being computed")
-            .help(match program {
-                Program::Flic(_) => {
-                    "let it refer to itself only from inside a structure or an abstraction"
-                }
-                _ => "define each element from earlier ones, with `fby`",
-            }),
+        Fault::DependsOnItself(what) => {
+            let error = Diagnostic::error(format!("{what} depends on itself"))
+                .at(place, "it is demanded here while it is being computed")
+                .help("define each element from earlier ones, with `fby`");
+            match program {
+                Program::Flic(_) => error
+                    .help("let it refer to itself only from inside a structure or an abstraction"),
+                Program::PLucid(program) => program.explain_cycle(error),
+                _ => error,
+            }
+        }
     }
 }
 
@@ -165,7 +168,7 @@ fn describe_problem(problem: Problem, place: Span, program: &Program) -> Diagnos
         Problem::NotAFunction => (
             "what is applied is not a function",
             "it is applied here, or is what this function returns",
-            "look for an argument too many, or for missing brackets",
+            "look for an argument too many, missing brackets, or an operator that is not before its operands",
         ),
         Problem::NotAnInteger => {
             ("this needs an integer", "it was given something else", ILL_TYPED)

@@ -75,10 +75,8 @@ pub fn read_value(
     let datum = if is_program {
         crate::read(source, false, diagnostics)?.to_datum()
     } else {
-        data::read_whole(source, data::Dialect::Plain)
-            .map_err(|error| diagnostics.push(*error))
-            .ok()?
-            .datum()
+        let data = data::read_whole(source, data::Dialect::Plain, diagnostics);
+        data.filter(|_| !diagnostics.has_errors())?.datum()
     };
     if strict && !matches!(&datum, Datum::Integer(number) if *number >= IBig::ZERO) {
         let span = Span::new(0, source.text().trim_end().len());

@@ -1,10 +1,13 @@
 //! Resolves the names of a parsed program, and finds what is wrong with it.
 
 use index_vec::IndexVec;
+use quartet_source::cursor::Doubts;
+use quartet_source::habits::hint_for_name;
 use quartet_source::spelling::nearest;
 use quartet_source::{Diagnostic, Diagnostics, Severity, Span};
 use rustc_hash::FxHashMap;
 
+use crate::habits;
 use crate::operator::Operator;
 use crate::program::{Application, Block, Expr, Jump, Label, Node, Program, Variable};
 use crate::syntax::tree::{self, Name};
@@ -14,6 +17,7 @@ pub fn check(tree: tree::Program, strict: bool, diagnostics: &mut Diagnostics) -
     let mut checker = Checker {
         strict,
         diagnostics,
+        doubts: tree.doubts,
         labels: FxHashMap::default(),
         indices: FxHashMap::default(),
         variables: IndexVec::new(),
@@ -29,11 +33,11 @@ pub fn check(tree: tree::Program, strict: bool, diagnostics: &mut Diagnostics) -
             .labels
             .entry(block.label.text)
             .or_insert((Label::new(index), block.label.span));
-        if label != index {
+        if label != index && !block.label.text.is_empty() {
             checker.twice("label", block.label, first);
         }
     }
-    let entry = checker.label(tree.entry);
+    let entry = tree.entry.map_or(Label::new(0), |entry| checker.label(entry));
     let last = tree.blocks.len() - 1;
     let blocks =
         tree.blocks.into_iter().enumerate().map(|(index, block)| {
@@ -50,11 +54,14 @@ struct Seen<'s> {
     /// Its first appearance.
     name: Name<'s>,
     is_assigned: bool,
+    /// Whether it is an operand of arithmetic or of an ordering.
+    is_number: bool,
 }
 
 struct Checker<'s, 'd> {
     strict: bool,
     diagnostics: &'d mut Diagnostics,
+    doubts: Doubts,
     labels: FxHashMap<&'s str, (Label, Span)>,
     indices: FxHashMap<&'s str, Variable>,
     variables: IndexVec<Variable, Seen<'s>>,
@@ -71,7 +78,7 @@ impl<'s> Checker<'s, '_> {
     }
 
     fn variable(&mut self, name: Name<'s>, is_assigned: bool) -> Variable {
-        let new = || self.variables.push(Seen { name, is_assigned });
+        let new = || self.variables.push(Seen { name, is_assigned, is_number: false });
         let variable = *self.indices.entry(name.text).or_insert_with(new);
         self.variables[variable].is_assigned |= is_assigned;
         variable
@@ -80,6 +87,8 @@ impl<'s> Checker<'s, '_> {
     fn label(&mut self, name: Name) -> Label {
         if let Some(&(label, _)) = self.labels.get(name.text) {
             return label;
+        } else if self.doubts.contains(name.text) {
+            return Label::new(0);
         }
         self.diagnostics.push_with(Severity::Error, || {
             Diagnostic::error(format!("no block has the label `{}`", name.text))
@@ -104,6 +113,7 @@ impl<'s> Checker<'s, '_> {
             }
             (Some(tree::Jump::Return(expr)), _) => Jump::Return(self.expr(expr)),
             (None, Some(next)) => Jump::Goto(next),
+            (None, None) if block.is_broken => Jump::Goto(Label::new(0)),
             (None, None) => {
                 self.diagnostics.push(
                     Diagnostic::error(format!(
@@ -120,42 +130,46 @@ impl<'s> Checker<'s, '_> {
     }
 
     fn expr(&mut self, expr: tree::Expr<'s>) -> Expr {
-        let nodes = expr.into_iter().filter_map(|node| match node {
-            tree::Node::Constant { datum, quote } => {
-                if let Some(span) = quote.filter(|_| self.strict) {
-                    self.diagnostics.push(Diagnostic::extension(
-                        "quoted data",
-                        span,
-                        "use only natural numbers",
-                    ));
+        let mut nodes = Vec::new();
+        // For each operand so far, the variable that it is.
+        let mut stack: Vec<Option<Variable>> = Vec::new();
+        for node in expr {
+            match node {
+                tree::Node::Constant { datum, quote } => {
+                    if let Some(span) = quote.filter(|_| self.strict) {
+                        let standard = "use only natural numbers";
+                        self.diagnostics.push(Diagnostic::extension("quoted data", span, standard));
+                    }
+                    nodes.push(Node::Constant(datum, quote.is_some()));
+                    stack.push(None);
                 }
-                Some(Node::Constant(datum, quote.is_some()))
+                tree::Node::Variable(name) => {
+                    let variable = self.variable(name, false);
+                    nodes.push(Node::Variable(variable));
+                    stack.push(Some(variable));
+                }
+                tree::Node::Apply { operator, operands, span } => {
+                    let applications = self.applications(operator, operands, span);
+                    let is_numeric = applications.iter().any(|own| own.operator.is_numeric());
+                    for variable in stack.drain(stack.len() - operands..).flatten() {
+                        self.variables[variable].is_number |= is_numeric;
+                    }
+                    nodes.extend(applications.into_iter().map(Node::Apply));
+                    stack.push(None);
+                }
             }
-            tree::Node::Variable(name) => Some(Node::Variable(self.variable(name, false))),
-            tree::Node::Apply { operator, operands, span } => {
-                self.application(operator, operands, span).map(Node::Apply)
-            }
-        });
-        Expr(nodes.collect())
+        }
+        Expr(nodes)
     }
 
-    fn application(&mut self, name: Name, operands: usize, span: Span) -> Option<Application> {
-        let Some((spelling, operator)) = Operator::named(name.text) else {
-            let mut error = Diagnostic::error(format!("there is no operator `{}`", name.text))
-                .at(name.span, "unknown operator")
-                .suggest(
-                    nearest(name.text, Operator::spellings()),
-                    "FCL has no procedures: write the computation out",
-                );
-            if self.indices.contains_key(name.text) {
-                error = error.help(format!(
-                    "`{}` is a variable: put an operator or a space before the bracket",
-                    name.text
-                ));
-            }
-            self.diagnostics.push(error);
-            return None;
+    /// One for most operators, and none for an unknown one. `cadr` is `cdr` and then `car`.
+    fn applications(&mut self, name: Name, operands: usize, span: Span) -> Vec<Application> {
+        let steps = Operator::steps(name.text);
+        let Some(&(_, operator)) = steps.first() else {
+            self.diagnostics.push(self.unknown_operator(name));
+            return Vec::new();
         };
+        let spelling = name.text;
         if self.strict && !Operator::is_core(spelling) {
             let what = format!("the operator `{spelling}`");
             self.diagnostics.push(Diagnostic::extension(
@@ -176,17 +190,46 @@ impl<'s> Checker<'s, '_> {
                     .help(help),
             );
         }
-        Some(Application { operator, spelling, operands, span })
+        let each = steps.into_iter();
+        each.map(|(spelling, operator)| Application { operator, spelling, operands, span })
+            .collect()
+    }
+
+    fn unknown_operator(&self, name: Name) -> Diagnostic {
+        let error = Diagnostic::error(format!("there is no operator `{}`", name.text))
+            .at(name.span, "unknown operator");
+        if self.indices.contains_key(name.text) {
+            let help = "is a variable: put an operator or a space before the bracket";
+            return error.help(format!("`{}` {help}", name.text));
+        }
+        match hint_for_name(habits::OPERATORS, name.text) {
+            Some(hint) => error.help(hint),
+            None => error.suggest(
+                nearest(name.text, Operator::spellings()),
+                "FCL has no procedures: write the computation out",
+            ),
+        }
     }
 
     fn warn_of_unassigned(&mut self) {
         let assigned =
             || self.variables.iter().filter(|seen| seen.is_assigned).map(|seen| seen.name.text);
-        for Seen { name, .. } in self.variables.iter().filter(|seen| !seen.is_assigned) {
+        let is_unassigned =
+            |seen: &&Seen| !seen.is_assigned && !self.doubts.contains(seen.name.text);
+        for &Seen { name, is_number, .. } in self.variables.iter().filter(is_unassigned) {
             self.diagnostics.push_with(Severity::Warning, || {
+                let symbol = format!("`'{}`", name.text);
+                let hint = hint_for_name(habits::VARIABLES, name.text);
+                let help = match (hint, nearest(name.text, assigned()), is_number) {
+                    (Some(hint), ..) => hint.to_owned(),
+                    (_, Some(near), true) => format!("did you mean `{near}`?"),
+                    (_, Some(near), false) => format!("did you mean `{near}`, or the symbol {symbol}?"),
+                    (_, None, true) => "assign it, or make it a parameter".to_owned(),
+                    (_, None, false) => format!("for the symbol, write {symbol}. A variable must be assigned, or be a parameter"),
+                };
                 Diagnostic::warning(format!("`{}` is read but never assigned", name.text))
                     .at(name.span, "this is always 0")
-                    .suggest(nearest(name.text, assigned()), "assign it, or make it a parameter")
+                    .help(help)
             });
         }
     }

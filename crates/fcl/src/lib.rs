@@ -8,6 +8,7 @@ pub mod arguments;
 pub mod article;
 pub mod chart;
 mod check;
+mod habits;
 mod lower;
 mod operator;
 mod picture;

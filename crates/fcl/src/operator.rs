@@ -97,6 +97,17 @@ impl Operator {
         CORE.iter().chain(&EXTENSIONS).find(|(spelling, _)| *spelling == name).copied()
     }
 
+    /// What a name applies, the first first. That is one operator, but for Scheme's `caar` to `cddddr`.
+    pub fn steps(name: &str) -> Vec<(&'static str, Operator)> {
+        let path = name.strip_prefix('c').and_then(|rest| rest.strip_suffix('r')).unwrap_or("");
+        if !(2..=4).contains(&path.len()) || path.contains(|letter| letter != 'a' && letter != 'd')
+        {
+            return Vec::from_iter(Operator::named(name));
+        }
+        let step = |letter| Operator::named(if letter == 'a' { "car" } else { "cdr" });
+        path.chars().rev().filter_map(step).collect()
+    }
+
     /// Its first spelling.
     pub fn spelling(self) -> &'static str {
         CORE.iter()

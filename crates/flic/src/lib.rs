@@ -6,6 +6,7 @@
 mod arguments;
 mod captures;
 mod desugar;
+mod habits;
 mod layout;
 mod picture;
 mod primitive;
@@ -14,6 +15,7 @@ pub mod reference;
 mod resolve;
 pub mod show;
 mod syntax;
+mod unbound;
 
 use quartet_source::{Diagnostics, Source};
 
@@ -24,10 +26,8 @@ pub use syntax::format;
 
 /// Reads and checks a program, which may be several files. `None` means that there were errors.
 pub fn read(source: &Source, strict: bool, diagnostics: &mut Diagnostics) -> Option<Program> {
-    let mut program = syntax::parse(source, strict, diagnostics);
-    if !diagnostics.has_errors() {
-        resolve::resolve(&mut program, diagnostics);
-    }
+    let (mut program, doubts) = syntax::parse(source, strict, diagnostics)?;
+    resolve::resolve(&mut program, source, &doubts, diagnostics);
     (!diagnostics.has_errors()).then_some(program)
 }
 

@@ -28,7 +28,7 @@ pub struct Program {
 
 #[derive(Clone)]
 pub enum Node {
-    /// Only until names are resolved.
+    /// Only until names are resolved. The empty name stands for what could not be parsed.
     Name(Symbol),
     Variable(Binder),
     Primitive(Primitive),
@@ -56,6 +56,10 @@ pub struct Annotation {
 impl Program {
     pub(crate) fn name(&self, binder: Binder) -> &str {
         &self.symbols[self.binders[binder].0]
+    }
+
+    pub(crate) fn is_broken(&self, expr: Expr) -> bool {
+        matches!(self.nodes[expr], Node::Name(symbol) if self.symbols[symbol].is_empty())
     }
 
     /// Where `MAIN` is bound.

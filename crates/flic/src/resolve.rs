@@ -1,15 +1,16 @@
 //! Finds what each name means, and gives each primitive its mandatory arguments.
 
 use index_vec::IndexVec;
+use quartet_source::cursor::Doubts;
+use quartet_source::habits::hint_for_name;
 use quartet_source::nesting::deeper;
-use quartet_source::render::excerpt;
-use quartet_source::spelling::nearest;
-use quartet_source::{Diagnostic, Diagnostics, Severity};
-use rustc_hash::FxHashMap;
+use quartet_source::{Diagnostic, Diagnostics, Severity, Source};
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::habits;
 use crate::primitive::{Action, FAMILIES, Family, Primitive};
 use crate::program::{Binder, Expr, Node, Program, Symbol};
-use crate::syntax::spelling;
+use crate::unbound::{Unbound, shown};
 
 const LARGEST_TAG: u32 = i32::MAX as u32;
 /// Of fields, alternatives and choices.
@@ -17,7 +18,12 @@ const LARGEST_COUNT: u32 = 1_000_000;
 /// How many operands a primitive may be left to wait for.
 const MOST_MISSING: usize = 1000;
 
-pub fn resolve(program: &mut Program, diagnostics: &mut Diagnostics) {
+pub fn resolve(
+    program: &mut Program,
+    source: &Source,
+    doubts: &Doubts,
+    diagnostics: &mut Diagnostics,
+) {
     let families = program
         .symbols
         .iter()
@@ -25,14 +31,26 @@ pub fn resolve(program: &mut Program, diagnostics: &mut Diagnostics) {
         .collect();
     let meanings = index_vec::index_vec![Vec::new(); program.symbols.len()];
     let top = program.top.clone();
-    let mut resolver =
-        Resolver { program, families, meanings, being_bound: Vec::new(), diagnostics };
+    let mut resolver = Resolver {
+        program,
+        families,
+        meanings,
+        being_bound: Vec::new(),
+        source,
+        doubts,
+        reported: FxHashSet::default(),
+        diagnostics,
+    };
     resolver.bind(&top);
-    top.iter().for_each(|&(_, value)| resolver.expr(value));
+    for &(_, value) in &top {
+        resolver.reported.clear();
+        resolver.expr(value);
+    }
     let find =
         |is_it: fn(&str) -> bool| top.iter().position(|&(binder, _)| is_it(program.name(binder)));
     match (find(|name| name == "MAIN"), find(|name| name.eq_ignore_ascii_case("MAIN"))) {
         (Some(main), _) => program.main = main,
+        _ if doubts.contains("MAIN") || doubts.contains("main") => {}
         (None, near) => {
             let error = Diagnostic::error("the program does not bind `MAIN`")
                 .help("add a binding `MAIN VALUE`: its value is the program's");
@@ -50,6 +68,10 @@ struct Resolver<'a> {
     meanings: IndexVec<Symbol, Vec<Binder>>,
     /// The names of the lets whose values are being looked at.
     being_bound: Vec<Binder>,
+    source: &'a Source,
+    doubts: &'a Doubts,
+    /// The unbound names of the present top-level binding. Each is reported once.
+    reported: FxHashSet<String>,
     diagnostics: &'a mut Diagnostics,
 }
 
@@ -60,8 +82,11 @@ impl Resolver<'_> {
             let (symbol, span) = self.program.binders[binder];
             self.meanings[symbol].push(binder);
             if let Some(first) = seen.insert(symbol, span) {
-                let error = Diagnostic::error(format!("`{}` is bound twice", self.shown(symbol)))
-                    .at(span, "bound again here");
+                let error = Diagnostic::error(format!(
+                    "`{}` is bound twice",
+                    shown(&self.program.symbols[symbol])
+                ))
+                .at(span, "bound again here");
                 self.diagnostics.push(
                     error.at(first, "first bound here").help("rename one of them, or remove it"),
                 );
@@ -73,10 +98,6 @@ impl Resolver<'_> {
         self.meanings[self.program.binders[binder].0].pop();
     }
 
-    fn shown(&self, symbol: Symbol) -> String {
-        excerpt(&spelling(&self.program.symbols[symbol]))
-    }
-
     fn expr(&mut self, expr: Expr) {
         let (head, applications) = self.program.spine(expr);
         let mut operands = &applications[..];
@@ -85,23 +106,32 @@ impl Resolver<'_> {
                 Node::Name(symbol) => match (self.meanings[symbol].last(), self.families[symbol]) {
                     (Some(&binder), _) => self.program.nodes[head] = Node::Variable(binder),
                     (None, Some(family)) => {
-                        if let Err(error) = self.primitive(family, head, &applications) {
+                        let mut numbers = applications.iter().take(family.mandatory);
+                        if !numbers.any(|&(number, _)| self.program.is_broken(number))
+                            && let Err(error) = self.primitive(family, head, &applications)
+                        {
                             self.diagnostics.push(*error);
                         }
                         operands = applications.get(family.mandatory..).unwrap_or_default();
                     }
-                    (None, None) => self.unbound(symbol, head),
+                    (None, None) => self.unbound(symbol, head, None),
                 },
                 Node::Lambda(..) => {
                     let (binders, body) = self.program.abstraction(head);
                     binders.iter().for_each(|&binder| {
                         self.meanings[self.program.binders[binder].0].push(binder)
                     });
+                    self.surplus_parameters(binders[binders.len() - 1], body);
                     self.expr(body);
                     binders.into_iter().for_each(|binder| self.unbind(binder));
                 }
                 Node::Let { is_recursive, bindings, body } => {
                     self.let_in(is_recursive, &bindings, body)
+                }
+                Node::Integer(_) | Node::Float(_)
+                    if let Some(&(operator, _)) = operands.first() =>
+                {
+                    self.warn_of_infix(operator)
                 }
                 _ => {}
             }
@@ -123,40 +153,65 @@ impl Resolver<'_> {
         bindings.iter().for_each(|&(binder, _)| self.unbind(binder));
     }
 
-    fn unbound(&mut self, symbol: Symbol, expr: Expr) {
-        let Resolver { program, meanings, being_bound, diagnostics, .. } = self;
-        diagnostics.push_with(Severity::Error, || {
-            let name = &program.symbols[symbol];
-            let error = Diagnostic::error(format!("`{}` is not bound", excerpt(&spelling(name))))
-                .at(program.spans[expr], "no binding of this name is in scope");
-            if let Some(&binder) =
-                being_bound.iter().rfind(|&&binder| program.binders[binder].0 == symbol)
-            {
-                return error
-                    .at(program.binders[binder].1, "this is in scope only in the let's body")
-                    .help("write `&` for `=` to make the let recursive");
-            } else if let Some(digits) = name
-                .strip_prefix('-')
-                .filter(|rest| rest.starts_with(|first: char| first.is_ascii_digit()))
-            {
-                return error.help(format!(
-                    "a sign follows the digits of a number: write `{}-`",
-                    excerpt(digits)
-                ));
-            }
-            let in_scope = program
-                .symbols
+    /// The symbol, if the expression is a name that means nothing here.
+    fn as_unbound(&self, expr: Expr) -> Option<Symbol> {
+        let Node::Name(symbol) = self.program.nodes[expr] else { return None };
+        (self.meanings[symbol].is_empty() && self.families[symbol].is_none()).then_some(symbol)
+    }
+
+    /// Reports the `y` of `\x y BODY`.
+    fn surplus_parameters(&mut self, parameter: Binder, body: Expr) {
+        let (head, applications) = self.program.spine(body);
+        let items = std::iter::once(head).chain(applications.iter().map(|&(argument, _)| argument));
+        for item in items.take(applications.len()) {
+            let Some(symbol) = self.as_unbound(item) else { return };
+            self.unbound(symbol, item, Some(parameter));
+        }
+    }
+
+    /// For `1 INT+ 2`.
+    fn warn_of_infix(&mut self, operator: Expr) {
+        if matches!(self.program.nodes[operator], Node::Name(_))
+            && self.as_unbound(operator).is_none()
+        {
+            let warning = Diagnostic::warning("a number is applied as if it were a function")
+                .at(self.program.spans[operator], "this is its argument");
+            self.diagnostics.push(warning.help(habits::PREFIX));
+        }
+    }
+
+    fn unbound(&mut self, symbol: Symbol, expr: Expr, follows: Option<Binder>) {
+        let Resolver {
+            program, meanings, being_bound, source, doubts, reported, diagnostics, ..
+        } = self;
+        let name = &program.symbols[symbol];
+        // `if`, `then` and `else` are one mistake, and have one hint.
+        let habit = hint_for_name(habits::NAMES, name);
+        // The uses of a parameter `y.` are no news either.
+        let stem = name.strip_suffix(['.', ',']).filter(|_| follows.is_some());
+        let is_new = reported.insert(habit.unwrap_or(name).to_owned());
+        reported.extend(stem.map(str::to_owned));
+        if !is_new || doubts.contains(name) {
+            return;
+        }
+        let error = || {
+            let bound =
+                program.symbols.iter().zip(meanings.iter()).filter(|(_, own)| !own.is_empty());
+            let own_let = being_bound
                 .iter()
-                .zip(meanings.iter())
-                .filter(|(_, binders)| !binders.is_empty());
-            let names = in_scope
-                .map(|(name, _)| name.as_str())
-                .chain(FAMILIES.iter().map(|family| family.name));
-            error.suggest(
-                nearest(name, names).map(spelling).as_deref(),
-                "bind it at the top level, or with a let or an abstraction",
-            )
-        });
+                .map(|&binder| program.binders[binder])
+                .rfind(|own| own.0 == symbol);
+            let unbound = Unbound {
+                name,
+                span: program.spans[expr],
+                source,
+                visible: bound.map(|(name, _)| name.as_str()).collect(),
+                own_let: own_let.map(|(_, span)| span),
+                parameter: follows.map(|binder| program.name(binder)),
+            };
+            unbound.error()
+        };
+        diagnostics.push_with(Severity::Error, error);
     }
 
     /// Puts the primitive in the place of the application that gives it its last mandatory argument.

@@ -8,6 +8,7 @@ pub mod arguments;
 mod check;
 mod expand;
 mod failure;
+mod habits;
 mod homes;
 mod inputs;
 mod ir;
@@ -35,8 +36,8 @@ pub fn read(
     arguments: &[Argument],
     diagnostics: &mut Diagnostics,
 ) -> Option<Program> {
-    let mut program = syntax::parse(source, diagnostics)?;
-    check::run(&mut program, arguments, diagnostics);
+    let (mut program, doubts) = syntax::parse(source, diagnostics)?;
+    check::run(&mut program, &doubts, arguments, diagnostics);
     (!diagnostics.has_errors()).then_some(program)
 }
 

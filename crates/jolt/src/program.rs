@@ -86,7 +86,9 @@ pub enum Unary {
     Complement,
 }
 
+#[derive(Default)]
 pub struct VariableData {
+    /// Empty for one that stands for a part with an error.
     pub name: String,
     /// Whether it starts as `new`.
     pub is_indexed: bool,
@@ -109,6 +111,8 @@ pub struct MacroData {
     pub name: String,
     pub span: Span,
     pub is_proc: bool,
+    /// Whether its parameters and its body could be parsed.
+    pub is_whole: bool,
     pub parameters: Vec<Parameter>,
     pub body: Expr,
     /// Its calls, each with the macro whose body holds it.

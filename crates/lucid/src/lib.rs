@@ -21,6 +21,7 @@ mod demand;
 pub mod expr;
 mod format;
 mod graph;
+mod knots;
 mod loops;
 mod lower;
 mod net;

@@ -40,7 +40,7 @@ pub fn skip_blanks(text: &str, mut at: usize, comment: &str) -> usize {
 pub fn unexpected(character: char, at: usize, spelling: Option<&str>) -> Diagnostic {
     let span = Span::new(at, at + character.len_utf8());
     let code = format!("U+{:04X}", u32::from(character));
-    let invisible = character.is_control() || character.is_whitespace() || is_zero_width(character);
+    let invisible = is_invisible(character);
     let name = match character {
         _ if invisible => code,
         _ if character.is_ascii() => format!("`{character}`"),
@@ -58,12 +58,14 @@ pub fn unexpected(character: char, at: usize, spelling: Option<&str>) -> Diagnos
     Diagnostic::error(format!("unexpected character {name}")).at(span, label).help(help)
 }
 
-fn is_zero_width(character: char) -> bool {
-    matches!(character, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}'
+pub(crate) fn is_invisible(character: char) -> bool {
+    character.is_control()
+        || character.is_whitespace()
+        || matches!(character, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}'
         | '\u{2060}'..='\u{2069}' | '\u{FEFF}')
 }
 
-fn look_alike(character: char) -> Option<&'static str> {
+pub(crate) fn look_alike(character: char) -> Option<&'static str> {
     Some(match character {
         '×' | '·' | '∗' | '⋅' | '∙' => "*",
         '÷' | '∕' | '⁄' => "/",

@@ -105,6 +105,18 @@ impl Diagnostics {
         self.push(if count < Self::MOST { make() } else { Diagnostic::new(severity, "") });
     }
 
+    /// Takes back the errors that start in a place, because another says it better.
+    pub fn withdraw(&mut self, place: Span) {
+        if self.errors > Self::MOST {
+            return;
+        }
+        let is_inside = |error: &mut Diagnostic| {
+            error.severity == Severity::Error
+                && error.span().is_some_and(|span| (place.start..place.end).contains(&span.start))
+        };
+        self.errors -= self.kept.extract_if(.., is_inside).count();
+    }
+
     pub fn errors(&self) -> usize {
         self.errors
     }

@@ -4,8 +4,10 @@
 #![forbid(unsafe_code)]
 
 pub mod characters;
+pub mod cursor;
 pub mod decoding;
 mod diagnostic;
+pub mod habits;
 pub mod layout;
 pub mod nesting;
 pub mod picture;
@@ -13,6 +15,7 @@ pub mod render;
 mod span;
 pub mod spelling;
 mod text;
+pub mod tokens;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Label, Severity};
 pub use span::Span;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Diagnostic, decoding};
+use crate::{Diagnostic, decoding, tokens};
 
 /// The largest file that is read as a program or as a value.
 pub const MAX_SOURCE_BYTES: usize = 256 << 20;
@@ -87,7 +87,7 @@ impl Source {
 
     /// The offset of the line feed that ends the line, or of the end of the text.
     pub fn line_end(&self, offset: usize) -> usize {
-        self.text[offset..].find('\n').map_or(self.text.len(), |at| offset + at)
+        tokens::line_end(&self.text, offset)
     }
 
     pub fn position(&self, offset: usize) -> Position {

@@ -4,9 +4,9 @@
 
 use quartet_runtime::{Datum, integer};
 use quartet_source::characters::{self, is_space, plain, separates_data, skip_blanks};
-use quartet_source::{Diagnostic, Source, Span};
+use quartet_source::{Diagnostic, Diagnostics, Source, Span};
 
-pub type Read<T> = Result<T, Box<Diagnostic>>;
+type Read<T> = Result<T, Box<Diagnostic>>;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
@@ -77,26 +77,24 @@ impl<'d> Part<'d> {
     }
 }
 
-/// Reads a source that holds one datum and nothing else.
-pub fn read_whole(source: &Source, dialect: Dialect) -> Read<Data> {
-    let mut reader = Reader::new(source.text(), source.start(), dialect);
-    reader.datum()?;
-    let end = reader.at;
-    reader.skip();
-    let Some(extra) = reader.peek() else { return Ok(Data { nodes: reader.nodes }) };
-    let (label, help) = match extra {
-        ')' | ']' | '}' => ("this bracket closes nothing", "remove it"),
-        _ => ("this comes after it", "put brackets around several values to make a list"),
-    };
-    let error = Diagnostic::error("there is more here than one value").at(reader.here(), label);
-    Err(error.at(Span::new(end, end), "the value ends here").help(help).into())
+/// Reads a source that holds one datum and nothing else. After an error that leaves the brackets clear, it goes on.
+pub fn read_whole(
+    source: &Source,
+    dialect: Dialect,
+    diagnostics: &mut Diagnostics,
+) -> Option<Data> {
+    let mut reader = Reader::new(source.text(), source.start(), dialect, diagnostics);
+    let outcome = reader.datum().and_then(|()| reader.end());
+    let data = Data { nodes: reader.nodes };
+    outcome.map_err(|error| diagnostics.push(*error)).ok().and(Some(data))
 }
 
 /// Reads the datum that starts at `at`.
 pub fn read_at(text: &str, at: usize) -> Read<Data> {
-    let mut reader = Reader::new(text, at, Dialect::Quoted);
-    reader.datum()?;
-    Ok(Data { nodes: reader.nodes })
+    let mut errors = Diagnostics::default();
+    let mut reader = Reader::new(text, at, Dialect::Quoted, &mut errors);
+    let outcome = reader.datum().map(|()| Data { nodes: reader.nodes });
+    errors.into_sorted().into_iter().next().map_or(outcome, |first| Err(first.into()))
 }
 
 /// A list or a quotation that is not finished.
@@ -115,11 +113,17 @@ struct Reader<'s> {
     dialect: Dialect,
     nodes: Vec<Node>,
     open: Vec<Open>,
+    diagnostics: &'s mut Diagnostics,
 }
 
 impl<'s> Reader<'s> {
-    fn new(text: &'s str, at: usize, dialect: Dialect) -> Reader<'s> {
-        Reader { text, at, dialect, nodes: Vec::new(), open: Vec::new() }
+    fn new(
+        text: &'s str,
+        at: usize,
+        dialect: Dialect,
+        diagnostics: &'s mut Diagnostics,
+    ) -> Reader<'s> {
+        Reader { text, at, dialect, nodes: Vec::new(), open: Vec::new(), diagnostics }
     }
 
     fn peek(&self) -> Option<char> {
@@ -155,10 +159,22 @@ impl<'s> Reader<'s> {
                 open.items.push(self.nodes.len() - 1);
                 is_finished = open.closer.is_none();
                 if is_finished {
-                    self.close(self.at)?;
+                    self.close();
                 }
             }
         }
+    }
+
+    fn end(&mut self) -> Read<()> {
+        let end = Span::new(self.at, self.at);
+        self.skip();
+        let (label, help) = match self.peek() {
+            None => return Ok(()),
+            Some(')' | ']' | '}') => ("this bracket closes nothing", "remove it"),
+            Some(_) => ("this comes after it", "put brackets around several values to make a list"),
+        };
+        let error = Diagnostic::error("there is more here than one value").at(self.here(), label);
+        Err(error.at(end, "the value ends here").help(help).into())
     }
 
     /// Reads a bracket, a quote, a dot or an atom. Returns whether that finished a datum.
@@ -169,13 +185,19 @@ impl<'s> Reader<'s> {
             Some('[') => Some(']'),
             Some('{') => Some('}'),
             Some('\'') => None,
-            next if next.is_some() && next == self.open.last().and_then(|open| open.closer) => {
+            Some(found @ (')' | ']' | '}'))
+                if let Some(closer) = self.open.last().and_then(|open| open.closer) =>
+            {
+                if found != closer {
+                    self.diagnostics.push(self.missing());
+                }
                 self.at += 1;
-                return self.close(self.at).map(|()| true);
+                self.close();
+                return Ok(true);
             }
             None | Some(')' | ']' | '}' | ',' | ';') => return Err(self.missing().into()),
             Some('"') => return self.quoted_symbol().map(|()| true),
-            Some(_) => return self.atom(),
+            Some(_) => return Ok(self.atom()),
         };
         self.at += 1;
         let mut items = Vec::new();
@@ -206,23 +228,25 @@ impl<'s> Reader<'s> {
         }
     }
 
-    fn close(&mut self, end: usize) -> Read<()> {
-        let Some(Open { span, items, dot, .. }) = self.open.pop() else { return Ok(()) };
+    fn close(&mut self) {
+        let Some(Open { span, items, dot, .. }) = self.open.pop() else { return };
         let mut data = items.iter().map(|&index| self.nodes[index].datum.clone());
         let tail = match dot {
             None => Datum::Empty,
             Some((_, before)) if before > 0 && before + 1 == items.len() => {
                 data.next_back().unwrap_or_default()
             }
-            Some((dot, _)) => return Err(misplaced_dot(dot)),
+            Some((dot, _)) => {
+                self.diagnostics.push(misplaced_dot(dot));
+                Datum::Empty
+            }
         };
         let datum = Datum::chain(data, tail);
         let shape = Shape::List { items, is_proper: dot.is_none() };
-        self.nodes.push(Node { shape, datum, span: span.to(Span::new(end, end)) });
-        Ok(())
+        self.nodes.push(Node { shape, datum, span: span.to(Span::new(self.at, self.at)) });
     }
 
-    fn atom(&mut self) -> Read<bool> {
+    fn atom(&mut self) -> bool {
         let rest = &self.text[self.at..];
         let length =
             rest.find(|next| !Datum::is_symbol_character(plain(next))).unwrap_or(rest.len());
@@ -231,24 +255,30 @@ impl<'s> Reader<'s> {
         if let Some(next) =
             self.peek().filter(|&next| !next.is_ascii_punctuation() && !self.is_space(next))
         {
-            return Err(characters::unexpected(next, self.at, None)
-                .note("a symbol in double quotes may hold any character")
-                .into());
+            let error = characters::unexpected(next, self.at, None);
+            self.diagnostics.push(error.note("a symbol in double quotes may hold any character"));
+            self.at += next.len_utf8();
+            if length == 0 {
+                return false;
+            }
         }
         let word: String = rest[..length].chars().map(plain).collect();
         let datum = match (word.as_str(), self.open.last_mut()) {
             (".", Some(open)) if open.closer.is_some() && open.dot.is_none() => {
                 open.dot = Some((span, open.items.len()));
-                return Ok(false);
+                return false;
             }
-            (".", _) => return Err(misplaced_dot(span)),
+            (".", _) => {
+                self.diagnostics.push(misplaced_dot(span));
+                Datum::Empty
+            }
             ("#t" | "#f", _) if self.dialect == Dialect::Scheme => {
                 Datum::integer(u8::from(word == "#t"))
             }
             _ => integer::parse(&word).map_or_else(|| Datum::symbol(&word), Datum::Integer),
         };
         self.nodes.push(Node { shape: Shape::Atom, datum, span });
-        Ok(true)
+        true
     }
 
     /// In double quotes, `\"` and `\\` stand for their second characters.
@@ -273,9 +303,8 @@ impl<'s> Reader<'s> {
     }
 }
 
-fn misplaced_dot(span: Span) -> Box<Diagnostic> {
+fn misplaced_dot(span: Span) -> Diagnostic {
     Diagnostic::error("a dot stands only before the last part of a list")
         .at(span, "misplaced dot")
         .help("write `(1 2 . 3)`, or `\".\"` for the symbol")
-        .into()
 }

@@ -6,14 +6,15 @@ use quartet_source::layout::{Break, Formatted, Gap, Layout};
 use quartet_source::{Diagnostics, Source, Span};
 use rustc_hash::FxHashSet;
 
-use super::lexer::{self, Kind, Token};
+use super::lexer::{self, Token};
 use super::tree::{Node, Program};
 use super::{data, is_hatcliffs};
 use crate::article::WIDEST_LABEL;
 
 /// `None` means that it does not parse.
 pub fn format(source: &Source, diagnostics: &mut Diagnostics) -> Option<Formatted> {
-    let (tree, mut layout) = (super::parse(source, false, diagnostics)?, Layout::new(source));
+    let tree = super::parse(source, false, diagnostics).filter(|_| !diagnostics.has_errors())?;
+    let mut layout = Layout::new(source);
     if is_hatcliffs(source) {
         lists(source, &mut layout);
     } else {
@@ -54,7 +55,7 @@ fn statements(tree: &Program, tokens: &[Token], layout: &mut Layout) {
             || token.is("if")
             || token.is("return")
             || token.is("goto") && !is_in_test;
-        let gap = match token.text {
+        let gap = match token.fixed() {
             _ if labels.contains(&token.span) => Gap::on_new_line(0),
             _ if starts && after(":") && layout.column() < margin => {
                 Gap { spaces: margin - layout.column(), ..Gap::attached(margin) }
@@ -68,12 +69,12 @@ fn statements(tree: &Program, tokens: &[Token], layout: &mut Layout) {
             _ => Gap::new(indent + 2 * depth, !after("(")),
         };
         let follows_operand = layout.touches(token.span)
-            && last.is_some_and(|last| last.is(")") || !matches!(last.kind, Kind::Fixed));
-        let may_apply = match token.text {
+            && last.is_some_and(|last| last.is(")") || last.fixed().is_empty());
+        let may_apply = match token.fixed() {
             "not" => true,
             "(" | ")" | "," | ":=" | "if" | "return" => false,
             "=" if last.is_some_and(|last| targets.contains(&last.span)) => false,
-            _ => token.is_name() || matches!(token.kind, Kind::Fixed) && !follows_operand,
+            _ => token.is_name() || !token.fixed().is_empty() && !follows_operand,
         };
         is_prefix = may_apply && pair[1].span.start == token.span.end;
         layout.token(token.span, gap);

@@ -1,20 +1,20 @@
 //! Reads Hatcliff's notation, in which a program is a list.
 
 use quartet_runtime::Datum;
+use quartet_source::cursor::Doubts;
 use quartet_source::{Diagnostic, Diagnostics, Source};
 
 use super::data::{self, Dialect, Part};
 use super::tree::{Block, Expr, Jump, Name, Node, Program};
 
-/// The program is whole only if no error was reported.
 pub fn parse<'s>(source: &'s Source, diagnostics: &mut Diagnostics) -> Option<Program<'s>> {
-    let data =
-        data::read_whole(source, Dialect::Scheme).map_err(|error| diagnostics.push(*error)).ok()?;
-    Parser { text: source.text(), diagnostics }.program(data.root())
+    let data = data::read_whole(source, Dialect::Scheme, diagnostics)?;
+    Parser { text: source.text(), doubts: Doubts::default(), diagnostics }.program(data.root())
 }
 
 struct Parser<'s, 'd> {
     text: &'s str,
+    doubts: Doubts,
     diagnostics: &'d mut Diagnostics,
 }
 
@@ -23,6 +23,8 @@ impl<'s> Parser<'s, '_> {
         let error = Diagnostic::error(format!("expected {what}"))
             .at(found.span(), format!("this is not {what}"));
         self.diagnostics.push(error.help(format!("write {shape}")));
+        let words = self.text[found.span().range()].split(|next| !Datum::is_symbol_character(next));
+        words.for_each(|word| self.doubts.add(word));
         None
     }
 
@@ -51,7 +53,7 @@ impl<'s> Parser<'s, '_> {
         self.expected("a name", part, "a name such as `x` or `save-n`")
     }
 
-    fn program(&mut self, part: Part) -> Option<Program<'s>> {
+    fn program(mut self, part: Part) -> Option<Program<'s>> {
         let Some(&[parameters, entry, blocks]) = part.items().as_deref() else {
             return self.expected("a program", part, "`((PARAMETER ...) (LABEL) (BLOCK ...))`");
         };
@@ -64,7 +66,13 @@ impl<'s> Parser<'s, '_> {
             return self.expected("a list of blocks", blocks, "at least one block");
         }
         let blocks = self.each(blocks, "blocks", Self::block);
-        Some(Program { parameters: parameters?, entry: entry?, blocks: blocks? })
+        let blocks = blocks.filter(|blocks| !blocks.is_empty())?;
+        Some(Program {
+            parameters: parameters.unwrap_or_default(),
+            entry,
+            blocks,
+            doubts: self.doubts,
+        })
     }
 
     fn block(&mut self, part: Part) -> Option<Block<'s>> {
@@ -74,13 +82,19 @@ impl<'s> Parser<'s, '_> {
         let label = self.name(label);
         let assignments = self.each(assignments, "assignments", Self::assignment);
         let jump = self.jump(jump);
-        Some(Block { label: label?, span: part.span(), assignments: assignments?, jump })
+        Some(Block {
+            label: label?,
+            span: part.span(),
+            assignments: assignments.unwrap_or_default(),
+            is_broken: jump.is_none(),
+            jump,
+        })
     }
 
     fn assignment(&mut self, part: Part) -> Option<(Name<'s>, Expr<'s>)> {
         match part.items().as_deref() {
             Some(&[name, sign, expr]) if sign.is_symbol(":=") || sign.is_symbol("=") => {
-                self.name(name).zip(self.expr(expr))
+                Some((self.name(name)?, self.expr(expr).unwrap_or_default()))
             }
             _ => self.expected("an assignment", part, "`(NAME := EXPRESSION)`"),
         }

@@ -12,7 +12,7 @@ pub use lexer::RESERVED;
 use quartet_source::characters::skip_blanks;
 use quartet_source::{Diagnostic, Diagnostics, Source, Span};
 
-/// `None` means that there were errors.
+/// After an error the tree has what could be parsed. `None` means that nothing could.
 pub fn parse<'s>(
     source: &'s Source,
     strict: bool,
@@ -29,13 +29,11 @@ pub fn parse<'s>(
         ));
         return None;
     }
-    let errors = diagnostics.errors();
-    let tree = if is_hatcliffs {
+    if is_hatcliffs {
         hatcliff::parse(source, diagnostics)
     } else {
         parser::parse(source, strict, diagnostics)
-    };
-    tree.filter(|_| diagnostics.errors() == errors)
+    }
 }
 
 fn is_hatcliffs(source: &Source) -> bool {

@@ -1,57 +1,62 @@
-//! Parses the article's notation and the book's, which differ in their headers and their `if`s.
+//! Parses the article's notation and the book's, which differ in their headers and their `if`s. After an error it
+//! goes on at the next statement.
 
-use quartet_source::nesting::{self, MAX_DEPTH};
-use quartet_source::render::excerpt;
+use quartet_source::cursor::{Cursor, Parsed, nested};
 use quartet_source::spelling::nearest;
+use quartet_source::tokens::Kind;
 use quartet_source::{Diagnostic, Diagnostics, Source, Span};
 use rustc_hash::FxHashSet;
 
-use super::data::Read;
-use super::lexer::{self, Kind, Token};
+use super::lexer::{self, Constant, Token};
 use super::tree::{Block, Expr, Jump, Name, Node, Program};
+use crate::habits;
 
-/// The program is whole only if no error was reported.
+type Tokens<'s> = Cursor<'s, Constant>;
+
+/// The precedences of `=` and `<`.
+const COMPARISONS: std::ops::RangeInclusive<u8> = 3..=4;
+
 pub fn parse<'s>(
     source: &'s Source,
     strict: bool,
     diagnostics: &mut Diagnostics,
 ) -> Option<Program<'s>> {
-    let errors = diagnostics.errors();
-    let tokens = lexer::tokens(source, diagnostics);
-    if diagnostics.errors() > errors {
-        return None;
-    }
-    let is_book = tokens[0].text == "read";
+    let tokens = Cursor::new(source.text(), lexer::tokens(source, diagnostics), habits::SYNTAX);
+    let is_book = tokens.word().text == "read";
     if is_book && strict {
         let standard =
             "start with `(PARAMETERS) (LABEL)`, and write `then` for the `goto` of an `if`";
-        diagnostics.push(Diagnostic::extension("the book's notation", tokens[0].span, standard));
+        diagnostics.push(Diagnostic::extension("the book's notation", tokens.span(), standard));
     }
-    let mut parser = Parser { variables: variables(&tokens), tokens, at: 0, depth: 0, is_book };
-    let (parameters, entry) = parser.header().map_err(|error| diagnostics.push(*error)).ok()?;
-    let blocks = parser.blocks(diagnostics);
-    Some(Program { parameters, entry: entry.or(Some(blocks.first()?.label))?, blocks })
+    let mut parser = Parser { variables: variables(&tokens), tokens, is_book, diagnostics };
+    let (parameters, entry) = parser.header().unwrap_or_else(|error| {
+        parser.tokens.recover(0, error, parser.diagnostics, |tokens, _| at_label(tokens));
+        parser.tokens.doubt_all(0);
+        (Vec::new(), None)
+    });
+    let blocks = parser.blocks();
+    let is_usable = !blocks.is_empty() && !parser.tokens.is_abandoned();
+    is_usable.then_some(Program { parameters, entry, blocks, doubts: parser.tokens.doubts })
 }
 
 /// The names that are used as variables. Such a name is an operator only directly before `(`.
-fn variables<'s>(tokens: &[Token<'s>]) -> FxHashSet<&'s str> {
+fn variables<'s>(cursor: &Tokens<'s>) -> FxHashSet<&'s str> {
+    let tokens = cursor.all();
     let entry = tokens
         .iter()
         .position(|token| token.is(")"))
         .filter(|_| tokens[0].is("("))
         .map(|close| close + 2);
     let windows = tokens.windows(3).zip(1..).filter(|(window, index)| {
-        let is_label =
-            window[2].is(":") || ["goto", "then", "else"].iter().any(|word| window[0].is(word));
+        let is_label = window[2].is(":") || matches!(window[0].fixed(), "goto" | "then" | "else");
         window[1].is_name() && !is_label && !window[2].is("(") && Some(*index) != entry
     });
-    windows.map(|(window, _)| window[1].text).collect()
+    windows.map(|(window, _)| cursor.written(window[1].span)).collect()
 }
 
 /// How tightly a token binds as an infix operator.
 fn precedence(token: &Token) -> Option<u8> {
-    Some(match token.text {
-        _ if !matches!(token.kind, Kind::Fixed) => return None,
+    Some(match token.fixed() {
         "or" => 1,
         "and" => 2,
         "=" | "==" | "!=" => 3,
@@ -62,291 +67,281 @@ fn precedence(token: &Token) -> Option<u8> {
     })
 }
 
-struct Parser<'s> {
-    tokens: Vec<Token<'s>>,
-    at: usize,
-    depth: usize,
-    is_book: bool,
-    variables: FxHashSet<&'s str>,
+fn at_label(tokens: &Tokens) -> bool {
+    tokens.peek().is_name() && tokens.ahead(1).is(":")
 }
 
-impl<'s> Parser<'s> {
-    fn peek(&self, ahead: usize) -> &Token<'s> {
-        &self.tokens[(self.at + ahead).min(self.tokens.len() - 1)]
-    }
+/// Whether `(` follows the next token directly.
+fn at_application(tokens: &Tokens) -> bool {
+    tokens.ahead(1).is("(") && tokens.ahead(1).span.start == tokens.span().end
+}
 
-    fn at_end(&self) -> bool {
-        matches!(self.peek(0).kind, Kind::End)
+/// Whether a statement is likely to start here, after one that was broken.
+fn at_statement(tokens: &Tokens, open_brackets: isize) -> bool {
+    let next = tokens.peek();
+    let last = tokens.last();
+    let is_apart = next.starts_line || last.is(";");
+    match next.fixed() {
+        "goto" | "if" | "return" => is_apart,
+        _ if !next.is_name() => false,
+        _ if matches!(tokens.ahead(1).fixed(), ":" | ":=") => true,
+        _ => is_apart && (open_brackets <= 0 || tokens.ahead(1).is("=")),
     }
+}
 
-    fn take(&mut self) -> Name<'s> {
-        let Token { text, span, .. } = *self.peek(0);
-        self.at += usize::from(!self.at_end());
-        Name { text, span }
+struct Parser<'s, 'd> {
+    tokens: Tokens<'s>,
+    is_book: bool,
+    variables: FxHashSet<&'s str>,
+    diagnostics: &'d mut Diagnostics,
+}
+
+impl<'s> AsMut<Tokens<'s>> for Parser<'s, '_> {
+    fn as_mut(&mut self) -> &mut Tokens<'s> {
+        &mut self.tokens
     }
+}
 
-    fn previous(&self) -> Span {
-        self.tokens[self.at.saturating_sub(1)].span
-    }
-
-    fn eat(&mut self, fixed: &str) -> bool {
-        self.peek(0).is(fixed) && !self.take().text.is_empty()
-    }
-
-    fn expected(&self, what: &str, help: &str) -> Box<Diagnostic> {
-        let token = self.peek(0);
-        let found = if self.at_end() {
-            "the end of the program".to_owned()
-        } else {
-            format!("`{}`", excerpt(token.text))
-        };
-        Diagnostic::error(format!("expected {what}, found {found}"))
-            .at(token.span, format!("expected {what}"))
-            .help(help)
-            .into()
-    }
-
-    fn expect(&mut self, fixed: &str, help: &str) -> Read<()> {
-        if self.eat(fixed) { Ok(()) } else { Err(self.expected(&format!("`{fixed}`"), help)) }
-    }
-
-    fn label(&mut self) -> Read<Name<'s>> {
-        if self.peek(0).is_name() && !self.at_label() {
-            return Ok(self.take());
+impl<'s> Parser<'s, '_> {
+    fn label(&mut self) -> Parsed<Name<'s>> {
+        if self.tokens.peek().is_name() && !at_label(&self.tokens) {
+            return Ok(self.tokens.take());
         }
-        Err(self.expected("a label", "write the label of a block"))
-    }
-
-    fn at_label(&self) -> bool {
-        self.peek(0).is_name() && self.peek(1).is(":")
+        Err(self.tokens.expected("a label", "write the label of a block"))
     }
 
     /// The parameters, and the entry label unless that is the first block's.
-    fn header(&mut self) -> Read<(Vec<Name<'s>>, Option<Name<'s>>)> {
+    fn header(&mut self) -> Parsed<(Vec<Name<'s>>, Option<Name<'s>>)> {
         const HELP: &str = "start with the parameters and the entry label, as in `(x y) (start)`";
         if self.is_book {
-            self.take();
+            self.tokens.take();
         }
-        let is_bracketed = !self.is_book || self.peek(0).is("(");
+        let is_bracketed = !self.is_book || self.tokens.is("(");
         if is_bracketed {
-            self.expect("(", HELP)?;
+            self.tokens.expect("(", HELP)?;
         }
         let mut parameters = Vec::new();
-        while self.peek(0).is_name() && !self.at_label() {
-            parameters.push(self.take());
-            self.eat(",");
+        while self.tokens.peek().is_name() && !at_label(&self.tokens) {
+            parameters.push(self.tokens.take());
+            self.tokens.eat(",");
         }
         if is_bracketed {
-            self.expect(")", "list only names as parameters, and close the list")?;
+            self.tokens.expect(")", "list only names as parameters, and close the list")?;
         }
         if self.is_book {
-            self.eat(";");
+            self.tokens.eat(";");
             return Ok((parameters, None));
         }
-        self.expect("(", HELP)?;
+        self.tokens.expect("(", HELP)?;
         let entry = self.label()?;
-        self.expect(")", HELP)?;
+        self.tokens.expect(")", HELP)?;
         Ok((parameters, Some(entry)))
     }
 
-    fn blocks(&mut self, diagnostics: &mut Diagnostics) -> Vec<Block<'s>> {
+    fn blocks(&mut self) -> Vec<Block<'s>> {
         let mut blocks: Vec<Block> = Vec::new();
-        loop {
-            let start = self.at;
-            let outcome = match blocks.last_mut() {
-                _ if self.at_label() => {
-                    let label = self.take();
-                    blocks.push(Block {
-                        label,
-                        span: label.span,
-                        assignments: Vec::new(),
-                        jump: None,
-                    });
-                    self.take();
-                    Ok(())
+        while !self.tokens.has_ended() || blocks.is_empty() && !self.diagnostics.has_errors() {
+            let start = self.tokens.at;
+            let error = match blocks.last_mut() {
+                _ if at_label(&self.tokens) => {
+                    blocks.push(Block::new(self.tokens.take()));
+                    self.tokens.take();
+                    continue;
                 }
-                Some(_) if self.at_end() => return blocks,
-                Some(block) if block.jump.is_none() => self.statement(block),
-                Some(_) => Err(self.stray(
-                    "a label",
-                    "a block ends with its jump: start the next one with `LABEL:`",
-                )),
-                None => Err(self.expected("a label", "start each block with `LABEL:`")),
+                Some(block) if block.jump.is_none() => match self.statement(block) {
+                    Ok(()) => continue,
+                    Err(error) => error,
+                },
+                last => {
+                    let help = match last {
+                        Some(_) => "a block ends with its jump: start the next one with `LABEL:`",
+                        None => "start each block with `LABEL:`",
+                    };
+                    blocks.push(Block::new(Name { text: "", span: self.tokens.span() }));
+                    self.stray("a label", help)
+                }
             };
-            if let Err(error) = outcome {
-                diagnostics.push(*error);
-                self.at = self.at.max(start + 1).min(self.tokens.len() - 1);
-                while !self.at_label() && !self.at_end() {
-                    self.at += 1;
-                }
-                if self.at_end() {
-                    return blocks;
-                }
-            }
+            self.tokens.recover(start, error, self.diagnostics, |tokens, open| {
+                tokens.at > start && at_statement(tokens, open)
+            });
+            // What seemed to end the statement before, as `hd` does in `x := hd xs`, may belong to this one.
+            let is_apart = self.tokens.all()[start].starts_line;
+            self.tokens.doubt_targets(if is_apart { start } else { start - 1 });
+            self.tokens.doubts.add(self.tokens.written(self.tokens.all()[start].span));
+            blocks.last_mut().into_iter().for_each(|block| block.is_broken = true);
         }
+        blocks
     }
 
     /// The error for a token that follows a whole statement, and starts nothing.
     fn stray(&self, what: &str, help: &str) -> Box<Diagnostic> {
-        let token = self.peek(0);
-        if precedence(token).is_some() && self.at_application() {
+        if precedence(self.tokens.peek()).is_some() && at_application(&self.tokens) {
             let help = format!(
                 "`{0}(` after a space starts a prefix application: for infix, write `{0} (`",
-                token.text
+                self.tokens.peek().fixed()
             );
-            return self.expected(what, &help);
+            return self.tokens.expected(what, &help);
         }
-        self.expected(what, help)
+        self.tokens.expected(what, help)
     }
 
-    fn statement(&mut self, block: &mut Block<'s>) -> Read<()> {
-        if self.eat("goto") {
+    fn statement(&mut self, block: &mut Block<'s>) -> Parsed<()> {
+        if self.tokens.eat("goto") {
             block.jump = Some(Jump::Goto(self.label()?));
-        } else if self.eat("return") {
+        } else if self.tokens.eat("return") {
             block.jump = Some(Jump::Return(self.expr()?));
-        } else if self.eat("if") {
+        } else if self.tokens.eat("if") {
             block.jump = Some(self.conditional()?);
-        } else if self.peek(0).is_name() && (self.peek(1).is(":=") || self.peek(1).is("=")) {
-            let (name, _) = (self.take(), self.take());
+        } else if self.tokens.peek().is_name() && matches!(self.tokens.ahead(1).fixed(), ":=" | "=")
+        {
+            let name = self.tokens.take();
+            self.tokens.take();
             block.assignments.push((name, self.expr()?));
         } else {
-            let error = self.stray(
-                "an assignment or a jump",
-                "write `NAME := EXPRESSION`, `goto`, `if` or `return`",
-            );
-            return Err(match nearest(self.peek(0).text, ["goto", "if", "return"]) {
-                Some(word) => error.help(format!("did you mean `{word}`?")).into(),
-                None => error,
-            });
+            let help = match nearest(self.tokens.word().text, ["goto", "if", "return"]) {
+                Some(word) => &format!("did you mean `{word}`?"),
+                None => "write `NAME := EXPRESSION`, `goto`, `if` or `return`",
+            };
+            return Err(self.stray("an assignment or a jump", help));
         }
-        block.span = block.span.to(self.previous());
-        self.eat(";");
+        block.span = self.tokens.since(block.span);
+        self.tokens.eat(";");
         Ok(())
     }
 
-    fn conditional(&mut self) -> Read<Jump<'s>> {
+    fn conditional(&mut self) -> Parsed<Jump<'s>> {
         let word = if self.is_book { "goto" } else { "then" };
         let help = format!("write `if TEST {word} LABEL else LABEL`");
         let test = self.expr()?;
-        if !self.eat(word) && !self.eat("then") {
+        if !self.tokens.eat(word) && !self.tokens.eat("then") {
             return Err(self.stray(&format!("`{word}`"), &help));
         }
         let yes = self.label()?;
-        self.expect("else", &help)?;
+        self.tokens.expect("else", &help)?;
         if self.is_book {
-            self.eat("goto");
+            self.tokens.eat("goto");
         }
         Ok(Jump::If(test, yes, self.label()?))
     }
 
-    fn expr(&mut self) -> Read<Expr<'s>> {
+    fn expr(&mut self) -> Parsed<Expr<'s>> {
         let mut nodes = Vec::new();
         self.infix(0, &mut nodes)?;
         Ok(nodes)
     }
 
-    /// Whether `(` follows the next token directly.
-    fn at_application(&self) -> bool {
-        self.peek(1).is("(") && self.peek(1).span.start == self.peek(0).span.end
-    }
-
     /// Parses operands joined by operators that bind more tightly than `looser`.
-    fn infix(&mut self, looser: u8, nodes: &mut Expr<'s>) -> Read<()> {
-        let start = self.peek(0).span;
-        self.operand(nodes)?;
-        while let Some(level) = precedence(self.peek(0)).filter(|&level| level > looser) {
-            let follows_space = self.previous().end < self.peek(0).span.start;
-            if follows_space && self.at_application() {
+    fn infix(&mut self, looser: u8, nodes: &mut Expr<'s>) -> Parsed<()> {
+        let start = self.tokens.span();
+        let mut is_negated = self.tokens.is("not") && !at_application(&self.tokens);
+        nested(self, |this| this.operand(nodes))?;
+        while let Some(level) = precedence(self.tokens.peek()).filter(|&level| level > looser) {
+            let follows_space = self.tokens.last().span.end < self.tokens.span().start;
+            if follows_space && at_application(&self.tokens) {
                 break;
             }
-            let operator = self.take();
+            if is_negated && COMPARISONS.contains(&level) {
+                self.warn_of_negated_operand(start);
+            }
+            is_negated &= level > *COMPARISONS.end();
+            let operator = self.operator();
             self.infix(level, nodes)?;
-            nodes.push(Node::Apply { operator, operands: 2, span: start.to(self.previous()) });
+            nodes.push(Node::Apply { operator, operands: 2, span: self.tokens.since(start) });
         }
         Ok(())
     }
 
-    fn operand(&mut self, nodes: &mut Expr<'s>) -> Read<()> {
-        if self.depth == MAX_DEPTH {
-            return Err(nesting::too_deep(self.peek(0).span).into());
-        }
-        self.depth += 1;
-        let outcome = nesting::deeper(|| self.nested_operand(nodes));
-        self.depth -= 1;
-        outcome
+    /// For `not n > 5`, at its comparison.
+    fn warn_of_negated_operand(&mut self, not: Span) {
+        let warning = Diagnostic::warning("`not` takes only the operand after it")
+            .at(not, "this binds as tightly as C's `!`")
+            .at(self.tokens.span(), "so this compares its result, which is 0 or 1")
+            .help("put the comparison in brackets, as in `not (n > 5)`");
+        self.diagnostics.push(warning);
     }
 
-    fn nested_operand(&mut self, nodes: &mut Expr<'s>) -> Read<()> {
-        let token = self.peek(0).clone();
-        let is_operator = precedence(&token).is_some() || token.is("not") || token.is_name();
+    fn operand(&mut self, nodes: &mut Expr<'s>) -> Parsed<()> {
+        let token = self.tokens.peek();
+        let word = self.tokens.word();
+        let is_operator = precedence(token).is_some() || token.is("not") || token.is_name();
         let is_spaced_operator =
-            token.is_name() && self.peek(1).is("(") && !self.variables.contains(token.text);
-        if is_operator && self.at_application() || is_spaced_operator {
+            token.is_name() && self.tokens.ahead(1).is("(") && !self.variables.contains(word.text);
+        if is_operator && at_application(&self.tokens) || is_spaced_operator {
             return self.application(nodes);
         }
-        match token.kind {
-            Kind::Number(datum) => nodes.push(Node::Constant { datum, quote: None }),
-            Kind::Quoted(datum) => nodes.push(Node::Constant { datum, quote: Some(token.span) }),
-            Kind::Name if !self.at_label() && !self.peek(1).is(":=") => {
-                nodes.push(Node::Variable(Name { text: token.text, span: token.span }));
+        match token.kind.clone() {
+            Kind::Constant(Constant { datum, is_quoted }) => {
+                nodes.push(Node::Constant { datum, quote: is_quoted.then_some(word.span) })
             }
-            _ if self.eat("(") => {
+            Kind::Name if !matches!(self.tokens.ahead(1).fixed(), ":" | ":=") => {
+                nodes.push(Node::Variable(word))
+            }
+            _ if self.tokens.eat("(") => {
                 self.infix(0, nodes)?;
-                return self.close(token.span, "an operator or `)`");
+                return self.close(word.span, "an operator or `)`");
             }
-            _ if token.is("not") => {
-                let operator = self.take();
-                self.operand(nodes)?;
+            _ if self.tokens.eat("not") => {
+                nested(self, |this| this.operand(nodes))?;
+                let span = self.tokens.since(word.span);
                 nodes.push(Node::Apply {
-                    operator,
+                    operator: Name { text: "not", ..word },
                     operands: 1,
-                    span: token.span.to(self.previous()),
+                    span,
                 });
                 return Ok(());
             }
             _ => return Err(self.missing_operand()),
         }
-        self.take();
+        self.tokens.take();
         Ok(())
     }
 
     fn missing_operand(&self) -> Box<Diagnostic> {
-        let token = self.peek(0);
+        let token = self.tokens.peek();
         let help = match precedence(token) {
-            Some(_) if self.peek(1).is("(") => {
-                format!("for a prefix application, write `{}(` with no space", token.text)
+            Some(_) if self.tokens.ahead(1).is("(") => {
+                &format!("for a prefix application, write `{}(` with no space", token.fixed())
             }
             Some(_) if token.is("-") => {
-                "write a negative number as `'-1`, and a negation as `neg(x)`".to_owned()
+                "write a negative number as `'-1`, and a negation as `neg(x)`"
             }
-            _ => "write a number, a variable or an application".to_owned(),
+            _ => "write a number, a variable or an application",
         };
-        self.expected("an expression", &help)
+        self.tokens.expected("an expression", help)
     }
 
-    fn close(&mut self, open: Span, what: &str) -> Read<()> {
-        if self.eat(")") {
+    fn close(&mut self, open: Span, what: &str) -> Parsed<()> {
+        if self.tokens.eat(")") {
             return Ok(());
         }
         Err(self.stray(what, "close the bracket").at(open, "this bracket is still open").into())
     }
 
-    fn application(&mut self, nodes: &mut Expr<'s>) -> Read<()> {
-        let (operator, open) = (self.take(), self.take());
+    fn application(&mut self, nodes: &mut Expr<'s>) -> Parsed<()> {
+        let operator = self.operator();
+        let open = self.tokens.take();
         let mut operands = 0;
-        while !self.peek(0).is(")") && !self.ends_statement() {
+        while !self.tokens.is(")") && !self.ends_statement() {
             self.infix(0, nodes)?;
             operands += 1;
-            self.eat(",");
+            self.tokens.eat(",");
         }
         self.close(open.span, "an operand or `)`")?;
-        nodes.push(Node::Apply { operator, operands, span: operator.span.to(self.previous()) });
+        nodes.push(Node::Apply { operator, operands, span: self.tokens.since(operator.span) });
         Ok(())
     }
 
+    /// Takes an operator. A mark has its own spelling, however it is written.
+    fn operator(&mut self) -> Name<'s> {
+        let fixed = self.tokens.peek().fixed();
+        let word = self.tokens.take();
+        if fixed.is_empty() { word } else { Name { text: fixed, ..word } }
+    }
+
     fn ends_statement(&self) -> bool {
-        let ends =
-            ["goto", "if", "then", "else", "return", ";"].iter().any(|word| self.peek(0).is(word));
-        ends || self.at_end() || self.at_label() || self.peek(1).is(":=")
+        matches!(self.tokens.peek().fixed(), "goto" | "if" | "then" | "else" | "return" | ";")
+            || self.tokens.has_ended()
+            || at_label(&self.tokens)
+            || self.tokens.ahead(1).is(":=")
     }
 }

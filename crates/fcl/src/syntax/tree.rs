@@ -2,25 +2,32 @@
 
 use quartet_runtime::Datum;
 use quartet_source::Span;
-
-#[derive(Clone, Copy)]
-pub struct Name<'s> {
-    pub text: &'s str,
-    pub span: Span,
-}
+use quartet_source::cursor::Doubts;
+pub use quartet_source::cursor::Word as Name;
 
 pub struct Program<'s> {
     pub parameters: Vec<Name<'s>>,
-    pub entry: Name<'s>,
+    /// `None` for the first block.
+    pub entry: Option<Name<'s>>,
     /// At least one.
     pub blocks: Vec<Block<'s>>,
+    pub doubts: Doubts,
 }
 
 pub struct Block<'s> {
+    /// Empty if it is missing.
     pub label: Name<'s>,
     pub span: Span,
     pub assignments: Vec<(Name<'s>, Expr<'s>)>,
     pub jump: Option<Jump<'s>>,
+    /// Whether a part of it could not be parsed.
+    pub is_broken: bool,
+}
+
+impl<'s> Block<'s> {
+    pub fn new(label: Name<'s>) -> Block<'s> {
+        Block { label, span: label.span, assignments: Vec::new(), jump: None, is_broken: false }
+    }
 }
 
 pub enum Jump<'s> {

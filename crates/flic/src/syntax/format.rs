@@ -5,7 +5,7 @@ use quartet_source::layout::{Formatted, Gap, Layout};
 use quartet_source::{Diagnostics, Source, Span};
 use rustc_hash::FxHashSet;
 
-use super::lexer::{Kind, Lexer};
+use super::lexer;
 
 const STEP: usize = 2;
 
@@ -37,36 +37,35 @@ impl Level {
 
 /// `None` means that it does not parse.
 pub fn format(source: &Source, diagnostics: &mut Diagnostics) -> Option<Formatted> {
-    let program =
-        Some(super::parse(source, false, diagnostics)).filter(|_| !diagnostics.has_errors())?;
+    let (program, _) =
+        super::parse(source, false, diagnostics).filter(|_| !diagnostics.has_errors())?;
     let names: FxHashSet<Span> =
         program.top.iter().map(|&(binder, _)| program.binders[binder].1).collect();
-    let (mut lexer, mut layout) =
-        (Lexer::new(source.text(), source.start()..source.text().len()), Layout::new(source));
+    let mut tokens = lexer::tokens(source.text(), source.start()..source.text().len(), diagnostics);
+    tokens.pop();
+    let mut layout = Layout::new(source);
     let (mut level, mut outer) = (Level { is_list: true, ..Level::default() }, Vec::new());
     let mut is_attached = false;
-    loop {
-        let token = lexer.token(diagnostics);
+    for token in tokens {
         let indent = level.function_indent.unwrap_or(0).max(level.indent) + STEP;
-        let gap = match token.kind {
-            Kind::End => return Some(layout.finish(())),
-            Kind::Mark(')' | ']') => {
-                Gap { comment_indent: indent, ..Gap::new(level.indent, false) }
-            }
+        let gap = match token.fixed() {
+            ")" | "]" => Gap { comment_indent: indent, ..Gap::new(level.indent, false) },
             _ if names.contains(&token.span) => Gap::on_new_line(0),
             _ => Gap::new(indent, !is_attached),
         };
         layout.token(token.span, gap);
-        match token.kind {
-            Kind::Mark(')' | ']') => level = outer.pop().unwrap_or_default(),
-            Kind::Mark(mark @ ('(' | '[')) => {
-                let is_list = mark == '(' && level.add_item(layout.indent());
+        match token.fixed() {
+            ")" | "]" => level = outer.pop().unwrap_or_default(),
+            mark @ ("(" | "[") => {
+                let is_list = mark == "(" && level.add_item(layout.indent());
                 let inner = Level { indent: layout.indent(), is_list, ..Level::default() };
                 outer.push(std::mem::replace(&mut level, inner));
             }
-            Kind::Mark(mark) => level.bound = if mark == '\\' { 1 } else { 2 },
+            "\\" => level.bound = 1,
+            "=" | "&" => level.bound = 2,
             _ => _ = level.add_item(layout.indent()),
         }
-        is_attached = matches!(token.kind, Kind::Mark('(' | '[' | '\\'));
+        is_attached = matches!(token.fixed(), "(" | "[" | "\\");
     }
+    Some(layout.finish(()))
 }

@@ -1,26 +1,18 @@
 //! Splits a file into tokens.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use quartet_runtime::integer;
 use quartet_runtime::printer::escaped;
-use quartet_source::characters::{self, is_space, plain};
+use quartet_source::characters::{is_space, plain};
+use quartet_source::tokens::{self, Kind, Lexeme, Token};
 use quartet_source::{Diagnostic, Diagnostics, Span};
 
+use crate::habits;
 use crate::program::Node;
 
-pub enum Kind {
-    /// One of `()[]\=&`.
-    Mark(char),
-    Name(String),
-    Literal(Node),
-    End,
-}
-
-pub struct Token {
-    pub kind: Kind,
-    pub span: Span,
-}
+const MARKS: [&str; 7] = ["(", ")", "[", "]", "\\", "=", "&"];
 
 fn starts_name(character: char) -> bool {
     character.is_ascii_alphabetic() || "!@$%^*_-+|~`:;<>,.?/#".contains(character)
@@ -40,49 +32,64 @@ pub fn spelling(name: &str) -> String {
     each.collect()
 }
 
-pub struct Lexer<'s> {
-    /// It ends where the file does.
-    text: &'s str,
-    at: usize,
-    /// The end of the last token.
-    end: usize,
+pub fn tokens(text: &str, file: Range<usize>, diagnostics: &mut Diagnostics) -> Vec<Token<Node>> {
+    tokens::lex(text, file, diagnostics, skip_blanks, read)
 }
 
-impl<'s> Lexer<'s> {
-    pub fn new(text: &'s str, file: Range<usize>) -> Lexer<'s> {
-        Lexer { text: &text[..file.end], at: file.start, end: file.start }
+/// A name as it is written, without its escapes.
+pub fn unescaped(written: &str) -> Cow<'_, str> {
+    if written.is_ascii() && !written.contains('#') {
+        return written.into();
     }
+    Lexer { text: written, at: 0 }.name().unwrap_or_default().into()
+}
 
-    pub fn starts_line(&self, token: &Token) -> bool {
-        self.text[..token.span.range().start].ends_with('\n')
-    }
-
-    /// What cannot be read is reported, and read as well as may be or left out.
-    pub fn token(&mut self, diagnostics: &mut Diagnostics) -> Token {
-        loop {
-            self.at = self.text.len() - self.text[self.at..].trim_start_matches(is_space).len();
-            let start = self.at;
-            let Some(first) = self.peek() else {
-                return Token { kind: Kind::End, span: Span::new(self.end, self.end) };
-            };
-            let kind = match first {
-                '0'..='9' => Kind::Literal(self.number(diagnostics)),
-                '\'' | '"' => Kind::Literal(self.quoted(first, diagnostics)),
-                '(' | ')' | '[' | ']' | '\\' | '=' | '&' | 'λ' => {
-                    self.take();
-                    Kind::Mark(if first == 'λ' { '\\' } else { first })
-                }
-                _ if starts_name(first) => Kind::Name(self.name(diagnostics)),
-                _ => {
-                    self.skip(first, diagnostics);
-                    continue;
-                }
-            };
-            self.end = self.at;
-            return Token { kind, span: Span::new(start, self.at) };
+fn skip_blanks(text: &str, mut at: usize, diagnostics: &mut Diagnostics) -> usize {
+    loop {
+        at = text.len() - text[at..].trim_start_matches(is_space).len();
+        if !text[at..].starts_with('{') {
+            return at;
         }
+        let Some(length) = text[at..].find('}') else {
+            let error = Diagnostic::error("this comment never ends")
+                .at(Span::new(at, at + 1), "it starts here");
+            diagnostics.push(error.help("end it with `}`"));
+            return text.len();
+        };
+        at += length + 1;
     }
+}
 
+fn read(text: &str, at: usize) -> Lexeme<Node> {
+    let mut lexer = Lexer { text, at };
+    let kind = match lexer.peek().unwrap_or_default() {
+        '0'..='9' => lexer.number().map(Kind::Constant),
+        quote @ ('\'' | '"') => return lexer.quoted(quote),
+        'λ' => return Lexeme::new(Kind::Fixed("\\"), at + 'λ'.len_utf8()),
+        '}' => {
+            let error = Diagnostic::error("this `}` ends no comment")
+                .at(Span::new(at, at + 1), "no comment is open here")
+                .help("comments do not nest: the first `}` ends one");
+            return Lexeme::left_out(error, at + 1);
+        }
+        first if starts_name(first) => lexer.pass_name(|_| ()).map(|()| Kind::Name),
+        _ => {
+            return Lexeme::mark(text, at, &MARKS)
+                .unwrap_or_else(|| Lexeme::unexpected(text, at, &MARKS));
+        }
+    };
+    kind.map_or_else(|error| Lexeme::broken(*error, lexer.at), |kind| Lexeme::new(kind, lexer.at))
+}
+
+/// A place in a token. After an error it is at the token's end.
+struct Lexer<'s> {
+    text: &'s str,
+    at: usize,
+}
+
+type Read<T> = Result<T, Box<Diagnostic>>;
+
+impl<'s> Lexer<'s> {
     fn peek(&self) -> Option<char> {
         self.text[self.at..].chars().next().map(plain)
     }
@@ -95,39 +102,14 @@ impl<'s> Lexer<'s> {
         self.peek() == Some(wanted) && self.take().is_some()
     }
 
-    /// Passes a comment, or a character that is in no token.
-    fn skip(&mut self, first: char, diagnostics: &mut Diagnostics) {
-        let (start, rest) = (self.at, &self.text[self.at..]);
-        let here = Span::new(start, start + 1);
-        if first == '{' {
-            let end = rest.find('}');
-            self.at += end.map_or(rest.len(), |end| end + 1);
-            if end.is_none() {
-                diagnostics.push(
-                    Diagnostic::error("this comment never ends")
-                        .at(here, "it starts here")
-                        .help("end it with `}`"),
-                );
-            }
-            return;
-        }
-        self.at += rest.len() - rest.trim_start_matches(first).len();
-        diagnostics.push(match first {
-            '}' => Diagnostic::error("this `}` ends no comment")
-                .at(here, "no comment is open here")
-                .help("comments do not nest: the first `}` ends one"),
-            _ => characters::unexpected(first, start, None),
-        });
-    }
-
     /// The character that an escape stands for. Its `#` has been taken.
-    fn escape(&mut self, diagnostics: &mut Diagnostics) -> char {
+    fn escape(&mut self) -> Read<char> {
         let start = self.at - 1;
         let digits = self
             .text
             .get(self.at + 1..self.at + 3)
             .filter(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()));
-        match (self.take(), digits.and_then(|digits| u8::from_str_radix(digits, 16).ok())) {
+        Ok(match (self.take(), digits.and_then(|digits| u8::from_str_radix(digits, 16).ok())) {
             (Some('n'), _) => '\n',
             (Some('s'), _) => ' ',
             (Some('t'), _) => '\t',
@@ -140,52 +122,65 @@ impl<'s> Lexer<'s> {
             (Some('x') | None, _) => {
                 let error = Diagnostic::error("this escape is not complete")
                     .at(Span::new(start, self.at), "cut short");
-                diagnostics.push(error.help(
-                    "`#x` takes two hexadecimal digits, as in `#x1B`, and `##` is `#` itself",
-                ));
-                '#'
+                let help =
+                    "`#x` takes two hexadecimal digits, as in `#x1B`, and `##` is `#` itself";
+                return Err(error.help(help).into());
             }
             (Some(other), _) => other,
-        }
+        })
     }
 
-    fn name(&mut self, diagnostics: &mut Diagnostics) -> String {
-        let mut name = String::new();
+    /// Shows `each` the characters of a name.
+    fn pass_name(&mut self, mut each: impl FnMut(char)) -> Read<()> {
+        let mut outcome = Ok(());
         while let Some(next) = self.peek().filter(|&next| continues_name(next)) {
             self.take();
-            name.push(if next == '#' { self.escape(diagnostics) } else { next });
+            let character = if next == '#' { self.escape() } else { Ok(next) };
+            outcome = outcome.and(character.map(&mut each));
         }
-        name
+        outcome
     }
 
-    fn quoted(&mut self, quote: char, diagnostics: &mut Diagnostics) -> Node {
+    fn name(&mut self) -> Read<String> {
+        let mut name = String::new();
+        self.pass_name(|character| name.push(character)).map(|()| name)
+    }
+
+    fn quoted(&mut self, quote: char) -> Lexeme<Node> {
         let start = self.at;
         let mut text = String::new();
+        let mut escapes = Ok(());
         self.take();
         let is_closed = loop {
             match self.take() {
-                Some('#') => text.push(self.escape(diagnostics)),
+                Some('#') => escapes = escapes.and(self.escape().map(|own| text.push(own))),
                 Some(next) if next == quote => break true,
                 Some('\n') if quote == '\'' && !text.is_empty() => break false,
                 Some(next) => text.push(next),
                 None => break false,
             }
         };
-        let mut characters = text.chars();
-        let error = match (characters.next(), characters.next()) {
-            _ if !is_closed => Diagnostic::error("this quote is never closed")
+        if !is_closed {
+            let error = Diagnostic::error("this quote is never closed")
                 .at(Span::new(start, start + 1), "it opens here")
                 .help(format!(
                     "close it with `{quote}`; inside, `#{quote}` is a quote and `##` is `#`"
-                )),
-            _ if quote == '"' => return Node::Text(text.into()),
-            (Some(only), None) => return Node::Character(only),
-            _ => Diagnostic::error("single quotes hold just one character")
-                .at(Span::new(start, self.at), "not one character")
-                .help("write a string in double quotes, and a newline as `#n`"),
+                ));
+            return Lexeme::unclosed(error, self.text, start);
+        }
+        let mut characters = text.chars();
+        let node = match (escapes, characters.next(), characters.next()) {
+            (Err(error), ..) => return Lexeme::broken(*error, self.at),
+            _ if quote == '"' => Node::Text(text.into()),
+            (_, Some(only), None) => Node::Character(only),
+            _ => {
+                let error = Diagnostic::error("single quotes hold just one character")
+                    .at(Span::new(start, self.at), "not one character")
+                    .help("write a string in double quotes, and a newline as `#n`");
+                return Lexeme::broken(error, self.at);
+            }
         };
-        diagnostics.push(error);
-        Node::Character(quote)
+        Lexeme::new(Kind::Constant(node), self.at)
     }
 
     fn digits(&mut self) -> &'s str {
@@ -196,7 +191,7 @@ impl<'s> Lexer<'s> {
     }
 
     /// `digits [. digits*] [-] [E [-] digits]`
-    fn number(&mut self, diagnostics: &mut Diagnostics) -> Node {
+    fn number(&mut self) -> Read<Node> {
         let start = self.at;
         let sign = |this: &mut Self| if this.take_if('-') { "-" } else { "" };
         let whole = self.digits();
@@ -215,16 +210,18 @@ impl<'s> Lexer<'s> {
             .ok()
             .map(Node::Float),
         };
-        node.unwrap_or_else(|| {
-            self.name(diagnostics);
-            let error = Diagnostic::error("this is neither a number nor a name")
-                .at(Span::new(start, self.at), "it starts as a number");
-            diagnostics.push(
-                error
-                    .note("numbers are written as `6`, `6-`, `3.4`, `5E-4` and `8.9-E3`")
-                    .help("put a space after the number"),
-            );
-            Node::Float(0.0)
+        node.ok_or_else(|| {
+            let help = match self.peek() {
+                Some(',') => habits::NO_COMMA,
+                Some('+' | '*' | '/' | '<' | '>' | '=' | '0'..='9') => habits::PREFIX,
+                _ => "put a space after the number",
+            };
+            _ = self.name();
+            Diagnostic::error("this is neither a number nor a name")
+                .at(Span::new(start, self.at), "it starts as a number")
+                .note("numbers are written as `6`, `6-`, `3.4`, `5E-4` and `8.9-E3`")
+                .help(help)
+                .into()
         })
     }
 }

@@ -1,104 +1,167 @@
-//! Tokens to a tree. After an error it goes on at the next name that starts a line.
+//! Tokens to a tree.
+//!
+//! Layout means nothing in FLIC, but it says where a bracket is missing. So a file that has an error is read once
+//! more, with each binding kept to its lines. An error then gives up only the brackets around it.
 
-use quartet_source::nesting::{MAX_DEPTH, deeper, too_deep};
+use quartet_source::cursor::{Cursor, Doubts, Parsed, nested};
+use quartet_source::tokens::Kind;
 use quartet_source::{Diagnostic, Diagnostics, Source, Span};
 use rustc_hash::FxHashMap;
 
-use super::lexer::{Kind, Lexer, Token};
+use super::lexer;
+use crate::habits;
 use crate::program::{Annotation, Binder, Expr, Node, Program, Symbol};
 
-type Parsed<T> = Result<T, Box<Diagnostic>>;
+type Tokens<'s> = Cursor<'s, Node>;
 
-pub fn parse(source: &Source, strict: bool, diagnostics: &mut Diagnostics) -> Program {
-    let mut parser = Parser {
-        lexer: Lexer::new("", 0..0),
-        next: Token { kind: Kind::End, span: Span::default() },
-        last: Span::default(),
-        program: Program::default(),
-        symbols: FxHashMap::default(),
-        depth: 0,
-        strict,
-        diagnostics,
-    };
+const LET_FORM: &str = "a let is `= (NAME…) (VALUE…) BODY`, and a letrec has `&` for `=`";
+
+/// After an error the program has what could be parsed. `None` means that nothing could.
+pub fn parse(
+    source: &Source,
+    strict: bool,
+    diagnostics: &mut Diagnostics,
+) -> Option<(Program, Doubts)> {
+    let mut program = Program::default();
+    let mut symbols = FxHashMap::default();
+    let mut doubts = Doubts::default();
     for file in source.files() {
-        parser.lexer = Lexer::new(source.text(), file);
-        parser.advance();
-        parser.file();
+        let mut tokens = Cursor::new(
+            source.text(),
+            lexer::tokens(source.text(), file, diagnostics),
+            habits::SYNTAX,
+        );
+        tokens.doubts = doubts;
+        let mut parser = Parser {
+            tokens,
+            program: &mut program,
+            symbols: &mut symbols,
+            follows_layout: false,
+            strict,
+            diagnostics: &mut Diagnostics::default(),
+        };
+        let earlier = parser.program.top.len();
+        if parser.bindings_to_limit().is_err() || parser.diagnostics.has_errors() {
+            parser.program.top.truncate(earlier);
+            parser.diagnostics = diagnostics;
+            parser.file_by_layout();
+        }
+        if parser.tokens.is_abandoned() {
+            return None;
+        }
+        doubts = parser.tokens.doubts;
     }
-    parser.program
+    doubts.add("");
+    Some((program, doubts))
 }
 
 struct Parser<'a> {
-    lexer: Lexer<'a>,
-    next: Token,
-    /// The place of the token before `next`.
-    last: Span,
-    program: Program,
-    symbols: FxHashMap<String, Symbol>,
-    depth: usize,
+    tokens: Tokens<'a>,
+    program: &'a mut Program,
+    symbols: &'a mut FxHashMap<String, Symbol>,
+    /// Whether this is the second reading, which goes on after errors.
+    follows_layout: bool,
     strict: bool,
     diagnostics: &'a mut Diagnostics,
 }
 
+impl<'a> AsMut<Tokens<'a>> for Parser<'a> {
+    fn as_mut(&mut self) -> &mut Tokens<'a> {
+        &mut self.tokens
+    }
+}
+
 impl Parser<'_> {
-    fn advance(&mut self) -> Kind {
-        let token = std::mem::replace(&mut self.next, self.lexer.token(self.diagnostics));
-        self.last = token.span;
-        token.kind
-    }
-
-    fn is_at(&self, mark: char) -> bool {
-        matches!(self.next.kind, Kind::Mark(found) if found == mark)
-    }
-
-    fn take(&mut self, mark: char) -> bool {
-        let is_there = self.is_at(mark);
-        if is_there {
-            self.advance();
+    fn bindings_to_limit(&mut self) -> Parsed<()> {
+        while !self.tokens.has_ended() {
+            let help = if self.tokens.is(")") {
+                "remove the bracket that closes nothing"
+            } else {
+                "a program is pairs of a name and a value, and an application needs brackets: `MAIN (INT+ 3 4)`"
+            };
+            let binder = self.binder(help)?;
+            let value = self.simple()?;
+            self.program.top.push((binder, value));
         }
-        is_there
+        Ok(())
+    }
+
+    fn file_by_layout(&mut self) {
+        self.follows_layout = true;
+        self.tokens.at = 0;
+        let end = self.tokens.limit;
+        while self.tokens.at < end {
+            self.tokens.limit = self.end_of_lines(end);
+            while !self.tokens.has_ended() {
+                let start = self.tokens.at;
+                let earlier = self.program.top.len();
+                if let Err(error) = self.bindings_to_limit() {
+                    self.give_up_bindings(start, earlier, error);
+                }
+            }
+        }
+    }
+
+    /// The first token after the lines of the binding that starts here.
+    fn end_of_lines(&self, end: usize) -> usize {
+        let start = self.tokens.at;
+        let all = self.tokens.all();
+        let indent = self.tokens.indent(start);
+        let starts_another = |&index: &usize| {
+            let is_binding = all[index].is_name()
+                && (all[index + 1].is("(") || self.tokens.written(all[index].span) == "MAIN");
+            let is_closed = self.tokens.opened(start..index) <= 0 && index > start + 1;
+            all[index].starts_line
+                && (is_binding || is_closed)
+                && self.tokens.indent(index) <= indent
+        };
+        (start + 1..end).find(starts_another).unwrap_or(end)
+    }
+
+    /// For an error outside all brackets. The bindings since `start` may be parts of one mistake, as `add x` is of
+    /// `add x y = …`, so only those with a value in brackets are kept.
+    fn give_up_bindings(&mut self, start: usize, earlier: usize, error: Box<Diagnostic>) {
+        let stop = self.tokens.at;
+        self.tokens.recover(start, error, self.diagnostics, |tokens, open| {
+            let is_binding = tokens.peek().is_name() && tokens.ahead(1).is("(");
+            tokens.at > stop && open <= 0 && tokens.last().is(")") && is_binding
+        });
+        let is_atom = |&mut (_, value): &mut (Binder, Expr)| {
+            matches!(self.program.nodes[value], Node::Name(_))
+        };
+        let dropped = self.program.top.extract_if(earlier.., is_atom).count();
+        let has_kept_all = dropped == 0 && self.program.top.len() > earlier;
+        self.tokens.doubt_all(if has_kept_all { stop - 1 } else { start });
     }
 
     fn starts_simple(&self) -> bool {
-        matches!(self.next.kind, Kind::Name(_) | Kind::Literal(_) | Kind::Mark('(' | '['))
-    }
-
-    fn expected(&self, what: &str, help: &str) -> Box<Diagnostic> {
-        let found = match self.next.kind {
-            Kind::Mark(mark) => format!("`{mark}`"),
-            Kind::Name(_) => "a name".into(),
-            Kind::Literal(_) => "a constant".into(),
-            Kind::End => "the end of the file".into(),
-        };
-        Diagnostic::error(format!("expected {what}, found {found}"))
-            .at(self.next.span, format!("expected {what}"))
-            .help(help)
-            .into()
+        matches!(
+            self.tokens.peek().kind,
+            Kind::Name | Kind::Constant(_) | Kind::Broken | Kind::Fixed("(" | "[")
+        )
     }
 
     /// The error for something that is not simple, where only that or a closing bracket may stand.
     fn not_simple(&self, what: &str, otherwise: &str) -> Box<Diagnostic> {
-        self.expected(
-            what,
-            match self.next.kind {
-                Kind::Mark('\\') => "put the abstraction in brackets of its own: `(\\x …)`",
-                Kind::Mark('=' | '&') => {
-                    "put the let in brackets of its own, `(= (x) (1) …)`; \
-                     a binding is just `NAME VALUE`"
-                }
-                _ => otherwise,
-            },
-        )
+        let help = match self.tokens.peek().fixed() {
+            "\\" => "put the abstraction in brackets of its own: `(\\x …)`",
+            "=" if !self.tokens.ahead(1).is("(") => {
+                "`=` starts a let. To compare, write `INT= a b`"
+            }
+            "=" | "&" => {
+                "put the let in brackets of its own, `(= (x) (1) …)`; a binding is just `NAME VALUE`"
+            }
+            _ => otherwise,
+        };
+        self.tokens.expected(what, help)
     }
 
-    fn close(&mut self, mark: char, opening: Span) -> Parsed<()> {
-        if self.take(mark) {
+    fn close(&mut self, mark: &str, opening: Span) -> Parsed<()> {
+        if self.tokens.eat(mark) {
             return Ok(());
         }
-        Err(self
-            .not_simple(&format!("`{mark}`"), "close each bracket that is opened")
-            .at(opening, "to match this")
-            .into())
+        let error = self.not_simple(&format!("`{mark}`"), "close each bracket that is opened");
+        Err(error.at(opening, "to match this").into())
     }
 
     fn node(&mut self, node: Node, span: Span) -> Expr {
@@ -106,97 +169,81 @@ impl Parser<'_> {
         self.program.nodes.push(node)
     }
 
+    fn intern(&mut self, name: &str) -> Symbol {
+        self.symbols.get(name).copied().unwrap_or_else(|| {
+            let symbol = self.program.symbols.push(name.to_owned());
+            self.symbols.insert(name.to_owned(), symbol);
+            symbol
+        })
+    }
+
+    /// What stands for a part that could not be parsed.
+    fn broken(&mut self, span: Span) -> Expr {
+        let symbol = self.intern("");
+        self.node(Node::Name(symbol), span)
+    }
+
     fn symbol(&mut self, help: &str) -> Parsed<Symbol> {
-        let Kind::Name(name) = &mut self.next.kind else {
-            return Err(self.expected("a name", help));
-        };
-        let symbol = *self
-            .symbols
-            .entry(std::mem::take(name))
-            .or_insert_with_key(|name| self.program.symbols.push(name.clone()));
-        self.advance();
-        Ok(symbol)
+        let written = self.tokens.name("a name", help)?.text;
+        Ok(self.intern(&lexer::unescaped(written)))
     }
 
     fn binder(&mut self, help: &str) -> Parsed<Binder> {
         let symbol = self.symbol(help)?;
-        Ok(self.program.binders.push((symbol, self.last)))
-    }
-
-    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        if self.depth == MAX_DEPTH {
-            return Err(too_deep(self.next.span).into());
-        }
-        self.depth += 1;
-        let parsed = deeper(|| parse(self));
-        self.depth -= 1;
-        parsed
-    }
-
-    fn file(&mut self) {
-        while !matches!(self.next.kind, Kind::End) {
-            let errors = self.diagnostics.errors();
-            let Err(error) = self.binding() else { continue };
-            // What follows from a token that could not be read is no news.
-            if self.diagnostics.errors() == errors {
-                self.diagnostics.push(*error);
-            }
-            while !self.may_start_again() {
-                self.advance();
-            }
-        }
-    }
-
-    fn may_start_again(&self) -> bool {
-        match self.next.kind {
-            Kind::End => true,
-            Kind::Name(_) => self.lexer.starts_line(&self.next),
-            _ => false,
-        }
-    }
-
-    fn binding(&mut self) -> Parsed<()> {
-        let help = if self.is_at(')') {
-            "remove the bracket that closes nothing"
-        } else {
-            "a program is pairs of a name and a value, and an application needs brackets: `MAIN (INT+ 3 4)`"
-        };
-        let binder = self.binder(help)?;
-        let value = self.simple()?;
-        self.program.top.push((binder, value));
-        Ok(())
+        Ok(self.program.binders.push((symbol, self.tokens.last().span)))
     }
 
     fn simple(&mut self) -> Parsed<Expr> {
-        let start = self.next.span;
-        if !self.starts_simple() {
-            return Err(self
-                .not_simple("a value", "write a name, a constant, or an expression in brackets"));
-        } else if let Kind::Name(_) = self.next.kind {
-            let symbol = self.symbol("")?;
-            return Ok(self.node(Node::Name(symbol), start));
-        }
-        match self.advance() {
-            Kind::Literal(node) => Ok(self.node(node, start)),
-            Kind::Mark('[') => self.nested(|this| this.annotated(start)),
+        let start = self.tokens.span();
+        let node = match &self.tokens.peek().kind {
+            Kind::Name => Node::Name(self.intern(&lexer::unescaped(self.tokens.word().text))),
+            Kind::Broken => Node::Name(self.intern("")),
+            Kind::Constant(node) => node.clone(),
+            Kind::Fixed("(") => return self.bracketed(Self::group),
+            Kind::Fixed("[") => return self.bracketed(Self::annotated),
             _ => {
-                let expr = self.nested(Self::abstraction)?;
-                self.close(')', start).map(|()| expr)
+                let help = "write a name, a constant, or an expression in brackets";
+                return Err(self.not_simple("a value", help));
             }
+        };
+        self.tokens.take();
+        Ok(self.node(node, start))
+    }
+
+    /// Takes an opening bracket, and has `parse` read the rest.
+    fn bracketed(&mut self, parse: fn(&mut Self, Span) -> Parsed<Expr>) -> Parsed<Expr> {
+        let start = self.tokens.at;
+        let opening = self.tokens.take().span;
+        match nested(self, |this| parse(this, opening)) {
+            Err(error) if self.follows_layout => {
+                self.tokens.recover(start, error, self.diagnostics, |_, open| open <= 0);
+                Ok(self.broken(opening))
+            }
+            parsed => parsed,
         }
+    }
+
+    fn group(&mut self, opening: Span) -> Parsed<Expr> {
+        let expr = self.abstraction()?;
+        match self.close(")", opening) {
+            // What stands before a missing bracket is whole.
+            Err(error) if self.follows_layout && self.tokens.has_ended() => {
+                self.tokens.recover(self.tokens.at - 1, error, self.diagnostics, |_, _| true);
+            }
+            closed => closed?,
+        }
+        Ok(expr)
     }
 
     fn annotated(&mut self, opening: Span) -> Parsed<Expr> {
         let name = self.symbol("an annotation is `[NAME]` or `[NAME VALUE]`")?;
         let value = self.starts_simple().then(|| self.simple()).transpose()?;
         if self.starts_simple() {
-            return Err(self.expected(
-                "`]`",
-                "an annotation holds one value at most: put several in brackets",
-            ));
+            let help = "an annotation holds one value at most: put several in brackets";
+            return Err(self.tokens.expected("`]`", help));
         }
-        self.close(']', opening)?;
-        let annotation = Annotation { span: opening.to(self.last), name, value };
+        self.close("]", opening)?;
+        let annotation = Annotation { span: self.tokens.since(opening), name, value };
         let expr = self.simple()?;
         self.program.annotations.entry(expr).or_default().push(annotation);
         Ok(expr)
@@ -205,41 +252,42 @@ impl Parser<'_> {
     /// Any number of `\ NAME`, and an expression.
     fn abstraction(&mut self) -> Parsed<Expr> {
         let mut binders = Vec::new();
-        while self.take('\\') {
-            binders.push((self.last, self.binder("an abstraction is `(\\NAME BODY)`")?));
+        while self.tokens.eat("\\") {
+            binders
+                .push((self.tokens.last().span, self.binder("an abstraction is `(\\NAME BODY)`")?));
         }
         let body = self.expr()?;
         Ok(binders.into_iter().rfold(body, |body, (start, binder)| {
-            self.node(Node::Lambda(binder, body), start.to(self.last))
+            self.node(Node::Lambda(binder, body), self.tokens.since(start))
         }))
     }
 
     fn expr(&mut self) -> Parsed<Expr> {
-        let (start, is_recursive) = (self.next.span, self.is_at('&'));
-        if self.take('=') || self.take('&') {
+        let start = self.tokens.span();
+        let is_recursive = self.tokens.is("&");
+        if self.tokens.eat("=") || self.tokens.eat("&") {
             let bindings = self.bindings()?;
-            let body = self.nested(Self::expr)?;
-            return Ok(self.node(Node::Let { is_recursive, bindings, body }, start.to(self.last)));
+            let body = nested(self, Self::expr)?;
+            return Ok(
+                self.node(Node::Let { is_recursive, bindings, body }, self.tokens.since(start))
+            );
         }
         let mut expr = self.simple()?;
         while self.starts_simple() {
             let argument = self.simple()?;
-            expr = self.node(Node::Apply(expr, argument), start.to(self.last));
+            expr = self.node(Node::Apply(expr, argument), self.tokens.since(start));
         }
         Ok(expr)
     }
 
     /// One or more items in brackets, and the place of the list.
     fn list<T>(&mut self, item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<(Vec<T>, Span)> {
-        let opening = self.next.span;
-        if !self.take('(') {
-            return Err(self.expected("`(`", LET_FORM));
-        }
+        let opening = self.tokens.expect("(", LET_FORM)?;
         let mut items = vec![item(self)?];
         while self.starts_simple() {
             items.push(item(self)?);
         }
-        self.close(')', opening).map(|()| (items, opening.to(self.last)))
+        self.close(")", opening).map(|()| (items, self.tokens.since(opening)))
     }
 
     fn bindings(&mut self) -> Parsed<Box<[(Binder, Expr)]>> {
@@ -259,15 +307,12 @@ impl Parser<'_> {
             values.extend(application);
         } else if binders.len() != values.len() {
             let error = Diagnostic::error("the numbers of names and of values differ")
-                .at(span, format!("the values: {}", values.len()));
-            self.diagnostics.push(
-                error
-                    .at(names, format!("the names: {}", binders.len()))
-                    .help("give each name one value, with each application in brackets"),
-            );
+                .at(span, format!("the values: {}", values.len()))
+                .at(names, format!("the names: {}", binders.len()))
+                .help("give each name one value, with each application in brackets");
+            self.diagnostics.push(error);
+            values = binders.iter().map(|_| self.broken(span)).collect();
         }
         Ok(binders.into_iter().zip(values).collect())
     }
 }
-
-const LET_FORM: &str = "a let is `= (NAME…) (VALUE…) BODY`, and a letrec has `&` for `=`";

@@ -1,15 +1,19 @@
 //! Variables that are probably not what their writer meant.
 
 use index_vec::IndexVec;
+use quartet_source::cursor::Doubts;
+use quartet_source::habits::hint_for_name;
 use quartet_source::spelling::nearest;
 use quartet_source::{Diagnostic, Diagnostics, Severity};
 
 use crate::arguments::Argument;
+use crate::habits;
 use crate::program::{Expr, Node, Program, Variable};
 
 /// `first` says where the text first assigns to each variable.
 pub fn give(
     program: &Program,
+    doubts: &Doubts,
     first: &IndexVec<Variable, Option<Expr>>,
     arguments: &[Argument],
     diagnostics: &mut Diagnostics,
@@ -20,6 +24,7 @@ pub fn give(
     for Argument { name, .. } in arguments {
         match program.variable(name) {
             Some(variable) => is_given[variable] = true,
+            None if doubts.contains(name) => {}
             None => {
                 let near =
                     nearest(name, program.variables.iter().map(|variable| variable.name.as_str()));
@@ -44,6 +49,9 @@ pub fn give(
     }
     let outside = outside_lambdas(program);
     for (variable, data) in program.variables.iter_enumerated() {
+        if data.name.is_empty() || doubts.contains(&data.name) {
+            continue;
+        }
         let read =
             reads[variable].iter().find(|read| !is_parameter[variable] || outside[read.index()]);
         if let (None, false, Some(&read)) =
@@ -96,6 +104,7 @@ fn never_assigned(
         Some(label) => warning
             .at(label.span, "this label belongs to another body")
             .help("pass the label to the macro as an argument"),
+        None if let Some(hint) = hint_for_name(habits::VARIABLES, name) => warning.help(hint),
         None => warning.suggest(
             nearest(name, others.map(String::as_str)),
             format!("assign to it, or give `{name}=VALUE` when you run the program"),

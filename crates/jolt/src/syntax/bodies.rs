@@ -1,9 +1,13 @@
 //! Definitions and the main expression. Each is a *body*, with labels of its own.
 
+use std::ops::Range;
+
+use quartet_source::cursor::{Doubts, Parsed, bracket};
 use quartet_source::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::parser::{Parsed, Parser};
+use super::lexer::{starts_definition, starts_expression};
+use super::parser::{Marks, Parser};
 use super::paths::Guard;
 use crate::program::{
     Expr, Label, Macro, MacroData, Node, Parameter, Program, Variable, VariableData,
@@ -21,6 +25,20 @@ pub struct Body<'s> {
     pub guards: FxHashMap<Expr, Guard>,
     /// Those that a path would have taken, had its `*` not been a multiplication.
     pub products: FxHashSet<Expr>,
+    /// The nodes of the parts that had errors, in order. A guard there may have been meant as an exit.
+    lost: Vec<Range<Expr>>,
+}
+
+impl Body<'_> {
+    pub fn lose(&mut self, nodes: Range<Expr>) {
+        while self.lost.pop_if(|inner| inner.start >= nodes.start).is_some() {}
+        self.lost.push(nodes);
+    }
+
+    pub fn is_lost(&self, expr: Expr) -> bool {
+        let next = self.lost.partition_point(|nodes| nodes.end <= expr);
+        self.lost.get(next).is_some_and(|nodes| nodes.contains(&expr))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -30,50 +48,69 @@ enum Meaning {
 }
 
 impl<'s> Parser<'s, '_> {
-    pub fn program(mut self) -> Program {
-        let end = self.limit;
+    pub fn program(mut self) -> Option<(Program, Doubts)> {
+        let end = self.tokens.limit;
         self.declare_macros();
-        while self.next().starts_definition() {
-            self.limit = self.end_of_definition();
+        self.marks.is_open_ended = true;
+        while starts_definition(self.tokens.peek()) {
+            let start = self.tokens.at;
+            self.tokens.limit = self.end_of_definition();
             if let Err(error) = self.definition() {
-                self.diagnostics.push(*error);
-                self.at = self.limit;
+                self.tokens.recover(start, error, self.diagnostics, |_, _| false);
+                self.tokens.doubt_all(start);
+                self.settle();
             }
-            self.limit = end;
+            self.tokens.limit = end;
         }
-        if self.at == end && self.diagnostics.has_errors() {
-            return self.program;
-        }
-        self.body = Body::default();
-        match self.main() {
-            Ok(main) => self.program.main = Some(main),
-            Err(error) => self.diagnostics.push(*error),
-        }
-        self.program
+        self.marks = Marks::default();
+        self.program.main = Some(self.main());
+        let is_usable = !self.tokens.is_abandoned();
+        is_usable.then_some((self.program, self.tokens.doubts))
     }
 
-    fn main(&mut self) -> Parsed<Expr> {
-        if self.at == self.limit {
+    fn main(&mut self) -> Expr {
+        let start = self.tokens.span();
+        if self.tokens.has_ended() && !self.diagnostics.has_errors() {
             let error = Diagnostic::error("the program has no main expression")
-                .at(self.next().span, "it ends here");
-            return Err(error
-                .help("write one after the definitions, indented no deeper than they are")
-                .into());
+                .at(start, "it ends here")
+                .help("write one after the definitions, indented no deeper than they are");
+            self.diagnostics.push(error);
         }
-        let main = self.expression()?;
-        if self.at < self.limit {
-            return Err(self.expected("the end of the program"));
+        // There are several only after an error.
+        let mut parts = Vec::new();
+        while !self.tokens.has_ended() {
+            let first = self.tokens.at;
+            let part = self.expression().unwrap_or_else(|error| self.give_up(first, error));
+            parts.push(part);
+            if !self.tokens.has_ended() {
+                self.skip_stray();
+            }
         }
         self.settle();
-        Ok(main)
+        match parts[..] {
+            [] => self.unknown(start),
+            [only] => only,
+            _ => self.node(start, Node::Sequence(parts.into())),
+        }
+    }
+
+    /// Gives up what follows the main expression, as far as a comma or a line.
+    fn skip_stray(&mut self) {
+        let stray = self.tokens.at;
+        let error = self.expected("the end of the program");
+        self.tokens.recover(stray.saturating_sub(1), error, self.diagnostics, |tokens, _| {
+            let is_next = tokens.last().is(",") || tokens.peek().starts_line;
+            tokens.at > stray && is_next && starts_expression(tokens.peek())
+        });
+        self.tokens.doubt_all(stray);
     }
 
     /// A macro may be used before it is defined, and whether it is a proc decides how its call is read.
     fn declare_macros(&mut self) {
-        for pair in
-            self.tokens.windows(2).filter(|pair| pair[0].starts_definition() && pair[1].is_name())
-        {
-            let (name, span) = (pair[1].text, pair[1].span);
+        let pairs = self.tokens.all().windows(2);
+        for pair in pairs.filter(|pair| starts_definition(&pair[0]) && pair[1].is_name()) {
+            let span = pair[1].span;
+            let name = self.tokens.written(span);
             if let Some(error) = self.clash_with_macro(name, span, "another macro") {
                 self.diagnostics.push(error);
                 continue;
@@ -83,6 +120,7 @@ impl<'s> Parser<'s, '_> {
                 name: name.into(),
                 span,
                 is_proc,
+                is_whole: false,
                 parameters,
                 body: Expr::new(0),
                 calls,
@@ -112,45 +150,55 @@ impl<'s> Parser<'s, '_> {
 
     /// The first token that the layout keeps out of the definition that starts here.
     fn end_of_definition(&self) -> usize {
-        let (indent, mut open) = (self.next().indent, 0);
+        let start = self.tokens.at;
+        let all = self.tokens.all();
+        let mut indent = None;
+        let mut open = 0;
         let ends = |&index: &usize| {
-            let token = &self.tokens[index];
-            let ends = token.starts_definition()
-                || open <= 0 && token.starts_line && token.indent <= indent;
-            open += i32::from(["(", "[", "{"].iter().any(|mark| token.is(mark)));
-            open -= i32::from([")", "]", "}"].iter().any(|mark| token.is(mark)));
+            let token = &all[index];
+            let ends = starts_definition(token)
+                || open <= 0
+                    && token.starts_line
+                    && self.tokens.indent(index)
+                        <= *indent.get_or_insert_with(|| self.tokens.indent(start));
+            open += bracket(token);
             ends
         };
-        (self.at + 1..self.limit).find(ends).unwrap_or(self.limit)
+        (start + 1..self.tokens.limit).find(ends).unwrap_or(self.tokens.limit)
     }
 
     fn definition(&mut self) -> Parsed<()> {
-        self.pass();
-        let (name, _) = self.name("the macro's name")?;
-        let Some(&id) = self.macros.get(name) else {
-            self.at = self.limit;
+        self.tokens.take();
+        let (name, span) = self.name("the macro's name")?;
+        let Some(&id) = self.macros.get(name).filter(|&&id| self.program.macros[id].span == span)
+        else {
+            self.tokens.at = self.tokens.limit;
             return Ok(());
         };
         self.body = Body { owner: Some(id), ..Body::default() };
-        let open = self.next().span;
-        if !self.eat("(") {
+        if !self.tokens.eat("(") {
             return Err(self
                 .expected("`(`")
                 .help(format!("a macro without parameters is written `{name}()`"))
                 .into());
         }
         let mut parameters = Vec::new();
-        while !parameters.is_empty() && self.eat(",")
-            || parameters.is_empty() && !self.next().is(")")
+        while !parameters.is_empty() && self.tokens.eat(",")
+            || parameters.is_empty() && !self.tokens.is(")")
         {
             let (name, span) = self.name("a parameter")?;
-            self.bind(name, span, Meaning::Parameter(id, parameters.len()));
-            parameters.push(Parameter { name: name.into(), is_written: false });
+            parameters.push((name, span));
         }
-        self.close(")", open)?;
-        self.program.macros[id].parameters = parameters;
+        for (index, (name, span)) in parameters.into_iter().enumerate() {
+            self.bind(name, span, Meaning::Parameter(id, index));
+            self.program.macros[id]
+                .parameters
+                .push(Parameter { name: name.into(), is_written: false });
+        }
+        self.tokens.expect(")", "separate the parameters with commas")?;
         self.program.macros[id].body = self.expression()?;
-        if self.at < self.limit && !self.next().starts_expression() {
+        self.program.macros[id].is_whole = true;
+        if self.tokens.at < self.tokens.limit && !starts_expression(self.tokens.peek()) {
             return Err(self.expected("the end of the definition"));
         }
         self.settle();

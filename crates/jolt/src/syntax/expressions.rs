@@ -1,10 +1,11 @@
 //! Expressions, from labels and commas down to the binary operators.
 
 use quartet_runtime::dynamic::Operator;
+use quartet_source::cursor::Parsed;
 use quartet_source::{Diagnostic, Span};
 
-use super::lexer::{Kind, Token};
-use super::parser::{Marks, Parsed, Parser};
+use super::lexer::{Token, starts_expression};
+use super::parser::{Marks, Parser};
 use crate::program::{Expr, Label, LabelData, Node};
 
 /// As in C. `||` has 1, and `&&` has 2.
@@ -26,11 +27,10 @@ fn operator(symbol: &str) -> Option<Operator> {
 }
 
 fn infix_precedence(token: &Token) -> Option<u8> {
-    match (&token.kind, token.text) {
-        (Kind::Fixed, "||") => Some(1),
-        (Kind::Fixed, "&&") => Some(2),
-        (Kind::Fixed, symbol) => operator(symbol).map(precedence),
-        _ => None,
+    match token.fixed() {
+        "||" => Some(1),
+        "&&" => Some(2),
+        symbol => operator(symbol).map(precedence),
     }
 }
 
@@ -46,7 +46,7 @@ impl Parser<'_, '_> {
 
     pub fn label(&mut self) -> Parsed<Label> {
         let (name, span) = self.name("a label")?;
-        self.pass();
+        self.tokens.take();
         let first = self.program.nodes.len();
         let body = self.nested(self.marks, Self::sequence)?;
         let (size, owner) = (self.program.nodes.len() - first, self.body.owner);
@@ -64,19 +64,45 @@ impl Parser<'_, '_> {
 
     /// The `;` after a proc that is a whole part of the sequence is one more comma.
     pub fn sequence(&mut self) -> Parsed<Expr> {
-        let (start, mut parts) = (self.next().span, Vec::new());
+        let start = self.tokens.span();
+        let mut parts = Vec::new();
         loop {
-            self.part_start = self.at;
-            let part = *parts.push_mut(self.assignment()?);
-            let has_hole = self.has_hole(part) && !self.bracketed.contains(part.index());
-            if !(!self.marks.comma_separates && self.eat(",") || has_hole && self.eat(";")) {
-                return Ok(if parts.len() == 1 {
-                    part
-                } else {
-                    self.node(start, Node::Sequence(parts.into()))
-                });
+            let first = self.tokens.at;
+            self.part_start = first;
+            let (part, goes_on) = self.part().unwrap_or_else(|error| {
+                let unknown = self.give_up(first, error);
+                let has_comma = !self.marks.comma_separates && self.tokens.eat(",");
+                (
+                    unknown,
+                    has_comma || self.tokens.at > first && starts_expression(self.tokens.peek()),
+                )
+            });
+            parts.push(part);
+            match parts[..] {
+                _ if goes_on => {}
+                [only] => return Ok(only),
+                _ => return Ok(self.node(start, Node::Sequence(parts.into()))),
             }
         }
+    }
+
+    /// A part of a sequence, and whether another follows it.
+    fn part(&mut self) -> Parsed<(Expr, bool)> {
+        let part = self.assignment()?;
+        let has_hole = self.has_hole(part) && !self.bracketed.contains(part.index());
+        if !self.marks.comma_separates && self.tokens.eat(",") || has_hole && self.tokens.eat(";") {
+            return Ok((part, true));
+        }
+        let is_stray = match self.tokens.peek().fixed() {
+            ";" => !self.marks.semicolon_separates,
+            "." => true,
+            _ => {
+                starts_expression(self.tokens.peek())
+                    && !self.is_label(0)
+                    && !self.marks.is_open_ended
+            }
+        };
+        if is_stray { Err(self.expected("`,` or an operator")) } else { Ok((part, false)) }
     }
 
     pub fn has_hole(&self, expr: Expr) -> bool {
@@ -89,11 +115,10 @@ impl Parser<'_, '_> {
     }
 
     fn assignment(&mut self) -> Parsed<Expr> {
-        let start = self.next().span;
+        let start = self.tokens.span();
         let target = self.conditional()?;
-        let Token { kind: Kind::Fixed, text, .. } = *self.next() else { return Ok(target) };
-        let Some(symbol) = text.strip_suffix('=') else { return Ok(target) };
-        self.pass();
+        let Some(symbol) = self.tokens.peek().fixed().strip_suffix('=') else { return Ok(target) };
+        self.tokens.take();
         let value = self.nested(self.marks, Self::assignment)?;
         self.warn_of_swallowed_comma(value);
         let node = operator(symbol)
@@ -125,19 +150,19 @@ impl Parser<'_, '_> {
     }
 
     fn conditional(&mut self) -> Parsed<Expr> {
-        let start = self.next().span;
+        let start = self.tokens.span();
         let test = self.binary(1)?;
-        let mark = self.next().span;
-        if !self.eat("?") {
+        let mark = self.tokens.span();
+        if !self.tokens.eat("?") {
             return Ok(test);
         }
-        let middle = if self.next().is(")") {
+        let middle = if self.tokens.is(")") {
             None
         } else {
             Some(self.nested(Marks { colon_closes: true, ..self.marks }, Self::sequence)?)
         };
         match middle {
-            Some(yes) if self.eat(":") => {
+            Some(yes) if self.tokens.eat(":") => {
                 let no = self.nested(self.marks, Self::conditional)?;
                 Ok(self.node(start, Node::Conditional(test, yes, no)))
             }
@@ -145,13 +170,32 @@ impl Parser<'_, '_> {
         }
     }
 
+    /// For `x ** 2`, which multiplies by what 2 points to.
+    fn warn_of_power(&mut self, mark: Span, right: Expr) {
+        let span = self.program.spans[right];
+        if let Node::Follow(operand) = self.program.nodes[right]
+            && matches!(self.program.nodes[operand], Node::Number(_))
+            && span.start == mark.end
+        {
+            let warning = Diagnostic::warning("`**` is not a power")
+                .at(span, "this follows a number, as if it were a pointer");
+            self.diagnostics.push(warning.help("multiply, or write `1 << n` for a power of 2"));
+        }
+    }
+
     fn binary(&mut self, least: u8) -> Parsed<Expr> {
-        let start = self.next().span;
+        let start = self.tokens.span();
         let mut left = self.prefixed()?;
-        while let Some(precedence) = infix_precedence(self.next()).filter(|&found| found >= least) {
-            let symbol = self.next().text;
-            self.pass();
+        while let Some(precedence) =
+            infix_precedence(self.tokens.peek()).filter(|&found| found >= least)
+        {
+            let symbol = self.tokens.peek().fixed();
+            self.tokens.take();
+            let mark = self.tokens.last().span;
             let right = self.binary(precedence + 1)?;
+            if symbol == "*" {
+                self.warn_of_power(mark, right);
+            }
             let node = match operator(symbol) {
                 Some(operator) => Node::Binary(operator, left, right),
                 None if symbol == "||" => Node::Or(left, right),

@@ -5,15 +5,15 @@ use quartet_source::layout::{Formatted, Gap, Layout};
 use quartet_source::{Diagnostics, Source};
 use rustc_hash::FxHashSet;
 
-use super::lexer::{self, Kind};
+use super::lexer::{self, starts_definition};
 use crate::program::Node;
 
 const STEP: usize = 4;
 
 /// `None` means that it does not parse.
 pub fn format(source: &Source, diagnostics: &mut Diagnostics) -> Option<Formatted> {
-    let (program, (tokens, _)) =
-        (super::parse(source, diagnostics)?, lexer::tokens(source, diagnostics));
+    let (program, _) = super::parse(source, diagnostics).filter(|_| !diagnostics.has_errors())?;
+    let (tokens, _) = lexer::tokens(source, diagnostics);
     let labels: FxHashSet<u32> = program.labels.iter().map(|label| label.span.start).collect();
     let paths =
         program.nodes.iter().zip(&program.spans).filter(|(node, _)| matches!(node, Node::Path(_)));
@@ -29,7 +29,7 @@ pub fn format(source: &Source, diagnostics: &mut Diagnostics) -> Option<Formatte
     let (mut margin, mut macro_end, mut last) = (0, 0, &tokens[tokens.len() - 1]);
     let (mut follows_operand, mut follows_prefix) = (false, false);
     for token in &tokens[..tokens.len() - 1] {
-        let mark = if matches!(token.kind, Kind::Fixed) { token.text } else { "" };
+        let mark = token.fixed();
         let is_postfix = follows_operand
             && matches!(mark, "++" | "--")
             && !(token.starts_line && last.span.end == macro_end)
@@ -37,7 +37,7 @@ pub fn format(source: &Source, diagnostics: &mut Diagnostics) -> Option<Formatte
         let is_heading = open.is_empty() && token.starts_line && labels.contains(&token.span.start);
         let indent = match open.last() {
             Some(&outer) => outer + STEP,
-            None if token.starts_definition() => 0,
+            None if starts_definition(token) => 0,
             None if token.span.start < macro_end => STEP,
             None if is_heading => 0,
             None => margin,
@@ -50,7 +50,7 @@ pub fn format(source: &Source, diagnostics: &mut Diagnostics) -> Option<Formatte
             _ => is_postfix,
         };
         let would_fuse = follows_prefix
-            && last.text.ends_with(&mark[..mark.len().min(1)])
+            && last.fixed().ends_with(&mark[..mark.len().min(1)])
             && mark.starts_with(['+', '-', '&']);
         let has_space = !is_attached
             && !["(", "[", "{"].iter().any(|opener| last.is(opener))
@@ -60,7 +60,7 @@ pub fn format(source: &Source, diagnostics: &mut Diagnostics) -> Option<Formatte
         layout.token(token.span, Gap { comment_indent: indent, ..Gap::new(own_indent, has_space) });
 
         open.extend(matches!(mark, "(" | "[" | "{").then_some(layout.indent()));
-        if token.starts_definition() {
+        if starts_definition(token) {
             macro_end = ends.pop().unwrap_or(macro_end);
         } else if is_heading && token.span.start >= macro_end {
             margin = STEP;

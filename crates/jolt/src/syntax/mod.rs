@@ -11,16 +11,14 @@ mod quoted;
 
 pub use expressions::precedence;
 pub use format::format;
+use quartet_source::cursor::{Cursor, Doubts};
 use quartet_source::{Diagnostics, Source};
 
-use crate::Program;
+use crate::{Program, habits};
 
-/// `None` means that there were errors.
-pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Option<Program> {
+/// After an error the program has what could be parsed. `None` means that nothing could.
+pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Option<(Program, Doubts)> {
     let (tokens, has_choice) = lexer::tokens(source, diagnostics);
-    if diagnostics.has_errors() {
-        return None;
-    }
-    let program = parser::Parser::new(tokens, has_choice, diagnostics).program();
-    (!diagnostics.has_errors()).then_some(program)
+    let tokens = Cursor::new(source.text(), tokens, habits::SYNTAX);
+    parser::Parser::new(tokens, has_choice, diagnostics).program()
 }

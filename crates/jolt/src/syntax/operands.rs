@@ -1,11 +1,15 @@
 //! Operands: what the prefix and postfix operators make, and what they apply to.
 
 use quartet_runtime::dynamic::Operator;
+use quartet_source::cursor::{Parsed, Word};
+use quartet_source::habits::hint_for_name;
 use quartet_source::spelling::nearest;
+use quartet_source::tokens::Kind;
 use quartet_source::{Diagnostic, Span};
 
-use super::lexer::Kind;
-use super::parser::{Marks, Parsed, Parser};
+use super::parser::{Marks, Parser};
+use crate::arguments::Literal;
+use crate::habits;
 use crate::program::{Expr, Node, Unary};
 
 /// The most that one pair of brackets may separate, and the most parameters of a lambda.
@@ -28,11 +32,11 @@ fn too_many(what: &str, most: usize, span: Span) -> Box<Diagnostic> {
 
 impl Parser<'_, '_> {
     pub fn prefixed(&mut self) -> Parsed<Expr> {
-        let symbol = self.next().text;
-        if !["+", "-", "~", "!", "*", "&", "++", "--"].iter().any(|mark| self.next().is(mark)) {
+        let symbol = self.tokens.peek().fixed();
+        if !["+", "-", "~", "!", "*", "&", "++", "--"].iter().any(|mark| self.tokens.is(mark)) {
             return self.postfixed();
         }
-        let start = self.pass();
+        let start = self.tokens.take().span;
         let operand = self.nested(self.marks, Self::prefixed)?;
         let node = match symbol {
             "+" => Node::Unary(Unary::Plus, operand),
@@ -47,16 +51,15 @@ impl Parser<'_, '_> {
     }
 
     fn postfixed(&mut self) -> Parsed<Expr> {
-        let start = self.next().span;
+        let start = self.tokens.span();
         let mut expr = self.primary()?;
         loop {
-            let symbol = self.next().text;
-            let node = if self.next().is("[") {
-                let open = self.pass();
-                Node::Index(expr, self.separated(",", "]", open)?)
-            } else if self.eat("++") || self.eat("--") {
+            let symbol = self.tokens.peek().fixed();
+            let node = if self.tokens.eat("[") {
+                Node::Index(expr, self.separated(",", "]")?)
+            } else if self.tokens.eat("++") || self.tokens.eat("--") {
                 step(symbol, expr, false)
-            } else if self.next().is("(") && self.is_label(1) {
+            } else if self.tokens.is("(") && self.is_label(1) {
                 self.group()?;
                 continue;
             } else {
@@ -66,48 +69,51 @@ impl Parser<'_, '_> {
         }
     }
 
-    /// At least one expression, and the closing bracket.
-    fn separated(&mut self, separator: &str, close: &str, open: Span) -> Parsed<Box<[Expr]>> {
+    /// After an opening bracket: at least one expression, and the closing bracket.
+    fn separated(&mut self, separator: &str, close: &str) -> Parsed<Box<[Expr]>> {
+        let open = self.tokens.at - 1;
         let is_comma = separator == ",";
-        let marks = Marks {
-            comma_separates: is_comma,
-            semicolon_separates: !is_comma,
-            colon_closes: false,
-        };
+        let marks =
+            Marks { comma_separates: is_comma, semicolon_separates: !is_comma, ..Marks::default() };
         let (what, most) =
             if is_comma { ("arguments", MOST_ARGUMENTS) } else { ("components", MOST_COMPONENTS) };
         let mut all = vec![self.nested(marks, Self::expression)?];
-        while self.eat(separator) {
+        while self.tokens.eat(separator) {
             if all.len() == most {
-                return Err(too_many(what, most, self.next().span));
+                return Err(too_many(what, most, self.tokens.span()));
             }
             all.push(self.nested(marks, Self::expression)?);
         }
-        self.close(close, open)?;
+        self.close(close, open);
         Ok(all.into())
     }
 
     fn group(&mut self) -> Parsed<Expr> {
-        let open = self.pass();
-        let inner = self.nested(Marks::PLAIN, Self::expression)?;
-        self.close(")", open)?;
+        let open = self.tokens.at;
+        self.tokens.take();
+        let inner = self.nested(Marks::default(), Self::expression)?;
+        self.close(")", open);
         Ok(inner)
     }
 
     fn primary(&mut self) -> Parsed<Expr> {
-        let start = self.next().span;
-        let node = match (self.next().kind.clone(), self.next().text) {
-            (Kind::Number(number), _) => Node::Number(number),
-            (Kind::Text(codes), _) => Node::Text(codes),
-            (Kind::Fixed, "new") => Node::New,
-            (Kind::Name, _) => return self.named(),
-            (Kind::Fixed, "\\") => return self.lambda(),
-            (Kind::Fixed, "{") => return self.braces(),
-            (Kind::Fixed, "(") if self.ahead(1).is(")") && self.ahead(2).is("*") => {
-                self.at += 2;
+        let start = self.tokens.span();
+        let node = match self.tokens.peek().kind.clone() {
+            Kind::Constant(Literal::Number(number)) => Node::Number(number),
+            Kind::Constant(Literal::Text(codes)) => Node::Text(codes),
+            Kind::Broken => {
+                self.tokens.take();
+                return Ok(self.unknown(start));
+            }
+            Kind::Fixed("new") => Node::New,
+            Kind::Name => return self.named(),
+            Kind::Fixed("\\") => return self.lambda(),
+            Kind::Fixed("{") => return self.braces(),
+            Kind::Fixed("(") if self.tokens.ahead(1).is(")") && self.tokens.ahead(2).is("*") => {
+                self.tokens.at += 2;
                 Node::Path(Box::new([]))
             }
-            (Kind::Fixed, "(") => {
+            Kind::Fixed("(") => {
                 let inner = self.group()?;
                 let expr = self.maybe_path(start, inner);
                 self.bracketed.grow_and_insert(expr.index());
@@ -115,12 +121,12 @@ impl Parser<'_, '_> {
             }
             _ => return Err(self.expected("an expression")),
         };
-        self.pass();
+        self.tokens.take();
         Ok(self.node(start, node))
     }
 
     fn named(&mut self) -> Parsed<Expr> {
-        let (name, start) = (self.next().text, self.next().span);
+        let Word { text: name, span: start } = self.tokens.word();
         if self.is_label(0) && !self.marks.colon_closes {
             let label = self.label()?;
             return Ok(self.node(start, Node::Labelled(label)));
@@ -129,41 +135,38 @@ impl Parser<'_, '_> {
             return self.call();
         }
         // After a space, a bracket may start the main expression on a definition's line.
-        let is_apart = self.body.owner.is_some() && self.ahead(1).span.start > start.end;
-        if self.ahead(1).is("(") && !self.is_label(2) && !is_apart {
+        let is_apart = self.body.owner.is_some() && self.tokens.ahead(1).span.start > start.end;
+        if self.tokens.ahead(1).is("(") && !self.is_label(2) && !is_apart {
             let near = nearest(name, self.macros.keys().copied().chain(["put", "get"]));
             let error = Diagnostic::error(format!("there is no macro `{name}`"))
                 .at(start, "it is called here");
-            let help = match name {
-                "if" | "while" | "for" => {
-                    "there are no statements: choose with `C ? A : B`, and loop with `(C ? S)*`"
-                        .into()
-                }
-                _ if self.ahead(1).span.start > start.end => {
-                    "put `,` or an operator before the bracket".into()
-                }
-                _ => format!("define it with `define` or `proc`, or apply a lambda as `{name}[…]`"),
+            let help = if self.tokens.ahead(1).span.start > start.end {
+                "put `,` or an operator before the bracket".into()
+            } else {
+                format!("define it with `define` or `proc`, or apply a lambda as `{name}[…]`")
             };
-            return Err(error.suggest(near, help).into());
+            return Err(match hint_for_name(habits::MACROS, name) {
+                Some(hint) => error.help(hint).into(),
+                None => error.suggest(near, help).into(),
+            });
         }
-        self.pass();
+        self.tokens.take();
         let expr = self.node(start, Node::New);
         self.body.names.push((expr, name));
         Ok(expr)
     }
 
     fn call(&mut self) -> Parsed<Expr> {
-        let is_part = self.at == self.part_start;
+        let is_part = self.tokens.at == self.part_start;
         let (name, start) = self.name("a macro")?;
-        let open = self.next().span;
-        if !self.eat("(") {
+        if !self.tokens.eat("(") {
             let error = Diagnostic::error(format!("`{name}` is a macro, and names nothing else"))
                 .at(start, "no `(` follows");
             return Err(error
                 .help(format!("call it as `{name}(…)`, or choose another name"))
                 .into());
         }
-        let arguments = if self.eat(")") { Box::new([]) } else { self.separated(",", ")", open)? };
+        let arguments = if self.tokens.eat(")") { Box::new([]) } else { self.separated(",", ")")? };
         let call = match self.macros.get(name) {
             Some(&id) => {
                 let call = self.node(start, Node::Call(id, arguments));
@@ -172,7 +175,7 @@ impl Parser<'_, '_> {
             }
             None => self.built_in(name, start, &arguments),
         };
-        if !is_part && self.has_hole(call) && self.eat(";") {
+        if !is_part && self.has_hole(call) && self.tokens.eat(";") {
             let rest = self.nested(self.marks, Self::sequence)?;
             return Ok(self.node(start, Node::Sequence(Box::new([call, rest]))));
         }
@@ -205,9 +208,9 @@ impl Parser<'_, '_> {
     }
 
     fn lambda(&mut self) -> Parsed<Expr> {
-        let (start, mut parameters) = (self.pass(), Vec::new());
+        let (start, mut parameters) = (self.tokens.take().span, Vec::new());
         self.program.has_lambda = true;
-        while parameters.is_empty() || self.eat(",") {
+        while parameters.is_empty() || self.tokens.eat(",") {
             let (name, span) = self.name("a lambda's parameter")?;
             let variable = self.variable(name);
             if let Some(error) = self.clash_with_macro(name, span, "a lambda's parameter") {
@@ -222,14 +225,14 @@ impl Parser<'_, '_> {
             parameters.push(variable);
             self.body.lambda_parameters.push((name, span));
         }
-        self.eat(".");
+        self.tokens.eat(".");
         let body = self.nested(self.marks, Self::sequence)?;
         Ok(self.node(start, Node::Lambda(parameters.into(), body)))
     }
 
     fn braces(&mut self) -> Parsed<Expr> {
-        let open = self.pass();
-        let parts = if self.eat("}") { Box::new([]) } else { self.separated(";", "}", open)? };
+        let open = self.tokens.take().span;
+        let parts = if self.tokens.eat("}") { Box::new([]) } else { self.separated(";", "}")? };
         if self.program.has_choice {
             return Ok(self.node(open, Node::Choice(parts)));
         }

@@ -1,20 +1,20 @@
-//! The parser's state, and how it moves over tokens.
+//! The parser's state, and its errors. After one it goes on at the next part of the sequence.
 
 use fixedbitset::FixedBitSet;
-use quartet_source::nesting::{MAX_DEPTH, deeper, too_deep};
-use quartet_source::render::excerpt;
+use quartet_source::cursor::{self, Cursor, Parsed, bracket};
+use quartet_source::tokens::Kind;
 use quartet_source::{Diagnostic, Diagnostics, Span};
 use rustc_hash::FxHashMap;
 
 use super::bodies::Body;
-use super::lexer::{Kind, Token};
+use super::lexer::{starts_definition, starts_expression};
+use crate::arguments::Literal;
 use crate::program::{Expr, Macro, Node, Program, Variable};
 
-/// An error ends the reading of the body that it is in.
-pub type Parsed<T> = Result<T, Box<Diagnostic>>;
+pub type Tokens<'s> = Cursor<'s, Literal>;
 
 /// What the marks mean between the nearest brackets.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Marks {
     /// A comma separates arguments, and not the parts of a sequence.
     pub comma_separates: bool,
@@ -22,22 +22,16 @@ pub struct Marks {
     pub semicolon_separates: bool,
     /// A colon after a name closes a conditional, and does not make a label.
     pub colon_closes: bool,
-}
-
-impl Marks {
-    pub const PLAIN: Marks =
-        Marks { comma_separates: false, semicolon_separates: false, colon_closes: false };
+    /// There are no brackets, and this is a definition. The main expression may follow it with no mark at all.
+    pub is_open_ended: bool,
 }
 
 pub struct Parser<'s, 'd> {
-    pub tokens: Vec<Token<'s>>,
-    pub at: usize,
-    /// The present body ends before this token.
-    pub limit: usize,
+    /// Their limit is the end of the present body.
+    pub tokens: Tokens<'s>,
     pub marks: Marks,
     /// The token at which the latest part of a sequence starts.
     pub part_start: usize,
-    depth: usize,
     pub program: Program,
     /// The expressions that stand in brackets of their own.
     pub bracketed: FixedBitSet,
@@ -47,15 +41,18 @@ pub struct Parser<'s, 'd> {
     pub diagnostics: &'d mut Diagnostics,
 }
 
+impl<'s> AsMut<Tokens<'s>> for Parser<'s, '_> {
+    fn as_mut(&mut self) -> &mut Tokens<'s> {
+        &mut self.tokens
+    }
+}
+
 impl<'s, 'd> Parser<'s, 'd> {
-    pub fn new(tokens: Vec<Token<'s>>, has_choice: bool, diagnostics: &'d mut Diagnostics) -> Self {
+    pub fn new(tokens: Tokens<'s>, has_choice: bool, diagnostics: &'d mut Diagnostics) -> Self {
         Parser {
-            limit: tokens.len() - 1,
             tokens,
-            at: 0,
-            marks: Marks::PLAIN,
+            marks: Marks::default(),
             part_start: 0,
-            depth: 0,
             program: Program { has_choice, ..Program::default() },
             bracketed: FixedBitSet::new(),
             macros: FxHashMap::default(),
@@ -65,87 +62,95 @@ impl<'s, 'd> Parser<'s, 'd> {
         }
     }
 
-    pub fn ahead(&self, distance: usize) -> &Token<'s> {
-        let index = self.at + distance;
-        &self.tokens[if index < self.limit { index } else { self.tokens.len() - 1 }]
-    }
-
-    pub fn next(&self) -> &Token<'s> {
-        self.ahead(0)
-    }
-
-    /// Returns the span of the token that it passes.
-    pub fn pass(&mut self) -> Span {
-        self.at += 1;
-        self.tokens[self.at - 1].span
-    }
-
-    pub fn eat(&mut self, fixed: &str) -> bool {
-        let is_there = self.next().is(fixed);
-        self.at += usize::from(is_there);
-        is_there
-    }
-
     /// Whether `name :` stands so far ahead.
     pub fn is_label(&self, distance: usize) -> bool {
-        self.ahead(distance).is_name() && self.ahead(distance + 1).is(":")
+        self.tokens.ahead(distance).is_name() && self.tokens.ahead(distance + 1).is(":")
     }
 
     pub fn name(&mut self, what: &str) -> Parsed<(&'s str, Span)> {
-        if !self.next().is_name() {
-            return Err(self.expected(what));
-        }
-        Ok((self.next().text, self.pass()))
+        let word = self.tokens.name(what, "write a name")?;
+        Ok((word.text, word.span))
     }
 
     pub fn expected(&self, what: &str) -> Box<Diagnostic> {
-        let token = self.next();
-        if matches!(token.kind, Kind::End) {
-            let end = self.tokens[self.at.saturating_sub(1)].span.after();
-            let (whole, help) = if self.limit + 1 < self.tokens.len() {
-                (
-                    "definition",
-                    "indent the lines that continue a definition deeper than its keyword",
-                )
-            } else {
-                ("program", "write the rest of it")
-            };
-            let error = Diagnostic::error(format!("expected {what}, and the {whole} ends"));
-            return error.at(end, "it ends here").help(help).into();
-        }
-        let help = match token.text {
+        let after = self.tokens.ahead(1);
+        let help = match self.tokens.peek().fixed() {
+            _ if self.tokens.has_ended() && self.body.owner.is_some() => {
+                "indent the lines that continue a definition deeper than its keyword"
+            }
+            _ if self.tokens.has_ended() => "write the rest of it",
             ";" => {
                 "`;` follows only the call of a proc, or separates the parts of `{…}`: write `,`"
             }
-            "." if matches!(self.ahead(1).kind, Kind::Number(_)) => {
+            "." if matches!(after.kind, Kind::Constant(_)) => {
                 "write a float with a digit before its point, as `0.5`"
             }
+            "." => "there are no fields: use an array, as in `p[0]`",
             ":" => "`:` follows a label's name, or the middle operand of `?`",
-            "define" | "proc" | "new" if !self.ahead(1).is_name() => {
+            "define" | "proc" | "new" if !after.is_name() => {
                 "this word is reserved: choose another name"
             }
             "define" | "proc" => "put every definition before the main expression",
-            _ if what.starts_with(['`', 't']) && token.starts_expression() => {
-                "put `,` or an operator before it"
-            }
+            _ if starts_expression(self.tokens.peek()) => "put `,` or an operator before it",
             _ => "remove it, or write what is missing",
         };
-        let error =
-            Diagnostic::error(format!("expected {what}, and found `{}`", excerpt(token.text)));
-        error.at(token.span, "not expected here").help(help).into()
+        self.tokens.expected(what, help)
     }
 
-    pub fn close(&mut self, mark: &str, open: Span) -> Parsed<()> {
-        if self.eat(mark) {
-            Ok(())
-        } else {
-            Err(self.expected(&format!("`{mark}`")).at(open, "to close this").into())
+    /// Reports an error in the part of a sequence that began at `start`, and goes on at the next part. Returns
+    /// what stands for the part.
+    pub fn give_up(&mut self, start: usize, error: Box<Diagnostic>) -> Expr {
+        let stop = self.tokens.at;
+        let marks = self.marks;
+        self.tokens.recover(start, error, self.diagnostics, |tokens, open| {
+            let next = tokens.peek();
+            let last = tokens.last();
+            let follows_operand = matches!(last.fixed(), "" | ")" | "]" | "}" | "++" | "--");
+            let is_next = tokens.at > start && next.starts_line && follows_operand && !next.is("{");
+            let is_after_statement = tokens.at > stop && last.is(";");
+            let ends = match next.fixed() {
+                "," => true,
+                ";" => marks.semicolon_separates,
+                ":" => marks.colon_closes,
+                _ => bracket(next) < 0 || starts_expression(next) && is_next || is_after_statement,
+            };
+            open <= 0 && ends
+        });
+        self.tokens.doubt_all(start);
+        let span = self.tokens.all()[start].span;
+        self.lose_since(span);
+        self.unknown(span)
+    }
+
+    fn lose_since(&mut self, start: Span) {
+        // Nodes are made in the order of their ends.
+        let first = self.program.spans.raw.partition_point(|span| span.end <= start.start);
+        self.body.lose(Expr::new(first)..self.program.spans.next_idx());
+    }
+
+    /// A variable with no name. It can stand wherever an expression can.
+    pub fn unknown(&mut self, span: Span) -> Expr {
+        let variable = self.variable("");
+        self.node(span, Node::Variable(variable))
+    }
+
+    /// Takes the bracket that closes the one with the index `opening`, after giving up any tokens before it.
+    pub fn close(&mut self, mark: &str, opening: usize) {
+        if !self.tokens.eat(mark) {
+            let span = self.tokens.all()[opening].span;
+            let error = self.expected(&format!("`{mark}`")).at(span, "to close this");
+            let stop = self.tokens.at;
+            self.tokens.recover(opening, error.into(), self.diagnostics, |tokens, open| {
+                open <= 0 || starts_definition(tokens.peek())
+            });
+            self.tokens.doubt_all(stop);
+            self.lose_since(span);
         }
     }
 
     /// Adds a node that reaches from `start` to the latest token.
     pub fn node(&mut self, start: Span, node: Node) -> Expr {
-        self.program.spans.push(start.to(self.tokens[self.at - 1].span));
+        self.program.spans.push(self.tokens.since(start));
         self.program.nodes.push(node)
     }
 
@@ -155,14 +160,9 @@ impl<'s, 'd> Parser<'s, 'd> {
         marks: Marks,
         read: impl FnOnce(&mut Self) -> Parsed<T>,
     ) -> Parsed<T> {
-        if self.depth == MAX_DEPTH {
-            return Err(too_deep(self.next().span).into());
-        }
         let outer = std::mem::replace(&mut self.marks, marks);
-        self.depth += 1;
-        let result = deeper(|| read(self));
-        self.depth -= 1;
+        let parsed = cursor::nested(self, read);
         self.marks = outer;
-        result
+        parsed
     }
 }

@@ -5,6 +5,7 @@
 
 use quartet_source::{Diagnostic, Span};
 
+use super::lexer::starts_expression;
 use super::parser::Parser;
 use crate::program::{Element, Expr, Node};
 
@@ -23,19 +24,19 @@ impl Parser<'_, '_> {
 
     /// After a `)`: the path of what it closed, if a postfix `*` follows, and else `inner` itself.
     pub fn maybe_path(&mut self, start: Span, inner: Expr) -> Expr {
-        if !self.next().is("*") {
+        if !self.tokens.is("*") {
             return inner;
         }
         let (elements, exits) = self.elements(inner);
-        let after = self.ahead(1);
-        if after.starts_expression()
+        let after = self.tokens.ahead(1);
+        if starts_expression(after)
             && !(after.starts_line && (!exits.is_empty() || self.is_label(1)))
         {
             self.body.products.extend(exits);
             return inner;
         }
         exits.iter().for_each(|exit| _ = self.body.guards.remove(exit));
-        self.pass();
+        self.tokens.take();
         self.node(start, Node::Path(elements.into()))
     }
 
@@ -60,21 +61,22 @@ impl Parser<'_, '_> {
     pub fn settle_guards(&mut self) {
         let mut guards: Vec<(Expr, Guard)> = self.body.guards.drain().collect();
         guards.sort_by_key(|(_, guard)| guard.mark);
+        guards.retain(|&(expr, _)| !self.body.is_lost(expr));
         for (expr, Guard { mark, test, rest }) in guards {
+            let error = Diagnostic::error("this `?` has no `:`");
             let error = match rest {
                 Some(rest) if self.program.has_choice => {
                     self.program.nodes[expr] = Node::Guard(test, rest);
                     continue;
                 }
-                None if self.program.has_choice => {
-                    Diagnostic::error("nothing follows this `?`").help("write the value for when the test holds, as in `C ? 0`")
-                }
-                _ if self.body.products.contains(&expr) => Diagnostic::error("this `?` has no `:`")
-.note("an operand follows the `*` after its brackets, so that is a multiplication")
-.help("put `,` after the `*`, or the whole path in brackets"),
-_ => Diagnostic::error("this `?` has no `:`")
-                    .help("add `: E`, or write `C && E`. An exit stands directly in a path, \
-                     as in `(S, C ? T)*`"),
+                None if self.program.has_choice => Diagnostic::error("nothing follows this `?`")
+                    .help("write the value for when the test holds, as in `C ? 0`"),
+                _ if self.body.products.contains(&expr) => error
+                    .note("an operand follows the `*` after its brackets, so that is a multiplication")
+                    .help("put `,` after the `*`, or the whole path in brackets"),
+                _ => error.help(
+                    "add `: E`, or write `C && E`. An exit stands directly in a path, as in `(S, C ? T)*`",
+                ),
             };
             self.diagnostics.push(error.at(mark, "and it is not the exit of a path"));
         }

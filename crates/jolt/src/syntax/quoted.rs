@@ -1,24 +1,21 @@
 //! Strings and characters, with C's escapes.
 
 use quartet_runtime::layout::Header;
+use quartet_source::tokens::{Kind, Lexeme};
 use quartet_source::{Diagnostic, Span};
 
-use super::lexer::{Broken, Kind};
+use crate::arguments::Literal;
 
-/// Reads the literal that starts with `quote`. Returns it with the offset after it.
-pub fn read(text: &str, start: usize, quote: char) -> Result<(Kind, usize), Broken> {
+/// Reads the literal that starts with `quote`.
+pub fn read(text: &str, start: usize, quote: char) -> Lexeme<Literal> {
     let (mut codes, mut at, mut first_error) = (Vec::new(), start + 1, None);
     loop {
         match text[at..].chars().next() {
             None | Some('\n') => {
                 let error = Diagnostic::error("this quote is not closed on its line")
                     .at(Span::new(start, start + 1), "it opens here");
-                return Err((
-                    error
-                        .help(format!("close it with `{quote}`, and write a new line as `\\n`"))
-                        .into(),
-                    at,
-                ));
+                let help = format!("close it with `{quote}`, and write a new line as `\\n`");
+                return Lexeme::broken(error.help(help), at);
             }
             Some('\\') => {
                 let (code, length) = escape(&text[at + 1..]);
@@ -37,13 +34,14 @@ pub fn read(text: &str, start: usize, quote: char) -> Result<(Kind, usize), Brok
         }
     }
     let (span, end) = (Span::new(start, at + 1), at + 1);
+    let constant = |literal| Lexeme::new(Kind::Constant(literal), end);
     let error = match (first_error, quote, &codes[..]) {
         (Some(error), ..) => error,
-        (_, '\'', &[code]) => return Ok((Kind::Number(i64::from(code).into()), end)),
+        (_, '\'', &[code]) => return constant(Literal::Number(i64::from(code).into())),
         (_, '\'', _) => Diagnostic::error("single quotes hold one character")
             .at(span, format!("these hold {}", codes.len()))
             .help("write a string in double quotes"),
-        _ if codes.len() <= Header::MOST_FIELDS => return Ok((Kind::Text(codes.into()), end)),
+        _ if codes.len() <= Header::MOST_FIELDS => return constant(Literal::Text(codes.into())),
         _ => Diagnostic::error(format!(
             "a string may have at most {} characters",
             Header::MOST_FIELDS
@@ -51,7 +49,7 @@ pub fn read(text: &str, start: usize, quote: char) -> Result<(Kind, usize), Brok
         .at(span, "this has more")
         .help("cut it into several"),
     };
-    Err((error.into(), end))
+    Lexeme::broken(error, end)
 }
 
 /// The code for what follows a backslash, and how many bytes that is.

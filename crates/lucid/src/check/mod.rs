@@ -1,6 +1,7 @@
 //! The requirements of §2.5.
 
 pub mod cycles;
+mod knots;
 mod names;
 pub mod quiescence;
 mod types;
@@ -16,5 +17,6 @@ pub fn check(tree: tree::Program, strict: bool, diagnostics: &mut Diagnostics) -
     types::infer(&mut program, &unknown, strict, diagnostics);
     quiescence::mark(&mut program);
     quiescence::check_results(&program, diagnostics);
+    knots::warn(&program, diagnostics);
     (!diagnostics.has_errors()).then_some(program)
 }

@@ -1,12 +1,13 @@
 //! Resolves names by ALGOL 60's scope rules (2.5.1 to 2.5.3), and works out the `using` lists.
 
+use quartet_source::habits::hint_for_name;
 use quartet_source::spelling::nearest;
 use quartet_source::{Diagnostic, Diagnostics, Severity, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::expr::{Expr, Node};
 use crate::program::{Block, BlockData, Definition, Program, Reference, Stream, StreamData, Type};
-use crate::syntax::RESERVED;
+use crate::syntax::habits;
 use crate::syntax::tree::{self, Body, Name};
 
 pub struct Resolved {
@@ -56,6 +57,7 @@ impl<'s> Resolver<'_, 's> {
             is_quiescent: false,
         });
         match definitions.last() {
+            _ if name.text.is_empty() => {}
             Some(&(first, at)) if at == depth => {
                 let error = Diagnostic::error(format!("`{}` is defined twice", name.text))
                     .at(name.span, "defined again here");
@@ -86,8 +88,10 @@ impl<'s> Resolver<'_, 's> {
                 "the block that computes `{}` has no `result`",
                 text.name.text
             ));
-            self.diagnostics
-                .push(error.at(text.name.span, "nothing gives this a value").help(help));
+            if !self.tree.doubts.contains("result") && !self.tree.doubts.contains("return") {
+                self.diagnostics
+                    .push(error.at(text.name.span, "nothing gives this a value").help(help));
+            }
             assertions.push((Name { text: "result", ..text.name }, Body::Broken));
         }
         let streams: Vec<Stream> =
@@ -152,8 +156,10 @@ impl<'s> Resolver<'_, 's> {
     fn reference(&mut self, name: &str, span: Span) -> Option<Reference> {
         let found = self.visible.get(name).and_then(|definitions| definitions.last());
         let Some(&(stream, depth)) = found.filter(|_| name != "result") else {
-            self.diagnostics
-                .push_with(Severity::Error, || undefined(self.tree, &self.visible, name, span));
+            if name == "result" || !self.tree.doubts.contains(name) {
+                self.diagnostics
+                    .push_with(Severity::Error, || undefined(self.tree, &self.visible, name, span));
+            }
             return None;
         };
         let through = self.open.get(depth + 1).copied();
@@ -214,8 +220,9 @@ fn undefined(
     }
     let in_scope =
         visible.iter().filter(|(_, definitions)| !definitions.is_empty()).map(|(name, _)| *name);
-    let near = nearest(name, in_scope.filter(|&name| name != "result"));
-    let word =
-        || nearest(name, RESERVED.into_iter().filter(|&word| matches!(word, "true" | "false")));
-    error.suggest(near.or_else(word), format!("define it: `{name} = ...;`"))
+    let near = nearest(name, in_scope.filter(|&name| name != "result").chain(["true", "false"]));
+    match hint_for_name(habits::NAMES, name) {
+        Some(hint) => error.help(hint),
+        None => error.suggest(near, format!("define it: `{name} = ...;`")),
+    }
 }

@@ -2,7 +2,8 @@
 
 use quartet_runtime::streams::Data;
 use quartet_runtime::streams::scan::{self, Rules, Scanned};
-use quartet_source::characters::{self, plain, skip_blanks};
+use quartet_source::characters::skip_blanks;
+use quartet_source::tokens::{Kind, Lexeme, Token, Tokens, line_end, word_at};
 use quartet_source::{Diagnostic, Diagnostics, MAX_SOURCE_BYTES, Source, Span};
 
 use super::operators::RESERVED;
@@ -13,27 +14,17 @@ const MARKS: [&str; 20] = [
     "**", "::", "<>", "<=", ">=", "[%", "%]", "+", "-", "*", "/", "^", "<", ">", "(", ")", ",",
     ";", ":", "=",
 ];
+#[rustfmt::skip]
+const FOREIGN: [(&str, &str); 13] = [
+    ("==", "eq"), ("!=", "ne"), ("≠", "ne"), ("&&", "and"), ("∧", "and"), ("||", "or"), ("∨", "or"),
+    ("!", "not"), ("¬", "not"), (":=", "="), ("÷", "div"), ("/*", "//"), ("#", "//"),
+];
 const MOST_INCLUDES: usize = 10_000;
 const RULES: Rules = Rules { is_input: false, is_whole: true, place: 0 };
 
 /// Given the name of a file and a path that it includes: that file, and a text that is the same for
 /// every path to it.
 pub type Include<'a> = &'a mut dyn FnMut(&str, &str) -> Result<(Source, String), Box<Diagnostic>>;
-
-#[derive(Clone)]
-pub enum Kind {
-    Name,
-    /// A reserved word or a mark.
-    Fixed(&'static str),
-    Constant(Data),
-    End,
-}
-
-#[derive(Clone)]
-pub struct Token {
-    pub kind: Kind,
-    pub span: Span,
-}
 
 /// A file that is being read.
 struct Open {
@@ -42,17 +33,15 @@ struct Open {
     identity: Option<String>,
 }
 
-/// An error, and where to go on.
-type Lexed<T> = Result<T, (Box<Diagnostic>, usize)>;
-
-/// The tokens, the last of which is [`Kind::End`]. Included files are appended to the source. `None`
-/// means that there were errors.
+/// Included files are appended to the source. `None` means that one could not be, so the program is not whole.
 pub fn tokens(
     source: &mut Source,
     include: Include,
     diagnostics: &mut Diagnostics,
-) -> Option<Vec<Token>> {
-    let (errors, mut tokens, mut includes) = (diagnostics.errors(), Vec::<Token>::new(), 0);
+) -> Option<Vec<Token<Data>>> {
+    let mut tokens = Tokens::default();
+    let mut includes = 0;
+    let mut is_whole = true;
     let mut open = vec![Open { at: source.start(), end: source.text().len(), identity: None }];
     while let Some(file) = open.last_mut() {
         let text = &source.text()[..file.end];
@@ -61,19 +50,20 @@ pub fn tokens(
             open.pop();
             continue;
         }
-        let lexed = token(text, at).and_then(|(kind, end)| match kind {
-            Kind::Fixed("include") => path(text, at, end).map(|(path, end)| (Some(path), end)),
-            _ => {
-                tokens.push(Token { kind, span: Span::new(at, end) });
-                Ok((None, end))
-            }
-        });
-        let path;
-        (path, file.at) = lexed.unwrap_or_else(|(error, end)| {
-            diagnostics.push(*error);
-            (None, end)
-        });
-        let Some(path) = path else { continue };
+        let lexeme = token(text, at);
+        if !matches!(lexeme.kind, Some(Kind::Fixed("include"))) {
+            file.at = tokens.add(text, at, lexeme, diagnostics);
+            continue;
+        }
+        let Some((path, end)) = path(text, lexeme.end) else {
+            let error = Diagnostic::error("`include` needs a path in quotes, and then `;`")
+                .at(Span::new(at, lexeme.end), "it is not whole");
+            diagnostics.push(error.help("write `include \"file\";`"));
+            file.at = line_end(text, lexeme.end);
+            is_whole = false;
+            continue;
+        };
+        file.at = end;
         includes += 1;
         if includes > MOST_INCLUDES || source.text().len() > MAX_SOURCE_BYTES {
             let limit =
@@ -87,32 +77,32 @@ pub fn tokens(
         }
         match enter(source, path, &open, include) {
             Ok(file) => open.push(file),
-            Err(error) => diagnostics.push(*error),
+            Err(error) => {
+                diagnostics.push(*error);
+                is_whole = false;
+            }
         }
     }
-    let span =
-        tokens.last().map_or(Span::new(source.start(), source.start()), |last| last.span.after());
-    tokens.push(Token { kind: Kind::End, span });
-    (diagnostics.errors() == errors).then_some(tokens)
+    is_whole.then(|| tokens.finish(source.start()))
 }
 
 /// With each `include` as three tokens.
 pub fn as_written(source: &Source) -> Option<Vec<format::Token>> {
-    let (text, mut tokens, mut end) = (source.text(), Vec::new(), source.start());
-    loop {
-        let (at, kind) = (skip_blanks(text, end, "//"), &mut Kind::End);
-        if at == text.len() {
-            return Some(tokens);
-        }
-        (*kind, end) = token(text, at).ok()?;
-        let fixed = if let Kind::Fixed(fixed) = *kind { fixed } else { "" };
+    let text = source.text();
+    let mut tokens = Vec::new();
+    let mut at = skip_blanks(text, source.start(), "//");
+    while at < text.len() {
+        let Lexeme { kind, mut end, .. } = token(text, at);
+        let fixed = if let Some(Kind::Fixed(fixed)) = kind { fixed } else { "" };
         tokens.push(format::Token { span: Span::new(at, end), fixed });
         if fixed == "include" {
-            let inside = path(text, at, end).ok()?.0.range();
+            let inside = path(text, end)?.0.range();
             end = inside.end + 1;
             tokens.push(format::Token { span: Span::new(inside.start - 1, end), fixed: "" });
         }
+        at = skip_blanks(text, end, "//");
     }
+    Some(tokens)
 }
 
 fn enter(
@@ -134,106 +124,77 @@ fn enter(
     Ok(Open { at: start + file.start(), end: source.text().len(), identity: Some(identity) })
 }
 
-/// The path after the word `include`, which lies from `start` to `end`, and the end of the `;`.
-fn path(text: &str, start: usize, end: usize) -> Lexed<(Span, usize)> {
+/// The path after a word `include` that ends at `end`, and the end of the `;` after that.
+fn path(text: &str, end: usize) -> Option<(Span, usize)> {
     let at = skip_blanks(text, end, "//");
-    let close = match text.as_bytes().get(at) {
-        Some(b'"') => Some('"'),
-        Some(b'<') => Some('>'),
-        _ => None,
+    let close = match text.as_bytes().get(at)? {
+        b'"' => '"',
+        b'<' => '>',
+        _ => return None,
     };
-    let stop = close.and_then(|close| {
-        Some(at + 1 + text[at + 1..].find([close, '\n'])?)
-            .filter(|&stop| text[stop..].starts_with(close))
-    });
-    let semicolon = stop
-        .map(|stop| skip_blanks(text, stop + 1, "//"))
-        .filter(|&at| text[at..].starts_with(';'));
-    stop.zip(semicolon)
-        .map(|(stop, semicolon)| (Span::new(at + 1, stop), semicolon + 1))
-        .ok_or_else(|| {
-            let error = Diagnostic::error("`include` needs a path in quotes, and then `;`")
-                .at(Span::new(start, end), "it is not whole");
-            (error.help("write `include \"file\";`").into(), line_end(text, end))
-        })
+    let stop = at + 1 + text[at + 1..].find([close, '\n'])?;
+    let semicolon = skip_blanks(text, stop + 1, "//");
+    let is_whole = text[stop..].starts_with(close) && text[semicolon..].starts_with(';');
+    is_whole.then(|| (Span::new(at + 1, stop), semicolon + 1))
 }
 
-fn line_end(text: &str, at: usize) -> usize {
-    text[at..].find('\n').map_or(text.len(), |length| at + length)
-}
-
-fn word_at(text: &str) -> &str {
-    &text[..text.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'_').count()]
-}
-
-/// The token that starts at `at`, and its end.
-fn token(text: &str, at: usize) -> Lexed<(Kind, usize)> {
+fn token(text: &str, at: usize) -> Lexeme<Data> {
     let rest = &text[at..];
-    let first = rest.chars().next().unwrap_or(' ');
-    if let Some(error) = other_spelling(rest, at) {
-        let end = error.span().map_or(text.len(), |span| span.range().end);
-        return Err((error.into(), end));
-    } else if let Some(mark) = MARKS.iter().find(|&mark| rest.starts_with(mark)) {
-        return Ok((Kind::Fixed(mark), at + mark.len()));
-    }
-    match plain(first) {
-        '-' => Ok((Kind::Fixed("-"), at + first.len_utf8())),
-        'a'..='z' | 'A'..='Z' => {
-            let word = word_at(rest);
-            Ok((
-                RESERVED
-                    .iter()
-                    .find(|&&own| own == word)
-                    .map_or(Kind::Name, |own| Kind::Fixed(own)),
-                at + word.len(),
-            ))
-        }
-        '"' => quoted_word(text, at),
-        '0'..='9' | '`' | '[' => constant(text, at),
-        '~' if rest[1..].starts_with(|next: char| next.is_ascii_digit()) => constant(text, at),
-        _ => Err((foreign(text, at).into(), at + first.len_utf8())),
+    match rest.as_bytes() {
+        [b'a'..=b'z' | b'A'..=b'Z', ..] => Lexeme::word(word_at(rest), at, &RESERVED),
+        [b'0'..=b'9' | b'`', ..] | [b'~', b'0'..=b'9', ..] => constant(text, at),
+        [b'[', ..] if !rest.starts_with("[%") => constant(text, at),
+        [b'"', ..] => quoted_word(text, at),
+        _ => Lexeme::foreign(text, at, "pLucid", &FOREIGN)
+            .or_else(|| Lexeme::mark(text, at, &MARKS))
+            .or_else(|| Lexeme::foreign(text, at, "pLucid", &[("%", "mod")]))
+            .unwrap_or_else(|| unexpected(text, at)),
     }
 }
 
-fn quoted_word(text: &str, at: usize) -> Lexed<(Kind, usize)> {
-    match scan::token(text, at + 1, RULES) {
-        Scanned::Value(word @ Data::Word(_), end) if text[end..].starts_with('"') => {
-            Ok((Kind::Constant(word), end + 1))
-        }
-        _ => {
-            let line = line_end(text, at);
-            let end = text[at + 1..line].find('"').map_or(line, |length| at + length + 2);
-            let error = Diagnostic::error("double quotes hold one word")
-                .at(Span::new(at, end), "this is not one");
-            Err((
-                error.help("write a string from a backquote to an apostrophe: `like this'").into(),
-                end,
-            ))
-        }
+fn quoted_word(text: &str, at: usize) -> Lexeme<Data> {
+    if let Scanned::Value(word @ Data::Word(_), end) = scan::token(text, at + 1, RULES)
+        && text[end..].starts_with('"')
+    {
+        return Lexeme::new(Kind::Constant(word), end + 1);
     }
+    let line = line_end(text, at);
+    let end = text[at + 1..line].find('"').map_or(line, |length| at + length + 2);
+    let error = Diagnostic::error("double quotes hold one word")
+        .at(Span::new(at, end), "this is not one")
+        .help("write a string from a backquote to an apostrophe: `like this'");
+    Lexeme::broken(error, end)
 }
 
 /// A number, a string or a list.
-fn constant(text: &str, at: usize) -> Lexed<(Kind, usize)> {
+fn constant(text: &str, at: usize) -> Lexeme<Data> {
+    let starts_value = |first: char| first == '`' || first.is_ascii_alphanumeric();
+    let up_to = |end, mut lexeme: Lexeme<Data>| {
+        lexeme.kind = Some(Kind::Broken);
+        lexeme.end = end;
+        lexeme
+    };
     match scan::value(text, at, RULES) {
-        Scanned::Value(value, end) => Ok((Kind::Constant(value), end)),
+        Scanned::Value(value, end) if is_list_with_commas(&value) => {
+            let warning = Diagnostic::warning("each comma here is an item of the list")
+                .at(Span::new(at, end), "a comma is a word, and separates nothing")
+                .help("write `[1 2 3]`, or `[% a, b, c %]` for items that are computed");
+            Lexeme::new(Kind::Constant(value), end).with(warning)
+        }
+        Scanned::Value(value, end) => Lexeme::new(Kind::Constant(value), end),
         Scanned::Bad(start, end)
-            if text[start..]
-                .trim_start_matches('~')
-                .starts_with(|first: char| first == '`' || first.is_ascii_alphanumeric()) =>
+            if text[start..].trim_start_matches('~').starts_with(starts_value) =>
         {
             let error = Diagnostic::error("this constant is too large")
-                .at(Span::new(start, start + 1), "it starts here");
-            Err((
-                error.help("a real must be below 10 ** 308, and a string within 100 MiB").into(),
-                end,
-            ))
+                .at(Span::new(start, start + 1), "it starts here")
+                .help("a real must be below 10 ** 308, and a string within 100 MiB");
+            Lexeme::broken(error, end)
         }
-        Scanned::Bad(start, end) => Err((foreign(text, start).into(), end)),
-        Scanned::End(end) => Err((
-            foreign(text, end - 1).into(),
+        Scanned::Bad(start, end) => up_to(end, unexpected(text, start)),
+        Scanned::End(end) => up_to(
             text[end..].find(']').map_or(end, |length| end + length + 1),
-        )),
+            unexpected(text, end - 1),
+        ),
         Scanned::Short => {
             let (what, help) = match text.as_bytes()[at] {
                 b'`' => ("string", "end it with an apostrophe: `like this'"),
@@ -241,56 +202,36 @@ fn constant(text: &str, at: usize) -> Lexed<(Kind, usize)> {
             };
             let error = Diagnostic::error(format!("this {what} is not closed"))
                 .at(Span::new(at, at + 1), "it starts here");
-            Err((error.help(help).into(), text.len()))
+            Lexeme::unclosed(error.help(help), text, at)
         }
     }
 }
 
-/// The error for what other languages have in place of pLucid's words.
-fn other_spelling(rest: &str, at: usize) -> Option<Diagnostic> {
-    const SPELLINGS: [(&str, &str); 8] = [
-        ("==", "eq"),
-        ("!=", "ne"),
-        ("&&", "and"),
-        ("||", "or"),
-        ("!", "not"),
-        (":=", "="),
-        ("/*", "//"),
-        ("#", "//"),
-    ];
-    let (other, own) = SPELLINGS.iter().find(|(other, _)| rest.starts_with(other))?;
-    let error = Diagnostic::error(format!("pLucid has no `{other}`"));
-    Some(
-        error
-            .at(Span::new(at, at + other.len()), "not part of the language")
-            .help(format!("write `{own}` instead")),
-    )
+/// Whether every other item is a comma, as in `[1, 2, 3]`.
+fn is_list_with_commas(value: &Data) -> bool {
+    let Data::List(list) = value else { return false };
+    let are_commas = list.items().map(|item| matches!(item, Data::Word(word) if &**word == ","));
+    let count = are_commas
+        .enumerate()
+        .try_fold(0, |_, (index, is_comma)| (is_comma == (index % 2 == 1)).then_some(index + 1));
+    count.is_some_and(|count| count > 1 && count % 2 == 1)
 }
 
-fn foreign(text: &str, at: usize) -> Diagnostic {
-    const SPELLINGS: [(char, &str); 8] = [
-        ('%', "mod"),
-        ('∼', "~"),
-        ('≠', "ne"),
-        ('∧', "and"),
-        ('∨', "or"),
-        ('¬', "not"),
-        ('˜', "~"),
-        ('÷', "div"),
-    ];
-    let character = text[at..].chars().next().unwrap_or(' ');
-    let error = characters::unexpected(
-        character,
-        at,
-        SPELLINGS.iter().find(|(other, _)| *other == character).map(|(_, own)| *own),
-    );
-    match character {
-        '.' => error.help("write a digit before the point of a number: `0.25`"),
-        '~' => error.help("write `~` directly before a number's digits, or else `-`"),
-        '\'' | '‘' => error.help("start a string with a backquote: `like this'"),
-        '_' => error.help("start a name with a letter"),
-        _ => error,
-    }
+fn unexpected(text: &str, at: usize) -> Lexeme<Data> {
+    let mut lexeme = Lexeme::unexpected(text, at, &MARKS);
+    let help = match text[at..].chars().next() {
+        Some('.') => "write a digit before the point of a number: `0.25`",
+        Some('~' | '∼' | '˜') => "write `~` directly before a number's digits, or else `-`",
+        Some('_') => "start a name with a letter",
+        Some('\'' | '‘') => {
+            let line = &text[lexeme.end..line_end(text, lexeme.end)];
+            lexeme.end += line.split_inclusive(['\'', '’']).next().map_or(0, str::len);
+            "start a string with a backquote: `like this'"
+        }
+        _ => return lexeme,
+    };
+    lexeme.diagnostic = lexeme.diagnostic.map(|error| error.help(help).into());
+    lexeme
 }
 
 /// Whether the first token is `compute`, which makes a program one of 1976.

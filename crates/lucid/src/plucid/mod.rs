@@ -1,6 +1,8 @@
 //! pLucid, the Lucid of 1985: its syntax, its checks and its reference engine.
 
 mod expand;
+mod habits;
+mod knots;
 mod lexer;
 mod operators;
 mod parser;
@@ -33,8 +35,9 @@ pub fn read(
     diagnostics: &mut Diagnostics,
 ) -> Option<Program> {
     let tokens = lexer::tokens(source, include, diagnostics)?;
-    let (tree, root) = parser::parse(source.text(), &tokens, strict, diagnostics)?;
-    let program = resolve::resolve(source.text(), tree, root, diagnostics);
+    let (tree, root) = parser::parse(source.text(), tokens, strict, diagnostics)?;
+    let mut program = resolve::resolve(source.text(), tree, root, diagnostics);
+    program.suspect_search = knots::warn(&program, diagnostics);
     (!diagnostics.has_errors()).then_some(program)
 }
 
@@ -46,7 +49,7 @@ pub(crate) fn written_tokens(
 ) -> Option<Vec<crate::format::Token>> {
     let written = lexer::as_written(source);
     let tokens = lexer::tokens(source, include, diagnostics)?;
-    parser::parse(source.text(), &tokens, false, diagnostics)
+    parser::parse(source.text(), tokens, false, diagnostics)
         .filter(|_| !diagnostics.has_errors())
         .and(written)
 }
@@ -91,6 +94,11 @@ impl Program {
             }));
         }
         notes
+    }
+
+    /// Adds to the failure of an element that depends on itself, if a lack of brackets may be the cause.
+    pub fn explain_cycle(&self, failure: Diagnostic) -> Diagnostic {
+        self.suspect_search.into_iter().fold(failure, knots::blame_grouping)
     }
 
     /// Where the program first starts a command, if it does.

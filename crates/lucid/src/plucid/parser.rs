@@ -1,108 +1,113 @@
-//! Parses tokens by recursive descent. After an error in a body it goes on at the next definition.
+//! Parses tokens by recursive descent. After an error it goes on at the next `where` or definition.
 
 use quartet_runtime::streams::{Data, List, Primitive};
-use quartet_source::nesting::{self, MAX_DEPTH};
-use quartet_source::render::excerpt;
+use quartet_source::cursor::{Cursor, Parsed, nested};
 use quartet_source::spelling::nearest;
+use quartet_source::tokens::{Kind as TokenKind, Token};
 use quartet_source::{Diagnostic, Diagnostics, Span};
 
-use super::lexer::{Kind as TokenKind, Token};
+use super::habits;
 use super::operators::{self, Level, RELATION_NAMES, RESERVED};
 use super::tree::{Def, Definition, Kind, Node, Operator, Term, Tree};
 
-type Parsed<T> = Result<T, Box<Diagnostic>>;
+type Tokens<'a> = Cursor<'a, Data>;
 
-/// The tree and its root. `None` means that there were errors after which it cannot be trusted.
+/// The tree and its root. After an error it has what could be parsed, and `None` means that nothing could.
 pub fn parse(
     text: &str,
-    tokens: &[Token],
+    tokens: Vec<Token<Data>>,
     strict: bool,
     diagnostics: &mut Diagnostics,
 ) -> Option<(Tree, Term)> {
     let mut parser = Parser {
-        text,
-        tokens,
-        at: 0,
-        depth: 0,
+        tokens: Cursor::new(text, tokens, habits::SYNTAX),
         strict,
-        is_whole: true,
         tree: Tree::default(),
+        bracketed: None,
+        open_cases: 0,
         diagnostics,
     };
-    match parser.program() {
-        Ok(root) => parser.is_whole.then_some((parser.tree, root)),
-        Err(error) => {
-            diagnostics.push(*error);
-            None
-        }
-    }
+    let root = parser.program();
+    let is_usable = !parser.tokens.is_abandoned();
+    is_usable.then_some((Tree { doubts: parser.tokens.doubts, ..parser.tree }, root))
 }
 
 struct Parser<'a> {
-    text: &'a str,
-    tokens: &'a [Token],
-    at: usize,
-    depth: usize,
+    tokens: Tokens<'a>,
     strict: bool,
-    is_whole: bool,
     tree: Tree,
+    /// The latest term that stood in brackets.
+    bracketed: Option<Term>,
+    /// How many `case`s and `cond`s of the present definition still lack their `end`.
+    open_cases: usize,
     diagnostics: &'a mut Diagnostics,
 }
 
 /// A test and the value for it, with the place of the choice.
 type Arm = (Term, Term, Span);
 
-impl<'a> Parser<'a> {
-    fn peek(&self, ahead: usize) -> &'a Token {
-        &self.tokens[(self.at + ahead).min(self.tokens.len() - 1)]
-    }
+/// What a definition says before its expression.
+enum Head {
+    Current,
+    Variable,
+    Function(Vec<Def>),
+}
 
-    fn written(&self, span: Span) -> &'a str {
-        &self.text[span.range()]
+impl<'a> AsMut<Tokens<'a>> for Parser<'a> {
+    fn as_mut(&mut self) -> &mut Tokens<'a> {
+        &mut self.tokens
     }
+}
 
-    /// The next token if it is a reserved word or a mark, and else nothing.
-    fn fixed(&self) -> &'static str {
-        if let TokenKind::Fixed(fixed) = self.peek(0).kind { fixed } else { "" }
-    }
+/// Whether a definition is likely to start here, on a line of its own.
+fn at_definition(tokens: &Tokens) -> bool {
+    let follows_operand = matches!(tokens.last().fixed(), "" | ")" | ";" | "fi" | "end");
+    let is_head = match tokens.ahead(1).fixed() {
+        "=" | "is" => true,
+        next => next == "(" && follows_operand,
+    };
+    tokens.peek().starts_line && tokens.peek().is_name() && is_head
+}
 
-    fn has_ended(&self) -> bool {
-        matches!(self.peek(0).kind, TokenKind::End)
-    }
+fn closes_body(tokens: &Tokens) -> bool {
+    tokens.is("end") && !tokens.ahead(1).is("=")
+}
 
-    fn take(&mut self) -> Span {
-        let span = self.peek(0).span;
-        self.at += usize::from(!self.has_ended());
-        span
-    }
-
-    fn eat(&mut self, fixed: &str) -> Option<Span> {
-        (self.fixed() == fixed).then(|| self.take())
-    }
-
+impl Parser<'_> {
     fn expected(&self, what: &str, help: &str) -> Box<Diagnostic> {
-        let Token { kind, span } = self.peek(0);
-        let text = self.written(*span);
-        let found = if self.has_ended() {
-            "the end of the program".to_owned()
-        } else {
-            format!("`{}`", excerpt(text))
-        };
-        let follows_number = self.text[..span.range().start]
-            .ends_with(|last: char| last.is_ascii_digit() || last == '.');
-        let error = Diagnostic::error(format!("expected {what}, found {found}"))
-            .at(*span, format!("expected {what}"));
-        match kind {
-            TokenKind::Name if follows_number && text.starts_with(['e', 'E']) => {
+        let word = self.tokens.word();
+        let last = self.tokens.last();
+        let follows_number = matches!(&last.kind, TokenKind::Constant(value) if value.is_number())
+            && last.span.end == word.span.start;
+        let may_follow = RESERVED.into_iter().filter(|&own| {
+            operators::infix(own).is_some()
+                || ["where", "end", "elseif", what.trim_matches('`')].contains(&own)
+        });
+        let error = self.tokens.expected(what, help);
+        match &self.tokens.peek().kind {
+            TokenKind::Name if follows_number && word.text.starts_with(['e', 'E']) => {
                 error.help("a number has no exponent: multiply by a power, as in `3 * 10 ** 8`")
             }
-            TokenKind::Name if text == "rem" => error.help("write `mod` instead"),
-            TokenKind::Name if text == "output" => {
-                error.help("a program in the Lucid of 1976 begins with `compute output where`")
+            TokenKind::Name
+                if word.text.len() > 2
+                    && let Some(near) = nearest(word.text, may_follow) =>
+            {
+                error.help(format!("did you mean `{near}`?"))
             }
-            TokenKind::Name if text.len() > 2 => error.suggest(nearest(text, RESERVED), help),
+            TokenKind::Constant(Data::List(_)) if last.is_name() => {
+                error.help("a stream has no subscripts: write `x attime n`, or `next x`")
+            }
+            TokenKind::Name | TokenKind::Constant(_)
+                if last.is_name() && !self.tokens.peek().starts_line =>
+            {
+                error.help(format!(
+                    "put an operator before it, or for a call write `{}(…)`",
+                    self.tokens.written(last.span)
+                ))
+            }
             TokenKind::Fixed("=") => error.help(format!("{help}; to compare, write `eq`")),
-            _ => error.help(help),
+            TokenKind::Fixed(":") => error.help("to put an item before a list, write `::`"),
+            _ => *error,
         }
         .into()
     }
@@ -111,14 +116,8 @@ impl<'a> Parser<'a> {
         self.eat(fixed).ok_or_else(|| self.expected(&format!("`{fixed}`"), help))
     }
 
-    fn name(&mut self, help: &str) -> Parsed<Span> {
-        match self.peek(0).kind {
-            TokenKind::Name => Ok(self.take()),
-            TokenKind::Fixed(word) if RESERVED.contains(&word) => {
-                Err(self.expected("a name", &format!("`{word}` is reserved: choose another name")))
-            }
-            _ => Err(self.expected("a name", help)),
-        }
+    fn eat(&mut self, fixed: &str) -> Option<Span> {
+        self.tokens.is(fixed).then(|| self.tokens.take().span)
     }
 
     fn term(&mut self, node: Node, span: Span) -> Term {
@@ -131,19 +130,58 @@ impl<'a> Parser<'a> {
     }
 
     fn def(&mut self, span: Span, kind: Kind) -> Def {
-        self.tree.defs.push(Definition { name: self.written(span).to_owned(), span, kind })
+        self.tree.defs.push(Definition { name: self.tokens.written(span).to_owned(), span, kind })
     }
 
-    fn program(&mut self) -> Parsed<Term> {
-        let root = self.expression()?;
+    fn program(&mut self) -> Term {
+        let mut root = self.expression().unwrap_or_else(|error| self.give_up(0, error));
         self.eat(";");
-        if !self.has_ended() {
-            return Err(self.expected(
-                "the end of the program",
-                "a program is one expression: put definitions after it, between `where` and `end`",
-            ));
+        while !self.tokens.has_ended() {
+            let start = self.tokens.at;
+            let follows_clause = matches!(self.tree.terms[root], Node::Where(..));
+            let help =
+                "a program is one expression: put definitions after it, between `where` and `end`";
+            let error = self.expected("the end of the program", help);
+            let rest = self.give_up(if follows_clause { start } else { 0 }, error);
+            root = if follows_clause { self.both(root, rest) } else { rest };
+            self.tokens.doubt_all(start);
+            let (body, _) = self.body();
+            root = self.term(Node::Where(root, body), self.tree.spans[root]);
+            self.eat(";");
         }
-        Ok(root)
+        root
+    }
+
+    /// Goes on after the definition that began at `start`, and returns a term for what is given up. The clauses in
+    /// that are parsed all the same, and are parts of the term.
+    fn give_up(&mut self, start: usize, error: Box<Diagnostic>) -> Term {
+        let span = self.tokens.span();
+        let mut cases = std::mem::take(&mut self.open_cases);
+        let mut resumes = |tokens: &Tokens, _| {
+            let is_next = tokens.last().is(";") || at_definition(tokens) || closes_body(tokens);
+            if tokens.is("where") || cases == 0 && tokens.at > start && is_next {
+                return true;
+            }
+            cases += usize::from(tokens.is("case") || tokens.is("cond"));
+            cases = cases.saturating_sub(tokens.is("end").into());
+            false
+        };
+        self.tokens.recover(start, error, self.diagnostics, &mut resumes);
+        self.tokens.doubt_targets(start);
+        let mut term = self.term(Node::Constant(Data::Eod), span);
+        while self.tokens.is("where") {
+            match nested(self, |this| Ok(this.clause(term))) {
+                Ok(clause) => term = clause,
+                Err(error) => self.tokens.recover(start, error, self.diagnostics, |_, _| true),
+            }
+            self.tokens.skip_until(start, &mut resumes);
+        }
+        term
+    }
+
+    /// A term that has the two as parts, in a program that will not run.
+    fn both(&mut self, first: Term, second: Term) -> Term {
+        self.operation(Operator::Data(Primitive::And), &[second, first], self.tree.spans[first])
     }
 
     fn expression(&mut self) -> Parsed<Term> {
@@ -152,66 +190,60 @@ impl<'a> Parser<'a> {
 
     /// An expression whose operators all bind tighter than `floor`.
     fn above(&mut self, floor: Option<Level>) -> Parsed<Term> {
-        if self.depth == MAX_DEPTH {
-            let error = nesting::too_deep(self.peek(0).span);
-            self.at = self.tokens.len() - 1;
-            return Err(error.into());
-        }
-        self.depth += 1;
-        let parsed = nesting::deeper(|| {
-            let mut left = self.operand()?;
+        nested(self, |this| {
+            let mut left = this.operand()?;
             loop {
-                left = match self.infix() {
-                    Some((_, level)) if Some(level) > floor => self.chain(left, level)?,
-                    _ if Some(Level::Where) > floor && self.fixed() == "where" => {
-                        self.clause(left)?
-                    }
+                left = match this.infix() {
+                    Some((_, level)) if Some(level) > floor => this.chain(left, level)?,
+                    _ if Some(Level::Where) > floor && this.tokens.is("where") => this.clause(left),
                     _ => return Ok(left),
                 }
             }
-        });
-        self.depth -= 1;
-        parsed
+        })
     }
 
     /// The mark that the next token means, if it is one of the names for a relation.
     fn relation_name(&self) -> Option<&'static str> {
-        let text = Some(self.written(self.peek(0).span))
-            .filter(|_| matches!(self.peek(0).kind, TokenKind::Name))?;
+        let text = self.tokens.peek().is_name().then(|| self.tokens.word().text)?;
         RELATION_NAMES.iter().find(|(name, _)| *name == text).map(|(_, mark)| *mark)
     }
 
     fn infix(&self) -> Option<(Operator, Level)> {
-        operators::infix(self.relation_name().unwrap_or(self.fixed()))
+        operators::infix(self.relation_name().unwrap_or(self.tokens.peek().fixed()))
     }
 
     /// All the operators of one level that follow `first`. A long chain takes no recursion.
     fn chain(&mut self, first: Term, level: Level) -> Parsed<Term> {
-        let (mut last, mut waiting) = (first, Vec::new());
+        let follows_fby = matches!(self.tree.terms[first], Node::Operation(Operator::Fby, _))
+            && self.bracketed != Some(first);
+        let mut last = first;
+        let mut waiting = Vec::new();
         while let Some((operator, _)) = self.infix().filter(|&(_, own)| own == level) {
             if let Some(mark) = self.relation_name().filter(|_| self.strict) {
-                let span = self.peek(0).span;
+                let span = self.tokens.span();
                 self.diagnostics.push(Diagnostic::extension(
-                    &format!("`{}`", self.written(span)),
+                    &format!("`{}`", self.tokens.written(span)),
                     span,
                     &format!("write `{mark}`"),
                 ));
             }
-            let span = self.take();
+            let span = self.tokens.take().span;
             if level == Level::Relation && last != first {
                 let error =
                     Diagnostic::error("comparisons do not chain").at(span, "this follows another");
                 return Err(error.help("join two comparisons with `and`, or use brackets").into());
             }
             // The levels of operators are few, so they do not count as nesting.
-            self.depth -= 1;
+            self.tokens.depth -= 1;
             let right = self.above(Some(level));
-            self.depth += 1;
+            self.tokens.depth += 1;
             let right = right?;
             if level.groups_to_the_right() {
                 waiting.push((operator, std::mem::replace(&mut last, right), span));
             } else {
+                let is_loose = follows_fby && last == first;
                 last = self.operation(operator, &[last, right], span);
+                self.tree.searches_after_fby.extend(is_loose.then_some(last));
             }
         }
         Ok(waiting.into_iter().rfold(last, |right, (operator, left, span)| {
@@ -220,12 +252,12 @@ impl<'a> Parser<'a> {
     }
 
     fn operand(&mut self) -> Parsed<Term> {
-        if let Some((operator, level)) = operators::prefix(self.fixed()) {
-            let (span, operand) = (self.take(), self.above(Some(level))?);
+        if let Some((operator, level)) = operators::prefix(self.tokens.peek().fixed()) {
+            let (span, operand) = (self.tokens.take().span, self.above(Some(level))?);
             return Ok(self.operation(operator, &[operand], span));
         }
-        let span = self.peek(0).span;
-        let constant = match &self.peek(0).kind {
+        let span = self.tokens.span();
+        let constant = match &self.tokens.peek().kind {
             TokenKind::Constant(constant) => constant.clone(),
             TokenKind::Fixed("true") => Data::truth(true),
             TokenKind::Fixed("false") => Data::truth(false),
@@ -233,29 +265,36 @@ impl<'a> Parser<'a> {
             TokenKind::Fixed("eod") => Data::Eod,
             TokenKind::Fixed("error") => Data::Error(span.pack()),
             TokenKind::Name => {
-                self.take();
+                self.tokens.take();
                 let node =
                     if self.eat("(").is_some() { Node::Call(self.items(")")?) } else { Node::Name };
                 return Ok(self.term(node, span));
             }
             _ => return self.compound(),
         };
-        self.take();
+        self.tokens.take();
         Ok(self.term(Node::Constant(constant), span))
     }
 
     /// An operand that starts with a reserved word or a mark, and is no constant.
     fn compound(&mut self) -> Parsed<Term> {
-        let (word, span) = (self.fixed(), self.peek(0).span);
+        let (word, span) = (self.tokens.peek().fixed(), self.tokens.span());
         let parse: fn(&mut Self, Span) -> Parsed<Term> = match word {
             "index" => |this, span| Ok(this.operation(Operator::Index, &[], span)),
-            "(" => |this, _| {
-                this.expression()
-                    .and_then(|inner| this.expect(")", "close the bracket").and(Ok(inner)))
+            "(" => |this, open| {
+                let inner = this.expression()?;
+                let unclosed =
+                    |error: Box<Diagnostic>| error.at(open, "this bracket is still open");
+                this.expect(")", "close the bracket").map_err(unclosed)?;
+                this.bracketed = Some(inner);
+                Ok(inner)
             },
             "[%" => Self::list,
             "if" => Self::conditional,
-            "cond" => |this, _| this.arms(None),
+            "cond" => |this, _| {
+                this.open_cases += 1;
+                this.arms(None)
+            },
             "case" => Self::case,
             "substr" => |this, span| this.built_in(Operator::Data(Primitive::Substr), 3, span),
             "cons" => |this, span| this.built_in(Operator::Data(Primitive::Cons), 2, span),
@@ -266,7 +305,7 @@ impl<'a> Parser<'a> {
                 );
             }
         };
-        self.take();
+        self.tokens.take();
         parse(self, span)
     }
 
@@ -289,7 +328,7 @@ impl<'a> Parser<'a> {
         let operands = self.items(")")?;
         if operands.len() != arity {
             return Err(super::resolve::wrong_count(
-                self.written(span),
+                self.tokens.written(span),
                 arity,
                 operands.len(),
                 span,
@@ -324,12 +363,24 @@ impl<'a> Parser<'a> {
         }
         self.expect("else", FORM)?;
         let otherwise = self.expression()?;
-        self.expect("fi", "end each `if` with `fi`, or write `elseif` for `else if`")?;
+        if let Err(error) =
+            self.expect("fi", "end each `if` with `fi`, or write `elseif` for `else if`")
+        {
+            let closes_if = self.tokens.is("end")
+                && self.tokens.ahead(1).is(";")
+                && self.tokens.at + 2 < self.tokens.limit;
+            if !closes_if {
+                return Err(error);
+            }
+            self.diagnostics.push(error.help("an `if` ends with `fi`"));
+            self.tokens.take();
+        }
         Ok(self.choice(arms, otherwise))
     }
 
     /// The subject becomes a variable named `case`, which no other name can hide.
     fn case(&mut self, span: Span) -> Parsed<Term> {
+        self.open_cases += 1;
         let subject = self.expression()?;
         self.expect("of", "write `case E of K: A; default: B; end`")?;
         let (choice, def) = (self.arms(Some(span))?, self.def(span, Kind::Variable(subject)));
@@ -341,7 +392,7 @@ impl<'a> Parser<'a> {
         const FORM: &str = "write each arm as `K: A;`";
         let mut arms = Vec::new();
         while self.eat("default").is_none() {
-            if self.fixed() == "end" || self.has_ended() {
+            if self.tokens.peek().fixed() == "end" || self.tokens.has_ended() {
                 return Err(self.expected("`default`", "end the arms with `default: E;`"));
             }
             let (mut test, span) = (self.expression()?, self.expect(":", FORM)?);
@@ -356,86 +407,89 @@ impl<'a> Parser<'a> {
         let otherwise = self.expression()?;
         self.expect(";", FORM)?;
         self.expect("end", "the `default` comes last")?;
+        self.open_cases -= 1;
         Ok(self.choice(arms, otherwise))
     }
 
-    fn clause(&mut self, subject: Term) -> Parsed<Term> {
-        let (span, mut body, mut has_definition) = (self.take(), Vec::new(), false);
-        while !self.closes_body() {
-            if self.has_ended() {
-                return Err(self
-                    .expected("`end`", "close each `where` with `end`")
-                    .at(span, "this is still open")
-                    .into());
-            }
-            let start = self.at;
-            match self.definition(&mut has_definition) {
-                Ok(def) => body.push(def),
-                Err(error) if self.has_ended() => return Err(error),
-                Err(error) => {
-                    self.diagnostics.push(*error);
-                    self.skip_definition(start);
-                }
-            }
+    fn clause(&mut self, subject: Term) -> Term {
+        let span = self.tokens.take().span;
+        let (body, is_closed) = self.body();
+        if !is_closed {
+            let error = self.expected("`end`", "close each `where` with `end`");
+            let error = error.at(span, "this is still open").into();
+            self.tokens.recover(self.tokens.at - 1, error, self.diagnostics, |_, _| true);
         }
-        Ok(self.term(Node::Where(subject, body), span))
+        self.term(Node::Where(subject, body), span)
     }
 
-    fn closes_body(&mut self) -> bool {
-        let is_defined = matches!(self.peek(1).kind, TokenKind::Fixed("="));
-        !is_defined && self.eat("end").is_some()
-    }
-
-    /// Goes past the error to the end of the definition that starts at `start`.
-    fn skip_definition(&mut self, start: usize) {
-        let (error, mut open) = (std::mem::replace(&mut self.at, start + 1), 0);
-        self.is_whole = false;
-        while !self.has_ended() {
-            match self.fixed() {
-                "where" | "case" | "cond" => open += 1,
-                "end" if open == 0 && self.at >= error => return,
-                "end" => open = 0.max(open - 1),
-                ";" if open == 0 && self.at >= error => {
-                    self.take();
-                    return;
-                }
-                _ => {}
-            }
-            self.take();
+    /// The definitions up to an `end`, and whether there is one.
+    fn body(&mut self) -> (Vec<Def>, bool) {
+        let outer_cases = std::mem::take(&mut self.open_cases);
+        let mut body = Vec::new();
+        let mut has_definition = false;
+        while !closes_body(&self.tokens) && !self.tokens.has_ended() {
+            body.push(self.definition(&mut has_definition));
         }
+        self.open_cases = outer_cases;
+        (body, self.tokens.eat("end"))
     }
 
-    fn definition(&mut self, has_definition: &mut bool) -> Parsed<Def> {
+    fn definition(&mut self, has_definition: &mut bool) -> Def {
+        let start = self.tokens.at;
+        let name = self.tokens.span();
+        let head = match self.head(has_definition) {
+            Ok(head) => head,
+            Err(error) => {
+                let rest = self.give_up(start, error);
+                return self.def(Span { end: name.start, ..name }, Kind::Variable(rest));
+            }
+        };
+        let parsed = self.expression().and_then(|body| {
+            let Err(error) = self.expect(";", "end each definition with `;`, the last one too")
+            else {
+                return Ok(body);
+            };
+            if !closes_body(&self.tokens) && !at_definition(&self.tokens) {
+                return Err(error);
+            }
+            self.tokens.recover(self.tokens.at - 1, error, self.diagnostics, |_, _| true);
+            Ok(body)
+        });
+        let body = parsed.unwrap_or_else(|error| self.give_up(start, error));
+        let kind = match head {
+            Head::Current => Kind::Current(body),
+            Head::Variable => Kind::Variable(body),
+            Head::Function(parameters) => Kind::Function { parameters, body },
+        };
+        self.def(name, kind)
+    }
+
+    fn head(&mut self, has_definition: &mut bool) -> Parsed<Head> {
         const FORM: &str = "write `x = E;`, `f(a, b) = E;` or `X is current E;`";
-        let name = self.name(FORM)?;
-        let kind = if self.eat("is").is_some() {
-            self.expect("current", FORM)?;
+        let name = self.tokens.name("a name", FORM)?;
+        if self.tokens.eat("is") {
+            self.tokens.expect("current", FORM)?;
             if *has_definition {
                 let error = Diagnostic::error("a declaration comes after a definition")
-                    .at(name, "this is declared too late");
+                    .at(name.span, "this is declared too late");
                 self.diagnostics
                     .push(error.help("move each `is current` to the start of the body"));
             }
-            Kind::Current(self.expression()?)
-        } else {
-            *has_definition = true;
-            let parameters = self.eat("(").map(|_| self.parameters()).transpose()?;
-            self.expect("=", FORM)?;
-            let body = self.expression()?;
-            parameters
-                .map_or(Kind::Variable(body), |parameters| Kind::Function { parameters, body })
-        };
-        self.expect(";", "end each definition with `;`, the last one too")?;
-        Ok(self.def(name, kind))
+            return Ok(Head::Current);
+        }
+        let parameters = self.eat("(").map(|_| self.parameters()).transpose()?;
+        self.tokens.expect("=", FORM)?;
+        *has_definition = true;
+        Ok(parameters.map_or(Head::Variable, Head::Function))
     }
 
     fn parameters(&mut self) -> Parsed<Vec<Def>> {
         let mut parameters = Vec::new();
         loop {
-            let name = self.name(
-                "give a function at least one parameter, or define a variable without brackets",
-            )?;
-            parameters.push(self.def(name, Kind::Parameter(parameters.len())));
+            let help =
+                "give a function at least one parameter, or define a variable without brackets";
+            let name = self.tokens.name("a name", help)?;
+            parameters.push(self.def(name.span, Kind::Parameter(parameters.len())));
             if self.eat(",").is_none() {
                 return self.expect(")", "separate the parameters with commas").and(Ok(parameters));
             }

@@ -1,10 +1,12 @@
 //! Finds what each name means, and which names are inputs.
 
 use index_vec::IndexVec;
+use quartet_source::habits::hint_for_name;
 use quartet_source::spelling::nearest;
 use quartet_source::{Diagnostic, Diagnostics, Severity, Span};
 use rustc_hash::FxHashMap;
 
+use super::habits;
 use super::operators::RESERVED;
 use super::tree::{Def, Definition, Kind, Node, Operator, Term, Tree};
 
@@ -29,6 +31,8 @@ pub struct Program {
     pub(super) calls: Vec<(Def, Def)>,
     /// The first `filter`.
     pub(super) filter: Option<Span>,
+    /// A `wvr` or its like that may take more than was meant, in a definition that refers to itself.
+    pub(super) suspect_search: Option<Span>,
 }
 
 #[derive(Clone, Copy)]
@@ -64,6 +68,7 @@ pub fn resolve(text: &str, tree: Tree, root: Term, diagnostics: &mut Diagnostics
         inputs: Vec::new(),
         calls: Vec::new(),
         filter: None,
+        suspect_search: None,
     };
     let tasks = vec![Task::Visit(root, Site { frame: Frame::Program, function: None })];
     let mut resolver =
@@ -98,8 +103,9 @@ impl<'a> Resolver<'a> {
             let (name, all) = (self.name(def), &self.program.tree.defs);
             self.program.homes[def] = frame;
             let visible = self.visible.entry(name).or_default();
-            if let Some(&earlier) =
-                visible.last().filter(|&earlier| defs.binary_search(earlier).is_ok())
+            if let Some(&earlier) = visible
+                .last()
+                .filter(|&earlier| defs.binary_search(earlier).is_ok() && !name.is_empty())
             {
                 let error = Diagnostic::error(format!("`{name}` is bound twice"))
                     .at(all[def].span, "here again");
@@ -174,6 +180,10 @@ impl<'a> Resolver<'a> {
         let (name, span, bound) = self.look_up(term);
         let Program { tree, homes, inputs, meanings, .. } = &mut self.program;
         let def = bound.unwrap_or_else(|| {
+            if let Some(hint) = hint_for_name(habits::CONSTANTS, name) {
+                let warning = Diagnostic::warning(format!("`{name}` is an input"));
+                self.diagnostics.push(warning.at(span, "nothing defines it").help(hint));
+            }
             let input = tree.defs.push(Definition {
                 name: name.to_owned(),
                 span,
@@ -214,8 +224,12 @@ impl<'a> Resolver<'a> {
                     );
                 }
             }
+            _ if self.program.tree.doubts.contains(name) => {}
             None | Some((_, Definition { kind: Kind::Input(_), .. })) => {
                 self.diagnostics.push_with(Severity::Error, || {
+                    if let Some(hint) = hint_for_name(habits::FUNCTIONS, name) {
+                        return not_a_function().help(hint);
+                    }
                     let is_function = |inner: &[Def]| {
                         inner
                             .last()

@@ -3,6 +3,7 @@
 use index_vec::{IndexVec, define_index_type};
 use quartet_runtime::streams::Data;
 use quartet_source::Span;
+use quartet_source::cursor::Doubts;
 
 pub use crate::net::Operator;
 
@@ -22,6 +23,7 @@ pub enum Node {
 }
 
 pub struct Definition {
+    /// Empty if the head of the definition could not be parsed.
     pub name: String,
     pub span: Span,
     pub kind: Kind,
@@ -47,6 +49,9 @@ pub struct Tree {
     /// Of a term's name, constant or operator alone, since a whole term may lie in several files.
     pub spans: IndexVec<Term, Span>,
     pub defs: IndexVec<Def, Definition>,
+    /// Each `wvr` or its like in `a fby b wvr c`, with no brackets.
+    pub searches_after_fby: Vec<Term>,
+    pub doubts: Doubts,
 }
 
 impl Tree {

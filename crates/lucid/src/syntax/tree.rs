@@ -2,23 +2,21 @@
 
 use index_vec::IndexVec;
 use quartet_source::Span;
+use quartet_source::cursor::Doubts;
+pub use quartet_source::cursor::Word as Name;
 
 use crate::expr::{Expr, Exprs};
 use crate::program::Block;
-
-#[derive(Clone, Copy)]
-pub struct Name<'s> {
-    pub text: &'s str,
-    pub span: Span,
-}
 
 #[derive(Default)]
 pub struct Program<'s> {
     pub blocks: IndexVec<Block, BlockText<'s>>,
     pub exprs: Exprs<&'s str>,
+    pub doubts: Doubts,
 }
 
 pub struct BlockText<'s> {
+    /// Empty if it is missing.
     pub name: Name<'s>,
     /// The list that was written, and its place.
     pub using: Option<(Vec<Name<'s>>, Span)>,

@@ -7,6 +7,7 @@ mod examples;
 mod flic;
 mod jolt;
 mod limits;
+mod mistakes;
 mod mutants;
 mod plucid;
 #[path = "../engines/seeds.rs"]
