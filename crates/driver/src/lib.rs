@@ -1,16 +1,34 @@
-//! What the command line and the library share: a program of any language, from its text to the end of a
-//! run. It touches no file and no terminal.
+//! The one list of languages, and the one pipeline from a program's text to the end of its run. It touches no file
+//! and no terminal.
+//!
+//! A shell, such as the command line or the library, depends on this crate alone. So what a shell needs of the
+//! layers below is named here.
 //!
 //! Internal to Quartet: this crate has no stable API.
 #![forbid(unsafe_code)]
 
-pub mod arguments;
 mod failure;
 mod format;
+mod languages;
+mod pipeline;
 mod program;
 mod run;
+pub mod specialize;
+mod stages;
+mod translate;
 
-pub use failure::{Failure, cannot_compile};
+pub use failure::Failure;
 pub use format::format;
-pub use program::{Desk, Found, Language, Loaded, Program, Rules, report_all};
-pub use run::{Code, Ending, Shape};
+pub use languages::Language;
+pub use pipeline::Optimise;
+pub use program::{Loaded, Program};
+pub use quartet_backend::Shape;
+pub use quartet_language::{
+    Filter, Found, Gives, InputFile, InputKind, Proof, Request, Rules, Shell, World,
+};
+pub use quartet_runtime::{Settings, allocator, outbox, signals};
+pub use quartet_values::{Command, Datum, Host, Object, Outside, Stats, Stop, abridged};
+pub use run::{Code, Ending};
+pub use stages::{StageOptions, Stages, stage_help};
+pub use translate::Target;
+pub use {quartet_source as source, quartet_view as view};

@@ -1,61 +1,24 @@
-//! Reads and checks a program.
+//! A program of any language, read and checked.
 
-use std::path::Path;
+use std::any::Any;
 
-use quartet_jolt::arguments::Argument;
-use quartet_lucid::plucid;
-use quartet_source::picture::Picture;
+use quartet_backend::Compiler;
+use quartet_language::{About, Found, Front, Reading, Rules, Shell, report_all};
+use quartet_source::spelling::nearest;
 use quartet_source::{Diagnostic, Diagnostics, Source};
 
-pub type Found<T> = Result<T, Box<Diagnostic>>;
+use crate::Language;
+use crate::languages::Dialect;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Language {
-    Fcl,
-    /// Either dialect.
-    Lucid,
-    Flic,
-    Jolt,
-}
-
-pub enum Program {
-    Fcl(quartet_fcl::Program),
-    Lucid(Box<quartet_lucid::Checked>),
-    PLucid(Box<plucid::Program>),
-    Flic(Box<quartet_flic::Program>),
-    /// With its arguments, whose kinds the compiler uses.
-    Jolt(Box<quartet_jolt::Program>, Vec<Argument>),
+pub struct Program {
+    pub(crate) dialect: &'static Dialect,
+    pub(crate) compiler: Box<dyn Compiler>,
 }
 
 pub struct Loaded {
     pub source: Source,
+    pub language: Language,
     pub program: Program,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Rules {
-    pub strict: bool,
-    pub allow_exec: bool,
-}
-
-/// Where files come from, and where diagnostics go.
-pub trait Desk {
-    /// The file, and a text that is the same for every path to it.
-    fn read(&mut self, path: &Path) -> Found<(Source, String)>;
-
-    fn report(&mut self, diagnostic: Diagnostic, source: Option<&Source>);
-}
-
-pub fn report_all(desk: &mut dyn Desk, diagnostics: Diagnostics, source: &Source) {
-    diagnostics
-        .into_sorted()
-        .into_iter()
-        .for_each(|diagnostic| desk.report(diagnostic, Some(source)));
-}
-
-/// Reads a file that the file `from` includes.
-pub(crate) fn include(desk: &mut dyn Desk, from: &str, path: &str) -> Found<(Source, String)> {
-    desk.read(&Path::new(from).parent().unwrap_or(Path::new("")).join(path))
 }
 
 impl Loaded {
@@ -65,78 +28,72 @@ impl Loaded {
         language: Language,
         words: &[String],
         rules: Rules,
-        desk: &mut dyn Desk,
+        shell: &mut dyn Shell,
     ) -> Option<Loaded> {
         let mut diagnostics = Diagnostics::default();
-        let program = Program::read(&mut source, language, words, rules, desk, &mut diagnostics);
-        report_all(desk, diagnostics, &source);
-        Some(Loaded { source, program: program? })
+        let reading =
+            Reading { source: &mut source, words, rules, shell, diagnostics: &mut diagnostics };
+        let program = Program::read(language, reading);
+        report_all(shell, diagnostics, &source);
+        Some(Loaded { source, language, program: program? })
+    }
+}
+
+impl Language {
+    /// All that there is to say of a program, in order. The files that it includes are appended to the source.
+    pub fn check(
+        self,
+        source: &mut Source,
+        rules: Rules,
+        shell: &mut dyn Shell,
+    ) -> Vec<Diagnostic> {
+        let mut diagnostics = Diagnostics::default();
+        let reading = Reading { source, words: &[], rules, shell, diagnostics: &mut diagnostics };
+        if let Some(program) = Program::read(self, reading) {
+            program.compiler.notes().into_iter().for_each(|note| diagnostics.push(note));
+        }
+        diagnostics.into_sorted()
     }
 }
 
 impl Program {
-    /// The files that it includes are appended to the source. `None` means that there were errors.
-    pub fn read(
-        source: &mut Source,
-        language: Language,
-        words: &[String],
-        Rules { strict, allow_exec }: Rules,
-        desk: &mut dyn Desk,
-        diagnostics: &mut Diagnostics,
-    ) -> Option<Program> {
-        Some(match language {
-            Language::Fcl => Program::Fcl(quartet_fcl::read(source, strict, diagnostics)?),
-            Language::Flic => {
-                Program::Flic(quartet_flic::read(source, strict, diagnostics)?.into())
-            }
-            Language::Lucid if plucid::begins_with_compute(source) => {
-                Program::Lucid(quartet_lucid::read(source, strict, diagnostics)?.into())
-            }
-            Language::Lucid => {
-                let program = plucid::read(
-                    source,
-                    &mut |from, path| include(desk, from, path),
-                    strict,
-                    diagnostics,
-                )?;
-                if let Some(span) = program.filter().filter(|_| !allow_exec) {
-                    let error = Diagnostic::error("the program would run a shell command")
-                        .at(span, "this starts one");
-                    diagnostics.push(error.help("if you trust the program, give `--allow-exec`"));
-                    return None;
-                }
-                Program::PLucid(program.into())
-            }
-            Language::Jolt => {
-                let arguments = quartet_jolt::arguments::read(words)
-                    .map_err(|error| diagnostics.push(*error))
-                    .ok()?;
-                Program::Jolt(
-                    quartet_jolt::read(source, &arguments, diagnostics)?.into(),
-                    arguments,
-                )
-            }
-        })
+    fn read(language: Language, mut reading: Reading) -> Option<Program> {
+        let dialect = language.dialect_of(reading.source);
+        Some(Program { dialect, compiler: (dialect.read)(&mut reading)? })
     }
 
-    pub fn picture(&self) -> Picture {
-        match self {
-            Program::Fcl(program) => program.picture(),
-            Program::Lucid(checked) => checked.program.picture(),
-            Program::PLucid(program) => program.picture(),
-            Program::Flic(program) => program.picture(),
-            Program::Jolt(program, _) => quartet_jolt::show::automaton(program),
-        }
+    pub fn about(&self) -> &'static About {
+        (self.dialect.about)()
     }
 
-    /// The name of its language, or of its dialect.
-    pub fn language_name(&self) -> &'static str {
-        match self {
-            Program::Fcl(_) => "FCL",
-            Program::Lucid(_) => "Lucid",
-            Program::PLucid(_) => "pLucid",
-            Program::Flic(_) => "FLIC",
-            Program::Jolt(..) => "JOLT",
+    pub fn front(&self) -> &dyn Front {
+        self.compiler.front()
+    }
+
+    /// For a tool that works on one language.
+    pub fn downcast<F: Front>(&self) -> Option<&F> {
+        (self.front() as &dyn Any).downcast_ref()
+    }
+
+    /// Each of these names, which are given files, must be that of another input.
+    pub fn check_inputs(&self, given: &[&str]) -> Found<()> {
+        let inputs = self.front().inputs();
+        for (index, &name) in given.iter().enumerate() {
+            if given[..index].contains(&name) {
+                let error = Diagnostic::error(format!("the input `{name}` is given two files"));
+                return Err(error.help("leave out one `--input`").into());
+            }
+            if !inputs.contains(&name) {
+                let note = match inputs.join(", ") {
+                    none if none.is_empty() => "it has none".to_owned(),
+                    list => format!("its inputs are: {list}"),
+                };
+                let error = Diagnostic::error(format!("`{name}` is not an input of the program"))
+                    .note(note);
+                let help = "name a variable that the program uses and does not define";
+                return Err(error.suggest(nearest(name, inputs), help).into());
+            }
         }
+        Ok(())
     }
 }

@@ -1,130 +1,74 @@
 //! Compiles a program and runs it, or gives it to its reference engine.
 
+use std::rc::Rc;
+
+use quartet_backend::{Shape, Start};
 use quartet_flow::Module;
-use quartet_jolt::Places;
-use quartet_jolt::reference as secd;
-use quartet_lazy::Effort;
-use quartet_lucid::{InputKind, plucid};
-use quartet_native::Executable;
-use quartet_runtime::{Datum, Settings, Stats, Stop, Surroundings};
+use quartet_image::Executable;
+use quartet_language::{Found, Gives, World};
+use quartet_runtime::outbox::Writer;
+use quartet_runtime::{Settings, Surroundings};
+use quartet_values::{Datum, Stats, Stop, meter};
 
-use crate::{Failure, Found, Program, arguments, cannot_compile};
+use crate::failure::cannot_compile;
+use crate::{Failure, Optimise, Program, pipeline};
 
-/// FCL and the Lucid of 1976 end with a value, which is still to be printed. The others print as they go.
+/// There is a value, which is still to be printed, if the language [gives](Gives::Value) one.
 pub type Ending = Result<Option<Datum>, Box<Failure>>;
-
-/// What a compilation depends on, besides the program.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Shape {
-    pub arguments: usize,
-    pub input: InputKind,
-    pub is_optimised: bool,
-}
 
 pub struct Code {
     executable: Executable,
-    places: Places,
+    /// A large module takes long to free, which a process that is about to end can skip.
+    _module: Module,
 }
 
 impl Program {
-    pub fn lower(&self, shape: Shape) -> (Module, Places) {
-        let effort = (!shape.is_optimised).then_some(Effort::None);
-        let module = match self {
-            Program::Fcl(program) => quartet_fcl::lower(program),
-            Program::Lucid(checked) => checked.compile(shape.input).lower_with(effort),
-            Program::PLucid(program) => program.compile(shape.input).lower_with(effort),
-            Program::Flic(program) => quartet_flic::lower(program, shape.arguments, effort),
-            Program::Jolt(program, given) => {
-                return quartet_jolt::lower(program, &program.complete(given));
-            }
-        };
-        (module, Places::default())
+    pub fn compile(&self, shape: Shape, optimise: Optimise) -> Found<Code> {
+        let module = pipeline::optimised(self.compiler.lower(shape), optimise);
+        let image = quartet_native::compile(&module).map_err(cannot_compile)?;
+        let executable = image.load(self.compiler.routines()).map_err(cannot_compile)?;
+        Ok(Code { executable, _module: module })
     }
 
-    pub fn compile(&self, shape: Shape) -> Found<Code> {
-        let (mut module, places) = self.lower(shape);
-        if shape.is_optimised {
-            quartet_flow::optimise(&mut module)
-        } else {
-            quartet_flow::expand_only(&mut module)
-        }
-        Ok(Code { executable: quartet_native::compile(module).map_err(cannot_compile)?, places })
-    }
-
-    /// `code` is this program's.
+    /// `code` is this program's. `writer` is the buffer that the world's host writes to, if it has one.
     pub fn run(
         &self,
         code: &Code,
-        surroundings: Surroundings,
+        mut world: World,
+        writer: Option<Rc<Writer>>,
         settings: Settings,
-        stats: &mut Stats,
-    ) -> Ending {
-        let has_value = matches!(self, Program::Fcl(_) | Program::Lucid(_));
-        if self.takes_nothing(&surroundings) {
-            return Ok(None);
+    ) -> (Ending, Stats) {
+        let mut stats = Stats::default();
+        if self.takes_nothing(&world) {
+            return (Ok(None), stats);
         }
-        let result = code.executable.run(surroundings, settings, stats);
-        self.ending(
-            result.map(|value| has_value.then_some(value)),
-            &code.places,
-            settings.max_memory,
-        )
-    }
-
-    /// FLIC prints an empty list.
-    fn takes_nothing(&self, surroundings: &Surroundings) -> bool {
-        surroundings.style.take == Some(0) && !matches!(self, Program::Flic(_))
+        let attachments = code.executable.attachments();
+        let support =
+            self.compiler.support(Start { world: &mut world, words: &attachments.support, writer });
+        let arguments = &self.compiler.arguments(world.arguments);
+        let surroundings = Surroundings { arguments, host: world.host, support };
+        let result = code.executable.run(surroundings, settings, &mut stats);
+        let result = result.map(|value| (self.about().gives == Gives::Value).then_some(value));
+        (self.ending(result, &attachments.places, settings.max_memory), stats)
     }
 
     /// Runs the reference engine, which keeps to the limit only under the metered allocator.
-    pub fn interpret(&self, surroundings: Surroundings, max_memory: usize) -> Ending {
-        if self.takes_nothing(&surroundings) {
-            return Ok(None);
+    pub fn interpret(&self, mut world: World) -> (Ending, Stats) {
+        if self.takes_nothing(&world) {
+            return (Ok(None), Stats::default());
         }
-        let Surroundings { arguments, input, host, style, ports } = surroundings;
-        let mut places = Places::default();
-        let result = match self {
-            Program::Fcl(program) => {
-                quartet_fcl::reference::run(program, &arguments::data(arguments), max_memory)
-                    .map(Some)
-            }
-            Program::Lucid(checked) => {
-                quartet_lucid::reference::run(&checked.program, input, max_memory).map(Some)
-            }
-            Program::PLucid(program) => ports
-                .map_or(Ok(()), |mut ports| {
-                    plucid::reference::run(program, &mut ports, host, max_memory)
-                })
-                .map(|()| None),
-            Program::Flic(program) => {
-                let run = quartet_flic::reference::Run {
-                    arguments,
-                    host,
-                    style,
-                    max_memory,
-                    observer: None,
-                };
-                quartet_flic::reference::run(program, run).map(|()| None)
-            }
-            Program::Jolt(program, arguments) => {
-                let mut machine = secd::Machine::new(
-                    program,
-                    secd::Surroundings { arguments, input, host, take: style.take, max_memory },
-                );
-                let stop = machine.run();
-                places = std::mem::take(&mut machine.places);
-                // Only a command that is about to end comes here, and a deep dump takes long to free.
-                std::mem::forget(machine);
-                Err(stop)
-            }
-        };
-        self.ending(result, &places, max_memory)
+        let (result, stats) = meter::measure(|| self.front().interpret(&mut world));
+        (self.ending(result, &world.places, world.request.max_memory), stats)
+    }
+
+    fn takes_nothing(&self, world: &World) -> bool {
+        world.request.take == Some(0) && self.about().gives != Gives::Structure
     }
 
     fn ending(
         &self,
         result: Result<Option<Datum>, Stop>,
-        places: &Places,
+        places: &[u64],
         max_memory: usize,
     ) -> Ending {
         result.or_else(|stop| self.explain(&stop, places, max_memory).map_or(Ok(None), Err))

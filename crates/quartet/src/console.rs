@@ -4,9 +4,8 @@ use std::fmt::Display;
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use quartet_driver::Failure;
-use quartet_runtime::{Host, Stop};
-use quartet_source::{Diagnostic, Source, render};
+use quartet_driver::source::{Diagnostic, Source, render};
+use quartet_driver::{Failure, Host, Stop};
 
 use crate::exit::{Exit, Outcome};
 use crate::output::Output;
@@ -53,6 +52,12 @@ pub fn fail(failure: &Failure, source: &Source) -> Exit {
 /// Reports an error in the command line.
 pub fn refuse(error: Diagnostic) -> Exit {
     report(&error, None);
+    Exit::Refused
+}
+
+/// Reports an error that may have a place in the source.
+pub fn refuse_in(source: &Source, error: &Diagnostic) -> Exit {
+    report(error, Some(source));
     Exit::Refused
 }
 

@@ -6,8 +6,8 @@ use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::Duration;
 
-use quartet_runtime::signals::is_ignored;
-use quartet_source::Diagnostic;
+use quartet_driver::signals::is_ignored;
+use quartet_driver::source::Diagnostic;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXCPU, SIGXFSZ};
 use signal_hook::iterator::Signals;
 

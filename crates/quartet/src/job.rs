@@ -1,39 +1,38 @@
 //! A program with the arguments and options of a run.
 
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io;
+use std::rc::Rc;
 use std::time::Instant;
 
-use quartet_driver::{Ending, Loaded, Program, Shape};
-use quartet_jolt::Places;
-use quartet_lucid::InputKind;
-use quartet_runtime::printer::Style;
-use quartet_runtime::{Host, Object, Settings, Stats, Stop, Surroundings, meter};
-use quartet_source::Diagnostic;
+use quartet_driver::outbox::Writer;
+use quartet_driver::source::Diagnostic;
+use quartet_driver::{
+    Ending, Filter, Host, InputFile, InputKind, Loaded, Object, Optimise, Request, Settings, Shape,
+    Stats, Stop, World,
+};
 
-use crate::cli::{Filter, Invocation, Options};
+use crate::cli::{self, Invocation, Options};
 use crate::console::{self, refuse};
 use crate::exit::{Exit, Outcome};
 use crate::load::{self, Disk};
-use crate::{ports, stdio};
+use crate::recording::Replay;
+use crate::stdio;
+use crate::terminal::Terminal;
 
 pub struct Job<'a> {
-    pub invocation: &'a Invocation,
-    pub options: &'a Options,
+    /// The name of each input that is given a file, and its path.
+    inputs: &'a [(String, String)],
+    options: &'a Options,
     pub loaded: Loaded,
-    pub words: Vec<String>,
-    pub arguments: Vec<Object>,
-    /// For FLIC's result.
-    pub as_text: Option<bool>,
-    /// Whether pLucid asks for input that is typed, and warns of the first `error`.
-    pub is_talkative: bool,
+    pub request: Request,
+    arguments: Vec<Object>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub enum Means {
     Reference,
-    Unoptimised,
-    Optimised,
+    Native(Optimise),
 }
 
 pub struct Ran {
@@ -41,21 +40,6 @@ pub struct Ran {
     /// When the compiling was over.
     pub started: Instant,
     pub stats: Stats,
-}
-
-/// Opens what a run takes for standard input.
-pub type Stdin<'a> = &'a dyn Fn() -> Box<dyn Read>;
-
-pub fn stdin() -> Box<dyn Read> {
-    Box::new(stdio::INPUT)
-}
-
-/// A file that a program names.
-pub fn open(name: &str, stdin: Stdin) -> io::Result<Box<dyn Read>> {
-    Ok(match name {
-        "stdin" | "-" => stdin(),
-        _ => Box::new(File::open(name)?),
-    })
 }
 
 impl<'a> Job<'a> {
@@ -69,84 +53,96 @@ impl<'a> Job<'a> {
     pub fn without_values(invocation: &'a Invocation, options: &'a Options) -> Outcome<Job<'a>> {
         let (loaded, words) =
             load::with_words(invocation.file.as_deref(), &invocation.arguments, options)?;
-        if invocation.filter != Filter::default() && !matches!(loaded.program, Program::PLucid(_)) {
+        let cli::Filter { ref inputs, char_input, raw_output } = invocation.filter;
+        if invocation.filter != cli::Filter::default() && !loaded.program.about().is_filter {
             let error = Diagnostic::error(
                 "only a pLucid program takes `--input`, `--char-input` and `--raw-output`",
             );
             return Err(refuse(error.help("leave them out")));
         }
-        Ok(Job {
-            invocation,
-            options,
-            loaded,
+        let names: Vec<&str> = inputs.iter().map(|(name, _)| name.as_str()).collect();
+        loaded.program.check_inputs(&names).map_err(|error| refuse(*error))?;
+        let request = Request {
             words,
-            arguments: Vec::new(),
+            take: invocation.take,
             as_text: None,
-            is_talkative: true,
-        })
+            filter: Filter { is_by_character: char_input, is_raw: raw_output },
+            max_memory: options.max_memory,
+        };
+        Ok(Job { inputs, options, loaded, request, arguments: Vec::new() })
     }
 
     pub fn read_values(&mut self) -> Outcome {
+        let front = self.loaded.program.front();
         let arguments =
-            self.loaded.program.arguments(&self.words, self.options.strict, &mut Disk::default());
-        arguments.map(|arguments| self.arguments = arguments).ok_or(Exit::Refused)
+            front.arguments(&self.request.words, load::rules(self.options), &mut Disk::default());
+        self.arguments = arguments.ok_or(Exit::Refused)?;
+        Ok(())
     }
 
-    pub fn surroundings<'s>(
+    /// Opens the files of its inputs. A `replay` takes the place of standard input.
+    pub fn world<'s>(
         &'s self,
         host: &'s mut dyn Host,
-        stdin: Stdin,
-    ) -> Outcome<Surroundings<'s>> {
-        let ports = match &self.loaded.program {
-            Program::PLucid(program) => Some(ports::open(program, self, stdin())?),
-            _ => None,
-        };
-        Ok(Surroundings {
-            arguments: &self.arguments,
-            input: self.loaded.program.input(&self.words, stdin(), self.options.max_memory),
-            host,
-            style: Style { as_text: self.as_text, take: self.invocation.take },
-            ports,
-        })
+        replay: Option<&Replay>,
+    ) -> Outcome<World<'s>> {
+        let terminal =
+            Terminal { replay: replay.map(Replay::again), source: self.loaded.source.clone() };
+        let mut world = World::new(&self.request, &self.arguments, host, Rc::new(terminal));
+        for (input, path) in self.inputs.iter().filter(|(_, path)| path != "-") {
+            let file =
+                open(path).map_err(|error| refuse(load::unreadable(path.as_ref(), &error)))?;
+            world.files.push(InputFile {
+                input: input.clone(),
+                path: path.clone(),
+                reader: Box::new(file),
+            });
+        }
+        Ok(world)
     }
 
-    /// What the compilation depends on, besides the program.
-    pub fn shape(&self, is_optimised: bool) -> Shape {
-        // Loops read only one input.
-        let is_at_hand = match (&self.loaded.program, self.invocation.filter.inputs.first()) {
-            (_, Some((_, path))) if path != "-" => {
-                fs::metadata(path).is_ok_and(|data| data.is_file())
+    pub fn shape(&self) -> Shape {
+        let words = &self.request.words;
+        // Loops read only one input. The words are a filter's strings, and in place of any other program's input.
+        let is_at_hand = match self.inputs.first() {
+            Some((_, path)) if path != "-" => fs::metadata(path).is_ok_and(|data| data.is_file()),
+            _ => {
+                stdio::INPUT.is_file()
+                    || !words.is_empty() && !self.loaded.program.about().is_filter
             }
-            (Program::PLucid(_), _) => stdio::INPUT.is_file(),
-            _ => !self.words.is_empty() || stdio::INPUT.is_file(),
         };
         let input = if is_at_hand { InputKind::AtHand } else { InputKind::MayWait };
-        Shape { arguments: self.words.len(), input, is_optimised }
+        Shape { arguments: words.len(), input }
     }
 
-    pub fn run(&self, means: Means, surroundings: Surroundings) -> Outcome<Ran> {
-        let (program, max_memory) = (&self.loaded.program, self.options.max_memory);
-        if means == Means::Reference {
+    /// `writer` is the buffer that the world's host writes to, if it has one.
+    pub fn run(&self, means: Means, world: World, writer: Option<Rc<Writer>>) -> Outcome<Ran> {
+        let program = &self.loaded.program;
+        let Means::Native(optimise) = means else {
             let started = Instant::now();
-            let (ending, stats) = meter::measure(|| program.interpret(surroundings, max_memory));
+            let (ending, stats) = program.interpret(world);
             return Ok(Ran { ending, started, stats });
-        }
-        let shape = self.shape(means == Means::Optimised);
-        let code = program.compile(shape).map_err(|error| refuse(*error))?;
-        let settings =
-            Settings { max_memory, stress: std::env::var_os("QUARTET_GC_STRESS").is_some() };
-        let (started, mut stats) = (Instant::now(), Stats::default());
-        let ending = program.run(&code, surroundings, settings, &mut stats);
-        // The process is about to end, and a large module takes long to free.
+        };
+        let code = program.compile(self.shape(), optimise).map_err(|error| refuse(*error))?;
+        let stress = std::env::var_os("QUARTET_GC_STRESS").is_some();
+        let settings = Settings { max_memory: self.request.max_memory, stress };
+        let started = Instant::now();
+        let (ending, stats) = program.run(&code, world, writer, settings);
+        // The process is about to end, and large code takes long to free.
         std::mem::forget(code);
         Ok(Ran { ending, started, stats })
     }
 
     /// Reports the stop after what has been printed.
-    pub fn report(&self, stop: &Stop, places: &Places) -> Exit {
-        match self.loaded.program.explain(stop, places, self.options.max_memory) {
+    pub fn report(&self, stop: &Stop, places: &[u64]) -> Exit {
+        match self.loaded.program.explain(stop, places, self.request.max_memory) {
             Some(failure) => console::fail(&failure, &self.loaded.source),
             None => console::flush().err().unwrap_or(Exit::Done),
         }
     }
+}
+
+fn open(path: &str) -> io::Result<File> {
+    let file = File::open(path)?;
+    if file.metadata()?.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { Ok(file) }
 }

@@ -6,11 +6,11 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use quartet_driver::{Desk, Found, Loaded, Rules};
-use quartet_source::spelling::nearest;
-use quartet_source::{Diagnostic, MAX_SOURCE_BYTES, Severity, Source, too_large};
+use quartet_driver::source::spelling::nearest;
+use quartet_driver::source::{Diagnostic, MAX_SOURCE_BYTES, Severity, Source, too_large};
+use quartet_driver::{Found, Language, Loaded, Rules, Shell};
 
-use crate::cli::{Language, Options};
+use crate::cli::Options;
 use crate::console::{self, refuse};
 use crate::exit::{Exit, Outcome};
 use crate::{bundle, stdio};
@@ -35,7 +35,7 @@ impl Default for Disk {
     }
 }
 
-impl Desk for Disk {
+impl Shell for Disk {
     fn read(&mut self, path: &Path) -> Found<(Source, String)> {
         let name = path.to_string_lossy();
         let source = match bundle::OWN.as_ref().and_then(|own| own.files.get(&*name)) {
@@ -88,7 +88,7 @@ impl Disk {
                     .into());
             }
         };
-        if language != Language::Flic && !options.with.is_empty() {
+        if !language.about().merges_files && !options.with.is_empty() {
             return Err(Diagnostic::error("only FLIC programs can be merged")
                 .help("leave out `--with`")
                 .into());
@@ -100,7 +100,7 @@ impl Disk {
             }
         }
         if source.text().len() > LARGE {
-            quartet_runtime::meter::expect_much();
+            quartet_driver::allocator::expect_much();
         }
         Ok((source, language))
     }
@@ -114,22 +114,29 @@ pub fn name_of(file: &OsStr) -> String {
 pub fn language(path: Option<&Path>, options: &Options) -> Found<Language> {
     let extension =
         path.and_then(Path::extension).map(|extension| extension.to_string_lossy().to_lowercase());
-    match (options.lang, extension.as_deref()) {
-        (Some(language), _) => Ok(language),
-        (None, Some("fcl")) => Ok(Language::Fcl),
-        (None, Some("lucid" | "luc" | "l")) => Ok(Language::Lucid),
-        (None, Some("flic")) => Ok(Language::Flic),
-        (None, Some("jolt")) => Ok(Language::Jolt),
-        _ => {
-            let what =
-                path.map_or("the program".to_owned(), |path| format!("`{}`", path.display()));
-            let error = Diagnostic::error(format!("cannot tell the language of {what}"));
-            Err(error
-                .note("the known extensions are .fcl, .flic, .jolt, .lucid, .luc and .l")
-                .help("add `--lang fcl`, `--lang flic`, `--lang jolt` or `--lang lucid`")
-                .into())
-        }
-    }
+    let has_extension = |language: &Language| {
+        extension.as_deref().is_some_and(|own| language.about().extensions.contains(&own))
+    };
+    options.lang.or_else(|| Language::all().find(has_extension)).ok_or_else(|| {
+        let what = path.map_or("the program".to_owned(), |path| format!("`{}`", path.display()));
+        let mut languages: Vec<_> = Language::all().map(Language::about).collect();
+        languages.sort_by_key(|about| about.key);
+        let extensions = languages
+            .iter()
+            .flat_map(|about| about.extensions)
+            .map(|extension| format!(".{extension}"));
+        let flags = languages.iter().map(|about| format!("`--lang {}`", about.key));
+        Diagnostic::error(format!("cannot tell the language of {what}"))
+            .note(format!("the known extensions are {}", listed(extensions.collect(), "and")))
+            .help(format!("add {}", listed(flags.collect(), "or")))
+            .into()
+    })
+}
+
+/// As in "a, b and c".
+fn listed(mut items: Vec<String>, conjunction: &str) -> String {
+    let last = items.pop().unwrap_or_default();
+    format!("{} {conjunction} {last}", items.join(", "))
 }
 
 pub fn bytes(path: &Path) -> Found<Vec<u8>> {
@@ -171,7 +178,7 @@ pub fn rules(options: &Options) -> Rules {
 pub fn program(file: Option<&OsStr>, words: &[String], options: &Options) -> Outcome<Loaded> {
     let mut disk = Disk::default();
     let (source, language) = disk.source(file, options).map_err(|error| refuse(*error))?;
-    Loaded::new(source, language.into(), words, rules(options), &mut disk).ok_or(Exit::Refused)
+    Loaded::new(source, language, words, rules(options), &mut disk).ok_or(Exit::Refused)
 }
 
 /// The program and its arguments. With `-e` there is no file, and every word is an argument.

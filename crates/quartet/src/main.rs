@@ -10,21 +10,18 @@ mod interruption;
 mod job;
 mod load;
 mod output;
-mod ports;
 mod progress;
 mod recording;
 mod save;
-mod stages;
 mod stdio;
-mod steps;
 mod subprocess;
+mod terminal;
 
 use std::process::ExitCode;
 
-use quartet_runtime::meter::Metered;
-
 use cli::{Cli, Command};
 use exit::{Exit, Outcome};
+use quartet_driver::allocator::Metered;
 
 #[global_allocator]
 static ALLOCATOR: Metered = Metered { exhausted: console::exit_for_lack_of_memory };
@@ -37,7 +34,7 @@ fn main() -> ExitCode {
         _ => report(panic),
     }));
     interruption::survive_file_limit();
-    let outcome = quartet_source::nesting::on_own_stack(obey);
+    let outcome = quartet_driver::source::nesting::on_own_stack(obey);
     ExitCode::from(outcome.and(console::flush()).err().unwrap_or(Exit::Done) as u8)
 }
 

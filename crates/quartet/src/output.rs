@@ -4,17 +4,17 @@
 //! the main thread prints. Other threads may let out what it has printed.
 
 use std::fmt::Display;
-use std::io::{self, ErrorKind, Read};
+use std::io::ErrorKind;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
-use quartet_runtime::outbox::{CAPACITY, Outbox, Writer};
-use quartet_runtime::{Host, Stop};
+use quartet_driver::outbox::{CAPACITY, Outbox, Writer};
+use quartet_driver::{Host, Stop};
 
 use crate::exit::Exit;
-use crate::{job, stdio};
+use crate::stdio;
 
 /// The longest that output waits while a program is busy. A person takes this for no delay.
 const PAUSE: Duration = Duration::from_millis(30);
@@ -74,10 +74,6 @@ impl Host for Output {
 
     fn flush(&mut self) -> Result<(), Stop> {
         self.0.empty(stdio::OUTPUT).map_err(Stop::of_output)
-    }
-
-    fn open(&mut self, name: &str) -> io::Result<Box<dyn Read>> {
-        job::open(name, &job::stdin)
     }
 }
 

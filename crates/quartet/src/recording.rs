@@ -4,9 +4,9 @@ use std::cell::RefCell;
 use std::io::{self, Read};
 use std::rc::Rc;
 
-use quartet_runtime::{Host, Stop};
+use quartet_driver::{Host, Stop};
 
-use crate::job;
+use crate::stdio;
 
 /// It takes no more from the real input than some run has asked for.
 pub struct Replay {
@@ -22,13 +22,12 @@ struct Tape {
 
 pub struct Recorder {
     pub text: String,
-    input: Replay,
     most: usize,
 }
 
 impl Replay {
     pub fn of_stdin() -> Replay {
-        Replay::of(job::stdin())
+        Replay::of(Box::new(stdio::INPUT))
     }
 
     pub fn of(input: Box<dyn Read>) -> Replay {
@@ -60,8 +59,8 @@ impl Read for Replay {
 
 impl Recorder {
     /// It keeps up to `most` bytes.
-    pub fn new(input: Replay, most: usize) -> Recorder {
-        Recorder { text: String::new(), input, most }
+    pub fn new(most: usize) -> Recorder {
+        Recorder { text: String::new(), most }
     }
 }
 
@@ -73,9 +72,5 @@ impl Host for Recorder {
 
     fn flush(&mut self) -> Result<(), Stop> {
         Ok(())
-    }
-
-    fn open(&mut self, name: &str) -> io::Result<Box<dyn Read>> {
-        job::open(name, &|| Box::new(self.input.again()))
     }
 }

@@ -7,7 +7,7 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use quartet_source::Diagnostic;
+use quartet_driver::source::Diagnostic;
 
 use crate::console::{self, refuse};
 use crate::exit::{Exit, Outcome};

@@ -11,7 +11,7 @@ use std::sync::mpsc::{Receiver, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use quartet_runtime::streams::Command;
+use quartet_driver::Command;
 
 const PIECE: usize = 32 << 10;
 /// How many pieces of a command's output may wait to be read.

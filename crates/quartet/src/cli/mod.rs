@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use quartet_driver::{Language, Target};
 use values::{named_file, seconds, size};
 
 /// A native-code compiler for Lucid, FLIC, JOLT and FCL
@@ -86,7 +87,7 @@ pub fn examples(commands: &[&str]) -> String {
 #[command(next_display_order = 100)]
 pub struct Options {
     /// The program's language, in place of what its extension says
-    #[arg(long, global = true)]
+    #[arg(long, global = true, value_parser = values::language())]
     pub lang: Option<Language>,
     /// The program itself, in place of FILE
     #[arg(short = 'e', global = true, value_name = "TEXT", allow_hyphen_values = true)]
@@ -106,25 +107,6 @@ pub struct Options {
     /// The most memory for a run's heap and stack together, such as 256M
     #[arg(long, global = true, value_name = "SIZE", value_parser = size, default_value = "4G")]
     pub max_memory: usize,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Language {
-    Fcl,
-    Lucid,
-    Flic,
-    Jolt,
-}
-
-impl From<Language> for quartet_driver::Language {
-    fn from(language: Language) -> Self {
-        match language {
-            Language::Fcl => Self::Fcl,
-            Language::Lucid => Self::Lucid,
-            Language::Flic => Self::Flic,
-            Language::Jolt => Self::Jolt,
-        }
-    }
 }
 
 /// A program and its arguments.
@@ -207,7 +189,7 @@ pub enum Format {
 }
 
 #[derive(Args)]
-#[command(override_usage = "quartet show [OPTIONS] [STAGE] FILE [ARG]...", after_help = crate::stages::help())]
+#[command(override_usage = "quartet show [OPTIONS] [STAGE] FILE [ARG]...", after_help = stage_help())]
 #[command(mut_arg("take", |take| take.hide(true)))]
 pub struct Show {
     /// Without it, the program's stages are listed
@@ -250,7 +232,7 @@ pub struct Cogen {
     pub binding_times: BindingTimes,
 }
 
-#[derive(Args, Default)]
+#[derive(Args)]
 pub struct BindingTimes {
     /// FCL: the parameters that are static
     #[arg(long = "static", value_name = "NAME,...", value_delimiter = ',')]
@@ -258,6 +240,15 @@ pub struct BindingTimes {
     /// FCL: variables that are to be dynamic, whatever they hold
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     pub dynamic: Vec<String>,
+}
+
+impl BindingTimes {
+    pub fn for_driver(&self) -> quartet_driver::specialize::BindingTimes {
+        quartet_driver::specialize::BindingTimes {
+            statics: self.statics.clone(),
+            dynamic: self.dynamic.clone(),
+        }
+    }
 }
 
 #[derive(Args)]
@@ -292,19 +283,11 @@ pub struct Translate {
     /// The program, or - for standard input
     pub file: Option<OsString>,
     /// The language to write
-    #[arg(long)]
+    #[arg(long, value_parser = values::target())]
     pub to: Target,
     /// The file to write. Without it, the program is printed
     #[arg(short, value_name = "OUT")]
     pub out: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Target {
-    Fcl,
-    Flic,
-    Jolt,
-    C,
 }
 
 #[derive(Args)]
@@ -336,4 +319,16 @@ pub struct Fmt {
     /// Change nothing: name the files that would change, and exit with 1 if there are any
     #[arg(long)]
     pub check: bool,
+}
+
+fn stage_help() -> String {
+    let stages = quartet_driver::stage_help();
+    let lines: String =
+        stages.iter().map(|(name, about)| format!("\n  {name:14}{about}")).collect();
+    let examples = examples(&[
+        "show roots.lucid",
+        "show object roots.lucid",
+        "show optimised gcd.jolt a=12 b=18",
+    ]);
+    format!("Stages:{lines}\n\n{examples}")
 }

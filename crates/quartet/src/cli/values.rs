@@ -2,6 +2,29 @@
 
 use std::time::Duration;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use quartet_driver::{Language, Target};
+
+pub fn language() -> impl TypedValueParser<Value = Language> {
+    one_of(Language::all().map(|language| (language.about().key, language)).collect())
+}
+
+pub fn target() -> impl TypedValueParser<Value = Target> {
+    one_of(Target::KEYS.into())
+}
+
+fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: Vec<(&'static str, T)>,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|&(key, _)| key)).try_map(move |word| {
+        choices
+            .iter()
+            .find(|&&(key, _)| key == word)
+            .map(|&(_, value)| value)
+            .ok_or("it is not known")
+    })
+}
+
 pub fn named_file(text: &str) -> Result<(String, String), &'static str> {
     let parts = text.split_once('=').filter(|(name, file)| !name.is_empty() && !file.is_empty());
     parts

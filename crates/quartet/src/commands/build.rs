@@ -2,7 +2,7 @@
 
 use clap::ValueEnum;
 use quartet_driver::Loaded;
-use quartet_source::{Diagnostic, Severity};
+use quartet_driver::source::{Diagnostic, Severity};
 
 use crate::bundle::Bundle;
 use crate::cli::{Build, Options};
@@ -15,13 +15,12 @@ pub fn build(command: &Build, options: &Options) -> Outcome {
     let mut disk = Disk { files: Some(Default::default()), least: Severity::Note };
     let (source, language) =
         disk.source(command.file.as_deref(), options).map_err(|error| refuse(*error))?;
-    // What a JOLT program's warnings are depends on its arguments.
-    if language == crate::cli::Language::Jolt {
+    // Its warnings may be untrue of the arguments that it will be given.
+    if language.about().is_read_for_arguments {
         disk.least = Severity::Error;
     }
     let name = source.name(0).to_owned();
-    Loaded::new(source, language.into(), &[], load::rules(options), &mut disk)
-        .ok_or(Exit::Refused)?;
+    Loaded::new(source, language, &[], load::rules(options), &mut disk).ok_or(Exit::Refused)?;
     let files = disk.files.unwrap_or_default();
     save::spare(Some(&command.out), files.keys())?;
 
@@ -32,7 +31,7 @@ pub fn build(command: &Build, options: &Options) -> Outcome {
         ("--raw-output", command.raw_output),
     ];
     let values = [
-        ("--lang", spelling(language)),
+        ("--lang", Some(language.about().key.to_owned())),
         ("--max-memory", Some(options.max_memory.to_string())),
         ("--timeout", options.timeout.map(|timeout| timeout.as_secs_f64().to_string())),
         ("--take", command.take.map(|take| take.to_string())),

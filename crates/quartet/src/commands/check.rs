@@ -2,8 +2,7 @@
 
 use std::ffi::OsStr;
 
-use quartet_driver::Program;
-use quartet_source::{Diagnostic, Diagnostics, Severity, Source, render};
+use quartet_driver::source::{Diagnostic, Severity, Source, render};
 
 use crate::cli::{Check, Format, Options};
 use crate::console;
@@ -41,19 +40,6 @@ fn diagnose(file: Option<&OsStr>, options: &Options) -> (Source, Vec<Diagnostic>
             return (Source::new(file.unwrap_or_default().to_string_lossy(), ""), vec![*error]);
         }
     };
-    let mut diagnostics = Diagnostics::default();
-    let notes = match Program::read(
-        &mut source,
-        language.into(),
-        &[],
-        load::rules(options),
-        &mut disk,
-        &mut diagnostics,
-    ) {
-        Some(Program::Lucid(checked)) => checked.notes(),
-        Some(Program::PLucid(program)) => program.notes(),
-        _ => Vec::new(),
-    };
-    notes.into_iter().for_each(|note| diagnostics.push(note));
-    (source, diagnostics.into_sorted())
+    let diagnostics = language.check(&mut source, load::rules(options), &mut disk);
+    (source, diagnostics)
 }

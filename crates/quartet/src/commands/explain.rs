@@ -5,56 +5,58 @@ use std::io::{self, Read};
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
-use quartet_driver::Program;
-use quartet_runtime::{Stop, abridged};
-use quartet_source::{Span, render};
-use quartet_view::{Page, Step};
+use quartet_driver::source::{Span, render};
+use quartet_driver::view::{Page, Step};
+use quartet_driver::{Loaded, Stages, Stop, abridged};
 
-use crate::cli::{Explain, Options};
+use crate::cli::{DEFAULT_DEPTH, Explain, Options};
+use crate::console::refuse;
 use crate::exit::Outcome;
 use crate::job::Job;
+use crate::output::Output;
 use crate::recording::Replay;
-use crate::stages::Stages;
-use crate::{save, stdio, steps};
+use crate::{save, stdio};
 
 const DEFAULT_STEPS: usize = 300;
 /// In bytes.
 const LONGEST_STEP: usize = 600;
 /// With more, a few steps could make numbers that take minutes to write out.
 const MOST_MEMORY: usize = 8 << 20;
+/// A longer program may have so many more bytes for each of its own.
+const MEMORY_PER_BYTE: usize = 200;
 /// Input that takes longer to come is taken to have ended.
 const PATIENCE: Duration = Duration::from_secs(2);
 
 pub fn explain(command: &Explain, options: &Options) -> Outcome {
     let mut job = Job::without_values(&command.invocation, options)?;
-    job.is_talkative = false;
+    let source_length = job.loaded.source.text().len();
+    job.request.max_memory = options.max_memory.min(MOST_MEMORY + MEMORY_PER_BYTE * source_length);
     save::spare(command.out.as_deref(), job.loaded.source.names())?;
-    let steps = match &job.loaded.program {
-        Program::Fcl(program) if job.words.is_empty() && program.parameters > 0 => {
-            let text = format!(
-                "There is no trace, as no value was given for: {}",
-                program.parameters().join(", ")
-            );
+    let steps = match job.loaded.program.front().parameters() {
+        parameters @ [_, ..] if job.request.words.is_empty() => {
+            let text =
+                format!("There is no trace, as no value was given for: {}", parameters.join(", "));
             vec![Step { text, place: Span::default() }]
         }
         _ => job.read_values().and_then(|()| first_steps(&job))?,
     };
-    let (program, source) = (&job.loaded.program, &job.loaded.source);
+    let Loaded { program, source, .. } = &job.loaded;
     let subtitle =
-        std::iter::once(program.language_name()).chain(job.words.iter().map(String::as_str));
+        std::iter::once(program.about().name).chain(job.request.words.iter().map(String::as_str));
+    let stages = Stages::new(&job.loaded, job.shape()).texts(DEFAULT_DEPTH as usize);
     let page = Page {
         source,
         subtitle: subtitle.collect::<Vec<_>>().join("  "),
-        picture: program.picture(),
-        stages: Stages::new(&job).texts()?,
+        picture: program.front().picture(),
+        stages: stages.map_err(|error| refuse(*error))?,
         steps,
     };
     save::text(command.out.as_deref(), &page.html())
 }
 
 fn first_steps(job: &Job) -> Outcome<Vec<Step>> {
-    let (most, mut steps) = (job.invocation.take.unwrap_or(DEFAULT_STEPS), Vec::new());
-    let max_memory = job.options.max_memory.min(MOST_MEMORY + 200 * job.loaded.source.text().len());
+    let most = job.request.take.unwrap_or(DEFAULT_STEPS);
+    let mut steps = Vec::new();
     let input = Replay::of(if stdio::INPUT.is_terminal() {
         Box::new(io::empty())
     } else {
@@ -66,8 +68,13 @@ fn first_steps(job: &Job) -> Outcome<Vec<Step>> {
         steps.extend((!is_cut).then(|| Step { text: abridged(text, LONGEST_STEP), place }));
         if is_cut { Err(Stop::Output(None)) } else { Ok(()) }
     };
-    let (stop, places) = steps::follow(job, &|| Box::new(input.again()), max_memory, &mut record)?;
-    let last = match (job.loaded.program.explain(&stop, &places, max_memory), is_cut) {
+    let Loaded { program, source, .. } = &job.loaded;
+    let mut host = Output::new();
+    let mut world = job.world(&mut host, Some(&input))?;
+    let stop = program.front().steps(source, &mut world, &mut record).err();
+    let failure =
+        stop.and_then(|stop| program.explain(&stop, &world.places, job.request.max_memory));
+    let last = match (failure, is_cut) {
         (Some(failure), _) if failure.is_limit => Step {
             text: "The run goes on, past what this page can show.".into(),
             place: Span::default(),

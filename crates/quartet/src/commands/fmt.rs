@@ -3,8 +3,8 @@
 use std::ffi::OsStr;
 use std::path::Path;
 
-use quartet_source::decoding::saved_like;
-use quartet_source::{Diagnostic, Source};
+use quartet_driver::source::decoding::saved_like;
+use quartet_driver::source::{Diagnostic, Source};
 
 use crate::cli::{Fmt, Options};
 use crate::console::{self, refuse};
@@ -41,7 +41,7 @@ fn one(file: Option<&OsStr>, only_checks: bool, options: &Options) -> Outcome {
             .map(|(source, language)| (source.clone(), language, source.text().into())),
     }
     .map_err(|error| refuse(*error))?;
-    let text = quartet_driver::format(&source, language.into(), &mut disk).ok_or(Exit::Refused)?;
+    let text = quartet_driver::format(&source, language, &mut disk).ok_or(Exit::Refused)?;
     if path.is_none() && !only_checks {
         return console::print(text);
     }

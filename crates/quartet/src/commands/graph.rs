@@ -1,6 +1,6 @@
 //! `quartet graph`.
 
-use quartet_source::Diagnostic;
+use quartet_driver::source::Diagnostic;
 
 use crate::cli::{Graph, Options};
 use crate::console::refuse;
@@ -12,8 +12,8 @@ pub fn graph(command: &Graph, options: &Options) -> Outcome {
     let extension =
         out.map(|path| path.extension().unwrap_or_default().to_string_lossy().to_lowercase());
     let draw = match extension.as_deref() {
-        None | Some("dot" | "gv") => |picture| Ok(quartet_view::dot(&picture)),
-        Some("svg") => |picture| quartet_view::svg(&picture),
+        None | Some("dot" | "gv") => |picture| Ok(quartet_driver::view::dot(&picture)),
+        Some("svg") => |picture| quartet_driver::view::svg(&picture),
         Some(_) => {
             return Err(refuse(
                 Diagnostic::error("a picture is written as SVG or DOT")
@@ -23,5 +23,5 @@ pub fn graph(command: &Graph, options: &Options) -> Outcome {
     };
     let loaded = load::program(command.file.as_deref(), &[], options)?;
     save::spare(out, loaded.source.names())?;
-    save::text(out, &draw(loaded.program.picture()).map_err(|error| refuse(*error))?)
+    save::text(out, &draw(loaded.program.front().picture()).map_err(|error| refuse(*error))?)
 }

@@ -2,30 +2,27 @@
 
 use std::time::{Duration, Instant};
 
-use quartet_driver::Program;
-use quartet_runtime::Stats;
+use quartet_driver::{Gives, Optimise, Stats};
 
 use crate::cli::{Engine, Options, Output, Run};
-use crate::console;
 use crate::exit::Outcome;
-use crate::job::{self, Job, Means};
-use crate::output;
+use crate::job::{Job, Means};
+use crate::{console, output};
 
 pub fn run(command: &Run, options: &Options) -> Outcome {
     let started = Instant::now();
     let mut job = Job::new(&command.invocation, options)?;
-    job.as_text = command.output.map(|output| output == Output::Text);
-    if !matches!(job.loaded.program, Program::Fcl(_) | Program::Lucid(_)) {
+    job.request.as_text = command.output.map(|output| output == Output::Text);
+    if job.loaded.program.about().gives != Gives::Value {
         output::keep_flowing();
     }
+    let means = match command.engine {
+        Engine::Native => Means::Native(Optimise::Fully),
+        Engine::Reference => Means::Reference,
+    };
     let mut host = output::Output::new();
     let writer = host.writer();
-    let means = if command.engine == Engine::Native { Means::Optimised } else { Means::Reference };
-    let mut surroundings = job.surroundings(&mut host, &job::stdin)?;
-    if let Some(ports) = &mut surroundings.ports {
-        ports.write_through(writer);
-    }
-    let ran = job.run(means, surroundings)?;
+    let ran = job.run(means, job.world(&mut host, None)?, Some(writer))?;
     let run_time = ran.started.elapsed();
     let outcome = match ran.ending {
         Ok(value) => value.map_or(Ok(()), |value| console::print(format_args!("{value}\n"))),

@@ -1,10 +1,11 @@
 //! `quartet show`.
 
+use quartet_driver::{StageOptions, Stages};
+
 use crate::cli::{Options, Show};
-use crate::console;
+use crate::console::{self, refuse_in};
 use crate::exit::Outcome;
 use crate::job::Job;
-use crate::stages::Stages;
 
 pub fn show(command: &Show, options: &Options) -> Outcome {
     let mut invocation = command.invocation.clone();
@@ -14,10 +15,17 @@ pub fn show(command: &Show, options: &Options) -> Outcome {
         invocation.file = stage.take();
     }
     let job = Job::without_values(&invocation, options)?;
-    let stages = Stages::new(&job);
+    let stages = Stages::new(&job.loaded, job.shape());
     let Some(stage) = stage else {
         return stages.names().try_for_each(|name| console::print(format_args!("{name}\n")));
     };
-    let depth = command.depth as usize;
-    console::print(stages.text(&stage.to_string_lossy(), depth, &command.binding_times)?)
+    let options = StageOptions {
+        depth: command.depth as usize,
+        binding_times: command.binding_times.for_driver(),
+    };
+    let (text, note) = stages
+        .text(&stage.to_string_lossy(), &options)
+        .map_err(|error| refuse_in(&job.loaded.source, &error))?;
+    note.inspect(|note| console::report(note, None));
+    console::print(text)
 }

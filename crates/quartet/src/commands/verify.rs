@@ -2,12 +2,9 @@
 
 use std::io::{self, IsTerminal, Read};
 
-use quartet_driver::{Failure, Program};
-use quartet_lucid::proof::{Proof, prove};
-use quartet_lucid::{Checked, InputKind};
-use quartet_runtime::Host;
-use quartet_source::Diagnostic;
-use quartet_source::render::excerpt;
+use quartet_driver::source::Diagnostic;
+use quartet_driver::source::render::excerpt;
+use quartet_driver::{Failure, Host, Optimise, Program, Proof};
 
 use crate::cli::{Options, Verify};
 use crate::exit::{Exit, Outcome};
@@ -18,8 +15,8 @@ use crate::{console, progress};
 const OUR_FAULT: &str = "this is a fault in Quartet, and not in the program";
 const ENGINES: [(Means, &str); 3] = [
     (Means::Reference, "the reference engine"),
-    (Means::Unoptimised, "unoptimised native code"),
-    (Means::Optimised, "optimised native code"),
+    (Means::Native(Optimise::Barely), "unoptimised native code"),
+    (Means::Native(Optimise::Fully), "optimised native code"),
 ];
 
 struct Trial {
@@ -29,19 +26,16 @@ struct Trial {
 }
 
 pub fn verify(command: &Verify, options: &Options) -> Outcome {
-    let mut job = Job::new(&command.invocation, options)?;
-    job.is_talkative = false;
+    let job = Job::new(&command.invocation, options)?;
     let input = Replay::of_stdin();
-    if let Program::Lucid(checked) = &job.loaded.program
-        && let Some(proof) = progress::during("proving", || proof(checked))?
-    {
+    if let Some(proof) = progress::during("proving", || proof(&job.loaded.program))? {
         console::print(verdict(&proof, command.invariants)).and_then(|()| console::flush())?;
         let has_input = || {
             io::BufReader::new(input.again())
                 .bytes()
                 .any(|byte| !byte.is_ok_and(|byte| byte.is_ascii_whitespace()))
         };
-        if job.words.is_empty() && (io::stdin().is_terminal() || !has_input()) {
+        if job.request.words.is_empty() && (io::stdin().is_terminal() || !has_input()) {
             return Ok(());
         }
     }
@@ -51,21 +45,15 @@ pub fn verify(command: &Verify, options: &Options) -> Outcome {
     compare(&job, &trials.collect::<Outcome<Vec<Trial>>>()?)
 }
 
-/// Of each way in which the program compiles to loops, which may depend on where its input comes from.
-fn proof(checked: &Checked) -> Outcome<Option<Proof>> {
-    let compilations = [InputKind::AtHand, InputKind::MayWait]
-        .into_iter()
-        .filter_map(|kind| checked.to_loops(kind).ok());
-    compilations.into_iter().try_fold(None, |_, loops| prove(checked, &loops).map(Some)).map_err(
-        |flaw| {
-            let error = Diagnostic::error(format!("the object program may be wrong: {flaw}"));
-            console::report(
-                &error.note(OUR_FAULT).help("`--engine reference` runs the program without it"),
-                None,
-            );
-            Exit::Failed
-        },
-    )
+fn proof(program: &Program) -> Outcome<Option<Proof>> {
+    program.front().prove().map_err(|flaw| {
+        let error = Diagnostic::error(format!("the object program may be wrong: {flaw}"));
+        console::report(
+            &error.note(OUR_FAULT).help("`--engine reference` runs the program without it"),
+            None,
+        );
+        Exit::Failed
+    })
 }
 
 fn verdict(proof: &Proof, with_invariants: bool) -> String {
@@ -79,11 +67,11 @@ fn verdict(proof: &Proof, with_invariants: bool) -> String {
 }
 
 fn trial(job: &Job, means: Means, name: &'static str, input: &Replay) -> Outcome<Trial> {
-    let mut host = Recorder::new(input.again(), job.options.max_memory);
-    let surroundings = job.surroundings(&mut host, &|| Box::new(input.again()))?;
-    let failure = job.run(means, surroundings)?.ending.map_or_else(Some, |value| {
+    let mut host = Recorder::new(job.request.max_memory);
+    let world = job.world(&mut host, Some(input))?;
+    let failure = job.run(means, world, None)?.ending.map_or_else(Some, |value| {
         let stop = host.write_line(&value?).err()?;
-        job.loaded.program.explain(&stop, &Default::default(), job.options.max_memory)
+        job.loaded.program.explain(&stop, &[], job.request.max_memory)
     });
     Ok(Trial { name, output: host.text, failure })
 }

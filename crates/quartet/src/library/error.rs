@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use quartet_source::{Severity, Source, render};
+use quartet_driver::source::{Severity, Source, render};
 
 /// Why a program gave no result. It displays as the command line would report it.
 #[derive(Clone, Debug)]
@@ -36,7 +36,7 @@ pub struct Diagnostic {
 impl Error {
     pub(super) fn one(
         kind: ErrorKind,
-        diagnostic: &quartet_source::Diagnostic,
+        diagnostic: &quartet_driver::source::Diagnostic,
         source: Option<&Source>,
     ) -> Error {
         Error {
@@ -68,7 +68,7 @@ impl Error {
 
 impl Diagnostic {
     pub(super) fn new(
-        diagnostic: &quartet_source::Diagnostic,
+        diagnostic: &quartet_driver::source::Diagnostic,
         source: Option<&Source>,
     ) -> Diagnostic {
         let position =

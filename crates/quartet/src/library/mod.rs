@@ -6,10 +6,10 @@ mod value;
 
 use std::path::Path;
 
+use quartet_driver::source::{MAX_SOURCE_BYTES, Source};
+use quartet_driver::{Code, Found, InputKind, Loaded, Optimise, Rules, Shape, Shell};
+
 pub use error::{Diagnostic, Error, ErrorKind};
-use quartet_driver::{Code, Desk, Found, Loaded, Rules, Shape};
-use quartet_lucid::InputKind;
-use quartet_source::{MAX_SOURCE_BYTES, Source};
 pub use run::{Outcome, Run};
 pub use value::Value;
 
@@ -43,13 +43,13 @@ pub struct Program {
 #[derive(Default)]
 struct Closed(Vec<Diagnostic>);
 
-impl Desk for Closed {
+impl Shell for Closed {
     fn read(&mut self, path: &Path) -> Found<(Source, String)> {
         let message = format!("cannot read `{}`: the program may open no file", path.display());
-        Err(quartet_source::Diagnostic::error(message).into())
+        Err(quartet_driver::source::Diagnostic::error(message).into())
     }
 
-    fn report(&mut self, diagnostic: quartet_source::Diagnostic, source: Option<&Source>) {
+    fn report(&mut self, diagnostic: quartet_driver::source::Diagnostic, source: Option<&Source>) {
         self.0.push(Diagnostic::new(&diagnostic, source));
     }
 }
@@ -60,16 +60,18 @@ impl Program {
         if text.len() > MAX_SOURCE_BYTES {
             return Err(Error::one(
                 ErrorKind::Refused,
-                &quartet_source::too_large("the program"),
+                &quartet_driver::source::too_large("the program"),
                 None,
             ));
         }
-        let language = match language {
-            Language::Fcl => quartet_driver::Language::Fcl,
-            Language::Lucid => quartet_driver::Language::Lucid,
-            Language::Flic => quartet_driver::Language::Flic,
-            Language::Jolt => quartet_driver::Language::Jolt,
+        let key = match language {
+            Language::Fcl => "fcl",
+            Language::Lucid => "lucid",
+            Language::Flic => "flic",
+            Language::Jolt => "jolt",
         };
+        let language = quartet_driver::Language::named(key)
+            .unwrap_or_else(|| unreachable!("the driver lists it"));
         let (loaded, warnings) = read(Source::decode("<program>", text.as_bytes()), language, &[])?;
         Ok(Program { loaded, warnings, words: Vec::new(), code: None })
     }
@@ -81,26 +83,25 @@ impl Program {
 
     /// Runs it as native code, on this thread.
     pub fn run(&mut self, run: Run<'_>) -> Result<Outcome, Error> {
-        if matches!(self.loaded.program, quartet_driver::Program::Jolt(..))
-            && self.words != run.words
-        {
-            self.loaded =
-                read(self.loaded.source.clone(), quartet_driver::Language::Jolt, &run.words)?.0;
-            (self.words, self.code) = (run.words.clone(), None);
+        let words = &run.request.words;
+        if self.loaded.program.about().is_read_for_arguments && self.words != *words {
+            self.loaded = read(self.loaded.source.clone(), self.loaded.language, words)?.0;
+            self.words = words.clone();
+            self.code = None;
         }
-        let (program, mut desk) = (&self.loaded.program, Closed::default());
-        let arguments =
-            program.arguments(&run.words, false, &mut desk).ok_or(Error::refusal(desk.0))?;
-        let shape =
-            Shape { arguments: arguments.len(), input: InputKind::MayWait, is_optimised: true };
+        let program = &self.loaded.program;
+        let mut shell = Closed::default();
+        let arguments = program
+            .front()
+            .arguments(words, Rules::default(), &mut shell)
+            .ok_or(Error::refusal(shell.0))?;
+        let shape = Shape { arguments: arguments.len(), input: InputKind::MayWait };
         let compiled = match self.code.take().filter(|(own, _)| *own == shape) {
             Some(compiled) => compiled,
-            None => (
-                shape,
-                program
-                    .compile(shape)
-                    .map_err(|error| Error::one(ErrorKind::Refused, &error, None))?,
-            ),
+            None => {
+                let code = program.compile(shape, Optimise::Fully);
+                (shape, code.map_err(|error| Error::one(ErrorKind::Refused, &error, None))?)
+            }
         };
         run.finish(&self.loaded, &self.code.insert(compiled).1, &arguments)
     }
@@ -111,9 +112,9 @@ fn read(
     language: quartet_driver::Language,
     words: &[String],
 ) -> Result<(Loaded, Vec<Diagnostic>), Error> {
-    let mut desk = Closed::default();
-    match Loaded::new(source, language, words, Rules::default(), &mut desk) {
-        Some(loaded) => Ok((loaded, desk.0)),
-        None => Err(Error::refusal(desk.0)),
+    let mut shell = Closed::default();
+    match Loaded::new(source, language, words, Rules::default(), &mut shell) {
+        Some(loaded) => Ok((loaded, shell.0)),
+        None => Err(Error::refusal(shell.0)),
     }
 }

@@ -4,19 +4,16 @@ use std::cell::RefCell;
 use std::io::{self, BufWriter, Read, Write};
 use std::rc::Rc;
 
-use quartet_driver::{Code, Loaded, Program};
-use quartet_runtime::printer::Style;
-use quartet_runtime::streams::{Command, Outside, Ports, Setup};
-use quartet_runtime::{Host, Object, Settings, Stats, Stop, Surroundings};
+use quartet_driver::{Code, Host, Loaded, Object, Outside, Request, Settings, Stop, World};
 
 use super::{Error, ErrorKind, Value};
 
 /// What a run is given. At first that is no arguments, no input, and 4 GiB.
 #[must_use]
 pub struct Run<'a> {
-    pub(super) words: Vec<String>,
-    take: Option<usize>,
-    console: Console<'a>,
+    pub(super) request: Request,
+    input: SharedInput,
+    writer: Option<BufWriter<Box<dyn Write + 'a>>>,
 }
 
 /// What a run has given.
@@ -30,7 +27,6 @@ pub struct Outcome {
 struct SharedInput(Rc<RefCell<dyn Read>>);
 
 struct Console<'a> {
-    input: SharedInput,
     writer: Option<BufWriter<Box<dyn Write + 'a>>>,
     kept: String,
     max_memory: usize,
@@ -39,11 +35,7 @@ struct Console<'a> {
 impl Default for Run<'_> {
     fn default() -> Self {
         let input = SharedInput(Rc::new(RefCell::new(io::empty())));
-        Run {
-            words: Vec::new(),
-            take: None,
-            console: Console { input, writer: None, kept: String::new(), max_memory: 4 << 30 },
-        }
+        Run { request: Request { max_memory: 4 << 30, ..Request::default() }, input, writer: None }
     }
 }
 
@@ -55,31 +47,31 @@ impl<'a> Run<'a> {
 
     /// The words that would follow the file's name on the command line.
     pub fn arguments(mut self, words: impl IntoIterator<Item = impl Into<String>>) -> Run<'a> {
-        self.words = words.into_iter().map(Into::into).collect();
+        self.request.words = words.into_iter().map(Into::into).collect();
         self
     }
 
     /// Its standard input, which is read only as it is needed.
     pub fn input(mut self, input: impl Read + 'static) -> Run<'a> {
-        self.console.input = SharedInput(Rc::new(RefCell::new(input)));
+        self.input = SharedInput(Rc::new(RefCell::new(input)));
         self
     }
 
     /// Writes the output here, in place of keeping it. It is flushed before each wait for input, and at the end.
     pub fn output(mut self, writer: impl Write + 'a) -> Run<'a> {
-        self.console.writer = Some(BufWriter::new(Box::new(writer)));
+        self.writer = Some(BufWriter::new(Box::new(writer)));
         self
     }
 
     /// Stops after so many results, as `--take` does.
     pub fn take(mut self, results: usize) -> Run<'a> {
-        self.take = Some(results);
+        self.request.take = Some(results);
         self
     }
 
     /// The most bytes for its heap and stack, as `--max-memory` sets. Output that is kept may take as much again.
     pub fn max_memory(mut self, bytes: usize) -> Run<'a> {
-        self.console.max_memory = bytes.clamp(1, 1 << 60);
+        self.request.max_memory = bytes.clamp(1, 1 << 60);
         self
     }
 
@@ -89,37 +81,12 @@ impl<'a> Run<'a> {
         code: &Code,
         arguments: &[Object],
     ) -> Result<Outcome, Error> {
-        let Run { words, take, mut console } = self;
-        let (program, max_memory) = (&loaded.program, console.max_memory);
-        let input = program.input(&words, Box::new(console.input.clone()), max_memory);
-        let ports = if let Program::PLucid(program) = program {
-            Some(Ports::new(Setup {
-                inputs: program.ports(),
-                stdin: Box::new(console.input.clone()),
-                is_typed: false,
-                is_by_character: false,
-                is_raw: false,
-                arguments: words,
-                take,
-                max_memory,
-                outside: Box::new(Nowhere),
-            }))
-        } else {
-            None
-        };
-        let surroundings = Surroundings {
-            arguments,
-            input,
-            host: &mut console,
-            style: Style { take, as_text: None },
-            ports,
-        };
-        let ending = program.run(
-            code,
-            surroundings,
-            Settings { max_memory, stress: false },
-            &mut Stats::default(),
-        );
+        let Run { request, input, writer } = self;
+        let program = &loaded.program;
+        let max_memory = request.max_memory;
+        let mut console = Console { writer, kept: String::new(), max_memory };
+        let world = World::new(&request, arguments, &mut console, Rc::new(input));
+        let (ending, _) = program.run(code, world, None, Settings { max_memory, stress: false });
         let written = match &ending {
             Ok(Some(value)) => console.write_line(value),
             _ => Ok(()),
@@ -128,7 +95,7 @@ impl<'a> Run<'a> {
             .flush()
             .and(written)
             .err()
-            .and_then(|stop| program.explain(&stop, &Default::default(), max_memory));
+            .and_then(|stop| program.explain(&stop, &[], max_memory));
         match ending.and_then(|value| unwritten.map_or(Ok(value), Err)) {
             Ok(value) => Ok(Outcome { value: value.map(Value), output: console.kept }),
             Err(failure) => {
@@ -174,25 +141,10 @@ impl Host for Console<'_> {
     fn flush(&mut self) -> Result<(), Stop> {
         self.writer.iter_mut().try_for_each(Write::flush).map_err(Stop::of_output)
     }
-
-    fn open(&mut self, name: &str) -> io::Result<Box<dyn Read>> {
-        match name {
-            "stdin" | "-" => Ok(Box::new(self.input.clone())),
-            _ => {
-                Err(io::Error::new(io::ErrorKind::PermissionDenied, "the program may open no file"))
-            }
-        }
-    }
 }
 
-struct Nowhere;
-
-impl Outside for Nowhere {
-    fn prompt(&mut self, _: &str, _: u64) {}
-
-    fn warn(&mut self, _: u64, _: Option<&str>) {}
-
-    fn start(&mut self, _: &str) -> io::Result<Command> {
-        Err(io::ErrorKind::PermissionDenied.into())
+impl Outside for SharedInput {
+    fn stdin(&self) -> Box<dyn Read> {
+        Box::new(self.clone())
     }
 }

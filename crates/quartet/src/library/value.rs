@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use quartet_runtime::Datum;
+use quartet_driver::Datum;
 
 /// The result of an FCL program or of a Lucid program of 1976. It displays as it is printed, with every digit.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -4,15 +4,15 @@
 use std::rc::Rc;
 
 use fastrand::Rng;
-use quartet_flic::{Program, reference};
+use quartet_backend::Compiler;
+use quartet_flic::Program;
+use quartet_image::Executable;
+use quartet_language::{Front, Request, World};
 use quartet_lazy::Effort;
-use quartet_runtime::printer::Style;
-use quartet_runtime::{
-    Datum, Host, Input, MemoryHost, Object, Settings, Stats, Stop, Surroundings,
-};
 use quartet_source::{Diagnostics, Source};
+use quartet_values::{Datum, MemoryHost, Object, Stop};
 
-use crate::{compile, integer, pick, seeds, watched};
+use crate::{SHAPE, compile, integer, pick, run_natively, seeds, watched};
 
 const PRELUDE: &str = r"
 map (\f \l CASE 2 NIL (UNPACK! 2 (\x \xs CONS (f x) (map f xs)) l) l)
@@ -371,11 +371,9 @@ fn read(source: &Source) -> Program {
 }
 
 /// With any of the efforts that a program of another size would get.
-fn compiled(program: &Program, rng: &mut Rng) -> quartet_native::Executable {
+fn compiled(compiler: &dyn Compiler, rng: &mut Rng) -> Executable {
     let effort = pick(rng, &[Effort::Full, Effort::Full, Effort::Reduced, Effort::Least]);
-    let mut lazy = quartet_flic::desugar(program, 2);
-    quartet_lazy::optimise(&mut lazy, Some(effort));
-    compile(quartet_lazy::lower(lazy, effort))
+    compile(compiler.lower(SHAPE), compiler.routines(), Some(effort))
 }
 
 fn arguments(rng: &mut Rng) -> [Object; 2] {
@@ -383,46 +381,30 @@ fn arguments(rng: &mut Rng) -> [Object; 2] {
 }
 
 /// What was printed, and whether the run came to its end. `None` if it took too much.
-fn outcome(run: impl FnOnce(&mut dyn Host) -> Result<(), Stop>) -> Option<(String, bool)> {
+fn outcome<T>(
+    arguments: &[Object],
+    max_memory: usize,
+    run: impl FnOnce(World) -> Result<T, Stop>,
+) -> Option<(String, bool)> {
     let mut host = MemoryHost::default();
-    match run(&mut host) {
+    let request = Request { max_memory, ..Request::default() };
+    match run(World::new(&request, arguments, &mut host, Rc::new(Vec::new()))) {
         Err(Stop::OutOfMemory | Stop::Output(_)) => None,
         result => Some((host.output, result.is_ok())),
     }
 }
 
 fn by_reference(program: &Program, arguments: &[Object]) -> Option<(String, bool)> {
-    outcome(|host| {
-        reference::run(
-            program,
-            reference::Run {
-                arguments,
-                host,
-                style: Style::default(),
-                max_memory: 3 << 20,
-                observer: None,
-            },
-        )
-    })
+    outcome(arguments, 3 << 20, |mut world| program.interpret(&mut world))
 }
 
 fn natively(
-    executable: &quartet_native::Executable,
+    compiler: &dyn Compiler,
+    executable: &Executable,
     arguments: &[Object],
     stress: bool,
 ) -> Option<(String, bool)> {
-    outcome(|host| {
-        let surroundings = Surroundings {
-            ports: None,
-            arguments,
-            input: Input::new(std::io::empty(), 0),
-            host,
-            style: Style::default(),
-        };
-        executable
-            .run(surroundings, Settings { max_memory: 64 << 20, stress }, &mut Stats::default())
-            .map(drop)
-    })
+    outcome(arguments, 64 << 20, |world| run_natively(compiler, executable, world, stress))
 }
 
 #[test]
@@ -431,16 +413,16 @@ fn engines_agree() {
     for seed in seeds(200) {
         let (text, mut rng) = (generated(seed, 0), Rng::with_seed(seed));
         watched(&format!("seed {seed}:\n{text}"), || {
-            let program = read(&Source::new("generated", &text));
+            let program = quartet_flic_compile::Compiler(read(&Source::new("generated", &text)));
             let executable = compiled(&program, &mut rng);
             for stress in [false, true, true] {
                 let arguments = arguments(&mut rng);
-                let expected = by_reference(&program, &arguments);
+                let expected = by_reference(&program.0, &arguments);
                 runs += 1;
                 values += usize::from(expected.as_ref().is_some_and(|&(_, has_ended)| has_ended));
                 if expected.is_some() {
                     assert_eq!(
-                        natively(&executable, &arguments, stress),
+                        natively(&program, &executable, &arguments, stress),
                         expected,
                         "on {arguments:?}"
                     );
@@ -458,12 +440,12 @@ fn ill_typed_programs_give_a_value_or_a_failure() {
         let (text, mut rng) =
             (generated(seed, [20, 60, 200][seed as usize % 3]), Rng::with_seed(seed));
         watched(&format!("seed {seed}:\n{text}"), || {
-            let (program, arguments) =
-                (read(&Source::new("generated", &text)), arguments(&mut rng));
+            let program = quartet_flic_compile::Compiler(read(&Source::new("generated", &text)));
+            let arguments = arguments(&mut rng);
             let executable = compiled(&program, &mut rng);
-            if by_reference(&program, &arguments).is_some() {
+            if by_reference(&program.0, &arguments).is_some() {
                 failures += usize::from(
-                    natively(&executable, &arguments, rng.bool())
+                    natively(&program, &executable, &arguments, rng.bool())
                         .is_some_and(|(_, has_ended)| !has_ended),
                 );
             }
@@ -478,7 +460,7 @@ fn source_to_source_passes_keep_the_result() {
         let source = Source::new("generated", generated(seed, 0));
         let (program, arguments) = (read(&source), arguments(&mut Rng::with_seed(seed)));
         let Some(expected) = by_reference(&program, &arguments) else { continue };
-        for pass in [quartet_flic::show::lifted, quartet_flic::show::strict] {
+        for pass in [quartet_flic::show::lifted, quartet_flic_compile::show::strict] {
             let again = read(&Source::new("shown", pass(&program, &source)));
             assert_eq!(by_reference(&again, &arguments).as_ref(), Some(&expected), "seed {seed}");
         }
@@ -491,12 +473,10 @@ fn fmt_keeps_the_tree_and_the_comments() {
         crate::layout::is_kept(
             &generated(seed, 0),
             seed,
-            quartet_driver::Language::Flic,
+            "flic",
             &["{@}", "{ @\n   }\n"],
             |loaded| {
-                let quartet_driver::Program::Flic(program) = &loaded.program else {
-                    panic!("it is another language")
-                };
+                let program = loaded.program.downcast::<Program>().unwrap();
                 quartet_flic::show::lifted(program, &loaded.source)
             },
         );

@@ -1,7 +1,8 @@
 //! Recursion and tail calls, in modules that are built by hand.
 
-use quartet_flow::{Arith, Builder, FuncId, Function, Module, Op, Operand, Terminator, Type};
-use quartet_runtime::{Datum, IBig, Input, Settings, Stop, Value};
+use quartet_flow::{Builder, FuncId, Function, Module, Op, Operand, Terminator, Type};
+use quartet_runtime::Settings;
+use quartet_values::{Arith, Datum, IBig, Stop, Value};
 
 use crate::compile;
 
@@ -32,12 +33,7 @@ fn run(
     Builder::new(&mut module.functions[module.entry])
         .terminate(Terminator::TailCall(STEP, params[..].into()));
     module.functions.push(step);
-    crate::value_of(
-        &compile(module),
-        &[Datum::integer(n), x],
-        Input::new(std::io::empty(), 0),
-        settings,
-    )
+    crate::value_of(&compile(module.into(), &[], None), &[Datum::integer(n), x], settings)
 }
 
 /// `x + step(n - 1, x + 1)`, which holds a big number in every frame if `x` is big.

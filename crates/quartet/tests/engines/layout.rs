@@ -1,14 +1,14 @@
 //! What `fmt` promises, for any language.
 
 use fastrand::Rng;
-use quartet_driver::{Desk, Found, Language, Loaded, Rules};
+use quartet_driver::{Found, Language, Loaded, Rules, Shell};
 use quartet_source::{Diagnostic, Source};
 
 use crate::pick;
 
 struct NoFiles(Vec<String>);
 
-impl Desk for NoFiles {
+impl Shell for NoFiles {
     fn read(&mut self, _: &std::path::Path) -> Found<(Source, String)> {
         panic!("no generated program includes a file")
     }
@@ -38,10 +38,11 @@ fn scramble(text: &str, comments: &[&str], rng: &mut Rng) -> String {
 pub fn is_kept(
     text: &str,
     seed: u64,
-    language: Language,
+    language: &str,
     comments: &[&str],
     outline: impl Fn(&Loaded) -> String,
 ) {
+    let language = Language::named(language).unwrap();
     let read = |text: &str| {
         Loaded::new(
             Source::new("a", text),
@@ -52,9 +53,9 @@ pub fn is_kept(
         )
     };
     let format = |text: &str| {
-        let mut desk = NoFiles(Vec::new());
-        quartet_driver::format(&Source::new("a", text), language, &mut desk)
-            .unwrap_or_else(|| panic!("seed {seed}: {:?}\n{text}", desk.0))
+        let mut shell = NoFiles(Vec::new());
+        quartet_driver::format(&Source::new("a", text), language, &mut shell)
+            .unwrap_or_else(|| panic!("seed {seed}: {:?}\n{text}", shell.0))
     };
     let notes = |text: &str| {
         text.split("note")

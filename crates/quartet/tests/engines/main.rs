@@ -17,13 +17,13 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use fastrand::Rng;
-use quartet_flow::Module;
-use quartet_native::Executable;
-use quartet_runtime::meter::Metered;
-use quartet_runtime::{
-    Datum, IBig, Input, MemoryHost, Object, Settings, Stats, Stop, Surroundings,
-};
-
+use quartet_backend::{Compiler, Lowered, Shape, Start};
+use quartet_image::Executable;
+use quartet_language::{InputKind, World};
+use quartet_lazy::Effort;
+use quartet_runtime::allocator::Metered;
+use quartet_runtime::{Routine, Settings, Surroundings};
+use quartet_values::{Datum, IBig, MemoryHost, Object, Stats, Stop};
 use seeds::seeds;
 
 #[global_allocator]
@@ -48,22 +48,53 @@ fn integer(rng: &mut Rng) -> IBig {
     if rng.u8(..4) == 0 { -natural(rng) } else { natural(rng) }
 }
 
-fn compile(mut module: Module) -> Executable {
+/// `routines` are those of its language.
+fn compile(
+    Lowered { mut module, lazy }: Lowered,
+    routines: &[Routine],
+    effort: Option<Effort>,
+) -> Executable {
+    if let Some(mut lazy) = lazy {
+        let effort = quartet_lazy::optimise(&mut lazy, effort);
+        module = quartet_lazy::lower(module, lazy, effort);
+    }
     quartet_flow::optimise(&mut module);
-    quartet_native::compile(module).unwrap_or_else(|error| panic!("{error}"))
+    quartet_native::compile(&module)
+        .unwrap_or_else(|error| panic!("{error}"))
+        .load(routines)
+        .unwrap()
 }
 
-/// Runs a program that has a value, and prints nothing.
+/// Runs a program that has a value, and reads and prints nothing.
 fn value_of(
     executable: &Executable,
     arguments: &[Datum],
-    input: Input,
     settings: Settings,
 ) -> Result<Datum, Stop> {
     let arguments: Vec<Object> = arguments.iter().cloned().map(Object::Datum).collect();
-    let host = &mut MemoryHost::default();
-    let surroundings = Surroundings { arguments: &arguments, input, ..Surroundings::new(host) };
+    let surroundings = Surroundings {
+        arguments: &arguments,
+        host: &mut MemoryHost::default(),
+        support: Box::new(()),
+    };
     executable.run(surroundings, settings, &mut Stats::default())
+}
+
+/// What the compiler of any language is asked for.
+const SHAPE: Shape = Shape { arguments: 2, input: InputKind::MayWait };
+
+/// Runs native code as the driver does.
+fn run_natively(
+    compiler: &dyn Compiler,
+    executable: &Executable,
+    mut world: World,
+    stress: bool,
+) -> Result<Datum, Stop> {
+    let words = &executable.attachments().support;
+    let support = compiler.support(Start { world: &mut world, words, writer: None });
+    let surroundings =
+        Surroundings { arguments: &compiler.arguments(world.arguments), host: world.host, support };
+    executable.run(surroundings, Settings { max_memory: 64 << 20, stress }, &mut Stats::default())
 }
 
 /// Does `work`, and prints `case` if it panics or hangs.

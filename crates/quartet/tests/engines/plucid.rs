@@ -1,16 +1,18 @@
 //! pLucid: on generated programs the engines print the same, and read the same on the way.
 
 use std::cell::RefCell;
-use std::io::{self, Read};
+use std::io::Read;
+use std::rc::Rc;
 
 use fastrand::Rng;
-use quartet_lucid::plucid::{self, Program};
-use quartet_lucid::{Compiled, InputKind};
-use quartet_runtime::streams::{Command, InputPort, Outside, Ports, Setup};
-use quartet_runtime::{Host, Settings, Stats, Stop, Surroundings};
+use quartet_language::{Front, InputKind, Request, World};
+use quartet_plucid::{self as plucid, Program};
 use quartet_source::{Diagnostic, Diagnostics, Source};
+use quartet_streams::Compiled;
+use quartet_values::{Host, Outside, Stop};
 
-use crate::{compile, integer, pick, seeds, watched};
+use crate::lucid::compile;
+use crate::{integer, pick, run_natively, seeds, watched};
 
 const ELEMENTS: usize = 14;
 
@@ -288,35 +290,41 @@ fn generate(seed: u64) -> (String, Rng) {
 }
 
 /// What a run prints, asks for and warns of, in order.
-#[derive(Clone, Copy)]
-struct Log<'a>(&'a RefCell<Vec<String>>);
+#[derive(Default)]
+struct Log {
+    lines: RefCell<Vec<String>>,
+    input: Vec<u8>,
+    is_typed: bool,
+}
 
-impl Host for Log<'_> {
+impl Host for &Log {
     fn write(&mut self, text: &str) -> Result<(), Stop> {
-        self.0.borrow_mut().push(text.to_owned());
+        self.lines.borrow_mut().push(text.to_owned());
         Ok(())
     }
 
     fn flush(&mut self) -> Result<(), Stop> {
         Ok(())
     }
-
-    fn open(&mut self, _: &str) -> io::Result<Box<dyn Read>> {
-        Err(io::ErrorKind::NotFound.into())
-    }
 }
 
-impl Outside for Log<'_> {
-    fn prompt(&mut self, input: &str, time: u64) {
-        self.0.borrow_mut().push(format!("{input}({time}): "));
+impl Outside for Log {
+    fn stdin(&self) -> Box<dyn Read> {
+        self.input.stdin()
     }
 
-    fn warn(&mut self, place: u64, _: Option<&str>) {
-        self.0.borrow_mut().push(format!("error at {}", place >> 32));
+    fn is_typed(&self) -> bool {
+        self.is_typed
     }
 
-    fn start(&mut self, _: &str) -> io::Result<Command> {
-        Err(io::ErrorKind::Unsupported.into())
+    fn prompt(&self, text: &str) {
+        self.lines.borrow_mut().push(text.to_owned());
+    }
+
+    fn warn(&self, warning: Diagnostic) {
+        self.lines
+            .borrow_mut()
+            .push(format!("error at {:?}", warning.span().map(|span| span.start)));
     }
 }
 
@@ -328,33 +336,24 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn log(
+    fn log<T>(
         &self,
-        engine: impl FnOnce(Ports, &mut dyn Host) -> Result<(), Stop>,
+        engine: impl FnOnce(World) -> Result<T, Stop>,
     ) -> (Vec<String>, Result<(), Stop>) {
-        let log = RefCell::default();
-        let inputs = self.program.inputs().map(|(name, span)| InputPort {
-            name: name.into(),
-            place: span.pack(),
-            file: None,
-        });
-        let ports = Ports::new(Setup {
-            inputs: inputs.collect(),
-            stdin: Box::new(self.input.as_bytes()),
-            is_typed: self.is_typed,
-            is_by_character: false,
-            is_raw: false,
-            arguments: vec!["one".into()],
+        let log =
+            Rc::new(Log { input: self.input.into(), is_typed: self.is_typed, ..Log::default() });
+        let request = Request {
+            words: vec!["one".into()],
             take: Some(self.take),
             max_memory: 1 << 20,
-            outside: Box::new(Log(&log)),
-        });
-        let outcome = engine(ports, &mut Log(&log));
-        (log.into_inner(), outcome)
+            ..Request::default()
+        };
+        let outcome = engine(World::new(&request, &[], &mut &*log, log.clone()));
+        (log.lines.take(), outcome.map(drop))
     }
 
     fn reference(&self) -> (Vec<String>, Result<(), Stop>) {
-        self.log(|mut ports, host| plucid::reference::run(self.program, &mut ports, host, 1 << 20))
+        self.log(|mut world| self.program.interpret(&mut world))
     }
 }
 
@@ -381,7 +380,8 @@ fn engines_print_the_same_and_read_the_same() {
     for seed in seeds(300) {
         let (text, mut rng) = generate(seed);
         watched(&format!("seed {seed}:\n{text}"), || {
-            let program = &read(&text);
+            let compiler = quartet_plucid_compile::Compiler(read(&text));
+            let program = &compiler.0;
             let mut ways = vec![program.compile(InputKind::MayWait)];
             ways.extend(matches!(ways[0], Compiled::Loops(_)).then(|| program.compile_on_demand()));
             (programs, loops) = (programs + 1, loops + ways.len() - 1);
@@ -391,7 +391,7 @@ fn engines_print_the_same_and_read_the_same() {
                     .then(|| program.compile(InputKind::AtHand))
                     .filter(|way| matches!(way, Compiled::Loops(_))),
             );
-            let executables: Vec<_> = ways.iter().map(|way| compile(way.lower())).collect();
+            let executables: Vec<_> = ways.iter().map(compile).collect();
             for is_typed in [true, false, true] {
                 let mut run = Run { program, input: &input(&mut rng), is_typed, take: ELEMENTS };
                 let (mut expected, outcome) = run.reference();
@@ -408,16 +408,8 @@ fn engines_print_the_same_and_read_the_same() {
                 // What is compiled for a file may read ahead, which prompts would show.
                 let executables = if is_typed { &executables[..always] } else { &executables };
                 for executable in executables.iter().filter(|_| run.take > 0) {
-                    let settings = Settings { max_memory: 64 << 20, stress: rng.bool() };
-                    let found = run.log(|ports, host| {
-                        executable
-                            .run(
-                                Surroundings { ports: Some(ports), ..Surroundings::new(host) },
-                                settings,
-                                &mut Stats::default(),
-                            )
-                            .map(drop)
-                    });
+                    let found =
+                        run.log(|world| run_natively(&compiler, executable, world, rng.bool()));
                     assert_eq!(found, (expected.clone(), Ok(())), "on {}", run.input);
                 }
                 elements +=
@@ -432,17 +424,9 @@ fn engines_print_the_same_and_read_the_same() {
 #[test]
 fn fmt_keeps_the_tree_and_the_comments() {
     for seed in seeds(200) {
-        crate::layout::is_kept(
-            &generate(seed).0,
-            seed,
-            quartet_driver::Language::Lucid,
-            &["// @\n"],
-            |loaded| {
-                let quartet_driver::Program::PLucid(program) = &loaded.program else {
-                    panic!("it is another language")
-                };
-                program.net_text()
-            },
-        );
+        crate::layout::is_kept(&generate(seed).0, seed, "lucid", &["// @\n"], |loaded| {
+            let program = loaded.program.downcast::<Program>().unwrap();
+            program.net_text()
+        });
     }
 }

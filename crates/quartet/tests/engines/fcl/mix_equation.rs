@@ -4,11 +4,12 @@
 use fastrand::Rng;
 use quartet_fcl::reference::State;
 use quartet_fcl::{Program, Variable};
-use quartet_runtime::{Datum, Input, Settings, Stop};
+use quartet_runtime::Settings;
 use quartet_specialize::{Method, Variables, generating_extension, specialize};
+use quartet_values::{Datum, Stop};
 
-use super::{Generator, read};
-use crate::{compile, integer, seeds, value_of, watched};
+use super::{Generator, compile, read};
+use crate::{integer, seeds, value_of, watched};
 
 const MEMORY: usize = 64 << 20;
 
@@ -109,9 +110,9 @@ fn by_a_generating_extension() {
     holds(12, 6, |source, known, rng| {
         let (statics, values): (Variables, Vec<Datum>) = known.iter().cloned().unzip();
         let (extension, _) = generating_extension(source, &statics, &forced(source, rng));
-        let executable = compile(quartet_fcl::lower(&read(&extension)));
+        let executable = compile(&read(&extension));
         let settings = Settings { max_memory: 1 << 30, stress: false };
-        value_of(&executable, &values, Input::new(std::io::empty(), 0), settings)
+        value_of(&executable, &values, settings)
             .unwrap_or_else(|stop| panic!("{stop:?} knowing {known:?}:\n{extension}"))
             .to_string()
     });
@@ -164,7 +165,7 @@ fn the_self_interpreter_specialised_to_a_program_is_that_program() {
 #[test]
 fn by_the_specialiser_in_fcl() {
     let mix = read(include_str!("../../../../../examples/fcl/mix.fcl"));
-    let (mix, mut values) = (compile(quartet_fcl::lower(&mix)), 0);
+    let (mix, mut values) = (compile(&mix), 0);
     for seed in seeds(40) {
         let mut generator = Generator { rng: Rng::with_seed(seed), has_data: seed % 2 == 0 };
         let (text, rng) = (generator.program(), &mut generator.rng);
@@ -181,7 +182,7 @@ fn by_the_specialiser_in_fcl() {
                     Datum::list(known.iter().map(|(_, value)| value.clone()).collect::<Vec<_>>()),
                 ];
                 let settings = Settings { max_memory: MEMORY, stress: false };
-                match value_of(&mix, &given, Input::new(std::io::empty(), 0), settings) {
+                match value_of(&mix, &given, settings) {
                     Ok(residual) => values += check(&source, &known, &residual.to_string(), rng),
                     Err(stop) => assert!(generator.has_data, "{stop:?}"),
                 }

@@ -5,17 +5,23 @@ mod mix_equation;
 mod translations;
 
 use fastrand::Rng;
-use quartet_fcl::Program;
-use quartet_runtime::{Datum, Input, Settings, Stop};
-use quartet_source::{Diagnostics, Source};
-
-use crate::{compile, integer, seeds, watched};
 use generator::Generator;
+use quartet_fcl::Program;
+use quartet_image::Executable;
+use quartet_runtime::Settings;
+use quartet_source::{Diagnostics, Source};
+use quartet_values::{Datum, Stop};
+
+use crate::{integer, seeds, watched};
 
 fn read(text: &str) -> Program {
     let mut diagnostics = Diagnostics::default();
     let program = quartet_fcl::read(&Source::new("generated", text), false, &mut diagnostics);
     program.unwrap_or_else(|| panic!("{:?}", diagnostics.into_sorted()))
+}
+
+fn compile(program: &Program) -> Executable {
+    crate::compile(quartet_fcl_compile::lower(program).into(), quartet_fcl_support::ALL, None)
 }
 
 #[test]
@@ -27,7 +33,7 @@ fn engines_agree() {
         let rng = &mut generator.rng;
         watched(&format!("seed {seed}:\n{text}"), || {
             let program = read(&text);
-            let executable = compile(quartet_fcl::lower(&program));
+            let executable = compile(&program);
             for fuel in [3, 12, 40, 300, 300] {
                 let [a, b, item] = [(); 3].map(|()| Datum::Integer(integer(rng)));
                 let arguments =
@@ -39,12 +45,7 @@ fn engines_agree() {
                 }
                 values += usize::from(expected.is_ok());
                 let settings = Settings { max_memory: 64 << 20, stress: rng.bool() };
-                let found = crate::value_of(
-                    &executable,
-                    &arguments,
-                    Input::new(std::io::empty(), 0),
-                    settings,
-                );
+                let found = crate::value_of(&executable, &arguments, settings);
                 assert_eq!(found, expected, "on {arguments:?}");
             }
         });
@@ -85,10 +86,8 @@ fn fmt_keeps_the_tree_and_the_comments() {
         {
             continue;
         }
-        crate::layout::is_kept(&text, seed, quartet_driver::Language::Fcl, &[comment], |loaded| {
-            let quartet_driver::Program::Fcl(program) = &loaded.program else {
-                panic!("it is another language")
-            };
+        crate::layout::is_kept(&text, seed, "fcl", &[comment], |loaded| {
+            let program = loaded.program.downcast::<Program>().unwrap();
             program.to_data_text()
         });
     }

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 use quartet::Language;
-use quartet_runtime::Datum;
 use quartet_translate::fcl::{to_c, to_flic, to_jolt};
+use quartet_values::Datum;
 
 use super::{Generator, read};
 use crate::translated::{OUTGROWN, Runner, by_cc, by_quartet};

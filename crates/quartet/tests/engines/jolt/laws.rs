@@ -1,6 +1,6 @@
 //! The post's equivalences. Both sides of each are put in the same program, and run on both engines.
 
-use quartet_runtime::dynamic::Mistake;
+use quartet_jolt::Mistake;
 
 use super::agreed;
 use super::generator::{Dialect, Generator};

@@ -4,15 +4,17 @@ mod generator;
 mod kernels;
 mod laws;
 
-use quartet_jolt::arguments::{self, Argument};
-use quartet_jolt::{Program, reference, show};
-use quartet_runtime::dynamic::Mistake;
-use quartet_runtime::printer::Style;
-use quartet_runtime::{Fault, Input, MemoryHost, Settings, Stats, Stop, Surroundings};
-use quartet_source::{Diagnostics, Source};
+use std::rc::Rc;
 
-use crate::{compile, seeds, watched};
 use generator::{Dialect, Generator};
+use quartet_backend::Compiler;
+use quartet_jolt::arguments::{self, Argument};
+use quartet_jolt::{Invoked, Mistake, Program, reference, show};
+use quartet_language::{Request, World};
+use quartet_source::{Diagnostics, Source};
+use quartet_values::{Input, MemoryHost, Stop};
+
+use crate::{SHAPE, compile, run_natively, seeds, watched};
 
 const MOST_STEPS: usize = 300_000;
 const TAKE: Option<usize> = Some(40);
@@ -24,11 +26,11 @@ type Outcome = (String, Option<Mistake>);
 fn outcome(host: MemoryHost, stop: Option<Stop>) -> Option<Outcome> {
     let mistake = match stop {
         None | Some(Stop::Output(None)) => None,
-        // The engines number their places differently.
-        Some(Stop::Failed { fault: Fault::Mistake(Mistake::Deadlock(places)), .. }) => {
-            Some(Mistake::Deadlock(vec![0; places.len()]))
-        }
-        Some(Stop::Failed { fault: Fault::Mistake(mistake), .. }) => Some(mistake),
+        Some(Stop::Failed { fault, .. }) => Some(match fault.own()? {
+            // The engines number their places differently.
+            Mistake::Deadlock(places) => Mistake::Deadlock(vec![0; places.len()]),
+            mistake => mistake.clone(),
+        }),
         Some(_) => return None,
     };
     Some((host.output, mistake))
@@ -63,23 +65,19 @@ fn agreed(text: &str, stress: bool) -> Option<Outcome> {
         let program = read(text, &arguments);
         let expected = on_the_machine(&program, &arguments)?;
 
-        let executable = compile(quartet_jolt::lower(&program, &arguments).0);
+        let compiler = quartet_jolt_compile::Compiler(Invoked { program, arguments });
+        let executable = compile(compiler.lower(SHAPE), compiler.routines(), None);
         let mut host = MemoryHost::default();
-        let surroundings = Surroundings {
-            ports: None,
-            arguments: &arguments.iter().map(Argument::object).collect::<Vec<_>>(),
-            input: Input::between_spaces(INPUT, 1 << 20),
-            host: &mut host,
-            style: Style { take: TAKE, ..Style::default() },
-        };
-        let result = executable.run(
-            surroundings,
-            Settings { max_memory: 64 << 20, stress },
-            &mut Stats::default(),
-        );
+        let request = Request { take: TAKE, max_memory: 64 << 20, ..Request::default() };
+        let world = World::new(&request, &[], &mut host, Rc::new(INPUT.to_vec()));
+        let result = run_natively(&compiler, &executable, world, stress);
         assert_eq!(outcome(host, result.err()).as_ref(), Some(&expected));
         Some(expected)
     })
+}
+
+fn procedures(program: &Program) -> String {
+    quartet_jolt_compile::procedures(program, &[])
 }
 
 fn engines_agree(dialect: Dialect) {
@@ -107,8 +105,10 @@ fn every_stage_can_be_shown() {
             let program = read(&text, &[]);
             assert!(show::tree(&program, 5).starts_with(",\n├─ ="));
             assert!(show::control(&program).contains("\n  q2\n"));
-            let flow = quartet_jolt::lower(&program, &[]).0.to_string();
-            show::procedures(&program, &[]).contains("print") && flow.contains("runtime.send")
+            let compiler =
+                quartet_jolt_compile::Compiler(Invoked { program, arguments: Vec::new() });
+            let flow = compiler.lower(SHAPE).module.to_string();
+            procedures(&compiler.0.program).contains("print") && flow.contains("runtime.send")
         })
     };
     assert!(seeds(30).filter(prints).count() >= seeds(30).count() * 9 / 10);
@@ -137,13 +137,11 @@ fn fmt_keeps_the_tree_and_the_comments() {
         crate::layout::is_kept(
             &Generator::new(seed, dialect).program(),
             seed,
-            quartet_driver::Language::Jolt,
+            "jolt",
             &["/* @ */", "// @\n        ", "/* @\n      */ "],
             |loaded| {
-                let quartet_driver::Program::Jolt(program, _) = &loaded.program else {
-                    panic!("it is another language")
-                };
-                show::procedures(program, &[]) + &show::control(program)
+                let Invoked { program, .. } = loaded.program.downcast::<Invoked>().unwrap();
+                procedures(program) + &show::control(program)
             },
         );
     }

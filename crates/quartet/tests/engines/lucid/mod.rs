@@ -6,14 +6,20 @@ mod translations;
 
 use std::cell::Cell;
 use std::io::Read;
+use std::rc::Rc;
 
 use fastrand::Rng;
-use quartet_lucid::{Checked, InputKind};
-use quartet_runtime::{Input, Settings, Stop};
-use quartet_source::{Diagnostics, Source};
-
-use crate::{compile, integer, pick, seeds, watched};
 use generator::{Generator, generate};
+use quartet_image::Executable;
+use quartet_language::InputKind;
+use quartet_lucid::Checked;
+use quartet_runtime::{Settings, Surroundings};
+use quartet_source::{Diagnostics, Source};
+use quartet_streams::Compiled;
+use quartet_streams_support::State;
+use quartet_values::{Datum, Input, InputPlan, MemoryHost, Stats, Stop};
+
+use crate::{integer, pick, seeds, watched};
 
 fn read(text: &str) -> Checked {
     let mut diagnostics = Diagnostics::default();
@@ -21,13 +27,28 @@ fn read(text: &str) -> Checked {
     checked.unwrap_or_else(|| panic!("{:?}", diagnostics.into_sorted()))
 }
 
-/// Gives one element for each read, as someone at a terminal would, and counts the reads.
-struct Typist<'a> {
-    elements: &'a [String],
-    reads: &'a Cell<usize>,
+pub fn compile(compiled: &Compiled) -> Executable {
+    crate::compile(quartet_streams_compile::lower(compiled), quartet_streams_support::ALL, None)
 }
 
-impl Read for Typist<'_> {
+fn value_of(
+    executable: &Executable,
+    input: Input<'static>,
+    settings: Settings,
+) -> Result<Datum, Stop> {
+    let state = State::of_integers(input, InputPlan::from_words(&executable.attachments().support));
+    let surroundings =
+        Surroundings { arguments: &[], host: &mut MemoryHost::default(), support: Box::new(state) };
+    executable.run(surroundings, settings, &mut Stats::default())
+}
+
+/// Gives one element for each read, as someone at a terminal would, and counts the reads.
+struct Typist {
+    elements: Vec<String>,
+    reads: Rc<Cell<usize>>,
+}
+
+impl Read for Typist {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
         let line = self.elements.get(self.reads.replace(self.reads.get() + 1));
         line.map(|element| format!("{element}\n")).unwrap_or_default().as_bytes().read(buffer)
@@ -63,19 +84,21 @@ fn engines_agree_and_native_code_reads_no_further() {
                         (checked.compile(InputKind::MayWait), true)
                     }
                 };
-            let executable = compile(compiled.lower());
+            let executable = compile(&compiled);
             for _ in 0..3 {
-                let (elements, reads) = (&elements(&mut rng), &Cell::new(0));
-                let input = || Input::new(Typist { elements, reads }, 1 << 20);
+                let elements = elements(&mut rng);
+                let reads = Rc::new(Cell::new(0));
+                let input = || {
+                    Input::new(Typist { elements: elements.clone(), reads: reads.clone() }, 1 << 20)
+                };
                 let expected = quartet_lucid::reference::run(&checked.program, input(), 400 << 10);
                 // Where the result is ⊥ for two reasons, native code may meet the endless one.
                 if expected == Err(Stop::OutOfMemory) || expected.is_err() && has_endless_goals {
                     continue;
                 }
                 let needed_reads = reads.replace(0);
-                let found = crate::value_of(
+                let found = value_of(
                     &executable,
-                    &[],
                     input(),
                     Settings { max_memory: 8 << 20, stress: rng.bool() },
                 );
@@ -100,7 +123,7 @@ fn the_simplified_program_reads_back_with_the_same_meaning() {
     for seed in seeds(200) {
         let (text, Generator { mut rng, .. }) = generate(seed);
         let checked = read(&text);
-        let simplified = quartet_lucid::show::simplified(&checked);
+        let simplified = quartet_streams::show::simplified(&checked.simplified);
         let elements = elements(&mut rng).join(" ");
         let run = |checked: &Checked, memory| {
             quartet_lucid::reference::run(
@@ -110,7 +133,7 @@ fn the_simplified_program_reads_back_with_the_same_meaning() {
             )
         };
         let again = read(&simplified);
-        assert_eq!(quartet_lucid::show::simplified(&again), simplified, "seed {seed}");
+        assert_eq!(quartet_streams::show::simplified(&again.simplified), simplified, "seed {seed}");
         if let Ok(value) = run(&checked, 400 << 10) {
             assert_eq!(run(&again, 64 << 20), Ok(value), "seed {seed}");
         }
@@ -120,17 +143,9 @@ fn the_simplified_program_reads_back_with_the_same_meaning() {
 #[test]
 fn fmt_keeps_the_tree_and_the_comments() {
     for seed in seeds(200) {
-        crate::layout::is_kept(
-            &generate(seed).0,
-            seed,
-            quartet_driver::Language::Lucid,
-            &["// @\n"],
-            |loaded| {
-                let quartet_driver::Program::Lucid(checked) = &loaded.program else {
-                    panic!("it is another language")
-                };
-                quartet_lucid::show::simplified(checked)
-            },
-        );
+        crate::layout::is_kept(&generate(seed).0, seed, "lucid", &["// @\n"], |loaded| {
+            let checked = loaded.program.downcast::<Checked>().unwrap();
+            quartet_streams::show::simplified(&checked.simplified)
+        });
     }
 }

@@ -1,14 +1,17 @@
 //! The checker of compilations proves the right ones, and no wrong one.
 
 use fastrand::Rng;
-use quartet_lucid::expr::Node;
-use quartet_lucid::object::{Access, Object, Statement, Variable};
-use quartet_lucid::proof::prove;
-use quartet_lucid::{Checked, Compiled, InputKind};
-use quartet_runtime::{Input, Settings, Stop};
+use quartet_language::InputKind;
+use quartet_lucid::Checked;
+use quartet_runtime::Settings;
+use quartet_streams::Compiled;
+use quartet_streams::expr::Node;
+use quartet_streams::object::{Access, Object, Statement, Variable};
+use quartet_streams::proof::prove;
+use quartet_values::{Input, Stop};
 
-use super::{elements, generate, read};
-use crate::{compile, seeds, value_of, watched};
+use super::{compile, elements, generate, read, value_of};
+use crate::{seeds, watched};
 
 #[test]
 fn generated_programs_are_proved() {
@@ -18,7 +21,7 @@ fn generated_programs_are_proved() {
         let checked = read(&text);
         for kind in [InputKind::MayWait, InputKind::AtHand] {
             let Ok(loops) = checked.to_loops(kind) else { continue };
-            assert_eq!(prove(&checked, &loops).err(), None, "seed {seed}:\n{text}");
+            assert_eq!(prove(&checked.program, &loops).err(), None, "seed {seed}:\n{text}");
             proved += usize::from(kind == InputKind::AtHand);
         }
         tried += 1;
@@ -33,7 +36,7 @@ fn example_4_5_as_it_is_printed_is_rejected() {
          X = 0 fby X + 1; Y = 1 fby Y + Z; Z = 2 fby Z + Z end",
     );
     let mut loops = checked.to_loops(InputKind::MayWait).ok().unwrap();
-    assert!(prove(&checked, &loops).is_ok());
+    assert!(prove(&checked.program, &loops).is_ok());
     let named = |name: &str| loops.object.variables.position(|data| data.name == name).unwrap();
     let [x0, x1, x2] = ["X[0]", "X[1]", "X[2]"].map(named);
     each_list(&mut loops.object, &mut |list| {
@@ -43,7 +46,7 @@ fn example_4_5_as_it_is_printed_is_rejected() {
             }
         }
     });
-    let flaw = prove(&checked, &loops).err().unwrap();
+    let flaw = prove(&checked.program, &loops).err().unwrap();
     assert_eq!(flaw, "in `output`, `X[1]` holds X(1) where X(n+1) is needed");
 }
 
@@ -68,7 +71,7 @@ fn mutate(object: &mut Object, rng: &mut Rng) -> bool {
     let neighbour = |variable: &mut Variable| {
         let own = claims[variable.index()]?;
         let wanted = (own.stream, own.index.count, own.index.offset + step);
-        let is_wanted = |claim: &Option<quartet_lucid::object::Claim>| {
+        let is_wanted = |claim: &Option<quartet_streams::object::Claim>| {
             claim.is_some_and(|claim| {
                 (claim.stream, claim.index.count, claim.index.offset) == wanted
             })
@@ -119,14 +122,14 @@ fn mutate(object: &mut Object, rng: &mut Rng) -> bool {
 }
 
 fn agrees_with_the_equations(checked: &Checked, compiled: &Compiled, rng: &mut Rng) {
-    let executable = compile(compiled.lower());
+    let executable = compile(compiled);
     for _ in 0..4 {
         let elements = elements(rng).join(" ");
-        let input = || Input::new(elements.as_bytes(), 1 << 20);
+        let input = || Input::new(std::io::Cursor::new(elements.clone()), 1 << 20);
         let expected = quartet_lucid::reference::run(&checked.program, input(), 400 << 10);
         if expected != Err(Stop::OutOfMemory) {
             let settings = Settings { max_memory: 64 << 20, stress: false };
-            let found = value_of(&executable, &[], input(), settings);
+            let found = value_of(&executable, input(), settings);
             assert_eq!(found.ok(), expected.ok(), "on {elements}");
         }
     }
@@ -143,13 +146,13 @@ fn no_mutant_that_changes_a_result_is_proved() {
             let Ok(mut loops) = checked.to_loops(InputKind::AtHand) else { break };
             if !mutate(&mut loops.object, &mut generator.rng) {
                 continue;
-            } else if prove(&checked, &loops).is_err() {
+            } else if prove(&checked.program, &loops).is_err() {
                 rejected += 1;
                 continue;
             }
             harmless += 1;
             let case =
-                format!("seed {seed}:\n{text}\n{}", quartet_lucid::show::object_code(&loops));
+                format!("seed {seed}:\n{text}\n{}", quartet_streams::show::object_code(&loops));
             let compiled = Compiled::Loops(loops.into());
             watched(&case, || agrees_with_the_equations(&checked, &compiled, &mut generator.rng));
         }

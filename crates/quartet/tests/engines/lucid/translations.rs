@@ -2,8 +2,8 @@
 
 use quartet::Language;
 use quartet_lucid::Checked;
-use quartet_runtime::{Input, Stop};
 use quartet_translate::lucid::{to_c, to_fcl, to_flic};
+use quartet_values::{Input, Stop};
 
 use super::{Generator, elements, generate, read};
 use crate::translated::{OUTGROWN, Runner, by_cc, by_quartet};

@@ -1,0 +1,312 @@
+//! The operations, with their types and what may be done with them.
+
+use quartet_runtime::{Effect, Routine, Type};
+use quartet_values::layout::{Class, Header};
+use quartet_values::{Arith, Bitwise, Cond, FloatOp};
+
+use crate::{Block, Constant, FuncId, Global};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    Copy,
+    /// The second operand if the first is not 0, and else the third.
+    Select,
+    Load(Global),
+    Store(Global),
+    Constant(Constant),
+    Call(FuncId),
+    /// Calls the function that has the first operand as its index in the table. It takes values, and returns one.
+    CallTable,
+    /// Whether this function is to return to the module's updater.
+    ReturnsToUpdater,
+    Runtime(Routine),
+
+    // Exact integers and structures. `expand` removes the first seven.
+    /// Fails at the instruction's place on what is no integer. A divisor is not 0.
+    Exact(Arith),
+    ExactCompare(Cond),
+    /// On two integers. A shift is not negative.
+    ExactBits(Bitwise),
+    /// The operand, which is known to be an integer below 2 to this power in size, and so small.
+    Bounded(u32),
+    /// The word for an integer from 0 to 2⁶² - 1. For any other, some word outside that range.
+    Index,
+    /// Whether any two values have the same structure.
+    Equal,
+    /// Fails at the instruction's place unless the value is an integer.
+    ExpectInteger,
+    /// Whether two values are the same word.
+    Identical,
+    Is(Class),
+    /// A pair that never changes, and so may be shared.
+    Pair,
+    /// A new object with these words, of any type.
+    New(Header),
+    /// A field that an object of this class has.
+    Field(Class, u32),
+    /// The number in a float object.
+    FloatField,
+    /// The header of an object of this class.
+    Header(Class),
+    SetHeader(Class),
+    /// Stores the second operand in a field of the first, and tells the collector.
+    SetField(Class, u32),
+
+    /// Whether the object is in the nursery, so that the collector need not be told of a store.
+    IsYoung,
+    /// A field of an object that holds a word. Only a call or a collection changes it. It may be
+    /// read early, wherever its operand is defined.
+    RawField(u32),
+    /// The same for a field that holds a number of values, which is below 2⁴⁸.
+    Length(u32),
+    /// The same for the [row](quartet_runtime::arrays::layout) of an array that has this word as its
+    /// index. Where the dense rows hold none, it is an array whose length is 0.
+    Row,
+    /// The operand, as a value that is defined only from here on.
+    Pin,
+    /// Given the address of some values and an index: that value. The address lasts until the next
+    /// call or allocation.
+    Element,
+    /// Given the same and a value: stores it, and does not tell the collector.
+    SetElement,
+
+    // Between values and words.
+    /// The small integer for a word that fits in one.
+    Tag,
+    /// The word for a small integer.
+    Untag,
+    /// A value's bits. Those of a pointer, apart from its tag, mean nothing: objects move.
+    Bits,
+    /// The value with these bits, which are those of a small integer or an immediate, as the class says.
+    FromBits(Class),
+
+    // Words.
+    Word(WordOp),
+    /// A copy that the register allocator does not see through.
+    Duplicate,
+    /// The word itself, which is known to be the bits of a small integer.
+    Even,
+    Compare(Cond),
+    /// Wraps like [`Op::Word`], and lets [`Op::Overflowed`] ask whether it did.
+    Flagged(Arith),
+    /// Directly follows the [`Op::Flagged`] instruction that is its operand. Only a branch uses it.
+    Overflowed,
+
+    // Floats.
+    Float(FloatOp),
+    /// Only `Ne` holds of a NaN.
+    FloatCompare(Cond),
+    /// The float nearest to a word.
+    ToFloat,
+    FloatBits,
+    FloatFromBits,
+
+    // Speculation. These exist only inside `version`.
+    /// Marks a place where the general version can take over, at the start of this block of its
+    /// own. The operands are the registers that are live there. A later block may name the same
+    /// place again, without operands.
+    Checkpoint(Block),
+    /// If the word is 0, leaves for the general version at the block's latest checkpoint.
+    Guard,
+    /// The exact result on two words, under a guard that it fits in one.
+    Checked(Arith),
+    /// Whether a word lies between these bounds, inclusive.
+    Within(i64, i64),
+    /// The word itself, which is known to lie between these bounds.
+    Assume(i64, i64),
+}
+
+/// Operations on words. They wrap, and a divisor must not be 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum WordOp {
+    Add,
+    Sub,
+    Mul,
+    /// The quotient must fit in a word.
+    Quot,
+    Rem,
+    UnsignedQuot,
+    UnsignedRem,
+    /// Both operands are from 0 to 2³² - 1.
+    ShortQuot,
+    ShortRem,
+    /// The upper half of the unsigned product.
+    MulHigh,
+    SignedMulHigh,
+    And,
+    Or,
+    Xor,
+    /// Shifts and rotations are by 0 to 63 places.
+    RotateRight,
+    ShiftLeft,
+    /// Shifts in zeros.
+    ShiftRight,
+    /// Shifts in copies of the sign.
+    SignedShiftRight,
+}
+
+impl Op {
+    /// The types of the operands and of the result, where the operation alone decides them.
+    pub fn signature(self) -> Option<(&'static [Type], Type)> {
+        use Type::{Float, Unit, Value, Word};
+        Some(match self {
+            Op::Copy | Op::Select | Op::Load(_) | Op::Store(_) => return None,
+            Op::Call(_) | Op::CallTable | Op::New(_) | Op::Checkpoint(_) => return None,
+            Op::ReturnsToUpdater => (&[], Word),
+            Op::FloatField => (&[Value], Float),
+            Op::Header(_) => (&[Value], Word),
+            Op::SetHeader(_) => (&[Value, Word], Unit),
+            Op::SetField(..) => (&[Value, Value], Unit),
+            Op::Float(op) => (&[Float, Float][..op.arity()], Float),
+            Op::FloatCompare(_) => (&[Float, Float], Word),
+            Op::ToFloat | Op::FloatFromBits => (&[Word], Float),
+            Op::FloatBits => (&[Float], Word),
+            Op::Runtime(routine) => (routine.signature().params, routine.signature().result),
+            Op::Constant(_) => (&[], Value),
+            Op::Exact(_) | Op::ExactBits(_) | Op::Pair => (&[Value, Value], Value),
+            Op::Row => (&[Value, Word], Value),
+            Op::Pin | Op::Bounded(_) => (&[Value], Value),
+            Op::Index | Op::IsYoung | Op::RawField(_) | Op::Length(_) => (&[Value], Word),
+            Op::Element => (&[Word, Word], Value),
+            Op::SetElement => (&[Word, Word, Value], Unit),
+            Op::ExactCompare(_) | Op::Equal | Op::Identical => (&[Value, Value], Word),
+            Op::ExpectInteger => (&[Value], Unit),
+            Op::Is(_) | Op::Untag | Op::Bits => (&[Value], Word),
+            Op::Field(..) => (&[Value], Value),
+            Op::Tag | Op::FromBits(_) => (&[Word], Value),
+            Op::Word(_) | Op::Compare(_) | Op::Flagged(_) | Op::Checked(_) => (&[Word, Word], Word),
+            Op::Duplicate | Op::Even | Op::Overflowed | Op::Within(..) | Op::Assume(..) => {
+                (&[Word], Word)
+            }
+            Op::Guard => (&[Word], Unit),
+        })
+    }
+
+    /// Whether it works on exact integers, and so never reaches the code generator.
+    pub fn is_exact(self) -> bool {
+        matches!(
+            self,
+            Op::Exact(_)
+                | Op::ExactCompare(_)
+                | Op::ExactBits(_)
+                | Op::Bounded(_)
+                | Op::Index
+                | Op::Equal
+                | Op::ExpectInteger
+        )
+    }
+
+    /// Whether its result is an exact integer that it has worked out.
+    pub fn computes(self) -> bool {
+        matches!(self, Op::Exact(_) | Op::ExactBits(_))
+    }
+
+    /// The global that it loads or stores.
+    pub fn global(self) -> Option<Global> {
+        if let Op::Load(global) | Op::Store(global) = self { Some(global) } else { None }
+    }
+
+    /// Whether doing it twice differs from doing it once.
+    pub fn has_effect(self) -> bool {
+        match self {
+            Op::Call(_) | Op::CallTable => true,
+            Op::Store(_) | Op::SetHeader(_) | Op::SetField(..) | Op::SetElement => true,
+            Op::Runtime(routine) => routine.signature().effect != Effect::Pure,
+            _ => false,
+        }
+    }
+
+    /// Whether it stays even if nothing uses its result.
+    pub fn is_essential(self) -> bool {
+        // What follows a guard may rely on it, and so may what follows a checked operation.
+        let guards = matches!(self, Op::Guard | Op::Checked(Arith::Add | Arith::Sub | Arith::Mul));
+        guards || self.has_effect() || matches!(self, Op::ExpectInteger | Op::Checkpoint(_))
+    }
+
+    /// Whether an earlier instance with the same operands can stand in for it.
+    ///
+    /// A collection replaces an evaluated suspension by its value, so a value can stop being one.
+    pub fn is_shareable(self) -> bool {
+        !self.has_effect()
+            && !matches!(
+                self,
+                Op::Load(_)
+                    | Op::New(_)
+                    | Op::Header(_)
+                    | Op::IsYoung
+                    | Op::RawField(_)
+                    | Op::Length(_)
+                    | Op::Row
+                    | Op::Element
+                    | Op::Is(Class::Suspension)
+                    | Op::Checkpoint(_)
+                    | Op::Flagged(_)
+                    | Op::Overflowed
+            )
+    }
+
+    /// Whether objects may move while it runs.
+    pub fn collects(self) -> bool {
+        match self {
+            Op::Call(_) | Op::CallTable | Op::Pair | Op::New(_) => true,
+            Op::Exact(_) | Op::ExactBits(_) => true,
+            Op::Runtime(routine) => routine.signature().collects,
+            _ => false,
+        }
+    }
+}
+
+impl WordOp {
+    /// The result, or `None` where the operation is not defined.
+    pub fn apply(self, a: i64, b: i64) -> Option<i64> {
+        let (unsigned_a, unsigned_b) = (a as u64, b as u64);
+        Some(match self {
+            WordOp::Add => a.wrapping_add(b),
+            WordOp::Sub => a.wrapping_sub(b),
+            WordOp::Mul => a.wrapping_mul(b),
+            WordOp::Quot => Arith::Quot.on_words(a, b)?,
+            WordOp::Rem => Arith::Rem.on_words(a, b)?,
+            WordOp::UnsignedQuot | WordOp::ShortQuot => unsigned_a.checked_div(unsigned_b)? as i64,
+            WordOp::UnsignedRem | WordOp::ShortRem => unsigned_a.checked_rem(unsigned_b)? as i64,
+            WordOp::MulHigh => ((u128::from(unsigned_a) * u128::from(unsigned_b)) >> 64) as i64,
+            WordOp::SignedMulHigh => ((i128::from(a) * i128::from(b)) >> 64) as i64,
+            WordOp::SignedShiftRight => a.checked_shr(u32::try_from(b).ok()?)?,
+            WordOp::And => a & b,
+            WordOp::Or => a | b,
+            WordOp::Xor => a ^ b,
+            WordOp::RotateRight => a.rotate_right(u32::try_from(b).ok()?),
+            WordOp::ShiftLeft => a.checked_shl(u32::try_from(b).ok()?)?,
+            WordOp::ShiftRight => unsigned_a.checked_shr(u32::try_from(b).ok()?)? as i64,
+        })
+    }
+
+    pub fn divides(self) -> bool {
+        use WordOp::*;
+        matches!(self, Quot | Rem | UnsignedQuot | UnsignedRem | ShortQuot | ShortRem)
+    }
+}
+
+impl From<Arith> for WordOp {
+    fn from(arith: Arith) -> WordOp {
+        match arith {
+            Arith::Add => WordOp::Add,
+            Arith::Sub => WordOp::Sub,
+            Arith::Mul => WordOp::Mul,
+            Arith::Quot => WordOp::Quot,
+            Arith::Rem => WordOp::Rem,
+            Arith::Mod => unreachable!("`divide` builds this from a remainder"),
+        }
+    }
+}
+
+impl From<Bitwise> for WordOp {
+    fn from(bitwise: Bitwise) -> WordOp {
+        match bitwise {
+            Bitwise::And => WordOp::And,
+            Bitwise::Or => WordOp::Or,
+            Bitwise::Xor => WordOp::Xor,
+            Bitwise::Left => WordOp::ShiftLeft,
+            Bitwise::Right => WordOp::SignedShiftRight,
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Uses the ranges of words to remove tests, and to pick cheaper forms of those that stay and of
+//! divisions.
+
+use quartet_values::{Arith, Cond};
+
+use super::division::{divide, is_power_of_two};
+use crate::analysis::interval::Interval;
+use crate::analysis::ranges::{Fact, ranges};
+use crate::{Builder, Function, Inst, Op, Operand, Terminator, Type, WordOp};
+
+const ZERO: Operand = Operand::Word(0);
+
+pub fn run(function: &mut Function) {
+    let all_facts = ranges(function);
+    let mut remainders = function.per_reg(None);
+    for inst in
+        function.insts().filter(|inst| matches!(inst.op, Op::Checked(Arith::Rem | Arith::Mod)))
+    {
+        remainders[inst.dest] = inst.args[1]
+            .word()
+            .filter(|&divisor| is_power_of_two(divisor))
+            .map(|divisor| (inst.args[0], divisor));
+    }
+    let mut builder = Builder::new(function);
+    for (block, facts) in all_facts.into_iter_enumerated() {
+        let Some(facts) = facts else { continue };
+        let mut each = facts.insts.iter();
+        builder.rewrite(block, |builder, mut inst| {
+            // Whether a remainder by a power of two is 0 shows in the low bits, whatever the sign.
+            if let (Op::Compare(Cond::Eq | Cond::Ne), [Operand::Reg(reg), ZERO]) =
+                (inst.op, &inst.args[..])
+                && let Some((dividend, divisor)) = remainders[*reg]
+            {
+                inst.args[0] = builder.word(WordOp::And, dividend, Operand::Word(divisor - 1));
+            }
+            match each.next().and_then(|fact| cheaper(builder, &inst, fact)) {
+                Some(operand) => builder.define(inst.dest, Op::Copy, &[operand]),
+                None => builder.push(inst),
+            }
+        });
+        let mut terminator = std::mem::take(&mut builder.function.blocks[block].terminator);
+        if let Terminator::Branch(test, _) = &mut terminator {
+            if facts.edges != [true, true] {
+                *test = Operand::truth(facts.edges[0]);
+            } else if let Some((dividend, divisor)) =
+                test.reg().and_then(|reg| *remainders.get(reg)?)
+            {
+                *test = builder.word(WordOp::And, dividend, Operand::Word(divisor - 1));
+            }
+        }
+        builder.terminate(terminator);
+    }
+}
+
+/// Appends a cheaper way to the instruction's result, if there is one.
+fn cheaper(builder: &mut Builder, inst: &Inst, fact: &Fact) -> Option<Operand> {
+    match (inst.op, &inst.args[..], &fact.args[..]) {
+        (Op::Checked(arith), &[a, b], &[left, right]) if arith.divides() => {
+            Some(divide(builder, arith, (a, left), (b, right)))
+        }
+        (Op::Checked(arith), &[a, b], &[left, right]) => {
+            checked(builder, arith, (a, left), (b, right))
+        }
+        (Op::Assume(..), &[word], _) => Some(word),
+        _ if builder.function.types[inst.dest] == Type::Word && fact.result.only().is_some() => {
+            fact.result.only().map(Operand::Word)
+        }
+        (Op::Within(low, high), &[word], &[range]) => Some(if range.low >= low.into() {
+            builder.compare(Cond::Le, word, Operand::Word(high))
+        } else if range.high <= high.into() {
+            builder.compare(Cond::Ge, word, Operand::Word(low))
+        } else {
+            within(builder, word, low, high)
+        }),
+        _ => None,
+    }
+}
+
+/// Tests both bounds with one comparison.
+pub fn within(builder: &mut Builder, word: Operand, low: i64, high: i64) -> Operand {
+    let above_low = builder.word(WordOp::Sub, word, Operand::Word(low));
+    builder.compare(Cond::AtMost, above_low, Operand::Word(high.wrapping_sub(low)))
+}
+
+/// A word and its range.
+type Ranged = (Operand, Interval);
+
+/// A sum or difference that can overflow in only one direction shows it by a comparison, which
+/// fuses with its branch where the processor's overflow flag would not.
+fn checked(
+    builder: &mut Builder,
+    arith: Arith,
+    (a, left): Ranged,
+    (b, right): Ranged,
+) -> Option<Operand> {
+    let exact = left.apply(arith, right);
+    let test = match arith {
+        _ if exact.is_within(Interval::WORD) => None,
+        Arith::Mul => return None,
+        _ if exact.low >= 0 => Some((Cond::Ge, ZERO)),
+        _ if exact.high < 0 => Some((Cond::Lt, ZERO)),
+        Arith::Add if right.low >= 0 => Some((Cond::Ge, a)),
+        Arith::Add if right.high <= 0 => Some((Cond::Le, a)),
+        Arith::Add if left.low >= 0 => Some((Cond::Ge, b)),
+        Arith::Sub if right.low >= 0 => Some((Cond::Le, a)),
+        Arith::Sub if right.high <= 0 => Some((Cond::Ge, a)),
+        _ => return None,
+    };
+    let result = builder.word(arith.into(), a, b);
+    if let Some((cond, bound)) = test {
+        let fits = builder.compare(cond, result, bound);
+        builder.op(Op::Guard, &[fits]);
+    }
+    Some(result)
+}

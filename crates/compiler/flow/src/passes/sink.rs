@@ -1,0 +1,66 @@
+//! Leaves values tagged where the usual path only compares them.
+//!
+//! Small integers are in the order of their bits, so such a comparison needs no word. The cold blocks
+//! that do need it work it out for themselves.
+
+use index_vec::IndexVec;
+use quartet_values::{Cond, Value};
+
+use super::prune;
+use crate::{Builder, Function, Inst, Op, Operand, Reg, Terminator};
+
+pub fn run(function: &mut Function) {
+    let mut sources: IndexVec<Reg, Option<Operand>> = function.per_reg(None);
+    function
+        .insts()
+        .filter(|inst| inst.op == Op::Untag)
+        .for_each(|inst| sources[inst.dest] = Some(inst.args[0]));
+    let source = |sources: &IndexVec<Reg, Option<Operand>>, word: Operand| match word {
+        Operand::Word(constant) => Value::small(constant).map(Operand::Value),
+        _ => *sources.get(word.reg()?)?,
+    };
+    let compares = |sources: &IndexVec<Reg, Option<Operand>>, inst: &Inst| {
+        matches!(inst.op, Op::Compare(cond) if !matches!(cond, Cond::AtMost | Cond::Above))
+            && inst.args.iter().all(|&arg| source(sources, arg).is_some())
+    };
+    let mut needed: Vec<Reg> = Vec::new();
+    for block in function.blocks.iter().filter(|block| !block.cold) {
+        let others = block
+            .insts
+            .iter()
+            .filter(|inst| !compares(&sources, inst))
+            .flat_map(|inst| inst.args.iter().copied());
+        let tested = usize::from(matches!(block.terminator, Terminator::Branch(..)));
+        needed.extend(
+            others.chain(block.terminator.operands().skip(tested)).filter_map(Operand::reg),
+        );
+    }
+    needed.into_iter().for_each(|reg| sources[reg] = None);
+    if sources.iter().all(Option::is_none) {
+        return;
+    }
+
+    let mut builder = Builder::new(function);
+    for block in builder.function.blocks.indices() {
+        let op = if builder.function.blocks[block].cold { Op::Untag } else { Op::Bits };
+        let afresh = |builder: &mut Builder, word: &mut Operand| {
+            *word = source(&sources, *word).map_or(*word, |value| builder.op(op, &[value]))
+        };
+        builder.rewrite(block, |builder, mut inst| {
+            if op == Op::Untag || compares(&sources, &inst) {
+                inst.args
+                    .iter_mut()
+                    .filter(|arg| op == Op::Bits || arg.reg().is_some())
+                    .for_each(|arg| afresh(builder, arg));
+            }
+            builder.push(inst);
+        });
+        let mut terminator = std::mem::take(&mut builder.function.blocks[block].terminator);
+        terminator
+            .operands_mut()
+            .filter(|operand| operand.reg().is_some())
+            .for_each(|operand| afresh(&mut builder, operand));
+        builder.terminate(terminator);
+    }
+    prune::dead_code(function);
+}

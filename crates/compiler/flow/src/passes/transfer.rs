@@ -1,0 +1,322 @@
+//! Connects the two versions of a function: see [`version`](super::version).
+//!
+//! One version hands over by storing the state of a checkpoint in globals, in the form that the
+//! fast version has it, and making a tail call. The last argument of the call is the number of the
+//! block at which to go on. Neither function is in SSA form afterwards.
+
+use std::collections::BTreeSet;
+
+use index_vec::IndexVec;
+use quartet_runtime::routines;
+use quartet_values::layout::Class;
+use rustc_hash::FxHashMap;
+
+use super::division::divide;
+use super::isolate::preheader;
+use super::narrow::within;
+use super::speculate::Held;
+use crate::analysis::interval::Interval;
+use crate::analysis::loops::Loops;
+use crate::{
+    Args, Block, Builder, Edge, FuncId, Function, Global, GlobalData, Inst, Op, Operand,
+    Terminator, Type, WordOp,
+};
+
+/// The general version goes round a loop this often between attempts to hand back.
+const PATIENCE: i64 = 32;
+
+/// A place where the fast version can take over again.
+pub struct Reentry {
+    pub head: Block,
+    /// For each register of the state, the range that it must be in if it is a word.
+    pub ranges: Vec<Interval>,
+}
+
+pub struct Transfer<'a> {
+    globals: &'a mut IndexVec<Global, GlobalData>,
+    /// The global for each type and position in a state.
+    slots: FxHashMap<(Type, usize), Global>,
+    states: IndexVec<Block, Vec<Held>>,
+}
+
+fn number(block: Block) -> i64 {
+    block.index() as i64
+}
+
+impl<'a> Transfer<'a> {
+    pub fn new(
+        globals: &'a mut IndexVec<Global, GlobalData>,
+        states: IndexVec<Block, Vec<Held>>,
+    ) -> Self {
+        Transfer { globals, slots: FxHashMap::default(), states }
+    }
+
+    fn global(&mut self, ty: Type) -> Global {
+        self.globals.push(GlobalData { name: format!("transfer.{}", self.globals.len()), ty })
+    }
+
+    fn slot(&mut self, ty: Type, position: usize) -> Global {
+        let slot = self.slots.get(&(ty, position)).copied().unwrap_or_else(|| self.global(ty));
+        self.slots.insert((ty, position), slot);
+        slot
+    }
+
+    fn hand_over(&mut self, builder: &mut Builder, state: &[Operand], callee: FuncId, args: Args) {
+        for (position, &operand) in state.iter().enumerate() {
+            let slot = self.slot(builder.function.type_of(operand), position);
+            builder.store(slot, operand);
+        }
+        builder.terminate(Terminator::TailCall(callee, args));
+    }
+
+    /// Loads a state, and leaves no pointer behind to keep garbage alive.
+    fn take_over(&mut self, builder: &mut Builder, block: Block) -> Vec<(Held, Operand)> {
+        let state = self.states[block].clone().into_iter().enumerate();
+        let loaded = state.map(|(position, held)| {
+            let slot = self.slot(held.ty, position);
+            let operand = builder.load(slot, held.ty);
+            if held.ty == Type::Value {
+                builder.store(slot, Operand::zero(held.ty));
+            }
+            (held, operand)
+        });
+        loaded.collect()
+    }
+
+    /// Gives the fast version its last parameter, and a way in at each of the `reentries`.
+    pub fn add_reentries(&mut self, fast: &mut Function, loops: &Loops, reentries: &[Reentry]) {
+        let mut builder = Builder::new(fast);
+        // With one way into each loop, what does not change in it is not a parameter of its head.
+        let is_outside = |source: Block, head| loops.outermost[source] != Some(head);
+        let ways_in = interpose(&mut builder, reentries, is_outside);
+        let start = move_entry(&mut builder);
+        let params = builder.function.blocks[start].params.clone();
+        let params: Vec<Operand> = params
+            .iter()
+            .map(|&param| builder.param(Function::ENTRY, builder.function.types[param]))
+            .collect();
+        let point = builder.param(Function::ENTRY, Type::Word);
+        let at_start = builder.not(point);
+        let elsewhere = builder.cold_block();
+        builder.branch(at_start, Edge::new(start, &params), elsewhere);
+
+        let mut cases = Vec::new();
+        for (reentry, way_in) in reentries.iter().zip(ways_in) {
+            let stub = builder.cold_block();
+            cases.push((number(reentry.head), stub));
+            builder.switch_to(stub);
+            let state = self.take_over(&mut builder, reentry.head).into_iter().zip(&reentry.ranges);
+            let state = state.map(|((held, operand), range)| match held.ty {
+                Type::Word => (
+                    held.fast,
+                    builder.op(Op::Assume(range.low as i64, range.high as i64), &[operand]),
+                ),
+                _ => (held.fast, operand),
+            });
+            let state: Vec<_> = state.collect();
+            resume(&mut builder, way_in, &state);
+        }
+        builder.switch_to(elsewhere);
+        builder.dispatch(point, &cases);
+    }
+
+    /// Turns guards into branches, to blocks that hand over to `general`. Returns the blocks of the
+    /// general version at which those go on.
+    pub fn add_exits(&mut self, fast: &mut Function, general: FuncId) -> Vec<Block> {
+        let mut exits: Vec<(Block, Block, Args)> = Vec::new();
+        let mut comparisons = fast.per_reg(None);
+        for inst in fast.insts().filter(|inst| matches!(inst.op, Op::Compare(_))) {
+            comparisons[inst.dest] = Some(inst.clone());
+        }
+        let mut builder = Builder::new(fast);
+        // Each checkpoint's state, until a guard needs its exit, and then that exit.
+        let (mut unused, mut made) = (FxHashMap::default(), FxHashMap::default());
+        let mut latest = Function::ENTRY;
+        builder.rewrite_all(|builder, inst: Inst| {
+            let mut exit = |builder: &mut Builder| {
+                *made.entry(latest).or_insert_with(|| {
+                    exits
+                        .push_mut((
+                            latest,
+                            builder.cold_block(),
+                            unused.remove(&latest).unwrap_or_default(),
+                        ))
+                        .1
+                })
+            };
+            match inst.op {
+                Op::Checkpoint(point) => {
+                    latest = point;
+                    unused.entry(point).or_insert(inst.args);
+                }
+                Op::Guard => {
+                    let exit = exit(builder);
+                    builder.leave_unless(inst.args[0], exit);
+                }
+                Op::Checked(arith) if arith.divides() => {
+                    let result = divide(
+                        builder,
+                        arith,
+                        (inst.args[0], Interval::WORD),
+                        (inst.args[1], Interval::WORD),
+                    );
+                    builder.define(inst.dest, Op::Copy, &[result])
+                }
+                Op::Checked(arith) => {
+                    builder.define(inst.dest, Op::Flagged(arith), &inst.args);
+                    let (overflowed, exit) =
+                        (builder.op(Op::Overflowed, &[inst.dest.into()]), exit(builder));
+                    builder.leave_if(overflowed, exit);
+                }
+                Op::Within(low, high) => {
+                    let test = within(builder, inst.args[0], low, high);
+                    builder.define(inst.dest, Op::Copy, &[test]);
+                }
+                Op::Assume(..) => builder.push(Inst { op: Op::Copy, ..inst }),
+                _ => builder.push(inst),
+            }
+        });
+        for (point, exit, state) in &mut exits {
+            builder.switch_to(*exit);
+            // A comparison that only branches use needs no register, so the exit does its own.
+            for operand in state.iter_mut() {
+                if let Some(inst) = operand.reg().and_then(|reg| comparisons[reg].as_ref()) {
+                    *operand = builder.op(inst.op, &inst.args);
+                }
+            }
+            self.hand_over(
+                &mut builder,
+                state,
+                general,
+                [Operand::Word(number(*point))][..].into(),
+            );
+        }
+        let mut points: Vec<Block> = exits.into_iter().map(|(point, ..)| point).collect();
+        points.sort();
+        points
+    }
+
+    /// Makes the general version start at one of the `exits`, which its only parameter names, and
+    /// hand back to `fast`, whose own parameters have the types `params`.
+    pub fn adapt_general(
+        &mut self,
+        general: &mut Function,
+        exits: &[Block],
+        loops: &Loops,
+        reentries: &[Reentry],
+        fast: FuncId,
+        params: &[Type],
+    ) {
+        let mut builder = Builder::new(general);
+        let countdown = builder.reg(Type::Word);
+        let is_inside = |source: Block, head| loops.outermost[source] == Some(head);
+        for (reentry, again) in reentries.iter().zip(interpose(&mut builder, reentries, is_inside))
+        {
+            let Terminator::Jump(onward) = builder.function.blocks[again].terminator.clone() else {
+                continue;
+            };
+            builder.switch_to(again);
+            builder.define(countdown, Op::Word(WordOp::Sub), &[countdown.into(), Operand::Word(1)]);
+            let attempt = builder.cold_block();
+            builder.branch(countdown.into(), onward.clone(), attempt);
+            builder.switch_to(attempt);
+            builder.define(countdown, Op::Copy, &[Operand::Word(PATIENCE)]);
+            let state = self.fast_state(&mut builder, reentry, &onward);
+            let args = params
+                .iter()
+                .map(|&ty| Operand::zero(ty))
+                .chain([Operand::Word(number(reentry.head))]);
+            self.hand_over(&mut builder, &state, fast, args.collect());
+        }
+
+        let start = move_entry(&mut builder);
+        let point = builder.param(Function::ENTRY, Type::Word);
+        builder.define(countdown, Op::Copy, &[Operand::Word(PATIENCE)]);
+        let cases: Vec<(i64, Block)> =
+            exits.iter().map(|&exit| (number(exit), builder.block())).collect();
+        let raw = exits.iter().flat_map(|&exit| {
+            self.states[exit].iter().enumerate().filter(|(_, held)| held.is_raw())
+        });
+        let raw: BTreeSet<usize> = raw.map(|(position, _)| position).collect();
+        // Words become exact integers here, once for all exits, and go back to globals.
+        let mut exact = FxHashMap::default();
+        for position in raw {
+            let word = builder.load(self.slot(Type::Word, position), Type::Word);
+            let (integer, global) =
+                (builder.runtime(routines::INTEGER, &[word]), self.global(Type::Value));
+            builder.store(global, integer);
+            exact.insert(position, global);
+        }
+        builder.dispatch(point, &cases);
+        for (&exit, (_, stub)) in exits.iter().zip(cases) {
+            builder.switch_to(stub);
+            let state = self.take_over(&mut builder, exit).into_iter().enumerate();
+            let state = state.map(|(position, (held, operand))| {
+                (
+                    held.general,
+                    if held.is_raw() {
+                        builder.load(exact[&position], Type::Value)
+                    } else {
+                        operand
+                    },
+                )
+            });
+            let state: Vec<_> = state.collect();
+            resume(&mut builder, if exit == Function::ENTRY { start } else { exit }, &state);
+        }
+    }
+
+    /// The state at the end of `onward`, for the fast version. Takes that edge instead if a word is
+    /// out of its range.
+    fn fast_state(&self, builder: &mut Builder, reentry: &Reentry, onward: &Edge) -> Vec<Operand> {
+        let state = self.states[reentry.head].iter().zip(&reentry.ranges).enumerate();
+        let operands = state.map(|(position, (held, range))| {
+            let mut operand = onward.args.get(position).copied().unwrap_or(held.general.into());
+            if held.is_raw() {
+                let is_small = builder.op(Op::Is(Class::Small), &[operand]);
+                builder.leave_unless(is_small, onward.clone());
+                operand = builder.op(Op::Untag, &[operand]);
+            }
+            if held.ty == Type::Word {
+                let fits = within(builder, operand, range.low as i64, range.high as i64);
+                builder.leave_unless(fits, onward.clone());
+            }
+            operand
+        });
+        operands.collect()
+    }
+}
+
+/// Defines the registers of a state, and jumps to its block. The block's parameters come first.
+fn resume(builder: &mut Builder, block: Block, state: &[(crate::Reg, Operand)]) {
+    let (params, others) = state.split_at(builder.function.blocks[block].params.len());
+    others.iter().for_each(|&(reg, operand)| builder.define(reg, Op::Copy, &[operand]));
+    builder.jump(block, &params.iter().map(|&(_, operand)| operand).collect::<Vec<_>>());
+}
+
+/// Moves the entry block to a new place, which is returned, and goes on in the empty entry.
+fn move_entry(builder: &mut Builder) -> Block {
+    let entry = std::mem::take(&mut builder.function.blocks[Function::ENTRY]);
+    builder.switch_to(Function::ENTRY);
+    builder.function.blocks.push(entry)
+}
+
+/// Puts a new block before each head, on the edges whose sources `passes` picks.
+fn interpose(
+    builder: &mut Builder,
+    reentries: &[Reentry],
+    passes: impl Fn(Block, Block) -> bool,
+) -> Vec<Block> {
+    let mut before = builder.function.per_block(None);
+    let added = reentries
+        .iter()
+        .map(|&Reentry { head, .. }| *before[head].insert(preheader(builder.function, head)));
+    let added = added.collect();
+    for source in before.indices() {
+        for edge in builder.function.blocks[source].terminator.edges_mut() {
+            edge.target =
+                before[edge.target].filter(|_| passes(source, edge.target)).unwrap_or(edge.target);
+        }
+    }
+    added
+}

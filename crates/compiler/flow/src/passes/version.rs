@@ -1,0 +1,139 @@
+//! Gives a function that has loops, or calls itself, a second version, in which integers are
+//! machine words.
+//!
+//! The *general* version is the function as it came: its integers are exact. The *fast* version
+//! computes on words, under guards that each operand is small and each result fits. When a guard
+//! fails, it hands the registers that were live at its latest checkpoint to the general version,
+//! which goes on from there. Nothing with an effect lies between a checkpoint and its guards, so
+//! doing that stretch again is harmless. Now and then, at the head of an outermost loop, the
+//! general version tries to hand back. So a hot loop holds no call to the runtime, and a big
+//! number slows a program only while it is there.
+
+use super::speculate::{self, Speculation};
+use super::transfer::{Reentry, Transfer};
+use super::{if_convert, narrow, simplify, ssa, wide};
+use crate::analysis::cfg::Cfg;
+use crate::analysis::interval::Interval;
+use crate::analysis::loops::Loops;
+use crate::analysis::ranges::ranges;
+use crate::{Builder, FuncId, Function, Inst, Module, Op, Operand, Terminator, Type};
+
+/// How many instructions of a module get a second version, to bound the time it takes to compile.
+pub const BUDGET: usize = 50_000;
+/// A variable of a loop comes back only from this range, which leaves a counter room to count.
+const REENTRY: Interval = Interval::new(-(1 << 59), 1 << 59);
+
+/// Returns the functions that now do the work of function `id`.
+pub fn run(module: &mut Module, id: FuncId, budget: &mut usize) -> Vec<FuncId> {
+    let function = &module.functions[id];
+
+    let computes = function.insts().any(|inst| inst.op.computes());
+    let has_loop = Cfg::new(function).has_loop();
+    let repeats = has_loop
+        || (!module.is_prepared || is_arithmetic(function))
+            && function.callees().any(|callee| callee == id);
+    if !computes || function.size() > *budget || !repeats || is_lazy_work(module, function) {
+        return vec![id];
+    }
+    *budget -= function.size();
+    let mut general = function.clone();
+    wide::gather(&mut general);
+    let Speculation { mut fast, states } = speculate::run(&mut general, &module.constants);
+    let loops = Loops::new(&general, &Cfg::new(&general));
+    let general_id = module.functions.next_idx();
+    // Without a loop there is no way back in, and the fast version can have the function's place.
+    let fast_id = if has_loop { general_id + 1 } else { id };
+    let params: Vec<Type> = fast.param_types().collect();
+
+    let reentries = reentries(&fast, &loops);
+    let mut transfer = Transfer::new(&mut module.globals, states);
+    if has_loop {
+        transfer.add_reentries(&mut fast, &loops, &reentries);
+    }
+    ssa::restore(&mut fast);
+    simplify::run(&mut fast);
+    narrow::run(&mut fast);
+    simplify::run(&mut fast);
+    if_convert::run(&mut fast);
+    let exits = transfer.add_exits(&mut fast, general_id);
+    transfer.adapt_general(&mut general, &exits, &loops, &reentries, fast_id, &params);
+    ssa::restore(&mut general);
+    simplify::run(&mut general);
+    wide::fuse(&mut general);
+
+    fast.name += ".fast";
+    general.name += ".general";
+    general.is_fallback = true;
+    module.functions.push(general);
+    if has_loop {
+        skip_starter(&mut fast, id, fast_id);
+        module.functions.push(fast);
+        fast = starter(&module.functions[id], fast_id);
+    }
+    module.functions[id] = fast;
+    vec![fast_id, general_id]
+}
+
+/// Whether its usual paths neither touch the heap nor call what is unknown.
+pub fn is_arithmetic(function: &Function) -> bool {
+    let mut usual =
+        function.blocks.iter().filter(|block| !block.cold).flat_map(|block| &block.insts);
+    !usual.any(|inst| {
+        matches!(inst.op, Op::CallTable | Op::New(_) | Op::Pair | Op::Field(..) | Op::Is(_))
+    })
+}
+
+/// Whether a lazy function spends its time on calls and on the heap, where words would not help.
+fn is_lazy_work(module: &Module, function: &Function) -> bool {
+    let loops = || Loops::new(function, &Cfg::new(function));
+    let is_work = |inst: &Inst| matches!(inst.op, Op::Call(_) | Op::CallTable | Op::New(_));
+    module.is_prepared
+        && function
+            .blocks
+            .iter()
+            .zip(loops().outermost)
+            .any(|(data, head)| head.is_some() && !data.cold && data.insts.iter().any(is_work))
+}
+
+/// The heads of the outermost loops, each with the range that every word has there when the fast
+/// version has run from its start. Coming back only inside those keeps what they prove.
+fn reentries(fast: &Function, loops: &Loops) -> Vec<Reentry> {
+    let mut trial = fast.clone();
+    simplify::run(&mut trial);
+    let (mut reentries, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+    for (data, facts) in trial.blocks.iter().zip(ranges(&trial)) {
+        for (inst, fact) in data.insts.iter().zip(facts.into_iter().flat_map(|facts| facts.insts)) {
+            let Op::Checkpoint(head) = inst.op else { continue };
+            if loops.outermost[head] != Some(head) || !seen.insert(head) {
+                continue;
+            }
+            let ranges = inst.args.iter().zip(fact.args).map(|(arg, range)| {
+                let varies = arg.reg().is_some_and(|reg| data.params.contains(&reg));
+                range.meet(if varies { REENTRY } else { Interval::WORD })
+            });
+            reentries.push(Reentry { head, ranges: ranges.collect() });
+        }
+    }
+    reentries.retain(|reentry| reentry.ranges.iter().all(|range| !range.is_empty()));
+    reentries.sort_by_key(|reentry| reentry.head);
+    reentries
+}
+
+/// Lets the fast version call itself directly.
+fn skip_starter(fast: &mut Function, starter: FuncId, own: FuncId) {
+    let insts = fast.blocks.iter_mut().flat_map(|block| &mut block.insts);
+    for inst in insts.filter(|inst| inst.op == Op::Call(starter)) {
+        inst.op = Op::Call(own);
+        inst.args.push(Operand::Word(0));
+    }
+}
+
+/// A function like `original` that starts the fast version.
+fn starter(original: &Function, fast: FuncId) -> Function {
+    let params: Vec<Type> = original.param_types().collect();
+    let mut starter = Function::new(original.name.clone(), &params, original.result);
+    let args =
+        starter.params().iter().map(|&param| param.into()).chain([Operand::Word(0)]).collect();
+    Builder::new(&mut starter).terminate(Terminator::TailCall(fast, args));
+    starter
+}

@@ -1,0 +1,125 @@
+//! Takes the remainder of a product that outgrows a word, with no big number in between.
+//!
+//! With a modulus above 2³², `(a * b + c) % m` is work for the [general version](super::version).
+//! There it becomes one call, on words, if all four operands are small.
+
+use index_vec::IndexVec;
+use quartet_runtime::routines;
+use quartet_values::Arith;
+
+use super::expand::small_bits;
+use crate::analysis::cfg::Cfg;
+use crate::{Block, Builder, Function, Inst, Op, Operand, Reg, Terminator, Type, WordOp};
+
+/// Moves each such product and sum to just before its remainder, past the test of the divisor. No
+/// checkpoint then lies between them.
+pub fn gather(function: &mut Function) {
+    if !function.insts().any(is_remainder) {
+        return;
+    }
+    let (cfg, mut uses) = (Cfg::new(function), function.uses());
+    for &block in &cfg.order {
+        let (data, predecessors) = (&function.blocks[block], &cfg.predecessors[block]);
+        let (Some(remainder), &[before]) = (data.insts.first(), &predecessors[..]) else {
+            continue;
+        };
+        let Terminator::Branch(_, edges) = &function.blocks[before].terminator else { continue };
+        let (true, &[Operand::Reg(dividend), _]) = (is_remainder(remainder), &remainder.args[..])
+        else {
+            continue;
+        };
+        // The dividend may be the result where the divisor is 0.
+        let side = usize::from(edges[0].target == block);
+        let passed = edges[side].args.iter().filter(|&&arg| arg == dividend.into()).count();
+        uses[dividend] -= passed;
+        let steps = steps(&function.blocks[before].insts, remainder, &uses);
+        uses[dividend] += passed;
+        if passed > 0 && !steps.is_empty() {
+            repeat_on_edge(&mut Builder::new(function), before, side, &steps);
+        }
+        remove(&mut function.blocks[before].insts, &steps);
+        function.blocks[block].insts.splice(..0, steps);
+    }
+}
+
+/// Gives an edge its own copy of the steps, whose result it passes on.
+fn repeat_on_edge(builder: &mut Builder, source: Block, side: usize, steps: &[Inst]) {
+    let between = builder.cold_block();
+    let edges = builder.function.blocks[source].terminator.edges_mut();
+    let onward = std::mem::replace(&mut edges[side], between.into());
+    let copy = &mut builder.function.blocks[between];
+    (copy.insts, copy.terminator) = (steps.to_vec(), Terminator::Jump(onward));
+    for step in steps {
+        let fresh = builder.reg(Type::Value);
+        builder.function.blocks[between].rename(|reg| if reg == step.dest { fresh } else { reg });
+    }
+}
+
+pub fn fuse(function: &mut Function) {
+    let (uses, mut builder) = (function.uses(), Builder::new(function));
+    builder.rewrite_all(|builder, inst| {
+        let current = builder.current();
+        let insts = &mut builder.function.blocks[current].insts;
+        let steps = steps(insts, &inst, &uses);
+        if steps.is_empty() {
+            return builder.push(inst);
+        }
+        remove(insts, &steps);
+        let (slow, join) = (builder.cold_block(), builder.block());
+        let rest = on_words(builder, &steps, &inst, slow);
+        builder.jump(join, &[rest]);
+        builder.switch_to(slow);
+        steps.into_iter().for_each(|step| builder.push(step));
+        let rest = builder.typed(Type::Value, inst.op, &inst.args);
+        builder.function.blocks[join].params.push(inst.dest);
+        builder.enter(join, &[rest]);
+    });
+}
+
+fn remove(insts: &mut Vec<Inst>, steps: &[Inst]) {
+    insts.retain(|inst| steps.iter().all(|step| step.dest != inst.dest));
+}
+
+fn is_remainder(inst: &Inst) -> bool {
+    matches!(inst.op, Op::Exact(Arith::Rem | Arith::Mod))
+}
+
+/// The product, and any sum, that only this remainder uses, if they are among the last of `earlier`.
+fn steps(earlier: &[Inst], remainder: &Inst, uses: &IndexVec<Reg, usize>) -> Vec<Inst> {
+    const LOOK_BACK: usize = 8;
+    let made_by = |operand: Operand, arith: Arith| {
+        let reg = operand.reg().filter(|&reg| uses[reg] == 1)?;
+        let mut near = earlier.iter().rev().take(LOOK_BACK);
+        near.find(|inst| inst.dest == reg && inst.op == Op::Exact(arith)).cloned()
+    };
+    if !is_remainder(remainder) {
+        return Vec::new();
+    }
+    let dividend = remainder.args[0];
+    let with_sum = [(Arith::Add, 0), (Arith::Add, 1), (Arith::Sub, 0)].into_iter().find_map(
+        |(arith, side)| {
+            let sum = made_by(dividend, arith)?;
+            Some(vec![made_by(sum.args[side], Arith::Mul)?, sum])
+        },
+    );
+    with_sum.unwrap_or_else(|| Vec::from_iter(made_by(dividend, Arith::Mul)))
+}
+
+/// The remainder, after leaving for `slow` unless all the operands are small.
+fn on_words(builder: &mut Builder, steps: &[Inst], remainder: &Inst, slow: Block) -> Operand {
+    let (product, sum) = (&steps[0], steps.get(1));
+    let term = sum.map_or(Operand::zero(Type::Value), |sum| {
+        sum.args[usize::from(sum.args[0] == product.dest.into())]
+    });
+    let values = [product.args[0], product.args[1], term, remainder.args[1]];
+    for pair in values.chunks(2) {
+        small_bits(builder, pair[0], pair[1], slow);
+    }
+    let [a, b, mut c, divisor] = values.map(|value| builder.op(Op::Untag, &[value]));
+    if sum.is_some_and(|sum| sum.op == Op::Exact(Arith::Sub)) {
+        c = builder.word(WordOp::Sub, Operand::Word(0), c);
+    }
+    let is_floored = Operand::truth(remainder.op == Op::Exact(Arith::Mod));
+    let rest = builder.runtime(routines::WIDE_REM, &[a, b, c, divisor, is_floored]);
+    builder.op(Op::Tag, &[rest])
+}

@@ -1,0 +1,245 @@
+//! The operations that are a few machine instructions, with no branch and no call.
+
+use cranelift_codegen::cursor::FuncCursor;
+use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F64, I8, I32, I64};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Opcode, Value};
+use quartet_flow::{Inst, Op, Operand, WordOp};
+use quartet_runtime::arrays::layout::{DATA, LENGTH, ROWS};
+use quartet_runtime::offset;
+use quartet_values::layout::{self, Class};
+use quartet_values::{Arith, Cond, FloatOp};
+
+use crate::abi;
+
+pub const MEMORY: MemFlagsData = MemFlagsData::trusted();
+
+/// Where a field lies, from a pointer of this class.
+pub fn field_offset(class: Class, index: u32) -> i64 {
+    layout::field_offset(index as usize) as i64 - class.tag() as i64
+}
+
+/// Returns the result, if there is one.
+pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Value> {
+    Some(match inst.op {
+        Op::Copy | Op::Pin | Op::Even | Op::Bits | Op::FromBits(_) => args[0],
+        Op::Select => cursor.ins().select(args[0], args[1], args[2]),
+        Op::Identical => compare(cursor, Cond::Eq, args[0], args[1]),
+        Op::Is(class) => {
+            let untagged = if class.tag() == 0 {
+                args[0]
+            } else {
+                cursor.ins().iadd_imm_s(args[0], -(class.tag() as i64))
+            };
+            let low_bits = cursor.ins().band_imm_u(untagged, class.mask() as i64);
+            let is = cursor.ins().icmp_imm_u(IntCC::Equal, low_bits, 0);
+            cursor.ins().uextend(I64, is)
+        }
+        Op::Field(class, index) => {
+            cursor.ins().load(I64, MEMORY, args[0], field_offset(class, index) as i32)
+        }
+        Op::RawField(index) | Op::Length(index) => {
+            cursor.ins().load(I64, MEMORY, args[0], field_offset(Class::Object, index) as i32)
+        }
+        Op::Row => row(cursor, args[0], args[1]),
+        Op::Element => {
+            let address = element(cursor, args[0], args[1], inst.args[1].word());
+            cursor.ins().load(I64, MEMORY, address, 0)
+        }
+        Op::SetElement => {
+            let address = element(cursor, args[0], args[1], inst.args[1].word());
+            cursor.ins().store(MEMORY, args[2], address, 0);
+            return None;
+        }
+        Op::IsYoung => {
+            let is_young = against_nursery(cursor, args[0], IntCC::UnsignedLessThan);
+            cursor.ins().uextend(I64, is_young)
+        }
+        Op::FloatField => {
+            cursor.ins().load(F64, MEMORY, args[0], field_offset(Class::Object, 0) as i32)
+        }
+        Op::Header(class) => cursor.ins().load(I64, MEMORY, args[0], -(class.tag() as i32)),
+        Op::SetHeader(class) => {
+            cursor.ins().store(MEMORY, args[1], args[0], -(class.tag() as i32));
+            return None;
+        }
+        Op::ReturnsToUpdater => {
+            let (address, start) = (
+                cursor.ins().get_return_address(I64),
+                abi::load_field(cursor, offset::UPDATER_START),
+            );
+            let (distance, length) = (
+                cursor.ins().isub(address, start),
+                abi::load_field(cursor, offset::UPDATER_LENGTH),
+            );
+            compare(cursor, Cond::AtMost, distance, length)
+        }
+        Op::Duplicate => cursor.ins().iadd_imm_u(args[0], 0),
+        Op::Tag => cursor.ins().iadd(args[0], args[0]),
+        Op::Untag => cursor.ins().sshr_imm_u(args[0], 1),
+        Op::Word(WordOp::Mul) if let Some(product) = scaled(cursor, args[0], inst.args[1]) => {
+            product
+        }
+        Op::Word(op) => word(cursor, op, args[0], args[1]),
+        Op::Compare(cond) => compare(cursor, cond, args[0], args[1]),
+        Op::Float(op) => float(cursor, op, args),
+        Op::FloatCompare(cond) => compare_floats(cursor, cond, args[0], args[1]),
+        Op::ToFloat => cursor.ins().fcvt_from_sint(F64, args[0]),
+        Op::FloatBits => cursor.ins().bitcast(I64, MemFlagsData::new(), args[0]),
+        Op::FloatFromBits => cursor.ins().bitcast(F64, MemFlagsData::new(), args[0]),
+        op => unreachable!("{op:?} is removed by the optimiser"),
+    })
+}
+
+/// The address of an element, given that of the first, and the index, which may be `known`.
+fn element(cursor: &mut FuncCursor, data: Value, index: Value, known: Option<i64>) -> Value {
+    if let Some(index) = known {
+        return cursor.ins().iadd_imm_s(data, index.wrapping_mul(layout::WORD as i64));
+    }
+    let scale = cursor.ins().iconst(I8, i64::from(layout::WORD.ilog2()));
+    let offset = cursor.ins().ishl(index, scale);
+    cursor.ins().iadd(data, offset)
+}
+
+/// This has no branch, so that it can move as one instruction.
+fn row(cursor: &mut FuncCursor, array: Value, index: Value) -> Value {
+    let field = |cursor: &mut FuncCursor, array, index| {
+        cursor.ins().load(I64, MEMORY, array, field_offset(Class::Object, index) as i32)
+    };
+    let machine = cursor.ins().get_pinned_reg(I64);
+    let zeros = cursor.ins().iadd_imm_u(machine, offset::EMPTY_ARRAY as i64);
+    let empty = cursor.ins().iadd_imm_u(zeros, Class::Object.tag() as i64);
+    let rows = field(cursor, array, ROWS);
+    let rows = cursor.ins().select(rows, rows, empty);
+    let (length, data) = (field(cursor, rows, LENGTH), field(cursor, rows, DATA));
+    let (is_dense, address) = (
+        cursor.ins().icmp(IntCC::UnsignedLessThan, index, length),
+        element(cursor, data, index, None),
+    );
+    let address = cursor.ins().select(is_dense, address, zeros);
+    let row = cursor.ins().load(I64, MEMORY, address, 0);
+    cursor.ins().select(row, row, empty)
+}
+
+/// Compares an object's distance from the start of the nursery with the nursery's size.
+pub fn against_nursery(cursor: &mut FuncCursor, object: Value, cond: IntCC) -> Value {
+    let start = abi::load_field(cursor, offset::NURSERY_START);
+    let distance = cursor.ins().isub(object, start);
+    let bytes = abi::load_field(cursor, offset::NURSERY_BYTES);
+    cursor.ins().icmp(cond, distance, bytes)
+}
+
+fn word(cursor: &mut FuncCursor, op: WordOp, a: Value, b: Value) -> Value {
+    let ins = cursor.ins();
+    match op {
+        WordOp::Add => ins.iadd(a, b),
+        WordOp::Sub => ins.isub(a, b),
+        WordOp::Mul => ins.imul(a, b),
+        WordOp::Quot => ins.sdiv(a, b),
+        WordOp::Rem => ins.srem(a, b),
+        WordOp::UnsignedQuot => ins.udiv(a, b),
+        WordOp::UnsignedRem => ins.urem(a, b),
+        WordOp::ShortQuot | WordOp::ShortRem => {
+            let [a, b] = [a, b].map(|word| cursor.ins().ireduce(I32, word));
+            let result = if op == WordOp::ShortQuot {
+                cursor.ins().udiv(a, b)
+            } else {
+                cursor.ins().urem(a, b)
+            };
+            cursor.ins().uextend(I64, result)
+        }
+        WordOp::MulHigh => ins.umulhi(a, b),
+        WordOp::SignedMulHigh => ins.smulhi(a, b),
+        WordOp::And => ins.band(a, b),
+        WordOp::Or => ins.bor(a, b),
+        WordOp::Xor => ins.bxor(a, b),
+        WordOp::RotateRight => ins.rotr(a, b),
+        WordOp::ShiftLeft => ins.ishl(a, b),
+        WordOp::ShiftRight => ins.ushr(a, b),
+        WordOp::SignedShiftRight => ins.sshr(a, b),
+    }
+}
+
+/// A product with a constant, if a shift and at most one addition give it.
+fn scaled(cursor: &mut FuncCursor, a: Value, factor: Operand) -> Option<Value> {
+    match factor.word()? {
+        2 => Some(cursor.ins().iadd(a, a)),
+        factor @ (3 | 5 | 9) => {
+            let shifted = cursor.ins().ishl_imm_u(a, i64::from(factor.ilog2()));
+            Some(cursor.ins().iadd(a, shifted))
+        }
+        factor @ 4.. if factor.count_ones() == 1 => {
+            Some(cursor.ins().ishl_imm_u(a, i64::from(factor.ilog2())))
+        }
+        _ => None,
+    }
+}
+
+fn compare(cursor: &mut FuncCursor, cond: Cond, a: Value, b: Value) -> Value {
+    let cond = match cond {
+        Cond::Eq => IntCC::Equal,
+        Cond::Ne => IntCC::NotEqual,
+        Cond::Lt => IntCC::SignedLessThan,
+        Cond::Le => IntCC::SignedLessThanOrEqual,
+        Cond::Gt => IntCC::SignedGreaterThan,
+        Cond::Ge => IntCC::SignedGreaterThanOrEqual,
+        Cond::AtMost => IntCC::UnsignedLessThanOrEqual,
+        Cond::Above => IntCC::UnsignedGreaterThan,
+    };
+    let truth = cursor.ins().icmp(cond, a, b);
+    cursor.ins().uextend(I64, truth)
+}
+
+/// Whether a word is 0, in a form that still fuses with a branch.
+pub fn negated(cursor: &mut FuncCursor, word: Value) -> Value {
+    let definition =
+        |value| cursor.func.dfg.value_def(value).inst().map(|inst| cursor.func.dfg.insts[inst]);
+    let test = match definition(word) {
+        Some(InstructionData::Unary { opcode: Opcode::Uextend, arg }) => definition(arg),
+        _ => None,
+    };
+    match test {
+        Some(InstructionData::IntCompare { cond, args: [a, b], .. }) => {
+            cursor.ins().icmp(cond.complement(), a, b)
+        }
+        Some(InstructionData::FloatCompare { cond, args: [a, b], .. }) => {
+            cursor.ins().fcmp(cond.complement(), a, b)
+        }
+        _ => cursor.ins().icmp_imm_u(IntCC::Equal, word, 0),
+    }
+}
+
+/// The result, and whether it overflowed.
+pub fn flagged(cursor: &mut FuncCursor, arith: Arith, a: Value, b: Value) -> (Value, Value) {
+    match arith {
+        Arith::Add => cursor.ins().sadd_overflow(a, b),
+        Arith::Sub => cursor.ins().ssub_overflow(a, b),
+        Arith::Mul => cursor.ins().smul_overflow(a, b),
+        Arith::Quot | Arith::Rem | Arith::Mod => unreachable!("a division is never flagged"),
+    }
+}
+
+fn float(cursor: &mut FuncCursor, op: FloatOp, args: &[Value]) -> Value {
+    let ins = cursor.ins();
+    match op {
+        FloatOp::Add => ins.fadd(args[0], args[1]),
+        FloatOp::Sub => ins.fsub(args[0], args[1]),
+        FloatOp::Mul => ins.fmul(args[0], args[1]),
+        FloatOp::Div => ins.fdiv(args[0], args[1]),
+        FloatOp::Neg => ins.fneg(args[0]),
+        FloatOp::Sqrt => ins.sqrt(args[0]),
+    }
+}
+
+fn compare_floats(cursor: &mut FuncCursor, cond: Cond, a: Value, b: Value) -> Value {
+    let cond = match cond {
+        Cond::Eq => FloatCC::Equal,
+        Cond::Ne => FloatCC::NotEqual,
+        Cond::Lt => FloatCC::LessThan,
+        Cond::Le | Cond::AtMost => FloatCC::LessThanOrEqual,
+        Cond::Gt | Cond::Above => FloatCC::GreaterThan,
+        Cond::Ge => FloatCC::GreaterThanOrEqual,
+    };
+    let truth = cursor.ins().fcmp(cond, a, b);
+    cursor.ins().uextend(I64, truth)
+}

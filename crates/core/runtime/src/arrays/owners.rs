@@ -1,0 +1,114 @@
+//! What the collector must know of arrays: which own memory outside the heap, and which cells of
+//! the old ones hold young values.
+
+use quartet_values::Value;
+
+use super::{Array, Cell};
+use crate::space::Extent;
+
+/// So much new memory outside the heap calls for a collection.
+const LEAST_GROWTH: usize = 8 << 20;
+/// So do so many noted cells, since a loop can note cells and never allocate.
+const MOST_NOTES: usize = 1 << 16;
+
+#[derive(Default)]
+pub struct Owners {
+    /// The space of the old objects.
+    pub(crate) old_space: Extent,
+    young: Vec<Array>,
+    old: Vec<Array>,
+    /// The cells of old arrays that may hold young values.
+    pub noted: Vec<(Array, Cell)>,
+    identities: u64,
+    bytes: usize,
+    /// What there was after the last collection, and after the last major one.
+    notes_kept: usize,
+    bytes_kept: usize,
+    bytes_live: usize,
+}
+
+impl Owners {
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    pub fn next_identity(&mut self) -> u64 {
+        self.identities += 1;
+        self.identities
+    }
+
+    fn is_old(&self, array: Array) -> bool {
+        self.old_space.holds(array.object() as usize)
+    }
+
+    /// The array has been given a body of this size.
+    pub fn adopt(&mut self, array: Array, bytes: usize) {
+        if self.is_old(array) {
+            self.old.push(array)
+        } else {
+            self.young.push(array)
+        }
+        self.bytes += bytes;
+    }
+
+    pub fn resized(&mut self, before: usize, after: usize) {
+        self.bytes = self.bytes + after - before;
+    }
+
+    /// The value has been stored in the cell.
+    #[inline]
+    pub fn note(&mut self, array: Array, cell: Cell, value: Value) {
+        if value.is_pointer() && self.is_old(array) && !self.old_space.holds(value.bits() as usize)
+        {
+            self.noted.push((array, cell));
+        }
+    }
+
+    #[inline]
+    pub fn wants_collection(&self) -> bool {
+        self.bytes > self.bytes_kept + LEAST_GROWTH
+            || self.noted.len() > self.notes_kept + MOST_NOTES
+    }
+
+    pub fn wants_major_collection(&self) -> bool {
+        self.bytes_kept > 2 * self.bytes_live + LEAST_GROWTH
+    }
+
+    /// Follows the arrays that a collection has moved, and frees the bodies of those it has left.
+    ///
+    /// # Safety
+    ///
+    /// All the young arrays, and the old ones too if the collection `is_major`, lie in spaces that
+    /// it has just emptied, and that are still mapped.
+    pub(crate) unsafe fn sweep(&mut self, is_major: bool, old_space: Extent) {
+        self.old_space = old_space;
+        let mut swept = std::mem::take(&mut self.young);
+        if is_major {
+            swept.append(&mut self.old);
+        }
+        for array in swept {
+            // SAFETY: the header of a moved object is its new address. An array that was left is
+            // whole, and nothing refers to it.
+            unsafe {
+                match Value::from_bits(*array.object()) {
+                    moved if moved.is_pointer() => self.adopt(Array::at(moved.object()), 0),
+                    _ => self.bytes -= Box::from_raw(array.body_address()).bytes(),
+                }
+            }
+        }
+        (self.bytes_kept, self.notes_kept) = (self.bytes, self.noted.len());
+        if is_major {
+            self.bytes_live = self.bytes;
+        }
+    }
+
+    /// # Safety
+    ///
+    /// The heap is still mapped, and is not used again.
+    pub(crate) unsafe fn free_all(&mut self) {
+        for array in self.young.drain(..).chain(self.old.drain(..)) {
+            // SAFETY: each array is listed once, at its present address, and owns its body.
+            drop(unsafe { Box::from_raw(array.body_address()) });
+        }
+    }
+}

@@ -1,0 +1,470 @@
+//! Finds what each value of the whole program can be, and which code can be reached.
+//!
+//! Each temporary has a set of [`Kinds`], and so has each [`Store`] that values pass through. The
+//! sets start empty, and a block is looked at again whenever one that it read has grown. This is what
+//! lets an integer loop over arrays hold no test for floats, pointers or lambdas.
+
+mod set;
+
+use std::collections::BTreeSet;
+use std::ops::Bound::{Excluded, Unbounded};
+
+use index_vec::{IndexVec, index_vec};
+use quartet_jolt::Number;
+use quartet_jolt::arguments::Literal;
+use quartet_jolt_support::Reason;
+use rustc_hash::{FxHashMap, FxHashSet};
+use set::FAMILIES;
+
+use crate::ir::{Block, Code, End, Inst, Op, Proc, Procedure, Role, Temp, Test, Way};
+
+pub use set::Kinds;
+
+/// The earliest block comes first, until there have been so many looks for each instruction. Then they take
+/// turns, or deeply nested loops would start again for every change.
+const PATIENCE: usize = 20;
+/// From then on, a block with more instructions waits until the shorter ones have settled.
+const LONG: usize = 200;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Store {
+    Temp(Temp),
+    /// The elements of the arrays of a family.
+    Elements(usize),
+    /// What the lambdas of a family give.
+    Applied(usize),
+    /// A procedure's result with this index.
+    Result(Proc, usize),
+    /// A variable in the environment.
+    Variable(usize),
+    /// What is read through pointers to variables, and what is written through them.
+    Followed,
+    Assigned,
+    /// The indices in pointers that are not offsets.
+    Keys,
+    /// What is put onto channels.
+    Sent,
+    Captured(usize, usize),
+}
+
+pub struct Analysis {
+    pub temps: IndexVec<Temp, Kinds>,
+    pub is_reached: IndexVec<Proc, IndexVec<Block, bool>>,
+    /// Whether a component may run the procedure.
+    pub is_concurrent: IndexVec<Proc, bool>,
+    /// Whether a choice may be open while an array is assigned.
+    pub has_choices: bool,
+    /// The lambdas in each family.
+    lambdas: Vec<Vec<Proc>>,
+    /// The families that hold other arrays, and those whose elements may be assigned.
+    plain: u128,
+    assigned: u128,
+}
+
+impl Analysis {
+    /// The lambdas that the value may point into.
+    pub fn lambdas(&self, kinds: Kinds) -> Vec<Proc> {
+        let all = kinds.each_family().flat_map(|family| &self.lambdas[family]);
+        all.copied().filter(|&lambda| self.is_reached[lambda][Procedure::ENTRY]).collect()
+    }
+
+    pub fn may_be_plain(&self, kinds: Kinds) -> bool {
+        kinds.families & self.plain != 0
+    }
+
+    pub fn may_be_assigned(&self, kinds: Kinds) -> bool {
+        kinds.families & self.assigned != 0
+    }
+}
+
+/// The kinds that pass a test, and whether any may fail it.
+pub fn sort(kinds: Kinds, test: Test) -> (Kinds, bool) {
+    let wanted =
+        if test == Test::Integer { Kinds::INTEGER } else { Kinds::NUMBER | Kinds::POINTER };
+    (kinds & wanted, !kinds.is_only(wanted))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Callee {
+    Procedure(Proc),
+    /// Any lambda of a family.
+    Family(usize),
+}
+
+struct Solver<'a> {
+    code: &'a Code,
+    found: Analysis,
+    /// All but the temporaries.
+    stores: FxHashMap<Store, Kinds>,
+    readers: FxHashMap<Store, BTreeSet<(Proc, Block)>>,
+    pending: BTreeSet<(Proc, Block)>,
+    present: (Proc, Block),
+    /// The blocks that use each temporary before they define it.
+    users: IndexVec<Temp, Vec<(Proc, Block)>>,
+    /// The family of the arrays that each instruction makes, by its result.
+    families: FxHashMap<Temp, usize>,
+    addressed: FxHashSet<usize>,
+    /// The temporaries that are literals, and not negative.
+    naturals: FxHashMap<Temp, u64>,
+    /// The family of each lambda.
+    lambda_families: FxHashMap<Proc, usize>,
+    /// What the lambdas of a family have been given: the indices, and what a pointer brings.
+    applications: FxHashSet<(usize, Vec<Kinds>, Kinds)>,
+    calls: FxHashSet<(Proc, Callee)>,
+}
+
+pub fn analyse(code: &Code) -> Analysis {
+    let found = Analysis {
+        temps: index_vec![Kinds::NONE; code.temps],
+        is_reached: code
+            .procedures
+            .iter()
+            .map(|procedure| index_vec![false; procedure.blocks.len()])
+            .collect(),
+        is_concurrent: index_vec![false; code.procedures.len()],
+        has_choices: false,
+        lambdas: vec![Vec::new(); FAMILIES],
+        plain: 0,
+        assigned: 0,
+    };
+    let mut solver = Solver {
+        code,
+        found,
+        stores: FxHashMap::default(),
+        readers: FxHashMap::default(),
+        pending: BTreeSet::new(),
+        present: (Code::MAIN, Procedure::ENTRY),
+        users: users(code),
+        families: FxHashMap::default(),
+        addressed: FxHashSet::default(),
+        naturals: FxHashMap::default(),
+        lambda_families: FxHashMap::default(),
+        applications: FxHashSet::default(),
+        calls: FxHashSet::default(),
+    };
+    solver.survey();
+    solver.reach(Code::MAIN, Procedure::ENTRY);
+    solver.solve();
+    solver.find_concurrent();
+    solver.found
+}
+
+fn users(code: &Code) -> IndexVec<Temp, Vec<(Proc, Block)>> {
+    let (mut users, mut homes) = (index_vec![Vec::new(); code.temps], index_vec![None; code.temps]);
+    for (id, procedure) in code.procedures.iter_enumerated() {
+        for (block, data) in procedure.blocks.iter_enumerated() {
+            data.insts
+                .iter()
+                .flat_map(|inst| &inst.results)
+                .for_each(|&temp| homes[temp] = Some((id, block)));
+            let passed = data.end.edges.iter().flat_map(|edge| &edge.args).chain(&data.end.args);
+            for &temp in data.insts.iter().flat_map(|inst| &inst.args).chain(passed) {
+                let list: &mut Vec<_> = &mut users[temp];
+                list.extend(
+                    Some((id, block))
+                        .filter(|user| homes[temp] != Some(*user) && list.last() != Some(user)),
+                );
+            }
+        }
+    }
+    users
+}
+
+impl Solver<'_> {
+    fn solve(&mut self) {
+        let procedures = &self.code.procedures;
+        let size = |(id, block): (Proc, Block)| procedures[id].blocks[block].insts.len() + 1;
+        let blocks = procedures.iter().flat_map(|procedure| &procedure.blocks);
+        let mut patience = PATIENCE * blocks.map(|data| data.insts.len() + 1).sum::<usize>();
+        let mut waiting = BTreeSet::new();
+        loop {
+            let mut onward = self.pending.range((Excluded(self.present), Unbounded));
+            let next = onward.next().filter(|_| patience == 0).or(self.pending.first()).copied();
+            let Some(present) = next.or_else(|| waiting.pop_first()) else { break };
+            self.present = present;
+            if self.pending.remove(&present) && patience == 0 && size(present) > LONG {
+                waiting.insert(present);
+                continue;
+            }
+            patience = patience.saturating_sub(size(present));
+            let data = &procedures[present.0].blocks[present.1];
+            for inst in &data.insts {
+                let kinds = self.inst(inst);
+                self.grow(Store::Temp(inst.result()), kinds, false);
+            }
+            self.end(&data.end);
+        }
+    }
+
+    /// Gives each place that makes arrays a family, of its own while there are enough.
+    fn survey(&mut self) {
+        let mut count = 0;
+        for inst in self.code.procedures.iter().flat_map(Procedure::insts) {
+            let mut next = || {
+                count += 1;
+                count % FAMILIES
+            };
+            let family = match inst.op {
+                Op::Lambda { code, .. } => *self.lambda_families.entry(code).or_insert_with(|| {
+                    let family = next();
+                    self.found.lambdas[family].push(code);
+                    family
+                }),
+                Op::New
+                | Op::Braces
+                | Op::Literal(Literal::Text(_))
+                | Op::Argument(_, Literal::Text(_)) => {
+                    let family = next();
+                    self.found.plain |= 1 << family;
+                    self.add(
+                        Store::Elements(family),
+                        if matches!(inst.op, Op::New | Op::Braces) {
+                            Kinds::ZERO
+                        } else {
+                            Kinds::CHARACTER
+                        },
+                    );
+                    family
+                }
+                Op::Literal(Literal::Number(Number::Integer(ref integer))) => {
+                    self.naturals.extend(
+                        u64::try_from(integer).ok().map(|natural| (inst.result(), natural)),
+                    );
+                    continue;
+                }
+                Op::AddressOf(index) => {
+                    self.addressed.insert(index);
+                    continue;
+                }
+                _ => continue,
+            };
+            self.families.insert(inst.result(), family);
+        }
+    }
+
+    fn get(&mut self, store: Store) -> Kinds {
+        if let Store::Temp(temp) = store {
+            return self.found.temps[temp];
+        }
+        self.readers.entry(store).or_default().insert(self.present);
+        self.stores.get(&store).copied().unwrap_or_default()
+    }
+
+    fn all(&mut self, temps: &[Temp]) -> Vec<Kinds> {
+        temps.iter().map(|&temp| self.get(Store::Temp(temp))).collect()
+    }
+
+    /// For a store that several values may reach, and so may be on a cycle.
+    fn add(&mut self, store: Store, kinds: Kinds) {
+        self.grow(store, kinds, true);
+    }
+
+    fn grow(&mut self, store: Store, kinds: Kinds, is_joined: bool) {
+        let known = match store {
+            Store::Temp(temp) => &mut self.found.temps[temp],
+            _ => self.stores.entry(store).or_default(),
+        };
+        if *known | kinds != *known {
+            *known = if is_joined { known.widened(kinds) } else { *known | kinds };
+            match store {
+                Store::Temp(temp) => self.pending.extend(
+                    self.users[temp]
+                        .iter()
+                        .filter(|&&(id, block)| self.found.is_reached[id][block]),
+                ),
+                _ => self.pending.extend(self.readers.get(&store).into_iter().flatten()),
+            }
+        }
+    }
+
+    fn pass(&mut self, params: &[Temp], args: &[Kinds]) {
+        params.iter().zip(args).for_each(|(&param, &kinds)| self.add(Store::Temp(param), kinds));
+    }
+
+    fn reach(&mut self, id: Proc, block: Block) {
+        if !std::mem::replace(&mut self.found.is_reached[id][block], true) {
+            self.pending.insert((id, block));
+        }
+    }
+
+    /// Returns the kinds of what the lambdas of a family give. `own` may stand for any index.
+    fn apply(&mut self, family: usize, indices: &[Kinds], own: Kinds) -> Kinds {
+        if self.found.lambdas[family].is_empty() {
+            return Kinds::NONE;
+        }
+        self.calls.insert((self.present.0, Callee::Family(family)));
+        if self.applications.insert((family, indices.to_vec(), own)) {
+            for lambda in self.found.lambdas[family].clone() {
+                let procedure = &self.code.procedures[lambda];
+                let Role::Lambda(arity) = procedure.role else { continue };
+                let given = |position: usize| {
+                    if arity == indices.len() { indices[position] | own } else { own }
+                };
+                self.pass(procedure.params(), &Vec::from_iter((0..arity).map(given)));
+            }
+        }
+        self.get(Store::Applied(family))
+    }
+
+    /// Returns the kinds of its first result.
+    fn inst(&mut self, inst: &Inst) -> Kinds {
+        let args = self.all(&inst.args);
+        let family = self.families.get(&inst.result()).copied().unwrap_or(0);
+        match inst.op {
+            Op::Argument(_, Literal::Number(Number::Integer(ref integer))) => {
+                (Kinds::integer(integer) | Kinds::CHARACTER).rounded()
+            }
+            Op::Literal(ref literal) | Op::Argument(_, ref literal) => match literal {
+                Literal::Number(Number::Integer(integer)) => Kinds::integer(integer),
+                Literal::Number(Number::Float(_)) => Kinds::FLOAT,
+                Literal::Text(_) => Kinds::array(family),
+            },
+            Op::New | Op::Braces => {
+                args.iter().for_each(|&component| self.add(Store::Elements(family), component));
+                Kinds::array(family)
+            }
+            Op::Lambda { code, .. } => {
+                let params = self.code.procedures[code].params();
+                self.pass(&params[params.len() - args.len()..], &args);
+                self.reach(code, Procedure::ENTRY);
+                Kinds::array(family)
+            }
+            Op::Call(callee) => {
+                self.reach(callee, Procedure::ENTRY);
+                for (index, &output) in inst.results.iter().enumerate().skip(1) {
+                    let kinds = self.get(Store::Result(callee, index));
+                    self.add(Store::Temp(output), kinds);
+                }
+                self.calls.insert((self.present.0, Callee::Procedure(callee)));
+                self.pass(self.code.procedures[callee].params(), &args);
+                self.get(Store::Result(callee, 0))
+            }
+            Op::Environment(_) | Op::CopyEnvironment => Kinds::ARRAY,
+            Op::AddressOf(_) => Kinds::VARIABLE,
+            Op::Load(index) => {
+                let through_pointers = if self.addressed.contains(&index) {
+                    self.get(Store::Assigned)
+                } else {
+                    Kinds::NONE
+                };
+                Kinds::ZERO | self.get(Store::Variable(index)) | through_pointers
+            }
+            Op::Store(index) => {
+                self.add(Store::Variable(index), args[1]);
+                if self.addressed.contains(&index) {
+                    self.add(Store::Followed, args[1]);
+                }
+                Kinds::INTEGER
+            }
+            Op::Binary(operator) => {
+                args[0].apply(operator, args[1], self.naturals.get(&inst.args[1]).copied())
+            }
+            Op::Locate => {
+                let pointer = args[0].locate(&args[1..]);
+                args[1..]
+                    .iter()
+                    .filter(|_| pointer.may_be(Kinds::KEYED))
+                    .for_each(|&key| self.add(Store::Keys, key));
+                pointer
+            }
+            Op::Read => self.read(args[0], &args[1..]),
+            Op::Write => {
+                let pointer = args[1].locate(&args[2..]);
+                self.found.assigned |= pointer.families;
+                let variables = pointer.may_be(Kinds::VARIABLE).then_some(Store::Assigned);
+                pointer
+                    .each_family()
+                    .map(Store::Elements)
+                    .chain(variables)
+                    .for_each(|store| self.add(store, args[0]));
+                Kinds::INTEGER
+            }
+            Op::Thunk(number) => {
+                args.iter()
+                    .enumerate()
+                    .for_each(|(index, &kinds)| self.add(Store::Captured(number, index), kinds));
+                Kinds::THUNK
+            }
+            Op::Captured(number, index) => self.get(Store::Captured(number, index)),
+            Op::Narrow(test) => sort(args[0], test).0,
+            Op::Send => {
+                self.add(Store::Sent, args[1]);
+                Kinds::INTEGER
+            }
+            Op::Receive => self.get(Store::Sent),
+            Op::Input => Kinds::NUMBER,
+            Op::HandOver(reason) => {
+                self.found.has_choices |= reason == Reason::Choose;
+                Kinds::INTEGER
+            }
+            Op::Channel(ref literal) => {
+                // The standard channels may be named by any string.
+                if literal.is_none() && args[0].may_be(Kinds::ELEMENT) {
+                    self.add(Store::Sent, Kinds::NUMBER);
+                }
+                Kinds::INTEGER
+            }
+            Op::Check | Op::Tick | Op::Print => Kinds::INTEGER,
+            Op::Get(_) | Op::Set(_) | Op::Apply => unreachable!("these have been removed"),
+        }
+    }
+
+    fn read(&mut self, base: Kinds, indices: &[Kinds]) -> Kinds {
+        let (pointer, mut kinds) = (base.locate(indices), Kinds::NONE);
+        if pointer.may_be(Kinds::VARIABLE) {
+            kinds = Kinds::ZERO | self.get(Store::Followed) | self.get(Store::Assigned);
+        }
+        // A pointer can bring indices of its own.
+        let pointers = indices.iter().fold(base, |all, &index| all | index);
+        let keys = if pointers.may_be(Kinds::KEYED) { self.get(Store::Keys) } else { Kinds::NONE };
+        let own =
+            if base.may_be(Kinds::INTEGER | Kinds::OFFSET) { keys | Kinds::INTEGER } else { keys };
+        for family in pointer.each_family() {
+            kinds = kinds | self.get(Store::Elements(family)) | self.apply(family, indices, own);
+        }
+        kinds
+    }
+
+    fn end(&mut self, end: &End) {
+        let (args, (id, _)) = (self.all(&end.args), self.present);
+        let is_taken = |index: usize| match end.way {
+            Way::Sort(test) if index == 0 => sort(args[0], test).0 != Kinds::NONE,
+            Way::Sort(test) => sort(args[0], test).1,
+            _ => true,
+        };
+        for (_, edge) in end.edges.iter().enumerate().filter(|&(index, _)| is_taken(index)) {
+            let given = self.all(&edge.args);
+            self.pass(&self.code.procedures[id].blocks[edge.target].params, &given);
+            self.reach(id, edge.target);
+        }
+        if end.way == Way::Return {
+            args.iter()
+                .enumerate()
+                .for_each(|(index, &kinds)| self.add(Store::Result(id, index), kinds));
+            if let Some(&family) = self.lambda_families.get(&id) {
+                self.grow(Store::Applied(family), self.stores[&Store::Result(id, 0)], false);
+            }
+        }
+    }
+
+    fn find_concurrent(&mut self) {
+        let mut callees: IndexVec<Proc, Vec<Callee>> =
+            index_vec![Vec::new(); self.code.procedures.len()];
+        self.calls.iter().for_each(|&(caller, callee)| callees[caller].push(callee));
+        let is_component = |&id: &Proc| self.code.procedures[id].role == Role::Component;
+        let mut pending =
+            Vec::from_iter(callees.indices().filter(is_component).map(Callee::Procedure));
+        let mut seen = FxHashSet::default();
+        while let Some(callee) = pending.pop() {
+            match callee {
+                _ if !seen.insert(callee) => {}
+                Callee::Procedure(id) => {
+                    self.found.is_concurrent[id] = true;
+                    pending.extend(&callees[id]);
+                }
+                Callee::Family(family) => pending
+                    .extend(self.found.lambdas[family].iter().copied().map(Callee::Procedure)),
+            }
+        }
+    }
+}

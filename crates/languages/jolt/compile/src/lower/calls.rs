@@ -1,0 +1,223 @@
+//! Calls of procedures, lambdas and thunks.
+
+use index_vec::IndexVec;
+use quartet_flow::{
+    Block, Builder, FuncId, Function, Global, Module, Op, Operand, Terminator, Type, WordOp,
+};
+use quartet_graphs::Components;
+use quartet_jolt_support::layout;
+use quartet_values::Cond;
+use quartet_values::layout::{Class, Header};
+
+use super::held::{Held, Typed};
+use super::{Lowering, ZERO, small};
+use crate::ir::{Inst, Proc, Role, Slot, Temp};
+
+/// A tail call that closes no cycle takes bounded space as a plain call too, and can then be inlined.
+pub fn drop_needless_tail_calls(module: &mut Module, is_resumable: &IndexVec<FuncId, bool>) {
+    let calls = module.functions.iter().enumerate().flat_map(|(caller, function)| {
+        function.callees().map(move |callee| (caller, callee.index()))
+    });
+    let cycles = Components::new(module.functions.len(), calls);
+    for id in is_resumable.indices().filter(|&id| !is_resumable[id]) {
+        let mut builder = Builder::new(&mut module.functions[id]);
+        for block in builder.function.blocks.indices() {
+            if let Terminator::TailCall(callee, args) =
+                builder.function.blocks[block].terminator.clone()
+                && cycles.of(callee.index()) != cycles.of(id.index())
+            {
+                builder.switch_to(block);
+                let result = builder.call(callee, &args, Type::Value);
+                builder.terminate(Terminator::Return([result][..].into()));
+            }
+        }
+    }
+}
+
+fn flavour_of(lambda: Proc) -> u32 {
+    layout::LAMBDA + lambda.raw()
+}
+
+impl Lowering<'_, '_> {
+    fn call_function(&mut self, callee: FuncId, args: &[Operand], is_tail: bool) -> Operand {
+        if !is_tail {
+            return self.builder.call(callee, args, Type::Value);
+        }
+        self.builder.terminate(Terminator::TailCall(callee, args.into()));
+        self.go_nowhere();
+        ZERO
+    }
+
+    fn call(&mut self, callee: Proc, args: &[Typed], is_tail: bool) -> Operand {
+        let operands = self.passed(self.unit.code.procedures[callee].params(), args);
+        match (self.own, self.unit.functions[callee]) {
+            (Some((own, start)), _) if is_tail && own == callee => {
+                self.builder.jump(start, &operands)
+            }
+            (_, Some(function)) => return self.call_function(function, &operands, is_tail),
+            _ => unreachable!("what is called is reached"),
+        }
+        self.go_nowhere();
+        ZERO
+    }
+
+    fn output(&mut self, slot: Slot) -> Global {
+        *self.unit.outputs.entry(slot).or_insert_with(|| {
+            self.unit.module.global(format!("output.{}", slot.index()), Type::Value)
+        })
+    }
+
+    pub(super) fn call_with_outputs(
+        &mut self,
+        callee: Proc,
+        args: &[Typed],
+        inst: &Inst,
+    ) -> Operand {
+        let value = self.call(callee, args, inst.is_tail);
+        for (&slot, &result) in
+            self.unit.code.procedures[callee].outputs.iter().zip(&inst.results[1..])
+        {
+            let global = self.output(slot);
+            let output = self.builder.load(global, Type::Value);
+            self.set(result, Held::Value(output));
+        }
+        value
+    }
+
+    pub(super) fn give_back(&mut self, id: Proc, results: &[Temp]) {
+        let values: Vec<Operand> =
+            results.iter().map(|&result| self.boxed(self.temp(result))).collect();
+        for (&slot, &value) in self.unit.code.procedures[id].outputs.iter().zip(&values[1..]) {
+            let global = self.output(slot);
+            self.builder.store(global, value);
+        }
+        self.builder.terminate(Terminator::Return(values[..1].into()));
+    }
+
+    fn arity(&self, lambda: Proc) -> usize {
+        if let Role::Lambda(arity) = self.unit.code.procedures[lambda].role { arity } else { 0 }
+    }
+
+    pub(super) fn lambda(&mut self, lambda: Proc, captured: &[Typed]) -> Operand {
+        let mut words = vec![ZERO; layout::FIXED_WORDS];
+        words[layout::DATA as usize] = small(self.arity(lambda));
+        words.extend(captured.iter().map(|&value| self.boxed(value)));
+        self.op(Op::New(layout::array(flavour_of(lambda), captured.len())), &words)
+    }
+
+    pub(super) fn flavour(&mut self, array: Operand) -> Operand {
+        let header = self.op(Op::Header(Class::Object), &[array]);
+        self.builder.word(WordOp::ShiftRight, header, Operand::Word(Header::INFO_SHIFT.into()))
+    }
+
+    /// Applies an array that is one of the `lambdas`, or leaves if it takes another number of indices.
+    pub(super) fn apply(
+        &mut self,
+        mut lambdas: Vec<Proc>,
+        array: Operand,
+        indices: &[Typed],
+        is_tail: bool,
+        otherwise: Block,
+    ) -> Operand {
+        if lambdas.extract_if(.., |lambda| self.arity(*lambda) != indices.len()).count() > 0 {
+            let (arity, wanted) = (
+                self.op(Op::RawField(layout::DATA), &[array]),
+                self.op(Op::Bits, &[small(indices.len())]),
+            );
+            let fits = self.builder.compare(Cond::Eq, arity, wanted);
+            self.builder.leave_unless(fits, otherwise);
+        }
+        if let [lambda] = lambdas[..] {
+            return self.apply_known(lambda, array, indices.to_vec(), is_tail);
+        }
+        let index = self.index_value(indices);
+        self.apply_any(lambdas, array, index, is_tail)
+    }
+
+    fn apply_known(
+        &mut self,
+        lambda: Proc,
+        array: Operand,
+        mut args: Vec<Typed>,
+        is_tail: bool,
+    ) -> Operand {
+        let captured = &self.unit.code.procedures[lambda].params()[args.len()..];
+        for (field, &param) in (layout::FIXED_WORDS as u32..).zip(captured) {
+            args.push(Typed::value(
+                self.op(Op::Field(Class::Object, field), &[array]),
+                self.unit.analysis.temps[param],
+            ));
+        }
+        self.call(lambda, &args, is_tail)
+    }
+
+    /// Applies an array that is one of the `lambdas` to the value that stands for its indices.
+    pub(super) fn apply_any(
+        &mut self,
+        mut lambdas: Vec<Proc>,
+        array: Operand,
+        index: Operand,
+        is_tail: bool,
+    ) -> Operand {
+        lambdas.sort();
+        let applier = self.unit.appliers.get(&lambdas).copied().unwrap_or_else(|| {
+            let name = format!("apply.{}", self.unit.appliers.len());
+            let applier = self.unit.module.functions.push(Function::new(
+                name,
+                &[Type::Value; 2],
+                Type::Value,
+            ));
+            self.unit.define(applier, |lowering| lowering.applier(&lambdas));
+            *self.unit.appliers.entry(lambdas).or_insert(applier)
+        });
+        self.call_function(applier, &[array, index], is_tail)
+    }
+
+    fn applier(&mut self, lambdas: &[Proc]) {
+        let [array, index] =
+            [0, 1].map(|position| Operand::from(self.builder.function.params()[position]));
+        let cases: Vec<(i64, Block)> = lambdas
+            .iter()
+            .map(|&lambda| (flavour_of(lambda).into(), self.builder.block()))
+            .collect();
+        let flavour = self.flavour(array);
+        self.builder.dispatch(flavour, &cases);
+        for (&lambda, (_, block)) in lambdas.iter().zip(cases) {
+            self.builder.switch_to(block);
+            let params = &self.unit.code.procedures[lambda].params()[..self.arity(lambda)];
+            let indices = (0..).zip(params).map(|(field, &param)| {
+                let value = if params.len() == 1 {
+                    index
+                } else {
+                    self.op(Op::Field(Class::Object, field), &[index])
+                };
+                Typed::value(value, self.unit.analysis.temps[param])
+            });
+            let indices = indices.collect();
+            self.apply_known(lambda, array, indices, true);
+        }
+    }
+
+    /// A thunk is a list, since no other value is: its number, and then what it holds.
+    pub(super) fn thunk(&mut self, number: usize, captured: &[Typed]) -> Operand {
+        let items: Vec<Operand> = std::iter::once(small(number))
+            .chain(captured.iter().map(|&value| self.boxed(value)))
+            .collect();
+        items.into_iter().rfold(ZERO, |rest, item| self.op(Op::Pair, &[item, rest]))
+    }
+
+    fn item(&mut self, thunk: Typed, position: usize) -> Operand {
+        let rest = (0..position)
+            .fold(self.boxed(thunk), |list, _| self.op(Op::Field(Class::Pair, 1), &[list]));
+        self.op(Op::Field(Class::Pair, 0), &[rest])
+    }
+
+    pub(super) fn thunk_number(&mut self, thunk: Typed) -> Operand {
+        let number = self.item(thunk, 0);
+        self.op(Op::Untag, &[number])
+    }
+
+    pub(super) fn captured(&mut self, thunk: Typed, index: usize) -> Operand {
+        self.item(thunk, 1 + index)
+    }
+}

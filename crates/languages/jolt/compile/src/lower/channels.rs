@@ -1,0 +1,119 @@
+//! Channels, and the points at which a component or an alternative is set aside. Code that no
+//! component can run has none of a component's.
+
+use quartet_flow::{Op, Operand, Terminator, Type, WordOp};
+use quartet_jolt::arguments::Literal;
+use quartet_jolt::{Channel, SLICE};
+use quartet_jolt_support::{self as support, Reason};
+
+use super::held::Typed;
+use super::{Lowering, ZERO};
+use crate::kinds::Kinds;
+
+fn number(channel: Channel) -> Operand {
+    Operand::Word(channel.0 as i64)
+}
+
+impl Lowering<'_, '_> {
+    fn is_concurrent(&self) -> bool {
+        self.own.is_some_and(|(id, _)| self.unit.analysis.is_concurrent[id])
+    }
+
+    /// A channel that a literal names is looked up only until that gives a number other than 0.
+    pub(super) fn channel(&mut self, literal: Option<&Literal>, name: Option<Typed>) -> Operand {
+        let look_up = |lowering: &mut Self, name: Typed| {
+            let operands = [lowering.boxed(name), lowering.place()];
+            lowering.builder.runtime(support::CHANNEL, &operands)
+        };
+        let channel = match (literal, name) {
+            (Some(literal), _) => {
+                let cache = self
+                    .unit
+                    .module
+                    .global(format!("channel.{}", self.unit.module.globals.len()), Type::Word);
+                let known = self.builder.load(cache, Type::Word);
+                self.unless_rare(known, known, |lowering| {
+                    let name = Typed { held: lowering.literal(literal), kinds: Kinds::NONE };
+                    let channel = look_up(lowering, name);
+                    lowering.builder.store(cache, channel);
+                    channel
+                })
+            }
+            (None, name) => look_up(self, name.unwrap_or(Typed::value(ZERO, Kinds::NONE))),
+        };
+        self.op(Op::Tag, &[channel])
+    }
+
+    fn send_to(&mut self, channel: Operand, value: Typed) -> Operand {
+        let operands = [channel, self.boxed(value), self.place()];
+        self.builder.runtime(support::SEND, &operands)
+    }
+
+    pub(super) fn print(&mut self, value: Typed) -> Operand {
+        self.send_to(number(Channel::STDOUT), value);
+        ZERO
+    }
+
+    pub(super) fn input(&mut self) -> Operand {
+        self.builder.runtime(support::RECEIVE, &[number(Channel::STDIN), self.place()])
+    }
+
+    fn untagged(&mut self, channel: Typed) -> Operand {
+        let channel = self.boxed(channel);
+        self.op(Op::Untag, &[channel])
+    }
+
+    pub(super) fn send(&mut self, channel: Typed, value: Typed) -> Operand {
+        let channel = self.untagged(channel);
+        let is_held = self.send_to(channel, value);
+        if self.is_concurrent() {
+            let goes_on = self.builder.not(is_held);
+            self.unless_rare(goes_on, ZERO, |lowering| lowering.hand_over(Reason::Hold, channel));
+        }
+        ZERO
+    }
+
+    pub(super) fn receive(&mut self, channel: Typed) -> Operand {
+        let (word, ready) = (self.untagged(channel), self.builder.block());
+        let has_value = self.builder.runtime(support::CAN_RECEIVE, &[word]);
+        self.builder.leave_if(has_value, ready);
+        self.hand_over(Reason::Wait, word);
+        if self.is_concurrent() {
+            self.builder.jump(ready, &[]);
+        } else {
+            self.builder.terminate(Terminator::Unreachable);
+        }
+        self.builder.switch_to(ready);
+        let word = self.untagged(channel);
+        self.builder.runtime(support::RECEIVE, &[word, self.place()])
+    }
+
+    pub(super) fn tick(&mut self) -> Operand {
+        if self.is_concurrent() {
+            let fuel = self.builder.load(self.unit.fuel, Type::Word);
+            let left = self.builder.word(WordOp::Sub, fuel, Operand::Word(1));
+            self.builder.store(self.unit.fuel, left);
+            self.unless_rare(left, ZERO, |lowering| {
+                lowering.builder.store(lowering.unit.fuel, Operand::Word(SLICE));
+                lowering.hand_over(Reason::GiveWay, Operand::Word(0))
+            });
+        }
+        ZERO
+    }
+
+    /// [`frames`](super::frames) supplies the frame, and does the rest.
+    pub(super) fn hand_over(&mut self, reason: Reason, channel: Operand) -> Operand {
+        if reason == Reason::Join {
+            let (is_alone, fuel) = (
+                self.builder.runtime(support::IS_ALONE, &[]),
+                self.builder.load(self.unit.fuel, Type::Word),
+            );
+            let fuel = self.op(Op::Select, &[is_alone, Operand::Word(SLICE), fuel]);
+            self.builder.store(self.unit.fuel, fuel);
+        }
+        self.builder.runtime(
+            support::HAND_OVER,
+            &[Operand::Word(reason as i64), channel, self.place(), ZERO],
+        )
+    }
+}

@@ -1,0 +1,311 @@
+//! Translates the code to `flow`, with each value held in the cheapest way that its kinds allow.
+//!
+//! A procedure is a function. It returns its value, and leaves its outputs in globals, which the
+//! caller reads at once. Code that may run often deals with the usual cases in place, and code that
+//! runs once only calls the runtime, which compiles faster.
+
+mod calls;
+mod channels;
+mod elements;
+mod frames;
+mod held;
+mod operators;
+
+use held::{Form, Held, Typed};
+use index_vec::{IndexVec, index_vec};
+use quartet_flow::{
+    self as flow, Builder, FuncId, Function, Global, Module, Operand, Terminator, Type,
+};
+use quartet_jolt::Number;
+use quartet_jolt::arguments::Literal;
+use quartet_jolt_support::{self as support, layout};
+use quartet_values::layout::Class;
+use quartet_values::{Datum, Value};
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Block, Code, Edge, End, Inst, Op, Proc, Procedure, Slot, Temp, Test, Way};
+use crate::kinds::{self, Analysis, Kinds};
+
+/// After so many instructions, only loops count as code that runs often. After twice as many,
+/// nothing does.
+const MOST_HOT: usize = 8000;
+
+const ZERO: Operand = Operand::Value(Value::ZERO);
+
+/// What the lowering of all procedures shares.
+struct Unit<'a> {
+    code: &'a Code,
+    analysis: &'a Analysis,
+    module: Module,
+    functions: IndexVec<Proc, Option<FuncId>>,
+    /// How each temporary is held.
+    temps: IndexVec<Temp, Held>,
+    outputs: FxHashMap<Slot, Global>,
+    /// What is left of the running component's slice.
+    fuel: Global,
+    /// For each set of lambdas, the function that applies any of them.
+    appliers: FxHashMap<Vec<Proc>, FuncId>,
+    hot_insts: usize,
+}
+
+struct Lowering<'a, 'u> {
+    unit: &'u mut Unit<'a>,
+    builder: Builder<'u>,
+    /// The procedure, and the block that its calls of itself in tail position go to.
+    own: Option<(Proc, flow::Block)>,
+    is_hot: bool,
+}
+
+pub fn run(code: &Code, analysis: &Analysis, arguments: usize) -> Module {
+    let mut module = Module::new(arguments);
+    module.notation = |value| Some(format!("{:?}", layout::float_of(value)));
+    module.attachments.places = code.places.to_words();
+    let functions = code.procedures.iter_enumerated().map(|(id, procedure)| {
+        let types: Vec<Type> = procedure
+            .params()
+            .iter()
+            .flat_map(|&param| Form::of(analysis.temps[param]).types())
+            .copied()
+            .collect();
+        let function =
+            || module.functions.push(Function::new(&procedure.name, &types, Type::Value));
+        if id == Code::MAIN {
+            Some(FuncId::new(0))
+        } else {
+            analysis.is_reached[id][Procedure::ENTRY].then(function)
+        }
+    });
+    let (functions, fuel): (IndexVec<Proc, _>, _) =
+        (functions.collect(), module.global("fuel", Type::Word));
+    let mut unit = Unit {
+        code,
+        analysis,
+        module,
+        functions: functions.clone(),
+        temps: index_vec![Held::Value(ZERO); code.temps],
+        outputs: FxHashMap::default(),
+        fuel,
+        appliers: FxHashMap::default(),
+        hot_insts: 0,
+    };
+    for (id, function) in functions.into_iter_enumerated() {
+        function.inspect(|&function| unit.define(function, |lowering| lowering.procedure(id)));
+    }
+    let is_resumable = frames::move_to_heap(&mut unit.module);
+    calls::drop_needless_tail_calls(&mut unit.module, &is_resumable);
+    unit.module
+}
+
+impl Unit<'_> {
+    fn define(&mut self, id: FuncId, write: impl FnOnce(&mut Lowering)) {
+        let mut function = self.module.functions[id].clone();
+        write(&mut Lowering {
+            unit: self,
+            builder: Builder::new(&mut function),
+            own: None,
+            is_hot: true,
+        });
+        flow::restore_ssa(&mut function);
+        self.module.functions[id] = function;
+    }
+}
+
+fn small(number: usize) -> Operand {
+    Value::small(number as i64).map_or(ZERO, Operand::Value)
+}
+
+impl Lowering<'_, '_> {
+    fn op(&mut self, op: flow::Op, args: &[Operand]) -> Operand {
+        self.builder.op(op, args)
+    }
+
+    fn place(&self) -> Operand {
+        Operand::Word(self.builder.place as i64)
+    }
+
+    /// A block that nothing leads to, for what follows a tail call or a failure.
+    fn go_nowhere(&mut self) {
+        let nowhere = self.builder.block();
+        self.builder.switch_to(nowhere);
+    }
+
+    fn temp(&self, temp: Temp) -> Typed {
+        Typed { held: self.unit.temps[temp], kinds: self.unit.analysis.temps[temp] }
+    }
+
+    fn set(&mut self, temp: Temp, held: Held) {
+        self.unit.temps[temp] = self.settled(Typed { held, kinds: self.unit.analysis.temps[temp] });
+    }
+
+    /// Tells the optimiser the size of an integer that comes from where it cannot see.
+    fn bounded(&mut self, temp: Temp, held: Held) -> Held {
+        match (held, self.unit.analysis.temps[temp].bound()) {
+            (Held::Value(value), Some(bits)) => {
+                Held::Value(self.op(flow::Op::Bounded(bits), &[value]))
+            }
+            _ => held,
+        }
+    }
+
+    fn procedure(&mut self, id: Proc) {
+        let (procedure, analysis) = (&self.unit.code.procedures[id], self.unit.analysis);
+        let blocks: IndexVec<Block, flow::Block> =
+            procedure.blocks.iter().map(|_| self.builder.block()).collect();
+        let params: Vec<Operand> = self
+            .builder
+            .function
+            .params()
+            .iter()
+            .filter(|_| id != Code::MAIN)
+            .map(|&param| param.into())
+            .collect();
+        self.builder.jump(blocks[Procedure::ENTRY], &params);
+        self.own = Some((id, blocks[Procedure::ENTRY]));
+        let is_in_loop = procedure.loops();
+        self.builder.function.is_rough = self.unit.hot_insts >= 2 * MOST_HOT;
+        for block in procedure.order().into_iter().filter(|&block| analysis.is_reached[id][block]) {
+            let data = &procedure.blocks[block];
+            self.is_hot = id != Code::MAIN && self.unit.hot_insts < MOST_HOT
+                || is_in_loop[block] && self.unit.hot_insts < 2 * MOST_HOT;
+            self.unit.hot_insts += if self.is_hot { data.insts.len() } else { 0 };
+            self.builder.switch_to(blocks[block]);
+            for &param in &data.params {
+                let held = self.parameter(blocks[block], Form::of(analysis.temps[param]));
+                self.unit.temps[param] =
+                    if block == Procedure::ENTRY { self.bounded(param, held) } else { held };
+            }
+            for inst in &data.insts {
+                self.builder.place = inst.place;
+                let mut held = self.inst(inst);
+                if matches!(inst.op, Op::Argument(..) | Op::Read | Op::Load(_) | Op::Call(_)) {
+                    held = self.bounded(inst.result(), held);
+                }
+                self.set(inst.result(), held);
+            }
+            self.end(id, &data.end, &blocks);
+        }
+        self.builder.function.is_hot &= self.unit.hot_insts < MOST_HOT;
+    }
+
+    fn inst(&mut self, inst: &Inst) -> Held {
+        let args: Vec<Typed> = inst.args.iter().map(|&arg| self.temp(arg)).collect();
+        let environment =
+            inst.environment.map_or(ZERO, |environment| self.boxed(self.temp(environment)));
+        let kinds = self.unit.analysis.temps[inst.result()];
+        Held::Value(match inst.op {
+            Op::Literal(ref literal) => return self.literal(literal),
+            Op::Binary(operator) => return self.binary(operator, args[0], args[1], kinds),
+            Op::Locate => return self.locate(args[0], &args[1..]),
+            Op::Narrow(_) if kinds.may_be(Kinds::ARRAY) => {
+                let value = self.boxed(args[0]);
+                self.op(flow::Op::Pin, &[value])
+            }
+            Op::Narrow(_) => return args[0].held,
+            Op::Argument(index, ref literal) => {
+                let argument = self.builder.function.params()[index].into();
+                if let Literal::Text(_) = literal {
+                    self.builder.runtime(support::NEW_STRING, &[argument])
+                } else {
+                    argument
+                }
+            }
+            Op::New => self.new_array(layout::PLAIN, layout::FIRST_LENGTH),
+            Op::Environment(length) => self.new_array(layout::PLAIN, length),
+            Op::CopyEnvironment => {
+                let environment = self.boxed(args[0]);
+                self.builder.runtime(support::COPY_ARRAY, &[environment])
+            }
+            Op::Braces => self.braces(&args),
+            Op::AddressOf(index) => self.op(flow::Op::New(layout::VARIABLE), &[small(index)]),
+            Op::Load(index) => self.load_variable(args[0], index),
+            Op::Store(index) => self.store_variable(args[0], index, args[1]),
+            Op::Check => self.check(args[0], &args[1..]),
+            Op::Read => self.read(args[0], &args[1..], environment, inst.is_tail),
+            Op::Write => self.write(args[0], args[1], &args[2..], environment),
+            Op::Lambda { code, .. } => self.lambda(code, &args),
+            Op::Call(callee) => self.call_with_outputs(callee, &args, inst),
+            Op::Thunk(number) => self.thunk(number, &args),
+            Op::Captured(_, index) => self.captured(args[0], index),
+            Op::Channel(ref literal) => self.channel(literal.as_ref(), args.first().copied()),
+            Op::Print => self.print(args[0]),
+            Op::Input => self.input(),
+            Op::Send => self.send(args[0], args[1]),
+            Op::Receive => self.receive(args[0]),
+            Op::Tick => self.tick(),
+            Op::HandOver(reason) => self.hand_over(reason, Operand::Word(0)),
+            Op::Get(_) | Op::Set(_) | Op::Apply => unreachable!("these have been removed"),
+        })
+    }
+
+    fn literal(&mut self, literal: &Literal) -> Held {
+        match literal {
+            Literal::Number(Number::Integer(integer)) => Held::Value(
+                self.builder.datum(&Datum::Integer(integer.clone()), &mut self.unit.module),
+            ),
+            Literal::Number(Number::Float(float)) => Held::Float(Operand::Float(float.to_bits())),
+            Literal::Text(_) => {
+                let constant = self.unit.module.constants.push(crate::literals::object(literal));
+                let codes = self.op(flow::Op::Constant(constant), &[]);
+                Held::Value(self.builder.runtime(support::NEW_STRING, &[codes]))
+            }
+        }
+    }
+
+    fn end(&mut self, id: Proc, end: &End, blocks: &IndexVec<Block, flow::Block>) {
+        let operand = end.args.first().map(|&arg| self.temp(arg));
+        let test = match (&end.way, operand) {
+            (Way::Jump, _) => return self.follow(id, &end.edges[0], blocks),
+            (Way::Return, _) => return self.give_back(id, &end.args),
+            (Way::Branch, Some(value)) => self.truth(value),
+            (Way::Sort(test), Some(value)) => match kinds::sort(value.kinds, *test) {
+                (Kinds::NONE, false) => return,
+                (Kinds::NONE, true) => return self.follow(id, &end.edges[1], blocks),
+                (_, false) => return self.follow(id, &end.edges[0], blocks),
+                _ => {
+                    let tag = self.tag(value);
+                    let is = self.op(
+                        flow::Op::Is(if *test == Test::Integer {
+                            Class::Small
+                        } else {
+                            Class::Pair
+                        }),
+                        &[tag],
+                    );
+                    if *test == Test::Integer { is } else { self.builder.not(is) }
+                }
+            },
+            (Way::Switch(numbers), Some(thunk)) => {
+                let cases = numbers
+                    .iter()
+                    .zip(&end.edges)
+                    .map(|(&number, edge)| (number as i64, blocks[edge.target]));
+                let number = self.thunk_number(thunk);
+                return self.builder.dispatch(number, &cases.collect::<Vec<_>>());
+            }
+            _ => return self.builder.terminate(Terminator::Unreachable),
+        };
+        let sides = [self.builder.block(), self.builder.block()];
+        self.builder.branch(test, sides[0], sides[1]);
+        for (side, edge) in sides.into_iter().zip(&end.edges) {
+            self.builder.switch_to(side);
+            self.follow(id, edge, blocks);
+        }
+    }
+
+    fn follow(&mut self, id: Proc, edge: &Edge, blocks: &IndexVec<Block, flow::Block>) {
+        let args: Vec<Typed> = edge.args.iter().map(|&arg| self.temp(arg)).collect();
+        let operands =
+            self.passed(&self.unit.code.procedures[id].blocks[edge.target].params, &args);
+        self.builder.jump(blocks[edge.target], &operands);
+    }
+
+    /// The operands for the parameters of a block or a procedure.
+    fn passed(&mut self, params: &[Temp], args: &[Typed]) -> Vec<Operand> {
+        let analysis = self.unit.analysis;
+        params
+            .iter()
+            .zip(args)
+            .flat_map(|(&param, &arg)| self.convert(arg, Form::of(analysis.temps[param])))
+            .collect()
+    }
+}

@@ -1,0 +1,48 @@
+//! The routines that compiled JOLT calls: mixed arithmetic, pointers, channels and backtracking. Its values look as
+//! [`layout`] says.
+//!
+//! Internal to Quartet: this crate has no stable API.
+#![allow(unsafe_code, reason = "routines work on the heap of native code")]
+
+mod calls;
+pub mod layout;
+mod pointers;
+mod state;
+mod trail;
+
+pub use state::{Reason, State};
+
+quartet_runtime::machine!(State);
+
+quartet_runtime::routines! {
+    in crate::calls;
+
+    /// Given the number of an `Operator`: its result on any two values.
+    OPERATE = operate(operator: Word, a: Value, b: Value, place: Word) -> Value, Acts, collects, backs_hot_code;
+    /// An array of zeros, which is dense up to the length.
+    NEW_ARRAY = new_array(flavour: Word, length: Word) -> Value, Acts, collects;
+    /// A string with the codes that a structure holds.
+    NEW_STRING = new_string(codes: Value) -> Value, Acts, collects;
+    /// A plain array with the dense elements of another.
+    COPY_ARRAY = copy_array(array: Value) -> Value, Acts, collects;
+    /// `&base[index]`.
+    LOCATE = locate(base: Value, index: Value, place: Word) -> Value, Acts, collects, backs_hot_code;
+    /// `base[index]`, or a pair of a lambda and the index to which the caller must apply it.
+    FETCH = fetch(base: Value, index: Value, environment: Value, place: Word) -> Value, Acts, collects, backs_hot_code;
+    /// `base[index] = value`, which is undone on the way back to any open choice.
+    ASSIGN = assign(base: Value, index: Value, value: Value, environment: Value, place: Word) -> Unit, Acts, collects, backs_hot_code;
+    /// Notes that a pointer was stored in the dense part of an array that is not in the nursery.
+    STORED = stored(array: Value, index: Word, value: Value) -> Unit, Acts, collects, backs_hot_code;
+
+    /// The number of the channel that a value names.
+    CHANNEL = channel(name: Value, place: Word) -> Word, Acts;
+    /// Returns whether the writer must now be held.
+    SEND = send(channel: Word, value: Value, place: Word) -> Word, Acts, collects;
+    CAN_RECEIVE = can_receive(channel: Word) -> Word, Acts;
+    RECEIVE = receive(channel: Word, place: Word) -> Value, Acts, collects;
+    /// Whether no component is under way.
+    IS_ALONE = is_alone() -> Word, Acts;
+    /// Given the number of a `Reason`: takes a frame, and returns the one
+    /// to go on with, or 0 if the run is over.
+    HAND_OVER = hand_over(reason: Word, channel: Word, place: Word, frame: Value) -> Value, Acts, collects;
+}

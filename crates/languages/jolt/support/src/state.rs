@@ -1,0 +1,123 @@
+//! The components, the channels and the choices of a run.
+//!
+//! Native code that may be set aside keeps its frames in the heap. A frame never changes, so it
+//! can be resumed later, and more than once.
+
+use quartet_jolt::{Channel, Mistake, Ports, Scheduler};
+use quartet_runtime::Support;
+use quartet_runtime::arrays::Owners;
+use quartet_values::layout::WORD;
+use quartet_values::{Input, InputPlan, Stop, Value};
+
+use crate::trail::Trail;
+
+/// Why native code hands over a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    /// It is the next alternative of a choice. The code goes on.
+    Choose,
+    /// It is a component to start at the next [`Reason::Join`]. The code goes on.
+    Spawn,
+    Join,
+    GiveWay,
+    Hold,
+    Wait,
+    /// A component has ended.
+    Finish,
+    /// An alternative has failed, or has been printed.
+    Fail,
+}
+
+impl Reason {
+    /// In the order of their numbers.
+    pub(super) const ALL: [Reason; 8] = {
+        use Reason::*;
+        [Choose, Spawn, Join, GiveWay, Hold, Wait, Finish, Fail]
+    };
+}
+
+/// A frame, and the place at which it stopped.
+type Stopped = (Value, u64);
+
+pub struct State {
+    pub(super) input: Input<'static>,
+    pub(super) ports: Ports,
+    pub(super) scheduler: Scheduler<Stopped, Value>,
+    pub(super) trail: Trail,
+    spawned: Vec<Stopped>,
+    /// The size at which to see whether the memory limit still holds.
+    check_at: usize,
+}
+
+impl State {
+    pub fn new(mut input: Input<'static>, take: Option<usize>, max_memory: usize) -> State {
+        input.plan(InputPlan { readers: 1, pinned: 0 });
+        State {
+            input,
+            ports: Ports::new(take, max_memory),
+            scheduler: Scheduler::default(),
+            trail: Trail::default(),
+            spawned: Vec::new(),
+            check_at: 0,
+        }
+    }
+
+    /// Returns the frame to go on with, or 0 if the run is over.
+    pub(super) fn hand_over(
+        &mut self,
+        reason: Reason,
+        channel: Channel,
+        (frame, place): Stopped,
+        owners: &mut Owners,
+    ) -> Result<Value, Stop> {
+        match reason {
+            Reason::Choose => self.trail.choose(frame),
+            Reason::Spawn => self.spawned.push((frame, place)),
+            Reason::Join => self.scheduler.fork((frame, place), std::mem::take(&mut self.spawned)),
+            Reason::GiveWay => self.scheduler.give_way((frame, place)),
+            Reason::Hold => self.scheduler.hold(channel, (frame, place)),
+            Reason::Wait => self.scheduler.wait(channel, (frame, place)),
+            Reason::Finish => self.scheduler.finish(),
+            Reason::Fail => {
+                let over = self.ports.has_written().then_some(Value::ZERO);
+                return self.trail.back(owners)?.or(over).ok_or_else(|| Mistake::NoSolution.at(0));
+            }
+        }
+        if matches!(reason, Reason::Choose | Reason::Spawn) {
+            return Ok(Value::ZERO);
+        }
+        self.scheduler.switch().map(|(frame, _)| frame).ok_or_else(|| {
+            Mistake::Deadlock(self.scheduler.waiting().map(|&(_, place)| place).collect()).at(place)
+        })
+    }
+
+    fn own_bytes(&self) -> usize {
+        self.scheduler.bytes() + self.trail.bytes()
+    }
+
+    /// Whether it has grown much since this last said so.
+    #[inline]
+    pub(super) fn has_grown(&mut self) -> bool {
+        let bytes = self.own_bytes();
+        let has_grown = bytes > self.check_at + (1 << 20);
+        if has_grown {
+            self.check_at = bytes + bytes / 4;
+        }
+        has_grown
+    }
+}
+
+impl Support for State {
+    fn each(&mut self, mut visit: &mut dyn FnMut(&mut Value)) {
+        self.scheduler.each(|(frame, _)| frame, &mut visit);
+        self.trail.values().chain(self.spawned.iter_mut().map(|(frame, _)| frame)).for_each(visit);
+    }
+
+    fn size(&self) -> usize {
+        4 * self.scheduler.size() + self.trail.bytes() / WORD
+    }
+
+    fn bytes(&self) -> usize {
+        self.own_bytes() + self.input.bytes_held()
+    }
+}

@@ -1,0 +1,70 @@
+//! Hands the Lucid of 1976 to the compiler of streams.
+//!
+//! Internal to Quartet: this crate has no stable API.
+#![forbid(unsafe_code)]
+
+use quartet_backend::{Lowered, Shape, Showing, Stage, Start};
+use quartet_language::Front;
+use quartet_lucid::Checked;
+use quartet_runtime::{Routine, Support};
+use quartet_source::Diagnostic;
+use quartet_streams::show;
+use quartet_streams_compile::{self as streams, OBJECT, OPERANDS, SCHEDULE, SORTED};
+use quartet_streams_support::State;
+use quartet_values::InputPlan;
+
+pub struct Compiler(pub Checked);
+
+impl quartet_backend::Compiler for Compiler {
+    fn stages() -> &'static [Stage] {
+        const {
+            &[
+                Stage::new("simplified", "the simplified program"),
+                Stage::new("dependencies", "the dependency graphs"),
+                Stage::new("goals", "the goal graphs"),
+                OPERANDS,
+                SORTED,
+                SCHEDULE,
+                OBJECT,
+                Stage::LAZY,
+                Stage::SIMPLE,
+            ]
+        }
+    }
+
+    fn front(&self) -> &dyn Front {
+        &self.0
+    }
+
+    fn lower(&self, shape: Shape) -> Lowered {
+        streams::lower(&self.0.compile(shape.input))
+    }
+
+    fn show(&self, stage: &str, showing: &Showing) -> String {
+        match stage {
+            "simplified" => show::simplified(&self.0.simplified),
+            "dependencies" => show::dependency_graphs(&self.0.simplified),
+            "goals" => show::goal_graphs(&self.0.simplified),
+            _ => streams::show(&self.0.compile(showing.shape.input), stage),
+        }
+    }
+
+    fn missing_stages(&self, shape: Shape) -> Vec<(&'static str, Diagnostic)> {
+        streams::missing_stages(&self.0.compile(shape.input))
+    }
+
+    fn notes(&self) -> Vec<Diagnostic> {
+        self.0.notes()
+    }
+
+    fn routines(&self) -> &'static [Routine] {
+        quartet_streams_support::ALL
+    }
+
+    fn support(&self, start: Start) -> Box<dyn Support> {
+        Box::new(State::of_integers(
+            Checked::input(start.world),
+            InputPlan::from_words(start.words),
+        ))
+    }
+}

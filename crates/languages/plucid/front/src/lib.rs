@@ -1,0 +1,111 @@
+//! pLucid, the Lucid of 1985: its syntax, its checks and its reference engine.
+//!
+//! Internal to Quartet: this crate has no stable API.
+#![forbid(unsafe_code)]
+
+mod expand;
+mod front;
+mod habits;
+mod knots;
+mod lexer;
+mod operators;
+mod parser;
+mod picture;
+pub mod reference;
+mod resolve;
+mod trace;
+mod tree;
+
+pub use lexer::Include;
+use quartet_language::InputKind;
+use quartet_source::spelling::nearest;
+use quartet_source::{Diagnostic, Diagnostics, Severity, Source, Span};
+use quartet_streams::Compiled;
+use quartet_streams::net::Facts;
+
+pub use resolve::Program;
+
+/// Shorter names are alike by chance.
+const SHORTEST_SLIP: usize = 4;
+/// How many inputs are compared with the other names.
+const MOST_SLIPS: usize = 20;
+
+/// Reads and checks a program. The files that it includes are appended to the source. `None` means that
+/// there were errors.
+pub fn read(
+    source: &mut Source,
+    include: Include,
+    strict: bool,
+    diagnostics: &mut Diagnostics,
+) -> Option<Program> {
+    let tokens = lexer::tokens(source, include, diagnostics)?;
+    let (tree, root) = parser::parse(source.text(), tokens, strict, diagnostics)?;
+    let mut program = resolve::resolve(source.text(), tree, root, diagnostics);
+    program.suspect_search = knots::warn(&program, diagnostics);
+    (!diagnostics.has_errors()).then_some(program)
+}
+
+/// Those of the file itself, for the formatter. `None` means that they do not parse.
+fn written_tokens(
+    source: &mut Source,
+    include: Include,
+    diagnostics: &mut Diagnostics,
+) -> Option<Vec<quartet_streams::format::Token>> {
+    let written = lexer::as_written(source);
+    let tokens = lexer::tokens(source, include, diagnostics)?;
+    parser::parse(source.text(), tokens, false, diagnostics)
+        .filter(|_| !diagnostics.has_errors())
+        .and(written)
+}
+
+impl Program {
+    /// The name of each input, and where it first stands.
+    pub fn inputs(&self) -> impl Iterator<Item = (&str, Span)> {
+        self.inputs.iter().map(|&def| (self.tree.defs[def].name.as_str(), self.tree.defs[def].span))
+    }
+
+    /// Which parts are loops and why others are not, and the inputs that may be slips.
+    pub fn notes(&self) -> Vec<Diagnostic> {
+        let mut notes = match self.compile(InputKind::MayWait) {
+            Compiled::Loops(_) => vec![
+                Diagnostic::new(Severity::Note, "the whole program is compiled to loops")
+                    .at(self.tree.spans[self.root], "all that this needs moves in step"),
+            ],
+            Compiled::OnDemand(program) => {
+                let (parts, mut obstacle) = (program.looping_parts(), program.obstacle);
+                if let Compiled::Loops(_) = self.compile(InputKind::AtHand) {
+                    obstacle = obstacle
+                        .note("given a file, which never keeps it waiting, it does run as loops");
+                }
+                Vec::from_iter(parts.into_iter().chain([obstacle]))
+            }
+        };
+        let bound = &self.tree.defs.raw[..self.tree.defs.len() - self.inputs.len()];
+        for (name, span) in
+            self.inputs().filter(|(name, _)| name.len() >= SHORTEST_SLIP).take(MOST_SLIPS)
+        {
+            notes.extend(nearest(name, bound.iter().map(|def| def.name.as_str())).map(|near| {
+                Diagnostic::new(Severity::Note, format!("`{name}` is an input"))
+                    .at(span, "nothing defines it")
+                    .help(format!("did you mean `{near}`?"))
+            }));
+        }
+        notes
+    }
+
+    pub fn compile(&self, input: InputKind) -> Compiled {
+        Compiled::from_net(expand::expand(self), input)
+    }
+
+    /// As [`compile`](Self::compile), but never to loops as a whole.
+    pub fn compile_on_demand(&self) -> Compiled {
+        Compiled::by_choice(expand::expand(self))
+    }
+
+    /// The streams that are left once the calls are expanded.
+    pub fn net_text(&self) -> String {
+        let mut net = expand::expand(self);
+        let facts = Facts::new(&mut net);
+        net.text(&facts)
+    }
+}

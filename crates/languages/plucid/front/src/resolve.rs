@@ -1,0 +1,256 @@
+//! Finds what each name means, and which names are inputs.
+
+use index_vec::IndexVec;
+use quartet_source::habits::hint_for_name;
+use quartet_source::spelling::nearest;
+use quartet_source::{Diagnostic, Diagnostics, Severity, Span};
+use rustc_hash::FxHashMap;
+
+use crate::habits;
+use crate::operators::RESERVED;
+use crate::tree::{Def, Definition, Kind, Node, Operator, Term, Tree};
+
+/// A part of the program that is started afresh, with streams of its own. A `where` without
+/// declarations belongs to the frame around it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Frame {
+    Program,
+    Function(Def),
+    Clause(Term),
+}
+
+/// A program whose names are resolved.
+pub struct Program {
+    pub(super) tree: Tree,
+    pub(super) root: Term,
+    /// Of the names and the calls.
+    pub(super) meanings: FxHashMap<Term, Def>,
+    pub(super) homes: IndexVec<Def, Frame>,
+    pub(super) inputs: Vec<Def>,
+    /// Each function that calls another, or itself, from its own body.
+    pub(super) calls: Vec<(Def, Def)>,
+    /// The first `filter`.
+    pub(super) filter: Option<Span>,
+    /// A `wvr` or its like that may take more than was meant, in a definition that refers to itself.
+    pub(super) suspect_search: Option<Span>,
+}
+
+#[derive(Clone, Copy)]
+struct Site {
+    frame: Frame,
+    function: Option<Def>,
+}
+
+enum Task {
+    Visit(Term, Site),
+    Define(Def, Site),
+    Bind(Vec<Def>, Frame),
+    Unbind(Vec<Def>),
+}
+
+struct Resolver<'a> {
+    text: &'a str,
+    program: Program,
+    /// The innermost is last.
+    visible: FxHashMap<&'a str, Vec<Def>>,
+    /// The last is the next.
+    tasks: Vec<Task>,
+    diagnostics: &'a mut Diagnostics,
+}
+
+pub fn resolve(text: &str, tree: Tree, root: Term, diagnostics: &mut Diagnostics) -> Program {
+    let homes = index_vec::index_vec![Frame::Program; tree.defs.len()];
+    let program = Program {
+        tree,
+        root,
+        meanings: FxHashMap::default(),
+        homes,
+        inputs: Vec::new(),
+        calls: Vec::new(),
+        filter: None,
+        suspect_search: None,
+    };
+    let tasks = vec![Task::Visit(root, Site { frame: Frame::Program, function: None })];
+    let mut resolver =
+        Resolver { text, program, visible: FxHashMap::default(), tasks, diagnostics };
+    while let Some(task) = resolver.tasks.pop() {
+        match task {
+            Task::Visit(term, site) => resolver.visit(term, site),
+            Task::Define(def, site) => resolver.define(def, site),
+            Task::Bind(defs, frame) => resolver.bind(&defs, frame),
+            Task::Unbind(defs) => defs
+                .into_iter()
+                .for_each(|def| _ = resolver.visible.entry(resolver.name(def)).or_default().pop()),
+        }
+    }
+    resolver.program
+}
+
+pub fn wrong_count(name: &str, wanted: usize, given: usize, span: Span) -> Diagnostic {
+    let plural = if wanted == 1 { "" } else { "s" };
+    Diagnostic::error(format!("`{name}` takes {wanted} argument{plural}"))
+        .at(span, format!("it is given {given}"))
+        .help("give one argument for each parameter")
+}
+
+impl<'a> Resolver<'a> {
+    fn name(&self, def: Def) -> &'a str {
+        &self.text[self.program.tree.defs[def].span.range()]
+    }
+
+    fn bind(&mut self, defs: &[Def], frame: Frame) {
+        for &def in defs {
+            let (name, all) = (self.name(def), &self.program.tree.defs);
+            self.program.homes[def] = frame;
+            let visible = self.visible.entry(name).or_default();
+            if let Some(&earlier) = visible
+                .last()
+                .filter(|&earlier| defs.binary_search(earlier).is_ok() && !name.is_empty())
+            {
+                let error = Diagnostic::error(format!("`{name}` is bound twice"))
+                    .at(all[def].span, "here again");
+                self.diagnostics.push(
+                    error
+                        .at(all[earlier].span, "first here")
+                        .help("rename or remove one of the two"),
+                );
+            }
+            visible.push(def);
+        }
+    }
+
+    fn define(&mut self, def: Def, site: Site) {
+        match &self.program.tree.defs[def].kind {
+            Kind::Variable(term) => self.tasks.push(Task::Visit(*term, site)),
+            Kind::Function { parameters, body } => {
+                let inner = Site { frame: Frame::Function(def), function: Some(def) };
+                self.tasks.extend([
+                    Task::Unbind(parameters.clone()),
+                    Task::Visit(*body, inner),
+                    Task::Bind(parameters.clone(), inner.frame),
+                ]);
+            }
+            Kind::Current(_) | Kind::Parameter(_) | Kind::Input(_) => {}
+        }
+    }
+
+    fn visit(&mut self, term: Term, site: Site) {
+        let tree = &self.program.tree;
+        match &tree.terms[term] {
+            Node::Constant(_) => {}
+            Node::Name => self.variable(term),
+            Node::Call(arguments) => {
+                self.tasks
+                    .extend(arguments.iter().rev().map(|&argument| Task::Visit(argument, site)));
+                self.call(term, arguments.len(), site);
+            }
+            Node::Operation(operator, operands) => {
+                self.tasks.extend(operands.iter().rev().map(|&operand| Task::Visit(operand, site)));
+                self.program.filter = self
+                    .program
+                    .filter
+                    .or((*operator == Operator::Filter).then_some(tree.spans[term]));
+            }
+            Node::Where(subject, body) => {
+                let inner = if tree.nests(body) {
+                    Site { frame: Frame::Clause(term), ..site }
+                } else {
+                    site
+                };
+                self.tasks.push(Task::Unbind(body.clone()));
+                self.tasks.extend(body.iter().rev().map(|&def| Task::Define(def, inner)));
+                self.tasks
+                    .extend([Task::Visit(*subject, inner), Task::Bind(body.clone(), inner.frame)]);
+                self.tasks.extend(body.iter().rev().filter_map(|&def| match tree.defs[def].kind {
+                    Kind::Current(outer) => Some(Task::Visit(outer, site)),
+                    _ => None,
+                }));
+            }
+        }
+    }
+
+    /// The term's name and place, and what that name is bound to here.
+    fn look_up(&self, term: Term) -> (&'a str, Span, Option<Def>) {
+        let span = self.program.tree.spans[term];
+        let name = &self.text[span.range()];
+        (name, span, self.visible.get(name).and_then(|defs| defs.last().copied()))
+    }
+
+    fn variable(&mut self, term: Term) {
+        let (name, span, bound) = self.look_up(term);
+        let Program { tree, homes, inputs, meanings, .. } = &mut self.program;
+        let def = bound.unwrap_or_else(|| {
+            if let Some(hint) = hint_for_name(habits::CONSTANTS, name) {
+                let warning = Diagnostic::warning(format!("`{name}` is an input"));
+                self.diagnostics.push(warning.at(span, "nothing defines it").help(hint));
+            }
+            let input = tree.defs.push(Definition {
+                name: name.to_owned(),
+                span,
+                kind: Kind::Input(inputs.len()),
+            });
+            homes.push(Frame::Program);
+            inputs.push(input);
+            self.visible.insert(name, vec![input]);
+            input
+        });
+        meanings.insert(term, def);
+        if let Definition { kind: Kind::Function { .. }, span: defined, .. } = tree.defs[def] {
+            let error = Diagnostic::error(format!("the function `{name}` is given no arguments"))
+                .at(span, "a function is not a value");
+            self.diagnostics.push(
+                error.at(defined, "it is defined here").help(format!("call it: `{name}(...)`")),
+            );
+        }
+    }
+
+    fn call(&mut self, term: Term, given: usize, site: Site) {
+        let (name, span, bound) = self.look_up(term);
+        let defs = &self.program.tree.defs;
+        let not_a_function = || {
+            Diagnostic::error(format!("`{name}` is not a function")).at(span, "it is called here")
+        };
+        match bound.map(|def| (def, &defs[def])) {
+            Some((
+                def,
+                Definition { kind: Kind::Function { parameters, .. }, span: defined, .. },
+            )) => {
+                self.program.meanings.insert(term, def);
+                self.program.calls.extend(site.function.map(|caller| (caller, def)));
+                if parameters.len() != given {
+                    self.diagnostics.push(
+                        wrong_count(name, parameters.len(), given, span)
+                            .at(*defined, "it is defined here"),
+                    );
+                }
+            }
+            _ if self.program.tree.doubts.contains(name) => {}
+            None | Some((_, Definition { kind: Kind::Input(_), .. })) => {
+                self.diagnostics.push_with(Severity::Error, || {
+                    if let Some(hint) = hint_for_name(habits::FUNCTIONS, name) {
+                        return not_a_function().help(hint);
+                    }
+                    let is_function = |inner: &[Def]| {
+                        inner
+                            .last()
+                            .is_some_and(|&def| matches!(defs[def].kind, Kind::Function { .. }))
+                    };
+                    let functions = self
+                        .visible
+                        .iter()
+                        .filter(|(_, inner)| is_function(inner))
+                        .map(|(name, _)| *name);
+                    not_a_function().suggest(
+                        nearest(name, functions.chain(RESERVED)),
+                        format!("define it in a `where`: `{name}(a) = ...;`"),
+                    )
+                })
+            }
+            Some((_, variable)) => {
+                let error = not_a_function().at(variable.span, "it is a stream here");
+                self.diagnostics
+                    .push(error.help("put an operator before the bracket, or rename the stream"));
+            }
+        }
+    }
+}

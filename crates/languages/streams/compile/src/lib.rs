@@ -1,0 +1,77 @@
+//! Lowers either Lucid: loops to `flow`, and what runs on demand to `lazy`.
+//!
+//! Internal to Quartet: this crate has no stable API.
+#![forbid(unsafe_code)]
+
+mod demand;
+mod intrinsics;
+mod lower;
+mod operators;
+
+use quartet_backend::{Lowered, Stage};
+use quartet_source::{Diagnostic, Severity};
+use quartet_streams::net::to_loops::MOST_ARGUMENTS;
+use quartet_streams::{Compiled, show};
+use quartet_streams_data::layout;
+use quartet_values::{InputPlan, Value};
+
+const _: () = assert!(MOST_ARGUMENTS <= quartet_lazy::MOST_PARAMS);
+
+pub const OPERANDS: Stage = Stage::new("operands", "the operand lists");
+pub const SORTED: Stage = Stage::new("sorted", "the sorted lists");
+pub const SCHEDULE: Stage = Stage::new("schedule", "the schedules");
+pub const OBJECT: Stage = Stage::new("object", "the object code, in ALGOL");
+
+pub fn lower(compiled: &Compiled) -> Lowered {
+    let mut lowered = match compiled {
+        Compiled::Loops(loops) => lower::program(loops).into(),
+        Compiled::OnDemand(program) => {
+            let searches =
+                program.searches.iter().map(|search| (&search.loops, search.arguments.len()));
+            let mut module = lower::parts(searches);
+            module.attachments.support = InputPlan { readers: 1, pinned: 0 }.to_words();
+            Lowered {
+                module,
+                lazy: Some(demand::translate(&program.net, &program.facts, &program.searches)),
+            }
+        }
+    };
+    lowered.module.notation = notation;
+    lowered
+}
+
+fn notation(value: Value) -> Option<String> {
+    let error = layout::error_place(value).map(|_| "error".to_owned());
+    error.or_else(|| layout::as_character(value).map(|only| format!("{only:?}")))
+}
+
+/// One of the four stages that loops go through.
+pub fn show(compiled: &Compiled, stage: &str) -> String {
+    let show = match stage {
+        "operands" => show::operand_lists,
+        "sorted" => show::sorted_lists,
+        "schedule" => show::schedules,
+        _ => show::object_code,
+    };
+    compiled.loops().into_iter().map(show).collect::<Vec<_>>().join("\n")
+}
+
+pub fn missing_stages(compiled: &Compiled) -> Vec<(&'static str, Diagnostic)> {
+    match compiled {
+        Compiled::Loops(_) => {
+            let why = |name| {
+                Diagnostic::error(format!(
+                    "the program has no stage `{name}`, as all of it is loops"
+                ))
+            };
+            [Stage::LAZY, Stage::SIMPLE]
+                .map(|Stage { name, .. }| (name, why(name).help("`object` shows those")))
+                .into()
+        }
+        Compiled::OnDemand(program) if program.searches.is_empty() => {
+            let why = Diagnostic { severity: Severity::Error, ..program.obstacle.clone() };
+            [OPERANDS, SORTED, SCHEDULE, OBJECT].map(|stage| (stage.name, why.clone())).into()
+        }
+        Compiled::OnDemand(_) => Vec::new(),
+    }
+}

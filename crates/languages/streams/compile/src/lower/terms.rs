@@ -1,0 +1,271 @@
+//! Terms. An integer is a value, a boolean of 1976 is a word, and pLucid's data is a [`Number`].
+
+use quartet_flow::{Edge, Op, Operand, Type, WordOp};
+use quartet_source::nesting::deeper;
+use quartet_streams::expr::{Application, Binary, Expr, Node, Unary};
+use quartet_streams::net::Dialect;
+use quartet_streams::object::{Access, Cursor, Index};
+use quartet_streams::program;
+use quartet_streams_data::layout::{FALSE, TRUE};
+use quartet_streams_data::{Data, Primitive};
+use quartet_streams_support as support;
+use quartet_values::layout::Class;
+use quartet_values::{Arith, Datum, Object, Value};
+
+use super::{Lowering, NONE};
+use crate::operators::{self, Number, Site};
+
+const ZERO: Operand = Operand::Value(Value::ZERO);
+
+impl Lowering<'_> {
+    fn fail_if(&mut self, condition: Operand, failure: [Operand; 2]) {
+        let failed = *self.failed.get_or_insert_with(|| {
+            let block = self.builder.cold_block();
+            failure.iter().for_each(|_| _ = self.builder.param(block, Type::Word));
+            block
+        });
+        self.builder.leave_if(condition, Edge::new(failed, &failure));
+    }
+
+    pub(super) fn term(&mut self, term: Expr) -> Number {
+        let terms = &self.tables.object.terms;
+        let place = terms.spans[term].pack();
+        deeper(|| match terms[term] {
+            Node::Number(ref number) => {
+                self.builder.datum(&Datum::Integer(number.clone()), self.module).into()
+            }
+            Node::Truth(truth) => Operand::truth(truth).into(),
+            Node::Constant(ref constant) => self.constant(constant),
+            Node::Argument(position, ty) => {
+                let value = self.builder.load(self.tables.arguments[position], Type::Value);
+                self.convert(
+                    value.into(),
+                    if ty == program::Type::Boolean { Type::Word } else { Type::Value },
+                )
+            }
+            Node::Leaf(access) => self.access(access, Operand::Word(place as i64)),
+            Node::Unary(op, a) => match (op, self.term(a)) {
+                (Unary::Minus, a) => {
+                    self.builder.op(Op::Exact(Arith::Sub), &[ZERO, a.value]).into()
+                }
+                (Unary::Not, a) => {
+                    let a = self.convert(a, Type::Word);
+                    self.builder.not(a.value).into()
+                }
+                (_, a) => a,
+            },
+            Node::Binary(op, a, b) => {
+                let operands = [a, b].map(|operand| {
+                    let number = self.term(operand);
+                    if matches!(op, Binary::And | Binary::Or) {
+                        self.convert(number, Type::Word)
+                    } else {
+                        number
+                    }
+                    .value
+                });
+                self.binary(op, operands, Operand::Word(place as i64)).into()
+            }
+            Node::Apply(application, operands) => self.apply(application, operands, place),
+            Node::If(test, yes, no) => self.choice(test, [yes, no], place),
+        })
+    }
+
+    /// A boolean as a word or as a value. Anything else is as it is wanted already.
+    pub(super) fn convert(&mut self, number: Number, wanted: Type) -> Number {
+        match (self.builder.function.type_of(number.value), wanted) {
+            (Type::Word, Type::Value) => operators::truth(&mut self.builder, number.value),
+            (Type::Value, Type::Word) => {
+                operators::is(&mut self.builder, number.value, TRUE).into()
+            }
+            _ => number,
+        }
+    }
+
+    pub(super) fn value(&mut self, term: Expr) -> Number {
+        let number = self.term(term);
+        self.convert(number, Type::Value)
+    }
+
+    fn constant(&mut self, constant: &Data) -> Number {
+        match (constant, constant.immediate()) {
+            (Data::Real(real), _) if self.is_hot => Number::real(Operand::Float(real.to_bits())),
+            (_, Some(immediate)) => Operand::Value(immediate).into(),
+            _ => self
+                .builder
+                .op(
+                    Op::Constant(
+                        self.module
+                            .constants
+                            .push(Object::Built(constant.pieces(), constant.abridged())),
+                    ),
+                    &[],
+                )
+                .into(),
+        }
+    }
+
+    /// Goes on in one block, from the ends of several that each have a result.
+    fn meet(&mut self, ends: Vec<(quartet_flow::Block, Number)>) -> Number {
+        let (after, has_real) =
+            (self.builder.block(), ends.iter().any(|(_, result)| result.real.is_some()));
+        let are_words = ends
+            .iter()
+            .all(|(_, result)| self.builder.function.type_of(result.value) == Type::Word);
+        let ty = if are_words { Type::Word } else { Type::Value };
+        for (end, result) in ends {
+            self.builder.switch_to(end);
+            let result = self.convert(result, ty);
+            self.builder.jump(after, &result.parts()[..1 + usize::from(has_real)]);
+        }
+        self.builder.switch_to(after);
+        if has_real {
+            Number::parameter(&mut self.builder, after)
+        } else {
+            self.builder.param(after, ty).into()
+        }
+    }
+
+    fn choice(&mut self, test: Expr, branches: [Expr; 2], place: u64) -> Number {
+        let (test, sides, mut ends) =
+            (self.term(test).value, [self.builder.block(), self.builder.block()], Vec::new());
+        if self.builder.function.type_of(test) == Type::Word {
+            self.builder.branch(test, sides[0], sides[1]);
+        } else {
+            let (is_true, neither) =
+                (operators::is(&mut self.builder, test, TRUE), self.builder.cold_block());
+            self.builder.leave_if(is_true, sides[0]);
+            let is_false = operators::is(&mut self.builder, test, FALSE);
+            self.builder.branch(is_false, sides[1], neither);
+            self.builder.switch_to(neither);
+            let outcome = operators::failed_test(&mut self.builder, test, place);
+            ends.push((self.builder.current(), outcome.into()));
+        }
+        for (side, branch) in sides.into_iter().zip(branches) {
+            self.builder.switch_to(side);
+            let result = self.term(branch);
+            ends.push((self.builder.current(), result));
+        }
+        self.meet(ends)
+    }
+
+    /// An operand that may not be needed is computed only if it is, unless it is at hand.
+    fn apply(
+        &mut self,
+        application: Application,
+        operands: [Option<Expr>; 3],
+        place: u64,
+    ) -> Number {
+        let Application { primitive, sure, likely, ty, .. } = application;
+        let is_logical = matches!(primitive, Primitive::And | Primitive::Or);
+        let (mut values, mut ends) = (Vec::<Number>::new(), Vec::new());
+        for operand in operands.into_iter().flatten() {
+            let is_at_hand = matches!(
+                self.tables.object.terms[operand],
+                Node::Number(_)
+                    | Node::Constant(_)
+                    | Node::Argument(..)
+                    | Node::Leaf(Access::Variable(_))
+            );
+            for (position, &earlier) in values
+                .iter()
+                .enumerate()
+                .filter(|_| values.len() >= usize::from(sure) && (is_logical || !is_at_hand))
+            {
+                let decided =
+                    if is_logical { self.builder.block() } else { self.builder.cold_block() };
+                let earlier = if primitive.has_quick_case() {
+                    earlier.value
+                } else {
+                    earlier.boxed(&mut self.builder)
+                };
+                let decides = operators::decides(&mut self.builder, primitive, position, earlier);
+                self.builder.leave_if(decides, decided);
+                let here = self.builder.current();
+                self.builder.switch_to(decided);
+                ends.push((
+                    decided,
+                    if is_logical {
+                        Operand::truth(primitive == Primitive::Or)
+                    } else {
+                        operators::failed_test(&mut self.builder, earlier, place)
+                    }
+                    .into(),
+                ));
+                self.builder.switch_to(here);
+            }
+            // Where it is reached, the right operand of two booleans is the result.
+            values.push(if is_logical && ty == program::Type::Boolean && !ends.is_empty() {
+                self.term(operand)
+            } else {
+                self.value(operand)
+            });
+        }
+        let result = match values[..] {
+            [_, right] if is_logical && ty == program::Type::Boolean && !ends.is_empty() => right,
+            _ => operators::apply(
+                &mut self.builder,
+                primitive,
+                &values,
+                Site { place, likely, is_hot: self.is_hot, speculation: None },
+            ),
+        };
+        ends.push((self.builder.current(), result));
+        let result = if ends.len() > 1 { self.meet(ends) } else { result };
+        self.convert(result, if ty == program::Type::Boolean { Type::Word } else { Type::Value })
+    }
+
+    fn binary(&mut self, op: Binary, operands @ [a, b]: [Operand; 2], place: Operand) -> Operand {
+        match op {
+            Binary::Arith(arith) => {
+                if self.tables.dialect == Dialect::Hoffmann
+                    && arith.divides()
+                    && b.small().is_none_or(|divisor| divisor == 0)
+                {
+                    let is_zero = self.builder.op(Op::Identical, &[b, ZERO]);
+                    self.fail_if(is_zero, [place, NONE]);
+                }
+                self.builder.op(Op::Exact(arith), &operands)
+            }
+            Binary::Relation(cond) if self.builder.function.type_of(a) == Type::Word => {
+                self.builder.compare(cond, a, b)
+            }
+            Binary::Relation(cond) => self.builder.op(Op::ExactCompare(cond), &operands),
+            Binary::And => self.builder.word(WordOp::And, a, b),
+            Binary::Or => self.builder.word(WordOp::Or, a, b),
+            Binary::Asa | Binary::Fby => unreachable!("a term has only standard operators"),
+        }
+    }
+
+    fn access(&mut self, access: Access, place: Operand) -> Number {
+        match access {
+            Access::Variable(variable) => {
+                self.load_failure(variable).inspect(|&failure| self.fail_if(failure[0], failure));
+                self.load(variable)
+            }
+            Access::Need(procedure) => {
+                self.test(procedure);
+                self.load(self.tables.object.procedures[procedure].value)
+            }
+            Access::Read(index, cursor) => self.read(index, cursor, place).into(),
+        }
+    }
+
+    fn read(&mut self, index: Index, cursor: Option<Cursor>, place: Operand) -> Operand {
+        let index = self.index(index);
+        if self.tables.dialect == Dialect::PLucid {
+            return self.read_value(index, cursor);
+        }
+        let [reader, cursor] = self.cursor(cursor);
+        let at_hand = self.builder.runtime(support::PEEK, &[index, reader, cursor]);
+        let is_small = self.builder.op(Op::Is(Class::Small), &[at_hand]);
+        let (after, otherwise) = (self.builder.block(), self.builder.cold_block());
+        self.builder.branch(is_small, Edge::new(after, &[at_hand]), otherwise);
+        self.builder.switch_to(otherwise);
+        let element = self.builder.runtime(support::READ, &[index]);
+        let is_missing = operators::is(&mut self.builder, element, Value::EMPTY);
+        self.fail_if(is_missing, [place, index]);
+        self.builder.enter(after, &[element]);
+        self.builder.param(after, Type::Value)
+    }
+}

@@ -1,0 +1,419 @@
+//! The operators of stream filters, in `flow`. Both ways of compiling a filter use these.
+//!
+//! The usual cases are done in place: small integers, reals, booleans, and the parts of a list. The
+//! rest go to the runtime.
+
+use quartet_flow::{Block, Builder, Edge, Op, Operand, Type, WordOp, small_arithmetic, small_bits};
+use quartet_lazy::intrinsic::Speculation;
+use quartet_streams::expr::Likely;
+use quartet_streams_data::Primitive;
+use quartet_streams_data::layout::{self, EOD, FALSE, TRUE, UNBOXED};
+use quartet_streams_support as support;
+use quartet_values::layout::{Class, Header, PAYLOAD_SHIFT};
+use quartet_values::{Cond, FloatOp, Value};
+
+const ZERO: Operand = Operand::Value(Value::ZERO);
+/// Every integer up to this size is a real too.
+const EXACT: i64 = 1 << f64::MANTISSA_DIGITS;
+
+/// A value, which is the real instead if it has one and is [`UNBOXED`].
+#[derive(Clone, Copy)]
+pub struct Number {
+    pub value: Operand,
+    pub real: Option<Operand>,
+}
+
+/// Where an operator is applied.
+#[derive(Clone, Copy)]
+pub struct Site {
+    pub place: u64,
+    pub likely: Likely,
+    pub is_hot: bool,
+    pub speculation: Option<Speculation>,
+}
+
+impl From<Operand> for Number {
+    fn from(value: Operand) -> Number {
+        Number { value, real: None }
+    }
+}
+
+impl Number {
+    pub fn real(real: Operand) -> Number {
+        Number { value: Operand::Value(UNBOXED), real: Some(real) }
+    }
+
+    pub fn boxed(self, builder: &mut Builder) -> Operand {
+        let Some(real) = self.real else { return self.value };
+        let is_real = is(builder, self.value, UNBOXED);
+        builder.when(is_real, |builder| builder.op(Op::New(Header::FLOAT), &[real]), self.value)
+    }
+
+    /// The value and the real, for a block that takes both.
+    pub fn parts(self) -> [Operand; 2] {
+        [self.value, self.real.unwrap_or(Operand::Float(0))]
+    }
+
+    /// New parameters of a block.
+    pub fn parameter(builder: &mut Builder, block: Block) -> Number {
+        Number {
+            value: builder.param(block, Type::Value),
+            real: Some(builder.param(block, Type::Float)),
+        }
+    }
+}
+
+pub fn is(builder: &mut Builder, value: Operand, constant: Value) -> Operand {
+    builder.op(Op::Identical, &[value, Operand::Value(constant)])
+}
+
+pub fn truth(builder: &mut Builder, holds: Operand) -> Number {
+    builder.op(Op::Select, &[holds, Operand::Value(TRUE), Operand::Value(FALSE)]).into()
+}
+
+pub fn has_tag(builder: &mut Builder, value: Operand, tag: u64) -> Operand {
+    let bits = builder.op(Op::Bits, &[value]);
+    let low = builder.word(WordOp::And, bits, Operand::Word(u8::MAX.into()));
+    builder.compare(Cond::Eq, low, Operand::Word(tag as i64))
+}
+
+fn is_error(builder: &mut Builder, value: Operand) -> Operand {
+    has_tag(builder, value, layout::ERROR_TAG)
+}
+
+/// Whether the operand is a constant that is equal only to itself: a character, a boolean or `nil`.
+fn is_atom(operand: Number) -> bool {
+    let Operand::Value(value) = operand.value else { return false };
+    layout::as_character(value).is_some() || [TRUE, FALSE, Value::EMPTY].contains(&value)
+}
+
+fn cond(primitive: Primitive) -> Option<Cond> {
+    use Primitive::*;
+    let pairs = [
+        (Lt, Cond::Lt),
+        (Le, Cond::Le),
+        (Gt, Cond::Gt),
+        (Ge, Cond::Ge),
+        (Eq, Cond::Eq),
+        (Ne, Cond::Ne),
+    ];
+    pairs.into_iter().find(|&(own, _)| own == primitive).map(|(_, cond)| cond)
+}
+
+fn float_op(primitive: Primitive) -> Option<FloatOp> {
+    use Primitive::*;
+    let pairs = [
+        (Add, FloatOp::Add),
+        (Sub, FloatOp::Sub),
+        (Mul, FloatOp::Mul),
+        (Divide, FloatOp::Div),
+        (Minus, FloatOp::Neg),
+        (Sqrt, FloatOp::Sqrt),
+    ];
+    pairs.into_iter().find(|&(own, _)| own == primitive).map(|(_, op)| op)
+}
+
+/// Whether the operand at this position settles the result.
+pub fn decides(
+    builder: &mut Builder,
+    primitive: Primitive,
+    position: usize,
+    value: Operand,
+) -> Operand {
+    match primitive {
+        Primitive::And => is(builder, value, FALSE),
+        Primitive::Or => is(builder, value, TRUE),
+        Primitive::Eq | Primitive::Ne | Primitive::Cons => {
+            let (is_eod, is_error) = (is(builder, value, EOD), is_error(builder, value));
+            builder.word(WordOp::Or, is_eod, is_error)
+        }
+        _ if primitive.stops_only_at_eod() => is(builder, value, EOD),
+        _ => builder.runtime(
+            support::DECIDES,
+            &[Operand::Word(primitive as i64), Operand::Word(position as i64), value],
+        ),
+    }
+}
+
+/// The operands after one that [`decides`] may be anything. That of [`Primitive::Test`] must be no boolean.
+pub fn apply(
+    builder: &mut Builder,
+    primitive: Primitive,
+    operands: &[Number],
+    site: Site,
+) -> Number {
+    match primitive {
+        Primitive::Plus | Primitive::Then => return operands[operands.len() - 1],
+        Primitive::IsEod => {
+            let is_eod = is(builder, operands[0].value, EOD);
+            return truth(builder, is_eod);
+        }
+        Primitive::Test => return failed_test(builder, operands[0].value, site.place).into(),
+        _ if !site.is_hot || !primitive.has_quick_case() => {
+            return in_runtime(builder, primitive, operands, site);
+        }
+        _ => {}
+    }
+    let (done, slow) = (builder.block(), builder.cold_block());
+    let takes_reals =
+        (float_op(primitive).is_some() || cond(primitive).is_some() || primitive == Primitive::Abs)
+            && !operands.iter().copied().any(is_atom);
+    let is_real =
+        site.likely == Likely::Reals || matches!(primitive, Primitive::Divide | Primitive::Sqrt);
+    let ways: &[Way] = match (takes_reals, is_real) {
+        (true, true) => &[on_reals, on_others],
+        (true, false) if site.likely != Likely::OnlyIntegers => &[on_others, on_reals],
+        _ => &[on_others],
+    };
+    for (index, way) in ways.iter().enumerate() {
+        let otherwise = if index + 1 == ways.len() { slow } else { builder.cold_block() };
+        match way(builder, primitive, operands, otherwise) {
+            // Where reals are not expected, they are not kept apart.
+            Some(result) if !is_real => {
+                let value = result.boxed(builder);
+                builder.jump(done, &[value]);
+            }
+            Some(result) => builder.jump(done, &result.parts()),
+            None => builder.jump(otherwise, &[]),
+        }
+        builder.switch_to(otherwise);
+    }
+    match site.speculation {
+        Some(Speculation { give_up, may_call: false }) => builder.jump(give_up, &[]),
+        _ => {
+            let result = in_runtime(builder, primitive, operands, site);
+            builder.jump(done, &result.parts()[..1 + usize::from(is_real)]);
+        }
+    }
+    builder.switch_to(done);
+    match is_real {
+        true if cond(primitive).is_some() => Number::parameter(builder, done).value.into(),
+        true => Number::parameter(builder, done),
+        false => builder.param(done, Type::Value).into(),
+    }
+}
+
+/// Gives the result for some operands, and leaves for the block on any others.
+type Way = fn(&mut Builder, Primitive, &[Number], Block) -> Option<Number>;
+
+fn in_runtime(
+    builder: &mut Builder,
+    primitive: Primitive,
+    operands: &[Number],
+    site: Site,
+) -> Number {
+    let mut args =
+        [Operand::Word(primitive as i64), ZERO, ZERO, ZERO, Operand::Word(site.place as i64)];
+    args[1..].iter_mut().zip(operands).for_each(|(arg, operand)| *arg = operand.boxed(builder));
+    let Some(Speculation { give_up, .. }) = site.speculation else {
+        return builder.runtime(support::PRIMITIVE, &args).into();
+    };
+    let result = builder.runtime(support::QUICKLY, &args);
+    let is_refused = is(builder, result, UNBOXED);
+    builder.leave_if(is_refused, give_up);
+    result.into()
+}
+
+/// What a test comes to that is no boolean: `eod` and `error` as they are, and else a new error.
+pub fn failed_test(builder: &mut Builder, test: Operand, place: u64) -> Operand {
+    let stays = decides(builder, Primitive::Eq, 0, test);
+    builder.op(Op::Select, &[stays, test, Operand::Value(layout::error(place))])
+}
+
+fn require(builder: &mut Builder, class: Class, value: Operand, otherwise: Block) {
+    let holds = builder.op(Op::Is(class), &[value]);
+    builder.leave_unless(holds, otherwise);
+}
+
+/// Whether a boolean is true.
+fn boolean(builder: &mut Builder, value: Operand, otherwise: Block) -> Operand {
+    let (is_true, is_false) = (is(builder, value, TRUE), is(builder, value, FALSE));
+    let is_either = builder.word(WordOp::Or, is_true, is_false);
+    builder.leave_unless(is_either, otherwise);
+    is_true
+}
+
+/// Whether a list has items.
+fn list(builder: &mut Builder, value: Operand, otherwise: Block) -> Operand {
+    let (is_pair, is_nil) =
+        (builder.op(Op::Is(Class::Pair), &[value]), is(builder, value, Value::EMPTY));
+    let is_either = builder.word(WordOp::Or, is_pair, is_nil);
+    builder.leave_unless(is_either, otherwise);
+    is_pair
+}
+
+fn on_others(
+    builder: &mut Builder,
+    primitive: Primitive,
+    operands: &[Number],
+    otherwise: Block,
+) -> Option<Number> {
+    let (a, b) = (operands[0].value, operands[operands.len() - 1].value);
+    let holds = match primitive {
+        _ if let Some(arith) = primitive.arith() => {
+            if arith.divides() {
+                let is_zero = is(builder, b, Value::ZERO);
+                builder.leave_if(is_zero, otherwise);
+            }
+            return Some(small_arithmetic(builder, arith, a, b, otherwise).into());
+        }
+        Primitive::Eq | Primitive::Ne if operands.iter().copied().any(is_atom) => {
+            let is_decided =
+                decides(builder, primitive, 0, if is_atom(operands[0]) { b } else { a });
+            builder.leave_if(is_decided, otherwise);
+            let are_same = builder.op(Op::Identical, &[a, b]);
+            if primitive == Primitive::Eq { are_same } else { builder.not(are_same) }
+        }
+        Primitive::Ord | Primitive::Chr => {
+            return Some(recode(builder, primitive, a, otherwise).into());
+        }
+        _ if let Some(cond) = cond(primitive) => {
+            let (a, b) = small_bits(builder, a, b, otherwise);
+            builder.compare(cond, a, b)
+        }
+        Primitive::Minus | Primitive::Abs | Primitive::Time => {
+            let negated = small_arithmetic(builder, quartet_values::Arith::Sub, ZERO, a, otherwise);
+            let bits = builder.op(Op::Bits, &[a]);
+            let is_negative = builder.compare(Cond::Lt, bits, Operand::Word(0));
+            if primitive == Primitive::Time {
+                builder.leave_if(is_negative, otherwise);
+            }
+            return Some(
+                if primitive == Primitive::Minus {
+                    negated
+                } else {
+                    builder.op(Op::Select, &[is_negative, negated, a])
+                }
+                .into(),
+            );
+        }
+        Primitive::And | Primitive::Or => {
+            let [a, b] = [a, b].map(|value| boolean(builder, value, otherwise));
+            builder.word(if primitive == Primitive::And { WordOp::And } else { WordOp::Or }, a, b)
+        }
+
+        Primitive::Not | Primitive::IsNull => {
+            let holds = if primitive == Primitive::Not {
+                boolean(builder, a, otherwise)
+            } else {
+                list(builder, a, otherwise)
+            };
+            builder.not(holds)
+        }
+        Primitive::Hd | Primitive::Tl => {
+            require(builder, Class::Pair, a, otherwise);
+            return Some(
+                builder
+                    .op(Op::Field(Class::Pair, (primitive == Primitive::Tl).into()), &[a])
+                    .into(),
+            );
+        }
+        Primitive::Cons => {
+            let is_decided = decides(builder, primitive, 0, a);
+            builder.leave_if(is_decided, otherwise);
+            list(builder, b, otherwise);
+            let head = operands[0].boxed(builder);
+            return Some(builder.op(Op::Pair, &[head, b]).into());
+        }
+        Primitive::IsError => {
+            let is_eod = is(builder, a, EOD);
+            builder.leave_if(is_eod, otherwise);
+            is_error(builder, a)
+        }
+        Primitive::IsNumber => {
+            require(builder, Class::Small, a, otherwise);
+            Operand::truth(true)
+        }
+        _ => return None,
+    };
+    Some(truth(builder, holds))
+}
+
+/// `ord` of one character, or `chr` of a code below the surrogates.
+fn recode(
+    builder: &mut Builder,
+    primitive: Primitive,
+    value: Operand,
+    otherwise: Block,
+) -> Operand {
+    const SURROGATES: i64 = 0xD800;
+    if primitive == Primitive::Ord {
+        let (is_character, bits) =
+            (has_tag(builder, value, layout::CHARACTER_TAG), builder.op(Op::Bits, &[value]));
+        builder.leave_unless(is_character, otherwise);
+        let code = builder.word(WordOp::ShiftRight, bits, Operand::Word(PAYLOAD_SHIFT.into()));
+        return builder.op(Op::Tag, &[code]);
+    }
+    require(builder, Class::Small, value, otherwise);
+    let code = builder.op(Op::Untag, &[value]);
+    let is_plain = builder.compare(Cond::AtMost, code, Operand::Word(SURROGATES - 1));
+    builder.leave_unless(is_plain, otherwise);
+    let payload = builder.word(WordOp::Mul, code, Operand::Word(1 << PAYLOAD_SHIFT));
+    let bits = builder.word(WordOp::Or, payload, Operand::Word(layout::CHARACTER_TAG as i64));
+    builder.op(Op::FromBits(Class::Immediate), &[bits])
+}
+
+/// The real that a number is exactly, and whether it is a real itself.
+fn exact_real(builder: &mut Builder, number: Number, otherwise: Block) -> [Operand; 2] {
+    let (value, join) = (number.value, builder.block());
+    if let Some(integer) = value.small().filter(|integer| integer.abs() <= EXACT) {
+        return [Operand::Float((integer as f64).to_bits()), Operand::truth(false)];
+    }
+    let arrive =
+        |builder: &mut Builder, real, is_real| builder.jump(join, &[real, Operand::truth(is_real)]);
+    if let Some(real) = number.real {
+        let (is_unboxed, rare) = (is(builder, value, UNBOXED), builder.cold_block());
+        builder.branch(is_unboxed, Edge::new(join, &[real, Operand::truth(true)]), rare);
+        builder.switch_to(rare);
+    }
+    let (is_small, small) = (builder.op(Op::Is(Class::Small), &[value]), builder.block());
+    builder.leave_if(is_small, small);
+    require(builder, Class::Object, value, otherwise);
+    let header = builder.op(Op::Header(Class::Object), &[value]);
+    let is_real = builder.compare(Cond::Eq, header, Operand::Word(Header::FLOAT.0 as i64));
+    builder.leave_unless(is_real, otherwise);
+    let real = builder.op(Op::FloatField, &[value]);
+    arrive(builder, real, true);
+
+    builder.switch_to(small);
+    let word = builder.op(Op::Untag, &[value]);
+    let above_least = builder.word(WordOp::Add, word, Operand::Word(EXACT));
+    let is_exact = builder.compare(Cond::AtMost, above_least, Operand::Word(2 * EXACT));
+    builder.leave_unless(is_exact, otherwise);
+    let real = builder.op(Op::ToFloat, &[word]);
+    arrive(builder, real, false);
+    builder.switch_to(join);
+    [Type::Float, Type::Word].map(|ty| builder.param(join, ty))
+}
+
+fn on_reals(
+    builder: &mut Builder,
+    primitive: Primitive,
+    operands: &[Number],
+    otherwise: Block,
+) -> Option<Number> {
+    let parts: Vec<[Operand; 2]> =
+        operands.iter().map(|&operand| exact_real(builder, operand, otherwise)).collect();
+    let reals: Vec<Operand> = parts.iter().map(|[real, _]| *real).collect();
+    if let Some(cond) = cond(primitive) {
+        let holds = builder.op(Op::FloatCompare(cond), &reals);
+        return Some(truth(builder, holds));
+    }
+    if !matches!(primitive, Primitive::Divide | Primitive::Sqrt) {
+        let has_real = builder.word(WordOp::Or, parts[0][1], parts[parts.len() - 1][1]);
+        builder.leave_unless(has_real, otherwise);
+    }
+    let magnitude = |builder: &mut Builder, real| {
+        let bits = builder.op(Op::FloatBits, &[real]);
+        builder.word(WordOp::And, bits, Operand::Word(i64::MAX))
+    };
+    let Some(op) = float_op(primitive) else {
+        let bits = magnitude(builder, reals[0]);
+        return Some(Number::real(builder.op(Op::FloatFromBits, &[bits])));
+    };
+    let result = builder.op(Op::Float(op), &reals);
+    let bits = magnitude(builder, result);
+    let is_finite = builder.compare(Cond::Lt, bits, Operand::Word(f64::INFINITY.to_bits() as i64));
+    builder.leave_unless(is_finite, otherwise);
+    Some(Number::real(result))
+}

@@ -1,0 +1,158 @@
+//! How values are written.
+
+use std::fmt::{self, Write};
+
+use dashu_int::IBig;
+use quartet_values::float;
+
+use crate::{Data, digits};
+
+fn small(out: &mut impl Write, integer: i64) -> fmt::Result {
+    let mut room = [0; digits::ROOM];
+    let length = digits::write(&mut room, integer);
+    out.write_str(str::from_utf8(&room[..length]).unwrap_or_default())
+}
+
+fn integer(out: &mut impl Write, integer: &IBig) -> fmt::Result {
+    match integer.try_into() {
+        Ok(word) => small(out, word),
+        Err(_) => out.write_str(&integer.to_string().replace('-', "~")),
+    }
+}
+
+/// A real that is not whole, rounded to so many places as C rounds it: exactly, and a tie to even.
+fn fraction(out: &mut impl Write, real: f64, places: usize) -> fmt::Result {
+    const STORED_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+    let bits = real.abs().to_bits();
+    // The real is the mantissa over 2 to the shift, unless it is too small for any of this to matter.
+    let (mantissa, shift) =
+        (bits % (1 << STORED_BITS) + (1 << STORED_BITS), (1075 - (bits >> STORED_BITS)).min(100));
+    let unit = digits::POWERS[places];
+    let (whole, part) = (real.abs() as u64, u128::from(mantissa) % (1 << shift) * u128::from(unit));
+    let rounded = ((part + (1 << (shift - 1)) - 1 + (part >> shift) % 2) >> shift) as u64;
+    out.write_str(if real < 0.0 { "~" } else { "" })?;
+    small(out, (whole + u64::from(rounded == unit)) as i64)?;
+    let mut room = [0; digits::ROOM];
+    let length = digits::write(&mut room, (unit + rounded) as i64);
+    room[0] = b'.';
+    out.write_str(str::from_utf8(&room[..length]).unwrap_or_default())
+}
+
+fn quoted(out: &mut impl Write, text: &str) -> fmt::Result {
+    out.write_char('`')?;
+    let mut characters = text.chars().peekable();
+    while let Some(character) = characters.next() {
+        match ['\n', '\t', '\r', '\u{C}', '\u{8}', '\\', '\'']
+            .iter()
+            .position(|&own| own == character)
+        {
+            Some(index) => write!(out, "\\{}", &"ntrfb\\'"[index..=index])?,
+            None if !character.is_ascii_control() => out.write_char(character)?,
+            None if characters.peek().is_some_and(|next| next.is_digit(8)) => {
+                write!(out, "\\{:03o}", u32::from(character))?
+            }
+            None => write!(out, "\\{:o}", u32::from(character))?,
+        }
+    }
+    out.write_char('\'')
+}
+
+/// A text that refuses to grow past a limit, since a list can share its parts.
+pub(super) struct Line(pub String, pub usize);
+
+impl Write for Line {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.0 += text;
+        if self.0.len() > self.1 { Err(fmt::Error) } else { Ok(()) }
+    }
+}
+
+impl Line {
+    pub fn of(&mut self, value: &Data, is_raw: bool) -> Result<&str, quartet_values::Stop> {
+        self.0.clear();
+        value.write(self, is_raw).map_err(|_| quartet_values::Stop::OutOfMemory)?;
+        self.0.extend((!is_raw).then_some('\n'));
+        Ok(&self.0)
+    }
+}
+
+impl Data {
+    /// The most bytes in a string or a word.
+    pub const LONGEST: usize = 100 << 20;
+
+    /// For a listing or a table: cut to fit, and with `eod` and `error` by name.
+    pub fn abridged(&self) -> String {
+        const WIDTH: usize = 60;
+        let mut line = Line(String::new(), WIDTH);
+        match self {
+            Data::Eod => "eod".into(),
+            Data::Error(_) => "error".into(),
+            _ if self.write(&mut line, false).is_ok() => line.0,
+            _ => format!("{}…", &line.0[..line.0.floor_char_boundary(WIDTH)]),
+        }
+    }
+
+    /// If it `is_raw`, a string is its bare characters.
+    pub fn write(&self, out: &mut impl Write, is_raw: bool) -> fmt::Result {
+        let (mut open, mut next) = (Vec::new(), Some(self));
+        while let Some(value) = next.take() {
+            match value {
+                Data::Integer(whole) => integer(out, whole)?,
+                Data::Real(real) if real.fract() == 0.0 => {
+                    integer(out, &float::truncate(*real).unwrap_or(IBig::ZERO))?
+                }
+                Data::Real(real) => fraction(out, *real, if open.is_empty() { 6 } else { 5 })?,
+                Data::Text(text) if !is_raw => quoted(out, text)?,
+                Data::Word(text) | Data::Text(text) => out.write_str(text)?,
+                Data::Eod => out.write_char('@')?,
+                Data::Error(_) => out.write_char('?')?,
+                Data::List(list) => {
+                    out.write_char('[')?;
+                    next = open.push_mut(list.items()).next();
+                }
+            }
+            while let (None, Some(rest)) = (next, open.last_mut()) {
+                next = rest.next();
+                out.write_char(if next.is_some() { ' ' } else { ']' })?;
+                if next.is_none() {
+                    open.pop();
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Data {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.write(f, false)
+    }
+}
+
+impl fmt::Debug for Data {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.write(f, false)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn fractions_are_rounded_as_the_standard_library_rounds_them() {
+        let scattered = (1..100_000u64)
+            .map(|n| n.wrapping_mul(0x9E37_79B9_7F4A_7C15) as f64 / 2f64.powi(10 + n as i32 % 90));
+        let ties =
+            (1..2000).map(|n| f64::from(n) / 128.0).chain((1..2000).map(|n| f64::from(n) / 64.0));
+        for real in scattered
+            .chain(ties)
+            .chain([0.999_999_6, 9.999_996, 5e-324, 4.9e-7])
+            .filter(|real| real.fract() != 0.0)
+        {
+            for places in [5, 6] {
+                let mut text = String::new();
+                assert_eq!(super::fraction(&mut text, -real, places), Ok(()));
+                assert_eq!(text, format!("~{real:.places$}"));
+            }
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! Reads values as list constants and inputs write them.
+
+use quartet_source::characters::{is_space, separates_data};
+use quartet_values::integer;
+
+use crate::{Data, List};
+
+const SIGNS: &[u8] = b"+-*/$&=<>:#^";
+/// Each stands before the marks that it starts with.
+const MARKS: [&str; 10] = ["(%", "%)", "[%", "%]", "(", ")", ",", ";", ".", "\""];
+
+#[derive(Clone, Copy)]
+pub struct Rules {
+    /// An input has more kinds of space than a program, and there a `-` before a digit may be a minus sign.
+    pub is_input: bool,
+    /// Whether no more text will follow.
+    pub is_whole: bool,
+    /// That of an error.
+    pub place: u64,
+}
+
+pub enum Scanned {
+    /// With the offset after it.
+    Value(Data, usize),
+    /// A character that begins no value lies at the first offset, and the value ends at the second.
+    Bad(usize, usize),
+    /// `@`, with the offset after it.
+    End(usize),
+    /// The text ends before a value does, or where one might still go on.
+    Short,
+}
+
+impl Rules {
+    fn is_space(self, character: char) -> bool {
+        if self.is_input { separates_data(character) } else { is_space(character) }
+    }
+}
+
+/// The value that starts at `at`, after any white space.
+pub fn value(text: &str, mut at: usize, rules: Rules) -> Scanned {
+    let (mut open, mut bad): (Vec<Vec<Data>>, _) = (Vec::new(), None);
+    loop {
+        at = text.len() - text[at..].trim_start_matches(|next| rules.is_space(next)).len();
+        let scanned = match &text.as_bytes()[at..] {
+            [b'['] => return Scanned::Short,
+            [b'[', next, ..] if *next != b'%' => {
+                open.push(Vec::new());
+                at += 1;
+                continue;
+            }
+            [b']', ..] if let Some(items) = open.pop() => {
+                Scanned::Value(Data::List(List::chain(items, List::default())), at + 1)
+            }
+            _ => token(text, at, rules),
+        };
+        at = match (scanned, open.last_mut(), bad) {
+            (Scanned::Value(item, end), Some(items), _) => {
+                items.push(item);
+                end
+            }
+            (Scanned::Bad(start, end), Some(_), _) => {
+                bad.get_or_insert(start);
+                end
+            }
+            (Scanned::Value(_, end), None, Some(start)) => return Scanned::Bad(start, end),
+            (whole, ..) => return whole,
+        };
+    }
+}
+
+/// The number, word or string that starts just at `at`.
+pub fn token(text: &str, at: usize, rules: Rules) -> Scanned {
+    let rest = &text[at..];
+    let Some(first) = rest.chars().next() else { return Scanned::Short };
+    let run = |text: &str, belongs: &dyn Fn(char) -> bool| {
+        text.len() - text.trim_start_matches(belongs).len()
+    };
+    let is_sign = |character: char| {
+        character == '−' || u8::try_from(character).is_ok_and(|byte| SIGNS.contains(&byte))
+    };
+    let may_be_minus = rules.is_input
+        && text[..at]
+            .chars()
+            .next_back()
+            .is_none_or(|before| before == '[' || rules.is_space(before));
+    let sign = if first == '~' || may_be_minus && (first == '-' || first == '−') {
+        first.len_utf8()
+    } else {
+        0
+    };
+    let digits = |from: usize| from + run(&rest[from..], &|digit| digit.is_ascii_digit());
+    let word = |length: usize| (Some(Data::Word(rest[..length].replace('−', "-").into())), length);
+    let (value, length) = match first {
+        _ if digits(sign) > sign => {
+            let whole = digits(sign);
+            let length = if rest[whole..].starts_with('.') { digits(whole + 1) } else { whole };
+            (number(&rest[sign..length], sign > 0, rules.place), length)
+        }
+        '`' => return string(text, at + 1),
+        '@' => return Scanned::End(at + 1),
+        _ if first.is_ascii_alphabetic() => {
+            word(run(rest, &|next| next.is_ascii_alphanumeric() || next == '_'))
+        }
+        _ if is_sign(first) => word(run(rest, &is_sign)),
+        _ => MARKS
+            .iter()
+            .find(|&mark| rest.starts_with(mark))
+            .map_or((None, first.len_utf8()), |mark| word(mark.len())),
+    };
+    match value {
+        _ if length == rest.len() && !rules.is_whole && !"?),;.\"]".contains(first) => {
+            Scanned::Short
+        }
+        Some(value) if length <= Data::LONGEST => Scanned::Value(value, at + length),
+        _ => Scanned::Bad(at, at + length),
+    }
+}
+
+/// `None` if it is too large for a real.
+fn number(digits: &str, is_negative: bool, place: u64) -> Option<Data> {
+    match integer::parse(digits) {
+        Some(integer) => Some(Data::Integer(if is_negative { -integer } else { integer })),
+        None => {
+            let real: f64 = digits.parse().ok()?;
+            Some(Data::real(if is_negative { -real } else { real }, place)).filter(Data::is_number)
+        }
+    }
+}
+
+fn string(text: &str, start: usize) -> Scanned {
+    let (mut string, mut characters) = (String::new(), text[start..].char_indices().peekable());
+    while let Some((at, character)) = characters.next() {
+        string.push(match character {
+            '\'' if string.len() > Data::LONGEST => return Scanned::Bad(start - 1, start + at + 1),
+            '\'' => return Scanned::Value(Data::Text(string.into()), start + at + 1),
+            '\r' if characters.peek().is_some_and(|&(_, next)| next == '\n') => continue,
+            '\\' => match characters.next() {
+                Some((_, first @ '0'..='7')) => {
+                    let more =
+                        std::iter::from_fn(|| characters.next_if(|(_, digit)| digit.is_digit(8)))
+                            .take(2)
+                            .map(|(_, digit)| digit);
+                    let code = std::iter::once(first)
+                        .chain(more)
+                        .fold(0, |code, digit| 8 * code + digit.to_digit(8).unwrap_or(0));
+                    char::from_u32(code).unwrap_or_default()
+                }
+                Some((_, other)) => "ntrfb"
+                    .find(other)
+                    .map_or(other, |index| ['\n', '\t', '\r', '\u{C}', '\u{8}'][index]),
+                None => break,
+            },
+            _ => character,
+        });
+    }
+    Scanned::Short
+}

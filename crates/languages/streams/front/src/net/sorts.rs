@@ -1,0 +1,111 @@
+//! Finds the streams that hold only integers, or only booleans. Their operators need no tests of kind, and
+//! make no `error`.
+//!
+//! Each stream starts with nothing in it, and gets what its operands can give it until that settles.
+
+use index_vec::{IndexVec, index_vec};
+use quartet_streams_data::{Data, Primitive};
+
+use super::{Facts, Id, Kind, Net, Operator};
+use crate::program::Type;
+
+/// Among the integers, each holds those before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Sort {
+    Nothing,
+    Positive,
+    Natural,
+    Integer,
+    Boolean,
+    Any,
+}
+
+impl Sort {
+    fn or(self, other: Sort) -> Sort {
+        match (self.min(other), self.max(other)) {
+            (Sort::Positive | Sort::Natural | Sort::Integer, Sort::Boolean) => Sort::Any,
+            (_, wider) => wider,
+        }
+    }
+
+    fn is_boolean(self) -> bool {
+        matches!(self, Sort::Nothing | Sort::Boolean)
+    }
+}
+
+/// `is_real` says where reals are to be expected. They may turn up in any stream of no sort.
+pub fn types(net: &Net, facts: &Facts, is_real: &IndexVec<Id, bool>) -> IndexVec<Id, Type> {
+    let mut sorts = index_vec![Sort::Nothing; net.nodes.len()];
+    let (mut pending, mut is_pending) = (facts.live.clone(), index_vec![true; net.nodes.len()]);
+    while let Some(id) = pending.pop() {
+        is_pending[id] = false;
+        let parameters =
+            net[id].inner().into_iter().flat_map(|scope| &net.scopes[scope].parameters);
+        let given = parameters
+            .zip(&net[id].operands)
+            .map(|(&parameter, &argument)| (parameter, sorts[argument]));
+        for (id, sort) in given.chain([(id, sort(net, id, &sorts))]).collect::<Vec<_>>() {
+            if sorts[id].or(sort) != sorts[id] {
+                sorts[id] = sorts[id].or(sort);
+                pending.extend(
+                    facts.users[id]
+                        .iter()
+                        .filter(|&&user| !std::mem::replace(&mut is_pending[user], true)),
+                );
+            }
+        }
+    }
+    let each = sorts.iter_enumerated().map(|(id, sort)| match sort {
+        Sort::Positive | Sort::Natural | Sort::Integer => Type::Integer,
+        Sort::Boolean => Type::Boolean,
+        _ if is_real[id] => Type::Real,
+        _ => Type::Data,
+    });
+    each.collect()
+}
+
+fn sort(net: &Net, id: Id, sorts: &IndexVec<Id, Sort>) -> Sort {
+    let of = |position: usize| sorts[net[id].operands[position]];
+    let provided = |condition: bool, sort: Sort| if condition { sort } else { Sort::Any };
+    match net[id].kind {
+        Kind::Constant(Data::Integer(ref integer)) => {
+            [Sort::Integer, Sort::Natural, Sort::Positive]
+                [(integer.cmp(&0.into()) as isize + 1) as usize]
+        }
+        Kind::Constant(ref constant) => provided(constant.as_truth().is_some(), Sort::Boolean),
+        Kind::Parameter => Sort::Nothing,
+        Kind::Call(scope) | Kind::Clause(scope) => sorts[net.scopes[scope].result],
+        Kind::Input(_) | Kind::Mention | Kind::Operator(Operator::Filter) => Sort::Any,
+        Kind::Operator(Operator::Index) => Sort::Natural,
+        Kind::Operator(Operator::First | Operator::Next) => of(0),
+        Kind::Operator(Operator::Fby) => of(0).or(of(1)),
+        Kind::Operator(Operator::Whenever | Operator::Asa | Operator::Upon) => {
+            provided(of(1).is_boolean(), of(0))
+        }
+        Kind::Operator(Operator::Attime) => provided(of(1) <= Sort::Natural, of(0)),
+        Kind::Operator(Operator::If) => provided(of(0).is_boolean(), of(1).or(of(2))),
+        Kind::Operator(Operator::Data(primitive)) => {
+            result(primitive, of(0), of(net[id].operands.len() - 1))
+        }
+    }
+}
+
+/// With one operand, `b` is `a`.
+fn result(primitive: Primitive, a: Sort, b: Sort) -> Sort {
+    use Primitive::*;
+    match primitive {
+        IsEod => Sort::Boolean,
+        Then => b,
+        And | Or | Not if a.is_boolean() && b.is_boolean() => Sort::Boolean,
+        And | Or | Not => Sort::Any,
+        _ if a.max(b) > Sort::Integer => Sort::Any,
+        _ if a.min(b) == Sort::Nothing => Sort::Nothing,
+        Add if a.max(b) <= Sort::Natural => a.min(b),
+        Add | Mul => a.max(b),
+        Sub | Minus => Sort::Integer,
+        Abs => a.min(Sort::Natural),
+        Div | Mod if b == Sort::Positive => a.max(Sort::Natural),
+        Lt | Le | Gt | Ge | Eq | Ne => Sort::Boolean,
+        _ => Sort::Any,
+    }
+}

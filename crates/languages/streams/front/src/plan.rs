@@ -1,0 +1,134 @@
+//! The two ways to compile a program of either dialect, and the choice between them.
+
+use quartet_language::InputKind;
+use quartet_source::{Diagnostic, Label, Severity};
+
+use crate::loops::{self, Loops};
+use crate::net::to_loops::{self, Unit};
+use crate::net::{Facts, Id, Net, Operator};
+use crate::{cycles, simplify};
+
+/// How many expressions the searches that become loops may hold in all.
+const BUDGET: usize = 10_000;
+/// How many places one note points at.
+const MOST_LABELS: usize = 8;
+
+pub enum Compiled {
+    Loops(Box<Loops>),
+    OnDemand(Box<OnDemand>),
+}
+
+/// A program that runs on demand, apart from some of its searches.
+pub struct OnDemand {
+    pub net: Net,
+    pub facts: Facts,
+    pub searches: Vec<Search>,
+    /// A note on what keeps the whole from being loops.
+    pub obstacle: Diagnostic,
+}
+
+/// An `asa` that needs nothing from outside but single values, and so is loops once it has those.
+pub struct Search {
+    pub id: Id,
+    pub arguments: Vec<Id>,
+    pub loops: Loops,
+}
+
+/// What every note on a program that cannot be loops ends with.
+pub const RUNS_ON_DEMAND: &str =
+    "it runs on demand, which is slower, and keeps the elements that may still be needed";
+
+impl Compiled {
+    pub fn from_net(mut net: Net, input: InputKind) -> Compiled {
+        let facts = Facts::new(&mut net);
+        let loops = to_loops::convert(&net, &facts, None).0.map_err(|labels| {
+            let need = "loops need streams that move in step, apart from one `whenever` around the \
+                        whole program";
+            let note = with_labels("the program as a whole cannot be loops", labels);
+            note.note(need).help(RUNS_ON_DEMAND).into()
+        });
+        match loops.and_then(|unit| schedule(&unit, input)) {
+            Ok(loops) => Compiled::Loops(loops.into()),
+            Err(obstacle) => Compiled::on_demand(net, facts, *obstacle),
+        }
+    }
+
+    /// For a program that may be able to be loops.
+    pub fn by_choice(mut net: Net) -> Compiled {
+        let facts = Facts::new(&mut net);
+        Compiled::on_demand(
+            net,
+            facts,
+            Diagnostic::new(Severity::Note, "the program was not tried as loops"),
+        )
+    }
+
+    pub fn on_demand(net: Net, facts: Facts, obstacle: Diagnostic) -> Compiled {
+        let (mut searches, mut budget) = (Vec::new(), BUDGET);
+        // A search is tried before those around it, which hold it again.
+        for &id in facts.live.iter().rev().filter(|&&id| net[id].is(Operator::Asa)) {
+            let (unit, size) = to_loops::convert(&net, &facts, Some(id));
+            let Some(left) = budget.checked_sub(size) else { break };
+            budget = left;
+            searches.extend(unit.ok().filter(|unit| !unit.arguments.contains(&id)).and_then(
+                |unit| {
+                    Some(Search {
+                        id,
+                        loops: schedule(&unit, InputKind::MayWait).ok()?,
+                        arguments: unit.arguments,
+                    })
+                },
+            ));
+        }
+        Compiled::OnDemand(OnDemand { net, facts, searches, obstacle }.into())
+    }
+
+    /// All the loops that it has.
+    pub fn loops(&self) -> Vec<&Loops> {
+        match self {
+            Compiled::Loops(loops) => vec![loops],
+            Compiled::OnDemand(program) => {
+                program.searches.iter().map(|search| &search.loops).collect()
+            }
+        }
+    }
+}
+
+impl OnDemand {
+    /// A note on the parts that are loops, if any are.
+    pub fn looping_parts(&self) -> Option<Diagnostic> {
+        let mut spans: Vec<_> =
+            self.searches.iter().map(|search| self.net[search.id].span).collect();
+        spans.sort();
+        spans.dedup();
+        let labels: Vec<Label> = spans
+            .into_iter()
+            .map(|span| Label { span, text: "this search is a loop".into() })
+            .collect();
+        let note = (!labels.is_empty())
+            .then(|| with_labels("parts of the program are compiled to loops", labels))?;
+        let waits = self.searches.iter().any(|search| !search.arguments.is_empty());
+        Some(if waits {
+            note.note(
+                "a search runs on demand until it has needed each value that it takes from outside",
+            )
+        } else {
+            note
+        })
+    }
+}
+
+fn with_labels(message: &str, mut labels: Vec<Label>) -> Diagnostic {
+    let more = labels.len().saturating_sub(MOST_LABELS);
+    labels.truncate(MOST_LABELS);
+    let notes = Vec::from_iter((more > 0).then(|| format!("there are {more} more such places")));
+    Diagnostic { labels, notes, ..Diagnostic::new(Severity::Note, message) }
+}
+
+fn schedule(unit: &Unit, input: InputKind) -> Result<Loops, Box<Diagnostic>> {
+    let simplified = simplify::simplify(&unit.program);
+    match cycles::find(&simplified) {
+        Some(cycle) => Err(cycle.into()),
+        None => loops::compile(&simplified.into(), input),
+    }
+}

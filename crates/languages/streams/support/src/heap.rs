@@ -1,0 +1,166 @@
+//! Copies values into the heap and out of it. Only routines come here, with live values.
+
+use quartet_runtime::objects;
+use quartet_streams_data::layout::{self, EOD, FALSE, TRUE};
+use quartet_streams_data::{Data, List};
+use quartet_values::Stop;
+use quartet_values::layout::{Class, Header, Kind, Value};
+
+use crate::Machine;
+
+/// An object of bytes. It is borrowed until the next allocation.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Text<'a> {
+    text: &'a str,
+    is_word: bool,
+    is_ascii: bool,
+}
+
+pub(super) fn text<'a>(value: Value) -> Option<Text<'a>> {
+    // SAFETY: the value is live, and an object of bytes holds so much UTF-8.
+    unsafe {
+        let info = objects::header(value).filter(|header| header.is(Kind::Bytes))?.info();
+        let bytes = std::slice::from_raw_parts(
+            value.object().add(1).cast(),
+            (info >> layout::LENGTH_SHIFT) as usize,
+        );
+        Some(Text {
+            text: str::from_utf8_unchecked(bytes),
+            is_word: info & layout::IS_WORD != 0,
+            is_ascii: info & layout::IS_ASCII != 0,
+        })
+    }
+}
+
+impl Text<'_> {
+    pub fn length(self) -> usize {
+        if self.is_ascii { self.text.len() } else { self.text.chars().count() }
+    }
+
+    /// `substr`, if this is a string and the positions are small integers that name a part of it.
+    pub fn part(self, from: Value, to: Value) -> Option<Data> {
+        let [from, to] = [from, to].map(|position| usize::try_from(position.as_small()?).ok());
+        let offset = |count: usize| {
+            if self.is_ascii {
+                Some(count)
+            } else {
+                self.text.char_indices().map(|(at, _)| at).chain([self.text.len()]).nth(count)
+            }
+        };
+        self.text
+            .get(offset(from?.checked_sub(1)?)?..offset(to?)?)
+            .filter(|_| !self.is_word)
+            .map(|part| Data::Text(part.into()))
+    }
+}
+
+/// The head and the tail of a list that has them.
+pub(super) fn split(list: Value) -> Option<[Value; 2]> {
+    // SAFETY: a live pair has two fields.
+    list.is(Class::Pair).then(|| [0, 1].map(|index| unsafe { objects::field(list, index) }))
+}
+
+/// The value, with any list as the empty one.
+pub(super) fn outline(value: Value) -> Data {
+    // SAFETY: the value is live, and has one of the forms in `layout`.
+    unsafe {
+        match (value, text(value), layout::error_place(value)) {
+            (FALSE | TRUE, ..) => Data::truth(value == TRUE),
+            (EOD, ..) => Data::Eod,
+            (_, Some(Text { text, is_word: true, .. }), _) => Data::Word(text.into()),
+            (_, Some(Text { text, .. }), _) => Data::Text(text.into()),
+            (.., Some(place)) => Data::Error(place),
+            _ if let Some(only) = layout::as_character(value) => {
+                Data::Text((&*only.encode_utf8(&mut [0; 4])).into())
+            }
+            _ if value == Value::EMPTY || value.is(Class::Pair) => Data::List(List::default()),
+            _ if objects::header(value) == Some(Header::FLOAT) => {
+                Data::Real(f64::from_bits(objects::field(value, 0).bits()))
+            }
+            _ => Data::Integer(objects::integer(value)),
+        }
+    }
+}
+
+/// A list that shares its parts may be too large to copy.
+pub(super) fn export(mut value: Value, max_memory: usize) -> Result<Data, Stop> {
+    // For each list that is open, its items so far and the rest of it.
+    let (mut open, mut room): (Vec<(Vec<Data>, Value)>, _) = (Vec::new(), max_memory);
+    loop {
+        let size = 2 * size_of::<Data>() + text(value).map_or(0, |own| own.text.len());
+        room = room.checked_sub(size).ok_or(Stop::OutOfMemory)?;
+        if let Some([head, tail]) = split(value) {
+            open.push((Vec::new(), tail));
+            value = head;
+            continue;
+        }
+        let mut done = outline(value);
+        loop {
+            let Some((items, rest)) = open.last_mut() else { return Ok(done) };
+            items.push(done);
+            if let Some([head, tail]) = split(*rest) {
+                (value, *rest) = (head, tail);
+                break;
+            }
+            done = Data::List(List::chain(std::mem::take(items), List::default()));
+            open.pop();
+        }
+    }
+}
+
+/// `eq`, on values that are neither `eod` nor `error`.
+pub(super) fn are_equal(a: Value, b: Value) -> bool {
+    let (mut pending, mut next) = (Vec::new(), Some((a, b)));
+    while let Some((a, b)) = next {
+        next = match (split(a), split(b)) {
+            _ if a == b => pending.pop(),
+            (Some([a, a_tail]), Some([b, b_tail])) => {
+                pending.push((a_tail, b_tail));
+                Some((a, b))
+            }
+            _ if a.is(Class::Immediate) || b.is(Class::Immediate) => return false,
+            (None, None)
+                if text(a)
+                    .map_or_else(|| outline(a).equals(&outline(b)), |a| text(b) == Some(a)) =>
+            {
+                pending.pop()
+            }
+            _ => return false,
+        };
+    }
+    true
+}
+
+impl Machine<'_> {
+    pub(super) fn imported(&mut self, data: &Data) -> Result<Value, Stop> {
+        match (data, data.immediate()) {
+            (_, Some(immediate)) => Ok(immediate),
+            (Data::Integer(integer), _) => self.integer(integer),
+            (Data::Real(real), _) => self.raw_object(Header::FLOAT, &real.to_ne_bytes()),
+            _ => self.import_pieces(&data.pieces()),
+        }
+    }
+
+    /// Two strings as one, unless that is very long or either is something else.
+    pub(super) fn joined(&mut self, strings: [Value; 2]) -> Result<Option<Value>, Stop> {
+        const LONGEST: usize = 4096;
+        let mut rooms = [[0; 4]; 2];
+        let [a_room, b_room] = &mut rooms;
+        let [a, b] = [(strings[0], a_room), (strings[1], b_room)].map(|(value, room)| {
+            match layout::as_character(value) {
+                Some(only) => Some(&*only.encode_utf8(room)),
+                None => text(value).filter(|own| !own.is_word).map(|own| own.text),
+            }
+        });
+        match a.zip(b).filter(|(a, b)| a.len() + b.len() <= LONGEST) {
+            None => Ok(None),
+            Some(("", _)) => Ok(Some(strings[1])),
+            Some((_, "")) => Ok(Some(strings[0])),
+            Some((a, b)) => {
+                let mut both = String::with_capacity(a.len() + b.len());
+                both.extend([a, b]);
+                self.raw_object(layout::bytes(&both, false), both.as_bytes()).map(Some)
+            }
+        }
+    }
+}

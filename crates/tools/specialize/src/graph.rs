@@ -1,0 +1,236 @@
+//! A residual program while it is being made. Each value is defined once, by a step or as a parameter of a
+//! block, and a `goto` gives its target's parameters their values.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use index_vec::{IndexVec, define_index_type, index_vec};
+use quartet_fcl::{Application, Label, Variable};
+use quartet_values::Datum;
+
+define_index_type! { pub struct Value = u32; }
+define_index_type! { pub struct Block = u32; }
+
+#[derive(Clone, PartialEq)]
+pub enum Operand {
+    Constant(Datum),
+    Value(Value),
+}
+
+pub enum Rule {
+    Copy,
+    Apply(Application),
+}
+
+pub struct Step {
+    pub value: Value,
+    pub rule: Rule,
+    pub operands: Vec<Operand>,
+}
+
+#[derive(Default)]
+pub enum Exit {
+    /// That of a block that has been joined to another.
+    #[default]
+    Gone,
+    Goto(Block, Vec<Operand>),
+    /// Each side is a block of its own, without parameters.
+    If(Operand, [Block; 2]),
+    Return(Operand),
+}
+
+pub struct BlockData {
+    /// The block of the source in which its code starts.
+    pub origin: Label,
+    pub parameters: Vec<Value>,
+    pub steps: Vec<Step>,
+    pub exit: Exit,
+}
+
+#[derive(Default)]
+pub struct Graph {
+    /// The parameters of the first are the program's. Nothing leads there.
+    pub blocks: IndexVec<Block, BlockData>,
+    /// The variable of the source that first held each value.
+    pub names: IndexVec<Value, Option<Variable>>,
+    /// The symbol under which a value was first put in a table. In an interpreter, that is a better name.
+    pub keys: BTreeMap<Value, Rc<str>>,
+}
+
+impl Operand {
+    pub fn value(&self) -> Option<Value> {
+        if let Operand::Value(value) = self { Some(*value) } else { None }
+    }
+}
+
+impl Exit {
+    pub fn operands(&self) -> &[Operand] {
+        match self {
+            Exit::Gone => &[],
+            Exit::Goto(_, arguments) => arguments,
+            Exit::If(operand, _) | Exit::Return(operand) => std::slice::from_ref(operand),
+        }
+    }
+
+    pub fn targets(&self) -> &[Block] {
+        match self {
+            Exit::Goto(target, _) => std::slice::from_ref(target),
+            Exit::If(_, sides) => sides,
+            Exit::Gone | Exit::Return(_) => &[],
+        }
+    }
+}
+
+impl BlockData {
+    fn operands_mut(&mut self) -> impl Iterator<Item = &mut Operand> {
+        let last = match &mut self.exit {
+            Exit::Gone => &mut [],
+            Exit::Goto(_, arguments) => &mut arguments[..],
+            Exit::If(operand, _) | Exit::Return(operand) => std::slice::from_mut(operand),
+        };
+        self.steps.iter_mut().flat_map(|step| &mut step.operands).chain(last)
+    }
+}
+
+impl Graph {
+    pub const ENTRY: Block = Block::from_raw_unchecked(0);
+
+    pub fn block(&mut self, origin: Label) -> Block {
+        self.blocks.push(BlockData {
+            origin,
+            parameters: Vec::new(),
+            steps: Vec::new(),
+            exit: Exit::Gone,
+        })
+    }
+
+    pub fn parameter(&mut self, block: Block, name: Variable) -> Value {
+        *self.blocks[block].parameters.push_mut(self.names.push(Some(name)))
+    }
+
+    pub fn step(&mut self, block: Block, rule: Rule, operands: Vec<Operand>) -> Value {
+        self.blocks[block]
+            .steps
+            .push_mut(Step { value: self.names.push(None), rule, operands })
+            .value
+    }
+
+    pub fn simplify(&mut self) {
+        self.forward(&self.sources());
+        self.drop_unused();
+        self.compress();
+    }
+
+    /// For each parameter, the arguments that it is given.
+    fn sources(&self) -> IndexVec<Value, Vec<Operand>> {
+        let mut sources = index_vec![Vec::new(); self.names.len()];
+        for block in &self.blocks {
+            let parameters =
+                block.exit.targets().iter().flat_map(|&target| &self.blocks[target].parameters);
+            parameters
+                .zip(block.exit.operands())
+                .for_each(|(&parameter, argument)| sources[parameter].push(argument.clone()));
+        }
+        sources
+    }
+
+    /// Replaces each parameter that is only ever given one other value by that value.
+    fn forward(&mut self, sources: &IndexVec<Value, Vec<Operand>>) {
+        let mut same: IndexVec<Value, Value> = self.names.indices().collect();
+        let resolve = |same: &mut IndexVec<Value, Value>, mut value: Value| {
+            while same[value] != value {
+                (same[value], value) = (same[same[value]], same[value]);
+            }
+            value
+        };
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for (parameter, arguments) in sources.iter_enumerated() {
+                let mut others: Vec<Option<Value>> = arguments
+                    .iter()
+                    .map(|argument| argument.value().map(|value| resolve(&mut same, value)))
+                    .filter(|&other| other != Some(parameter))
+                    .collect();
+                others.dedup();
+                if let ([Some(only)], true) = (&others[..], same[parameter] == parameter) {
+                    (same[parameter], has_changed) = (*only, true);
+                    self.names[*only] = self.names[*only].or(self.names[parameter]);
+                    if let Some(key) = self.keys.remove(&parameter) {
+                        self.keys.entry(*only).or_insert(key);
+                    }
+                }
+            }
+        }
+        for operand in self.blocks.iter_mut().flat_map(BlockData::operands_mut) {
+            if let Operand::Value(value) = operand {
+                *value = resolve(&mut same, *value);
+            }
+        }
+    }
+
+    /// Keeps what a test or a result depends on.
+    fn drop_unused(&mut self) {
+        let mut needs = self.sources();
+        self.blocks
+            .iter()
+            .flat_map(|block| &block.steps)
+            .for_each(|step| needs[step.value].clone_from(&step.operands));
+        let ends = self
+            .blocks
+            .iter()
+            .filter(|block| !matches!(block.exit, Exit::Goto(..)))
+            .flat_map(|block| block.exit.operands());
+        let mut pending: Vec<Value> = ends
+            .filter_map(Operand::value)
+            .chain(self.blocks[Graph::ENTRY].parameters.iter().copied())
+            .collect();
+        let mut is_used = index_vec![false; self.names.len()];
+        while let Some(value) = pending.pop() {
+            if !std::mem::replace(&mut is_used[value], true) {
+                pending.extend(needs[value].iter().filter_map(Operand::value));
+            }
+        }
+        let kept: IndexVec<Block, Vec<bool>> = self
+            .blocks
+            .iter()
+            .map(|block| block.parameters.iter().map(|&parameter| is_used[parameter]).collect())
+            .collect();
+        for block in &mut self.blocks {
+            block.parameters.retain(|&parameter| is_used[parameter]);
+            block.steps.retain(|step| is_used[step.value]);
+            if let Exit::Goto(target, arguments) = &mut block.exit {
+                let mut is_kept = kept[*target].iter();
+                arguments.retain(|_| is_kept.next() == Some(&true));
+            }
+        }
+    }
+
+    /// Transition compression: a block takes in one that only it leads to.
+    fn compress(&mut self) {
+        let mut entries = index_vec![0; self.blocks.len()];
+        self.blocks
+            .iter()
+            .flat_map(|block| block.exit.targets())
+            .for_each(|&target| entries[target] += 1);
+        for block in self.blocks.indices() {
+            while let Exit::Goto(next, arguments) = &mut self.blocks[block].exit
+                && entries[*next] == 1
+            {
+                let (next, arguments) = (*next, std::mem::take(arguments));
+                let taken = &mut self.blocks[next];
+                let (parameters, steps, exit) = (
+                    std::mem::take(&mut taken.parameters),
+                    std::mem::take(&mut taken.steps),
+                    std::mem::take(&mut taken.exit),
+                );
+                let copies = parameters.into_iter().zip(arguments).map(|(value, argument)| Step {
+                    value,
+                    rule: Rule::Copy,
+                    operands: vec![argument],
+                });
+                self.blocks[block].steps.extend(copies.chain(steps));
+                self.blocks[block].exit = exit;
+            }
+        }
+    }
+}
