@@ -39,7 +39,9 @@ pub fn stage_help() -> Vec<(&'static str, String)> {
     let own = stages.iter().map(|(stage, languages)| {
         (stage.name, format!("{}: {}", languages.join(", "), stage.about))
     });
-    own.chain(LAST_STAGES.map(|stage| (stage.name, stage.about.to_owned()))).collect()
+    let after = Stage::new("after:PASS", "the program after one pass; `after:` lists them");
+    let last = LAST_STAGES.into_iter().chain([after]);
+    own.chain(last.map(|stage| (stage.name, stage.about.to_owned()))).collect()
 }
 
 /// Those of one run of a program.
@@ -82,6 +84,9 @@ impl<'a> Stages<'a> {
 
     /// If only a run with the other kind of input has the stage, it is that one's, and a note says so.
     pub fn text(&self, name: &str, options: &StageOptions) -> Found<(String, Option<Diagnostic>)> {
+        if let Some(pass) = name.strip_prefix("after:") {
+            return Ok((self.after(pass)?, None));
+        }
         let names: Vec<&str> = self.of_language().collect();
         if !names.contains(&name) {
             let error = Diagnostic::error(format!("the program has no stage `{name}`"))
@@ -103,6 +108,21 @@ impl<'a> Stages<'a> {
         }
         let note = format!("the program has this stage only when its input {how}");
         Ok((other.write(name, options)?, Some(Diagnostic::new(Severity::Note, note))))
+    }
+
+    /// The program after a pass. Without a name, the list of its passes.
+    fn after(&self, pass: &str) -> Found<String> {
+        let lowered = self.loaded.program.compiler.lower(self.shape);
+        let points = pipeline::points(lowered.lazy.is_some());
+        if pass.is_empty() {
+            return Ok(points.iter().map(|point| format!("after:{point}\n")).collect());
+        }
+        let Some(point) = points.iter().position(|point| point == pass) else {
+            let error = Diagnostic::error(format!("the program goes through no pass `{pass}`"));
+            let nearest = nearest(pass, points.iter().map(String::as_str));
+            return Err(error.suggest(nearest, "`show after:` lists its passes").into());
+        };
+        Ok(pipeline::text_at(lowered, point))
     }
 
     fn write(&self, name: &str, options: &StageOptions) -> Found<String> {

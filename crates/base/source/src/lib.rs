@@ -9,6 +9,7 @@ pub mod decoding;
 mod diagnostic;
 pub mod habits;
 pub mod layout;
+pub mod listing;
 pub mod nesting;
 pub mod picture;
 pub mod render;

@@ -1,9 +1,10 @@
 //! Floats, as every engine computes and prints them.
 
 use dashu_int::IBig;
+use strum::VariantArray;
 
 /// The operations that are not single instructions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, VariantArray)]
 pub enum Math {
     Sin,
     Cos,
@@ -19,20 +20,6 @@ pub enum Math {
 }
 
 impl Math {
-    /// In the order of their numbers.
-    pub const ALL: [Math; 10] = [
-        Math::Sin,
-        Math::Cos,
-        Math::Tan,
-        Math::Asin,
-        Math::Acos,
-        Math::Atan,
-        Math::Exp,
-        Math::Ln,
-        Math::Power,
-        Math::Modulo,
-    ];
-
     pub fn arity(self) -> usize {
         if matches!(self, Math::Power | Math::Modulo) { 2 } else { 1 }
     }

@@ -1,12 +1,13 @@
 //! Exact arithmetic, as every engine does it.
 
 use dashu_int::IBig;
+use strum::VariantArray;
 
 use crate::Stop;
 use crate::layout::WORD;
 
 /// The operations on two integers. Division truncates, and a remainder has the dividend's sign.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, VariantArray)]
 pub enum Arith {
     Add,
     Sub,
@@ -59,7 +60,7 @@ impl Arith {
 }
 
 /// The operations on the bits of two integers, in two's complement of unlimited width.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, VariantArray)]
 pub enum Bitwise {
     And,
     Or,
@@ -69,10 +70,6 @@ pub enum Bitwise {
 }
 
 impl Bitwise {
-    /// In the order of their numbers.
-    pub const ALL: [Bitwise; 5] =
-        [Bitwise::And, Bitwise::Or, Bitwise::Xor, Bitwise::Left, Bitwise::Right];
-
     pub fn shifts(self) -> bool {
         matches!(self, Bitwise::Left | Bitwise::Right)
     }

@@ -17,6 +17,8 @@
 //! An object is a [`Header`] followed by its words. A header's low bit is 0. The collector
 //! replaces the header of an object that it has moved by the new pointer, whose low bit is 1.
 
+use strum::VariantArray;
+
 /// The size of a word, in bytes.
 pub const WORD: usize = 8;
 
@@ -35,7 +37,7 @@ pub const PAYLOAD_SHIFT: u32 = 8;
 pub struct Value(u64);
 
 /// A set of values that one test of the low bits tells from all others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, VariantArray)]
 pub enum Class {
     Small,
     /// An evaluated object other than a pair. Its header says what.
@@ -203,6 +205,11 @@ impl Header {
 
     pub const fn is_function(self) -> bool {
         self.0 as u8 >= Kind::Function as u8
+    }
+
+    /// Of a function.
+    pub const fn arity(self) -> usize {
+        (self.0 as u8 - Kind::Function as u8) as usize / 2
     }
 
     /// Whether all its words are values, and its length is in its header.

@@ -1,6 +1,8 @@
 //! Comparisons, and the operations on floats that a processor has.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+use strum::VariantArray;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, VariantArray)]
 pub enum FloatOp {
     Add,
     Sub,
@@ -16,7 +18,7 @@ impl FloatOp {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, VariantArray)]
 pub enum Cond {
     Eq,
     Ne,

@@ -4,6 +4,8 @@ use std::any::Any;
 use std::fmt::Debug;
 use std::rc::Rc;
 
+use strum::VariantArray;
+
 use crate::Datum;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -72,7 +74,7 @@ impl PartialEq for dyn OwnFault {
 impl Eq for dyn OwnFault {}
 
 /// The failures that need no more than their place to describe them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, VariantArray)]
 pub enum Problem {
     Abort,
     DivisionByZero,
@@ -90,22 +92,6 @@ pub enum Problem {
 }
 
 impl Problem {
-    /// In the order of their numbers.
-    pub const ALL: [Problem; 12] = [
-        Problem::Abort,
-        Problem::DivisionByZero,
-        Problem::HeadOfNil,
-        Problem::TailOfNil,
-        Problem::NotFinite,
-        Problem::ComparedFunction,
-        Problem::NotText,
-        Problem::NotAnInteger,
-        Problem::NotAFloat,
-        Problem::NotAFunction,
-        Problem::NotComparable,
-        Problem::WrongShape,
-    ];
-
     pub fn at(self, place: u64) -> Stop {
         Fault::Problem(self).at(place)
     }

@@ -63,7 +63,7 @@ pub struct Function {
     /// Whether it runs only on big numbers, and so spends its time in the runtime.
     pub is_fallback: bool,
     /// Whether it is to be compiled quickly and not well, loops and all, because there is so much code.
-    pub is_rough: bool,
+    pub is_baseline: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -138,6 +138,11 @@ impl Module {
         }
     }
 
+    /// Whether one of its functions is worth more than the passes that the code generator relies on.
+    pub(crate) fn is_optimised(&self, function: &Function) -> bool {
+        !function.is_baseline && (function.is_hot || !self.is_prepared)
+    }
+
     pub fn global(&mut self, name: impl Into<String>, ty: Type) -> Global {
         self.globals.push(GlobalData { name: name.into(), ty })
     }
@@ -156,7 +161,7 @@ impl Function {
             types,
             is_hot: true,
             is_fallback: false,
-            is_rough: false,
+            is_baseline: false,
         }
     }
 
@@ -183,7 +188,7 @@ impl Function {
 
     /// Whether any of its code may run often.
     pub fn may_repeat(&self) -> bool {
-        !self.is_rough && (self.is_hot || Cfg::new(self).has_loop())
+        !self.is_baseline && (self.is_hot || Cfg::new(self).has_loop())
     }
 
     /// The number of instructions and terminators.

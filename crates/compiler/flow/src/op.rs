@@ -3,6 +3,7 @@
 use quartet_runtime::{Effect, Routine, Type};
 use quartet_values::layout::{Class, Header};
 use quartet_values::{Arith, Bitwise, Cond, FloatOp};
+use strum::VariantArray;
 
 use crate::{Block, Constant, FuncId, Global};
 
@@ -117,7 +118,7 @@ pub enum Op {
 }
 
 /// Operations on words. They wrap, and a divisor must not be 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, VariantArray)]
 pub enum WordOp {
     Add,
     Sub,

@@ -168,6 +168,12 @@ impl Program {
         self.vars.push(VarData { place, ..VarData::default() })
     }
 
+    /// For naming the code that is made of it.
+    pub(crate) fn name(&self, var: Var) -> String {
+        let name = self.vars[var].name.map_or("", |name| &self.names[name as usize]);
+        format!("{name}.{}", var.index())
+    }
+
     pub fn integer(&mut self, number: &IBig) -> Atom {
         let small = i64::try_from(number).ok().and_then(Value::small);
         small.map_or_else(

@@ -8,6 +8,7 @@ use std::cmp::Ordering;
 use quartet_values::graph::{Graph, View};
 use quartet_values::layout::Value;
 use quartet_values::{Arith, Bitwise, Fault, Problem, Stop, float};
+use strum::VariantArray;
 
 use crate::objects::{self, Live};
 use crate::{Machine, Outcome};
@@ -82,7 +83,7 @@ pub(crate) unsafe fn wide_rem(
 pub(crate) unsafe fn bitwise(machine: &mut Machine, op: u64, a: Value, b: Value) -> Outcome {
     // SAFETY: the operands are live integers.
     let (a, b) = unsafe { (objects::integer(a), objects::integer(b)) };
-    let result = Bitwise::ALL[op as usize].apply(&a, &b, machine.max_memory())?;
+    let result = Bitwise::VARIANTS[op as usize].apply(&a, &b, machine.max_memory())?;
     machine.integer(&result).map(Value::bits)
 }
 
@@ -106,7 +107,7 @@ pub(crate) unsafe fn expect_integer(machine: &mut Machine, place: u64, value: Va
 }
 
 pub(crate) unsafe fn raise(_: &mut Machine, place: u64, problem: u64) -> Outcome {
-    Err(Problem::ALL[problem as usize].at(place))
+    Err(Problem::VARIANTS[problem as usize].at(place))
 }
 
 pub(crate) unsafe fn circular(machine: &mut Machine, code: u64) -> Outcome {
@@ -114,7 +115,9 @@ pub(crate) unsafe fn circular(machine: &mut Machine, code: u64) -> Outcome {
 }
 
 pub(crate) unsafe fn math(_: &mut Machine, function: u64, a: u64, b: u64) -> Outcome {
-    Ok(float::Math::ALL[function as usize].apply(f64::from_bits(a), f64::from_bits(b)).to_bits())
+    Ok(float::Math::VARIANTS[function as usize]
+        .apply(f64::from_bits(a), f64::from_bits(b))
+        .to_bits())
 }
 
 pub(crate) unsafe fn to_float(_: &mut Machine, integer: Value, place: u64) -> Outcome {

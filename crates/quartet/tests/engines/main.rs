@@ -9,6 +9,7 @@ mod flow;
 mod jolt;
 mod layout;
 mod lucid;
+mod passes;
 mod plucid;
 mod seeds;
 mod translated;
@@ -56,9 +57,12 @@ fn compile(
 ) -> Executable {
     if let Some(mut lazy) = lazy {
         let effort = quartet_lazy::optimise(&mut lazy, effort);
+        passes::lazy_reads_back(&lazy);
         module = quartet_lazy::lower(module, lazy, effort);
     }
+    passes::flow_reads_back(&module, routines);
     quartet_flow::optimise(&mut module);
+    passes::flow_reads_back(&module, routines);
     quartet_native::compile(&module)
         .unwrap_or_else(|error| panic!("{error}"))
         .load(routines)

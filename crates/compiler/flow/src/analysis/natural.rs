@@ -11,7 +11,7 @@ pub struct Nest(IndexVec<Block, Option<Block>>);
 
 impl Nest {
     pub fn new(function: &Function, cfg: &Cfg) -> Nest {
-        if function.is_fallback || function.is_rough || !cfg.has_loop() {
+        if function.is_fallback || function.is_baseline || !cfg.has_loop() {
             return Nest(function.per_block(None));
         }
         Nest(innermost_headers(function, cfg, &Dominators::new(function, cfg)))

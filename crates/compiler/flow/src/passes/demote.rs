@@ -8,34 +8,42 @@
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
+use crate::analysis::calls::CallGraph;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::liveness::Liveness;
 use crate::analysis::loops::approximate_depths;
-use crate::{Builder, Function, Global, GlobalData, Op, Operand, Reg, Type};
+use crate::{
+    BlockData, Builder, FuncId, Function, Global, GlobalData, Module, Op, Operand, Reg, Type,
+};
 
 /// Functions up to this size are left alone. Cold code counts for a part of its size.
 const SMALL_FUNCTION: usize = 1500;
 const COLD_DISCOUNT: usize = 6;
 
 #[derive(Clone, Copy)]
-pub struct Limits {
+struct Limits {
     short: usize,
     pressure: usize,
     values_only: bool,
 }
 
-/// What the optimiser can bear.
-pub const ANY: Limits = Limits { short: 300, pressure: 24, values_only: false };
-/// What the code generator can bear. It saves each value around each call that may collect.
-pub const VALUES: Limits = Limits { short: 24, pressure: 3, values_only: true };
+pub fn for_optimiser(module: &mut Module, calls: &CallGraph, functions: &[FuncId]) {
+    run(module, calls, functions, Limits { short: 300, pressure: 24, values_only: false });
+}
 
-pub fn run(function: &mut Function, globals: &mut IndexVec<Global, GlobalData>, limits: Limits) {
-    let sizes = function
-        .blocks
-        .iter()
-        .map(|block| (block.insts.len() + 1) * if block.cold { 1 } else { COLD_DISCOUNT });
-    if sizes.sum::<usize>() > SMALL_FUNCTION * COLD_DISCOUNT {
-        to_globals(function, &too_long(function, limits), globals);
+/// The code generator saves each value around each call that may collect, so it bears fewer.
+pub fn for_code_generator(module: &mut Module, calls: &CallGraph, functions: &[FuncId]) {
+    run(module, calls, functions, Limits { short: 24, pressure: 3, values_only: true });
+}
+
+fn run(module: &mut Module, calls: &CallGraph, functions: &[FuncId], limits: Limits) {
+    let cost =
+        |block: &BlockData| (block.insts.len() + 1) * if block.cold { 1 } else { COLD_DISCOUNT };
+    for &id in functions.iter().filter(|&&id| !calls.is_recursive(id)) {
+        let function = &mut module.functions[id];
+        if function.blocks.iter().map(cost).sum::<usize>() > SMALL_FUNCTION * COLD_DISCOUNT {
+            to_globals(function, &too_long(function, limits), &mut module.globals);
+        }
     }
 }
 

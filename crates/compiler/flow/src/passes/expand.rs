@@ -8,17 +8,23 @@ use quartet_values::layout::{Class, SMALL_MIN};
 use quartet_values::{Arith, Bitwise, Cond};
 
 use super::division::divide;
+use crate::analysis::calls::CallGraph;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::interval::Interval;
 use crate::analysis::loops::Loops;
-use crate::{Block, Builder, Edge, Function, Inst, Op, Operand, Type, WordOp};
+use crate::{Block, Builder, Edge, FuncId, Function, Inst, Module, Op, Operand, Type, WordOp};
 
-pub fn run(function: &mut Function) {
-    let loops = Loops::new(function, &Cfg::new(function));
-    with_loops(function, |block| loops.outermost[block].is_some());
+pub fn run(module: &mut Module, _: &CallGraph, functions: &[FuncId]) {
+    for &id in functions {
+        let are_loops_hot = module.is_optimised(&module.functions[id]);
+        in_function(&mut module.functions[id], are_loops_hot);
+    }
 }
 
-pub fn with_loops(function: &mut Function, is_in_loop: impl Fn(Block) -> bool) {
+pub fn in_function(function: &mut Function, are_loops_hot: bool) {
+    let loops = are_loops_hot.then(|| Loops::new(function, &Cfg::new(function)));
+    let is_in_loop =
+        |block: Block| loops.as_ref().is_some_and(|all| all.outermost[block].is_some());
     let blocks = function.blocks.indices();
     let mut builder = Builder::new(function);
     for block in blocks {

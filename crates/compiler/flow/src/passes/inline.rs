@@ -45,7 +45,7 @@ pub fn run(module: &mut Module) {
         });
         straighten::run(&mut function);
         let growth = function.size() * calls[id].saturating_sub(1);
-        recursion::run(&mut function, id, true);
+        recursion::spare_calls(&mut function, id, true);
         if growth <= GROWTH_FOR_ONE.min(budget)
             && depth < DEEPEST
             && !function.calls_in_tail()

@@ -24,6 +24,9 @@ use crate::{Block, BlockData, Builder, Function, Op, Operand};
 const BUDGET: usize = 3000;
 
 pub fn run(function: &mut Function) {
+    if function.is_baseline {
+        return;
+    }
     let all = Cfg::new(function);
     thaw(function, &all);
     let usual = Cfg::without_cold(function);

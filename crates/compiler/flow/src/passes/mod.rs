@@ -1,4 +1,4 @@
-//! The optimiser. Each pass is one file, and [`optimise`](crate::optimise) gives their order.
+//! The optimiser. Each pass is one file, and [`PASSES`](crate::PASSES) gives their order.
 
 pub mod bounds;
 pub mod delay;

@@ -22,7 +22,8 @@ enum Users {
     Several,
 }
 
-pub fn run(module: &mut Module, calls: &CallGraph) {
+pub fn run(module: &mut Module) {
+    let calls = CallGraph::new(module);
     let mut users: IndexVec<Global, Users> =
         index_vec::index_vec![Users::None; module.globals.len()];
     for (id, function) in module.functions.iter_enumerated() {

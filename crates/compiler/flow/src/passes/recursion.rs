@@ -12,11 +12,15 @@
 //! ```
 
 use super::inline::splice;
+use super::version::is_arithmetic;
 use super::{simplify, straighten};
+use crate::analysis::calls::CallGraph;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
 use crate::analysis::loops::Loops;
-use crate::{Block, BlockData, Builder, FuncId, Function, Inst, Op, Operand, Terminator, Type};
+use crate::{
+    Block, BlockData, Builder, FuncId, Function, Inst, Module, Op, Operand, Terminator, Type,
+};
 
 /// A function is unrolled as far as this size, and at most so many times.
 const LARGEST_UNROLLED: usize = 250;
@@ -25,9 +29,16 @@ const MOST_UNROLLINGS: usize = 3;
 const LARGEST_BASE: usize = 20;
 const GROWTH: usize = 400;
 
-pub fn run(function: &mut Function, id: FuncId, may_unroll: bool) {
+pub fn run(module: &mut Module, _: &CallGraph, functions: &[FuncId]) {
+    for &id in functions {
+        let function = &mut module.functions[id];
+        spare_calls(function, id, is_arithmetic(function));
+    }
+}
+
+pub(super) fn spare_calls(function: &mut Function, id: FuncId, may_unroll: bool) {
     let calls = self_calls(function, id).count();
-    if calls == 0 || function.is_rough {
+    if calls == 0 || function.is_baseline {
         return;
     }
     let base = base_cases(function, id).filter(|_| calls_form_tree(function, id));

@@ -9,12 +9,17 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::{demote, straighten};
+use crate::analysis::calls::CallGraph;
 use crate::{Block, Builder, FuncId, Function, Module, Operand, Reg, Terminator, Type};
 
 const LARGEST_WHOLE: usize = 40_000;
 const PIECE: usize = 3000;
 
-pub fn run(module: &mut Module, id: FuncId) {
+pub fn run(module: &mut Module, calls: &CallGraph, functions: &[FuncId]) {
+    functions.iter().filter(|&&id| !calls.is_recursive(id)).for_each(|&id| split(module, id));
+}
+
+fn split(module: &mut Module, id: FuncId) {
     let function = &mut module.functions[id];
     if function.size() <= LARGEST_WHOLE {
         return;

@@ -12,6 +12,7 @@
 use super::speculate::{self, Speculation};
 use super::transfer::{Reentry, Transfer};
 use super::{if_convert, narrow, simplify, ssa, wide};
+use crate::analysis::calls::CallGraph;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::interval::Interval;
 use crate::analysis::loops::Loops;
@@ -19,21 +20,24 @@ use crate::analysis::ranges::ranges;
 use crate::{Builder, FuncId, Function, Inst, Module, Op, Operand, Terminator, Type};
 
 /// How many instructions of a module get a second version, to bound the time it takes to compile.
-pub const BUDGET: usize = 50_000;
+const BUDGET: usize = 50_000;
 /// A variable of a loop comes back only from this range, which leaves a counter room to count.
 const REENTRY: Interval = Interval::new(-(1 << 59), 1 << 59);
 
-/// Returns the functions that now do the work of function `id`.
-pub fn run(module: &mut Module, id: FuncId, budget: &mut usize) -> Vec<FuncId> {
-    let function = &module.functions[id];
+pub fn run(module: &mut Module, _: &CallGraph, functions: &[FuncId]) {
+    let mut budget = BUDGET;
+    functions.iter().for_each(|&id| version(module, id, &mut budget));
+}
 
+fn version(module: &mut Module, id: FuncId, budget: &mut usize) {
+    let function = &module.functions[id];
     let computes = function.insts().any(|inst| inst.op.computes());
     let has_loop = Cfg::new(function).has_loop();
     let repeats = has_loop
         || (!module.is_prepared || is_arithmetic(function))
             && function.callees().any(|callee| callee == id);
-    if !computes || function.size() > *budget || !repeats || is_lazy_work(module, function) {
-        return vec![id];
+    if !computes || function.size() > *budget || !repeats || is_heap_work(module, function) {
+        return;
     }
     *budget -= function.size();
     let mut general = function.clone();
@@ -71,7 +75,6 @@ pub fn run(module: &mut Module, id: FuncId, budget: &mut usize) -> Vec<FuncId> {
         fast = starter(&module.functions[id], fast_id);
     }
     module.functions[id] = fast;
-    vec![fast_id, general_id]
 }
 
 /// Whether its usual paths neither touch the heap nor call what is unknown.
@@ -83,8 +86,8 @@ pub fn is_arithmetic(function: &Function) -> bool {
     })
 }
 
-/// Whether a lazy function spends its time on calls and on the heap, where words would not help.
-fn is_lazy_work(module: &Module, function: &Function) -> bool {
+/// Whether a function of a prepared module spends its time on calls and on the heap, where words would not help.
+fn is_heap_work(module: &Module, function: &Function) -> bool {
     let loops = || Loops::new(function, &Cfg::new(function));
     let is_work = |inst: &Inst| matches!(inst.op, Op::Call(_) | Op::CallTable | Op::New(_));
     module.is_prepared

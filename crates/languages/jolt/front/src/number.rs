@@ -5,6 +5,7 @@ use std::fmt;
 
 use dashu_int::{IBig, Sign};
 use quartet_values::{Arith, Bitwise, Key, Stop, float};
+use strum::VariantArray;
 
 use crate::Mistake;
 
@@ -51,7 +52,7 @@ impl Operator {
     }
 
     pub fn bitwise(self) -> Option<Bitwise> {
-        Bitwise::ALL.get((self as usize).checked_sub(Operator::And as usize)?).copied()
+        Bitwise::VARIANTS.get((self as usize).checked_sub(Operator::And as usize)?).copied()
     }
 
     pub fn compares(self) -> bool {

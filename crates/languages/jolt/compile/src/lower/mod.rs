@@ -162,7 +162,7 @@ impl Lowering<'_, '_> {
         self.builder.jump(blocks[Procedure::ENTRY], &params);
         self.own = Some((id, blocks[Procedure::ENTRY]));
         let is_in_loop = procedure.loops();
-        self.builder.function.is_rough = self.unit.hot_insts >= 2 * MOST_HOT;
+        self.builder.function.is_baseline = self.unit.hot_insts >= 2 * MOST_HOT;
         for block in procedure.order().into_iter().filter(|&block| analysis.is_reached[id][block]) {
             let data = &procedure.blocks[block];
             self.is_hot = id != Code::MAIN && self.unit.hot_insts < MOST_HOT

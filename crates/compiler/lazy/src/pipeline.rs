@@ -1,0 +1,120 @@
+//! The optimiser, as a list of passes.
+
+use crate::{Program, check, occurrences, simplify, specialise, strictness};
+
+pub static PASSES: &[Pass] = &[
+    Pass { name: "simplify", run: settle },
+    Pass { name: "specialise", run: specialise },
+    Pass { name: "strictness", run: mark_strict },
+    Pass { name: "normalise", run: normalise },
+    Pass { name: "tidy", run: tidy },
+];
+
+pub struct Pass {
+    pub name: &'static str,
+    run: fn(&mut Program, &mut Budget),
+}
+
+/// How much time to spend on a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    Full,
+    /// Fewer rounds, and only some recursive functions are compiled for speed.
+    Reduced,
+    /// As `Reduced`, with one round and no specialising.
+    Least,
+    /// Only the one pass of the simplifier that lowering relies on.
+    None,
+}
+
+impl Effort {
+    fn for_program(program: &Program) -> Effort {
+        const LARGE: usize = 25_000;
+        const HUGE: usize = 100_000;
+        // What is attempted is compiled three times.
+        match program.body.size(HUGE) * if program.is_eager { 3 } else { 1 } {
+            size if size > HUGE => Effort::Least,
+            size if size > LARGE => Effort::Reduced,
+            _ => Effort::Full,
+        }
+    }
+}
+
+/// What the passes may spend.
+struct Budget {
+    effort: Effort,
+    rounds: usize,
+    /// How many nodes inlining and specialising may still add.
+    fuel: usize,
+}
+
+/// Returns the effort that was spent, which is what suits the program unless one is `chosen`.
+pub fn optimise(program: &mut Program, chosen: Option<Effort>) -> Effort {
+    run_passes(program, PASSES, chosen)
+}
+
+/// As [`optimise`], with only these passes.
+pub fn run_passes(program: &mut Program, passes: &[Pass], chosen: Option<Effort>) -> Effort {
+    debug_assert_eq!(check(program), Ok(()));
+    occurrences::run(program);
+    let effort = chosen.unwrap_or_else(|| Effort::for_program(program));
+    let (rounds, fuel) = match effort {
+        Effort::Full => (3, 10_000 + program.body.size(usize::MAX) / 2),
+        Effort::Reduced => (1, 10_000),
+        Effort::Least => (0, 10_000),
+        Effort::None => (0, 0),
+    };
+    let mut budget = Budget { effort, rounds, fuel };
+    passes.iter().for_each(|pass| (pass.run)(program, &mut budget));
+    debug_assert_eq!(check(program), Ok(()));
+    effort
+}
+
+/// Sets the [`Demand`](crate::Demand) of every parameter and suspension that is sure to be evaluated.
+pub fn find_strictness(program: &mut Program) {
+    occurrences::run(program);
+    strictness::run(program);
+}
+
+/// Simplifies until nothing changes, or the rounds are spent. The occurrences are known before and after.
+fn settle(program: &mut Program, budget: &mut Budget) {
+    for _ in 0..budget.rounds {
+        let changes = simplify::run(program, &mut budget.fuel);
+        occurrences::run(program);
+        if changes == 0 {
+            break;
+        }
+    }
+}
+
+fn specialise(program: &mut Program, budget: &mut Budget) {
+    for _ in 0..budget.rounds {
+        if !specialise::run(program, &mut budget.fuel) {
+            break;
+        }
+        occurrences::run(program);
+        settle(program, budget);
+    }
+    if specialise::finish(program) {
+        occurrences::run(program);
+    }
+}
+
+fn mark_strict(program: &mut Program, budget: &mut Budget) {
+    if !program.is_ordered && budget.effort != Effort::None {
+        strictness::run(program);
+    }
+}
+
+/// Makes each evaluation a statement, which lowering relies on. It inlines only if no earlier round has.
+fn normalise(program: &mut Program, budget: &mut Budget) {
+    simplify::run(program, &mut if budget.rounds == 0 { budget.fuel } else { 0 });
+}
+
+/// Clears away what the evaluations have made needless.
+fn tidy(program: &mut Program, budget: &mut Budget) {
+    if budget.effort == Effort::Full {
+        occurrences::run(program);
+        simplify::run(program, &mut 0);
+    }
+}
