@@ -27,8 +27,8 @@ pub use quartet_language::{
     Filter, Found, Gives, InputFile, InputKind, Proof, Request, Rules, Shell, World,
 };
 pub use quartet_runtime::{Settings, allocator, outbox, signals};
-pub use quartet_values::{Command, Datum, Host, Object, Outside, Stats, Stop, abridged};
-pub use run::{Code, Ending};
+pub use quartet_values::{Command, Datum, Host, Outside, Stats, Stop, abridged};
+pub use run::{Code, Ending, Entry};
 pub use stages::{StageOptions, Stages, stage_help};
 pub use translate::Target;
 pub use {quartet_source as source, quartet_view as view};

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use quartet_backend::{Shape, Start};
+use quartet_backend::{Shape, Start, Variant};
 use quartet_flow::Module;
 use quartet_image::Executable;
 use quartet_language::{Found, Gives, World};
@@ -16,24 +16,58 @@ use crate::{Failure, Optimise, Program, pipeline};
 /// There is a value, which is still to be printed, if the language [gives](Gives::Value) one.
 pub type Ending = Result<Option<Datum>, Box<Failure>>;
 
+/// A program's machine code, which depends on its text alone. It has an image for each [`Variant`]. One is made
+/// when the first run needs it, or by [`Program::complete`].
 pub struct Code {
+    optimise: Optimise,
+    variants: Vec<Option<Compiled>>,
+}
+
+struct Compiled {
     executable: Executable,
     /// A large module takes long to free, which a process that is about to end can skip.
     _module: Module,
 }
 
+/// The part of the code that one run enters.
+pub struct Entry<'c> {
+    variant: Variant,
+    executable: &'c Executable,
+}
+
 impl Program {
-    pub fn compile(&self, shape: Shape, optimise: Optimise) -> Found<Code> {
-        let module = pipeline::optimised(self.compiler.lower(shape), optimise);
-        let image = quartet_native::compile(&module).map_err(cannot_compile)?;
-        let executable = image.load(self.compiler.routines()).map_err(cannot_compile)?;
-        Ok(Code { executable, _module: module })
+    pub fn code(&self, optimise: Optimise) -> Code {
+        Code { optimise, variants: (0..self.compiler.variants()).map(|_| None).collect() }
     }
 
-    /// `code` is this program's. `writer` is the buffer that the world's host writes to, if it has one.
+    /// `code` is that of a program with the same text.
+    pub fn entry<'c>(&self, code: &'c mut Code, shape: Shape) -> Found<Entry<'c>> {
+        self.compile(code, self.compiler.variant(shape))
+    }
+
+    /// Afterwards no run needs the compiler.
+    pub fn complete(&self, code: &mut Code) -> Found<()> {
+        (0..code.variants.len())
+            .try_for_each(|variant| self.compile(code, Variant(variant)).map(drop))
+    }
+
+    fn compile<'c>(&self, code: &'c mut Code, variant: Variant) -> Found<Entry<'c>> {
+        let compiled = match &mut code.variants[variant.0] {
+            Some(compiled) => compiled,
+            missing => {
+                let module = pipeline::optimised(self.compiler.lower(variant), code.optimise);
+                let image = quartet_native::compile(&module).map_err(cannot_compile)?;
+                let executable = image.load(self.compiler.routines()).map_err(cannot_compile)?;
+                missing.insert(Compiled { executable, _module: module })
+            }
+        };
+        Ok(Entry { variant, executable: &compiled.executable })
+    }
+
+    /// `writer` is the buffer that the world's host writes to, if it has one.
     pub fn run(
         &self,
-        code: &Code,
+        entry: Entry,
         mut world: World,
         writer: Option<Rc<Writer>>,
         settings: Settings,
@@ -42,12 +76,12 @@ impl Program {
         if self.takes_nothing(&world) {
             return (Ok(None), stats);
         }
-        let attachments = code.executable.attachments();
+        let attachments = entry.executable.attachments();
         let support =
             self.compiler.support(Start { world: &mut world, words: &attachments.support, writer });
-        let arguments = &self.compiler.arguments(world.arguments);
+        let arguments = &self.compiler.arguments(entry.variant, world.arguments);
         let surroundings = Surroundings { arguments, host: world.host, support };
-        let result = code.executable.run(surroundings, settings, &mut stats);
+        let result = entry.executable.run(surroundings, settings, &mut stats);
         let result = result.map(|value| (self.about().gives == Gives::Value).then_some(value));
         (self.ending(result, &attachments.places, settings.max_memory), stats)
     }

@@ -1,6 +1,6 @@
 //! The stages of a compilation, as text.
 
-use quartet_backend::{Shape, Showing, Stage};
+use quartet_backend::{Shape, Showing, Stage, Variant};
 use quartet_language::{Found, InputKind};
 use quartet_source::spelling::nearest;
 use quartet_source::{Diagnostic, Severity};
@@ -48,6 +48,7 @@ pub fn stage_help() -> Vec<(&'static str, String)> {
 pub struct Stages<'a> {
     loaded: &'a Loaded,
     shape: Shape,
+    variant: Variant,
     missing: Vec<(&'static str, Diagnostic)>,
 }
 
@@ -57,7 +58,8 @@ impl<'a> Stages<'a> {
         if shape.arguments == 0 {
             shape.arguments = compiler.usual_arguments();
         }
-        Stages { loaded, shape, missing: compiler.missing_stages(shape) }
+        let variant = compiler.variant(shape);
+        Stages { loaded, shape, variant, missing: compiler.missing_stages(variant) }
     }
 
     fn of_language(&self) -> impl Iterator<Item = &'static str> + use<> {
@@ -112,7 +114,7 @@ impl<'a> Stages<'a> {
 
     /// The program after a pass. Without a name, the list of its passes.
     fn after(&self, pass: &str) -> Found<String> {
-        let lowered = self.loaded.program.compiler.lower(self.shape);
+        let lowered = self.loaded.program.compiler.lower(self.variant);
         let points = pipeline::points(lowered.lazy.is_some());
         if pass.is_empty() {
             return Ok(points.iter().map(|point| format!("after:{point}\n")).collect());
@@ -127,7 +129,7 @@ impl<'a> Stages<'a> {
 
     fn write(&self, name: &str, options: &StageOptions) -> Found<String> {
         let Loaded { source, program, .. } = self.loaded;
-        let lowered = || program.compiler.lower(self.shape);
+        let lowered = || program.compiler.lower(self.variant);
         let optimised = || pipeline::optimised(lowered(), Optimise::Fully);
         Ok(match name {
             "division" => program.division(&options.binding_times)?,
@@ -144,7 +146,7 @@ impl<'a> Stages<'a> {
             "machine" => quartet_native::listing(&optimised()).map_err(cannot_compile)?,
             _ => program
                 .compiler
-                .show(name, &Showing { source, shape: self.shape, depth: options.depth }),
+                .show(name, &Showing { source, variant: self.variant, depth: options.depth }),
         })
     }
 }

@@ -8,7 +8,7 @@ use std::time::Instant;
 use quartet_driver::outbox::Writer;
 use quartet_driver::source::Diagnostic;
 use quartet_driver::{
-    Ending, Filter, Host, InputFile, InputKind, Loaded, Object, Optimise, Request, Settings, Shape,
+    Datum, Ending, Filter, Host, InputFile, InputKind, Loaded, Optimise, Request, Settings, Shape,
     Stats, Stop, World,
 };
 
@@ -26,7 +26,7 @@ pub struct Job<'a> {
     options: &'a Options,
     pub loaded: Loaded,
     pub request: Request,
-    arguments: Vec<Object>,
+    arguments: Vec<Datum>,
 }
 
 #[derive(Clone, Copy)]
@@ -123,11 +123,12 @@ impl<'a> Job<'a> {
             let (ending, stats) = program.interpret(world);
             return Ok(Ran { ending, started, stats });
         };
-        let code = program.compile(self.shape(), optimise).map_err(|error| refuse(*error))?;
+        let mut code = program.code(optimise);
+        let entry = program.entry(&mut code, self.shape()).map_err(|error| refuse(*error))?;
         let stress = std::env::var_os("QUARTET_GC_STRESS").is_some();
         let settings = Settings { max_memory: self.request.max_memory, stress };
         let started = Instant::now();
-        let (ending, stats) = program.run(&code, world, writer, settings);
+        let (ending, stats) = program.run(entry, world, writer, settings);
         // The process is about to end, and large code takes long to free.
         std::mem::forget(code);
         Ok(Ran { ending, started, stats })

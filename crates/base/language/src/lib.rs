@@ -14,7 +14,7 @@ pub use faults::describe;
 use quartet_source::layout::Formatted;
 use quartet_source::picture::Picture;
 use quartet_source::{Diagnostic, Source, Span};
-use quartet_values::{Datum, Fault, Object, Stop};
+use quartet_values::{Datum, Fault, Stop};
 pub use reading::{Found, Reading, Rules, Shell, report_all};
 pub use steps::{Sink, Trace, Transcript};
 pub use world::{Filter, InputFile, InputKind, Request, World};
@@ -112,7 +112,7 @@ pub trait Front: Any {
         _words: &[String],
         _rules: Rules,
         _shell: &mut dyn Shell,
-    ) -> Option<Vec<Object>> {
+    ) -> Option<Vec<Datum>> {
         Some(Vec::new())
     }
 

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::rc::Rc;
 
-use quartet_values::{Host, Object, Outside};
+use quartet_values::{Datum, Host, Outside};
 
 /// What the user has asked for.
 #[derive(Clone, Default)]
@@ -45,7 +45,7 @@ pub enum InputKind {
 pub struct World<'a> {
     pub request: &'a Request,
     /// What the [front](crate::Front::arguments) has made of the words.
-    pub arguments: &'a [Object],
+    pub arguments: &'a [Datum],
     pub host: &'a mut dyn Host,
     pub outside: Rc<dyn Outside>,
     pub files: Vec<InputFile>,
@@ -56,7 +56,7 @@ pub struct World<'a> {
 impl<'a> World<'a> {
     pub fn new(
         request: &'a Request,
-        arguments: &'a [Object],
+        arguments: &'a [Datum],
         host: &'a mut dyn Host,
         outside: Rc<dyn Outside>,
     ) -> World<'a> {

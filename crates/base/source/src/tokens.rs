@@ -5,8 +5,7 @@
 
 use std::ops::Range;
 
-use crate::characters;
-use crate::{Diagnostic, Diagnostics, Span};
+use crate::{Diagnostic, Diagnostics, Span, characters};
 
 /// Each such constant costs a scan of the whole text, so after this many the rest of it is given up.
 const MOST_UNCLOSED: usize = 10;

@@ -1,5 +1,6 @@
-//! Values outside the collected heap: constants, arguments, results, and the values of the FCL
-//! reference engine. Nothing here recurses, so data may nest to any depth.
+//! Values outside the collected heap: constants, arguments, results, and what reference engines compute with.
+//!
+//! A language uses those kinds that it has. Nothing here recurses, so data may nest to any depth.
 
 use std::fmt;
 use std::rc::Rc;
@@ -9,10 +10,16 @@ use dashu_int::IBig;
 #[derive(Clone, Default)]
 pub enum Datum {
     Integer(IBig),
+    Float(f64),
     Symbol(Rc<str>),
+    Text(Rc<str>),
     #[default]
     Empty,
     Pair(Rc<Pair>),
+    /// The end of a stream.
+    End,
+    /// A failure that travels as a value, with the place where it arose.
+    Error(u64),
 }
 
 pub struct Pair {
@@ -47,6 +54,10 @@ impl Datum {
 
     pub fn as_pair(&self) -> Option<&Pair> {
         if let Datum::Pair(pair) = self { Some(pair) } else { None }
+    }
+
+    pub fn is_list(&self) -> bool {
+        matches!(self, Datum::Empty | Datum::Pair(_))
     }
 
     /// The heads met by following tails as far as there are pairs.
@@ -94,8 +105,11 @@ impl PartialEq for Datum {
                     pending.extend([(&a.tail, &b.tail), (&a.head, &b.head)]);
                 }
                 (Datum::Integer(a), Datum::Integer(b)) if a == b => {}
-                (Datum::Symbol(a), Datum::Symbol(b)) if a == b => {}
-                (Datum::Empty, Datum::Empty) => {}
+                (Datum::Float(a), Datum::Float(b)) if a.to_bits() == b.to_bits() => {}
+                (Datum::Symbol(a), Datum::Symbol(b)) | (Datum::Text(a), Datum::Text(b))
+                    if a == b => {}
+                (Datum::Error(a), Datum::Error(b)) if a == b => {}
+                (Datum::Empty, Datum::Empty) | (Datum::End, Datum::End) => {}
                 _ => return false,
             }
             next = pending.pop();
@@ -128,6 +142,7 @@ impl Drop for Pair {
     }
 }
 
+/// As Lisp writes data.
 impl fmt::Display for Datum {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         // For each list that is open, the part still to write.
@@ -144,6 +159,10 @@ impl fmt::Display for Datum {
                 Datum::Integer(number) => write!(f, "{number}")?,
                 Datum::Symbol(name) => write_symbol(f, name)?,
                 Datum::Empty => f.write_str("()")?,
+                Datum::Float(number) => write!(f, "{number:?}")?,
+                Datum::Text(text) => write!(f, "{text:?}")?,
+                Datum::End => f.write_str("#end")?,
+                Datum::Error(_) => f.write_str("#error")?,
             }
             next = loop {
                 match rests.pop() {

@@ -12,12 +12,11 @@ use dashu_int::IBig;
 use quartet_source::characters::{plain, separates_data};
 use quartet_source::decoding::TextReader;
 
+use crate::scanning::{self, SHORT_DIGITS};
 use crate::{Fault, Stop, integer};
 
 /// Stands for an element that is not a short integer. Its text is in [`Input::odd`].
 const ODD: i64 = i64::MIN;
-/// So many digits always make a small integer.
-const SHORT_DIGITS: usize = 18;
 /// What an entry of [`Input::odd`] takes beside its text.
 const ODD_OVERHEAD: usize = 64;
 
@@ -189,14 +188,10 @@ impl Elements {
             }
             let start = at;
             at += usize::from(first == b'-');
-            let digits = at;
-            let mut number: i64 = 0;
-            while let Some(digit @ 0..=9) = piece.get(at).map(|byte| byte.wrapping_sub(b'0')) {
-                number = number.wrapping_mul(10).wrapping_add(i64::from(digit));
-                at += 1;
-            }
-            let is_short = (1..=SHORT_DIGITS).contains(&(at - digits));
-            if is_short && piece.get(at).is_some_and(|&byte| self.separates(byte)) {
+            if let Some((number, length)) = piece[at..].first_chunk().and_then(scanning::short)
+                && self.separates(piece[at + length])
+            {
+                at += length;
                 self.kept.push(if first == b'-' { -number } else { number });
             } else if let Some(rest) = piece[at..].iter().position(|&byte| self.separates(byte)) {
                 at += rest;

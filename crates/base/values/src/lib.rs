@@ -16,6 +16,7 @@ pub mod layout;
 pub mod meter;
 mod object;
 mod operations;
+pub mod scanning;
 mod stop;
 mod symbols;
 
@@ -28,7 +29,7 @@ pub use integer::{Arith, Bitwise};
 pub use key::Key;
 pub use layout::Value;
 pub use meter::Stats;
-pub use object::{Attachments, Field, Object, Piece};
+pub use object::{Attachments, Object, Piece};
 pub use operations::{Cond, FloatOp};
 pub use stop::{Fault, Problem, Stop};
 pub use symbols::Symbols;

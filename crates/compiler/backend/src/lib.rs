@@ -10,14 +10,20 @@ use quartet_language::{Front, InputKind, World};
 use quartet_runtime::outbox::Writer;
 use quartet_runtime::{Routine, Support};
 use quartet_source::{Diagnostic, Source};
-use quartet_values::Object;
+use quartet_values::{Datum, Object};
 
-/// What a compilation depends on, besides the program.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// What is known of a run when it starts.
+#[derive(Clone, Copy)]
 pub struct Shape {
     pub arguments: usize,
     pub input: InputKind,
 }
+
+/// One of the few ways in which a program is compiled. Its text alone decides what they are, and every run fits one.
+///
+/// The first is for the usual run. The others are for unusual arguments or input, at some cost in speed.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Variant(pub usize);
 
 /// A program as its language hands it over, before any optimiser has seen it.
 pub struct Lowered {
@@ -53,7 +59,7 @@ impl Stage {
 /// What the text of a stage may depend on.
 pub struct Showing<'a> {
     pub source: &'a Source,
-    pub shape: Shape,
+    pub variant: Variant,
     /// How far to follow something that has no end.
     pub depth: usize,
 }
@@ -76,13 +82,22 @@ pub trait Compiler {
 
     fn front(&self) -> &dyn Front;
 
-    fn lower(&self, shape: Shape) -> Lowered;
+    fn variants(&self) -> usize {
+        1
+    }
+
+    /// The first that a run fits.
+    fn variant(&self, _shape: Shape) -> Variant {
+        Variant(0)
+    }
+
+    fn lower(&self, variant: Variant) -> Lowered;
 
     /// The text of one of its own stages.
     fn show(&self, stage: &str, showing: &Showing) -> String;
 
     /// The stages that this program does not go through, each with the reason.
-    fn missing_stages(&self, _shape: Shape) -> Vec<(&'static str, Diagnostic)> {
+    fn missing_stages(&self, _variant: Variant) -> Vec<(&'static str, Diagnostic)> {
         Vec::new()
     }
 
@@ -102,8 +117,8 @@ pub trait Compiler {
     }
 
     /// What its code takes, given what the front has made of the arguments.
-    fn arguments(&self, given: &[Object]) -> Vec<Object> {
-        given.to_vec()
+    fn arguments(&self, _variant: Variant, given: &[Datum]) -> Vec<Object> {
+        given.iter().map(Object::from).collect()
     }
 
     /// How many arguments to show the code for, when none is given.

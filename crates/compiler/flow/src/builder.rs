@@ -1,7 +1,7 @@
 //! Appends instructions and blocks to a function.
 
 use quartet_runtime::{Routine, Type};
-use quartet_values::{Cond, Datum, Object, Value};
+use quartet_values::{Cond, Datum, Value};
 
 use crate::{
     Block, BlockData, Edge, FuncId, Function, Global, Inst, Module, Op, Operand, Reg, Terminator,
@@ -109,11 +109,11 @@ impl<'f> Builder<'f> {
             Datum::Integer(number) => i64::try_from(number).ok().and_then(Value::small),
             Datum::Symbol(name) => Some(module.symbols.intern(name)),
             Datum::Empty => Some(Value::EMPTY),
-            Datum::Pair(_) => None,
+            _ => None,
         };
         match immediate {
             Some(value) => Operand::Value(value),
-            None => self.op(Op::Constant(module.constants.push(Object::Datum(datum.clone()))), &[]),
+            None => self.op(Op::Constant(module.constants.push(datum.into())), &[]),
         }
     }
 

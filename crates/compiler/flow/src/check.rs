@@ -10,7 +10,7 @@ use crate::analysis::dominators::Dominators;
 use crate::{Block, Function, Inst, Module, Op, Operand, Reg, Terminator};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
+pub enum Level {
     /// What a front end gives: exact arithmetic is allowed.
     Exact,
     /// What the code generator takes.
@@ -18,12 +18,12 @@ pub enum Form {
 }
 
 /// The first thing wrong with the module, which is a fault in the compiler.
-pub fn check(module: &Module, form: Form) -> Result<(), String> {
+pub fn check(module: &Module, level: Level) -> Result<(), String> {
     for function in &module.functions {
         if function.callees().any(|callee| callee == module.entry) {
             return Err(format!("{} calls the entry function", function.name));
         }
-        Checker::new(module, function, form)
+        Checker::new(module, function, level)
             .and_then(|checker| checker.function())
             .map_err(|problem| format!("in {}: {problem}", function.name))?;
     }
@@ -41,7 +41,7 @@ type Point = (Block, usize);
 struct Checker<'a> {
     module: &'a Module,
     function: &'a Function,
-    form: Form,
+    level: Level,
     cfg: Cfg,
     dominators: Dominators,
     /// The first point at which each register has its value.
@@ -49,7 +49,7 @@ struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    fn new(module: &'a Module, function: &'a Function, form: Form) -> Result<Self, String> {
+    fn new(module: &'a Module, function: &'a Function, level: Level) -> Result<Self, String> {
         let mut defined = function.per_reg(None);
         for (block, data) in function.blocks.iter_enumerated() {
             let params = data.params.iter().map(|&param| (param, 0));
@@ -61,7 +61,7 @@ impl<'a> Checker<'a> {
         }
         let cfg = Cfg::new(function);
         let dominators = Dominators::new(function, &cfg);
-        Ok(Checker { module, function, form, cfg, dominators, defined })
+        Ok(Checker { module, function, level, cfg, dominators, defined })
     }
 
     fn function(&self) -> Result<(), String> {
@@ -87,7 +87,7 @@ impl<'a> Checker<'a> {
             inst.op,
             Op::Checkpoint(_) | Op::Guard | Op::Checked(_) | Op::Within(..) | Op::Assume(..)
         );
-        if is_speculative || inst.op.is_exact() && self.form == Form::Machine {
+        if is_speculative || inst.op.is_exact() && self.level == Level::Machine {
             return Err("the operation is not allowed at this stage".into());
         }
         let (params, result): (Vec<Type>, Type) = match (inst.op, inst.op.signature()) {
@@ -180,31 +180,31 @@ mod tests {
 
     use crate::Builder;
 
-    fn checked(form: Form, build: impl FnOnce(&mut Builder, Operand) -> Operand) -> String {
+    fn checked(level: Level, build: impl FnOnce(&mut Builder, Operand) -> Operand) -> String {
         let mut module = Module::new(1);
         let mut builder = Builder::new(&mut module.functions[module.entry]);
         let param = builder.function.params()[0].into();
         let result = build(&mut builder, param);
         builder.terminate(Terminator::Return([result][..].into()));
-        check(&module, form).err().unwrap_or_default()
+        check(&module, level).err().unwrap_or_default()
     }
 
     #[test]
     fn exact_arithmetic_is_only_for_front_ends() {
         let double = |builder: &mut Builder, x| builder.op(Op::Exact(Arith::Add), &[x, x]);
-        assert_eq!(checked(Form::Exact, double), "");
-        assert!(checked(Form::Machine, double).contains("not allowed"));
+        assert_eq!(checked(Level::Exact, double), "");
+        assert!(checked(Level::Machine, double).contains("not allowed"));
     }
 
     #[test]
     fn a_word_is_not_a_value() {
-        let problem = checked(Form::Exact, |builder, x| builder.op(Op::Untag, &[x]));
+        let problem = checked(Level::Exact, |builder, x| builder.op(Op::Untag, &[x]));
         assert!(problem.contains("[Word], not [Value]"), "{problem}");
     }
 
     #[test]
     fn a_definition_must_dominate_its_uses() {
-        let problem = checked(Form::Exact, |builder, x| {
+        let problem = checked(Level::Exact, |builder, x| {
             let (join, condition) = (builder.block(), builder.op(Op::Bits, &[x]));
             builder.leave_if(condition, join);
             let pair = builder.op(Op::Pair, &[x, x]);

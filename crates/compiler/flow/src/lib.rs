@@ -10,14 +10,17 @@
 pub mod analysis;
 mod builder;
 mod check;
+mod held;
 mod ir;
 mod op;
 mod passes;
 mod pipeline;
 mod text;
 
+pub use analysis::interval::Interval;
 pub use builder::Builder;
-pub use check::{Form, check};
+pub use check::{Level, check};
+pub use held::{Boxing, Form, Held};
 pub use ir::{
     Args, Block, BlockData, Constant, Edge, FuncId, Function, Global, GlobalData, Inst, Module,
     Notation, Operand, Reg, Terminator,

@@ -28,8 +28,8 @@ pub enum Op {
     ExactCompare(Cond),
     /// On two integers. A shift is not negative.
     ExactBits(Bitwise),
-    /// The operand, which is known to be an integer below 2 to this power in size, and so small.
-    Bounded(u32),
+    /// The operand, which is known to be a small integer between these bounds.
+    Bounded(i64, i64),
     /// The word for an integer from 0 to 2⁶² - 1. For any other, some word outside that range.
     Index,
     /// Whether any two values have the same structure.
@@ -166,7 +166,7 @@ impl Op {
             Op::Constant(_) => (&[], Value),
             Op::Exact(_) | Op::ExactBits(_) | Op::Pair => (&[Value, Value], Value),
             Op::Row => (&[Value, Word], Value),
-            Op::Pin | Op::Bounded(_) => (&[Value], Value),
+            Op::Pin | Op::Bounded(..) => (&[Value], Value),
             Op::Index | Op::IsYoung | Op::RawField(_) | Op::Length(_) => (&[Value], Word),
             Op::Element => (&[Word, Word], Value),
             Op::SetElement => (&[Word, Word, Value], Unit),
@@ -190,7 +190,7 @@ impl Op {
             Op::Exact(_)
                 | Op::ExactCompare(_)
                 | Op::ExactBits(_)
-                | Op::Bounded(_)
+                | Op::Bounded(..)
                 | Op::Index
                 | Op::Equal
                 | Op::ExpectInteger

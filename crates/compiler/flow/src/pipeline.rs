@@ -6,10 +6,10 @@ use crate::passes::{
     bounds, delay, demote, divisors, expand, hoist, inline, isolate, promote, reassociate,
     recursion, rotate, simplify, sink, split, ssa, strength, thread, tighten, version,
 };
-use crate::{Form, FuncId, Function, Module, check};
+use crate::{FuncId, Function, Level, Module, check};
 use Scope::{All, Looping, Optimised, Prepared, Repeating, Unprepared};
 
-/// The way from [`Form::Exact`] to [`Form::Machine`].
+/// The way from [`Level::Exact`] to [`Level::Machine`].
 pub static PASSES: &[Pass] = &[
     // Fewer and larger functions, with their variables in registers.
     Pass::within("split", All, split::run),
@@ -106,9 +106,9 @@ impl Pass {
 }
 
 pub fn optimise(module: &mut Module) {
-    debug_assert_eq!(check(module, Form::Exact), Ok(()));
+    debug_assert_eq!(check(module, Level::Exact), Ok(()));
     PASSES.iter().for_each(|pass| pass.run(module));
-    debug_assert_eq!(check(module, Form::Machine), Ok(()));
+    debug_assert_eq!(check(module, Level::Machine), Ok(()));
 }
 
 /// Does no more of [`optimise`] than the code generator needs.
@@ -118,7 +118,7 @@ pub fn expand_only(module: &mut Module) {
         function.is_baseline = true;
         expand::in_function(function, false);
     }
-    debug_assert_eq!(check(module, Form::Machine), Ok(()));
+    debug_assert_eq!(check(module, Level::Machine), Ok(()));
 }
 
 /// Does for a module's functions what [`optimise`] will not, once the module counts as prepared.

@@ -5,7 +5,7 @@ use quartet_flow::Notation;
 use quartet_runtime::Routine;
 use quartet_source::nesting::deeper;
 use quartet_values::float::Math;
-use quartet_values::{Arith, Cond, FloatOp, IBig, Object, Problem, Value};
+use quartet_values::{Arith, Cond, Datum, FloatOp, IBig, Object, Problem, Value};
 
 use crate::intrinsic::Intrinsic;
 use crate::occurrences::Occurrence;
@@ -24,7 +24,7 @@ pub struct Program {
     pub vars: IndexVec<Var, VarData>,
     /// The names that variables have in the source.
     pub names: Vec<String>,
-    pub literals: IndexVec<Literal, LiteralData>,
+    pub literals: IndexVec<Literal, Object>,
     /// The run's arguments.
     pub params: Vec<Var>,
     pub body: Body,
@@ -37,15 +37,6 @@ pub struct Program {
     /// Whether every structure of two fields is a pair.
     pub has_only_pairs: bool,
     pub notation: Option<Notation>,
-}
-
-pub enum LiteralData {
-    /// Not a small one.
-    Integer(IBig),
-    /// Not an empty one.
-    Text(String),
-    /// Any other constant, with how it is shown.
-    Object(Object, String),
 }
 
 #[derive(Clone, Copy, Default)]
@@ -177,7 +168,7 @@ impl Program {
     pub fn integer(&mut self, number: &IBig) -> Atom {
         let small = i64::try_from(number).ok().and_then(Value::small);
         small.map_or_else(
-            || Atom::Literal(self.literals.push(LiteralData::Integer(number.clone()))),
+            || self.literal(Object::from(&Datum::Integer(number.clone()))),
             Atom::Immediate,
         )
     }
@@ -185,8 +176,12 @@ impl Program {
     pub fn text(&mut self, text: &str) -> Atom {
         match text {
             "" => Atom::Immediate(Value::EMPTY),
-            _ => Atom::Literal(self.literals.push(LiteralData::Text(text.to_owned()))),
+            _ => self.literal(Object::from(&Datum::Text(text.into()))),
         }
+    }
+
+    pub fn literal(&mut self, object: Object) -> Atom {
+        Atom::Literal(self.literals.push(object))
     }
 }
 

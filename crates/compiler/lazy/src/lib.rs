@@ -20,8 +20,8 @@ mod text;
 
 pub use check::check;
 pub use ir::{
-    Atom, Body, Call, Demand, Lambda, Literal, LiteralData, MOST_PARAMS, Place, Prim, Program,
-    Stmt, Tail, Unpack, Var, VarData,
+    Atom, Body, Call, Demand, Lambda, Literal, MOST_PARAMS, Place, Prim, Program, Stmt, Tail,
+    Unpack, Var, VarData,
 };
 pub use lower::lower;
 pub use occurrences::run as drop_unused;

@@ -35,7 +35,7 @@ impl Error {
     }
 }
 
-/// Compiles a module that is in [`Form::Machine`](quartet_flow::Form::Machine).
+/// Compiles a module that is in [`Level::Machine`](quartet_flow::Level::Machine).
 ///
 /// The code is only as safe as the module: this crate trusts the front ends and the optimiser to
 /// apply each operation to the kind of value that it is defined on.

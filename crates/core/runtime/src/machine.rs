@@ -184,7 +184,7 @@ impl<'a> Machine<'a> {
 
     fn load(&mut self, arguments: &[Object]) -> Result<(), Stop> {
         for (slot, object) in self.program.constants.iter().chain(arguments).enumerate() {
-            self.value_slots()[slot] = self.import(object)?;
+            self.value_slots()[slot] = self.import(&object.pieces)?;
         }
         Ok(())
     }

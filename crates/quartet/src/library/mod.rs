@@ -29,14 +29,13 @@ pub enum Language {
 
 /// A program that has passed its language's checks.
 ///
-/// Its first run makes machine code, which later ones reuse. A FLIC program is compiled again if the number
-/// of its arguments changes, and a JOLT program if they do.
+/// Its first run makes machine code, which later ones reuse. Unusual arguments may need a little more of it.
 pub struct Program {
     loaded: Loaded,
     warnings: Vec<Diagnostic>,
     /// The arguments that `loaded` was read for.
     words: Vec<String>,
-    code: Option<(Shape, Code)>,
+    code: Code,
 }
 
 /// Has no files, and keeps what is reported.
@@ -73,7 +72,8 @@ impl Program {
         let language = quartet_driver::Language::named(key)
             .unwrap_or_else(|| unreachable!("the driver lists it"));
         let (loaded, warnings) = read(Source::decode("<program>", text.as_bytes()), language, &[])?;
-        Ok(Program { loaded, warnings, words: Vec::new(), code: None })
+        let code = loaded.program.code(Optimise::Fully);
+        Ok(Program { loaded, warnings, words: Vec::new(), code })
     }
 
     /// What the checks have to say of it, as if it had no arguments.
@@ -87,7 +87,6 @@ impl Program {
         if self.loaded.program.about().is_read_for_arguments && self.words != *words {
             self.loaded = read(self.loaded.source.clone(), self.loaded.language, words)?.0;
             self.words = words.clone();
-            self.code = None;
         }
         let program = &self.loaded.program;
         let mut shell = Closed::default();
@@ -96,14 +95,9 @@ impl Program {
             .arguments(words, Rules::default(), &mut shell)
             .ok_or(Error::refusal(shell.0))?;
         let shape = Shape { arguments: arguments.len(), input: InputKind::MayWait };
-        let compiled = match self.code.take().filter(|(own, _)| *own == shape) {
-            Some(compiled) => compiled,
-            None => {
-                let code = program.compile(shape, Optimise::Fully);
-                (shape, code.map_err(|error| Error::one(ErrorKind::Refused, &error, None))?)
-            }
-        };
-        run.finish(&self.loaded, &self.code.insert(compiled).1, &arguments)
+        let entry = program.entry(&mut self.code, shape);
+        let entry = entry.map_err(|error| Error::one(ErrorKind::Refused, &error, None))?;
+        run.finish(&self.loaded, entry, &arguments)
     }
 }
 

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::io::{self, BufWriter, Read, Write};
 use std::rc::Rc;
 
-use quartet_driver::{Code, Host, Loaded, Object, Outside, Request, Settings, Stop, World};
+use quartet_driver::{Datum, Entry, Host, Loaded, Outside, Request, Settings, Stop, World};
 
 use super::{Error, ErrorKind, Value};
 
@@ -78,15 +78,15 @@ impl<'a> Run<'a> {
     pub(super) fn finish(
         self,
         loaded: &Loaded,
-        code: &Code,
-        arguments: &[Object],
+        entry: Entry,
+        arguments: &[Datum],
     ) -> Result<Outcome, Error> {
         let Run { request, input, writer } = self;
         let program = &loaded.program;
         let max_memory = request.max_memory;
         let mut console = Console { writer, kept: String::new(), max_memory };
         let world = World::new(&request, arguments, &mut console, Rc::new(input));
-        let (ending, _) = program.run(code, world, None, Settings { max_memory, stress: false });
+        let (ending, _) = program.run(entry, world, None, Settings { max_memory, stress: false });
         let written = match &ending {
             Ok(Some(value)) => console.write_line(value),
             _ => Ok(()),

@@ -78,12 +78,17 @@ fn every_point_of_the_pipeline_can_be_shown() {
     let program = "MAIN (λn INT* n n)";
     let points = show("after:", "flic", program, &[]);
     assert!(points.starts_with("after:lazy.simplify\n") && points.contains("after:simplify.2\n"));
-    let texts: Vec<String> = points.lines().map(|point| show(point, "flic", program, &[])).collect();
+    let texts: Vec<String> =
+        points.lines().map(|point| show(point, "flic", program, &[])).collect();
     assert!(texts[0].starts_with("program"), "{}", texts[0]);
     assert_eq!(texts.last(), Some(&show("optimised", "flic", program, &[])));
     assert!(show("after:", "jolt", "1", &[]).starts_with("after:split\n"));
 
     let ran = run_with(&[], &["show", "after:hoists", "--lang", "jolt", "-e", "1"], b"");
     assert_eq!(ran.exit, Some(2));
-    assert!(ran.stderr.contains("no pass `hoists`") && ran.stderr.contains("`hoist`"), "{}", ran.stderr);
+    assert!(
+        ran.stderr.contains("no pass `hoists`") && ran.stderr.contains("`hoist`"),
+        "{}",
+        ran.stderr
+    );
 }

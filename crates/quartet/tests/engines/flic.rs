@@ -10,7 +10,7 @@ use quartet_image::Executable;
 use quartet_language::{Front, Request, World};
 use quartet_lazy::Effort;
 use quartet_source::{Diagnostics, Source};
-use quartet_values::{Datum, MemoryHost, Object, Stop};
+use quartet_values::{Datum, MemoryHost, Stop};
 
 use crate::{SHAPE, compile, integer, pick, run_natively, seeds, watched};
 
@@ -373,16 +373,16 @@ fn read(source: &Source) -> Program {
 /// With any of the efforts that a program of another size would get.
 fn compiled(compiler: &dyn Compiler, rng: &mut Rng) -> Executable {
     let effort = pick(rng, &[Effort::Full, Effort::Full, Effort::Reduced, Effort::Least]);
-    compile(compiler.lower(SHAPE), compiler.routines(), Some(effort))
+    compile(compiler.lower(compiler.variant(SHAPE)), compiler.routines(), Some(effort))
 }
 
-fn arguments(rng: &mut Rng) -> [Object; 2] {
-    [Object::Datum(Datum::Integer(integer(rng))), Object::Float(rng.f64() * 4.0 - 2.0)]
+fn arguments(rng: &mut Rng) -> [Datum; 2] {
+    [Datum::Integer(integer(rng)), Datum::Float(rng.f64() * 4.0 - 2.0)]
 }
 
 /// What was printed, and whether the run came to its end. `None` if it took too much.
 fn outcome<T>(
-    arguments: &[Object],
+    arguments: &[Datum],
     max_memory: usize,
     run: impl FnOnce(World) -> Result<T, Stop>,
 ) -> Option<(String, bool)> {
@@ -394,14 +394,14 @@ fn outcome<T>(
     }
 }
 
-fn by_reference(program: &Program, arguments: &[Object]) -> Option<(String, bool)> {
+fn by_reference(program: &Program, arguments: &[Datum]) -> Option<(String, bool)> {
     outcome(arguments, 3 << 20, |mut world| program.interpret(&mut world))
 }
 
 fn natively(
     compiler: &dyn Compiler,
     executable: &Executable,
-    arguments: &[Object],
+    arguments: &[Datum],
     stress: bool,
 ) -> Option<(String, bool)> {
     outcome(arguments, 64 << 20, |world| run_natively(compiler, executable, world, stress))

@@ -6,6 +6,7 @@
 mod fcl;
 mod flic;
 mod flow;
+mod images;
 mod jolt;
 mod layout;
 mod lucid;
@@ -75,7 +76,7 @@ fn value_of(
     arguments: &[Datum],
     settings: Settings,
 ) -> Result<Datum, Stop> {
-    let arguments: Vec<Object> = arguments.iter().cloned().map(Object::Datum).collect();
+    let arguments: Vec<Object> = arguments.iter().map(Object::from).collect();
     let surroundings = Surroundings {
         arguments: &arguments,
         host: &mut MemoryHost::default(),
@@ -84,7 +85,7 @@ fn value_of(
     executable.run(surroundings, settings, &mut Stats::default())
 }
 
-/// What the compiler of any language is asked for.
+/// That of every run here.
 const SHAPE: Shape = Shape { arguments: 2, input: InputKind::MayWait };
 
 /// Runs native code as the driver does.
@@ -96,8 +97,11 @@ fn run_natively(
 ) -> Result<Datum, Stop> {
     let words = &executable.attachments().support;
     let support = compiler.support(Start { world: &mut world, words, writer: None });
-    let surroundings =
-        Surroundings { arguments: &compiler.arguments(world.arguments), host: world.host, support };
+    let surroundings = Surroundings {
+        arguments: &compiler.arguments(compiler.variant(SHAPE), world.arguments),
+        host: world.host,
+        support,
+    };
     executable.run(surroundings, Settings { max_memory: 64 << 20, stress }, &mut Stats::default())
 }
 

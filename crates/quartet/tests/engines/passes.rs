@@ -8,7 +8,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use quartet_flow::{Form, Module};
+use quartet_flow::{Level, Module};
 use quartet_lazy::{Effort, Prim, Program, Tail};
 use quartet_runtime::Routine;
 
@@ -27,7 +27,7 @@ fn flow_passes_do_what_their_cases_say() {
             pass.run(&mut module);
             // `promote` leaves it to `ssa` to give each register one definition.
             if pass.name != "promote" {
-                assert_eq!(quartet_flow::check(&module, Form::Exact), Ok(()), "{text}");
+                assert_eq!(quartet_flow::check(&module, Level::Exact), Ok(()), "{text}");
             }
             [before, module.to_string()]
         });

@@ -114,6 +114,9 @@ impl Terms {
             Datum::Integer(number) => Shape::Integer(number.clone()),
             Datum::Symbol(name) => Shape::Symbol(name.clone()),
             Datum::Empty => Shape::Empty,
+            Datum::Float(_) | Datum::Text(_) | Datum::End | Datum::Error(_) => {
+                unreachable!("FCL has none")
+            }
             Datum::Pair(pair) => deeper(|| {
                 Shape::Pair(self.known(&pair.head, is_given), self.known(&pair.tail, is_given))
             }),

@@ -1,12 +1,12 @@
 //! Sets of integers that lie between two bounds, and arithmetic on them.
 
 use quartet_values::layout::{SMALL_MAX, SMALL_MIN};
-use quartet_values::{Arith, Cond};
+use quartet_values::{Arith, Bitwise, Cond};
 
 use crate::WordOp;
 
 /// The bounds are inclusive, and wide enough for any exact result on two words.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Interval {
     pub low: i128,
     pub high: i128,
@@ -16,6 +16,8 @@ impl Interval {
     pub const EMPTY: Interval = Interval { low: i64::MAX as i128, high: i64::MIN as i128 };
     pub const WORD: Interval = Interval::new(i64::MIN, i64::MAX);
     pub const SMALL: Interval = Interval::new(SMALL_MIN, SMALL_MAX);
+    /// From here, 2⁶⁰ steps of 2 stay among the small integers.
+    pub const UNCOUNTED: Interval = Interval::new(SMALL_MIN / 2, SMALL_MAX / 2);
     pub const TRUTH: Interval = Interval::new(0, 1);
     pub const ZERO: Interval = Interval::new(0, 0);
 
@@ -44,11 +46,10 @@ impl Interval {
         if meet.is_empty() { Interval::EMPTY } else { meet }
     }
 
-    /// Joins `other` in, and moves each bound that grows on to the next of a few round numbers, so
-    /// that a bound can grow only a few times.
-    pub fn widen(self, other: Interval) -> Interval {
-        const STOPS: [i64; 6] = [0, 1 << 8, 1 << 31, 1 << 32, SMALL_MAX, i64::MAX];
-        let stops = || STOPS.into_iter().map(i128::from);
+    /// Joins `other` in, and moves each bound that grows on to the next of the `stops`, or of their
+    /// complements, so that it can grow only a few times.
+    pub fn widen(self, other: Interval, stops: &[i64]) -> Interval {
+        let stops = || stops.iter().copied().map(i128::from);
         let mut wide = self.join(other);
         if other.high > self.high {
             wide.high = stops().find(|&stop| stop >= other.high).unwrap_or(Interval::WORD.high);
@@ -102,6 +103,49 @@ impl Interval {
         if exact.is_within(Interval::WORD) { exact } else { Interval::WORD }
     }
 
+    /// As [`apply`](Self::apply), on exact integers. Of those, [`WORD`](Self::WORD) stands for any, however big.
+    pub fn exactly(self, arith: Arith, other: Interval) -> Interval {
+        match arith {
+            Arith::Quot if self == Interval::WORD => self,
+            Arith::Rem | Arith::Mod => self.apply(arith, other).or_any(Interval::SMALL),
+            _ => {
+                self.apply(arith, other).or_any(Interval::UNCOUNTED).or_counted(self, arith, other)
+            }
+        }
+    }
+
+    /// The same for the bits of exact integers, leaving out negative shifts.
+    pub fn exact_bits(self, op: Bitwise, other: Interval) -> Interval {
+        let within = |most: i128| Interval {
+            low: other.low.clamp(0, most),
+            high: other.high.clamp(0, most),
+        };
+        match op {
+            Bitwise::Left | Bitwise::Right if self == Interval::WORD => self,
+            Bitwise::Left => self.on_bits(op.into(), within(64)),
+            Bitwise::Right => self.on_bits(op.into(), within(63)),
+            _ => self.on_bits(op.into(), other),
+        }
+        .or_any(Interval::UNCOUNTED)
+    }
+
+    /// Itself if it lies within `bounds`, and else any integer.
+    pub fn or_any(self, bounds: Interval) -> Interval {
+        if self.is_within(bounds) { self } else { Interval::WORD }
+    }
+
+    /// A [counter](super::counters) cannot leave the small integers, if only its steps take it beyond `UNCOUNTED`.
+    fn or_counted(self, a: Interval, arith: Arith, b: Interval) -> Interval {
+        let steps = |from: Interval, by: Interval| {
+            from.is_within(Interval::SMALL) && by.is_within(Interval::new(-2, 2))
+        };
+        match arith {
+            Arith::Add if steps(b, a) => b.apply(arith, a).meet(Interval::SMALL),
+            Arith::Add | Arith::Sub if steps(a, b) => a.apply(arith, b).meet(Interval::SMALL),
+            _ => self,
+        }
+    }
+
     /// For an operation that is monotonic in each operand.
     fn corners(self, other: Interval, op: impl Fn(i128, i128) -> i128) -> Interval {
         let with = |a| [op(a, other.low), op(a, other.high)];
@@ -149,6 +193,9 @@ impl Interval {
 
 #[cfg(test)]
 mod tests {
+    use quartet_values::IBig;
+    use strum::VariantArray;
+
     use super::*;
 
     impl Interval {
@@ -200,6 +247,43 @@ mod tests {
                     assert!(
                         op.apply(a, b)
                             .is_none_or(|result| left.on_bits(op, right).contains(result.into()))
+                    );
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn exact_results_lie_in_their_intervals() {
+        let big = IBig::ONE << 70;
+        let points = [-(1 << 61), -300, -1, 0, 1, 2, 63, 64, 300, (1 << 61) - 1];
+        let bounded = points.iter().flat_map(|&low| points.map(|high| Interval::new(low, high)));
+        let mut samples: Vec<(Interval, IBig)> =
+            vec![(Interval::WORD, -&big), (Interval::WORD, big)];
+        for interval in bounded.filter(|interval| !interval.is_empty()).chain([Interval::WORD]) {
+            let inside = points.into_iter().filter(|&point| interval.contains(point.into()));
+            samples.extend(inside.map(|point| (interval, point.into())));
+        }
+        let holds = |interval: Interval, result: Result<IBig, _>| {
+            interval == Interval::WORD
+                || result.is_ok_and(|result| {
+                    i128::try_from(result).is_ok_and(|it| interval.contains(it))
+                })
+        };
+        for (left, a) in &samples {
+            for (right, b) in &samples {
+                for &arith in
+                    Arith::VARIANTS.iter().filter(|arith| !arith.divides() || !b.is_zero())
+                {
+                    assert!(
+                        holds(left.exactly(arith, *right), arith.apply(a, b, 1000)),
+                        "{a} {arith:?} {b}"
+                    );
+                }
+                for &op in Bitwise::VARIANTS.iter().filter(|op| !op.shifts() || *b >= IBig::ZERO) {
+                    assert!(
+                        holds(left.exact_bits(op, *right), op.apply(a, b, 1000)),
+                        "{a} {op:?} {b}"
                     );
                 }
             }

@@ -2,7 +2,7 @@
 
 use index_vec::IndexVec;
 use quartet_runtime::Type;
-use quartet_values::{Datum, Object, Value};
+use quartet_values::{Object, Value};
 use smallvec::SmallVec;
 
 use crate::{Constant, Function, Op, Operand, Reg};
@@ -31,11 +31,7 @@ impl Origin {
 
 /// The constant as a word, if it is an integer that fits in one.
 pub fn constant_word(constant: &Object) -> Option<i64> {
-    if let Object::Datum(Datum::Integer(number)) = constant {
-        i64::try_from(number).ok()
-    } else {
-        None
-    }
+    i64::try_from(constant.as_integer()?).ok()
 }
 
 pub fn origins(
@@ -47,7 +43,7 @@ pub fn origins(
     for inst in function.insts() {
         origins[inst.dest] = match inst.op {
             op if op.computes() => Origin::ARITHMETIC,
-            Op::Tag | Op::Bounded(_) => Origin::WORD,
+            Op::Tag | Op::Bounded(..) => Origin::WORD,
             Op::Constant(id) if constant_word(&constants[id]).is_some() => Origin::WORD,
             Op::Constant(_) | Op::Pair | Op::New(_) => Origin::OTHER,
             _ => Origin::UNKNOWN,

@@ -19,6 +19,7 @@
 
 use index_vec::IndexVec;
 use quartet_values::Cond;
+use quartet_values::layout::SMALL_MAX;
 use rustc_hash::FxHashMap;
 
 use super::cfg::Cfg;
@@ -30,6 +31,8 @@ use crate::{Block, Edge, Function, Inst, Op, Operand, Reg, Terminator, WordOp};
 
 /// A guess grows exactly this many times, and then by [`Interval::widen`].
 const EXACT_GROWTHS: u8 = 2;
+/// The round numbers at which a growing guess stops.
+const STOPS: [i64; 5] = [0, 1 << 8, 1 << 31, 1 << 32, SMALL_MAX];
 /// After this many passes, anything is guessed.
 const MOST_PASSES: usize = 40;
 /// How far a test is followed through `and`, `or` and `not`.
@@ -140,8 +143,11 @@ impl Arrivals {
         {
             if !seen.is_within(*guess) {
                 *growths += 1;
-                *guess =
-                    if *growths > EXACT_GROWTHS { guess.widen(seen) } else { guess.join(seen) };
+                *guess = if *growths > EXACT_GROWTHS {
+                    guess.widen(seen, &STOPS)
+                } else {
+                    guess.join(seen)
+                };
                 grew = true;
             }
         }

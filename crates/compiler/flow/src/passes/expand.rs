@@ -30,7 +30,7 @@ pub fn in_function(function: &mut Function, are_loops_hot: bool) {
     for block in blocks {
         let is_hot = is_in_loop(block) || builder.function.is_hot;
         builder.rewrite(block, |builder, inst| match inst.op {
-            Op::Bounded(_) => builder.push(Inst { op: Op::Copy, ..inst }),
+            Op::Bounded(..) => builder.push(Inst { op: Op::Copy, ..inst }),
             Op::Index => {
                 // The tag of anything but a small integer becomes the highest bit.
                 let bits = builder.op(Op::Bits, &inst.args);

@@ -126,7 +126,7 @@ impl Definitions {
         match self.of(word) {
             Some((Op::Even, _)) => true,
             Some((Op::Bits, &[value])) => {
-                matches!(self.of(value), Some((Op::Tag | Op::Bounded(_), _)))
+                matches!(self.of(value), Some((Op::Tag | Op::Bounded(..), _)))
             }
             _ => word.word().is_some_and(|word| word % 2 == 0),
         }
@@ -169,7 +169,7 @@ impl Definitions {
             }
             (Op::Is(class), Operand::Value(value)) => truth(value.is(class)),
             (Op::Is(class), _) => match maker? {
-                Op::Tag | Op::Bounded(_) => truth(class == Class::Small),
+                Op::Tag | Op::Bounded(..) => truth(class == Class::Small),
                 Op::FromBits(own) if class != Class::Symbol => truth(class == own),
                 Op::Pair => truth(class == Class::Pair),
                 Op::New(header) if header.class() != Class::Suspension => {
@@ -182,7 +182,7 @@ impl Definitions {
                 operand(self.of(a)?.1[index as usize])
             }
             (Op::ToFloat, Operand::Word(word)) => operand(Operand::Float((word as f64).to_bits())),
-            (Op::Bounded(_), Operand::Value(_)) | (Op::Even, Operand::Word(_)) => operand(a),
+            (Op::Bounded(..), Operand::Value(_)) | (Op::Even, Operand::Word(_)) => operand(a),
             (Op::Header(Class::Object), _) if maker == Some(Op::New(Header::FLOAT)) => {
                 operand(Operand::Word(Header::FLOAT.0 as i64))
             }

@@ -18,7 +18,7 @@
 
 use index_vec::IndexVec;
 use quartet_values::layout::{Class, SMALL_MAX, SMALL_MIN};
-use quartet_values::{Arith, Bitwise, Cond, Datum, Object};
+use quartet_values::{Arith, Bitwise, Cond, Object};
 
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
@@ -42,19 +42,19 @@ const MOST_STATE: usize = 3000;
 pub struct Speculation {
     pub fast: Function,
     /// What is live at the start of each block, in the order of its checkpoint's operands.
-    pub states: IndexVec<Block, Vec<Held>>,
+    pub states: IndexVec<Block, Vec<Twin>>,
 }
 
 /// A register of the general version, and the one that holds the same in the fast version.
 #[derive(Clone, Copy)]
-pub struct Held {
+pub struct Twin {
     pub general: Reg,
     pub fast: Reg,
     /// The type in the fast version.
     pub ty: Type,
 }
 
-impl Held {
+impl Twin {
     pub fn is_raw(self) -> bool {
         self.general != self.fast
     }
@@ -155,12 +155,11 @@ enum Form {
 
 /// The lowest 64 bits of a constant integer.
 fn low_word(constant: &Object) -> Option<i64> {
-    let Object::Datum(Datum::Integer(number)) = constant else { return None };
-    Some((number & u64::MAX) as i64)
+    Some((constant.as_integer()? & u64::MAX) as i64)
 }
 
 fn needs_integers(op: Op) -> bool {
-    op.is_exact() && !matches!(op, Op::Equal | Op::Bounded(_))
+    op.is_exact() && !matches!(op, Op::Equal | Op::Bounded(..))
 }
 
 fn forms(
@@ -231,22 +230,22 @@ impl Translator<'_> {
         anchor: Block,
         live_in: &[Reg],
         effect: Option<Reg>,
-    ) -> Vec<Held> {
+    ) -> Vec<Twin> {
         let data = &general.blocks[block];
-        let own = data.params.iter().map(|&param| self.held(param, true));
-        let others = live_in.iter().map(|&reg| self.held(reg, Some(reg) == effect));
-        let state: Vec<Held> = own.chain(others).collect();
+        let own = data.params.iter().map(|&param| self.twin(param, true));
+        let others = live_in.iter().map(|&reg| self.twin(reg, Some(reg) == effect));
+        let state: Vec<Twin> = own.chain(others).collect();
 
         let copy = &mut self.builder.function.blocks[block];
         copy.insts.clear();
-        copy.params = state[..data.params.len()].iter().map(|held| held.fast).collect();
+        copy.params = state[..data.params.len()].iter().map(|twin| twin.fast).collect();
         self.builder.switch_to(block);
-        let operands: Vec<Operand> = state.iter().map(|held| held.fast.into()).collect();
+        let operands: Vec<Operand> = state.iter().map(|twin| twin.fast.into()).collect();
         self.builder.op(Op::Checkpoint(anchor), if anchor == block { &operands } else { &[] });
         state
             .iter()
-            .filter(|held| !held.is_raw())
-            .for_each(|held| self.untag_if_wanted(held.general));
+            .filter(|twin| !twin.is_raw())
+            .for_each(|twin| self.untag_if_wanted(twin.general));
         data.insts.iter().for_each(|inst| self.inst(inst));
 
         let mut terminator = data.terminator.clone();
@@ -262,10 +261,10 @@ impl Translator<'_> {
         state
     }
 
-    fn held(&self, general: Reg, is_fresh: bool) -> Held {
+    fn twin(&self, general: Reg, is_fresh: bool) -> Twin {
         let is_tagged = is_fresh && self.forms[general] == Form::Untagged;
         let fast = self.words[general].filter(|_| !is_tagged).unwrap_or(general);
-        Held { general, fast, ty: self.builder.function.types[fast] }
+        Twin { general, fast, ty: self.builder.function.types[fast] }
     }
 
     fn guard(&mut self, test: Op, args: &[Operand]) {
@@ -349,10 +348,10 @@ impl Translator<'_> {
                 let (a, b) = (self.raw(inst.args[0]), self.raw(inst.args[1]));
                 self.bitwise(dest, op, [a, b], self.is_low[inst.dest]);
             }
-            (Op::Bounded(_), Some(words)) => self.builder.define(dest, Op::Copy, &words),
-            (Op::Bounded(bits), None) => {
+            (Op::Bounded(..), Some(words)) => self.builder.define(dest, Op::Copy, &words),
+            (Op::Bounded(low, high), None) => {
                 let word = self.builder.op(Op::Untag, &inst.args);
-                self.builder.define(dest, Op::Assume(-(1 << bits), (1 << bits) - 1), &[word]);
+                self.builder.define(dest, Op::Assume(low, high), &[word]);
                 self.guard_if_natural(inst.dest.into(), dest.into());
             }
             (Op::Index, Some(words)) => self.builder.define(dest, Op::Copy, &words),

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use super::division::divide;
 use super::isolate::preheader;
 use super::narrow::within;
-use super::speculate::Held;
+use super::speculate::Twin;
 use crate::analysis::interval::Interval;
 use crate::analysis::loops::Loops;
 use crate::{
@@ -36,7 +36,7 @@ pub struct Transfer<'a> {
     globals: &'a mut IndexVec<Global, GlobalData>,
     /// The global for each type and position in a state.
     slots: FxHashMap<(Type, usize), Global>,
-    states: IndexVec<Block, Vec<Held>>,
+    states: IndexVec<Block, Vec<Twin>>,
 }
 
 fn number(block: Block) -> i64 {
@@ -46,7 +46,7 @@ fn number(block: Block) -> i64 {
 impl<'a> Transfer<'a> {
     pub fn new(
         globals: &'a mut IndexVec<Global, GlobalData>,
-        states: IndexVec<Block, Vec<Held>>,
+        states: IndexVec<Block, Vec<Twin>>,
     ) -> Self {
         Transfer { globals, slots: FxHashMap::default(), states }
     }
@@ -70,15 +70,15 @@ impl<'a> Transfer<'a> {
     }
 
     /// Loads a state, and leaves no pointer behind to keep garbage alive.
-    fn take_over(&mut self, builder: &mut Builder, block: Block) -> Vec<(Held, Operand)> {
+    fn take_over(&mut self, builder: &mut Builder, block: Block) -> Vec<(Twin, Operand)> {
         let state = self.states[block].clone().into_iter().enumerate();
-        let loaded = state.map(|(position, held)| {
-            let slot = self.slot(held.ty, position);
-            let operand = builder.load(slot, held.ty);
-            if held.ty == Type::Value {
-                builder.store(slot, Operand::zero(held.ty));
+        let loaded = state.map(|(position, twin)| {
+            let slot = self.slot(twin.ty, position);
+            let operand = builder.load(slot, twin.ty);
+            if twin.ty == Type::Value {
+                builder.store(slot, Operand::zero(twin.ty));
             }
-            (held, operand)
+            (twin, operand)
         });
         loaded.collect()
     }
@@ -106,12 +106,12 @@ impl<'a> Transfer<'a> {
             cases.push((number(reentry.head), stub));
             builder.switch_to(stub);
             let state = self.take_over(&mut builder, reentry.head).into_iter().zip(&reentry.ranges);
-            let state = state.map(|((held, operand), range)| match held.ty {
+            let state = state.map(|((twin, operand), range)| match twin.ty {
                 Type::Word => (
-                    held.fast,
+                    twin.fast,
                     builder.op(Op::Assume(range.low as i64, range.high as i64), &[operand]),
                 ),
-                _ => (held.fast, operand),
+                _ => (twin.fast, operand),
             });
             let state: Vec<_> = state.collect();
             resume(&mut builder, way_in, &state);
@@ -235,7 +235,7 @@ impl<'a> Transfer<'a> {
         let cases: Vec<(i64, Block)> =
             exits.iter().map(|&exit| (number(exit), builder.block())).collect();
         let raw = exits.iter().flat_map(|&exit| {
-            self.states[exit].iter().enumerate().filter(|(_, held)| held.is_raw())
+            self.states[exit].iter().enumerate().filter(|(_, twin)| twin.is_raw())
         });
         let raw: BTreeSet<usize> = raw.map(|(position, _)| position).collect();
         // Words become exact integers here, once for all exits, and go back to globals.
@@ -251,10 +251,10 @@ impl<'a> Transfer<'a> {
         for (&exit, (_, stub)) in exits.iter().zip(cases) {
             builder.switch_to(stub);
             let state = self.take_over(&mut builder, exit).into_iter().enumerate();
-            let state = state.map(|(position, (held, operand))| {
+            let state = state.map(|(position, (twin, operand))| {
                 (
-                    held.general,
-                    if held.is_raw() {
+                    twin.general,
+                    if twin.is_raw() {
                         builder.load(exact[&position], Type::Value)
                     } else {
                         operand
@@ -270,14 +270,14 @@ impl<'a> Transfer<'a> {
     /// out of its range.
     fn fast_state(&self, builder: &mut Builder, reentry: &Reentry, onward: &Edge) -> Vec<Operand> {
         let state = self.states[reentry.head].iter().zip(&reentry.ranges).enumerate();
-        let operands = state.map(|(position, (held, range))| {
-            let mut operand = onward.args.get(position).copied().unwrap_or(held.general.into());
-            if held.is_raw() {
+        let operands = state.map(|(position, (twin, range))| {
+            let mut operand = onward.args.get(position).copied().unwrap_or(twin.general.into());
+            if twin.is_raw() {
                 let is_small = builder.op(Op::Is(Class::Small), &[operand]);
                 builder.leave_unless(is_small, onward.clone());
                 operand = builder.op(Op::Untag, &[operand]);
             }
-            if held.ty == Type::Word {
+            if twin.ty == Type::Word {
                 let fits = within(builder, operand, range.low as i64, range.high as i64);
                 builder.leave_unless(fits, onward.clone());
             }

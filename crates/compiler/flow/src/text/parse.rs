@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 use quartet_runtime::{Routine, routines};
 use quartet_source::listing::{Scanned, Scanner, spelt};
 use quartet_values::layout::{Class, Header, Kind};
-use quartet_values::{Arith, Bitwise, Cond, Datum, FloatOp, Object, Value, integer};
+use quartet_values::{Arith, Bitwise, Cond, FloatOp, Object, Value, integer};
 use rustc_hash::FxHashMap;
 use strum::VariantArray;
 
@@ -93,10 +93,14 @@ fn numbered(word: &str) -> Option<(&str, u32)> {
 }
 
 fn numbered_op(word: &str) -> Option<Op> {
+    if let Some(bounds) = word.strip_prefix("bounded.") {
+        let (low, high) = bounds.split_once('.')?;
+        return Some(Op::Bounded(low.parse().ok()?, high.parse().ok()?));
+    }
     let (name, number) = numbered(word)?;
     let of_class = |&class| [Op::Field(class, number), Op::SetField(class, number)];
     let ops = Class::VARIANTS.iter().flat_map(of_class);
-    ops.chain([Op::RawField(number), Op::Length(number), Op::Bounded(number)])
+    ops.chain([Op::RawField(number), Op::Length(number)])
         .find(|&op| numbered(&mnemonic(op)) == Some((name, number)))
 }
 
@@ -193,7 +197,7 @@ impl Parser<'_> {
                 if word == "load" { Op::Load(global) } else { Op::Store(global) }
             }
             "constant" => {
-                let constant = self.constant()?;
+                let constant = Object::listed(&mut self.scanner)?;
                 Op::Constant(self.module.constants.push(constant))
             }
             "call" => Op::Call(self.function()?),
@@ -207,21 +211,6 @@ impl Parser<'_> {
             },
         };
         Ok(Inst { dest, op, args: args.map_or_else(|| self.operands(), Ok)?, place: 0 })
-    }
-
-    /// Only a number is read for what it is.
-    fn constant(&mut self) -> Scanned<Object> {
-        let is_quoted = self.scanner.peek().starts_with('"');
-        let word = self.scanner.word()?;
-        let digits = word.trim_end_matches('…');
-        Ok(match (integer::parse(digits), word.parse()) {
-            (Some(number), _) if !is_quoted && digits == word => {
-                Object::Datum(Datum::Integer(number))
-            }
-            (Some(number), _) if !is_quoted => Object::Datum(Datum::Integer(number * 10)),
-            (_, Ok(number)) if !is_quoted => Object::Float(number),
-            _ => Object::Built(Vec::new(), word),
-        })
     }
 
     /// The header for any number of fields.

@@ -5,16 +5,13 @@ use std::fmt;
 use index_vec::{Idx, IndexVec};
 use quartet_source::listing::{quoted, spelling, word};
 use quartet_values::layout::{Header, Kind};
-use quartet_values::{Datum, Object, Value};
+use quartet_values::{Piece, Value};
 use rustc_hash::FxHashSet;
 
 use super::mnemonic;
 use crate::{
     Constant, Edge, FuncId, Function, Global, Inst, Module, Op, Operand, Reg, Terminator, Type,
 };
-
-/// How many characters of a constant are shown.
-const SHOWN: usize = 60;
 
 impl fmt::Display for Module {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -119,13 +116,13 @@ impl Printer<'_> {
     }
 
     fn constant(&self, id: Constant) -> String {
-        match &self.module.constants[id] {
-            Object::Datum(datum @ Datum::Integer(_)) => datum.abridged(SHOWN),
-            Object::Datum(datum) => quoted(&datum.abridged(SHOWN)),
-            Object::Built(_, shown) => quoted(shown),
-            Object::Float(number) => format!("{number:?}"),
-            Object::Text(text) => quoted(&text.chars().take(SHOWN).collect::<String>()),
-            Object::Fields(header, _) => quoted(&format!("<{}>", self.header(*header))),
+        let constant = &self.module.constants[id];
+        match (constant.as_integer(), constant.pieces.last()) {
+            (Some(integer), _) => integer.to_string(),
+            (_, Some(&Piece::Fields(header))) if constant.shown.is_empty() => {
+                quoted(&format!("<{}>", self.header(header)))
+            }
+            _ => quoted(&constant.shown),
         }
     }
 

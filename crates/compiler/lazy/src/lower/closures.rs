@@ -7,14 +7,14 @@
 
 use quartet_flow::{Constant, FuncId, Function, Op, Operand, Type};
 use quartet_values::layout::{Header, Kind as ObjectKind};
-use quartet_values::{Field, Object};
+use quartet_values::{Datum, Object, Piece};
 use rustc_hash::FxHashSet;
 
 use super::coder::Coder;
 use super::{Job, LiteralKey, Lowering, Role, type_of};
 use crate::free::Use;
 use crate::kinds::Kind;
-use crate::{Atom, Body, Demand, LiteralData, Tail, Var};
+use crate::{Atom, Body, Demand, Tail, Var};
 
 const MOST_LIFTED: usize = 5;
 /// In a large program, a function of more nodes is not compiled for speed.
@@ -77,26 +77,16 @@ impl<'p> Lowering<'p> {
     }
 
     pub(super) fn constant(&mut self, atom: Atom) -> Option<Constant> {
-        let (key, object) = match atom {
+        let key = match atom {
             Atom::Var(var) => return self.statics[var],
             Atom::Immediate(_) => return None,
-            Atom::Float(bits) => (LiteralKey::Float(bits), None),
-            Atom::Literal(literal) => {
-                (LiteralKey::Literal(literal), Some(&self.program.literals[literal]))
-            }
+            Atom::Float(bits) => LiteralKey::Float(bits),
+            Atom::Literal(literal) => LiteralKey::Literal(literal),
         };
-        Some(*self.literals.entry(key).or_insert_with(|| {
-            self.module.constants.push(match (object, atom) {
-                (Some(LiteralData::Integer(number)), _) => {
-                    Object::Datum(quartet_values::Datum::Integer(number.clone()))
-                }
-                (Some(LiteralData::Object(object, _)), _) => object.clone(),
-                (Some(LiteralData::Text(text)), _) => Object::Text(text.clone()),
-                (None, atom) => Object::Float(if let Atom::Float(bits) = atom {
-                    f64::from_bits(bits)
-                } else {
-                    0.0
-                }),
+        Some(*self.literals.entry(key).or_insert_with_key(|key| {
+            self.module.constants.push(match *key {
+                LiteralKey::Float(bits) => Object::from(&Datum::Float(f64::from_bits(bits))),
+                LiteralKey::Literal(literal) => self.program.literals[literal].clone(),
             })
         }))
     }
@@ -107,10 +97,10 @@ impl<'p> Lowering<'p> {
             return None;
         }
         let fields = fields.iter().map(|&atom| match atom {
-            Atom::Immediate(value) => Some(Field::Value(value)),
-            _ => self.constant(atom).map(|constant| Field::Constant(constant.index())),
+            Atom::Immediate(value) => Some(Piece::Value(value)),
+            _ => self.constant(atom).map(|constant| Piece::Constant(constant.index())),
         });
-        let object = Object::Fields(header, fields.collect::<Option<_>>()?);
+        let object = Object::with_fields(header, fields.collect::<Option<Vec<_>>>()?);
         Some(self.module.constants.push(object))
     }
 

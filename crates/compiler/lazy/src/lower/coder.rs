@@ -1,6 +1,6 @@
 //! Writes the body of one function: its statements, calls and returns.
 
-use quartet_flow::{Block, Builder, Edge, FuncId, Function, Op, Operand, Terminator, Type};
+use quartet_flow::{Block, Builder, Edge, FuncId, Function, Held, Op, Operand, Terminator, Type};
 use quartet_source::nesting::deeper;
 use quartet_values::layout::{Class, Header};
 use quartet_values::{Cond, Problem, Value};
@@ -191,7 +191,7 @@ impl<'c, 'p> Coder<'c, 'p> {
                 let constant = self.unit.constant(Atom::Float(bits));
                 constant.map_or(operand, |constant| self.builder.op(Op::Constant(constant), &[]))
             }
-            (_, Type::Float, Type::Value) => self.builder.op(Op::New(Header::FLOAT), &[operand]),
+            (_, Type::Float, Type::Value) => Held::Float(operand).boxed(&mut self.builder),
             (_, Type::Word, Type::Value) => {
                 self.builder.op(Op::Select, &[operand, truth(true), truth(false)])
             }

@@ -15,7 +15,7 @@
 //! A body is some statements and then a tail, so the indentation is only for the eye. A variable is its name in the
 //! source and a number. A `!` marks one that is evaluated when it is bound, and `!!` one that is then a float.
 //!
-//! The text leaves out places, and abridges constants other than numbers and texts.
+//! The text leaves out places, and abridges constants other than numbers.
 
 mod parse;
 mod print;

@@ -8,9 +8,7 @@ use rustc_hash::FxHashMap;
 use strum::VariantArray;
 
 use super::mnemonic;
-use crate::{
-    Atom, Body, Call, Demand, Lambda, LiteralData, Prim, Program, Stmt, Tail, Unpack, Var, check,
-};
+use crate::{Atom, Body, Call, Demand, Lambda, Prim, Program, Stmt, Tail, Unpack, Var, check};
 
 /// `own` are the intrinsics, routines and foreign functions that it may use.
 pub fn parse(text: &str, own: &[Prim]) -> Scanned<Program> {
@@ -167,12 +165,7 @@ impl Parser<'_> {
                 .map(|()| Atom::Immediate(Value::nullary(tag, is_enum)));
         }
         if self.scanner.eat("'") {
-            let shown = self.scanner.word()?;
-            let literal = LiteralData::Object(Object::Text(shown.clone()), shown);
-            return Ok(Atom::Literal(self.program.literals.push(literal)));
-        }
-        if self.scanner.peek().starts_with("text\"") && self.scanner.eat("text") {
-            return Ok(self.program.text(&self.scanner.word()?));
+            return Object::listed(&mut self.scanner).map(|object| self.program.literal(object));
         }
         let word = self.scanner.word()?;
         Ok(match word.parse::<f64>() {

@@ -4,11 +4,11 @@ use std::fmt;
 
 use quartet_source::listing::{quoted, spelling, word};
 use quartet_source::nesting::deeper;
-use quartet_source::render::excerpt;
+use quartet_values::IBig;
 use rustc_hash::FxHashMap;
 
 use super::mnemonic;
-use crate::{Atom, Body, Demand, Lambda, LiteralData, Program, Stmt, Tail, Var};
+use crate::{Atom, Body, Demand, Lambda, Program, Stmt, Tail, Var};
 
 /// Bodies nested deeper than this are not indented further.
 const DEEPEST_INDENT: usize = 40;
@@ -61,7 +61,7 @@ impl Printer<'_> {
             Atom::Float(bits) => quartet_values::float::text(f64::from_bits(bits)),
             Atom::Immediate(value) => match value.as_nullary() {
                 _ if let Some(text) = notation.and_then(|own| own(value)) => {
-                    format!("'{}", word(&text))
+                    format!("'{}", quoted(&text))
                 }
                 Some((0, true)) => "FALSE".into(),
                 Some((1, true)) => "TRUE".into(),
@@ -69,11 +69,12 @@ impl Printer<'_> {
                 Some((tag, false)) => format!("<{tag}>"),
                 None => value.as_small().unwrap_or(0).to_string(),
             },
-            Atom::Literal(literal) => match &self.program.literals[literal] {
-                LiteralData::Integer(number) => number.to_string(),
-                LiteralData::Object(_, shown) => format!("'{}", word(&excerpt(shown))),
-                LiteralData::Text(text) => format!("text{}", quoted(text)),
-            },
+            Atom::Literal(literal) => {
+                let object = &self.program.literals[literal];
+                object
+                    .as_integer()
+                    .map_or_else(|| format!("'{}", quoted(&object.shown)), IBig::to_string)
+            }
         }
     }
 

@@ -6,7 +6,7 @@
 mod lower;
 
 pub use lower::lower;
-use quartet_backend::{Lowered, Shape, Showing, Stage};
+use quartet_backend::{Lowered, Showing, Stage, Variant};
 use quartet_language::Front;
 use quartet_runtime::Routine;
 
@@ -21,7 +21,7 @@ impl quartet_backend::Compiler for Compiler {
         &self.0
     }
 
-    fn lower(&self, _: Shape) -> Lowered {
+    fn lower(&self, _: Variant) -> Lowered {
         lower(&self.0).into()
     }
 

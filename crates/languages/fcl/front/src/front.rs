@@ -4,7 +4,7 @@ use quartet_language::{About, Front, Gives, Reading, Rules, Shell, Sink, World};
 use quartet_source::Source;
 use quartet_source::layout::Formatted;
 use quartet_source::picture::Picture;
-use quartet_values::{Datum, Object, Stop};
+use quartet_values::{Datum, Stop};
 
 use crate::reference::{self, State};
 use crate::{Program, arguments, syntax};
@@ -35,20 +35,19 @@ impl Front for Program {
         words: &[String],
         rules: Rules,
         shell: &mut dyn Shell,
-    ) -> Option<Vec<Object>> {
+    ) -> Option<Vec<Datum>> {
         let texts =
             arguments::bind(self, words).map_err(|error| shell.report(*error, None)).ok()?;
         let named = self.parameters().iter().map(String::as_str).zip(texts);
-        let values = arguments::values(named, rules.strict, shell)?;
-        Some(values.into_iter().map(Object::Datum).collect())
+        arguments::values(named, rules.strict, shell)
     }
 
     fn interpret(&self, world: &mut World) -> Result<Option<Datum>, Stop> {
-        reference::run(self, &data(world.arguments), world.request.max_memory).map(Some)
+        reference::run(self, world.arguments, world.request.max_memory).map(Some)
     }
 
     fn steps(&self, _: &Source, world: &mut World, sink: Sink) -> Result<(), Stop> {
-        let mut state = State::new(self, &data(world.arguments), world.request.max_memory);
+        let mut state = State::new(self, world.arguments, world.request.max_memory);
         sink(&state, state.span())?;
         while !state.has_halted() {
             state.step()?;
@@ -56,11 +55,4 @@ impl Front for Program {
         }
         Ok(())
     }
-}
-
-fn data(arguments: &[Object]) -> Vec<Datum> {
-    let each = arguments.iter().filter_map(|object| {
-        if let Object::Datum(datum) = object { Some(datum.clone()) } else { None }
-    });
-    each.collect()
 }

@@ -12,17 +12,40 @@ use quartet_values::{Arith, Problem, Value};
 
 use crate::intrinsics;
 
-/// The program that applies `MAIN` to so many arguments, and prints the result.
-pub fn desugar(program: &Program, arguments: usize) -> lazy::Program {
+/// The program that applies `MAIN` to so many arguments, or else to those in a list, and prints the result.
+pub fn desugar(program: &Program, arguments: Option<usize>) -> lazy::Program {
     let mut lazy = definitions(program);
-    let (main, place) =
-        (Atom::Var(variable(program.top[program.main].0)), program.main_span().pack());
-    lazy.params = (0..arguments).map(|_| lazy.var(place)).collect();
+    let main = Atom::Var(variable(program.top[program.main].0));
+    let place = program.main_span().pack();
+    lazy.params = (0..arguments.unwrap_or(1)).map(|_| lazy.var(place)).collect();
+    let params: Vec<Atom> = lazy.params.iter().map(|&param| Atom::Var(param)).collect();
     let result = lazy.var(place);
-    let value = call(main, lazy.params.iter().map(|&param| Atom::Var(param)).collect(), place);
+    let value = match arguments {
+        Some(_) => call(main, params, place),
+        None => call(applier(&mut lazy, place), vec![main, params[0]], place),
+    };
     lazy.body.stmts.push(Stmt::Eval(result, value.into()));
     lazy.body.tail = Tail::Prim(intrinsics::PRINT, vec![Atom::Var(result)], place);
     lazy
+}
+
+/// Defines the function that applies another to each item of a list in turn.
+fn applier(lazy: &mut lazy::Program, place: Place) -> Atom {
+    let [apply, function, list, head, tail, applied] = [(); 6].map(|()| lazy.var(place));
+    let fields = vec![(0, head), (1, tail)];
+    let onward = Body {
+        stmts: vec![
+            Stmt::Unpack(Unpack { structure: Atom::Var(list), count: 2, fields, place }),
+            Stmt::Eval(applied, call(Atom::Var(function), vec![Atom::Var(head)], place).into()),
+        ],
+        tail: call(Atom::Var(apply), vec![Atom::Var(applied), Atom::Var(tail)], place),
+    };
+    let alts = vec![Tail::Atom(Atom::Var(function)).into(), onward];
+    let body = Tail::Switch(Atom::Var(list), alts, place).into();
+    lazy.body
+        .stmts
+        .push(Stmt::Rec(vec![(apply, Lambda { params: vec![function, list], body }.into())]));
+    Atom::Var(apply)
 }
 
 /// The program that has the top-level bindings, and no tail yet.

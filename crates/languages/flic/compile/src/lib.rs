@@ -7,13 +7,17 @@ mod desugar;
 mod intrinsics;
 pub mod show;
 
-use quartet_backend::{Lowered, Shape, Showing, Stage, Start};
+use quartet_backend::{Lowered, Shape, Showing, Stage, Start, Variant};
 use quartet_flic::TextFiles;
 use quartet_flic::printer::{Printer, Style};
 use quartet_flic_support::State;
 use quartet_flow::Module;
 use quartet_language::Front;
 use quartet_runtime::{Routine, Support};
+use quartet_values::{Datum, Object};
+
+/// The variant for any other number of arguments than `MAIN` has parameters.
+const AS_LIST: Variant = Variant(1);
 
 pub struct Compiler(pub quartet_flic::Program);
 
@@ -33,11 +37,22 @@ impl quartet_backend::Compiler for Compiler {
         &self.0
     }
 
-    fn lower(&self, shape: Shape) -> Lowered {
-        Lowered {
-            module: Module::new(shape.arguments),
-            lazy: Some(desugar::desugar(&self.0, shape.arguments)),
-        }
+    fn variants(&self) -> usize {
+        2
+    }
+
+    fn variant(&self, shape: Shape) -> Variant {
+        if shape.arguments == self.0.main_arity() { Variant(0) } else { AS_LIST }
+    }
+
+    fn lower(&self, variant: Variant) -> Lowered {
+        let lazy = desugar::desugar(&self.0, (variant != AS_LIST).then(|| self.0.main_arity()));
+        Lowered { module: Module::new(lazy.params.len()), lazy: Some(lazy) }
+    }
+
+    fn arguments(&self, variant: Variant, given: &[Datum]) -> Vec<Object> {
+        let list = [Datum::list(given.iter().cloned())];
+        if variant == AS_LIST { &list } else { given }.iter().map(Object::from).collect()
     }
 
     fn show(&self, stage: &str, showing: &Showing) -> String {

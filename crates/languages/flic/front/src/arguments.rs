@@ -1,16 +1,14 @@
 //! The words of the command line, as arguments of `MAIN`.
 
-use quartet_values::{Datum, Object, integer};
+use quartet_values::{Datum, scanning};
 
 /// A number if the word matches `-?digits[.digits*][(e|E)[+-]digits]`, and else a string.
-pub fn argument(word: &str) -> Object {
-    let starts_as_number =
-        word.strip_prefix('-').unwrap_or(word).starts_with(|first: char| first.is_ascii_digit());
-    match (starts_as_number, integer::parse(word), word.parse()) {
-        (true, Some(number), _) => Object::Datum(Datum::Integer(number)),
-        (true, None, Ok(number)) => Object::Float(number),
-        _ => Object::Text(word.to_owned()),
-    }
+pub fn argument(word: &str) -> Datum {
+    let number = match word.strip_prefix('-') {
+        Some(digits) => scanning::whole_number(digits).map(scanning::negated),
+        None => scanning::whole_number(word),
+    };
+    number.unwrap_or_else(|| Datum::Text(word.into()))
 }
 
 #[cfg(test)]
@@ -22,12 +20,12 @@ mod tests {
         assert!(
             ["1.", "-2.5", "1e3", "1.E-3", "2e+1"]
                 .iter()
-                .all(|word| matches!(argument(word), Object::Float(_)))
+                .all(|word| matches!(argument(word), Datum::Float(_)))
         );
         assert!(
             ["+1", ".5", "1e", "inf", "-nan", "1_0", "-", ""]
                 .iter()
-                .all(|word| matches!(argument(word), Object::Text(_)))
+                .all(|word| matches!(argument(word), Datum::Text(_)))
         );
     }
 }

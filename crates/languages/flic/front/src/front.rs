@@ -6,7 +6,7 @@ use quartet_language::{
 use quartet_source::layout::Formatted;
 use quartet_source::picture::Picture;
 use quartet_source::{Diagnostic, Source, Span};
-use quartet_values::{Datum, Fault, Object, Problem, Stop};
+use quartet_values::{Datum, Fault, Problem, Stop};
 
 use crate::arguments::argument;
 use crate::printer::{self, Style};
@@ -35,7 +35,7 @@ impl Front for Program {
         words: &[String],
         rules: Rules,
         shell: &mut dyn Shell,
-    ) -> Option<Vec<Object>> {
+    ) -> Option<Vec<Datum>> {
         if rules.strict && !words.is_empty() {
             let error = Diagnostic::error("giving arguments to `MAIN` is an extension")
                 .help("write the values into the program, or leave out `--strict`");

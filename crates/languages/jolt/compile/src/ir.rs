@@ -11,6 +11,8 @@ use quartet_jolt::failure::Places;
 use quartet_jolt_support::Reason;
 use smallvec::SmallVec;
 
+use crate::inputs::Given;
+
 define_index_type! { pub struct Proc = u32; }
 define_index_type! { pub struct Block = u32; }
 define_index_type! {
@@ -74,7 +76,7 @@ pub struct Inst {
 pub enum Op {
     Literal(Literal),
     /// The argument of the run with this index, which is of the same kind as the literal.
-    Argument(usize, Literal),
+    Argument(usize, Given),
     Get(Slot),
     Set(Slot),
     /// The number is that of a slot, and after [`homes`](crate::homes) an index in the environment.

@@ -9,6 +9,7 @@
 
 mod expand;
 mod homes;
+mod inputs;
 mod ir;
 mod kinds;
 mod literals;
@@ -16,13 +17,12 @@ mod lower;
 mod show;
 mod variables;
 
-use quartet_backend::{Lowered, Shape, Showing, Stage, Start};
-use quartet_jolt::arguments::Argument;
+use quartet_backend::{Lowered, Shape, Showing, Stage, Start, Variant};
 use quartet_jolt::{Invoked, Program};
-use quartet_jolt_support::State;
+use quartet_jolt_support::{State, layout};
 use quartet_language::Front;
 use quartet_runtime::{Routine, Support};
-use quartet_values::Object;
+use quartet_values::{Datum, Object};
 pub use show::procedures;
 
 pub struct Compiler(pub Invoked);
@@ -42,11 +42,17 @@ impl quartet_backend::Compiler for Compiler {
         &self.0
     }
 
-    /// The module takes arguments of the same names, kinds and rough sizes as the program's.
-    fn lower(&self, _: Shape) -> Lowered {
-        let arguments = self.all_arguments();
-        let (code, analysis) = analyse(&self.0.program, &arguments);
-        lower::run(&code, &analysis, arguments.len()).into()
+    fn variants(&self) -> usize {
+        inputs::VARIANTS
+    }
+
+    fn variant(&self, _: Shape) -> Variant {
+        inputs::variant(&self.0.program, &self.0.arguments)
+    }
+
+    fn lower(&self, variant: Variant) -> Lowered {
+        let (code, analysis) = analyse(&self.0.program, variant);
+        lower::run(&code, &analysis, inputs::parameters(&self.0.program, variant).len()).into()
     }
 
     fn show(&self, stage: &str, showing: &Showing) -> String {
@@ -54,7 +60,7 @@ impl quartet_backend::Compiler for Compiler {
         match stage {
             "tree" => quartet_jolt::show::tree(program, showing.depth),
             "control" => quartet_jolt::show::control(program),
-            _ => procedures(program, &self.all_arguments()),
+            _ => procedures(program, showing.variant),
         }
     }
 
@@ -66,20 +72,23 @@ impl quartet_backend::Compiler for Compiler {
         Box::new(State::new(Invoked::input(world), world.request.take, world.request.max_memory))
     }
 
-    fn arguments(&self, _: &[Object]) -> Vec<Object> {
-        self.all_arguments().iter().map(|argument| literals::object(&argument.value)).collect()
-    }
-}
-
-impl Compiler {
-    fn all_arguments(&self) -> Vec<Argument> {
-        self.0.program.complete(&self.0.arguments)
+    fn arguments(&self, variant: Variant, _: &[Datum]) -> Vec<Object> {
+        let Invoked { program, arguments } = &self.0;
+        let objects = inputs::parameters(program, variant).into_iter().map(|(variable, _)| {
+            let variable = &program.variables[variable];
+            match arguments.iter().find(|given| given.name == variable.name) {
+                Some(given) => literals::object(&given.value),
+                None if variable.is_indexed => Object::with_fields(layout::OMITTED, []),
+                None => Object::from(&Datum::integer(0)),
+            }
+        });
+        objects.collect()
     }
 }
 
 /// The program as finite code, with what each of its values can be.
-fn analyse(program: &Program, arguments: &[Argument]) -> (ir::Code, kinds::Analysis) {
-    let mut code = expand::run(program, arguments);
+fn analyse(program: &Program, variant: Variant) -> (ir::Code, kinds::Analysis) {
+    let mut code = expand::run(program, &inputs::parameters(program, variant));
     homes::assign(&mut code);
     variables::remove(&mut code);
     let analysis = kinds::analyse(&code);

@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use quartet_jolt::arguments::{Argument, Literal};
+use quartet_backend::Variant;
+use quartet_jolt::arguments::Literal;
 use quartet_jolt::print::quoted;
 use quartet_jolt::program::Program;
 
@@ -10,8 +11,8 @@ use crate::ir::{Code, End, Op, Procedure, Temp, Way};
 
 const LONGEST_STRING: usize = 40;
 
-pub fn procedures(program: &Program, arguments: &[Argument]) -> String {
-    let (code, analysis) = crate::analyse(program, arguments);
+pub fn procedures(program: &Program, variant: Variant) -> String {
+    let (code, analysis) = crate::analyse(program, variant);
     let typed = |temps: &[Temp]| {
         list(temps.iter().map(|&temp| format!("t{}: {}", temp.index(), analysis.temps[temp])))
     };

@@ -9,7 +9,6 @@ mod check;
 pub mod failure;
 mod front;
 mod habits;
-mod inputs;
 mod mistake;
 mod number;
 mod ports;

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 
 use dashu_int::{IBig, Sign};
-use quartet_values::{Arith, Bitwise, Key, Stop, float};
+use quartet_values::{Arith, Bitwise, Datum, Key, Stop, float, scanning};
 use strum::VariantArray;
 
 use crate::Mistake;
@@ -143,7 +143,10 @@ impl Number {
         match text.as_bytes() {
             [b'0', b'x' | b'X', ..] => digits(&text[2..], 16),
             [b'0'..=b'9', ..] if text.contains(['.', 'e', 'E']) => {
-                text.replace('−', "-").parse().ok().map(Number::Float)
+                match scanning::whole_number(&text.replace('−', "-"))? {
+                    Datum::Float(float) => Some(Number::Float(float)),
+                    _ => None,
+                }
             }
             [b'0', ..] => digits(text, 8),
             _ => digits(text, 10),

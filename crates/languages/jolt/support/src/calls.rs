@@ -65,6 +65,21 @@ pub(crate) unsafe fn new_string(machine: &mut Machine, codes: Value) -> Outcome 
     Ok(string.value().bits())
 }
 
+pub(crate) unsafe fn argument(machine: &mut Machine, given: Value) -> Outcome {
+    // SAFETY: the argument is live, and a structure is one of these two.
+    unsafe {
+        match quartet_runtime::objects::header(given) {
+            Some(crate::layout::OMITTED) => {
+                new_array(machine, PLAIN.into(), crate::layout::FIRST_LENGTH as u64)
+            }
+            Some(header) if header.is(quartet_values::layout::Kind::Structure) => {
+                new_string(machine, given)
+            }
+            _ => Ok(given.bits()),
+        }
+    }
+}
+
 pub(crate) unsafe fn copy_array(machine: &mut Machine, array: Value) -> Outcome {
     // SAFETY: the value is a live array, and is held while the copy is allocated.
     let elements = |array: Value| unsafe { Array::at(array.object()) }.values(Side::Above);

@@ -22,6 +22,8 @@ pub const KEYED: Header = Header::structure(3, 2);
 pub const VARIABLE: Header = Header::structure(4, 1);
 /// Also the tag of the codes from which a string is made.
 pub const INDICES: u32 = 5;
+/// The argument for an array that the run does not set.
+pub const OMITTED: Header = Header::structure(6, 0);
 
 /// A new array has room for so many elements in its own object.
 pub const FIRST_LENGTH: usize = 4;

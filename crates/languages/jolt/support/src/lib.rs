@@ -23,6 +23,8 @@ quartet_runtime::routines! {
     NEW_ARRAY = new_array(flavour: Word, length: Word) -> Value, Acts, collects;
     /// A string with the codes that a structure holds.
     NEW_STRING = new_string(codes: Value) -> Value, Acts, collects;
+    /// A number as it is, a string for its codes, or a new array for one that is omitted.
+    ARGUMENT = argument(given: Value) -> Value, Acts, collects;
     /// A plain array with the dense elements of another.
     COPY_ARRAY = copy_array(array: Value) -> Value, Acts, collects;
     /// `&base[index]`.

@@ -1,7 +1,6 @@
 //! The choices that are still open, and the assignments to undo on the way back to each.
 
-use quartet_runtime::arrays::Array;
-use quartet_runtime::arrays::Owners;
+use quartet_runtime::arrays::{Array, Owners};
 use quartet_values::{Key, Stop, Value};
 use rustc_hash::FxHashSet;
 

@@ -3,7 +3,7 @@
 //! Internal to Quartet: this crate has no stable API.
 #![forbid(unsafe_code)]
 
-use quartet_backend::{Lowered, Shape, Showing, Stage, Start};
+use quartet_backend::{Lowered, Shape, Showing, Stage, Start, Variant};
 use quartet_language::Front;
 use quartet_lucid::Checked;
 use quartet_runtime::{Routine, Support};
@@ -36,8 +36,16 @@ impl quartet_backend::Compiler for Compiler {
         &self.0
     }
 
-    fn lower(&self, shape: Shape) -> Lowered {
-        streams::lower(&self.0.compile(shape.input))
+    fn variants(&self) -> usize {
+        streams::VARIANTS.len()
+    }
+
+    fn variant(&self, shape: Shape) -> Variant {
+        streams::variant(shape.input)
+    }
+
+    fn lower(&self, variant: Variant) -> Lowered {
+        streams::lower(&self.0.compile(streams::input(variant)))
     }
 
     fn show(&self, stage: &str, showing: &Showing) -> String {
@@ -45,12 +53,12 @@ impl quartet_backend::Compiler for Compiler {
             "simplified" => show::simplified(&self.0.simplified),
             "dependencies" => show::dependency_graphs(&self.0.simplified),
             "goals" => show::goal_graphs(&self.0.simplified),
-            _ => streams::show(&self.0.compile(showing.shape.input), stage),
+            _ => streams::show(&self.0.compile(streams::input(showing.variant)), stage),
         }
     }
 
-    fn missing_stages(&self, shape: Shape) -> Vec<(&'static str, Diagnostic)> {
-        streams::missing_stages(&self.0.compile(shape.input))
+    fn missing_stages(&self, variant: Variant) -> Vec<(&'static str, Diagnostic)> {
+        streams::missing_stages(&self.0.compile(streams::input(variant)))
     }
 
     fn notes(&self) -> Vec<Diagnostic> {

@@ -4,8 +4,8 @@ use quartet_source::characters::skip_blanks;
 use quartet_source::tokens::{Kind, Lexeme, Token, Tokens, line_end, word_at};
 use quartet_source::{Diagnostic, Diagnostics, MAX_SOURCE_BYTES, Source, Span};
 use quartet_streams::format;
-use quartet_streams_data::Data;
 use quartet_streams_data::scan::{self, Rules, Scanned};
+use quartet_values::Datum;
 
 use crate::operators::RESERVED;
 
@@ -20,7 +20,7 @@ const FOREIGN: [(&str, &str); 13] = [
     ("!", "not"), ("¬", "not"), (":=", "="), ("÷", "div"), ("/*", "//"), ("#", "//"),
 ];
 const MOST_INCLUDES: usize = 10_000;
-const RULES: Rules = Rules { is_input: false, is_whole: true, place: 0 };
+const RULES: Rules = Rules { is_input: false, is_whole: true };
 
 /// Given the name of a file and a path that it includes: that file, and a text that is the same for
 /// every path to it.
@@ -38,7 +38,7 @@ pub fn tokens(
     source: &mut Source,
     include: Include,
     diagnostics: &mut Diagnostics,
-) -> Option<Vec<Token<Data>>> {
+) -> Option<Vec<Token<Datum>>> {
     let mut tokens = Tokens::default();
     let mut includes = 0;
     let mut is_whole = true;
@@ -138,7 +138,7 @@ fn path(text: &str, end: usize) -> Option<(Span, usize)> {
     is_whole.then(|| (Span::new(at + 1, stop), semicolon + 1))
 }
 
-fn token(text: &str, at: usize) -> Lexeme<Data> {
+fn token(text: &str, at: usize) -> Lexeme<Datum> {
     let rest = &text[at..];
     match rest.as_bytes() {
         [b'a'..=b'z' | b'A'..=b'Z', ..] => Lexeme::word(word_at(rest), at, &RESERVED),
@@ -152,8 +152,8 @@ fn token(text: &str, at: usize) -> Lexeme<Data> {
     }
 }
 
-fn quoted_word(text: &str, at: usize) -> Lexeme<Data> {
-    if let Scanned::Value(word @ Data::Word(_), end) = scan::token(text, at + 1, RULES)
+fn quoted_word(text: &str, at: usize) -> Lexeme<Datum> {
+    if let Scanned::Value(word @ Datum::Symbol(_), end) = scan::token(text, at + 1, RULES)
         && text[end..].starts_with('"')
     {
         return Lexeme::new(Kind::Constant(word), end + 1);
@@ -167,9 +167,9 @@ fn quoted_word(text: &str, at: usize) -> Lexeme<Data> {
 }
 
 /// A number, a string or a list.
-fn constant(text: &str, at: usize) -> Lexeme<Data> {
+fn constant(text: &str, at: usize) -> Lexeme<Datum> {
     let starts_value = |first: char| first == '`' || first.is_ascii_alphanumeric();
-    let up_to = |end, mut lexeme: Lexeme<Data>| {
+    let up_to = |end, mut lexeme: Lexeme<Datum>| {
         lexeme.kind = Some(Kind::Broken);
         lexeme.end = end;
         lexeme
@@ -208,16 +208,16 @@ fn constant(text: &str, at: usize) -> Lexeme<Data> {
 }
 
 /// Whether every other item is a comma, as in `[1, 2, 3]`.
-fn is_list_with_commas(value: &Data) -> bool {
-    let Data::List(list) = value else { return false };
-    let are_commas = list.items().map(|item| matches!(item, Data::Word(word) if &**word == ","));
+fn is_list_with_commas(value: &Datum) -> bool {
+    let are_commas =
+        value.items().map(|item| matches!(item, Datum::Symbol(word) if &**word == ","));
     let count = are_commas
         .enumerate()
         .try_fold(0, |_, (index, is_comma)| (is_comma == (index % 2 == 1)).then_some(index + 1));
     count.is_some_and(|count| count > 1 && count % 2 == 1)
 }
 
-fn unexpected(text: &str, at: usize) -> Lexeme<Data> {
+fn unexpected(text: &str, at: usize) -> Lexeme<Datum> {
     let mut lexeme = Lexeme::unexpected(text, at, &MARKS);
     let help = match text[at..].chars().next() {
         Some('.') => "write a digit before the point of a number: `0.25`",

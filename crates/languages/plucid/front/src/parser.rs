@@ -4,18 +4,19 @@ use quartet_source::cursor::{Cursor, Parsed, nested};
 use quartet_source::spelling::nearest;
 use quartet_source::tokens::{Kind as TokenKind, Token};
 use quartet_source::{Diagnostic, Diagnostics, Span};
-use quartet_streams_data::{Data, List, Primitive};
+use quartet_streams_data::{Data, Primitive};
+use quartet_values::Datum;
 
 use crate::habits;
 use crate::operators::{self, Level, RELATION_NAMES, RESERVED};
 use crate::tree::{Def, Definition, Kind, Node, Operator, Term, Tree};
 
-type Tokens<'a> = Cursor<'a, Data>;
+type Tokens<'a> = Cursor<'a, Datum>;
 
 /// The tree and its root. After an error it has what could be parsed, and `None` means that nothing could.
 pub fn parse(
     text: &str,
-    tokens: Vec<Token<Data>>,
+    tokens: Vec<Token<Datum>>,
     strict: bool,
     diagnostics: &mut Diagnostics,
 ) -> Option<(Tree, Term)> {
@@ -94,7 +95,7 @@ impl Parser<'_> {
             {
                 error.help(format!("did you mean `{near}`?"))
             }
-            TokenKind::Constant(Data::List(_)) if last.is_name() => {
+            TokenKind::Constant(Datum::Empty | Datum::Pair(_)) if last.is_name() => {
                 error.help("a stream has no subscripts: write `x attime n`, or `next x`")
             }
             TokenKind::Name | TokenKind::Constant(_)
@@ -168,7 +169,7 @@ impl Parser<'_> {
         };
         self.tokens.recover(start, error, self.diagnostics, &mut resumes);
         self.tokens.doubt_targets(start);
-        let mut term = self.term(Node::Constant(Data::Eod), span);
+        let mut term = self.term(Node::Constant(Datum::End), span);
         while self.tokens.is("where") {
             match nested(self, |this| Ok(this.clause(term))) {
                 Ok(clause) => term = clause,
@@ -259,11 +260,11 @@ impl Parser<'_> {
         let span = self.tokens.span();
         let constant = match &self.tokens.peek().kind {
             TokenKind::Constant(constant) => constant.clone(),
-            TokenKind::Fixed("true") => Data::truth(true),
-            TokenKind::Fixed("false") => Data::truth(false),
-            TokenKind::Fixed("nil") => Data::List(List::default()),
-            TokenKind::Fixed("eod") => Data::Eod,
-            TokenKind::Fixed("error") => Data::Error(span.pack()),
+            TokenKind::Fixed("true") => Datum::truth(true),
+            TokenKind::Fixed("false") => Datum::truth(false),
+            TokenKind::Fixed("nil") => Datum::Empty,
+            TokenKind::Fixed("eod") => Datum::End,
+            TokenKind::Fixed("error") => Datum::Error(span.pack()),
             TokenKind::Name => {
                 self.tokens.take();
                 let node =
@@ -340,7 +341,7 @@ impl Parser<'_> {
 
     fn list(&mut self, span: Span) -> Parsed<Term> {
         let items = self.items("%]")?;
-        let nil = self.term(Node::Constant(Data::List(List::default())), span);
+        let nil = self.term(Node::Constant(Datum::Empty), span);
         Ok(items.into_iter().rfold(nil, |tail, head| {
             self.operation(Operator::Data(Primitive::Cons), &[head, tail], span)
         }))

@@ -8,7 +8,7 @@
 
 use quartet_streams_data::{Data, Ports, Primitive};
 use quartet_values::meter::Meter;
-use quartet_values::{Fault, Host, IBig, Stop};
+use quartet_values::{Datum, Fault, Host, IBig, Stop};
 use rustc_hash::FxHashMap;
 
 use crate::resolve::{Frame, Program};
@@ -35,7 +35,7 @@ pub(super) struct Activation {
     outer: usize,
     pub origin: Origin,
     /// `None` is an element that is being computed.
-    pub elements: FxHashMap<(Term, IBig), Option<Data>>,
+    pub elements: FxHashMap<(Term, IBig), Option<Datum>>,
     calls: FxHashMap<Term, usize>,
     scans: FxHashMap<Term, Scan>,
 }
@@ -45,9 +45,9 @@ pub(super) struct Activation {
 struct Scan {
     taken: usize,
     /// For `upon` and `filter`, what each element comes to. For a search, the times of the true tests.
-    found: Vec<Data>,
+    found: Vec<Datum>,
     /// The last test that was no boolean gave this.
-    broken: Option<Data>,
+    broken: Option<Datum>,
     /// The reader of a `filter`'s command.
     reader: Option<usize>,
 }
@@ -69,9 +69,9 @@ pub(super) struct Engine<'a> {
     unused: Vec<usize>,
     /// So many activations last to the end, for a trace.
     pub kept: usize,
-    pub inputs: Vec<Vec<Data>>,
+    pub inputs: Vec<Vec<Datum>>,
     tasks: Vec<Task>,
-    values: Vec<Data>,
+    values: Vec<Datum>,
 }
 
 /// Prints a program's elements, until no more are wanted.
@@ -134,7 +134,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Returns the element once it is there.
-    pub fn step(&mut self) -> Result<Option<Data>, Stop> {
+    pub fn step(&mut self) -> Result<Option<Datum>, Stop> {
         self.meter.check()?;
         match self.tasks.pop() {
             None => return Ok(Some(self.pop())),
@@ -151,12 +151,12 @@ impl<'a> Engine<'a> {
     }
 
     /// The element that the next step will remember, if it is such a step.
-    pub fn newest(&self) -> Option<(Term, &IBig, &Data)> {
+    pub fn newest(&self) -> Option<(Term, &IBig, &Datum)> {
         let Task::Remember(term, at) = self.tasks.last()? else { return None };
         Some((*term, &at.time, self.values.last()?))
     }
 
-    fn pop(&mut self) -> Data {
+    fn pop(&mut self) -> Datum {
         self.values.pop().unwrap_or_else(|| unreachable!("every evaluation leaves a value"))
     }
 
@@ -280,15 +280,15 @@ impl<'a> Engine<'a> {
     fn read(&mut self, input: usize, time: &IBig) -> Result<(), Stop> {
         let (elements, time) =
             (&mut self.inputs[input], usize::try_from(time).unwrap_or(usize::MAX));
-        while elements.len() <= time && !matches!(elements.last(), Some(Data::Eod)) {
+        while elements.len() <= time && !matches!(elements.last(), Some(Datum::End)) {
             self.meter.check()?;
             elements.push(self.ports.read(input, self.host)?);
         }
-        self.values.push(elements.get(time).cloned().unwrap_or(Data::Eod));
+        self.values.push(elements.get(time).cloned().unwrap_or(Datum::End));
         Ok(())
     }
 
-    fn apply(&self, primitive: Primitive, operands: &[Data], term: Term) -> Result<Data, Stop> {
+    fn apply(&self, primitive: Primitive, operands: &[Datum], term: Term) -> Result<Datum, Stop> {
         self.ports.apply(primitive, operands, self.program.tree.spans[term].pack())
     }
 
@@ -304,7 +304,7 @@ impl<'a> Engine<'a> {
             ]
         };
         match *operator {
-            Operator::Index => self.values.push(Data::Integer(at.time)),
+            Operator::Index => self.values.push(Datum::Integer(at.time)),
             Operator::First => self.demand(operands[0], at.at(0), None, term)?,
             Operator::Next => self.tasks.push(Task::Evaluate(operands[0], at.at(&at.time + 1))),
             Operator::Fby if at.time.is_zero() => self.tasks.push(Task::Evaluate(operands[0], at)),
@@ -346,9 +346,15 @@ impl<'a> Engine<'a> {
     }
 
     /// The operand's element at a time, or else the `eod` or `error` that stands in place of the time.
-    fn take_at(&mut self, operand: Term, time: Data, at: &Context, term: Term) -> Result<(), Stop> {
+    fn take_at(
+        &mut self,
+        operand: Term,
+        time: Datum,
+        at: &Context,
+        term: Term,
+    ) -> Result<(), Stop> {
         match time {
-            Data::Integer(time) => return self.demand(operand, at.at(time), None, term),
+            Datum::Integer(time) => return self.demand(operand, at.at(time), None, term),
             other => self.values.push(other),
         }
         Ok(())
@@ -359,7 +365,7 @@ impl<'a> Engine<'a> {
     }
 
     /// What the scan has found for this time.
-    fn found(&mut self, term: Term, at: &Context) -> Option<Data> {
+    fn found(&mut self, term: Term, at: &Context) -> Option<Datum> {
         self.scan(term, at).found.get(usize::try_from(&at.time).ok()?).cloned()
     }
 
@@ -390,7 +396,7 @@ impl<'a> Engine<'a> {
         if count > 0
             && let (scan, true) = self.take_test(term, &at)?
         {
-            scan.found.push(Data::Integer((scan.taken - 1).into()));
+            scan.found.push(Datum::Integer((scan.taken - 1).into()));
         }
         match self.found(term, &at).or_else(|| self.scan(term, &at).broken.clone()) {
             Some(time) => self.take_at(operands[0], time, &at, term),
@@ -408,11 +414,11 @@ impl<'a> Engine<'a> {
         if count > 0 {
             let (scan, is_true) = self.take_test(term, &at)?;
             scan.found.extend(scan.broken.clone().or_else(|| match scan.found.last()? {
-                Data::Integer(time) => Some(Data::Integer(time + u8::from(is_true))),
+                Datum::Integer(time) => Some(Datum::Integer(time + u8::from(is_true))),
                 _ => None,
             }));
         } else if self.scan(term, &at).found.is_empty() {
-            self.scan(term, &at).found.push(Data::Integer(IBig::ZERO));
+            self.scan(term, &at).found.push(Datum::Integer(IBig::ZERO));
         }
         match self.found(term, &at) {
             Some(time) => self.take_at(operands[0], time, &at, term),
@@ -456,14 +462,14 @@ impl<'a> Engine<'a> {
         at: Context,
         count: usize,
     ) -> Result<(), Stop> {
-        if count == 0 || count == 1 && matches!(self.values.last(), Some(Data::Text(_))) {
+        if count == 0 || count == 1 && matches!(self.values.last(), Some(Datum::Text(_))) {
             self.tasks.push(Task::Continue(term, at.clone(), count + 1));
             return self.demand(operands[2 * count], at.at(0), None, term);
         }
         let options = self.pop();
         let command = if count == 2 { self.pop() } else { options.clone() };
         match self.ports.start(command, options, self.program.tree.spans[term].pack())? {
-            Data::Integer(reader) => {
+            Datum::Integer(reader) => {
                 self.scan(term, &at).reader = reader.try_into().ok();
                 self.tasks.push(Task::Continue(term, at, 0));
             }

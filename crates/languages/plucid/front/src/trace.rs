@@ -10,7 +10,7 @@ use quartet_language::{Sink, Trace};
 use quartet_source::{Diagnostic, Severity, Source};
 use quartet_streams::table::{MOST_STEPS, Table};
 use quartet_streams_data::{Data, Ports};
-use quartet_values::{Host, IBig, Stop};
+use quartet_values::{Datum, Host, IBig, Stop};
 use rustc_hash::FxHashMap;
 
 use crate::reference::{Context, Engine, Origin};
@@ -22,7 +22,7 @@ const MOST_TABLES: usize = 20;
 const MOST_ROWS: usize = 50;
 
 /// The elements that were demanded of a stream. `None` is one that was not finished.
-type Column<'a> = BTreeMap<IBig, Option<&'a Data>>;
+type Column<'a> = BTreeMap<IBig, Option<&'a Datum>>;
 
 /// Traces a run, up to `most` elements of its output.
 pub fn trace(
@@ -87,7 +87,7 @@ pub fn steps(
         if let Some((term, time, element)) = engine.newest()
             && let Some(def) = named.get(&term)
         {
-            observer(&format!("{}({time}) = {}", def.name, element.abridged()), def.span)?;
+            observer(&format!("{}({time}) = {}", def.name, element.brief()), def.span)?;
             left = MOST_STEPS;
         }
         let output = engine.step()?;
@@ -96,14 +96,14 @@ pub fn steps(
                 elements.iter().enumerate().skip(std::mem::replace(shown, elements.len()))
             {
                 observer(
-                    &format!("{}({time}) = {}", defs[def].name, element.abridged()),
+                    &format!("{}({time}) = {}", defs[def].name, element.brief()),
                     defs[def].span,
                 )?;
             }
         }
         if let Some(element) = output {
-            observer(&format!("output({time}) = {}", element.abridged()), Default::default())?;
-            if matches!(element, Data::Eod) {
+            observer(&format!("output({time}) = {}", element.brief()), Default::default())?;
+            if matches!(element, Datum::End) {
                 return Ok(());
             }
             time += 1;
@@ -114,21 +114,21 @@ pub fn steps(
 }
 
 /// Returns whether the output has ended.
-fn run(engine: &mut Engine, output: &mut Vec<Data>, most: usize) -> Result<bool, Stop> {
+fn run(engine: &mut Engine, output: &mut Vec<Datum>, most: usize) -> Result<bool, Stop> {
     while output.len() < most {
         engine.start(output.len() as u64);
         let Some(element) = (0..MOST_STEPS).find_map(|_| engine.step().transpose()).transpose()?
         else {
             break;
         };
-        if matches!(output.push_mut(element), Data::Eod) {
+        if matches!(output.push_mut(element), Datum::End) {
             return Ok(true);
         }
     }
     Ok(false)
 }
 
-fn in_order(elements: &[Data]) -> Column<'_> {
+fn in_order(elements: &[Datum]) -> Column<'_> {
     elements.iter().enumerate().map(|(time, element)| (time.into(), Some(element))).collect()
 }
 
@@ -181,7 +181,7 @@ fn table(
         .collect();
     let row = |time: &&IBig| {
         let cells = columns.iter().map(|(_, column)| match column.get(time) {
-            Some(Some(element)) => element.abridged(),
+            Some(Some(element)) => element.brief(),
             Some(None) => underway.to_owned(),
             None => "·".to_owned(),
         });

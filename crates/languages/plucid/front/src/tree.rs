@@ -3,7 +3,7 @@
 use index_vec::{IndexVec, define_index_type};
 use quartet_source::Span;
 use quartet_source::cursor::Doubts;
-use quartet_streams_data::Data;
+use quartet_values::Datum;
 
 pub use quartet_streams::net::Operator;
 
@@ -14,7 +14,7 @@ define_index_type! {
 }
 
 pub enum Node {
-    Constant(Data),
+    Constant(Datum),
     Name,
     Call(Vec<Term>),
     Operation(Operator, Vec<Term>),

@@ -1,11 +1,12 @@
 //! The [operators] on pLucid's data, as `lazy` knows them.
 
+use quartet_flow::Held;
 use quartet_lazy::Prim;
 use quartet_lazy::intrinsic::{Family, Intrinsic, Speed};
 use quartet_streams::expr::Likely;
 use quartet_streams_data::Primitive;
 
-use crate::operators::{self, Number, Site};
+use crate::operators::{self, Site};
 
 /// In the order of their numbers.
 const LIKELY: [Likely; 3] = [Likely::OnlyIntegers, Likely::Integers, Likely::Reals];
@@ -37,7 +38,7 @@ static APPLY: Family = Family {
     is_test: false,
     speed: |code| if primitive(code).has_quick_case() { Speed::InPlace } else { Speed::Bounded },
     lower: |code, at, operands| {
-        let operands: Vec<Number> = operands.iter().copied().map(Number::from).collect();
+        let operands: Vec<Held> = operands.iter().copied().map(Held::from).collect();
         let site = Site {
             place: at.place,
             likely: LIKELY[detail(code)],

@@ -8,7 +8,8 @@ mod intrinsics;
 mod lower;
 mod operators;
 
-use quartet_backend::{Lowered, Stage};
+use quartet_backend::{Lowered, Stage, Variant};
+use quartet_language::InputKind;
 use quartet_source::{Diagnostic, Severity};
 use quartet_streams::net::to_loops::MOST_ARGUMENTS;
 use quartet_streams::{Compiled, show};
@@ -74,4 +75,15 @@ pub fn missing_stages(compiled: &Compiled) -> Vec<(&'static str, Diagnostic)> {
         }
         Compiled::OnDemand(_) => Vec::new(),
     }
+}
+
+/// A loop may read input that is not needed after all, unless that could keep it waiting.
+pub const VARIANTS: [InputKind; 2] = [InputKind::AtHand, InputKind::MayWait];
+
+pub fn variant(input: InputKind) -> Variant {
+    Variant(usize::from(input != VARIANTS[0]))
+}
+
+pub fn input(variant: Variant) -> InputKind {
+    VARIANTS[variant.0]
 }

@@ -3,7 +3,9 @@
 //! The usual cases are done in place: small integers, reals, booleans, and the parts of a list. The
 //! rest go to the runtime.
 
-use quartet_flow::{Block, Builder, Edge, Op, Operand, Type, WordOp, small_arithmetic, small_bits};
+use quartet_flow::{
+    Block, Builder, Edge, Form, Held, Op, Operand, Type, WordOp, small_arithmetic, small_bits,
+};
 use quartet_lazy::intrinsic::Speculation;
 use quartet_streams::expr::Likely;
 use quartet_streams_data::Primitive;
@@ -16,13 +18,6 @@ const ZERO: Operand = Operand::Value(Value::ZERO);
 /// Every integer up to this size is a real too.
 const EXACT: i64 = 1 << f64::MANTISSA_DIGITS;
 
-/// A value, which is the real instead if it has one and is [`UNBOXED`].
-#[derive(Clone, Copy)]
-pub struct Number {
-    pub value: Operand,
-    pub real: Option<Operand>,
-}
-
 /// Where an operator is applied.
 #[derive(Clone, Copy)]
 pub struct Site {
@@ -32,42 +27,11 @@ pub struct Site {
     pub speculation: Option<Speculation>,
 }
 
-impl From<Operand> for Number {
-    fn from(value: Operand) -> Number {
-        Number { value, real: None }
-    }
-}
-
-impl Number {
-    pub fn real(real: Operand) -> Number {
-        Number { value: Operand::Value(UNBOXED), real: Some(real) }
-    }
-
-    pub fn boxed(self, builder: &mut Builder) -> Operand {
-        let Some(real) = self.real else { return self.value };
-        let is_real = is(builder, self.value, UNBOXED);
-        builder.when(is_real, |builder| builder.op(Op::New(Header::FLOAT), &[real]), self.value)
-    }
-
-    /// The value and the real, for a block that takes both.
-    pub fn parts(self) -> [Operand; 2] {
-        [self.value, self.real.unwrap_or(Operand::Float(0))]
-    }
-
-    /// New parameters of a block.
-    pub fn parameter(builder: &mut Builder, block: Block) -> Number {
-        Number {
-            value: builder.param(block, Type::Value),
-            real: Some(builder.param(block, Type::Float)),
-        }
-    }
-}
-
 pub fn is(builder: &mut Builder, value: Operand, constant: Value) -> Operand {
     builder.op(Op::Identical, &[value, Operand::Value(constant)])
 }
 
-pub fn truth(builder: &mut Builder, holds: Operand) -> Number {
+pub fn truth(builder: &mut Builder, holds: Operand) -> Held {
     builder.op(Op::Select, &[holds, Operand::Value(TRUE), Operand::Value(FALSE)]).into()
 }
 
@@ -82,8 +46,8 @@ fn is_error(builder: &mut Builder, value: Operand) -> Operand {
 }
 
 /// Whether the operand is a constant that is equal only to itself: a character, a boolean or `nil`.
-fn is_atom(operand: Number) -> bool {
-    let Operand::Value(value) = operand.value else { return false };
+fn is_atom(operand: Held) -> bool {
+    let Operand::Value(value) = operand.tag() else { return false };
     layout::as_character(value).is_some() || [TRUE, FALSE, Value::EMPTY].contains(&value)
 }
 
@@ -136,19 +100,14 @@ pub fn decides(
 }
 
 /// The operands after one that [`decides`] may be anything. That of [`Primitive::Test`] must be no boolean.
-pub fn apply(
-    builder: &mut Builder,
-    primitive: Primitive,
-    operands: &[Number],
-    site: Site,
-) -> Number {
+pub fn apply(builder: &mut Builder, primitive: Primitive, operands: &[Held], site: Site) -> Held {
     match primitive {
         Primitive::Plus | Primitive::Then => return operands[operands.len() - 1],
         Primitive::IsEod => {
-            let is_eod = is(builder, operands[0].value, EOD);
+            let is_eod = is(builder, operands[0].tag(), EOD);
             return truth(builder, is_eod);
         }
-        Primitive::Test => return failed_test(builder, operands[0].value, site.place).into(),
+        Primitive::Test => return failed_test(builder, operands[0].tag(), site.place).into(),
         _ if !site.is_hot || !primitive.has_quick_case() => {
             return in_runtime(builder, primitive, operands, site);
         }
@@ -187,21 +146,16 @@ pub fn apply(
     }
     builder.switch_to(done);
     match is_real {
-        true if cond(primitive).is_some() => Number::parameter(builder, done).value.into(),
-        true => Number::parameter(builder, done),
+        true if cond(primitive).is_some() => Form::Mixed.parameter(builder, done).tag().into(),
+        true => Form::Mixed.parameter(builder, done),
         false => builder.param(done, Type::Value).into(),
     }
 }
 
 /// Gives the result for some operands, and leaves for the block on any others.
-type Way = fn(&mut Builder, Primitive, &[Number], Block) -> Option<Number>;
+type Way = fn(&mut Builder, Primitive, &[Held], Block) -> Option<Held>;
 
-fn in_runtime(
-    builder: &mut Builder,
-    primitive: Primitive,
-    operands: &[Number],
-    site: Site,
-) -> Number {
+fn in_runtime(builder: &mut Builder, primitive: Primitive, operands: &[Held], site: Site) -> Held {
     let mut args =
         [Operand::Word(primitive as i64), ZERO, ZERO, ZERO, Operand::Word(site.place as i64)];
     args[1..].iter_mut().zip(operands).for_each(|(arg, operand)| *arg = operand.boxed(builder));
@@ -245,10 +199,10 @@ fn list(builder: &mut Builder, value: Operand, otherwise: Block) -> Operand {
 fn on_others(
     builder: &mut Builder,
     primitive: Primitive,
-    operands: &[Number],
+    operands: &[Held],
     otherwise: Block,
-) -> Option<Number> {
-    let (a, b) = (operands[0].value, operands[operands.len() - 1].value);
+) -> Option<Held> {
+    let (a, b) = (operands[0].tag(), operands[operands.len() - 1].tag());
     let holds = match primitive {
         _ if let Some(arith) = primitive.arith() => {
             if arith.divides() {
@@ -354,14 +308,14 @@ fn recode(
 }
 
 /// The real that a number is exactly, and whether it is a real itself.
-fn exact_real(builder: &mut Builder, number: Number, otherwise: Block) -> [Operand; 2] {
-    let (value, join) = (number.value, builder.block());
+fn exact_real(builder: &mut Builder, number: Held, otherwise: Block) -> [Operand; 2] {
+    let (value, join) = (number.tag(), builder.block());
     if let Some(integer) = value.small().filter(|integer| integer.abs() <= EXACT) {
         return [Operand::Float((integer as f64).to_bits()), Operand::truth(false)];
     }
     let arrive =
         |builder: &mut Builder, real, is_real| builder.jump(join, &[real, Operand::truth(is_real)]);
-    if let Some(real) = number.real {
+    if let Some(real) = number.float() {
         let (is_unboxed, rare) = (is(builder, value, UNBOXED), builder.cold_block());
         builder.branch(is_unboxed, Edge::new(join, &[real, Operand::truth(true)]), rare);
         builder.switch_to(rare);
@@ -389,9 +343,9 @@ fn exact_real(builder: &mut Builder, number: Number, otherwise: Block) -> [Opera
 fn on_reals(
     builder: &mut Builder,
     primitive: Primitive,
-    operands: &[Number],
+    operands: &[Held],
     otherwise: Block,
-) -> Option<Number> {
+) -> Option<Held> {
     let parts: Vec<[Operand; 2]> =
         operands.iter().map(|&operand| exact_real(builder, operand, otherwise)).collect();
     let reals: Vec<Operand> = parts.iter().map(|[real, _]| *real).collect();
@@ -409,11 +363,11 @@ fn on_reals(
     };
     let Some(op) = float_op(primitive) else {
         let bits = magnitude(builder, reals[0]);
-        return Some(Number::real(builder.op(Op::FloatFromBits, &[bits])));
+        return Some(Held::Float(builder.op(Op::FloatFromBits, &[bits])));
     };
     let result = builder.op(Op::Float(op), &reals);
     let bits = magnitude(builder, result);
     let is_finite = builder.compare(Cond::Lt, bits, Operand::Word(f64::INFINITY.to_bits() as i64));
     builder.leave_unless(is_finite, otherwise);
-    Some(Number::real(result))
+    Some(Held::Float(result))
 }

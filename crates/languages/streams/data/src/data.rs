@@ -1,93 +1,106 @@
-//! Values outside the collected heap. Nothing here recurses, so lists may nest to any depth.
+//! What pLucid makes of a [`Datum`]. A word is a symbol, a real is a float that is finite, and `eod` is the end.
 
 use std::rc::Rc;
 
-use dashu_int::IBig;
+use quartet_values::{Datum, Object, Piece, Value};
 
-#[derive(Clone)]
-pub enum Data {
-    Integer(IBig),
-    /// Always finite.
-    Real(f64),
-    Word(Rc<str>),
-    Text(Rc<str>),
-    List(List),
-    Eod,
-    /// With the place where it arose.
-    Error(u64),
-}
+use crate::layout::{self, EOD, FALSE, TRUE};
+use crate::{numbers, print};
 
-#[derive(Clone, Default)]
-pub struct List(Option<Rc<(Data, List)>>);
+pub trait Data {
+    /// The most bytes in a string or a word.
+    const LONGEST: usize = 100 << 20;
 
-impl Data {
-    pub fn truth(truth: bool) -> Data {
+    fn truth(truth: bool) -> Datum {
         thread_local! {
             static WORDS: [Rc<str>; 2] = ["false".into(), "true".into()];
         }
-        Data::Word(WORDS.with(|words| words[usize::from(truth)].clone()))
+        Datum::Symbol(WORDS.with(|words| words[usize::from(truth)].clone()))
     }
 
     /// The real, or an error at `place` if it is not finite.
-    pub fn real(real: f64, place: u64) -> Data {
-        if real.is_finite() { Data::Real(real) } else { Data::Error(place) }
+    fn real(real: f64, place: u64) -> Datum {
+        if real.is_finite() { Datum::Float(real) } else { Datum::Error(place) }
     }
 
-    pub fn as_truth(&self) -> Option<bool> {
-        if let Data::Word(word) = self { word.parse().ok() } else { None }
-    }
+    fn as_truth(&self) -> Option<bool>;
 
-    pub fn is_number(&self) -> bool {
-        matches!(self, Data::Integer(_) | Data::Real(_))
-    }
+    fn is_number(&self) -> bool;
 
     /// `eq`, on values that are neither `eod` nor `error`.
-    pub fn equals(&self, other: &Data) -> bool {
-        let (mut pending, mut pair) = (Vec::new(), Some((self, other)));
-        while let Some(next) = pair {
-            match next {
-                (Data::List(a), Data::List(b)) if a.items().count() == b.items().count() => {
-                    pending.extend(a.items().zip(b.items()))
+    fn equals(&self, other: &Datum) -> bool;
+
+    /// For a listing or a table: cut to fit, and with `eod` and `error` by name.
+    fn brief(&self) -> String;
+
+    /// The value, if it needs no heap.
+    fn immediate(&self) -> Option<Value>;
+
+    /// How an atom lies in the heap, where that is pLucid's own way.
+    fn piece(&self) -> Option<Piece>;
+
+    fn constant(&self) -> Object;
+}
+
+impl Data for Datum {
+    fn as_truth(&self) -> Option<bool> {
+        if let Datum::Symbol(word) = self { word.parse().ok() } else { None }
+    }
+
+    fn is_number(&self) -> bool {
+        matches!(self, Datum::Integer(_) | Datum::Float(_))
+    }
+
+    fn equals(&self, other: &Datum) -> bool {
+        let mut pending = Vec::new();
+        let mut next = Some((self, other));
+        while let Some(both) = next {
+            match both {
+                (Datum::Pair(a), Datum::Pair(b)) => {
+                    pending.extend([(&a.tail, &b.tail), (&a.head, &b.head)])
                 }
-                (Data::Word(a), Data::Word(b)) | (Data::Text(a), Data::Text(b)) if a == b => {}
-                (a, b) if super::numbers::compare(a, b).is_some_and(|order| order.is_eq()) => {}
+                (a, b) if numbers::compare(a, b).map_or_else(|| a == b, |order| order.is_eq()) => {}
                 _ => return false,
             }
-            pair = pending.pop();
+            next = pending.pop();
         }
         true
     }
-}
 
-impl List {
-    pub fn cons(head: Data, tail: List) -> List {
-        List(Some(Rc::new((head, tail))))
-    }
-
-    /// The items in front of `end`.
-    pub fn chain(items: Vec<Data>, end: List) -> List {
-        items.into_iter().rfold(end, |tail, head| List::cons(head, tail))
-    }
-
-    pub fn split(&self) -> Option<&(Data, List)> {
-        self.0.as_deref()
-    }
-
-    pub fn items(&self) -> impl Iterator<Item = &Data> {
-        std::iter::successors(self.split(), |(_, tail)| tail.split()).map(|(head, _)| head)
-    }
-}
-
-impl Drop for List {
-    fn drop(&mut self) {
-        let (mut inner, mut next) = (Vec::new(), self.0.take());
-        while let Some(cell) = next.or_else(|| inner.pop()) {
-            next = Rc::into_inner(cell).and_then(|(mut head, mut tail)| {
-                if let Data::List(list) = &mut head {
-                    inner.extend(list.0.take());
-                }
-                tail.0.take()
-            });
+    fn brief(&self) -> String {
+        const WIDTH: usize = 60;
+        let mut line = print::Line(String::new(), WIDTH);
+        match self {
+            Datum::End => "eod".into(),
+            Datum::Error(_) => "error".into(),
+            _ if print::write(&mut line, self, false).is_ok() => line.0,
+            _ => format!("{}…", &line.0[..line.0.floor_char_boundary(WIDTH)]),
         }
+    }
+
+    fn immediate(&self) -> Option<Value> {
+        match self {
+            Datum::Integer(integer) => Value::small(integer.try_into().ok()?),
+            Datum::Empty => Some(Value::EMPTY),
+            Datum::Text(text) => text.parse().ok().map(layout::character),
+            Datum::End => Some(EOD),
+            Datum::Error(place) => Some(layout::error(*place)),
+            _ => self.as_truth().map(|truth| if truth { TRUE } else { FALSE }),
+        }
+    }
+
+    fn piece(&self) -> Option<Piece> {
+        let bytes =
+            |text: &str, is_word| Piece::Raw(layout::bytes(text, is_word), text.as_bytes().into());
+        match self {
+            _ if let Some(immediate) = self.immediate() => Some(Piece::Value(immediate)),
+            Datum::Symbol(word) => Some(bytes(word, true)),
+            Datum::Text(text) => Some(bytes(text, false)),
+            _ => None,
+        }
+    }
+
+    fn constant(&self) -> Object {
+        Object { pieces: self.pieces(Datum::piece), shown: self.brief() }
     }
 }

@@ -1,18 +1,9 @@
-//! Reads and writes decimal digits eight at a time, in one word whose lowest byte is the first.
+//! Writes decimal digits eight at a time, in one word whose lowest byte is the first.
 
-const EACH_BYTE: u64 = u64::from_ne_bytes([1; 8]);
-const ZEROS: u64 = b'0' as u64 * EACH_BYTE;
+use quartet_values::scanning::POWERS;
+
+const ZEROS: u32 = u32::from_ne_bytes(*b"0000");
 const EIGHT_DIGITS: u64 = 100_000_000;
-
-/// Of ten.
-pub const POWERS: [u64; 20] = {
-    let (mut powers, mut index) = ([1; 20], 1);
-    while index < powers.len() {
-        powers[index] = 10 * powers[index - 1];
-        index += 1;
-    }
-    powers
-};
 
 /// Room for any word, with a sign and a line feed.
 pub const ROOM: usize = 32;
@@ -23,7 +14,7 @@ static FOURS: [u32; 10_000] = {
     while number < 10_000 {
         let digits = [number / 1000, number / 100 % 10, number / 10 % 10, number % 10];
         fours[number as usize] =
-            ZEROS as u32 | digits[0] | digits[1] << 8 | digits[2] << 16 | digits[3] << 24;
+            ZEROS | digits[0] | digits[1] << 8 | digits[2] << 16 | digits[3] << 24;
         number += 1;
     }
     fours
@@ -79,20 +70,6 @@ pub fn write_like(room: &mut [u8], integer: i64, digits: &mut usize) -> usize {
     end
 }
 
-/// The number that the leading digits of eight bytes make, and how many they are.
-#[inline]
-pub fn read(bytes: [u8; 8]) -> (u64, usize) {
-    let values = u64::from_le_bytes(bytes) ^ ZEROS;
-    // A carry out of one byte can spoil only those after the first that is no digit.
-    let count = ((values.wrapping_add(0x76 * EACH_BYTE) | values) & (0x80 * EACH_BYTE))
-        .trailing_zeros()
-        / 8;
-    let ones = values.unbounded_shl(64 - 8 * count);
-    let twos = (ones.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
-    let fours = (twos.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
-    (fours.wrapping_mul(10_000 << 32 | 1) >> 32, count as usize)
-}
-
 #[cfg(test)]
 mod tests {
     #[test]
@@ -104,14 +81,6 @@ mod tests {
             let (mut room, text) = ([0; super::ROOM], integer.to_string().replace('-', "~"));
             let length = super::write(&mut room, integer);
             assert_eq!(room[..=length], *format!("{text}\n").as_bytes());
-            let digits = if integer < 0 { "" } else { &text[..text.len().min(8)] };
-            assert_eq!(
-                super::read(*room.first_chunk().unwrap()),
-                (digits.parse().unwrap_or(0), digits.len())
-            );
-        }
-        for other in (0..=u8::MAX).filter(|byte| !byte.is_ascii_digit()) {
-            assert_eq!(super::read([b'4', b'2', other, b'1', 255, b'1', 0, b'1']), (42, 2));
         }
     }
 }

@@ -8,13 +8,12 @@ mod data;
 pub mod digits;
 pub mod layout;
 mod numbers;
-mod pieces;
 mod ports;
 mod primitive;
-mod print;
+pub mod print;
 pub mod scan;
 mod source;
 
-pub use data::{Data, List};
+pub use data::Data;
 pub use ports::{InputPort, Ports, Setup};
 pub use primitive::Primitive;

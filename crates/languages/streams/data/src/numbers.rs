@@ -5,22 +5,22 @@ use std::f64::consts::{LN_2, LOG10_2};
 
 use dashu_int::ops::{BitTest, DivRem, UnsignedAbs};
 use dashu_int::{IBig, Sign};
-use quartet_values::{Arith, Stop, float};
+use quartet_values::{Arith, Datum, Stop, float};
 
 use crate::{Data, Primitive};
 
 /// The real nearest to a number. That of a huge integer is infinite.
-pub fn real(number: &Data) -> f64 {
+pub fn real(number: &Datum) -> f64 {
     match number {
-        Data::Integer(integer) => float::nearest(integer),
-        Data::Real(real) => *real,
+        Datum::Integer(integer) => float::nearest(integer),
+        Datum::Float(real) => *real,
         _ => f64::NAN,
     }
 }
 
 /// The integer part of a number.
-pub fn whole(number: &Data) -> Option<IBig> {
-    if let Data::Integer(integer) = number {
+pub fn whole(number: &Datum) -> Option<IBig> {
+    if let Datum::Integer(integer) = number {
         Some(integer.clone())
     } else {
         float::truncate(real(number))
@@ -28,14 +28,14 @@ pub fn whole(number: &Data) -> Option<IBig> {
 }
 
 /// The order of two numbers, by their exact values.
-pub fn compare(a: &Data, b: &Data) -> Option<Ordering> {
+pub fn compare(a: &Datum, b: &Datum) -> Option<Ordering> {
     match (a, b) {
-        (Data::Integer(a), Data::Integer(b)) => Some(a.cmp(b)),
-        (Data::Real(a), Data::Real(b)) => a.partial_cmp(b),
-        (Data::Integer(a), Data::Real(real)) => {
+        (Datum::Integer(a), Datum::Integer(b)) => Some(a.cmp(b)),
+        (Datum::Float(a), Datum::Float(b)) => a.partial_cmp(b),
+        (Datum::Integer(a), Datum::Float(real)) => {
             Some(a.cmp(&whole(b)?).then(0.0.partial_cmp(&real.fract())?))
         }
-        (Data::Real(_), Data::Integer(_)) => compare(b, a).map(Ordering::reverse),
+        (Datum::Float(_), Datum::Integer(_)) => compare(b, a).map(Ordering::reverse),
         _ => None,
     }
 }
@@ -74,8 +74,8 @@ fn power(base: &IBig, exponent: &IBig, max_memory: usize) -> Result<IBig, Stop> 
 }
 
 /// A number as a numerator and a denominator.
-fn ratio(number: &Data) -> Option<(IBig, IBig)> {
-    let Data::Real(real) = number else { return Some((whole(number)?, IBig::ONE)) };
+fn ratio(number: &Datum) -> Option<(IBig, IBig)> {
+    let Datum::Float(real) = number else { return Some((whole(number)?, IBig::ONE)) };
     let (mut scaled, mut shift) = (*real, 0);
     while scaled.fract() != 0.0 {
         (scaled, shift) = (2.0 * scaled, shift + 1);
@@ -84,14 +84,14 @@ fn ratio(number: &Data) -> Option<(IBig, IBig)> {
 }
 
 /// Arithmetic with a real, where to round an operand or a quotient first would lose whole digits.
-fn exactly(primitive: Primitive, a: &Data, b: &Data, place: u64) -> Option<Data> {
+fn exactly(primitive: Primitive, a: &Datum, b: &Datum, place: u64) -> Option<Datum> {
     const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
     let (x, y) = (real(a).abs(), real(b).abs());
     let is_lossy = match primitive {
         Primitive::Power => false,
         Primitive::Divide => {
-            (if matches!(a, Data::Integer(_)) { x } else { y }) >= EXACT
-                && matches!((a, b), (Data::Integer(_), _) | (_, Data::Integer(_)))
+            (if matches!(a, Datum::Integer(_)) { x } else { y }) >= EXACT
+                && matches!((a, b), (Datum::Integer(_), _) | (_, Datum::Integer(_)))
         }
         Primitive::Div | Primitive::Mod => x.max(y).max(x / y) >= EXACT,
         _ => x.max(y).is_infinite(),
@@ -99,20 +99,20 @@ fn exactly(primitive: Primitive, a: &Data, b: &Data, place: u64) -> Option<Data>
     let ((a, a_under), (b, b_under)) = (ratio(Some(a).filter(|_| is_lossy)?)?, ratio(b)?);
     let (a, b, under) = (a * &b_under, b * &a_under, a_under * b_under);
     let (over, under) = match primitive {
-        Primitive::Div => return Some(Data::Integer(a / b)),
+        Primitive::Div => return Some(Datum::Integer(a / b)),
         Primitive::Divide => (a, b),
         Primitive::Mod => (a % b, under),
         Primitive::Add => (a + b, under),
         Primitive::Sub => (a - b, under),
         _ => (a * b, under.sqr().into()),
     };
-    Some(Data::real(quotient(&over, &under), place))
+    Some(Datum::real(quotient(&over, &under), place))
 }
 
 /// `sqrt`, `log` or `log10`, also of an integer that is too large for a real.
-pub fn of_magnitude(primitive: Primitive, number: &Data) -> f64 {
+pub fn of_magnitude(primitive: Primitive, number: &Datum) -> f64 {
     let (part, halvings) = match number {
-        Data::Integer(integer) if real(number).is_infinite() => {
+        Datum::Integer(integer) if real(number).is_infinite() => {
             let halvings = (integer.unsigned_abs().bit_len() - 128) & !1;
             (float::nearest(&(integer >> halvings)), halvings as f64)
         }
@@ -128,20 +128,20 @@ pub fn of_magnitude(primitive: Primitive, number: &Data) -> f64 {
 /// A binary operator on two numbers.
 pub fn apply(
     primitive: Primitive,
-    a: &Data,
-    b: &Data,
+    a: &Datum,
+    b: &Datum,
     place: u64,
     max_memory: usize,
-) -> Result<Data, Stop> {
+) -> Result<Datum, Stop> {
     let (x, y) = (real(a), real(b));
     if y == 0.0 && matches!(primitive, Primitive::Divide | Primitive::Div | Primitive::Mod) {
-        return Ok(Data::Error(place));
+        return Ok(Datum::Error(place));
     }
-    if let (Data::Integer(a), Data::Integer(b)) = (a, b) {
+    if let (Datum::Integer(a), Datum::Integer(b)) = (a, b) {
         match (primitive, primitive.arith()) {
-            (_, Some(arith)) => return arith.apply(a, b, max_memory).map(Data::Integer),
-            (Primitive::Divide, _) => return Ok(Data::real(quotient(a, b), place)),
-            _ if b.sign() == Sign::Positive => return power(a, b, max_memory).map(Data::Integer),
+            (_, Some(arith)) => return arith.apply(a, b, max_memory).map(Datum::Integer),
+            (Primitive::Divide, _) => return Ok(Datum::real(quotient(a, b), place)),
+            _ if b.sign() == Sign::Positive => return power(a, b, max_memory).map(Datum::Integer),
             _ => {}
         }
     }
@@ -153,17 +153,17 @@ pub fn apply(
         Some(Arith::Sub) => x - y,
         Some(Arith::Mul) => x * y,
         Some(Arith::Quot) => {
-            return Ok(float::truncate(x / y).map_or(Data::Error(place), Data::Integer));
+            return Ok(float::truncate(x / y).map_or(Datum::Error(place), Datum::Integer));
         }
         Some(Arith::Rem | Arith::Mod) => x - y * (x / y).trunc(),
         None if primitive == Primitive::Divide => x / y,
         // An odd exponent may be nearest to an even real.
-        None if matches!(b, Data::Integer(exponent) if exponent.bit(0)) => {
+        None if matches!(b, Datum::Integer(exponent) if exponent.bit(0)) => {
             x.abs().powf(y).copysign(x)
         }
         None => x.powf(y),
     };
-    Ok(Data::real(result, place))
+    Ok(Datum::real(result, place))
 }
 
 #[cfg(test)]

@@ -5,11 +5,11 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use quartet_source::{Diagnostic, Span};
-use quartet_values::{Command, Fault, Host, Outside, Stop, Value};
+use quartet_values::{Command, Datum, Fault, Host, Outside, Stop, Value};
 
+use crate::Primitive;
 use crate::print::Line;
 use crate::source::Source;
-use crate::{Data, Primitive};
 
 /// How long a command has to answer, before it is fed an element that may have to wait for input.
 const GRACE: Duration = Duration::from_millis(100);
@@ -40,7 +40,7 @@ struct Reader {
     taken: u64,
     has_ended: bool,
     /// A value that has been looked at, and not taken.
-    ahead: Option<Data>,
+    ahead: Option<Datum>,
     feed: Option<Feed>,
 }
 
@@ -102,7 +102,12 @@ impl Ports {
         }
     }
 
-    pub fn apply(&self, primitive: Primitive, operands: &[Data], place: u64) -> Result<Data, Stop> {
+    pub fn apply(
+        &self,
+        primitive: Primitive,
+        operands: &[Datum],
+        place: u64,
+    ) -> Result<Datum, Stop> {
         primitive.apply(operands, place, &self.arguments, self.max_memory)
     }
 
@@ -130,7 +135,7 @@ impl Ports {
         let reader = &mut self.readers[reader];
         if reader.ahead.is_none() {
             reader.ahead = if reader.has_ended {
-                Some(Data::Eod)
+                Some(Datum::End)
             } else {
                 self.sources[reader.source].1.value(reader.place)
             };
@@ -149,7 +154,7 @@ impl Ports {
     }
 
     /// The reader's next value.
-    pub fn read(&mut self, reader: usize, host: &mut dyn Host) -> Result<Data, Stop> {
+    pub fn read(&mut self, reader: usize, host: &mut dyn Host) -> Result<Datum, Stop> {
         if self.is_prompted(reader) && !self.readers[reader].has_ended {
             host.flush()?;
             let Reader { name, taken, .. } = &self.readers[reader];
@@ -159,8 +164,8 @@ impl Ports {
             self.fill(reader, host)?;
         }
         let reader = &mut self.readers[reader];
-        let value = reader.ahead.take().unwrap_or(Data::Eod);
-        (reader.taken, reader.has_ended) = (reader.taken + 1, matches!(value, Data::Eod));
+        let value = reader.ahead.take().unwrap_or(Datum::End);
+        (reader.taken, reader.has_ended) = (reader.taken + 1, matches!(value, Datum::End));
         Ok(value)
     }
 
@@ -172,10 +177,10 @@ impl Ports {
     }
 
     /// Returns whether more is wanted.
-    pub fn write(&mut self, value: &Data, host: &mut dyn Host) -> Result<bool, Stop> {
+    pub fn write(&mut self, value: &Datum, host: &mut dyn Host) -> Result<bool, Stop> {
         match value {
-            Data::Eod => return Ok(false),
-            Data::Error(place) if !std::mem::replace(&mut self.has_warned, true) => {
+            Datum::End => return Ok(false),
+            Datum::Error(place) if !std::mem::replace(&mut self.has_warned, true) => {
                 host.flush()?;
                 let reader = self.readers.iter().find(|reader| reader.place == *place);
                 let misfit =
@@ -190,8 +195,8 @@ impl Ports {
 
     /// Starts a command, and returns the number of the reader of its output. For operands that are not
     /// strings it returns `eod` or `error` instead.
-    pub fn start(&mut self, command: Data, options: Data, place: u64) -> Result<Data, Stop> {
-        let (Data::Text(command), Data::Text(options)) = (&command, &options) else {
+    pub fn start(&mut self, command: Datum, options: Datum, place: u64) -> Result<Datum, Stop> {
+        let (Datum::Text(command), Datum::Text(options)) = (&command, &options) else {
             return self.apply(Primitive::Join, &[command, options], place);
         };
         let failure = |error: io::Error| Fault::CommandNotStarted(error.to_string()).at(place);
@@ -206,7 +211,7 @@ impl Ports {
         };
         self.readers.push(Reader::new(command.to_string(), place, self.sources.len(), Some(feed)));
         self.sources.push((command.to_string(), Source::new(output, options.contains('c'))));
-        Ok(Data::Integer((self.readers.len() - 1).into()))
+        Ok(Datum::Integer((self.readers.len() - 1).into()))
     }
 
     /// Whether the command is to be sent an element before its output is read.
@@ -240,13 +245,13 @@ impl Ports {
         Ok(false)
     }
 
-    pub fn feed(&mut self, reader: usize, value: &Data) -> Result<(), Stop> {
+    pub fn feed(&mut self, reader: usize, value: &Datum) -> Result<(), Stop> {
         let Some(feed) = &mut self.readers[reader].feed else { return Ok(()) };
         let line = self.line.of(value, feed.is_raw)?;
         feed.sent += 1;
         // A command may stop reading, and still have more to say.
         feed.input.take_if(|input| {
-            matches!(value, Data::Eod) || input.write_all(line.as_bytes()).is_err()
+            matches!(value, Datum::End) || input.write_all(line.as_bytes()).is_err()
         });
         Ok(())
     }

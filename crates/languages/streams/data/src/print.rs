@@ -3,9 +3,10 @@
 use std::fmt::{self, Write};
 
 use dashu_int::IBig;
-use quartet_values::float;
+use quartet_values::scanning::POWERS;
+use quartet_values::{Datum, float};
 
-use crate::{Data, digits};
+use crate::digits;
 
 fn small(out: &mut impl Write, integer: i64) -> fmt::Result {
     let mut room = [0; digits::ROOM];
@@ -27,7 +28,7 @@ fn fraction(out: &mut impl Write, real: f64, places: usize) -> fmt::Result {
     // The real is the mantissa over 2 to the shift, unless it is too small for any of this to matter.
     let (mantissa, shift) =
         (bits % (1 << STORED_BITS) + (1 << STORED_BITS), (1075 - (bits >> STORED_BITS)).min(100));
-    let unit = digits::POWERS[places];
+    let unit = POWERS[places];
     let (whole, part) = (real.abs() as u64, u128::from(mantissa) % (1 << shift) * u128::from(unit));
     let rounded = ((part + (1 << (shift - 1)) - 1 + (part >> shift) % 2) >> shift) as u64;
     out.write_str(if real < 0.0 { "~" } else { "" })?;
@@ -68,71 +69,42 @@ impl Write for Line {
 }
 
 impl Line {
-    pub fn of(&mut self, value: &Data, is_raw: bool) -> Result<&str, quartet_values::Stop> {
+    pub fn of(&mut self, value: &Datum, is_raw: bool) -> Result<&str, quartet_values::Stop> {
         self.0.clear();
-        value.write(self, is_raw).map_err(|_| quartet_values::Stop::OutOfMemory)?;
+        write(self, value, is_raw).map_err(|_| quartet_values::Stop::OutOfMemory)?;
         self.0.extend((!is_raw).then_some('\n'));
         Ok(&self.0)
     }
 }
 
-impl Data {
-    /// The most bytes in a string or a word.
-    pub const LONGEST: usize = 100 << 20;
-
-    /// For a listing or a table: cut to fit, and with `eod` and `error` by name.
-    pub fn abridged(&self) -> String {
-        const WIDTH: usize = 60;
-        let mut line = Line(String::new(), WIDTH);
-        match self {
-            Data::Eod => "eod".into(),
-            Data::Error(_) => "error".into(),
-            _ if self.write(&mut line, false).is_ok() => line.0,
-            _ => format!("{}…", &line.0[..line.0.floor_char_boundary(WIDTH)]),
-        }
-    }
-
-    /// If it `is_raw`, a string is its bare characters.
-    pub fn write(&self, out: &mut impl Write, is_raw: bool) -> fmt::Result {
-        let (mut open, mut next) = (Vec::new(), Some(self));
-        while let Some(value) = next.take() {
-            match value {
-                Data::Integer(whole) => integer(out, whole)?,
-                Data::Real(real) if real.fract() == 0.0 => {
-                    integer(out, &float::truncate(*real).unwrap_or(IBig::ZERO))?
-                }
-                Data::Real(real) => fraction(out, *real, if open.is_empty() { 6 } else { 5 })?,
-                Data::Text(text) if !is_raw => quoted(out, text)?,
-                Data::Word(text) | Data::Text(text) => out.write_str(text)?,
-                Data::Eod => out.write_char('@')?,
-                Data::Error(_) => out.write_char('?')?,
-                Data::List(list) => {
-                    out.write_char('[')?;
-                    next = open.push_mut(list.items()).next();
-                }
+/// If it `is_raw`, a string is its bare characters.
+pub fn write(out: &mut impl Write, whole: &Datum, is_raw: bool) -> fmt::Result {
+    let (mut open, mut next) = (Vec::new(), Some(whole));
+    while let Some(value) = next.take() {
+        match value {
+            Datum::Integer(whole) => integer(out, whole)?,
+            Datum::Float(real) if real.fract() == 0.0 => {
+                integer(out, &float::truncate(*real).unwrap_or(IBig::ZERO))?
             }
-            while let (None, Some(rest)) = (next, open.last_mut()) {
-                next = rest.next();
-                out.write_char(if next.is_some() { ' ' } else { ']' })?;
-                if next.is_none() {
-                    open.pop();
-                }
+            Datum::Float(real) => fraction(out, *real, if open.is_empty() { 6 } else { 5 })?,
+            Datum::Text(text) if !is_raw => quoted(out, text)?,
+            Datum::Symbol(text) | Datum::Text(text) => out.write_str(text)?,
+            Datum::End => out.write_char('@')?,
+            Datum::Error(_) => out.write_char('?')?,
+            Datum::Empty | Datum::Pair(_) => {
+                out.write_char('[')?;
+                next = open.push_mut(value.items()).next();
             }
         }
-        Ok(())
+        while let (None, Some(rest)) = (next, open.last_mut()) {
+            next = rest.next();
+            out.write_char(if next.is_some() { ' ' } else { ']' })?;
+            if next.is_none() {
+                open.pop();
+            }
+        }
     }
-}
-
-impl fmt::Display for Data {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.write(f, false)
-    }
-}
-
-impl fmt::Debug for Data {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.write(f, false)
-    }
+    Ok(())
 }
 
 #[cfg(test)]

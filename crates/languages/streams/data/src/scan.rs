@@ -1,9 +1,10 @@
 //! Reads values as list constants and inputs write them.
 
 use quartet_source::characters::{is_space, separates_data};
-use quartet_values::integer;
+use quartet_values::Datum;
+use quartet_values::scanning::{self, Exponent};
 
-use crate::{Data, List};
+use crate::Data;
 
 const SIGNS: &[u8] = b"+-*/$&=<>:#^";
 /// Each stands before the marks that it starts with.
@@ -15,13 +16,11 @@ pub struct Rules {
     pub is_input: bool,
     /// Whether no more text will follow.
     pub is_whole: bool,
-    /// That of an error.
-    pub place: u64,
 }
 
 pub enum Scanned {
     /// With the offset after it.
-    Value(Data, usize),
+    Value(Datum, usize),
     /// A character that begins no value lies at the first offset, and the value ends at the second.
     Bad(usize, usize),
     /// `@`, with the offset after it.
@@ -38,7 +37,7 @@ impl Rules {
 
 /// The value that starts at `at`, after any white space.
 pub fn value(text: &str, mut at: usize, rules: Rules) -> Scanned {
-    let (mut open, mut bad): (Vec<Vec<Data>>, _) = (Vec::new(), None);
+    let (mut open, mut bad): (Vec<Vec<Datum>>, _) = (Vec::new(), None);
     loop {
         at = text.len() - text[at..].trim_start_matches(|next| rules.is_space(next)).len();
         let scanned = match &text.as_bytes()[at..] {
@@ -49,7 +48,7 @@ pub fn value(text: &str, mut at: usize, rules: Rules) -> Scanned {
                 continue;
             }
             [b']', ..] if let Some(items) = open.pop() => {
-                Scanned::Value(Data::List(List::chain(items, List::default())), at + 1)
+                Scanned::Value(Datum::list(items), at + 1)
             }
             _ => token(text, at, rules),
         };
@@ -88,13 +87,13 @@ pub fn token(text: &str, at: usize, rules: Rules) -> Scanned {
     } else {
         0
     };
-    let digits = |from: usize| from + run(&rest[from..], &|digit| digit.is_ascii_digit());
-    let word = |length: usize| (Some(Data::Word(rest[..length].replace('−', "-").into())), length);
+    let word =
+        |length: usize| (Some(Datum::Symbol(rest[..length].replace('−', "-").into())), length);
     let (value, length) = match first {
-        _ if digits(sign) > sign => {
-            let whole = digits(sign);
-            let length = if rest[whole..].starts_with('.') { digits(whole + 1) } else { whole };
-            (number(&rest[sign..length], sign > 0, rules.place), length)
+        _ if let Some((size, length)) = scanning::number(&rest[sign..], Exponent::Refused) => {
+            let is_too_large = matches!(size, Datum::Float(real) if real.is_infinite());
+            let number = if sign > 0 { scanning::negated(size) } else { size };
+            ((!is_too_large).then_some(number), sign + length)
         }
         '`' => return string(text, at + 1),
         '@' => return Scanned::End(at + 1),
@@ -111,19 +110,8 @@ pub fn token(text: &str, at: usize, rules: Rules) -> Scanned {
         _ if length == rest.len() && !rules.is_whole && !"?),;.\"]".contains(first) => {
             Scanned::Short
         }
-        Some(value) if length <= Data::LONGEST => Scanned::Value(value, at + length),
+        Some(value) if length <= Datum::LONGEST => Scanned::Value(value, at + length),
         _ => Scanned::Bad(at, at + length),
-    }
-}
-
-/// `None` if it is too large for a real.
-fn number(digits: &str, is_negative: bool, place: u64) -> Option<Data> {
-    match integer::parse(digits) {
-        Some(integer) => Some(Data::Integer(if is_negative { -integer } else { integer })),
-        None => {
-            let real: f64 = digits.parse().ok()?;
-            Some(Data::real(if is_negative { -real } else { real }, place)).filter(Data::is_number)
-        }
     }
 }
 
@@ -131,8 +119,10 @@ fn string(text: &str, start: usize) -> Scanned {
     let (mut string, mut characters) = (String::new(), text[start..].char_indices().peekable());
     while let Some((at, character)) = characters.next() {
         string.push(match character {
-            '\'' if string.len() > Data::LONGEST => return Scanned::Bad(start - 1, start + at + 1),
-            '\'' => return Scanned::Value(Data::Text(string.into()), start + at + 1),
+            '\'' if string.len() > Datum::LONGEST => {
+                return Scanned::Bad(start - 1, start + at + 1);
+            }
+            '\'' => return Scanned::Value(Datum::Text(string.into()), start + at + 1),
             '\r' if characters.peek().is_some_and(|&(_, next)| next == '\n') => continue,
             '\\' => match characters.next() {
                 Some((_, first @ '0'..='7')) => {

@@ -4,10 +4,11 @@ use std::io::{self, Read};
 
 use quartet_source::characters::separates_data;
 use quartet_source::decoding::TextReader;
-use quartet_values::Value;
+use quartet_values::scanning::{self, WINDOW};
+use quartet_values::{Datum, Value};
 
+use crate::layout;
 use crate::scan::{self, Rules, Scanned};
-use crate::{Data, digits, layout};
 
 /// A read that gives fewer bytes has likely taken all that there is for now.
 const TRICKLE: usize = 1024;
@@ -83,28 +84,26 @@ impl Source {
     }
 
     /// Takes the next value, if all of it has arrived. An error arises at `place`.
-    pub fn value(&mut self, place: u64) -> Option<Data> {
+    pub fn value(&mut self, place: u64) -> Option<Datum> {
         let scanned = match self.text[self.at..].chars().next() {
             Some(character) if self.is_by_character => Scanned::Value(
-                Data::Text(character.to_string().into()),
+                Datum::Text(character.to_string().into()),
                 self.at + character.len_utf8(),
             ),
             _ if self.is_by_character => Scanned::Short,
-            _ => scan::value(
-                &self.text,
-                self.at,
-                Rules { is_input: true, is_whole: self.has_ended, place },
-            ),
+            _ => {
+                scan::value(&self.text, self.at, Rules { is_input: true, is_whole: self.has_ended })
+            }
         };
         let (value, end) = match scanned {
             Scanned::Value(value, end) => (value, end),
             Scanned::Bad(start, end) => {
                 self.first_misfit
                     .get_or_insert_with(|| self.text[start..end].chars().take(20).collect());
-                (Data::Error(place), end)
+                (Datum::Error(place), end)
             }
-            Scanned::End(end) => (Data::Eod, end),
-            Scanned::Short if self.has_ended => (Data::Eod, self.text.len()),
+            Scanned::End(end) => (Datum::End, end),
+            Scanned::Short if self.has_ended => (Datum::End, self.text.len()),
             Scanned::Short => {
                 self.at =
                     self.text.len() - self.text[self.at..].trim_start_matches(separates_data).len();
@@ -116,21 +115,16 @@ impl Source {
     }
 }
 
-/// The integer after `from`, and its end, if it has at most 16 digits and white space on both sides.
+/// The integer after `from`, and its end, if it is short and has white space on both sides.
 #[inline(always)]
 fn small(bytes: &[u8], from: usize) -> Option<(Value, usize)> {
     let is_space = |byte: u8| byte == b'\n' || matches!(byte, b' ' | b'\t' | b'\r');
     // A space, a sign, the digits, and what follows them.
-    let near: &[u8; 19] =
-        bytes[from..].first_chunk().filter(|near: &&[u8; 19]| is_space(near[0]))?;
+    let near: &[u8; 2 + WINDOW] =
+        bytes[from..].first_chunk().filter(|near: &&[u8; 2 + WINDOW]| is_space(near[0]))?;
     let unsigned = |start: usize| {
-        let (mut number, mut length) = digits::read(*near[start..].first_chunk()?);
-        if length == 8 {
-            let (low, more) = digits::read(*near[start + 8..].first_chunk()?);
-            (number, length) = (number * digits::POWERS[more] + low, 8 + more);
-        }
-        (length > 0 && is_space(near[start + length]))
-            .then_some((number as i64, from + start + length))
+        let (number, length) = scanning::short(near[start..].first_chunk()?)?;
+        is_space(near[start + length]).then_some((number, from + start + length))
     };
     let (number, end) = match near[1] {
         b'0'..=b'9' => unsigned(1)?,

@@ -4,7 +4,7 @@ use index_vec::{IndexVec, define_index_type};
 use quartet_source::Span;
 use quartet_source::nesting::deeper;
 use quartet_streams_data::{Data, Primitive};
-use quartet_values::{Arith, Cond, IBig};
+use quartet_values::{Arith, Cond, Datum, IBig};
 
 use crate::program::Type;
 
@@ -59,7 +59,7 @@ pub enum Node<L> {
     Unary(Unary, Expr),
     Binary(Binary, Expr, Expr),
     If(Expr, Expr, Expr),
-    Constant(Data),
+    Constant(Datum),
     Apply(Application, [Option<Expr>; 3]),
     /// A value that the program is given, by its position, as a part of one that runs on demand.
     Argument(usize, Type),
@@ -242,7 +242,7 @@ impl<L> Exprs<L> {
         let (level, pieces): (Level, &[(&str, Expr, Level)]) = match self[expr] {
             Node::Number(ref number) => return text.push_str(&number.to_string()),
             Node::Truth(truth) => return text.push_str(&truth.to_string()),
-            Node::Constant(ref constant) => return text.push_str(&constant.abridged()),
+            Node::Constant(ref constant) => return text.push_str(&constant.brief()),
             Node::Argument(position, _) => {
                 return text.push_str(&format!("argument{}", position + 1));
             }

@@ -11,7 +11,7 @@ use std::collections::VecDeque;
 
 use index_vec::IndexVec;
 use quartet_source::nesting::deeper;
-use quartet_streams_data::Data;
+use quartet_values::Datum;
 
 use crate::expr::{Binary, Expr, Exprs, Node, Unary};
 use crate::net::Dialect;
@@ -62,7 +62,7 @@ pub fn types(program: &Program) -> IndexVec<Expr, Type> {
         types.push(match *node {
             Node::Leaf(reference) => program.streams[reference.stream].ty,
             Node::Argument(_, ty) => ty,
-            Node::Constant(Data::Real(_)) => Type::Real,
+            Node::Constant(Datum::Float(_)) => Type::Real,
             Node::Constant(_) => Type::Data,
             Node::Apply(application, _) => application.ty,
             Node::Binary(Binary::Fby, a, b) if is_dynamic => types[a].or(types[b]),

@@ -6,7 +6,7 @@ use quartet_runtime::{Outcome, Parts, objects};
 use quartet_streams_data::layout::{self, EOD, FALSE, TRUE};
 use quartet_streams_data::{Data, Ports, Primitive};
 use quartet_values::layout::Header;
-use quartet_values::{Fault, Host, Problem, Stop, Value};
+use quartet_values::{Datum, Fault, Host, Problem, Stop, Value};
 
 use crate::heap::{are_equal, export, outline, split, text};
 use crate::lane::Lane;
@@ -98,8 +98,9 @@ pub(crate) unsafe fn quickly(
     };
     let is_quick = match Primitive::ALL[number as usize] {
         Primitive::Power
-            if b.as_small()
-                .map_or(matches!(outline(b), Data::Integer(_)), |exponent| exponent.abs() > 64) =>
+            if b.as_small().map_or(matches!(outline(b), Datum::Integer(_)), |exponent| {
+                exponent.abs() > 64
+            }) =>
         {
             false
         }

@@ -1,10 +1,10 @@
 //! Copies values into the heap and out of it. Only routines come here, with live values.
 
 use quartet_runtime::objects;
+use quartet_streams_data::Data;
 use quartet_streams_data::layout::{self, EOD, FALSE, TRUE};
-use quartet_streams_data::{Data, List};
-use quartet_values::Stop;
 use quartet_values::layout::{Class, Header, Kind, Value};
+use quartet_values::{Datum, Stop};
 
 use crate::Machine;
 
@@ -38,7 +38,7 @@ impl Text<'_> {
     }
 
     /// `substr`, if this is a string and the positions are small integers that name a part of it.
-    pub fn part(self, from: Value, to: Value) -> Option<Data> {
+    pub fn part(self, from: Value, to: Value) -> Option<Datum> {
         let [from, to] = [from, to].map(|position| usize::try_from(position.as_small()?).ok());
         let offset = |count: usize| {
             if self.is_ascii {
@@ -50,7 +50,7 @@ impl Text<'_> {
         self.text
             .get(offset(from?.checked_sub(1)?)?..offset(to?)?)
             .filter(|_| !self.is_word)
-            .map(|part| Data::Text(part.into()))
+            .map(|part| Datum::Text(part.into()))
     }
 }
 
@@ -61,33 +61,33 @@ pub(super) fn split(list: Value) -> Option<[Value; 2]> {
 }
 
 /// The value, with any list as the empty one.
-pub(super) fn outline(value: Value) -> Data {
+pub(super) fn outline(value: Value) -> Datum {
     // SAFETY: the value is live, and has one of the forms in `layout`.
     unsafe {
         match (value, text(value), layout::error_place(value)) {
-            (FALSE | TRUE, ..) => Data::truth(value == TRUE),
-            (EOD, ..) => Data::Eod,
-            (_, Some(Text { text, is_word: true, .. }), _) => Data::Word(text.into()),
-            (_, Some(Text { text, .. }), _) => Data::Text(text.into()),
-            (.., Some(place)) => Data::Error(place),
+            (FALSE | TRUE, ..) => Datum::truth(value == TRUE),
+            (EOD, ..) => Datum::End,
+            (_, Some(Text { text, is_word: true, .. }), _) => Datum::Symbol(text.into()),
+            (_, Some(Text { text, .. }), _) => Datum::Text(text.into()),
+            (.., Some(place)) => Datum::Error(place),
             _ if let Some(only) = layout::as_character(value) => {
-                Data::Text((&*only.encode_utf8(&mut [0; 4])).into())
+                Datum::Text((&*only.encode_utf8(&mut [0; 4])).into())
             }
-            _ if value == Value::EMPTY || value.is(Class::Pair) => Data::List(List::default()),
+            _ if value == Value::EMPTY || value.is(Class::Pair) => Datum::Empty,
             _ if objects::header(value) == Some(Header::FLOAT) => {
-                Data::Real(f64::from_bits(objects::field(value, 0).bits()))
+                Datum::Float(f64::from_bits(objects::field(value, 0).bits()))
             }
-            _ => Data::Integer(objects::integer(value)),
+            _ => Datum::Integer(objects::integer(value)),
         }
     }
 }
 
 /// A list that shares its parts may be too large to copy.
-pub(super) fn export(mut value: Value, max_memory: usize) -> Result<Data, Stop> {
+pub(super) fn export(mut value: Value, max_memory: usize) -> Result<Datum, Stop> {
     // For each list that is open, its items so far and the rest of it.
-    let (mut open, mut room): (Vec<(Vec<Data>, Value)>, _) = (Vec::new(), max_memory);
+    let (mut open, mut room): (Vec<(Vec<Datum>, Value)>, _) = (Vec::new(), max_memory);
     loop {
-        let size = 2 * size_of::<Data>() + text(value).map_or(0, |own| own.text.len());
+        let size = 2 * size_of::<Datum>() + text(value).map_or(0, |own| own.text.len());
         room = room.checked_sub(size).ok_or(Stop::OutOfMemory)?;
         if let Some([head, tail]) = split(value) {
             open.push((Vec::new(), tail));
@@ -102,7 +102,7 @@ pub(super) fn export(mut value: Value, max_memory: usize) -> Result<Data, Stop> 
                 (value, *rest) = (head, tail);
                 break;
             }
-            done = Data::List(List::chain(std::mem::take(items), List::default()));
+            done = Datum::list(std::mem::take(items));
             open.pop();
         }
     }
@@ -132,12 +132,12 @@ pub(super) fn are_equal(a: Value, b: Value) -> bool {
 }
 
 impl Machine<'_> {
-    pub(super) fn imported(&mut self, data: &Data) -> Result<Value, Stop> {
+    pub(super) fn imported(&mut self, data: &Datum) -> Result<Value, Stop> {
         match (data, data.immediate()) {
             (_, Some(immediate)) => Ok(immediate),
-            (Data::Integer(integer), _) => self.integer(integer),
-            (Data::Real(real), _) => self.raw_object(Header::FLOAT, &real.to_ne_bytes()),
-            _ => self.import_pieces(&data.pieces()),
+            (Datum::Integer(integer), _) => self.integer(integer),
+            (Datum::Float(real), _) => self.raw_object(Header::FLOAT, &real.to_ne_bytes()),
+            _ => self.import(&data.pieces(Datum::piece)),
         }
     }
 

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use quartet_streams_data::layout::{EOD, UNBOXED};
 use quartet_streams_data::{Data, Ports};
 use quartet_values::layout::{Class, WORD};
-use quartet_values::{Host, InputPlan, Stop, Value};
+use quartet_values::{Datum, Host, InputPlan, Stop, Value};
 
 use crate::heap::outline;
 
@@ -31,9 +31,9 @@ pub(crate) struct Window {
     kept: Vec<Value>,
     base: u64,
     /// Those of them that are no immediates, and how many such have been forgotten.
-    objects: VecDeque<Data>,
+    objects: VecDeque<Datum>,
     forgotten: u64,
-    pinned: Vec<Data>,
+    pinned: Vec<Datum>,
     to_pin: usize,
     cursors: Vec<u64>,
     /// For each cursor, a copy of the elements that its loop is at.
@@ -52,7 +52,7 @@ impl Window {
 
     /// About how much it takes, apart from long strings and lists.
     pub fn bytes_held(&self) -> usize {
-        size_of_val(&self.kept[..]) + self.objects.len() * 2 * size_of::<Data>()
+        size_of_val(&self.kept[..]) + self.objects.len() * 2 * size_of::<Datum>()
     }
 
     #[inline]
@@ -80,7 +80,7 @@ impl Window {
         self.base + self.kept.len() as u64
     }
 
-    pub fn get(&self, index: u64) -> Data {
+    pub fn get(&self, index: u64) -> Datum {
         let found = match self.kept.get(index.wrapping_sub(self.base) as usize) {
             Some(&element) if let Some(number) = object_number(element) => {
                 self.objects.get((number - self.forgotten) as usize)
@@ -88,7 +88,7 @@ impl Window {
             Some(element) => return outline(*element),
             None => self.pinned.get(index as usize),
         };
-        found.cloned().unwrap_or(Data::Eod)
+        found.cloned().unwrap_or(Datum::End)
     }
 
     /// Reads up to an element.
@@ -121,7 +121,7 @@ impl Window {
     }
 
     /// Returns whether the value is `eod`.
-    fn push(&mut self, value: Data) -> bool {
+    fn push(&mut self, value: Datum) -> bool {
         let immediate = value.immediate();
         self.kept.push(immediate.unwrap_or(stand_in(self.forgotten + self.objects.len() as u64)));
         self.objects.extend(immediate.is_none().then_some(value));

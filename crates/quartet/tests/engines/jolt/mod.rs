@@ -60,13 +60,21 @@ fn read(text: &str, arguments: &[Argument]) -> Program {
 
 /// The outcome on which both engines agree, unless the run is too long to try.
 fn agreed(text: &str, stress: bool) -> Option<Outcome> {
+    // The code for the usual arguments knows the most, so it is tried too.
+    agreed_on(text, &["n=3"], stress);
+    agreed_on(text, &["n=3", "h=0.25", "w=word"], stress)
+}
+
+fn agreed_on(text: &str, words: &[&str], stress: bool) -> Option<Outcome> {
     watched(text, || {
-        let arguments = arguments::read(&["n=3", "h=0.25", "w=word"].map(String::from)).ok()?;
+        let arguments =
+            arguments::read(&Vec::from_iter(words.iter().map(|&word| word.into()))).ok()?;
         let program = read(text, &arguments);
         let expected = on_the_machine(&program, &arguments)?;
 
         let compiler = quartet_jolt_compile::Compiler(Invoked { program, arguments });
-        let executable = compile(compiler.lower(SHAPE), compiler.routines(), None);
+        let executable =
+            compile(compiler.lower(compiler.variant(SHAPE)), compiler.routines(), None);
         let mut host = MemoryHost::default();
         let request = Request { take: TAKE, max_memory: 64 << 20, ..Request::default() };
         let world = World::new(&request, &[], &mut host, Rc::new(INPUT.to_vec()));
@@ -77,7 +85,7 @@ fn agreed(text: &str, stress: bool) -> Option<Outcome> {
 }
 
 fn procedures(program: &Program) -> String {
-    quartet_jolt_compile::procedures(program, &[])
+    quartet_jolt_compile::procedures(program, Default::default())
 }
 
 fn engines_agree(dialect: Dialect) {
@@ -107,7 +115,7 @@ fn every_stage_can_be_shown() {
             assert!(show::control(&program).contains("\n  q2\n"));
             let compiler =
                 quartet_jolt_compile::Compiler(Invoked { program, arguments: Vec::new() });
-            let flow = compiler.lower(SHAPE).module.to_string();
+            let flow = compiler.lower(compiler.variant(SHAPE)).module.to_string();
             procedures(&compiler.0.program).contains("print") && flow.contains("runtime.send")
         })
     };

@@ -161,6 +161,9 @@ impl Phrase {
             Datum::Integer(number) => Phrase::integer(number),
             Datum::Symbol(name) => Phrase::apply(Kind::Datum, "$symbol", [string_literal(name)]),
             Datum::Empty => Phrase { text: "$empty".into(), kind: Kind::Datum },
+            Datum::Float(_) | Datum::Text(_) | Datum::End | Datum::Error(_) => {
+                unreachable!("FCL has none")
+            }
             Datum::Pair(_) => {
                 let end =
                     std::iter::successors(Some(datum), |list| Some(&list.as_pair()?.tail)).last();

@@ -14,7 +14,7 @@ use graph::{Cell, Graph, Id};
 use index_vec::IndexVec;
 use quartet_source::{Source, Span};
 use quartet_values::meter::Meter;
-use quartet_values::{Datum, Fault, Host, Object, Outside, Problem, Stop};
+use quartet_values::{Datum, Fault, Host, Outside, Problem, Stop};
 use rules::Redex;
 
 use crate::TextFiles;
@@ -26,7 +26,7 @@ pub use trace::Observer;
 
 /// What a run takes in, and where it writes.
 pub struct Run<'a> {
-    pub arguments: &'a [Object],
+    pub arguments: &'a [Datum],
     pub host: &'a mut dyn Host,
     pub outside: Rc<dyn Outside>,
     pub style: Style,
@@ -87,11 +87,11 @@ struct Machine<'a> {
 }
 
 impl Machine<'_> {
-    fn import(&mut self, argument: &Object) -> Id {
+    fn import(&mut self, argument: &Datum) -> Id {
         match argument {
-            Object::Datum(Datum::Integer(number)) => self.graph.add(Cell::Integer(number.clone())),
-            Object::Float(number) => self.graph.add(Cell::Float(*number)),
-            Object::Text(text) => self.graph.text(text, None),
+            Datum::Integer(number) => self.graph.add(Cell::Integer(number.clone())),
+            Datum::Float(number) => self.graph.add(Cell::Float(*number)),
+            Datum::Text(text) => self.graph.text(text, None),
             _ => unreachable!("an argument is a number or a text"),
         }
     }

@@ -14,12 +14,13 @@ mod values;
 use fixedbitset::FixedBitSet;
 use index_vec::IndexVec;
 use quartet_jolt::Heads;
-use quartet_jolt::arguments::{Argument, Literal};
+use quartet_jolt::arguments::Literal;
 use quartet_jolt::failure::{At, Origin, Places, Scope};
 use quartet_jolt::program::{Label, Macro, Node, Program, Variable};
 use quartet_jolt_support::Reason;
 use rustc_hash::FxHashMap;
 
+use crate::inputs::Given;
 use crate::ir::{
     self, Block, BlockData, Code, Edge, End, Inst, Op, Proc, Procedure, Role, Slot, Temp, Way,
 };
@@ -93,7 +94,7 @@ struct Expander<'a> {
     copies: usize,
 }
 
-pub fn run(program: &Program, arguments: &[Argument]) -> Code {
+pub fn run(program: &Program, arguments: &[(Variable, Given)]) -> Code {
     let most_parameters =
         program.macros.iter().map(|data| data.parameters.len()).max().unwrap_or(0);
     let first_variable = Code::ENVIRONMENT + 1 + most_parameters;
@@ -152,7 +153,7 @@ impl Expander<'_> {
         })
     }
 
-    fn make(&mut self, id: Proc, work: Work, mode: Mode, arguments: &[Argument]) {
+    fn make(&mut self, id: Proc, work: Work, mode: Mode, arguments: &[(Variable, Given)]) {
         self.open = Open::new(mode);
         let (program, exit) = (self.program, self.open.exit);
         self.open.procedure.name = match work {
@@ -200,7 +201,7 @@ impl Expander<'_> {
         self.code.procedures[id] = std::mem::take(&mut self.open.procedure);
     }
 
-    fn main(&mut self, arguments: &[Argument]) {
+    fn main(&mut self, arguments: &[(Variable, Given)]) {
         let at = At { expr: self.program.main(), scope: self.scope(Origin::Main) };
         for (variable, _) in
             self.program.variables.iter_enumerated().filter(|(_, data)| data.is_indexed)
@@ -208,11 +209,9 @@ impl Expander<'_> {
             let array = self.emit(Op::New, &[], at);
             self.set(self.slot(variable), array);
         }
-        for (index, Argument { name, value }) in arguments.iter().enumerate() {
-            if let Some(variable) = self.program.variable(name) {
-                let value = self.emit(Op::Argument(index, value.clone()), &[], at);
-                self.set(self.slot(variable), value);
-            }
+        for (index, &(variable, given)) in arguments.iter().enumerate() {
+            let value = self.emit(Op::Argument(index, given), &[], at);
+            self.set(self.slot(variable), value);
         }
         let value = self.value(at);
         self.emit(Op::Print, &[value], at);

@@ -16,6 +16,7 @@ use quartet_jolt_support::Reason;
 use rustc_hash::{FxHashMap, FxHashSet};
 use set::FAMILIES;
 
+use crate::inputs::{Given, MODEST};
 use crate::ir::{Block, Code, End, Inst, Op, Proc, Procedure, Role, Temp, Test, Way};
 
 pub use set::Kinds;
@@ -104,8 +105,6 @@ struct Solver<'a> {
     /// The family of the arrays that each instruction makes, by its result.
     families: FxHashMap<Temp, usize>,
     addressed: FxHashSet<usize>,
-    /// The temporaries that are literals, and not negative.
-    naturals: FxHashMap<Temp, u64>,
     /// The family of each lambda.
     lambda_families: FxHashMap<Proc, usize>,
     /// What the lambdas of a family have been given: the indices, and what a pointer brings.
@@ -137,7 +136,6 @@ pub fn analyse(code: &Code) -> Analysis {
         users: users(code),
         families: FxHashMap::default(),
         addressed: FxHashSet::default(),
-        naturals: FxHashMap::default(),
         lambda_families: FxHashMap::default(),
         applications: FxHashSet::default(),
         calls: FxHashSet::default(),
@@ -213,7 +211,7 @@ impl Solver<'_> {
                 Op::New
                 | Op::Braces
                 | Op::Literal(Literal::Text(_))
-                | Op::Argument(_, Literal::Text(_)) => {
+                | Op::Argument(_, Given::Text | Given::Anything) => {
                     let family = next();
                     self.found.plain |= 1 << family;
                     self.add(
@@ -225,12 +223,6 @@ impl Solver<'_> {
                         },
                     );
                     family
-                }
-                Op::Literal(Literal::Number(Number::Integer(ref integer))) => {
-                    self.naturals.extend(
-                        u64::try_from(integer).ok().map(|natural| (inst.result(), natural)),
-                    );
-                    continue;
                 }
                 Op::AddressOf(index) => {
                     self.addressed.insert(index);
@@ -311,10 +303,11 @@ impl Solver<'_> {
         let args = self.all(&inst.args);
         let family = self.families.get(&inst.result()).copied().unwrap_or(0);
         match inst.op {
-            Op::Argument(_, Literal::Number(Number::Integer(ref integer))) => {
-                (Kinds::integer(integer) | Kinds::CHARACTER).rounded()
-            }
-            Op::Literal(ref literal) | Op::Argument(_, ref literal) => match literal {
+            Op::Argument(_, Given::Modest) => Kinds::integers(MODEST),
+            Op::Argument(_, Given::Integer) => Kinds::INTEGER,
+            Op::Argument(_, Given::Text) => Kinds::array(family),
+            Op::Argument(_, Given::Anything) => Kinds::NUMBER | Kinds::array(family),
+            Op::Literal(ref literal) => match literal {
                 Literal::Number(Number::Integer(integer)) => Kinds::integer(integer),
                 Literal::Number(Number::Float(_)) => Kinds::FLOAT,
                 Literal::Text(_) => Kinds::array(family),
@@ -356,9 +349,7 @@ impl Solver<'_> {
                 }
                 Kinds::INTEGER
             }
-            Op::Binary(operator) => {
-                args[0].apply(operator, args[1], self.naturals.get(&inst.args[1]).copied())
-            }
+            Op::Binary(operator) => args[0].apply(operator, args[1]),
             Op::Locate => {
                 let pointer = args[0].locate(&args[1..]);
                 args[1..]

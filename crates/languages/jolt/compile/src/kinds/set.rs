@@ -3,37 +3,34 @@
 use std::fmt;
 use std::ops::{BitAnd, BitOr};
 
+use quartet_flow::Interval;
 use quartet_jolt::Operator;
 use quartet_values::IBig;
+use quartet_values::layout::SMALL_MAX;
 
 /// The arrays of a program fall into at most so many *families*, by where they are made.
 pub const FAMILIES: usize = u128::BITS as usize;
 
-const ANY_SIZE: u8 = 63;
-/// The size of a smaller integer that has been moved by 1 or 2 any number of times. No run takes 2⁶⁰ steps,
-/// so it is still small. No other arithmetic gives this size.
-const COUNTED: u8 = 62;
-/// The sizes to which a growing one is rounded up, so that it can grow only a few times.
-const ROUND_SIZES: [u8; 5] = [8, 21, 31, 48, COUNTED];
+/// The round numbers at which a growing range stops.
+const STOPS: [i64; 6] = [0, 1 << 8, 1 << 21, 1 << 31, 1 << 48, SMALL_MAX];
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Kinds {
     sorts: u8,
-    /// Its integers lie from -2 to this power up to just below 2 to it, unless this is [`ANY_SIZE`].
-    /// If this is 0, so are they.
-    bits: u8,
+    /// That of its integers, for [exact](Interval::exactly) arithmetic.
+    range: Interval,
     /// The families that it may point into.
     pub families: u128,
 }
 
 impl Kinds {
     pub const NONE: Kinds = Kinds::sort(0);
-    pub const INTEGER: Kinds = Kinds::integers(ANY_SIZE);
-    pub const ZERO: Kinds = Kinds::integers(0);
-    pub const BIT: Kinds = Kinds::integers(1);
-    pub const CHARACTER: Kinds = Kinds::integers(21);
+    pub const INTEGER: Kinds = Kinds::integers(Interval::WORD);
+    pub const ZERO: Kinds = Kinds::integers(Interval::ZERO);
+    pub const BIT: Kinds = Kinds::integers(Interval::TRUTH);
+    pub const CHARACTER: Kinds = Kinds::integers(Interval::new(0, char::MAX as i64));
     pub const FLOAT: Kinds = Kinds::sort(2);
-    pub const NUMBER: Kinds = Kinds { bits: ANY_SIZE, ..Kinds::sort(1 | 2) };
+    pub const NUMBER: Kinds = Kinds { range: Interval::WORD, ..Kinds::sort(1 | 2) };
     /// A pointer to an array's element 0.
     pub const ARRAY: Kinds = Kinds::sort(4);
     /// A pointer to another element with an integer index.
@@ -46,70 +43,51 @@ impl Kinds {
     pub const THUNK: Kinds = Kinds::sort(64);
 
     const fn sort(sorts: u8) -> Kinds {
-        Kinds { sorts, bits: 0, families: 0 }
+        Kinds { sorts, range: Interval::EMPTY, families: 0 }
     }
 
-    const fn integers(bits: u8) -> Kinds {
-        Kinds { bits: if bits < COUNTED { bits } else { ANY_SIZE }, ..Kinds::sort(1) }
+    pub const fn integers(range: Interval) -> Kinds {
+        Kinds { range, ..Kinds::sort(1) }
     }
 
     pub fn integer(integer: &IBig) -> Kinds {
-        Kinds::integers(i64::try_from(integer).map_or(ANY_SIZE, |word| {
-            64 - (word.max(!word) | i64::from(word != 0)).leading_zeros() as u8
-        }))
+        let only = i64::try_from(integer).map_or(Interval::WORD, |word| Interval::new(word, word));
+        Kinds::integers(only.or_any(Interval::UNCOUNTED))
     }
 
-    /// If it is sure to be a small integer: the power of 2 that bounds it.
-    pub fn bound(self) -> Option<u32> {
-        (self.sorts == Kinds::INTEGER.sorts && self.bits < ANY_SIZE).then_some(self.bits.into())
+    /// Its least and greatest, if it is sure to be a small integer.
+    pub fn bounds(self) -> Option<(i64, i64)> {
+        (self.sorts == Kinds::INTEGER.sorts && self.range != Interval::WORD)
+            .then_some((self.range.low as i64, self.range.high as i64))
     }
 
     /// Whether it is a float, but for the 0 that variables and elements start as.
     pub fn is_float_or_zero(self) -> bool {
-        self.is_only(Kinds::NUMBER) && self.may_be(Kinds::FLOAT) && self.bits == 0
+        self.is_only(Kinds::NUMBER)
+            && self.may_be(Kinds::FLOAT)
+            && self.range.is_within(Interval::ZERO)
     }
 
-    /// Joins the other in, and rounds the size of the integers up if it grows.
+    /// Joins the other in, and rounds the range of the integers outward if it grows.
     pub fn widened(self, other: Kinds) -> Kinds {
-        if self.may_be(Kinds::INTEGER) && other.bits > self.bits {
-            (self | other).rounded()
-        } else {
-            self | other
+        if self.range.is_empty() {
+            return self | other;
+        }
+        Kinds {
+            range: self.range.widen(other.range, &STOPS).or_any(Interval::SMALL),
+            ..self | other
         }
     }
 
-    pub fn rounded(self) -> Kinds {
-        let bits = ROUND_SIZES.into_iter().find(|&size| size >= self.bits).unwrap_or(ANY_SIZE);
-        self | Kinds { bits, ..Kinds::ZERO }.when(self.may_be(Kinds::INTEGER))
-    }
-
-    /// The results on integers. `natural` is the right operand, if that is known and not negative.
-    fn on_integers(self, operator: Operator, other: Kinds, natural: Option<u64>) -> Kinds {
-        let (a, b) = (self.bits, other.bits);
-        let places = natural.map(|places| places.min(ANY_SIZE.into()) as u8);
-        let is_step = b <= 1 || natural.is_some_and(|step| step <= 2);
-        let stays_counted = match operator {
-            Operator::Add => a == COUNTED && is_step || b == COUNTED && a <= 1,
-            Operator::Sub => a == COUNTED && is_step,
-            Operator::Rem => a.min(b) == COUNTED,
-            _ => false,
+    fn on_integers(self, operator: Operator, other: Kinds) -> Kinds {
+        let range = match (operator.arith(), operator.bitwise()) {
+            _ if self.range.is_empty() || other.range.is_empty() => return Kinds::NONE,
+            (Some(arith), _) => self.range.exactly(arith, other.range),
+            (_, Some(op)) => self.range.exact_bits(op, other.range),
+            _ => Interval::TRUTH,
         };
-        if stays_counted {
-            return Kinds { bits: COUNTED, ..Kinds::ZERO };
-        }
-        Kinds::integers(match operator {
-            Operator::Add | Operator::Sub if b == 0 => a,
-            Operator::Mul if b == 0 => 0,
-            Operator::Mul | Operator::Div | Operator::Left | Operator::Right if a == 0 => 0,
-            Operator::Add | Operator::Sub => a.max(b) + 1,
-            Operator::Mul => a + b + 1,
-            Operator::Div => a + 1,
-            Operator::Rem => a.min(b),
-            Operator::And if natural.is_some() => b,
-            Operator::Left => a + places.unwrap_or(ANY_SIZE),
-            Operator::Right if a < ANY_SIZE => a.saturating_sub(places.unwrap_or(0)).max(1),
-            _ => a.max(b),
-        })
+        // A division that is sure to fail is still lowered as one of integers.
+        Kinds::integers(if range.is_empty() { Interval::ZERO } else { range })
     }
 
     pub fn array(family: usize) -> Kinds {
@@ -140,9 +118,8 @@ impl Kinds {
         self & Kinds::POINTER | Kinds::ELEMENT.when(self.may_be(Kinds::ELEMENT))
     }
 
-    /// The results, where the operator does not fail. `natural` is as for
-    /// [`on_integers`](Self::on_integers).
-    pub fn apply(self, operator: Operator, other: Kinds, natural: Option<u64>) -> Kinds {
+    /// The results, where the operator does not fail.
+    pub fn apply(self, operator: Operator, other: Kinds) -> Kinds {
         let both = |sorts| self.may_be(sorts) && other.may_be(sorts);
         if operator.compares() {
             return Kinds::BIT.when(self != Kinds::NONE && other != Kinds::NONE);
@@ -155,9 +132,7 @@ impl Kinds {
             Operator::Sub => moved(self, other) | Kinds::INTEGER.when(both(Kinds::POINTER)),
             _ => Kinds::NONE,
         };
-        self.on_integers(operator, other, natural).when(both(Kinds::INTEGER))
-            | Kinds::FLOAT.when(is_float)
-            | of_pointers
+        self.on_integers(operator, other) | Kinds::FLOAT.when(is_float) | of_pointers
     }
 
     /// The results of `&self[indices]`.
@@ -166,10 +141,16 @@ impl Kinds {
             Kinds { families: self.families, ..Kinds::KEYED }.when(self.may_be(Kinds::ARRAY));
         match *indices {
             [index] => {
-                self.apply(Operator::Add, index, None) | keyed.when(!index.is_only(Kinds::INTEGER))
+                self.apply(Operator::Add, index) | keyed.when(!index.is_only(Kinds::INTEGER))
             }
             _ => keyed,
         }
+    }
+}
+
+impl Default for Kinds {
+    fn default() -> Kinds {
+        Kinds::NONE
     }
 }
 
@@ -179,7 +160,7 @@ impl BitOr for Kinds {
     fn bitor(self, other: Kinds) -> Kinds {
         Kinds {
             sorts: self.sorts | other.sorts,
-            bits: self.bits.max(other.bits),
+            range: self.range.join(other.range),
             families: self.families | other.families,
         }
     }
@@ -193,7 +174,7 @@ impl BitAnd for Kinds {
         let kept = Kinds::sort(self.sorts & sorts.sorts);
         Kinds {
             families: if kept.may_be(Kinds::ELEMENT | Kinds::KEYED) { self.families } else { 0 },
-            bits: if kept.may_be(Kinds::INTEGER) { self.bits } else { 0 },
+            range: if kept.may_be(Kinds::INTEGER) { self.range } else { Interval::EMPTY },
             ..kept
         }
     }
@@ -207,8 +188,8 @@ impl fmt::Display for Kinds {
             .filter(|(bit, _)| self.sorts >> bit & 1 == 1)
             .map(|(_, name)| name)
             .collect();
-        match self.bound() {
-            Some(bits) => write!(f, "integer{bits}"),
+        match self.bounds() {
+            Some((low, high)) => write!(f, "{low}..{high}"),
             None if names.is_empty() => f.write_str("never"),
             None => f.write_str(&names.join("|")),
         }

@@ -2,14 +2,14 @@
 
 use index_vec::IndexVec;
 use quartet_flow::{
-    Block, Builder, FuncId, Function, Global, Module, Op, Operand, Terminator, Type, WordOp,
+    Block, Builder, FuncId, Function, Global, Held, Module, Op, Operand, Terminator, Type, WordOp,
 };
 use quartet_graphs::Components;
 use quartet_jolt_support::layout;
 use quartet_values::Cond;
 use quartet_values::layout::{Class, Header};
 
-use super::held::{Held, Typed};
+use super::held::Typed;
 use super::{Lowering, ZERO, small};
 use crate::ir::{Inst, Proc, Role, Slot, Temp};
 

@@ -3,13 +3,13 @@
 //! The dense part is dealt with in place: one comparison with its length, and a load or a store.
 //! The rest is for the runtime, unless a read is known to give 0 or to apply a lambda.
 
-use quartet_flow::{Block, Edge, Op, Operand, Type, WordOp, small_arithmetic};
+use quartet_flow::{Block, Edge, Held, Op, Operand, Type, WordOp, small_arithmetic};
 use quartet_jolt::Operator;
 use quartet_jolt_support::{self as support, layout};
 use quartet_values::layout::{Class, Header, Kind};
 use quartet_values::{Arith, Cond};
 
-use super::held::{Held, Typed};
+use super::held::Typed;
 use super::{Lowering, ZERO, small};
 use crate::kinds::Kinds;
 
@@ -198,7 +198,7 @@ impl Lowering<'_, '_> {
     /// `base + index`, after leaving unless that is a pointer into an array, with a small index.
     pub(super) fn moved(&mut self, base: Typed, index: Typed, otherwise: Block) -> Operand {
         let access = self.access(base, &[index]);
-        let (array, index) = (self.expect_array(&access, otherwise), self.tag(access.indices[0]));
+        let (array, index) = (self.expect_array(&access, otherwise), access.indices[0].held.tag());
         let is_small = self.op(Op::Is(Class::Small), &[index]);
         self.builder.leave_unless(is_small, otherwise);
         self.boxed(Typed { held: Held::Cursor { array, index }, kinds: Kinds::ELEMENT })
@@ -242,7 +242,7 @@ impl Lowering<'_, '_> {
 
     /// A word that is past every length unless the index is a small integer, and not negative.
     fn index_word(&mut self, index: Typed) -> Operand {
-        let tag = self.tag(index);
+        let tag = index.held.tag();
         if index.kinds.is_only(Kinds::INTEGER) {
             return self.op(Op::Index, &[tag]);
         }

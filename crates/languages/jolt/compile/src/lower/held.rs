@@ -1,42 +1,13 @@
-//! The ways in which a value is held in registers, and the moves between them.
+//! Chooses how a value is [held](Held) in registers, and moves it between those forms.
 
-use quartet_flow::{Block, Edge, Op, Operand, Type, WordOp};
+use quartet_flow::{Boxing, Builder, Edge, Form, Held, Op, Operand, Type, WordOp};
 use quartet_jolt_support::layout::{self, FLOAT_BIAS, FLOAT_ROTATION};
+use quartet_values::Cond;
 use quartet_values::layout::{Class, Header};
-use quartet_values::{Cond, Value};
 use smallvec::{SmallVec, smallvec};
 
 use super::{Lowering, ZERO};
 use crate::kinds::Kinds;
-
-/// The tag of a [`Held::Mixed`] that is a float. Any immediate would do.
-pub const IS_FLOAT: Operand = Operand::Value(Value::EMPTY);
-
-#[derive(Clone, Copy)]
-pub enum Held {
-    /// As it would be in the heap.
-    Value(Operand),
-    Float(Operand),
-    /// The float if the tag is an immediate, and else the tag itself.
-    Mixed {
-        tag: Operand,
-        float: Operand,
-    },
-    /// An array and an integer.
-    Cursor {
-        array: Operand,
-        index: Operand,
-    },
-}
-
-/// How a parameter is held.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Form {
-    Value,
-    Float,
-    Mixed,
-    Cursor,
-}
 
 #[derive(Clone, Copy)]
 pub struct Typed {
@@ -44,32 +15,13 @@ pub struct Typed {
     pub kinds: Kinds,
 }
 
-impl Form {
-    pub fn of(kinds: Kinds) -> Form {
-        match (kinds.may_be(Kinds::FLOAT), kinds.may_be(Kinds::OFFSET)) {
-            (true, _) if kinds.is_only(Kinds::FLOAT) => Form::Float,
-            (true, _) if kinds.is_only(Kinds::NUMBER) => Form::Mixed,
-            (_, true) if kinds.is_only(Kinds::ELEMENT) => Form::Cursor,
-            _ => Form::Value,
-        }
-    }
-
-    pub fn types(self) -> &'static [Type] {
-        match self {
-            Form::Value => &[Type::Value],
-            Form::Float => &[Type::Float],
-            Form::Mixed => &[Type::Value, Type::Float],
-            Form::Cursor => &[Type::Value, Type::Value],
-        }
-    }
-
-    fn holding(self, operands: &[Operand]) -> Held {
-        match self {
-            Form::Value => Held::Value(operands[0]),
-            Form::Float => Held::Float(operands[0]),
-            Form::Mixed => Held::Mixed { tag: operands[0], float: operands[1] },
-            Form::Cursor => Held::Cursor { array: operands[0], index: operands[1] },
-        }
+/// How a parameter is held.
+pub fn form(kinds: Kinds) -> Form {
+    match (kinds.may_be(Kinds::FLOAT), kinds.may_be(Kinds::OFFSET)) {
+        (true, _) if kinds.is_only(Kinds::FLOAT) => Form::Float,
+        (true, _) if kinds.is_only(Kinds::NUMBER) => Form::Mixed,
+        (_, true) if kinds.is_only(Kinds::ELEMENT) => Form::Cursor,
+        _ => Form::Value,
     }
 }
 
@@ -79,13 +31,51 @@ impl Typed {
     }
 }
 
-impl Lowering<'_, '_> {
-    pub(super) fn parameter(&mut self, block: Block, form: Form) -> Held {
-        let params: SmallVec<[Operand; 2]> =
-            form.types().iter().map(|&ty| self.builder.param(block, ty)).collect();
-        form.holding(&params)
+/// Most floats are immediates, and every immediate is a float.
+struct Layout;
+
+impl Boxing for Layout {
+    fn is_float(&self, builder: &mut Builder, tag: Operand) -> Operand {
+        builder.op(Op::Is(Class::Immediate), &[tag])
     }
 
+    fn box_float(&self, builder: &mut Builder, float: Operand) -> Operand {
+        if let Operand::Float(bits) = float {
+            let immediate = layout::immediate_float(f64::from_bits(bits));
+            return immediate
+                .map_or_else(|| builder.op(Op::New(Header::FLOAT), &[float]), Operand::Value);
+        }
+        let bits = builder.op(Op::FloatBits, &[float]);
+        let biased = builder.word(WordOp::Add, bits, Operand::Word(FLOAT_BIAS as i64));
+        let rotated =
+            builder.word(WordOp::RotateRight, biased, Operand::Word((64 - FLOAT_ROTATION).into()));
+        // Until the test has passed, these bits must not be taken for a value.
+        let untagged =
+            builder.word(WordOp::Sub, rotated, Operand::Word(Class::Immediate.tag() as i64));
+        let misfit =
+            builder.word(WordOp::And, untagged, Operand::Word(Class::Immediate.mask() as i64));
+        let (join, cold) = (builder.block(), builder.cold_block());
+        builder.leave_if(misfit, cold);
+        let immediate = builder.op(Op::FromBits(Class::Immediate), &[rotated]);
+        builder.jump(join, &[immediate]);
+        builder.switch_to(cold);
+        let object = builder.op(Op::New(Header::FLOAT), &[float]);
+        builder.enter(join, &[object]);
+        builder.param(join, Type::Value)
+    }
+
+    fn box_cursor(&self, builder: &mut Builder, array: Operand, index: Operand) -> Operand {
+        let is_start = builder.op(Op::Identical, &[index, ZERO]);
+        let is_offset = builder.not(is_start);
+        builder.when(
+            is_offset,
+            |builder| builder.op(Op::New(layout::OFFSET), &[array, index]),
+            array,
+        )
+    }
+}
+
+impl Lowering<'_, '_> {
     /// The operands that hold the value in a form which its kinds allow.
     pub(super) fn convert(&mut self, value: Typed, form: Form) -> SmallVec<[Operand; 2]> {
         match form {
@@ -101,7 +91,7 @@ impl Lowering<'_, '_> {
 
     /// Takes a value out of the heap's form at once if each use would have to.
     pub(super) fn settled(&mut self, value: Typed) -> Held {
-        match (Form::of(value.kinds), value.held) {
+        match (form(value.kinds), value.held) {
             (Form::Mixed, Held::Value(_)) => value.held,
             (Form::Value, Held::Mixed { tag, .. }) if value.kinds.is_only(Kinds::INTEGER) => {
                 Held::Value(tag)
@@ -113,45 +103,8 @@ impl Lowering<'_, '_> {
         }
     }
 
-    /// Something that is a small integer, or a thunk, just when the value is, and then the same.
-    pub(super) fn tag(&mut self, value: Typed) -> Operand {
-        match value.held {
-            Held::Value(tag) | Held::Mixed { tag, .. } => tag,
-            Held::Float(_) | Held::Cursor { .. } => IS_FLOAT,
-        }
-    }
-
     pub(super) fn boxed(&mut self, value: Typed) -> Operand {
-        match value.held {
-            Held::Value(operand) => operand,
-            Held::Float(float) => self.box_float(float),
-            Held::Mixed { tag, float } => {
-                let is_float = self.op(Op::Is(Class::Immediate), &[tag]);
-                self.when(is_float, |lowering| lowering.box_float(float), tag)
-            }
-            Held::Cursor { array, index } => {
-                let is_start = self.op(Op::Identical, &[index, ZERO]);
-                let is_offset = self.builder.not(is_start);
-                self.builder.when(
-                    is_offset,
-                    |builder| builder.op(Op::New(layout::OFFSET), &[array, index]),
-                    array,
-                )
-            }
-        }
-    }
-
-    fn when(
-        &mut self,
-        condition: Operand,
-        work: impl FnOnce(&mut Self) -> Operand,
-        otherwise: Operand,
-    ) -> Operand {
-        let join = self.builder.block();
-        self.builder.leave_unless(condition, Edge::new(join, &[otherwise]));
-        let result = work(self);
-        self.builder.enter(join, &[result]);
-        self.builder.param(join, self.builder.function.type_of(otherwise))
+        value.held.boxed_as(&mut self.builder, &Layout)
     }
 
     /// `usual` if the condition holds, and else the result of some cold code.
@@ -167,34 +120,6 @@ impl Lowering<'_, '_> {
         let result = rare(self);
         self.builder.enter(join, &[result]);
         self.builder.param(join, self.builder.function.type_of(usual))
-    }
-
-    fn box_float(&mut self, float: Operand) -> Operand {
-        if let Operand::Float(bits) = float {
-            let immediate = layout::immediate_float(f64::from_bits(bits));
-            return immediate
-                .map_or_else(|| self.op(Op::New(Header::FLOAT), &[float]), Operand::Value);
-        }
-        let bits = self.op(Op::FloatBits, &[float]);
-        let biased = self.builder.word(WordOp::Add, bits, Operand::Word(FLOAT_BIAS as i64));
-        let rotated = self.builder.word(
-            WordOp::RotateRight,
-            biased,
-            Operand::Word((64 - FLOAT_ROTATION).into()),
-        );
-        // Until the test has passed, these bits must not be taken for a value.
-        let untagged =
-            self.builder.word(WordOp::Sub, rotated, Operand::Word(Class::Immediate.tag() as i64));
-        let misfit =
-            self.builder.word(WordOp::And, untagged, Operand::Word(Class::Immediate.mask() as i64));
-        let (join, cold) = (self.builder.block(), self.builder.cold_block());
-        self.builder.leave_if(misfit, cold);
-        let immediate = self.op(Op::FromBits(Class::Immediate), &[rotated]);
-        self.builder.jump(join, &[immediate]);
-        self.builder.switch_to(cold);
-        let object = self.op(Op::New(Header::FLOAT), &[float]);
-        self.builder.enter(join, &[object]);
-        self.builder.param(join, Type::Value)
     }
 
     /// The float that a value is if it is an immediate.
@@ -220,7 +145,7 @@ impl Lowering<'_, '_> {
     pub(super) fn mixed(&mut self, value: Typed) -> [Operand; 2] {
         match value.held {
             Held::Mixed { tag, float } => [tag, float],
-            Held::Float(float) => [IS_FLOAT, float],
+            Held::Float(float) => [value.held.tag(), float],
             _ => {
                 let tag = self.boxed(value);
                 [
@@ -255,11 +180,11 @@ impl Lowering<'_, '_> {
 
     /// Whether the value is not 0.
     pub(super) fn truth(&mut self, value: Typed) -> Operand {
-        let is_not_zero = |lowering: &mut Self, float| {
-            lowering.op(Op::FloatCompare(Cond::Ne), &[float, Operand::Float(0)])
+        let is_not_zero = |builder: &mut Builder, float| {
+            builder.op(Op::FloatCompare(Cond::Ne), &[float, Operand::Float(0)])
         };
         if let Held::Float(float) = value.held {
-            return is_not_zero(self, float);
+            return is_not_zero(&mut self.builder, float);
         } else if !value.kinds.may_be(Kinds::NUMBER) {
             return Operand::truth(true);
         }
@@ -271,6 +196,6 @@ impl Lowering<'_, '_> {
         }
         // A float that is 0 is always an immediate.
         let is_float = self.op(Op::Is(Class::Immediate), &[tag]);
-        self.when(is_float, |lowering| is_not_zero(lowering, float), truth)
+        self.builder.when(is_float, |builder| is_not_zero(builder, float), truth)
     }
 }

@@ -11,10 +11,10 @@ mod frames;
 mod held;
 mod operators;
 
-use held::{Form, Held, Typed};
+use held::Typed;
 use index_vec::{IndexVec, index_vec};
 use quartet_flow::{
-    self as flow, Builder, FuncId, Function, Global, Module, Operand, Terminator, Type,
+    self as flow, Builder, FuncId, Function, Global, Held, Module, Operand, Terminator, Type,
 };
 use quartet_jolt::Number;
 use quartet_jolt::arguments::Literal;
@@ -23,6 +23,7 @@ use quartet_values::layout::Class;
 use quartet_values::{Datum, Value};
 use rustc_hash::FxHashMap;
 
+use crate::inputs::Given;
 use crate::ir::{Block, Code, Edge, End, Inst, Op, Proc, Procedure, Slot, Temp, Test, Way};
 use crate::kinds::{self, Analysis, Kinds};
 
@@ -64,7 +65,7 @@ pub fn run(code: &Code, analysis: &Analysis, arguments: usize) -> Module {
         let types: Vec<Type> = procedure
             .params()
             .iter()
-            .flat_map(|&param| Form::of(analysis.temps[param]).types())
+            .flat_map(|&param| held::form(analysis.temps[param]).types())
             .copied()
             .collect();
         let function =
@@ -137,11 +138,11 @@ impl Lowering<'_, '_> {
         self.unit.temps[temp] = self.settled(Typed { held, kinds: self.unit.analysis.temps[temp] });
     }
 
-    /// Tells the optimiser the size of an integer that comes from where it cannot see.
+    /// Tells the optimiser the range of an integer that comes from where it cannot see.
     fn bounded(&mut self, temp: Temp, held: Held) -> Held {
-        match (held, self.unit.analysis.temps[temp].bound()) {
-            (Held::Value(value), Some(bits)) => {
-                Held::Value(self.op(flow::Op::Bounded(bits), &[value]))
+        match (held, self.unit.analysis.temps[temp].bounds()) {
+            (Held::Value(value), Some((low, high))) => {
+                Held::Value(self.op(flow::Op::Bounded(low, high), &[value]))
             }
             _ => held,
         }
@@ -170,7 +171,8 @@ impl Lowering<'_, '_> {
             self.unit.hot_insts += if self.is_hot { data.insts.len() } else { 0 };
             self.builder.switch_to(blocks[block]);
             for &param in &data.params {
-                let held = self.parameter(blocks[block], Form::of(analysis.temps[param]));
+                let held =
+                    held::form(analysis.temps[param]).parameter(&mut self.builder, blocks[block]);
                 self.unit.temps[param] =
                     if block == Procedure::ENTRY { self.bounded(param, held) } else { held };
             }
@@ -201,10 +203,10 @@ impl Lowering<'_, '_> {
                 self.op(flow::Op::Pin, &[value])
             }
             Op::Narrow(_) => return args[0].held,
-            Op::Argument(index, ref literal) => {
+            Op::Argument(index, given) => {
                 let argument = self.builder.function.params()[index].into();
-                if let Literal::Text(_) = literal {
-                    self.builder.runtime(support::NEW_STRING, &[argument])
+                if matches!(given, Given::Text | Given::Anything) {
+                    self.builder.runtime(support::ARGUMENT, &[argument])
                 } else {
                     argument
                 }
@@ -262,7 +264,7 @@ impl Lowering<'_, '_> {
                 (Kinds::NONE, true) => return self.follow(id, &end.edges[1], blocks),
                 (_, false) => return self.follow(id, &end.edges[0], blocks),
                 _ => {
-                    let tag = self.tag(value);
+                    let tag = value.held.tag();
                     let is = self.op(
                         flow::Op::Is(if *test == Test::Integer {
                             Class::Small
@@ -305,7 +307,7 @@ impl Lowering<'_, '_> {
         params
             .iter()
             .zip(args)
-            .flat_map(|(&param, &arg)| self.convert(arg, Form::of(analysis.temps[param])))
+            .flat_map(|(&param, &arg)| self.convert(arg, held::form(analysis.temps[param])))
             .collect()
     }
 }

@@ -1,14 +1,14 @@
 //! The binary operators, on what their operands can be.
 
 use quartet_flow::{
-    Block, Edge, Op, Operand, Type, WordOp, small_arithmetic, small_bits, small_bitwise,
+    Block, Edge, Form, Held, Op, Operand, Type, WordOp, small_arithmetic, small_bits, small_bitwise,
 };
 use quartet_jolt::Operator;
 use quartet_jolt_support as support;
 use quartet_values::layout::Class;
 use quartet_values::{Arith, Cond, FloatOp, Value};
 
-use super::held::{Form, Held, Typed};
+use super::held::{self, Typed};
 use super::{Lowering, ZERO};
 use crate::kinds::Kinds;
 
@@ -172,7 +172,7 @@ impl Lowering<'_, '_> {
     /// Tries floats, then small integers, and leaves the rest to the runtime.
     fn on_any(&mut self, operator: Operator, a: Typed, b: Typed, kinds: Kinds) -> Held {
         let (join, slow) = (self.builder.block(), self.builder.cold_block());
-        let form = if Form::of(kinds) == Form::Mixed { Form::Mixed } else { Form::Value };
+        let form = if held::form(kinds) == Form::Mixed { Form::Mixed } else { Form::Value };
         let arrive = |lowering: &mut Self, held: Held, kinds: Kinds| {
             let operands = lowering.convert(Typed { held, kinds }, form);
             lowering.builder.jump(join, &operands);
@@ -183,7 +183,7 @@ impl Lowering<'_, '_> {
             arrive(self, result, if operator.compares() { Kinds::INTEGER } else { Kinds::FLOAT });
             self.builder.switch_to(otherwise);
         }
-        let (left, right) = (self.tag(a), self.tag(b));
+        let (left, right) = (a.held.tag(), b.held.tag());
         if matches!(operator, Operator::Eq | Operator::Ne)
             && (left.small().is_some() || right.small().is_some())
             && !(a.kinds | b.kinds).may_be(Kinds::FLOAT)
@@ -213,7 +213,7 @@ impl Lowering<'_, '_> {
         let result = self.in_runtime(operator, a, b);
         arrive(self, Held::Value(result), kinds);
         self.builder.switch_to(join);
-        self.parameter(join, form)
+        form.parameter(&mut self.builder, join)
     }
 
     /// Goes on with both operands as floats if one is a float and the other a float or a small

@@ -1,14 +1,13 @@
 //! Short ways to write `lazy` code.
 
 use quartet_lazy::{
-    Atom, Body, Call, Demand, Lambda, LiteralData, MOST_PARAMS, Prim, Program, Stmt, Tail, Unpack,
-    Var,
+    Atom, Body, Call, Demand, Lambda, MOST_PARAMS, Prim, Program, Stmt, Tail, Unpack, Var,
 };
 use quartet_runtime::Routine;
 use quartet_streams::expr::Likely;
 use quartet_streams_data::{Data, Primitive};
 use quartet_values::layout::Header;
-use quartet_values::{Arith, Object, Value};
+use quartet_values::{Arith, Datum, Value};
 
 use crate::intrinsics;
 
@@ -68,15 +67,8 @@ impl Code {
         var
     }
 
-    pub fn constant(&mut self, data: &Data) -> Atom {
-        data.immediate().map_or_else(
-            || self.object(Object::Built(data.pieces(), data.abridged()), data.abridged()),
-            Atom::Immediate,
-        )
-    }
-
-    pub fn object(&mut self, object: Object, text: String) -> Atom {
-        Atom::Literal(self.program.literals.push(LiteralData::Object(object, text)))
+    pub fn constant(&mut self, data: &Datum) -> Atom {
+        data.immediate().map_or_else(|| self.program.literal(data.constant()), Atom::Immediate)
     }
 
     pub fn prim(&self, prim: Prim, args: &[Atom]) -> Body {

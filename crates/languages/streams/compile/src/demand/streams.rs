@@ -86,7 +86,7 @@ impl<'a> Writer<'a> {
             Dialect::PLucid => self.output(),
             Dialect::Hoffmann if self.facts.types[self.net.root()] == Type::Boolean => {
                 let [yes, no] = ["true", "false"].map(|word| {
-                    value(self.code.object(Object::Datum(Datum::symbol(word)), word.into()))
+                    value(self.code.program.literal(Object::from(&Datum::symbol(word))))
                 });
                 let output = self.first(self.net.root());
                 self.code.if_is(output, TRUE, yes, no)

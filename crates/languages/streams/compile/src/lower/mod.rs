@@ -6,7 +6,7 @@ mod terms;
 
 use index_vec::IndexVec;
 use quartet_flow::{
-    Block, Builder, FuncId, Function, Global, Module, Operand, Terminator, Type, WordOp,
+    Block, Builder, FuncId, Function, Global, Held, Module, Operand, Terminator, Type, WordOp,
 };
 use quartet_streams::Loops;
 use quartet_streams::expr::Expr;
@@ -18,7 +18,7 @@ use quartet_streams_support as support;
 use quartet_values::{Datum, Value};
 
 use self::lanes::Lane;
-use crate::operators::{self, Number};
+use crate::operators::{self};
 
 /// In place of an index of the input, this means a division by zero. In place of a reader, it means
 /// none. As a cursor, it is past every index.
@@ -31,7 +31,7 @@ const MOST_HOT_TERMS: usize = 20_000;
 struct Storage {
     value: Global,
     ty: Type,
-    /// As in a [`Number`].
+    /// As in a [`Held`].
     real: Option<Global>,
     /// The place of the failure that it carries, or 0, and the index that [`support::UNDEFINED`]
     /// takes.
@@ -61,7 +61,7 @@ pub fn parts<'l>(parts: impl Iterator<Item = (&'l Loops, usize)>) -> Module {
         .terminate(Terminator::Return(idle[..].into()));
     for (loops, arguments) in parts {
         let function = add(&mut module, loops, arguments.max(1), |lowering, output| {
-            operators::truth(&mut lowering.builder, output).value
+            operators::truth(&mut lowering.builder, output).tag()
         });
         module.table.push((module.functions.push(function), 0));
     }
@@ -200,12 +200,11 @@ impl<'a> Lowering<'a> {
         self.builder.enter(after, &[]);
     }
 
-    fn load(&mut self, variable: Variable) -> Number {
+    fn load(&mut self, variable: Variable) -> Held {
         let Storage { value, ty, real, .. } = self.tables.storage[variable];
-        Number {
-            value: self.builder.load(value, ty),
-            real: real.map(|real| self.builder.load(real, Type::Float)),
-        }
+        let tag = self.builder.load(value, ty);
+        let float = real.map(|real| self.builder.load(real, Type::Float));
+        float.map_or(Held::Value(tag), |float| Held::Mixed { tag, float })
     }
 
     /// The place and index of the failure that a variable carries.
@@ -217,11 +216,11 @@ impl<'a> Lowering<'a> {
         )
     }
 
-    fn store(&mut self, variable: Variable, number: Number, failure: Option<[Operand; 2]>) {
+    fn store(&mut self, variable: Variable, number: Held, failure: Option<[Operand; 2]>) {
         let storage = self.tables.storage[variable];
         let number = self.convert(number, storage.ty);
         let value =
-            if storage.real.is_some() { number.value } else { number.boxed(&mut self.builder) };
+            if storage.real.is_some() { number.tag() } else { number.boxed(&mut self.builder) };
         self.builder.store(storage.value, value);
         storage.real.inspect(|&real| self.builder.store(real, number.parts()[1]));
         let failure = failure.unwrap_or([Operand::Word(0); 2]);
@@ -235,7 +234,7 @@ impl<'a> Lowering<'a> {
 
     fn index(&mut self, index: Index) -> Operand {
         let offset = Operand::Word(index.offset);
-        let count = index.count.map(|count| self.load(count).value);
+        let count = index.count.map(|count| self.load(count).tag());
         count.map_or(offset, |count| self.builder.word(WordOp::Add, count, offset))
     }
 
@@ -307,9 +306,9 @@ impl<'a> Lowering<'a> {
 
     fn conditional(&mut self, condition: Condition, branches: [&[Statement]; 2]) {
         let test = match condition {
-            Condition::Holds(variable) => self.load(variable).value,
+            Condition::Holds(variable) => self.load(variable).tag(),
             Condition::Is(variable, truth) => {
-                let value = self.load(variable).value;
+                let value = self.load(variable).tag();
                 operators::is(&mut self.builder, value, if truth { TRUE } else { FALSE })
             }
             Condition::Order(a, cond, b) => {

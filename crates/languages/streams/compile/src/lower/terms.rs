@@ -1,6 +1,6 @@
-//! Terms. An integer is a value, a boolean of 1976 is a word, and pLucid's data is a [`Number`].
+//! Terms. An integer is a value, a boolean of 1976 is a word, and pLucid's data is a [`Held`].
 
-use quartet_flow::{Edge, Op, Operand, Type, WordOp};
+use quartet_flow::{Edge, Form, Held, Op, Operand, Type, WordOp};
 use quartet_source::nesting::deeper;
 use quartet_streams::expr::{Application, Binary, Expr, Node, Unary};
 use quartet_streams::net::Dialect;
@@ -10,10 +10,10 @@ use quartet_streams_data::layout::{FALSE, TRUE};
 use quartet_streams_data::{Data, Primitive};
 use quartet_streams_support as support;
 use quartet_values::layout::Class;
-use quartet_values::{Arith, Datum, Object, Value};
+use quartet_values::{Arith, Datum, Value};
 
 use super::{Lowering, NONE};
-use crate::operators::{self, Number, Site};
+use crate::operators::{self, Site};
 
 const ZERO: Operand = Operand::Value(Value::ZERO);
 
@@ -27,7 +27,7 @@ impl Lowering<'_> {
         self.builder.leave_if(condition, Edge::new(failed, &failure));
     }
 
-    pub(super) fn term(&mut self, term: Expr) -> Number {
+    pub(super) fn term(&mut self, term: Expr) -> Held {
         let terms = &self.tables.object.terms;
         let place = terms.spans[term].pack();
         deeper(|| match terms[term] {
@@ -46,11 +46,11 @@ impl Lowering<'_> {
             Node::Leaf(access) => self.access(access, Operand::Word(place as i64)),
             Node::Unary(op, a) => match (op, self.term(a)) {
                 (Unary::Minus, a) => {
-                    self.builder.op(Op::Exact(Arith::Sub), &[ZERO, a.value]).into()
+                    self.builder.op(Op::Exact(Arith::Sub), &[ZERO, a.tag()]).into()
                 }
                 (Unary::Not, a) => {
                     let a = self.convert(a, Type::Word);
-                    self.builder.not(a.value).into()
+                    self.builder.not(a.tag()).into()
                 }
                 (_, a) => a,
             },
@@ -62,7 +62,7 @@ impl Lowering<'_> {
                     } else {
                         number
                     }
-                    .value
+                    .tag()
                 });
                 self.binary(op, operands, Operand::Word(place as i64)).into()
             }
@@ -72,46 +72,39 @@ impl Lowering<'_> {
     }
 
     /// A boolean as a word or as a value. Anything else is as it is wanted already.
-    pub(super) fn convert(&mut self, number: Number, wanted: Type) -> Number {
-        match (self.builder.function.type_of(number.value), wanted) {
-            (Type::Word, Type::Value) => operators::truth(&mut self.builder, number.value),
+    pub(super) fn convert(&mut self, number: Held, wanted: Type) -> Held {
+        match (self.builder.function.type_of(number.tag()), wanted) {
+            (Type::Word, Type::Value) => operators::truth(&mut self.builder, number.tag()),
             (Type::Value, Type::Word) => {
-                operators::is(&mut self.builder, number.value, TRUE).into()
+                operators::is(&mut self.builder, number.tag(), TRUE).into()
             }
             _ => number,
         }
     }
 
-    pub(super) fn value(&mut self, term: Expr) -> Number {
+    pub(super) fn value(&mut self, term: Expr) -> Held {
         let number = self.term(term);
         self.convert(number, Type::Value)
     }
 
-    fn constant(&mut self, constant: &Data) -> Number {
+    fn constant(&mut self, constant: &Datum) -> Held {
         match (constant, constant.immediate()) {
-            (Data::Real(real), _) if self.is_hot => Number::real(Operand::Float(real.to_bits())),
+            (Datum::Float(real), _) if self.is_hot => Held::Float(Operand::Float(real.to_bits())),
             (_, Some(immediate)) => Operand::Value(immediate).into(),
-            _ => self
-                .builder
-                .op(
-                    Op::Constant(
-                        self.module
-                            .constants
-                            .push(Object::Built(constant.pieces(), constant.abridged())),
-                    ),
-                    &[],
-                )
-                .into(),
+            _ => {
+                let id = self.module.constants.push(constant.constant());
+                self.builder.op(Op::Constant(id), &[]).into()
+            }
         }
     }
 
     /// Goes on in one block, from the ends of several that each have a result.
-    fn meet(&mut self, ends: Vec<(quartet_flow::Block, Number)>) -> Number {
+    fn meet(&mut self, ends: Vec<(quartet_flow::Block, Held)>) -> Held {
         let (after, has_real) =
-            (self.builder.block(), ends.iter().any(|(_, result)| result.real.is_some()));
+            (self.builder.block(), ends.iter().any(|(_, result)| result.float().is_some()));
         let are_words = ends
             .iter()
-            .all(|(_, result)| self.builder.function.type_of(result.value) == Type::Word);
+            .all(|(_, result)| self.builder.function.type_of(result.tag()) == Type::Word);
         let ty = if are_words { Type::Word } else { Type::Value };
         for (end, result) in ends {
             self.builder.switch_to(end);
@@ -120,15 +113,15 @@ impl Lowering<'_> {
         }
         self.builder.switch_to(after);
         if has_real {
-            Number::parameter(&mut self.builder, after)
+            Form::Mixed.parameter(&mut self.builder, after)
         } else {
             self.builder.param(after, ty).into()
         }
     }
 
-    fn choice(&mut self, test: Expr, branches: [Expr; 2], place: u64) -> Number {
+    fn choice(&mut self, test: Expr, branches: [Expr; 2], place: u64) -> Held {
         let (test, sides, mut ends) =
-            (self.term(test).value, [self.builder.block(), self.builder.block()], Vec::new());
+            (self.term(test).tag(), [self.builder.block(), self.builder.block()], Vec::new());
         if self.builder.function.type_of(test) == Type::Word {
             self.builder.branch(test, sides[0], sides[1]);
         } else {
@@ -150,15 +143,10 @@ impl Lowering<'_> {
     }
 
     /// An operand that may not be needed is computed only if it is, unless it is at hand.
-    fn apply(
-        &mut self,
-        application: Application,
-        operands: [Option<Expr>; 3],
-        place: u64,
-    ) -> Number {
+    fn apply(&mut self, application: Application, operands: [Option<Expr>; 3], place: u64) -> Held {
         let Application { primitive, sure, likely, ty, .. } = application;
         let is_logical = matches!(primitive, Primitive::And | Primitive::Or);
-        let (mut values, mut ends) = (Vec::<Number>::new(), Vec::new());
+        let (mut values, mut ends) = (Vec::<Held>::new(), Vec::new());
         for operand in operands.into_iter().flatten() {
             let is_at_hand = matches!(
                 self.tables.object.terms[operand],
@@ -175,7 +163,7 @@ impl Lowering<'_> {
                 let decided =
                     if is_logical { self.builder.block() } else { self.builder.cold_block() };
                 let earlier = if primitive.has_quick_case() {
-                    earlier.value
+                    earlier.tag()
                 } else {
                     earlier.boxed(&mut self.builder)
                 };
@@ -237,7 +225,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn access(&mut self, access: Access, place: Operand) -> Number {
+    fn access(&mut self, access: Access, place: Operand) -> Held {
         match access {
             Access::Variable(variable) => {
                 self.load_failure(variable).inspect(|&failure| self.fail_if(failure[0], failure));

@@ -11,7 +11,8 @@
 //! a parameter of any other function, if all its arguments are.
 
 use index_vec::{IndexVec, index_vec};
-use quartet_streams_data::{Data, Primitive};
+use quartet_streams_data::Primitive;
+use quartet_values::Datum;
 
 use super::{Dialect, Id, Kind, Net, Operator, Scope};
 use crate::expr::Likely;
@@ -126,7 +127,7 @@ impl Facts {
             _ if self.types[operands[position]] == Type::Integer
                 && !matches!(primitive, Primitive::And | Primitive::Or) =>
             {
-                primitive.is_decided_by(position, &Data::Integer(0.into()))
+                primitive.is_decided_by(position, &Datum::Integer(0.into()))
             }
             _ => !primitive.stops_only_at_eod() || self.ending[operands[position]] > ignored,
         };
@@ -171,7 +172,10 @@ impl Facts {
         let any_time = self.spread(
             net,
             |id| {
-                matches!(net[id].kind, Kind::Constant(Data::Eod) | Kind::Operator(Operator::Filter))
+                matches!(
+                    net[id].kind,
+                    Kind::Constant(Datum::End) | Kind::Operator(Operator::Filter)
+                )
             },
             inherits,
         );
@@ -324,7 +328,7 @@ fn makes_reals(kind: &Kind) -> bool {
     use Primitive::*;
     matches!(
         kind,
-        Kind::Constant(Data::Real(_))
+        Kind::Constant(Datum::Float(_))
             | Kind::Operator(Operator::Data(Divide | Sqrt | Sin | Cos | Tan | Log | Log10))
     )
 }

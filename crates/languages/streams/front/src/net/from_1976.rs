@@ -2,7 +2,7 @@
 
 use index_vec::IndexVec;
 use quartet_streams_data::{Data, Primitive};
-use quartet_values::{Arith, Cond};
+use quartet_values::{Arith, Cond, Datum};
 use rustc_hash::FxHashMap;
 
 use super::{ALIAS, Dialect, Id, Kind, Net, Operator, Scope};
@@ -94,8 +94,8 @@ pub const STANDARD: [(Binary, Primitive); 13] = [
 
 fn kind(node: &Node<Reference>) -> Kind {
     Kind::Operator(match node {
-        Node::Number(number) => return Kind::Constant(Data::Integer(number.clone())),
-        Node::Truth(truth) => return Kind::Constant(Data::truth(*truth)),
+        Node::Number(number) => return Kind::Constant(Datum::Integer(number.clone())),
+        Node::Truth(truth) => return Kind::Constant(Datum::truth(*truth)),
         Node::If(..) => Operator::If,
         Node::Unary(Unary::First, _) => Operator::First,
         Node::Unary(Unary::Next, _) => Operator::Next,

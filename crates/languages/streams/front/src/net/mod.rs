@@ -23,7 +23,8 @@ pub mod to_loops;
 pub use facts::{Ending, Facts};
 use index_vec::{IndexVec, define_index_type};
 use quartet_source::Span;
-use quartet_streams_data::{Data, Primitive};
+use quartet_streams_data::Primitive;
+use quartet_values::Datum;
 
 use crate::program::Type;
 
@@ -59,7 +60,7 @@ pub enum Operator {
 
 #[derive(Clone)]
 pub enum Kind {
-    Constant(Data),
+    Constant(Datum),
     /// With its number.
     Input(usize),
     /// In the dialect of 1976, a mention of `input`, where a missing element fails.

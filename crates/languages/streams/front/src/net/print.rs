@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use index_vec::IndexVec;
+use quartet_streams_data::Data;
 
 use super::{Facts, Id, Kind, Net, Operator, Scope};
 use crate::program::FreshNames;
@@ -19,7 +20,7 @@ impl Net {
         let mut fresh = FreshNames::default();
         for &id in &facts.live {
             names[id] = match (&self[id].kind, &self[id].name) {
-                (Kind::Constant(constant), _) => constant.abridged(),
+                (Kind::Constant(constant), _) => constant.brief(),
                 (Kind::Operator(Operator::Index), _) => "index".to_owned(),
                 (_, Some(name)) => fresh.unique(name),
                 (_, None) => fresh.next("s"),

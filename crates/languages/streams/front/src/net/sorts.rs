@@ -5,6 +5,7 @@
 
 use index_vec::{IndexVec, index_vec};
 use quartet_streams_data::{Data, Primitive};
+use quartet_values::Datum;
 
 use super::{Facts, Id, Kind, Net, Operator};
 use crate::program::Type;
@@ -68,7 +69,7 @@ fn sort(net: &Net, id: Id, sorts: &IndexVec<Id, Sort>) -> Sort {
     let of = |position: usize| sorts[net[id].operands[position]];
     let provided = |condition: bool, sort: Sort| if condition { sort } else { Sort::Any };
     match net[id].kind {
-        Kind::Constant(Data::Integer(ref integer)) => {
+        Kind::Constant(Datum::Integer(ref integer)) => {
             [Sort::Integer, Sort::Natural, Sort::Positive]
                 [(integer.cmp(&0.into()) as isize + 1) as usize]
         }

@@ -7,7 +7,7 @@
 use quartet_source::nesting::deeper;
 use quartet_source::{Label, Span};
 use quartet_streams_data::{Data, Primitive};
-use quartet_values::Arith;
+use quartet_values::{Arith, Datum};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::from_1976::STANDARD;
@@ -259,7 +259,7 @@ impl Converter<'_> {
         let operands: Vec<Expr> =
             node.operands.iter().map(|&operand| self.operand(operand, block)).collect();
         let operator = match &node.kind {
-            Kind::Constant(Data::Integer(integer)) if is_typed => {
+            Kind::Constant(Datum::Integer(integer)) if is_typed => {
                 return self.push(Node::Number(integer.clone()), node.span);
             }
             Kind::Constant(truth) if is_typed => {
