@@ -225,7 +225,9 @@ impl<'a> Compiler<'a> {
                 self.expr_after("else")?
             ))
         } else if self.take("case") {
-            let (value, subject, mut clauses) = (self.expr()?, self.make_up(1), Vec::new());
+            let value = self.expr()?;
+            let subject = self.make_up(1);
+            let mut clauses = Vec::new();
             self.expect("of")?;
             while clauses.is_empty() || self.take("|") {
                 clauses.push((vec![self.pattern(true)?], self.expr_after("->")?));

@@ -22,7 +22,8 @@ pub struct Bundle {
 /// The one that this process was started from.
 pub static OWN: LazyLock<Option<Bundle>> = LazyLock::new(|| {
     let file = own_file().ok()?;
-    let (end, mut last) = (file.metadata().ok()?.len().checked_sub(16)?, [0; 16]);
+    let end = file.metadata().ok()?.len().checked_sub(16)?;
+    let mut last = [0; 16];
     file.read_exact_at(&mut last, end).ok().filter(|()| last.ends_with(&MARK))?;
     let start = end.checked_sub(word(&last, 0, 8)? as u64)?;
     let mut bytes = vec![0; (end - start) as usize];
@@ -36,7 +37,8 @@ fn own_file() -> io::Result<File> {
 
 impl Bundle {
     pub fn to_executable(&self) -> io::Result<Vec<u8>> {
-        let (mut bytes, own) = (Vec::new(), serde_json::to_vec(self)?);
+        let mut bytes = Vec::new();
+        let own = serde_json::to_vec(self)?;
         io::Read::read_to_end(&mut own_file()?, &mut bytes)?;
         strip(&mut bytes);
         bytes.extend([&own[..], &(own.len() as u64).to_le_bytes(), &MARK].concat());
@@ -52,8 +54,9 @@ fn word(bytes: &[u8], at: usize, length: usize) -> Option<usize> {
 /// Cuts a 64-bit ELF file off after its last segment. What follows is only for debuggers.
 fn strip(bytes: &mut Vec<u8>) -> Option<()> {
     bytes.starts_with(b"\x7FELF\x02\x01").then_some(())?;
-    let (table, size, count) =
-        (word(bytes, 0x20, 8)?, word(bytes, 0x36, 2)?, word(bytes, 0x38, 2)?);
+    let table = word(bytes, 0x20, 8)?;
+    let size = word(bytes, 0x36, 2)?;
+    let count = word(bytes, 0x38, 2)?;
     let end_of = |segment: usize| {
         Some(
             word(bytes, table + segment * size + 0x08, 8)?

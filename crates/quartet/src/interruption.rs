@@ -13,10 +13,8 @@ use signal_hook::iterator::Signals;
 
 use crate::exit::Exit;
 use crate::stdio::{self, Stream};
+use crate::tuning::GRACE;
 use crate::{console, output, save};
-
-/// How long each stream has to take its last text. Its reader may be slow, or may never read again.
-const GRACE: Duration = Duration::from_millis(250);
 
 /// Past `ulimit -f`, a write then fails like any other, and does not end the process.
 pub fn survive_file_limit() {

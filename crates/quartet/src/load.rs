@@ -13,10 +13,8 @@ use quartet_driver::{Found, Language, Loaded, Rules, Shell};
 use crate::cli::Options;
 use crate::console::{self, refuse};
 use crate::exit::{Exit, Outcome};
+use crate::tuning::LARGE_SOURCE;
 use crate::{bundle, stdio};
-
-/// For a program of more bytes, the allocator is told to expect much.
-const LARGE: usize = 500_000;
 
 /// The user's files and terminal. An executable that has been built has its own files first.
 pub struct Disk {
@@ -99,7 +97,7 @@ impl Disk {
                 return Err(too_large("the merged program").into());
             }
         }
-        if source.text().len() > LARGE {
+        if source.text().len() > LARGE_SOURCE {
             quartet_driver::allocator::expect_much();
         }
         Ok((source, language))

@@ -16,6 +16,7 @@ mod save;
 mod stdio;
 mod subprocess;
 mod terminal;
+mod tuning;
 
 use std::process::ExitCode;
 

@@ -8,16 +8,13 @@ use std::io::ErrorKind;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
-use std::time::Duration;
 
 use quartet_driver::outbox::{CAPACITY, Outbox, Writer};
 use quartet_driver::{Host, Stop};
 
 use crate::exit::Exit;
 use crate::stdio;
-
-/// The longest that output waits while a program is busy. A person takes this for no delay.
-const PAUSE: Duration = Duration::from_millis(30);
+use crate::tuning::PAUSE;
 
 static OUTBOX: OnceLock<Arc<Outbox>> = OnceLock::new();
 /// Held while a piece is printed that must not be cut in two.

@@ -2,13 +2,10 @@
 
 use std::io::{self, IsTerminal};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-/// Work that takes less shows nothing.
-const PATIENCE: Duration = Duration::from_millis(400);
-const TICK: Duration = Duration::from_millis(100);
+use crate::tuning::{PROGRESS_DELAY, TICK};
 
 /// The line is gone when this returns.
 pub fn during<T>(doing: &str, work: impl FnOnce() -> T) -> T {
@@ -19,8 +16,8 @@ pub fn during<T>(doing: &str, work: impl FnOnce() -> T) -> T {
     let show = move || {
         let style = ProgressStyle::with_template("{spinner} {msg} ({elapsed})")
             .unwrap_or(ProgressStyle::default_spinner());
-        let (line, mut wait) =
-            (ProgressBar::new_spinner().with_style(style).with_message(doing.to_owned()), PATIENCE);
+        let line = ProgressBar::new_spinner().with_style(style).with_message(doing.to_owned());
+        let mut wait = PROGRESS_DELAY;
         while is_finished.recv_timeout(std::mem::replace(&mut wait, TICK))
             == Err(RecvTimeoutError::Timeout)
         {

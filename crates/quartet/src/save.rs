@@ -67,7 +67,8 @@ fn replace(path: &Path, bytes: &[u8], mode: Mode) -> io::Result<()> {
     if old.as_ref().is_some_and(|old| !old.is_file()) {
         return fs::write(path, bytes);
     }
-    let (path, _saving) = (path.canonicalize().unwrap_or(path.to_owned()), lock());
+    let path = path.canonicalize().unwrap_or(path.to_owned());
+    let _saving = lock();
     let folder =
         path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut file = tempfile::Builder::new()

@@ -13,9 +13,7 @@ use std::time::{Duration, Instant};
 
 use quartet_driver::Command;
 
-const PIECE: usize = 32 << 10;
-/// How many pieces of a command's output may wait to be read.
-const MOST_WAITING: usize = 512;
+use crate::tuning::{MOST_WAITING, PIECE};
 
 /// It is closed when the command ends, or when the program lets go of it.
 #[derive(Clone)]
@@ -34,10 +32,12 @@ pub fn start(command: &str) -> io::Result<Command> {
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .spawn()?;
-    let (input, unread) =
-        (Input(Arc::new(Mutex::new(child.stdin.take()))), Arc::new(AtomicUsize::new(0)));
+    let input = Input(Arc::new(Mutex::new(child.stdin.take())));
+    let unread = Arc::new(AtomicUsize::new(0));
     let (sender, pieces) = sync_channel(MOST_WAITING);
-    let (own_input, counted, seen) = (input.clone(), Arc::clone(&unread), Arc::clone(&unread));
+    let own_input = input.clone();
+    let counted = Arc::clone(&unread);
+    let seen = Arc::clone(&unread);
     std::thread::Builder::new().spawn(move || {
         let mut buffer = vec![0; PIECE];
         while let Some(Ok(length @ 1..)) =

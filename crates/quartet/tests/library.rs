@@ -68,7 +68,8 @@ fn many_programs_run_on_several_threads_and_leave_nothing_behind() {
         });
         pages()
     };
-    let (before, after) = (rounds(5), rounds(25));
+    let before = rounds(5);
+    let after = rounds(25);
     // The allocator may reserve addresses for another thread or two. A run that leaked would keep gigabytes of them.
     for ((before, after), slack) in before.into_iter().zip(after).zip([512 << 20, 8 << 20]) {
         assert!(after * 4096 < before * 4096 + slack, "{before} pages became {after}");

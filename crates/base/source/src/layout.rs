@@ -120,7 +120,8 @@ impl<'s> Layout<'s> {
 
     /// Writes those up to `end`. Returns how many lines end after the last, and whether there were any.
     fn comments(&mut self, end: usize, indent: usize) -> (usize, bool) {
-        let (mut rest, mut has_comment) = (&self.source[self.at..end], false);
+        let mut rest = &self.source[self.at..end];
+        let mut has_comment = false;
         loop {
             let after = rest.trim_start_matches(is_space);
             let line_ends = rest[..rest.len() - after.len()].matches('\n').count();
@@ -142,7 +143,8 @@ impl<'s> Layout<'s> {
                 self.put(" ");
             }
             self.piece(comment);
-            (rest, has_comment) = (&after[comment.len()..], true);
+            rest = &after[comment.len()..];
+            has_comment = true;
         }
     }
 

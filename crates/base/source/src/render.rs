@@ -41,7 +41,8 @@ fn with_labels<'a>(mut group: Group<'a>, labels: &'a [Label], source: &'a Source
     else {
         return group;
     };
-    let (start, end) = (source.line_start(hull.start), source.line_end(hull.end));
+    let start = source.line_start(hull.start);
+    let end = source.line_end(hull.end);
     if std::ptr::eq(source.name(start), source.name(end))
         && text[start..end].split('\n').all(|line| line.len() <= LONGEST_LINE)
     {

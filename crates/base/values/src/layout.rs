@@ -113,7 +113,8 @@ impl Value {
 
     /// The tag of a structure without fields, and whether it is an enumeration value.
     pub const fn as_nullary(self) -> Option<(u32, bool)> {
-        let (tag, kind) = ((self.0 >> PAYLOAD_SHIFT) as u32, self.0 & IMMEDIATE_MASK);
+        let tag = (self.0 >> PAYLOAD_SHIFT) as u32;
+        let kind = self.0 & IMMEDIATE_MASK;
         if kind == IMMEDIATE_TAG || kind == ENUM_TAG { Some((tag, kind == ENUM_TAG)) } else { None }
     }
 

@@ -53,9 +53,11 @@ impl Meter {
 
 /// Does `work`, and says what it took from the allocator.
 pub fn measure<T>(work: impl FnOnce() -> T) -> (T, Stats) {
-    let (held, taken) = (HELD.get(), TAKEN.get());
+    let held = HELD.get();
+    let taken = TAKEN.get();
     PEAK.set(held);
     let result = work();
-    let (allocated, peak) = (TAKEN.get().wrapping_sub(taken), (PEAK.get() - held) as usize);
+    let allocated = TAKEN.get().wrapping_sub(taken);
+    let peak = (PEAK.get() - held) as usize;
     (result, Stats { allocated, peak, ..Stats::default() })
 }

@@ -14,7 +14,8 @@ pub const WINDOW: usize = 24;
 
 /// Of ten.
 pub const POWERS: [u64; 20] = {
-    let (mut powers, mut index) = ([1; 20], 1);
+    let mut powers = [1; 20];
+    let mut index = 1;
     while index < powers.len() {
         powers[index] = 10 * powers[index - 1];
         index += 1;

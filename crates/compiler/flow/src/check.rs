@@ -205,7 +205,8 @@ mod tests {
     #[test]
     fn a_definition_must_dominate_its_uses() {
         let problem = checked(Level::Exact, |builder, x| {
-            let (join, condition) = (builder.block(), builder.op(Op::Bits, &[x]));
+            let join = builder.block();
+            let condition = builder.op(Op::Bits, &[x]);
             builder.leave_if(condition, join);
             let pair = builder.op(Op::Pair, &[x, x]);
             builder.enter(join, &[]);

@@ -16,6 +16,7 @@ mod op;
 mod passes;
 mod pipeline;
 mod text;
+mod tuning;
 
 pub use analysis::interval::Interval;
 pub use builder::Builder;

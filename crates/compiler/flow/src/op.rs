@@ -260,7 +260,8 @@ impl Op {
 impl WordOp {
     /// The result, or `None` where the operation is not defined.
     pub fn apply(self, a: i64, b: i64) -> Option<i64> {
-        let (unsigned_a, unsigned_b) = (a as u64, b as u64);
+        let unsigned_a = a as u64;
+        let unsigned_b = b as u64;
         Some(match self {
             WordOp::Add => a.wrapping_add(b),
             WordOp::Sub => a.wrapping_sub(b),

@@ -244,7 +244,9 @@ impl Tail {
 impl Stmt {
     /// The variables that it binds for the rest of the body.
     pub fn binders(&self) -> impl Iterator<Item = Var> {
-        let (mut one, mut group, mut fields) = (None, [].iter(), [].iter());
+        let mut one = None;
+        let mut group = [].iter();
+        let mut fields = [].iter();
         match self {
             Stmt::Let(var, _) | Stmt::Eval(var, _) | Stmt::Join(var, _) => one = Some(*var),
             Stmt::Rec(members) => group = members.iter(),
@@ -324,7 +326,8 @@ impl Body {
     /// Shows `visit` this body and all inside it, until about `most` nodes are seen. Returns how many
     /// were, or at least `most`.
     pub fn survey<'a>(&'a self, most: usize, mut visit: impl FnMut(&'a Body)) -> usize {
-        let (mut size, mut pending) = (0, Vec::with_capacity(if self.is_leaf() { 0 } else { 16 }));
+        let mut size = 0;
+        let mut pending = Vec::with_capacity(if self.is_leaf() { 0 } else { 16 });
         let mut next = Some(self);
         while let Some(body) = next {
             size += 1 + body.stmts.len();

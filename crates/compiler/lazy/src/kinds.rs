@@ -1,12 +1,18 @@
 //! Finds what each variable can hold, and each known function return, which decides whether it is
 //! kept in a float register, as a bare truth value, or as a value that needs no evaluating.
 //!
+//! ```text
+//! rec area = λ(!!r) float.mul r, r      function area -> float
+//!                                       b0(f0): f1 = float.mul f0, f0
+//! ```
+//!
 //! This is the worker and wrapper split: a function's *worker* takes and returns these forms, and
 //! its direct calls use them. If the function is also used as a value, a wrapper converts.
 
 use index_vec::IndexVec;
 use quartet_source::nesting::deeper;
 
+use crate::tuning::MOST_SUM_STEPS;
 use crate::{Atom, Body, Demand, Lambda, Prim, Program, Stmt, Tail, Var};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -82,7 +88,6 @@ pub struct Step<'a> {
 
 /// The steps of a suspension that only does a little arithmetic, which `allows`.
 pub fn small_sum<'a>(body: &'a Body, allows: impl Fn(Prim) -> bool) -> Option<Vec<Step<'a>>> {
-    const MOST_STEPS: usize = 10;
     let step = |var: Option<Var>, tail: &'a Tail| match tail {
         Tail::Atom(atom) if var.is_some() => {
             Some(Step { var, prim: None, args: std::slice::from_ref(atom) })
@@ -90,7 +95,7 @@ pub fn small_sum<'a>(body: &'a Body, allows: impl Fn(Prim) -> bool) -> Option<Ve
         Tail::Prim(prim, args, _) if allows(*prim) => Some(Step { var, prim: Some(*prim), args }),
         _ => None,
     };
-    let last = step(None, &body.tail).filter(|_| body.stmts.len() < MOST_STEPS)?;
+    let last = step(None, &body.tail).filter(|_| body.stmts.len() < MOST_SUM_STEPS)?;
     let steps = body.stmts.iter().map(|stmt| {
         if let Stmt::Eval(var, body) = stmt { step(Some(*var), body.simple()?) } else { None }
     });

@@ -17,6 +17,7 @@ mod simplify;
 mod specialise;
 mod strictness;
 mod text;
+mod tuning;
 
 pub use check::check;
 pub use ir::{

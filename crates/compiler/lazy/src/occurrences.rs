@@ -1,6 +1,14 @@
 //! Finds how each variable is used, drops the bindings that are not, and takes recursive groups
 //! apart.
 //!
+//! ```text
+//! rec even = λ(n) … odd(m)      rec even = λ(n) … odd(m)
+//! and odd = λ(n) … even(m)      and odd = λ(n) … even(m)
+//! and unused = …                let answer = even(7)
+//! and answer = even(7)          answer
+//! answer
+//! ```
+//!
 //! A suspension that is only ever returned by the body that binds it becomes a label. That is how
 //! generated code shares what follows a failed match.
 //!
@@ -113,7 +121,8 @@ impl<'a> Analysis<'a> {
     /// Notes a use: a call with so many arguments, or with 0 any other.
     fn note(&mut self, atom: Atom, args: usize) {
         let Atom::Var(var) = atom else { return };
-        let (occurrence, args) = (&mut self.vars[var].occurrence, args.min(u8::MAX.into()) as u8);
+        let occurrence = &mut self.vars[var].occurrence;
+        let args = args.min(u8::MAX.into()) as u8;
         occurrence.count = occurrence.count.saturating_add(1);
         occurrence.is_in_lambda |= self.depth > occurrence.depth;
         occurrence.returned_from = None;
@@ -227,7 +236,8 @@ impl<'a> Analysis<'a> {
         }
         let entries: Vec<usize> =
             (0..members.len()).filter(|&index| self.is_used(members[index].0)).collect();
-        let (mut is_live, mut pending) = (vec![false; members.len()], entries.clone());
+        let mut is_live = vec![false; members.len()];
+        let mut pending = entries.clone();
         while let Some(index) = pending.pop() {
             if !std::mem::replace(&mut is_live[index], true) {
                 self.groups[level].current = index;
@@ -263,7 +273,8 @@ impl<'a> Analysis<'a> {
 fn break_loops(uses: &[Vec<usize>], entries: &[usize]) -> (Vec<usize>, Vec<bool>) {
     const UNSEEN: usize = usize::MAX;
     const OPEN: usize = usize::MAX - 1;
-    let (mut ranks, mut is_breaker) = (vec![UNSEEN; uses.len()], vec![false; uses.len()]);
+    let mut ranks = vec![UNSEEN; uses.len()];
+    let mut is_breaker = vec![false; uses.len()];
     let mut path = vec![(None, entries.iter())];
     let mut finished = 0;
     while let Some((member, rest)) = path.last_mut() {

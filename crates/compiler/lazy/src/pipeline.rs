@@ -1,5 +1,6 @@
 //! The optimiser, as a list of passes.
 
+use crate::tuning::{FUEL, HUGE_PROGRAM, LARGE_PROGRAM, ROUNDS};
 use crate::{Program, check, occurrences, simplify, specialise, strictness};
 
 pub static PASSES: &[Pass] = &[
@@ -29,12 +30,10 @@ pub enum Effort {
 
 impl Effort {
     fn for_program(program: &Program) -> Effort {
-        const LARGE: usize = 25_000;
-        const HUGE: usize = 100_000;
-        // What is attempted is compiled three times.
-        match program.body.size(HUGE) * if program.is_eager { 3 } else { 1 } {
-            size if size > HUGE => Effort::Least,
-            size if size > LARGE => Effort::Reduced,
+        // What is speculated is compiled three times.
+        match program.body.size(HUGE_PROGRAM) * if program.is_eager { 3 } else { 1 } {
+            size if size > HUGE_PROGRAM => Effort::Least,
+            size if size > LARGE_PROGRAM => Effort::Reduced,
             _ => Effort::Full,
         }
     }
@@ -59,9 +58,9 @@ pub fn run_passes(program: &mut Program, passes: &[Pass], chosen: Option<Effort>
     occurrences::run(program);
     let effort = chosen.unwrap_or_else(|| Effort::for_program(program));
     let (rounds, fuel) = match effort {
-        Effort::Full => (3, 10_000 + program.body.size(usize::MAX) / 2),
-        Effort::Reduced => (1, 10_000),
-        Effort::Least => (0, 10_000),
+        Effort::Full => (ROUNDS, FUEL + program.body.size(usize::MAX) / 2),
+        Effort::Reduced => (1, FUEL),
+        Effort::Least => (0, FUEL),
         Effort::None => (0, 0),
     };
     let mut budget = Budget { effort, rounds, fuel };

@@ -14,10 +14,8 @@
 
 use quartet_values::layout::Selector;
 
+use crate::tuning::LARGEST_SPELLING;
 use crate::{Atom, Body, Stmt, Tail, Var};
-
-/// In statements and tails. A selector from a selector, each with a test, takes about this many.
-const LARGEST_SPELLING: usize = 16;
 
 pub(crate) struct Selection {
     pub structure: Var,

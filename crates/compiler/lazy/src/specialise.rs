@@ -16,11 +16,8 @@
 use index_vec::IndexVec;
 use quartet_source::nesting::deeper;
 
+use crate::tuning::{LARGEST_LOOP, LARGEST_WIDENED, MOST_ADDED};
 use crate::{Atom, Body, Call, Lambda, MOST_PARAMS, Program, Stmt, Tail, Var, VarData, rename};
-
-const LARGEST_LOOP: usize = 300;
-const LARGEST_WIDENED: usize = 3000;
-const MOST_ADDED: usize = 3;
 
 /// Returns whether anything changed. The occurrences must have been found. Copies are paid for from `fuel`.
 pub fn run(program: &mut Program, fuel: &mut usize) -> bool {
@@ -84,7 +81,8 @@ impl Pass<'_> {
     }
 
     fn widen(&mut self, var: Var, body: &Body) -> Option<(Var, Body)> {
-        let (lambda, data) = (body.lambda()?, self.vars[var]);
+        let lambda = body.lambda()?;
+        let data = self.vars[var];
         let added = usize::from(data.occurrence.most_args)
             .saturating_sub(lambda.params.len())
             .min(MOST_ADDED);
@@ -96,7 +94,8 @@ impl Pass<'_> {
         self.has_changed = true;
         let Lambda { mut params, body } = rename::copy(lambda, self.vars, 0);
         let mut plain = || self.vars.push(VarData { place: data.place, ..VarData::default() });
-        let (result, extra): (Var, Vec<Var>) = (plain(), (0..added).map(|_| plain()).collect());
+        let result: Var = plain();
+        let extra: Vec<Var> = (0..added).map(|_| plain()).collect();
         params.extend(&extra);
         let wider = self.like(var);
         self.vars[var].wider = Some((wider, params.len() as u32));
@@ -115,7 +114,8 @@ impl Pass<'_> {
         self.has_changed = true;
         let go = self.like(function);
         redirect(&mut lambda.body, function, go, &is_static);
-        let (mut inner, mut initial) = (Vec::new(), Vec::new());
+        let mut inner = Vec::new();
+        let mut initial = Vec::new();
         for (param, _) in
             lambda.params.iter_mut().zip(&is_static).filter(|(_, is_static)| !**is_static)
         {
@@ -136,9 +136,10 @@ impl Pass<'_> {
 /// them or all, or if the function uses itself otherwise.
 fn static_functions(function: Var, lambda: &Lambda) -> Option<Vec<bool>> {
     let params = || lambda.params.iter().map(|&param| Atom::Var(param));
-    let (mut is_passed_on, mut may_be_called) =
-        (vec![true; lambda.params.len()], vec![false; lambda.params.len()]);
-    let (own, mut escapes) = (Atom::Var(function), false);
+    let mut is_passed_on = vec![true; lambda.params.len()];
+    let mut may_be_called = vec![false; lambda.params.len()];
+    let own = Atom::Var(function);
+    let mut escapes = false;
     let size = lambda.body.survey(LARGEST_LOOP, |body| {
         escapes |= body
             .stmts

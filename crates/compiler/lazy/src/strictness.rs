@@ -15,14 +15,8 @@ use index_vec::IndexVec;
 use quartet_source::nesting::deeper;
 use rustc_hash::FxHashMap;
 
+use crate::tuning::{DEEPEST_GROUP, LARGEST_SET, MOST_STRICTNESS_PASSES};
 use crate::{Atom, Body, Demand, Lambda, Prim, Program, Stmt, Tail, Var, VarData};
-
-/// Missing a variable is safe, so a set stops growing at this size.
-const LARGEST_SET: usize = 48;
-/// A group that has not settled after so many passes is taken to need nothing.
-const MOST_PASSES: usize = 12;
-/// So is one inside this many others, as each looks again at all that is inside it.
-const DEEPEST: usize = 24;
 
 /// The variables that are needed, in order, with how. `None` is all, for a body that is ⊥.
 type Needs = Option<Vec<(Var, Demand)>>;
@@ -144,8 +138,8 @@ impl Analysis<'_> {
             self.signatures.entry(var).or_insert_with(|| blank(lambda, None));
         }
         self.depth += 1;
-        let has_settled = self.depth <= DEEPEST
-            && (0..MOST_PASSES).any(|_| {
+        let has_settled = self.depth <= DEEPEST_GROUP
+            && (0..MOST_STRICTNESS_PASSES).any(|_| {
                 functions().filter(|&(var, lambda)| self.function(var, lambda)).count() == 0
             });
         if !has_settled {

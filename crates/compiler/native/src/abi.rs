@@ -133,7 +133,8 @@ impl Unit<'_> {
                 routines.push(routine);
             }
         }
-        let (mut callees, mut numbers) = (Vec::new(), FxHashMap::default());
+        let mut callees = Vec::new();
+        let mut numbers = FxHashMap::default();
         for callee in [Callee::Start]
             .into_iter()
             .chain(module.functions.indices().map(Callee::Function))
@@ -188,8 +189,8 @@ impl Unit<'_> {
         let name = cursor
             .func
             .declare_imported_user_function(ir::UserExternalName::new(0, self.numbers[&callee]));
-        let (name, signature) =
-            (ir::ExternalName::user(name), cursor.func.import_signature(self.signature(callee)));
+        let name = ir::ExternalName::user(name);
+        let signature = cursor.func.import_signature(self.signature(callee));
         cursor.func.import_function(ir::ExtFuncData {
             name,
             signature,

@@ -9,14 +9,8 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::{Context, FinalizedMachReloc, FinalizedRelocTarget, ir};
 
 use crate::abi::{Callee, Unit};
+use crate::tuning::{HUGE_FUNCTION, LARGE_MODULE, MOST_THREADS, WORK_FOR_A_THREAD};
 use crate::{Error, glue, lower};
-
-/// About so many instructions make it worth starting another thread.
-const WORK_FOR_A_THREAD: usize = 150;
-const MOST_THREADS: usize = 8;
-/// Sizes in instructions, of a module and of one function.
-const LARGE: usize = 1000;
-const HUGE: usize = 20_000;
 
 pub struct Compiled {
     pub code: Vec<u8>,
@@ -43,8 +37,8 @@ pub fn all(unit: &Unit, wants_assembly: bool) -> Result<Vec<Compiled>, Error> {
     let is_hasty = |index: usize| match unit.callees[index] {
         Callee::Function(id) => {
             unit.functions[id].is_fallback
-                || sizes[index] > HUGE
-                || total > LARGE && !unit.functions[id].may_repeat()
+                || sizes[index] > HUGE_FUNCTION
+                || total > LARGE_MODULE && !unit.functions[id].may_repeat()
         }
         _ => false,
     };

@@ -11,6 +11,7 @@ mod link;
 mod lower;
 mod operations;
 mod safepoints;
+mod tuning;
 
 use std::fmt;
 

@@ -8,9 +8,7 @@ use quartet_runtime::StackMaps;
 use crate::Error;
 use crate::abi::Unit;
 use crate::generate::Compiled;
-
-/// What processors fetch at once, so that a function's speed depends little on those before it.
-const ALIGNMENT: u32 = 32;
+use crate::tuning::ALIGNMENT;
 
 /// What the constants inside a function need.
 const LEAST_ALIGNMENT: usize = 16;
@@ -41,7 +39,8 @@ pub struct Linked {
 
 pub fn link(unit: &Unit, pieces: Vec<Compiled>) -> Result<Linked, Error> {
     let mut text = unit.target.isa.text_section_builder(pieces.len());
-    let (mut stack_maps, mut places) = (StackMaps::default(), Vec::new());
+    let mut stack_maps = StackMaps::default();
+    let mut places = Vec::new();
     for Compiled { code, relocs, maps, loops, .. } in pieces {
         let alignment = if loops.is_empty() {
             ALIGNMENT

@@ -115,8 +115,8 @@ impl Lowering<'_> {
 
     /// Goes on at the start of a block, and returns the values of its parameters.
     fn enter(&mut self, block: Block) -> Vec<ir::Value> {
-        let (mut paths, is_header) =
-            (std::mem::take(&mut self.arriving[block]), self.cfg.is_header(block));
+        let mut paths = std::mem::take(&mut self.arriving[block]);
+        let is_header = self.cfg.is_header(block);
         if paths.len() == 1
             && !is_header
             && let Some(path) = paths.pop()
@@ -188,8 +188,8 @@ impl Lowering<'_> {
             args.len() - 1,
             1,
         ));
-        let (machine, scaled) =
-            (self.cursor.ins().get_pinned_reg(I64), self.cursor.ins().ishl_imm_u(args[0], 3));
+        let machine = self.cursor.ins().get_pinned_reg(I64);
+        let scaled = self.cursor.ins().ishl_imm_u(args[0], 3);
         let entry = self.cursor.ins().iadd(machine, scaled);
         let table = offset::slot(self.unit.slots.values + self.unit.slots.words);
         (signature, self.cursor.ins().load(I64, MEMORY, entry, table as i32))
@@ -247,10 +247,8 @@ impl Lowering<'_> {
         let slots = &self.unit.slots;
         Some(match inst.op {
             Op::Load(global) => {
-                let (machine, ty) = (
-                    self.cursor.ins().get_pinned_reg(I64),
-                    abi::machine_type(self.function.types[inst.dest]),
-                );
+                let machine = self.cursor.ins().get_pinned_reg(I64);
+                let ty = abi::machine_type(self.function.types[inst.dest]);
                 self.cursor.ins().load(
                     ty,
                     MEMORY,
@@ -328,7 +326,8 @@ impl Lowering<'_> {
 
     /// Calls a routine that cannot collect, if the condition holds, which is rare.
     fn call_rarely(&mut self, condition: ir::Value, routine: Routine, arg: ir::Value) {
-        let (rare, after) = (self.new_block(true), self.new_block(self.is_cold));
+        let rare = self.new_block(true);
+        let after = self.new_block(self.is_cold);
         self.cursor.ins().brif(condition, rare, &[], after, &[]);
         self.cursor.goto_bottom(rare);
         self.call(Callee::Shield(routine), &[arg], None);

@@ -64,14 +64,10 @@ pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Va
             return None;
         }
         Op::ReturnsToUpdater => {
-            let (address, start) = (
-                cursor.ins().get_return_address(I64),
-                abi::load_field(cursor, offset::UPDATER_START),
-            );
-            let (distance, length) = (
-                cursor.ins().isub(address, start),
-                abi::load_field(cursor, offset::UPDATER_LENGTH),
-            );
+            let address = cursor.ins().get_return_address(I64);
+            let start = abi::load_field(cursor, offset::UPDATER_START);
+            let distance = cursor.ins().isub(address, start);
+            let length = abi::load_field(cursor, offset::UPDATER_LENGTH);
             compare(cursor, Cond::AtMost, distance, length)
         }
         Op::Duplicate => cursor.ins().iadd_imm_u(args[0], 0),
@@ -111,11 +107,10 @@ fn row(cursor: &mut FuncCursor, array: Value, index: Value) -> Value {
     let empty = cursor.ins().iadd_imm_u(zeros, Class::Object.tag() as i64);
     let rows = field(cursor, array, ROWS);
     let rows = cursor.ins().select(rows, rows, empty);
-    let (length, data) = (field(cursor, rows, LENGTH), field(cursor, rows, DATA));
-    let (is_dense, address) = (
-        cursor.ins().icmp(IntCC::UnsignedLessThan, index, length),
-        element(cursor, data, index, None),
-    );
+    let length = field(cursor, rows, LENGTH);
+    let data = field(cursor, rows, DATA);
+    let is_dense = cursor.ins().icmp(IntCC::UnsignedLessThan, index, length);
+    let address = element(cursor, data, index, None);
     let address = cursor.ins().select(is_dense, address, zeros);
     let row = cursor.ins().load(I64, MEMORY, address, 0);
     cursor.ins().select(row, row, empty)

@@ -11,8 +11,7 @@ use quartet_flow::{Block, BlockData, Function, Inst, Op, Operand, Reg, Type};
 use quartet_values::layout::Header;
 use rustc_hash::FxHashMap;
 
-/// The most words that one group takes.
-const LARGEST_GROUP: usize = 256;
+use crate::tuning::LARGEST_GROUP;
 
 #[derive(Default)]
 pub struct Safepoint {

@@ -29,9 +29,10 @@ pub unsafe fn apply(
     let [spare_a, spare_b] = &mut spare;
     // SAFETY: the operands are live until something is allocated, and are not read after that.
     unsafe {
-        let ((sign_a, words_a), (sign_b, words_b)) = (parts(a, spare_a), parts(b, spare_b));
-        let (longer, shorter) =
-            (words_a.len().max(words_b.len()), words_a.len().min(words_b.len()));
+        let (sign_a, words_a) = parts(a, spare_a);
+        let (sign_b, words_b) = parts(b, spare_b);
+        let longer = words_a.len().max(words_b.len());
+        let shorter = words_a.len().min(words_b.len());
         let result = match arith {
             Arith::Add | Arith::Sub => return in_one_pass(machine, arith, [a, b], longer + 1),
             Arith::Mul if shorter == 1 => return in_one_pass(machine, arith, [a, b], longer + 1),
@@ -59,7 +60,8 @@ unsafe fn in_one_pass(
     // else refers to, and the collector never looks at those that the object does not use.
     unsafe {
         let out = std::slice::from_raw_parts_mut(object.add(1), length);
-        let (mut long, mut short) = (parts(operands[0], spare_a), parts(operands[1], spare_b));
+        let mut long = parts(operands[0], spare_a);
+        let mut short = parts(operands[1], spare_b);
         short.0 *= Sign::from(arith == Arith::Sub);
         if magnitude::compare(long.1, short.1).is_lt() {
             (long, short) = (short, long);

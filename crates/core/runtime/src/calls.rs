@@ -159,7 +159,8 @@ pub(crate) unsafe fn order(machine: &mut Machine, height: u64, place: u64) -> Ou
             work.truncate(height as usize);
             return small(order.map_or(2, |order| order as i64));
         }
-        let (a, b) = (*a, *b);
+        let a = *a;
+        let b = *b;
         if work.len() > most {
             return Err(Stop::OutOfMemory);
         }

@@ -207,7 +207,8 @@ impl<'a> Evacuation<'a> {
                 let (mut field, last) = if header.is_plain() || header.is(Kind::Selector) {
                     (object.add(1), end)
                 } else if header.is(Kind::Array) {
-                    let (array, rows) = (Array::at(object), object.add(1 + ROWS as usize));
+                    let array = Array::at(object);
+                    let rows = object.add(1 + ROWS as usize);
                     self.elements(array, to);
                     (rows, if array.arity().is_some() { end } else { rows.add(1) })
                 } else {

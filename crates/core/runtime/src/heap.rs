@@ -15,14 +15,9 @@ use quartet_values::{Stats, Stop};
 use crate::arrays::Owners;
 use crate::collector::Evacuation;
 use crate::space::{Extent, Space};
-
-const NURSERY_BYTES: usize = 1 << 20;
-/// The nursery grows to so many times what survived the last collection, up to so many words.
-const SURVIVOR_RATIO: usize = 16;
-const MOST_FOR_SURVIVORS: usize = (8 << 20) / WORD;
-/// The old space may grow to this many times its live data before the next major collection.
-const GROWTH: usize = 3;
-const LEAST_OLD_WORDS: usize = (4 << 20) / WORD;
+use crate::tuning::{
+    LEAST_OLD_WORDS, MOST_FOR_SURVIVORS, NURSERY_BYTES, OLD_GROWTH, SURVIVOR_RATIO,
+};
 
 /// Everything outside the heap that holds values.
 pub(crate) trait Roots {
@@ -54,7 +49,9 @@ impl Heap {
         let words = NURSERY_BYTES.min(max_memory / 16).max(1024) / WORD;
         let mut nursery = Space::new(words)?;
         nursery.limit_to(if stress { 0 } else { words });
-        let (survivors, spare, old) = (Space::new(0)?, Space::new(0)?, Space::new(4 * words)?);
+        let survivors = Space::new(0)?;
+        let spare = Space::new(0)?;
+        let old = Space::new(4 * words)?;
         let mut owners = Owners::default();
         owners.old_space = old.extent();
         Ok(Heap {
@@ -188,7 +185,7 @@ impl Heap {
         // The old space and its copy must fit side by side, and beside what arrays own.
         let most = |owned: usize| (budget.saturating_sub(owned) / WORD).saturating_sub(nursery) / 2;
         let least = LEAST_OLD_WORDS.max(3 * nursery).max(self.owners.bytes() / WORD / 2);
-        let allowance = |live: usize, owned: usize| (GROWTH * live + least).min(most(owned));
+        let allowance = |live: usize, owned: usize| (OLD_GROWTH * live + least).min(most(owned));
         let at_worst = self.old.used() + self.survivors.used() + self.nursery.used();
         let mut to = Space::new(allowance(at_worst, 0).max(at_worst))?;
         self.remembered.clear();
@@ -209,7 +206,8 @@ impl Heap {
         [self.spare.top, to.top] = evacuation.finish();
         // SAFETY: the spaces that were emptied are still there.
         unsafe { self.owners.sweep(true, to.extent()) };
-        let (live, owned) = (to.used() + self.spare.used(), self.owners.bytes());
+        let live = to.used() + self.spare.used();
+        let owned = self.owners.bytes();
         to.limit_to(allowance(live, owned));
         self.live = live;
         let copied = std::mem::replace(&mut self.old, to).used() + live;

@@ -25,6 +25,7 @@ pub mod signals;
 mod space;
 mod stack;
 mod support;
+mod tuning;
 
 pub use frames::StackMaps;
 pub use machine::{Code, MOST_ROUTINES, Machine, Program, Settings, Surroundings, abandon, offset};

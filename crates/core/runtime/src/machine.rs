@@ -15,16 +15,12 @@ use crate::arrays::Owners;
 use crate::arrays::layout::FIXED_WORDS;
 use crate::heap::{Heap, Roots};
 use crate::stack::Stack;
+use crate::tuning::{STACK_KEPT, STACK_STEP};
 use crate::{Parts, Routine, StackMaps, Support, objects};
 
 /// How many different routines one program may call.
 pub const MOST_ROUTINES: usize = 64;
 const MAILBOX: usize = 5;
-/// The stack is charged to the memory limit in steps of this size.
-const STACK_STEP: usize = 256 << 10;
-
-/// A stack that was once far deeper shrinks to twice its depth, and this much.
-const STACK_KEPT: usize = 8 << 20;
 
 /// Compiled code, and what it expects of the machine.
 pub struct Program<'a> {

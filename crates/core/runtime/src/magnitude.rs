@@ -20,11 +20,12 @@ pub fn combine(
     step: impl Fn(u64, u64, bool) -> (u64, bool),
 ) {
     let mut carry = false;
-    let ((low, high), (out_low, out_high)) =
-        (long.split_at(short.len()), out.split_at_mut(short.len()));
+    let (low, high) = long.split_at(short.len());
+    let (out_low, out_high) = out.split_at_mut(short.len());
     // Within a group the carry can stay in the processor's flag.
     let (groups, rest) = out_low.as_chunks_mut::<8>();
-    let ((a_groups, a_rest), (b_groups, b_rest)) = (low.as_chunks::<8>(), short.as_chunks::<8>());
+    let (a_groups, a_rest) = low.as_chunks::<8>();
+    let (b_groups, b_rest) = short.as_chunks::<8>();
     for (group, (a, b)) in groups.iter_mut().zip(a_groups.iter().zip(b_groups)) {
         (0..8).for_each(|index| (group[index], carry) = step(a[index], b[index], carry));
     }
@@ -52,7 +53,8 @@ pub fn short_quotient(a: &[u64], b: &[u64]) -> Option<UBig> {
         .len()
         .checked_sub(3)
         .filter(|&dropped| dropped > 0 && (b.len()..=b.len() + 1).contains(&a.len()))?;
-    let (a, b) = (UBig::from_words(&a[dropped..]), UBig::from_words(&b[dropped..]));
+    let a = UBig::from_words(&a[dropped..]);
+    let b = UBig::from_words(&b[dropped..]);
     let least = &a / (&b + 1u8);
     (least == (a + 1u8) / b).then_some(least)
 }
@@ -69,9 +71,12 @@ mod tests {
 
     #[test]
     fn results_are_those_of_the_library() {
-        let (mut rng, mut quotients) = (fastrand::Rng::with_seed(1), 0);
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut quotients = 0;
         for _ in 0..20_000 {
-            let (a, b, factor) = (number(&mut rng), number(&mut rng), rng.u64(..));
+            let a = number(&mut rng);
+            let b = number(&mut rng);
+            let factor = rng.u64(..);
             assert_eq!(compare(a.as_words(), b.as_words()), a.cmp(&b));
             let (long, short) = if a > b { (a, b) } else { (b, a) };
             let mut out = vec![0; long.as_words().len() + 1];

@@ -156,7 +156,8 @@ impl Writer {
         if self.outbox.lane[0].load(Relaxed) == VACANT {
             return Some(0);
         }
-        let (mut sent, mut count) = (self.outbox.lock(), None);
+        let mut sent = self.outbox.lock();
+        let mut count = None;
         self.store(LANE * ROOM, |room| {
             let (length, end) = self.outbox.spell(&sent, room);
             sent.values = 0;

@@ -4,9 +4,10 @@ use memmap2::{MmapMut, MmapOptions};
 use quartet_values::Stop;
 use quartet_values::layout::WORD;
 
+use crate::tuning::LARGE_SPACE;
+
 /// A space this large asks for huge pages past its start, which saves most page faults.
 #[cfg(target_os = "linux")]
-const HUGE: usize = 8 << 20;
 
 /// The fields that native code reads and writes come first: see [`offset`](crate::offset).
 #[repr(C)]
@@ -26,8 +27,12 @@ impl Space {
         let mapped = MmapOptions::new().len(words.max(1) * WORD).no_reserve_swap().map_anon();
         let mut memory = mapped.map_err(|_| Stop::MemoryRefused)?;
         #[cfg(target_os = "linux")]
-        if words * WORD >= HUGE {
-            _ = memory.advise_range(memmap2::Advice::HugePage, HUGE / 2, memory.len() - HUGE / 2);
+        if words * WORD >= LARGE_SPACE {
+            _ = memory.advise_range(
+                memmap2::Advice::HugePage,
+                LARGE_SPACE / 2,
+                memory.len() - LARGE_SPACE / 2,
+            );
         }
         let start = memory.as_mut_ptr().cast::<u64>();
         Ok(Space {

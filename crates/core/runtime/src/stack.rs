@@ -54,7 +54,8 @@ impl Stack {
     ///
     /// They lie in a stack, below all its frames.
     pub unsafe fn release(low: usize, high: usize) {
-        let (low, high) = (low.next_multiple_of(GUARD), high / GUARD * GUARD);
+        let low = low.next_multiple_of(GUARD);
+        let high = high / GUARD * GUARD;
         // SAFETY: the contents of a stack below its last frame mean nothing.
         unsafe {
             libc::madvise(low as *mut libc::c_void, high.saturating_sub(low), libc::MADV_DONTNEED)

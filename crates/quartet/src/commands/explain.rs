@@ -3,7 +3,6 @@
 use std::fmt::Display;
 use std::io::{self, Read};
 use std::sync::mpsc::{self, Receiver};
-use std::time::Duration;
 
 use quartet_driver::source::{Span, render};
 use quartet_driver::view::{Page, Step};
@@ -15,17 +14,8 @@ use crate::exit::Outcome;
 use crate::job::Job;
 use crate::output::Output;
 use crate::recording::Replay;
+use crate::tuning::{DEFAULT_STEPS, INPUT_PATIENCE, LONGEST_STEP, MEMORY_PER_BYTE, MOST_MEMORY};
 use crate::{save, stdio};
-
-const DEFAULT_STEPS: usize = 300;
-/// In bytes.
-const LONGEST_STEP: usize = 600;
-/// With more, a few steps could make numbers that take minutes to write out.
-const MOST_MEMORY: usize = 8 << 20;
-/// A longer program may have so many more bytes for each of its own.
-const MEMORY_PER_BYTE: usize = 200;
-/// Input that takes longer to come is taken to have ended.
-const PATIENCE: Duration = Duration::from_secs(2);
 
 pub fn explain(command: &Explain, options: &Options) -> Outcome {
     let mut job = Job::without_values(&command.invocation, options)?;
@@ -109,7 +99,7 @@ impl Read for Impatient {
             });
             bytes
         });
-        let ready = bytes.recv_timeout(PATIENCE).into_iter().chain(bytes.try_iter());
+        let ready = bytes.recv_timeout(INPUT_PATIENCE).into_iter().chain(bytes.try_iter());
         Ok(buffer.iter_mut().zip(ready).map(|(slot, byte)| *slot = byte).count())
     }
 }

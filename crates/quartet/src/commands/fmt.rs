@@ -27,7 +27,8 @@ pub fn fmt(command: &Fmt, options: &Options) -> Outcome {
 }
 
 fn one(file: Option<&OsStr>, only_checks: bool, options: &Options) -> Outcome {
-    let (mut disk, path) = (Disk::default(), file.filter(|&file| file != "-").map(Path::new));
+    let mut disk = Disk::default();
+    let path = file.filter(|&file| file != "-").map(Path::new);
     let (source, language, old) = match path {
         Some(path) => load::bytes(path).and_then(|bytes| {
             Ok((

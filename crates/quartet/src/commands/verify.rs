@@ -128,7 +128,8 @@ fn difference(a: &Trial, b: &Trial) -> Diagnostic {
     let then = |trial: &Trial| match (trial.output.lines().nth(same), &trial.failure) {
         (Some(line), None) => format!("{} prints `{}`", trial.name, excerpt(line)),
         (Some(line), Some(failure)) => {
-            let (name, cause) = (trial.name, &failure.diagnostic.message);
+            let name = trial.name;
+            let cause = &failure.diagnostic.message;
             format!("{name} prints `{}`, and stops later: {cause}", excerpt(line))
         }
         (None, Some(failure)) => format!("{} stops: {}", trial.name, failure.diagnostic.message),

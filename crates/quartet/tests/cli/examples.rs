@@ -38,8 +38,9 @@ const NOT_RUN: [&str; 5] = ["cargo test", "cargo build", "cargo install", "tools
 /// Runs the page's commands in order, in a copy of the examples. In a plain block, each follows `$ ` and must print
 /// the lines after it. In a block of `sh`, each must succeed.
 fn page_holds(page: &str) -> usize {
-    let (parts, copy, mut commands): (Vec<&str>, _, _) =
-        (page.split("```").collect(), folder(&[]), 0);
+    let parts: Vec<&str> = page.split("```").collect();
+    let copy = folder(&[]);
+    let mut commands = 0;
     shell_prints(&format!("cp -R examples docs '{}'", copy.path().display()), &repository(), "");
     let within =
         page.split_once("Work in a copy of `").and_then(|(_, rest)| rest.split('`').next());

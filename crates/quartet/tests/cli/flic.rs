@@ -51,7 +51,8 @@ fn output_comes_before_input_is_awaited_and_while_the_program_is_busy() {
             .current_dir(folder.path())
             .spawn()
             .unwrap();
-        let (mut stdout, mut seen) = (child.stdout.take().unwrap(), [0; 2]);
+        let mut stdout = child.stdout.take().unwrap();
+        let mut seen = [0; 2];
         stdout.read_exact(&mut seen[..1]).unwrap();
         child.stdin.as_mut().unwrap().write_all(b"x").unwrap();
         stdout.read_exact(&mut seen[1..]).unwrap();

@@ -122,8 +122,8 @@ fn each_line_of_a_slow_pipe_is_answered_at_once() {
         quartet(&["run", "--lang", "jolt", "-e", "(put(\"stdout\", 2 * get(\"stdin\")))*"])
             .spawn()
             .unwrap();
-    let (mut input, mut output) =
-        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let mut input = child.stdin.take().unwrap();
+    let mut output = BufReader::new(child.stdout.take().unwrap()).lines();
     for (line, answer) in [("21", "42"), ("0.25", "0.5"), ("010", "20")] {
         writeln!(input, "{line}").unwrap();
         assert_eq!(output.next().unwrap().unwrap(), answer);
@@ -150,11 +150,13 @@ fn deep_nesting_works() {
 #[test]
 fn thousands_of_nested_paths_lambdas_and_assigned_variables_work() {
     let each = |piece: fn(usize) -> String| (0..3000).map(piece).collect::<String>();
-    let (opened, closed) = (each(|n| format!("(i{n}++ < 1 ? ")), each(|_| ")*".into()));
+    let opened = each(|n| format!("(i{n}++ < 1 ? "));
+    let closed = each(|_| ")*".into());
     jolt(&format!("{opened} s += 7 {closed}, s"), &[]).prints("7\n");
     let lambdas = each(|n| format!("f{n} = (\\x. x + {n}), s += f{n}[1],\n"));
     jolt(&format!("{lambdas} s"), &[]).prints("4501500\n");
-    let (steps, sum) = (each(|n| format!("v{n} += k, ")), each(|n| format!("v{n} + ")));
+    let steps = each(|n| format!("v{n} += k, "));
+    let sum = each(|n| format!("v{n} + "));
     let source = format!("proc r(k) k > 0 ? ({steps} r(k - 1); t++) : 0\nr(3); {sum} t");
     jolt(&source, &[]).prints("18003\n");
 }

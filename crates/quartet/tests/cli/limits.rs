@@ -71,7 +71,8 @@ fn deeper_nesting_is_refused() {
 fn large_programs_agree_with_the_reference_engine() {
     for blocks in [150, 2500] {
         let block = |i: usize| {
-            let (to, from) = (i % 40, i * 7 % 40);
+            let to = i % 40;
+            let from = i * 7 % 40;
             format!(
                 "l{i}: v{to} := v{from} * 3 + x / (v{to} % 5) if v{to} % 3 = 1 then l{} else l{}\n",
                 i + 1,
@@ -116,10 +117,8 @@ fn a_limit_on_addresses_is_kept_to_and_named() {
 
 #[test]
 fn the_heap_and_the_stack_may_each_have_the_memory_in_turn() {
-    let (array, recursion) = (
-        "a = new, i = 0, (i < 3000000 ? a[i] = i++)*, x = a[k], a = 0",
-        "y = (f: \\n. n < 1 ? 0 : 1 + f[n - 1])[m]",
-    );
+    let array = "a = new, i = 0, (i < 3000000 ? a[i] = i++)*, x = a[k], a = 0";
+    let recursion = "y = (f: \\n. n < 1 ? 0 : 1 + f[n - 1])[m]";
     for text in [format!("{array}, {recursion}, y"), format!("{recursion}, {array}, y")] {
         let words =
             ["run", "--lang", "jolt", "-e", &text, "k=0", "m=3000000", "--max-memory", "110M"];

@@ -57,7 +57,8 @@ const ILL_TYPED: [&str; 4] =
 /// Words, numbers, and single other characters.
 fn pieces(text: &str) -> Vec<&str> {
     let is_in_word = |character: char| character.is_alphanumeric() || character == '_';
-    let (mut pieces, mut rest) = (Vec::new(), text);
+    let mut pieces = Vec::new();
+    let mut rest = text;
     while let Some(first) = rest.chars().next() {
         let word = rest.find(|next| !is_in_word(next)).unwrap_or(rest.len());
         let piece;
@@ -68,7 +69,8 @@ fn pieces(text: &str) -> Vec<&str> {
 }
 
 fn mutate(text: &str, donor: &str, rng: &mut Rng) -> String {
-    let (mut own, other) = (pieces(text), pieces(donor));
+    let mut own = pieces(text);
+    let other = pieces(donor);
     let kind = |piece: &str| {
         piece
             .chars()
@@ -76,9 +78,10 @@ fn mutate(text: &str, donor: &str, rng: &mut Rng) -> String {
             .map(|first| (first.is_numeric(), first.is_alphabetic(), first.is_whitespace()))
     };
     for _ in 0..rng.usize(1..4) {
-        let (at, from) = (rng.usize(..=own.len()), rng.usize(..=other.len()));
-        let (span, piece) =
-            (at..own.len().min(at + rng.usize(1..9)), own.get(at).copied().unwrap_or(""));
+        let at = rng.usize(..=own.len());
+        let from = rng.usize(..=other.len());
+        let span = at..own.len().min(at + rng.usize(1..9));
+        let piece = own.get(at).copied().unwrap_or("");
         let pool = [&own[..], &other, &ODD_PIECES][rng.usize(..3)];
         let alike = rng.choice(
             pool.iter().copied().filter(|&new| kind(new) == kind(piece)).collect::<Vec<_>>(),
@@ -124,10 +127,11 @@ fn fuzz(file: &str, language: Language) {
     let is_plain = |case: &&Case| {
         !case.heavy && case.files.is_empty() && !case.args.iter().any(|arg| arg.starts_with("--"))
     };
-    let (cases, name): (Vec<&Case>, _) =
-        (suite.case.iter().filter(is_plain).collect(), format!("a.{}", suite.extension));
+    let cases: Vec<&Case> = suite.case.iter().filter(is_plain).collect();
+    let name = format!("a.{}", suite.extension);
     let all = seeds(200);
-    let (count, mut accepted) = (all.end - all.start, 0);
+    let count = all.end - all.start;
+    let mut accepted = 0;
     for seed in all {
         let rng = &mut Rng::with_seed(seed);
         let [case, donor] = [(); 2].map(|()| cases[rng.usize(..cases.len())]);

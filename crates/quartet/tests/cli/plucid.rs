@@ -42,8 +42,8 @@ fn each_line_of_a_slow_pipe_is_answered_at_once() {
         ])
         .spawn()
         .unwrap();
-        let (mut stdin, mut answers) =
-            (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+        let mut stdin = child.stdin.take().unwrap();
+        let mut answers = BufReader::new(child.stdout.take().unwrap()).lines();
         for count in 1..20 {
             writeln!(stdin, "{count}").unwrap();
             assert_eq!(answers.next().unwrap().unwrap(), (count * (count + 1) / 2).to_string());
@@ -58,7 +58,8 @@ fn output_shows_while_the_program_is_busy_and_ends_with_its_reader() {
     let start = |source| {
         quartet(&["run", "--lang", "lucid", "-e", source, "--timeout", "60"]).spawn().unwrap()
     };
-    let (mut busy, mut seen) = (start("index whenever index < 5"), [0; 10]);
+    let mut busy = start("index whenever index < 5");
+    let mut seen = [0; 10];
     busy.stdout.take().unwrap().read_exact(&mut seen).unwrap();
     assert_eq!((&seen, busy.try_wait().unwrap()), (b"0\n1\n2\n3\n4\n", None));
     busy.kill().and_then(|()| busy.wait()).unwrap();

@@ -12,7 +12,8 @@ use crate::run_with;
 fn users_see_what_the_snapshots_hold() {
     for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/seen").read_dir().unwrap() {
         let path = entry.unwrap().path();
-        let (mut seen, mut source) = (String::new(), "");
+        let mut seen = String::new();
+        let mut source = "";
         let entries = std::fs::read_to_string(&path).unwrap();
         for entry in entries.split("$ quartet ").skip(1) {
             let (command, text) = entry.split_once('\n').unwrap();

@@ -77,7 +77,8 @@ fn a_program_counter_that_is_a_number_stays_static() {
 
 #[test]
 fn counters_of_nested_loops_are_generalised_though_static_tests_see_them() {
-    let (source, interpreter) = (example("bench/fcl/gcds.fcl"), example("examples/fcl/self.fcl"));
+    let source = example("bench/fcl/gcds.fcl");
+    let interpreter = example("examples/fcl/self.fcl");
     let data = run_with(&[("a.fcl", source.as_bytes())], &["show", "data", "a.fcl"], b"").stdout;
     let direct = printed("specialize", &source, &[]);
     let interpreted = printed("specialize", &interpreter, &[&format!("program={data}")]);

@@ -118,8 +118,8 @@ fn an_executable_needs_nothing_else() {
         ("from.flic", "from (\\n CONS n (from (INT+ n 1)))"),
         ("a.jolt", "1 / n"),
     ];
-    let (sources, elsewhere) =
-        (folder(&files.map(|(name, text)| (name, text.as_bytes()))), folder(&[]));
+    let sources = folder(&files.map(|(name, text)| (name, text.as_bytes())));
+    let elsewhere = folder(&[]);
     for words in [
         &["a.fcl"][..],
         &["a.lucid"],
@@ -226,10 +226,8 @@ fn a_file_that_cannot_be_written_is_an_error() {
 
 #[test]
 fn every_command_has_examples_and_is_completed() {
-    let (help, script) = (
-        run_with(&[], &["--help"], b"").stdout,
-        run_with(&[], &["completions", "bash"], b"").stdout,
-    );
+    let help = run_with(&[], &["--help"], b"").stdout;
+    let script = run_with(&[], &["completions", "bash"], b"").stdout;
     let commands = help
         .lines()
         .skip_while(|line| *line != "Commands:")

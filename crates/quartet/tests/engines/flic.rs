@@ -231,7 +231,8 @@ impl Generator {
             text = self.expr(&of, depth);
         }
         while let (Type::Function(from, to), false) = (of.clone(), of == *ty) {
-            (text, of) = (format!("({text} {})", self.expr(&from, depth)), Type::clone(&to));
+            text = format!("({text} {})", self.expr(&from, depth));
+            of = Type::clone(&to);
         }
         let unpack = pick(&mut self.rng, &["UNPACK", "UNPACK!"]);
         let name = self.name();
@@ -258,7 +259,8 @@ impl Generator {
 
     /// What any type has.
     fn control(&mut self, ty: &Type, depth: u32) -> String {
-        let (other, name) = (self.some_type(2, true), self.name());
+        let other = self.some_type(2, true);
+        let name = self.name();
         match self.rng.u8(..17) {
             0..=2 => format!(
                 "(IF {} {} {})",
@@ -278,7 +280,8 @@ impl Generator {
             ),
             6 => format!("(SEQ {} {})", self.expr(&other, depth), self.expr(ty, depth)),
             7 => {
-                let (bottom, used) = (self.bottom(), self.expr(ty, depth));
+                let bottom = self.bottom();
+                let used = self.expr(ty, depth);
                 let forms = [
                     format!("(K 2 1 {bottom} {used})"),
                     format!("(SEL 2 0 (TUPLE 2 {used} {bottom}))"),
@@ -300,7 +303,8 @@ impl Generator {
             ),
             10 => {
                 // What follows a mismatch, as front ends write it.
-                let (later, body) = (self.expr(ty, depth), self.with(&[(&name, ty)], ty, depth));
+                let later = self.expr(ty, depth);
+                let body = self.with(&[(&name, ty)], ty, depth);
                 format!(
                     "(= ({name}) ({later}) IF {} {name} (IF {} {body} {name}))",
                     self.expr(&Type::Bool, depth),
@@ -311,7 +315,8 @@ impl Generator {
             12 => format!("(SEL 2 1 (hide n (TUPLE 2 ABORT {})))", self.expr(ty, depth)),
             13 | 14 => {
                 // Selectors that wait while other things are allocated.
-                let (first, second) = (self.name(), self.some_type(1, false));
+                let first = self.name();
+                let second = self.some_type(1, false);
                 let pair = format!(
                     "(hide n (TUPLE 2 {} {}))",
                     self.expr(&second, depth),
@@ -328,7 +333,8 @@ impl Generator {
     fn recursion(&mut self, ty: &Type, carried: &Type, depth: u32) -> String {
         let names: Vec<String> = (0..self.rng.usize(1..3)).map(|_| self.name()).collect();
         let definitions = names.iter().map(|_| {
-            let (counter, param) = (self.name(), self.name());
+            let counter = self.name();
+            let param = self.name();
             let again = format!("({} (INT- {counter} 1))", pick(&mut self.rng, &names));
             let bound =
                 [(&*counter, &Type::Int), (&param, carried), (&again, &function(carried, ty))];
@@ -354,7 +360,8 @@ impl Generator {
 
 fn generated(seed: u64, mistakes: u32) -> String {
     let mut rng = Rng::with_seed(seed);
-    let (bottoms, depth) = (pick(&mut rng, &[0, 0, 5, 20]), rng.u32(2..5));
+    let bottoms = pick(&mut rng, &[0, 0, 5, 20]);
+    let depth = rng.u32(2..5);
     let scope = vec![("n".into(), Type::Int), ("x".into(), Type::Float)];
     let mut generator = Generator { rng, scope, names: 0, bottoms, mistakes };
     let parts = [(); 3].map(|()| {
@@ -409,9 +416,11 @@ fn natively(
 
 #[test]
 fn engines_agree() {
-    let (mut runs, mut values) = (0, 0);
+    let mut runs = 0;
+    let mut values = 0;
     for seed in seeds(200) {
-        let (text, mut rng) = (generated(seed, 0), Rng::with_seed(seed));
+        let text = generated(seed, 0);
+        let mut rng = Rng::with_seed(seed);
         watched(&format!("seed {seed}:\n{text}"), || {
             let program = quartet_flic_compile::Compiler(read(&Source::new("generated", &text)));
             let executable = compiled(&program, &mut rng);
@@ -437,8 +446,8 @@ fn engines_agree() {
 fn ill_typed_programs_give_a_value_or_a_failure() {
     let mut failures = 0;
     for seed in seeds(150) {
-        let (text, mut rng) =
-            (generated(seed, [20, 60, 200][seed as usize % 3]), Rng::with_seed(seed));
+        let text = generated(seed, [20, 60, 200][seed as usize % 3]);
+        let mut rng = Rng::with_seed(seed);
         watched(&format!("seed {seed}:\n{text}"), || {
             let program = quartet_flic_compile::Compiler(read(&Source::new("generated", &text)));
             let arguments = arguments(&mut rng);
@@ -458,7 +467,8 @@ fn ill_typed_programs_give_a_value_or_a_failure() {
 fn source_to_source_passes_keep_the_result() {
     for seed in seeds(100) {
         let source = Source::new("generated", generated(seed, 0));
-        let (program, arguments) = (read(&source), arguments(&mut Rng::with_seed(seed)));
+        let program = read(&source);
+        let arguments = arguments(&mut Rng::with_seed(seed));
         let Some(expected) = by_reference(&program, &arguments) else { continue };
         for pass in [quartet_flic::show::lifted, quartet_flic_compile::show::strict] {
             let again = read(&Source::new("shown", pass(&program, &source)));

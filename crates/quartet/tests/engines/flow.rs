@@ -20,7 +20,8 @@ fn run(
     let mut step = Function::new("step", &[Type::Value; 2], Type::Value);
     let params = [0, 1].map(|index| Operand::from(step.params()[index]));
     let mut builder = Builder::new(&mut step);
-    let (is_zero, base) = (builder.op(Op::Identical, &[params[0], ZERO]), builder.block());
+    let is_zero = builder.op(Op::Identical, &[params[0], ZERO]);
+    let base = builder.block();
     builder.leave_if(is_zero, base);
     let one = builder.op(Op::Tag, &[Operand::Word(1)]);
     let less = builder.op(Op::Exact(Arith::Sub), &[params[0], one]);

@@ -71,11 +71,11 @@ fn jolt_takes_any_variable_as_anything() {
 
 #[test]
 fn jolt_takes_thousands_of_variables() {
-    let sum: String = (0..2000).map(|index| format!("v{index}++, total += v{index}, ")).collect();
+    let sum: String = (0..9000).map(|index| format!("v{index}++, total += v{index}, ")).collect();
     serves(
         "jolt",
         &format!("{sum}total"),
-        &[("", "2000"), ("v1999=5", "2005"), ("v7=0.5", "2000.5")],
+        &[("", "9000"), ("v8999=5", "9005"), ("v7=0.5", "9000.5")],
     );
 }
 

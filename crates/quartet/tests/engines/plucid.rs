@@ -201,10 +201,12 @@ impl Generator {
     }
 
     fn function(&mut self, sort: Sort, depth: u8) -> String {
-        let (takes, outer) = (vec![Sort::Number, sort], self.names.len());
+        let takes = vec![Sort::Number, sort];
+        let outer = self.names.len();
         let [own, count, other] =
             [takes.clone(), Vec::new(), Vec::new()].map(|takes| self.declare(sort, takes));
-        (self.names[outer].is_open, self.names[outer + 1].sort) = (true, Sort::Number);
+        self.names[outer].is_open = true;
+        self.names[outer + 1].sort = Sort::Number;
         // Now and then the function sees no stream but its parameters.
         let hidden: Vec<Name> =
             if self.rng.bool() { self.names.drain(..outer).collect() } else { Vec::new() };
@@ -229,7 +231,8 @@ impl Generator {
     }
 
     fn clause(&mut self, sort: Sort, depth: u8) -> String {
-        let (outer, is_outermost) = (self.names.clone(), self.count == 0);
+        let outer = self.names.clone();
+        let is_outermost = self.count == 0;
         let frozen: Vec<String> = (0..if is_outermost { 0 } else { self.rng.u8(..3) })
             .map(|_| self.expr(Sort::Number, depth, false))
             .collect();
@@ -246,15 +249,16 @@ impl Generator {
             let sort = pick(&mut self.rng, &SORTS);
             body += &self.function(sort, depth.min(2));
         }
-        let (start, count) = (self.names.len(), self.rng.usize(1..4));
+        let start = self.names.len();
+        let count = self.rng.usize(1..4);
         for _ in 0..count {
             let sort = pick(&mut self.rng, &SORTS);
             self.declare(sort, Vec::new());
         }
         self.names[start..].iter_mut().for_each(|name| name.is_open = true);
         for index in start..start + count {
-            let (Name { text, sort, .. }, pattern) =
-                (self.names[index].clone(), pick(&mut self.rng, &["S", "S fby G"]));
+            let Name { text, sort, .. } = self.names[index].clone();
+            let pattern = pick(&mut self.rng, &["S", "S fby G"]);
             body += &format!("{text} = {};\n", self.fill(pattern, sort, depth.min(3), false));
             self.names[index].is_open = false;
         }
@@ -274,7 +278,8 @@ impl Generator {
 
 fn generate(seed: u64) -> (String, Rng) {
     let mut rng = Rng::with_seed(seed);
-    let (in_step, rarity) = (rng.bool(), pick(&mut rng, &[12, 40, 255, 255]));
+    let in_step = rng.bool();
+    let rarity = pick(&mut rng, &[12, 40, 255, 255]);
     let inputs = ["x", "y"].into_iter().take(rng.usize(..if in_step { 2 } else { 3 }));
     let names = inputs
         .map(|text| Name {
@@ -376,7 +381,9 @@ fn read(text: &str) -> Program {
 
 #[test]
 fn engines_print_the_same_and_read_the_same() {
-    let (mut programs, mut loops, mut elements) = (0, 0, 0);
+    let mut programs = 0;
+    let mut loops = 0;
+    let mut elements = 0;
     for seed in seeds(300) {
         let (text, mut rng) = generate(seed);
         watched(&format!("seed {seed}:\n{text}"), || {
@@ -384,7 +391,8 @@ fn engines_print_the_same_and_read_the_same() {
             let program = &compiler.0;
             let mut ways = vec![program.compile(InputKind::MayWait)];
             ways.extend(matches!(ways[0], Compiled::Loops(_)).then(|| program.compile_on_demand()));
-            (programs, loops) = (programs + 1, loops + ways.len() - 1);
+            programs = programs + 1;
+            loops = loops + ways.len() - 1;
             let always = ways.len();
             ways.extend(
                 (always == 1)

@@ -1,5 +1,10 @@
 //! Which values each value is computed from. A *value* here is a live variable on entry to a block, the
 //! result of an assignment, or a test.
+//!
+//! ```text
+//! y := x + 1;        y is computed from x
+//! if y < n …         and the test from y and n
+//! ```
 
 use index_vec::{IndexVec, define_index_type};
 use quartet_fcl::{Expr, Jump, Label, Node, Operator, Variable};
@@ -75,7 +80,8 @@ impl Dependence {
 /// Each use of a variable, by a `rule` for an operator and an operand's position. This takes every node before
 /// its operands, and those from the right.
 pub fn sizes(expr: &Expr, rule: fn(Operator, usize) -> Size) -> Vec<(Variable, Size)> {
-    let (mut uses, mut expected) = (Vec::new(), vec![Size::Kept]);
+    let mut uses = Vec::new();
+    let mut expected = vec![Size::Kept];
     for node in expr.0.iter().rev() {
         let outer = expected.pop().unwrap_or(Size::Kept);
         match node {

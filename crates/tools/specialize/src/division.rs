@@ -43,7 +43,8 @@ pub struct Division {
 
 impl Division {
     pub fn new(chart: &Chart, statics: &Variables, forced: &Variables) -> Division {
-        let (program, dependence) = (chart.program, Dependence::new(chart));
+        let program = chart.program;
+        let dependence = Dependence::new(chart);
         let starts = chart.live[program.entry].iter().zip(&dependence.entries[program.entry]);
         let unknown = starts
             .filter(|(variable, _)| {
@@ -62,8 +63,8 @@ impl Division {
             .filter(|(expr, _)| expr.has_fail())
             .map(|(_, &site)| (site, Reason::Fails));
         let mut seeds: Vec<(Site, Reason)> = unknown.chain(ordered).chain(failing).collect();
-        let (reasons, first_reasons) =
-            (index_vec![None; dependence.sites.len()], index_vec![None; program.variables.len()]);
+        let reasons = index_vec![None; dependence.sites.len()];
+        let first_reasons = index_vec![None; program.variables.len()];
         let mut division = Division { dependence, reasons, first_reasons };
         while !seeds.is_empty() {
             division.spread(seeds.into());
@@ -126,10 +127,9 @@ impl Division {
         };
         let mut sources = index_vec![Vec::new(); sites.len()];
         arcs().for_each(|(site, heir, _)| sources[heir].push(site));
-        let (mut steers, mut pending) = (
-            index_vec![false; sites.len()],
-            Vec::from_iter(sites.indices().filter(|&site| sites[site].variable.is_none())),
-        );
+        let mut steers = index_vec![false; sites.len()];
+        let mut pending =
+            Vec::from_iter(sites.indices().filter(|&site| sites[site].variable.is_none()));
         while let Some(site) = pending.pop() {
             pending.extend(
                 sources[site]

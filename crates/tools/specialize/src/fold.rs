@@ -1,13 +1,15 @@
 //! The operators on terms, as far as what is known decides them.
+//!
+//! ```text
+//! hd(cons(1, ?))      1
+//! ```
 
 use quartet_fcl::{Application, Operator, reference};
 use quartet_source::nesting::deeper;
 use quartet_values::{Datum, Stop};
 
 use crate::terms::{Shape, Term, Terms};
-
-/// The memory that one operation may take.
-const MEMORY: usize = 64 << 20;
+use crate::tuning::MEMORY;
 
 pub enum Folded {
     To(Term),

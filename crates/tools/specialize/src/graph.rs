@@ -153,7 +153,8 @@ impl Graph {
                     .collect();
                 others.dedup();
                 if let ([Some(only)], true) = (&others[..], same[parameter] == parameter) {
-                    (same[parameter], has_changed) = (*only, true);
+                    same[parameter] = *only;
+                    has_changed = true;
                     self.names[*only] = self.names[*only].or(self.names[parameter]);
                     if let Some(key) = self.keys.remove(&parameter) {
                         self.keys.entry(*only).or_insert(key);
@@ -216,13 +217,12 @@ impl Graph {
             while let Exit::Goto(next, arguments) = &mut self.blocks[block].exit
                 && entries[*next] == 1
             {
-                let (next, arguments) = (*next, std::mem::take(arguments));
+                let next = *next;
+                let arguments = std::mem::take(arguments);
                 let taken = &mut self.blocks[next];
-                let (parameters, steps, exit) = (
-                    std::mem::take(&mut taken.parameters),
-                    std::mem::take(&mut taken.steps),
-                    std::mem::take(&mut taken.exit),
-                );
+                let parameters = std::mem::take(&mut taken.parameters);
+                let steps = std::mem::take(&mut taken.steps);
+                let exit = std::mem::take(&mut taken.exit);
                 let copies = parameters.into_iter().zip(arguments).map(|(value, argument)| Step {
                     value,
                     rule: Rule::Copy,

@@ -1,21 +1,21 @@
 //! Tells when a state is growing without end, and what it has in common with those before it.
 //!
+//! ```text
+//! stack = (1)      stack = (2 1)      stack = (3 2 1)      and so on, for ever
+//! ```
+//!
 //! One pattern is *embedded* in another if it can be had from that by striking out parts and making numbers
-//! smaller. Any endless series of patterns has long chains of those. A value that is *inert* is embedded
-//! only in itself, or in what holds it. The inert values are few, and an interpreter's program counter is
-//! one of them: a part of a static parameter, or a number that a static test has looked at and that is no
-//! larger than a given list is long, or than a given number with which the test compared it.
+//! smaller. Any endless series of patterns has long chains of those.
+//!
+//! A program counter must stay static, or the interpreter is not removed. So some values are *inert*, and are embedded
+//! only in themselves or in what holds them. A part of a static parameter is inert. So is a number that a static test
+//! reads, if it could be an index into a given list or is no larger than a given number that it is compared with.
 
 use quartet_source::nesting::deeper;
 use rustc_hash::FxHashSet;
 
 use crate::terms::{Shape, Term, Terms};
-
-/// How many steps one comparison may take.
-const FUEL: usize = 2000;
-
-/// No larger number is a bound, unless a given list is that long.
-const LARGEST_BOUND: usize = 1000;
+use crate::tuning::{COMPARISON_FUEL, LARGEST_BOUND};
 
 pub struct Growth {
     /// The length of the longest list that is given.
@@ -46,7 +46,7 @@ impl Growth {
     }
 
     pub fn is_embedded(&self, terms: &Terms, earlier: &[Term], later: &[Term]) -> bool {
-        let fuel = &mut { FUEL };
+        let fuel = &mut { COMPARISON_FUEL };
         earlier.iter().zip(later).all(|(&a, &b)| self.embeds(terms, a, b, fuel))
     }
 
@@ -82,7 +82,8 @@ pub fn common(terms: &mut Terms, a: Term, b: Term, is_lossy: &mut bool) -> Term 
     if a == b {
         return a;
     }
-    let ((a_items, a_end), (b_items, b_end)) = (terms.items(a), terms.items(b));
+    let (a_items, a_end) = terms.items(a);
+    let (b_items, b_end) = terms.items(b);
     // A list that changes its length, or is put inside another, would soon outgrow any other pattern.
     if a_items.is_empty()
         || a_items.len() != b_items.len()

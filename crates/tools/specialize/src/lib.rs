@@ -21,6 +21,7 @@ mod registers;
 mod show;
 mod terms;
 mod tidy;
+mod tuning;
 mod units;
 
 use quartet_fcl::chart::Chart;

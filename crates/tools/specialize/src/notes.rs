@@ -34,7 +34,8 @@ pub fn grows(
     is_part: bool,
     values: &[String],
 ) -> Diagnostic {
-    let (label, what) = (&program.blocks[label].name, if is_part { "a part of it" } else { "it" });
+    let label = &program.blocks[label].name;
+    let what = if is_part { "a part of it" } else { "it" };
     let note = generalised(program, variable, &format!("{what} grows under dynamic control"));
     let note = note.note(match values {
         [] => format!("each pass through the test of `{label}` would need a new copy of the loop"),

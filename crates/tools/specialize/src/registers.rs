@@ -1,5 +1,11 @@
 //! Makes a program of a residual graph: expressions of its steps, and variables of its values.
 //!
+//! ```text
+//! v1 = x + 1         x := (x + 1) * 2;
+//! v2 = v1 * 2        goto loop;
+//! goto loop(v2)
+//! ```
+//!
 //! A step that is used once, later in its own block, becomes a part of the expression that uses it. Values that
 //! a `goto` passes to one another share a variable if they are never live together, and so do those that the
 //! same variable held in the source.
@@ -12,10 +18,8 @@ use quartet_fcl::{Block as Output, Expr, Jump, Label, Node, Program, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::graph::{Block, Exit, Graph, Operand, Rule, Step, Value};
+use crate::tuning::LARGEST_MOVED;
 use crate::units;
-
-/// A value that had a variable in the source keeps it, if its expression has more nodes than this.
-const LARGEST_MOVED: usize = 12;
 
 /// Until they are renamed, the variables of expressions are values, by their numbers.
 fn as_variable(value: Value) -> Variable {
@@ -113,7 +117,8 @@ impl Classes {
         let walk = |block: Block,
                     live: &IndexVec<Block, BTreeSet<Variable>>,
                     define: &mut dyn FnMut(Variable, &BTreeSet<Variable>)| {
-            let (data, output) = (&graph.blocks[block], &blocks[block.index()]);
+            let data = &graph.blocks[block];
+            let output = &blocks[block.index()];
             let mut now: BTreeSet<Variable> = data
                 .exit
                 .targets()
@@ -166,7 +171,8 @@ impl Classes {
     /// Returns whether the two are then one class. The earlier leader stays.
     fn unite(&mut self, values: [Variable; 2]) -> bool {
         let [a, b] = values.map(|value| self.leader(value));
-        let (kept, gone) = (a.min(b), a.max(b));
+        let kept = a.min(b);
+        let gone = a.max(b);
         if kept == gone || self.rivals[kept].contains(&gone) {
             return kept == gone;
         }
@@ -211,8 +217,9 @@ fn rename(
         }
     }
     // A class is named after its first value, and a name's first class comes before any that needs a number.
-    let (mut names, mut variables, mut new) =
-        (Names::default(), IndexVec::new(), FxHashMap::default());
+    let mut names = Names::default();
+    let mut variables = IndexVec::new();
+    let mut new = FxHashMap::default();
     for (value, name) in order {
         new.entry(classes.leader(value))
             .or_insert_with(|| variables.push(names.fresh(name.unwrap_or("t"))));

@@ -12,7 +12,8 @@ use quartet_fcl::chart::Chart;
 const WIDEST: usize = 48;
 
 pub fn division(chart: &Chart, division: &Division) -> String {
-    let (program, article) = (chart.program, Article::new(chart.program));
+    let program = chart.program;
+    let article = Article::new(chart.program);
     let lines: Vec<Vec<String>> =
         program.blocks.indices().map(|label| article.lines(label)).collect();
     let width = lines
@@ -24,8 +25,8 @@ pub fn division(chart: &Chart, division: &Division) -> String {
         .unwrap_or(0);
     let reached: rustc_hash::FxHashSet<_> = chart.order.iter().collect();
     let blocks = program.blocks.iter_enumerated().zip(lines).map(|((label, block), lines)| {
-        let (statics, steps) =
-            (division.statics_at(chart, label), &division.dependence.steps[label]);
+        let statics = division.statics_at(chart, label);
+        let steps = &division.dependence.steps[label];
         let names = |is_static: bool| {
             chart.live[label]
                 .iter()

@@ -10,6 +10,7 @@ use quartet_values::{Datum, IBig};
 use rustc_hash::FxHashMap;
 
 use crate::graph::Value;
+use crate::tuning::{FINDING, MAKING};
 
 define_index_type! { pub struct Term = u32; }
 
@@ -43,10 +44,6 @@ pub struct Terms {
     /// How much has been done to terms, in looks at a pair. Every walk is made of those, and of additions.
     steps: Cell<usize>,
 }
-
-/// The steps that it takes to find a term's number, and besides that to make a new one.
-const FINDING: usize = 2;
-const MAKING: usize = 6;
 
 impl std::ops::Index<Term> for Terms {
     type Output = TermData;
@@ -85,7 +82,8 @@ impl Terms {
             Shape::Empty => (Some(Datum::Empty), 1, 0),
             Shape::Unknown(_) | Shape::Hole => (None, 1, 1),
             Shape::Pair(head, tail) => {
-                let (head, tail) = (&self[*head], &self[*tail]);
+                let head = &self[*head];
+                let tail = &self[*tail];
                 let open = head.open_parts.saturating_add(tail.open_parts);
                 let datum = head
                     .datum

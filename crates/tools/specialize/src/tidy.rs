@@ -7,14 +7,13 @@ use rustc_hash::FxHashMap;
 
 use quartet_fcl::chart::{Chart, reverse_postorder};
 
-/// One round makes work for the next only in rare programs.
-const MOST_ROUNDS: usize = 20;
+use crate::tuning::{MERGING_BUDGET, TIDYING_ROUNDS};
 
 pub fn tidy(mut program: Program) -> Program {
     let size = |program: &Program| {
         program.blocks.iter().map(|block| 1 + block.exprs().count()).sum::<usize>()
     };
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..TIDYING_ROUNDS {
         let before = size(&program);
         for pass in [skip_empty_blocks, merge_equal_blocks, join_chains, drop_dead_code] {
             pass(&mut program);
@@ -77,8 +76,6 @@ fn skip_empty_blocks(program: &mut Program) {
 
 /// Two blocks are equal if they read the same and lead to equal blocks, so equal loops are found too.
 fn merge_equal_blocks(program: &mut Program) {
-    /// Past so much work, only blocks that lead to the very same ones are merged.
-    const BUDGET: usize = 5_000_000;
     fn classify<K: Eq + std::hash::Hash>(keys: impl Iterator<Item = K>) -> IndexVec<Label, Label> {
         let mut firsts = FxHashMap::default();
         keys.enumerate()
@@ -101,7 +98,7 @@ fn merge_equal_blocks(program: &mut Program) {
         }))
     };
     let mut classes = readings.clone();
-    let has_settled = (0..=BUDGET / program.blocks.len()).any(|_| {
+    let has_settled = (0..=MERGING_BUDGET / program.blocks.len()).any(|_| {
         let finer = refine(&classes);
         std::mem::replace(&mut classes, finer) == classes
     });
@@ -125,10 +122,8 @@ fn join_chains(program: &mut Program) {
             && entries[next] == 1
         {
             let taken = &mut program.blocks[next];
-            let (assignments, jump) = (
-                std::mem::take(&mut taken.assignments),
-                std::mem::replace(&mut taken.jump, Jump::Goto(next)),
-            );
+            let assignments = std::mem::take(&mut taken.assignments);
+            let jump = std::mem::replace(&mut taken.jump, Jump::Goto(next));
             program.blocks[label].assignments.extend(assignments);
             program.blocks[label].jump = jump;
         }

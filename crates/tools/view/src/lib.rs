@@ -30,7 +30,8 @@ struct Arrow {
 }
 
 fn arrows(picture: &Picture) -> Vec<Arrow> {
-    let (mut arrows, mut places) = (Vec::<Arrow>::new(), BTreeMap::new());
+    let mut arrows = Vec::<Arrow>::new();
+    let mut places = BTreeMap::new();
     for edge in &picture.edges {
         let place = *places.entry((edge.from, edge.to)).or_insert(arrows.len());
         if place == arrows.len() {
@@ -41,7 +42,8 @@ fn arrows(picture: &Picture) -> Vec<Arrow> {
                 is_dashed: true,
             });
         }
-        let (arrow, label) = (&mut arrows[place], cut(&edge.label, LONGEST_LABEL));
+        let arrow = &mut arrows[place];
+        let label = cut(&edge.label, LONGEST_LABEL);
         arrow.is_dashed &= edge.is_dashed;
         if !label.is_empty() && arrow.labels.len() <= MOST_LINES && !arrow.labels.contains(&label) {
             arrow.labels.push(if arrow.labels.len() == MOST_LINES { "…".into() } else { label });

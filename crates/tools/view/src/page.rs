@@ -35,7 +35,8 @@ impl Page<'_> {
         let stages = self.stages.iter().map(|(name, text)| {
             (*name, format!("<pre><code>{}</code></pre>", escaped(&first_lines(text))))
         });
-        let (mut tabs, mut panels) = (String::new(), String::new());
+        let mut tabs = String::new();
+        let mut panels = String::new();
         for (name, panel) in std::iter::once((self.picture.title, drawing)).chain(stages) {
             _ = write!(tabs, "<button role=\"tab\">{name}</button>");
             _ = writeln!(panels, "<div class=\"panel\" role=\"tabpanel\">{panel}</div>");

@@ -6,10 +6,8 @@ use quartet_values::Arith;
 
 use super::cfg::Cfg;
 use super::loops::Loops;
+use crate::tuning::DEEPEST_INDEX;
 use crate::{Function, Inst, Op, Operand, Reg};
-
-/// How many operations are looked through, from an index to a product in it.
-const DEEPEST: usize = 4;
 
 pub struct Expectations {
     /// Nearly all divisors are positive.
@@ -39,7 +37,7 @@ impl Expectations {
                 (Op::Exact(arith), &[_, Operand::Reg(divisor)]) if arith.divides() => {
                     found.is_divisor[divisor] = true
                 }
-                (Op::Index, &[index]) => indices.push((index, DEEPEST)),
+                (Op::Index, &[index]) => indices.push((index, DEEPEST_INDEX)),
                 _ => {}
             }
         }
@@ -50,8 +48,9 @@ impl Expectations {
             };
             match (inst.op, &inst.args[..]) {
                 (Op::Exact(Arith::Mul), &[Operand::Reg(a), Operand::Reg(b)]) => {
-                    (found.is_strided[inst.dest], found.is_stride[a], found.is_stride[b]) =
-                        (true, true, true);
+                    found.is_strided[inst.dest] = true;
+                    found.is_stride[a] = true;
+                    found.is_stride[b] = true;
                 }
                 (Op::Exact(Arith::Add | Arith::Sub), terms) => {
                     indices.extend(terms.iter().map(|&term| (term, depth - 1)))
@@ -68,7 +67,8 @@ impl Expectations {
 
 /// The integers from outside every loop that go into a dividend, by operations that keep a sign.
 fn seeds(function: &Function, definitions: &IndexVec<Reg, Option<&Inst>>) -> IndexVec<Reg, bool> {
-    let (loops, homes) = (Loops::new(function, &Cfg::new(function)), function.homes());
+    let loops = Loops::new(function, &Cfg::new(function));
+    let homes = function.homes();
     let is_in_loop = |reg: Reg| loops.outermost[homes[reg]].is_some();
     let mut given = function.per_reg(Vec::new());
     function.bindings().for_each(|(param, arg, _)| given[param].push(arg));

@@ -18,14 +18,11 @@ use rustc_hash::FxHashMap;
 
 use super::cfg::Cfg;
 use super::dominators::Dominators;
-use super::natural::{innermost_headers, quiet_loops};
+use super::natural::{innermost_headers, leaf_loops};
+use crate::tuning::{LARGEST_LOOP, LONGEST_LINEAR};
 use crate::{Block, Builder, Edge, Function, Inst, Op, Operand, Reg, WordOp};
 
-/// The most instructions in a loop that is looked at, and from a variable to a linear word.
-const LARGEST: usize = 400;
-const LONGEST: usize = 8;
-
-/// A [quiet](quiet_loops) loop, with one edge into it.
+/// A [leaf](leaf_loops) loop, with one edge into it.
 pub struct Loop {
     /// In order, so the header is the first.
     pub blocks: Vec<Block>,
@@ -55,11 +52,11 @@ pub struct Linear {
 
 pub fn loops(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Vec<Loop> {
     let headers = innermost_headers(function, cfg, dominators);
-    let is_quiet: IndexVec<Block, bool> = quiet_loops(function, cfg, &headers, dominators);
+    let is_leaf: IndexVec<Block, bool> = leaf_loops(function, cfg, &headers, dominators);
     let mut members: BTreeMap<Block, Vec<Block>> = BTreeMap::new();
     for &block in &cfg.order {
         if let Some(header) =
-            headers[block].filter(|&header| is_quiet[header] && !function.blocks[header].cold)
+            headers[block].filter(|&header| is_leaf[header] && !function.blocks[header].cold)
         {
             members.entry(header).or_default().push(block);
         }
@@ -98,7 +95,7 @@ impl Loop {
                 .filter(|edge| edge.target == this.header())
         };
         let [entry] = edges_from(before).collect::<Vec<&Edge>>()[..] else { return None };
-        if this.definitions.len() > LARGEST {
+        if this.definitions.len() > LARGEST_LOOP {
             return None;
         }
         let variables = function.blocks[this.header()].params.iter().enumerate().filter_map(
@@ -131,7 +128,7 @@ impl Loop {
     }
 
     /// Whether the operand is the same in every round.
-    pub fn is_steady(&self, operand: Operand) -> bool {
+    pub fn is_invariant(&self, operand: Operand) -> bool {
         operand.reg().is_none_or(|reg| !self.definitions.contains_key(&reg))
     }
 
@@ -148,10 +145,11 @@ impl Loop {
     }
 
     fn step(&self, param: Reg, next: Operand) -> Option<Operand> {
-        let (inst, own) = (self.definition(next)?, Operand::from(param));
+        let inst = self.definition(next)?;
+        let own = Operand::from(param);
         match (inst.op, &inst.args[..]) {
             (Op::Word(WordOp::Add), &[a, step] | &[step, a])
-                if a == own && self.is_steady(step) =>
+                if a == own && self.is_invariant(step) =>
             {
                 Some(step)
             }
@@ -164,10 +162,10 @@ impl Loop {
 
     fn follows(&self, inst: &Inst) -> Option<Linear> {
         let Op::Word(op @ (WordOp::Add | WordOp::Sub | WordOp::Mul)) = inst.op else { return None };
-        let side = usize::from(self.is_steady(inst.args[0]));
-        let inner = self
-            .linear(inst.args[side])
-            .filter(|inner| inner.length < LONGEST && self.is_steady(inst.args[1 - side]))?;
+        let side = usize::from(self.is_invariant(inst.args[0]));
+        let inner = self.linear(inst.args[side]).filter(|inner| {
+            inner.length < LONGEST_LINEAR && self.is_invariant(inst.args[1 - side])
+        })?;
         let keeps_slope = op == WordOp::Add || op == WordOp::Sub && side == 0;
         Some(Linear {
             is_parallel: inner.is_parallel && keeps_slope,
@@ -183,7 +181,7 @@ impl Loop {
                 let args = [0, 1].map(|side| self.value_at(builder, inst.args[side], value));
                 builder.op(inst.op, &args)
             }
-            None if self.is_steady(word) => word,
+            None if self.is_invariant(word) => word,
             None => value,
         }
     }
@@ -191,7 +189,7 @@ impl Loop {
     /// Works out how far a linear word moves when its variable moves by `distance`.
     pub fn moved(&self, builder: &mut Builder, word: Operand, distance: Operand) -> Operand {
         let Some(inst) = self.definition(word) else { return distance };
-        let side = usize::from(self.is_steady(inst.args[0]));
+        let side = usize::from(self.is_invariant(inst.args[0]));
         let inner = self.moved(builder, inst.args[side], distance);
         match inst.op {
             Op::Word(WordOp::Mul) => builder.word(WordOp::Mul, inner, inst.args[1 - side]),

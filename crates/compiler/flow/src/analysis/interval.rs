@@ -149,7 +149,8 @@ impl Interval {
     /// For an operation that is monotonic in each operand.
     fn corners(self, other: Interval, op: impl Fn(i128, i128) -> i128) -> Interval {
         let with = |a| [op(a, other.low), op(a, other.high)];
-        let ([a, b], [c, d]) = (with(self.low), with(self.high));
+        let [a, b] = with(self.low);
+        let [c, d] = with(self.high);
         Interval { low: a.min(b).min(c).min(d), high: a.max(b).max(c).max(d) }
     }
 
@@ -217,7 +218,8 @@ mod tests {
     fn results_lie_in_their_intervals() {
         for (left, a) in samples() {
             for (right, b) in samples() {
-                let (a, b) = (i128::from(a), i128::from(b));
+                let a = i128::from(a);
+                let b = i128::from(b);
                 let results = [
                     (Arith::Add, Some(a + b)),
                     (Arith::Sub, Some(a - b)),

@@ -23,26 +23,26 @@ impl Nest {
     }
 }
 
-/// For each header, whether its loop is an innermost one in which nothing collects or calls, and
+/// For each header, whether its loop is a *leaf*: an innermost one in which nothing collects or calls, and
 /// which is entered straight from the header's dominator.
-pub(crate) fn quiet_loops(
+pub(crate) fn leaf_loops(
     function: &Function,
     cfg: &Cfg,
     headers: &IndexVec<Block, Option<Block>>,
     dominators: &Dominators,
 ) -> IndexVec<Block, bool> {
-    let mut is_quiet = function.per_block(true);
+    let mut is_leaf = function.per_block(true);
     for &block in &cfg.order {
         let Some(header) = headers[block] else { continue };
         let is_inside = |source: Block| {
             headers[source] == Some(header)
                 || block == header && source == dominators.parent[header]
         };
-        let is_noisy = |inst: &Inst| inst.op.collects() || matches!(inst.op, Op::Runtime(_));
-        is_quiet[header] &= cfg.predecessors[block].iter().all(|&source| is_inside(source))
-            && !function.blocks[block].insts.iter().any(is_noisy);
+        let calls = |inst: &Inst| inst.op.collects() || matches!(inst.op, Op::Runtime(_));
+        is_leaf[header] &= cfg.predecessors[block].iter().all(|&source| is_inside(source))
+            && !function.blocks[block].insts.iter().any(calls);
     }
-    is_quiet
+    is_leaf
 }
 
 /// The header of the innermost natural loop that each block is in.

@@ -19,7 +19,6 @@
 
 use index_vec::IndexVec;
 use quartet_values::Cond;
-use quartet_values::layout::SMALL_MAX;
 use rustc_hash::FxHashMap;
 
 use super::cfg::Cfg;
@@ -27,16 +26,8 @@ use super::counters::Counters;
 use super::dominators::Dominators;
 use super::drift::{self, Drifts};
 use super::interval::Interval;
+use crate::tuning::{EXACT_GROWTHS, MOST_RANGE_PASSES, STOPS, TEST_DEPTH};
 use crate::{Block, Edge, Function, Inst, Op, Operand, Reg, Terminator, WordOp};
-
-/// A guess grows exactly this many times, and then by [`Interval::widen`].
-const EXACT_GROWTHS: u8 = 2;
-/// The round numbers at which a growing guess stops.
-const STOPS: [i64; 5] = [0, 1 << 8, 1 << 31, 1 << 32, SMALL_MAX];
-/// After this many passes, anything is guessed.
-const MOST_PASSES: usize = 40;
-/// How far a test is followed through `and`, `or` and `not`.
-const TEST_DEPTH: usize = 4;
 
 /// What is known at one instruction.
 #[derive(Clone)]
@@ -68,7 +59,7 @@ pub fn ranges(function: &Function) -> IndexVec<Block, Option<BlockFacts>> {
             guess = seen;
             break;
         }
-        if passes == MOST_PASSES {
+        if passes == MOST_RANGE_PASSES {
             guess = Arrivals::all(&shape, Interval::WORD);
         }
     }
@@ -99,7 +90,8 @@ impl Shape<'_> {
     /// Rare paths come back to a loop through a block before its head, and the two count as one
     /// loop. For that block: each parameter of the head, and which of the block's own it is given.
     fn passed_on(&self, block: Block) -> impl Iterator<Item = (Reg, Option<usize>)> {
-        let (blocks, data) = (&self.function.blocks, &self.function.blocks[block]);
+        let blocks = &self.function.blocks;
+        let data = &self.function.blocks[block];
         let is_way_back = |edge: &&Edge| {
             self.is_head(block)
                 && self.latches(block).all(|latch| blocks[latch].cold)
@@ -241,8 +233,8 @@ impl<'a> Pass<'a> {
     }
 
     fn parameters(&mut self, block: Block) {
-        let (params, is_head) =
-            (&self.shape.function.blocks[block].params, self.shape.is_head(block));
+        let params = &self.shape.function.blocks[block].params;
+        let is_head = self.shape.is_head(block);
         for (inner, place) in self.shape.passed_on(block) {
             self.starts.extend(place.map(|place| (inner, self.known[params[place]])));
         }
@@ -263,10 +255,8 @@ impl<'a> Pass<'a> {
     }
 
     fn see_step(&mut self, param: Reg, arg: Option<Operand>) {
-        let (index, step) = (
-            self.steps_index(param),
-            arg.map_or(Interval::WORD, |arg| self.drifts.step(param, arg)),
-        );
+        let index = self.steps_index(param);
+        let step = arg.map_or(Interval::WORD, |arg| self.drifts.step(param, arg));
         self.seen.intervals[index] = self.seen.intervals[index].join(step);
     }
 

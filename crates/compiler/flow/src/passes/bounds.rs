@@ -1,7 +1,15 @@
 //! Tests a loop's indices once, before it starts.
 //!
+//! ```text
+//! b1(i): c = lt i, n                b0:    t = above length, n - 1
+//!        branch c, b2, done                branch t, b4(0), b1(0)
+//! b2:    t = above length, i        b4(i): c = lt i, n
+//!        branch t, b3, outside             branch c, b5, done
+//! b3:    v = element data, i        b5:    v = element data, i
+//! ```
+//!
 //! The loop's own test gives the ends between which its [variables](crate::analysis::induction) move.
-//! If a steady or linear index is inside its array at both ends, it is inside all the way, and a copy of the
+//! If an invariant or linear index is inside its array at both ends, it is inside all the way, and a copy of the
 //! loop runs that does not test it. If not, the loop runs as it was. A loop that only fills an array
 //! is left to the runtime.
 //!
@@ -16,15 +24,12 @@ use super::{simplify, ssa};
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
 use crate::analysis::induction::{self, Loop, Variable};
+use crate::tuning::{LEAST_FILL, UNTESTED_COPIES_BUDGET};
 use crate::{Block, Builder, Edge, Function, Inst, Op, Operand, Terminator, WordOp};
 
 const MODERATE: i64 = (1 << 30) - 1;
-/// A shorter fill is not worth a call.
-const LEAST_FILL: i64 = 32;
-/// The most instructions that may be copied for one function.
-const BUDGET: usize = 1500;
 
-/// The loop goes on while `low + gap <= high`. Each is steady, or moves toward the other.
+/// The loop goes on while `low + gap <= high`. Each is invariant, or moves toward the other.
 struct Control {
     block: Block,
     onward: Block,
@@ -38,7 +43,7 @@ struct Test {
     block: Block,
     index: Operand,
     length: Operand,
-    /// `None` if the index is steady.
+    /// `None` if the index is invariant.
     variable: Option<Variable>,
 }
 
@@ -49,7 +54,7 @@ pub fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
     let dominators = Dominators::new(function, &cfg);
     let mut plans = Vec::new();
-    let mut budget = BUDGET;
+    let mut budget = UNTESTED_COPIES_BUDGET;
     for each in induction::loops(function, &cfg, &dominators) {
         let is_in_every_round =
             |&&block: &&Block| each.latches.iter().all(|&latch| dominators.dominates(block, latch));
@@ -112,20 +117,16 @@ fn control(function: &Function, each: &Loop, block: Block) -> Option<Control> {
         Cond::Ge => (b, a, 0),
         _ => return None,
     };
-    let is_simple = |end| each.is_steady(end) || each.variable(end).is_some();
-    (is_simple(low) && is_simple(high) && !(each.is_steady(low) && each.is_steady(high)))
+    let is_simple = |end| each.is_invariant(end) || each.variable(end).is_some();
+    (is_simple(low) && is_simple(high) && !(each.is_invariant(low) && each.is_invariant(high)))
         .then_some(Control { block, onward, low, high, gap })
 }
 
 fn test(function: &Function, each: &Loop, block: Block) -> Option<Test> {
     let (Cond::Above, length, index, _) = staying(function, each, block)? else { return None };
     let variable = each.linear(index).map(|linear| linear.variable);
-    (each.is_steady(length) && (variable.is_some() || each.is_steady(index))).then_some(Test {
-        block,
-        index,
-        length,
-        variable,
-    })
+    (each.is_invariant(length) && (variable.is_some() || each.is_invariant(index)))
+        .then_some(Test { block, index, length, variable })
 }
 
 impl Control {
@@ -154,8 +155,8 @@ fn test_first(builder: &mut Builder, each: &Loop, control: &Control, tests: &[Te
             require(builder, variable.step, least, most);
             variable.first
         });
-    let (distance, filled) =
-        (builder.word(WordOp::Sub, high, low), filled(builder.function, each, control, tests));
+    let distance = builder.word(WordOp::Sub, high, low);
+    let filled = filled(builder.function, each, control, tests);
     let span = builder.word(WordOp::Sub, distance, Operand::Word(control.gap));
     require(builder, span, if filled.is_some() { LEAST_FILL } else { 0 }, MODERATE);
     for &Test { index, length, variable, .. } in tests {
@@ -184,10 +185,8 @@ fn test_first(builder: &mut Builder, each: &Loop, control: &Control, tests: &[Te
         Some(store) => {
             let is_in_order = builder.compare(Cond::Le, low, high);
             builder.leave_unless(is_in_order, entry.clone());
-            let (start, count) = (
-                each.value_at(builder, store.args[1], low),
-                builder.word(WordOp::Add, span, Operand::Word(1)),
-            );
+            let start = each.value_at(builder, store.args[1], low);
+            let count = builder.word(WordOp::Add, span, Operand::Word(1));
             builder.runtime(routines::FILL, &[store.args[0], start, count, store.args[2]]);
             let after = builder.word(WordOp::Add, low, count);
             builder.jump(entry.target, &[after]);
@@ -210,9 +209,9 @@ fn filled(function: &Function, each: &Loop, control: &Control, tests: &[Test]) -
             || matches!(function.blocks[block].terminator, Terminator::Jump(_))
     };
     let is_fill = store.op == Op::SetElement
-        && each.is_steady(store.args[0])
+        && each.is_invariant(store.args[0])
         && store.args[1] == test.index
-        && each.is_steady(store.args[2])
+        && each.is_invariant(store.args[2])
         && each.linear(test.index)?.is_parallel
         && control.low == test.variable?.param.into()
         && test.variable?.step == Operand::Word(1)

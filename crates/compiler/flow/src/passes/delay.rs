@@ -6,10 +6,8 @@
 //!         k = mul i, 2                j = add i, 1
 //! ```
 
+use crate::tuning::FARTHEST_DELAY;
 use crate::{Function, Op, Operand, WordOp};
-
-/// How many instructions a step may pass.
-const FARTHEST: usize = 16;
 
 pub fn run(function: &mut Function) {
     for block in &mut function.blocks {
@@ -20,7 +18,7 @@ pub fn run(function: &mut Function) {
             else {
                 continue;
             };
-            let later = block.insts[at + 1..].iter().take(FARTHEST);
+            let later = block.insts[at + 1..].iter().take(FARTHEST_DELAY);
             let passable: Vec<_> = later
                 .take_while(|inst| {
                     matches!(inst.op, Op::Word(_)) && !inst.args.contains(&step.dest.into())

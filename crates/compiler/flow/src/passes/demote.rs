@@ -1,6 +1,14 @@
 //! Moves long-lived registers of a large function to globals, so that no later pass, and no
 //! register allocator, meets thousands of registers that are live across thousands of blocks.
 //!
+//! ```text
+//! v1 = exact.add v0, '1       v1 = exact.add v0, '1
+//! … 2,000 instructions …      store @spill.0, v1
+//! return v1                   … 2,000 instructions …
+//!                             v2 = load @spill.0
+//!                             return v2
+//! ```
+//!
 //! A register's *length* is the number of instructions across which it is live. Short registers
 //! always stay. Long ones stay, the busiest first, until on average enough of them are live.
 //! The function need not be in SSA form, and must not be recursive.
@@ -12,28 +20,17 @@ use crate::analysis::calls::CallGraph;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::liveness::Liveness;
 use crate::analysis::loops::approximate_depths;
+use crate::tuning::{COLD_DISCOUNT, GENERATOR_BEARS, Limits, OPTIMISER_BEARS, SMALL_FUNCTION};
 use crate::{
     BlockData, Builder, FuncId, Function, Global, GlobalData, Module, Op, Operand, Reg, Type,
 };
 
-/// Functions up to this size are left alone. Cold code counts for a part of its size.
-const SMALL_FUNCTION: usize = 1500;
-const COLD_DISCOUNT: usize = 6;
-
-#[derive(Clone, Copy)]
-struct Limits {
-    short: usize,
-    pressure: usize,
-    values_only: bool,
-}
-
 pub fn for_optimiser(module: &mut Module, calls: &CallGraph, functions: &[FuncId]) {
-    run(module, calls, functions, Limits { short: 300, pressure: 24, values_only: false });
+    run(module, calls, functions, OPTIMISER_BEARS);
 }
 
-/// The code generator saves each value around each call that may collect, so it bears fewer.
 pub fn for_code_generator(module: &mut Module, calls: &CallGraph, functions: &[FuncId]) {
-    run(module, calls, functions, Limits { short: 24, pressure: 3, values_only: true });
+    run(module, calls, functions, GENERATOR_BEARS);
 }
 
 fn run(module: &mut Module, calls: &CallGraph, functions: &[FuncId], limits: Limits) {
@@ -53,7 +50,8 @@ pub(super) fn to_globals(
     regs: &[Reg],
     globals: &mut IndexVec<Global, GlobalData>,
 ) {
-    let (mut homes, first_home) = (function.per_reg(None), globals.next_idx());
+    let mut homes = function.per_reg(None);
+    let first_home = globals.next_idx();
     for &reg in regs {
         let name = format!("spill.{}", globals.len());
         homes[reg] = Some(globals.push(GlobalData { name, ty: function.types[reg] }));
@@ -106,7 +104,8 @@ fn release(function: &mut Function, is_home: impl Fn(Global) -> bool) {
     let mut builder = Builder::new(function);
     for &block in &cfg.order {
         builder.rewrite(block, |builder, inst| {
-            let (op, dest) = (inst.op, inst.dest);
+            let op = inst.op;
+            let dest = inst.dest;
             builder.push(inst);
             if let Op::Load(global) = op
                 && last.get(&global) == Some(&dest)

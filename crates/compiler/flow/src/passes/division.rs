@@ -1,4 +1,9 @@
 //! Cheaper forms of division: by a constant, or on words that are not negative.
+//!
+//! ```text
+//! q = quot a, 10        a is not negative      h = mul_high a, 2⁶⁷ / 10, rounded up
+//!                                              q = shift_right h, 3
+//! ```
 
 use quartet_values::{Arith, Cond};
 
@@ -54,15 +59,16 @@ pub fn is_power_of_two(number: i64) -> bool {
 
 /// A number from 0 to `most` has the same remainder by 2ᵏ - 1 as the sum of its digits in base 2ᵏ.
 fn by_digits(builder: &mut Builder, mut a: Operand, mut most: i128, divisor: i64) -> Operand {
-    let (places, mask) = (divisor.count_ones(), Operand::Word(divisor));
+    let places = divisor.count_ones();
+    let mask = Operand::Word(divisor);
     while most >= 2 * i128::from(divisor) {
-        let (upper, lower) =
-            (shift(builder, WordOp::ShiftRight, a, places), builder.word(WordOp::And, a, mask));
-        (a, most) =
-            (builder.word(WordOp::Add, upper, lower), (most >> places) + i128::from(divisor));
+        let upper = shift(builder, WordOp::ShiftRight, a, places);
+        let lower = builder.word(WordOp::And, a, mask);
+        a = builder.word(WordOp::Add, upper, lower);
+        most = (most >> places) + i128::from(divisor);
     }
-    let (is_reduced, less) =
-        (builder.compare(Cond::Lt, a, mask), builder.word(WordOp::Sub, a, mask));
+    let is_reduced = builder.compare(Cond::Lt, a, mask);
+    let less = builder.word(WordOp::Sub, a, mask);
     builder.op(Op::Select, &[is_reduced, a, less])
 }
 
@@ -76,8 +82,8 @@ fn toward_divisor(
     let zero = Operand::Word(0);
     let mut differs = builder.compare(Cond::Lt, rest, zero);
     if !is_positive {
-        let (is_above, is_negative) =
-            (builder.compare(Cond::Gt, rest, zero), builder.compare(Cond::Lt, divisor, zero));
+        let is_above = builder.compare(Cond::Gt, rest, zero);
+        let is_negative = builder.compare(Cond::Lt, divisor, zero);
         differs = builder.op(Op::Select, &[is_negative, is_above, differs]);
     }
     let moved = builder.word(WordOp::Add, rest, divisor);
@@ -110,7 +116,8 @@ fn quotient(builder: &mut Builder, a: Operand, range: Interval, divisor: i64) ->
         let biased = if range.low < 0 { toward_zero(builder, a, divisor) } else { a };
         return shift(builder, WordOp::SignedShiftRight, biased, divisor.ilog2());
     }
-    let (most, d) = (range.high.unsigned_abs().max(range.low.unsigned_abs()), divisor as u128);
+    let most = range.high.unsigned_abs().max(range.low.unsigned_abs());
+    let d = divisor as u128;
     let reciprocal = |k: u32| (1u128 << k).div_ceil(d);
     let is_exact = |&k: &u32| most * (reciprocal(k) * d - (1 << k)) < 1 << k;
     let k = (64..64 + divisor.ilog2()).find(is_exact).unwrap_or(64 + divisor.ilog2());
@@ -162,8 +169,8 @@ mod tests {
             for most in (0..63).map(|bits| i64::MAX >> bits) {
                 let multiple = most - most % divisor;
                 for a in [0, 1, most, multiple, (multiple - 1).max(0)] {
-                    let (natural, signed) =
-                        (Interval::new(0, most), Interval::new(-most - 1, most));
+                    let natural = Interval::new(0, most);
+                    let signed = Interval::new(-most - 1, most);
                     for (a, range) in [(a, natural), (a, signed), (-a, signed), (-a - 1, signed)] {
                         assert_eq!(divided(Arith::Quot, a, range, divisor), a / divisor);
                         assert_eq!(divided(Arith::Rem, a, range, divisor), a % divisor);

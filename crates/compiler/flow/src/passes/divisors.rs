@@ -1,5 +1,11 @@
 //! Speeds up the divisions whose divisors are not constants.
 //!
+//! ```text
+//! b1(a): q = unsigned_quot a, d             m = unsigned_quot -1, d
+//!                                    b1(a): g = mul_high a, m
+//!                                           q = g, or g + 1 if a - g * d >= d
+//! ```
+//!
 //! Where a divisor `d` stays the same for many rounds of a loop, its reciprocal `m = (2⁶⁴ - 1) / d` is
 //! worked out before the loop. The upper half of `a * m` is then `a / d` or one less, and the
 //! remainder shows which.
@@ -45,8 +51,9 @@ pub fn run(function: &mut Function) {
     }
     let cfg = Cfg::new(function);
     let dominators = Dominators::new(function, &cfg);
-    let (headers, homes) = (innermost_headers(function, &cfg, &dominators), function.homes());
-    let mut steady: IndexVec<Reg, Option<Divisor>> = function.per_reg(None);
+    let headers = innermost_headers(function, &cfg, &dominators);
+    let homes = function.homes();
+    let mut invariant: IndexVec<Reg, Option<Divisor>> = function.per_reg(None);
     let is_hot = function.is_hot;
     let blocks: Vec<Block> = cfg
         .order
@@ -54,24 +61,27 @@ pub fn run(function: &mut Function) {
         .copied()
         .filter(|&block| !function.blocks[block].cold && (is_hot || headers[block].is_some()))
         .collect();
-    let (mut prepared, mut builder) = (FxHashMap::default(), Builder::new(function));
+    let mut prepared = FxHashMap::default();
+    let mut builder = Builder::new(function);
     for &block in &blocks {
         let divisions = builder.function.blocks[block]
             .insts
             .iter()
             .filter_map(|inst| Some((inst.dest, divisor_of(inst)?)));
         for (dest, (op, divisor)) in divisions.collect::<Vec<_>>() {
-            let (mut home, mut loops) = (block, 0);
+            let mut home = block;
+            let mut loops = 0;
             while let Some(header) =
                 headers[home].filter(|&header| !dominators.dominates(header, homes[divisor]))
             {
-                (home, loops) = (dominators.parent[header], loops + 1);
+                home = dominators.parent[header];
+                loops = loops + 1;
             }
             // One loop by itself may well end at once, as in `while n % p = 0`.
             if loops > 1 || loops == 1 && headers[home].is_none() && !is_hot {
                 builder.switch_to(home);
                 let key = (home, divisor, is_signed(op));
-                steady[dest] = Some(
+                invariant[dest] = Some(
                     *prepared
                         .entry(key)
                         .or_insert_with(|| prepare(&mut builder, divisor.into(), is_signed(op))),
@@ -83,7 +93,7 @@ pub fn run(function: &mut Function) {
     for block in blocks {
         builder.rewrite(block, |builder, inst| {
             match divisor_of(&inst).filter(|_| is_original(&inst)) {
-                Some((op, _)) if let Some(divisor) = steady[inst.dest] => {
+                Some((op, _)) if let Some(divisor) = invariant[inst.dest] => {
                     let result = by_reciprocal(builder, op, inst.args[0], divisor);
                     builder.define(inst.dest, Op::Copy, &[result]);
                 }
@@ -96,8 +106,8 @@ pub fn run(function: &mut Function) {
 
 /// `word`, negated if `sign` is negative.
 fn signed_as(builder: &mut Builder, word: Operand, sign: Operand) -> Operand {
-    let (negated, is_negative) =
-        (builder.word(WordOp::Sub, ZERO, word), builder.compare(Cond::Lt, sign, ZERO));
+    let negated = builder.word(WordOp::Sub, ZERO, word);
+    let is_negative = builder.compare(Cond::Lt, sign, ZERO);
     builder.op(Op::Select, &[is_negative, negated, word])
 }
 
@@ -132,8 +142,10 @@ fn by_reciprocal(builder: &mut Builder, op: WordOp, a: Operand, divisor: Divisor
 }
 
 fn short_first(builder: &mut Builder, op: WordOp, inst: &Inst) {
-    let (a, b) = (inst.args[0], inst.args[1]);
-    let (long, join) = (builder.cold_block(), builder.block());
+    let a = inst.args[0];
+    let b = inst.args[1];
+    let long = builder.cold_block();
+    let join = builder.block();
     let either = builder.word(WordOp::Or, a, b);
     let is_long = builder.compare(Cond::Above, either, Operand::Word(i32::MAX.into()));
     builder.leave_if(is_long, long);

@@ -1,5 +1,12 @@
 //! Replaces the exact operations that are left by operations on words and calls to the runtime.
 //!
+//! ```text
+//! v1 = exact.add v0, '1          w = bits v0
+//!                                branch (and w, 1), slow, b1
+//!                            b1: s = flagged.add w, 2
+//!                                branch (overflowed s), slow, b2(from_bits.small s)
+//! ```
+//!
 //! In code that may run often, small operands are dealt with in place, and only the rest go to the
 //! runtime. Code that runs once just calls it, which compiles faster.
 
@@ -78,7 +85,8 @@ fn call(builder: &mut Builder, inst: &Inst) -> Vec<Operand> {
 }
 
 fn in_place(builder: &mut Builder, inst: &Inst) {
-    let (slow, join) = (builder.cold_block(), builder.block());
+    let slow = builder.cold_block();
+    let join = builder.block();
     let result = match (inst.op, &inst.args[..]) {
         (Op::Equal, &[a, b]) => Some(equal(builder, a, b, slow, join)),
         (Op::Exact(arith), &[a, b]) => Some(small_arithmetic(builder, arith, a, b, slow)),

@@ -1,4 +1,10 @@
 //! Rules that simplify one instruction, given the instructions that define its operands.
+//!
+//! ```text
+//! v1 = tag w0           v1 = tag w0
+//! w2 = is.small v1      w2 is 1
+//! w3 = untag v1         w3 is w0
+//! ```
 
 use index_vec::IndexVec;
 use quartet_runtime::arrays::layout::DATA;
@@ -40,7 +46,8 @@ fn small(number: i64) -> Option<Folded> {
 
 /// Only a power of two has one.
 fn exact_reciprocal(bits: u64) -> Option<u64> {
-    let (float, fraction) = (f64::from_bits(bits), bits % (1 << (f64::MANTISSA_DIGITS - 1)));
+    let float = f64::from_bits(bits);
+    let fraction = bits % (1 << (f64::MANTISSA_DIGITS - 1));
     (fraction == 0 && float.is_normal() && float.recip().is_normal())
         .then(|| float.recip().to_bits())
 }
@@ -211,7 +218,8 @@ impl Definitions {
                 _ => None,
             },
             Op::ExactBits(op) => {
-                let (a, b) = (a.small()?, b.small()?);
+                let a = a.small()?;
+                let b = b.small()?;
                 match op {
                     Bitwise::Left => small(a.checked_mul(2i64.checked_pow(b.try_into().ok()?)?)?),
                     _ => small(WordOp::from(op).apply(a, b)?),

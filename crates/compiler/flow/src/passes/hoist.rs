@@ -1,5 +1,11 @@
 //! Moves what does not change in a loop to before the loop.
 //!
+//! ```text
+//! b1(i): a = mul n, n             a = mul n, n
+//!        j = add i, a      b1(i): j = add i, a
+//!        jump b1(j)               jump b1(j)
+//! ```
+//!
 //! An instruction that cannot fail moves out of the innermost loop around it, and then out of the
 //! next, as long as its operands are defined outside. It lands at the end of the immediate
 //! dominator of the last loop's header. Only natural loops count.
@@ -12,21 +18,19 @@ use rustc_hash::FxHashMap;
 use super::substitution::Substitution;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
-use crate::analysis::natural::{innermost_headers, quiet_loops};
+use crate::analysis::natural::{innermost_headers, leaf_loops};
+use crate::tuning::MOST_HOISTED;
 use crate::{Block, Function, Inst, Op, Operand, Reg};
-
-/// Each word that is hoisted takes a register for the whole loop. A field does not count: to fetch
-/// it from the frame is no worse than to leave it.
-const MOST_FOR_ONE_LOOP: usize = 6;
 
 pub fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
     let dominators = Dominators::new(function, &cfg);
     let headers = innermost_headers(function, &cfg, &dominators);
-    let is_quiet = quiet_loops(function, &cfg, &headers, &dominators);
+    let is_leaf = leaf_loops(function, &cfg, &headers, &dominators);
     let mut homes: IndexVec<Reg, Block> = function.per_reg(Function::ENTRY);
     let mut hoisted = function.per_block(0);
-    let (mut fields, mut substitution) = (FxHashMap::default(), Substitution::new(function));
+    let mut fields = FxHashMap::default();
+    let mut substitution = Substitution::new(function);
     for &block in &cfg.order {
         function.blocks[block].params.iter().for_each(|&param| homes[param] = block);
         for mut inst in std::mem::take(&mut function.blocks[block].insts) {
@@ -41,8 +45,8 @@ pub fn run(function: &mut Function) {
             }
             let mut home = block;
             while let Some(header) = headers[home].filter(|_| !function.blocks[block].cold)
-                && (can_move(&inst) || is_field && home == block && is_quiet[header])
-                && (is_field || hoisted[header] < MOST_FOR_ONE_LOOP)
+                && (can_move(&inst) || is_field && home == block && is_leaf[header])
+                && (is_field || hoisted[header] < MOST_HOISTED)
                 && inst
                     .args
                     .iter()

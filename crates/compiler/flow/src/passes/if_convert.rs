@@ -17,16 +17,13 @@ use quartet_values::Arith;
 
 use super::simplify;
 use crate::analysis::cfg::Cfg;
+use crate::tuning::{COSTLIEST_SELECT, MOST_SPLITS, SELECT_ROUNDS};
 use crate::{Block, Builder, Edge, Function, Inst, Op, Operand, Reg, Terminator, WordOp};
 
-/// The most that both arms and their `select`s may cost, in simple instructions.
-const BUDGET: usize = 12;
-/// Each round can convert one more level of nested branches.
-const MOST_ROUNDS: usize = 4;
-
 pub fn run(function: &mut Function) {
-    for _ in 0..MOST_ROUNDS {
-        let (cfg, loads) = (Cfg::new(function), Loads::new(function));
+    for _ in 0..SELECT_ROUNDS {
+        let cfg = Cfg::new(function);
+        let loads = Loads::new(function);
         let mut builder = Builder::new(function);
         let converted =
             cfg.order.iter().rev().filter(|&&block| convert(&mut builder, &cfg, &loads, block));
@@ -96,10 +93,11 @@ fn convert(builder: &mut Builder, cfg: &Cfg, loads: &Loads, block: Block) -> boo
     let Terminator::Branch(test, edges) = &builder.function.blocks[block].terminator else {
         return false;
     };
-    let (test, [yes, no]) = (*test, edges.each_ref().map(|edge| arm(builder.function, cfg, edge)));
+    let test = *test;
+    let [yes, no] = edges.each_ref().map(|edge| arm(builder.function, cfg, edge));
     let pairs = || yes.onward.args.iter().zip(&no.onward.args);
     let selects = pairs().filter(|(yes, no)| yes != no).count();
-    if yes.onward.target != no.onward.target || yes.cost + no.cost + selects > BUDGET {
+    if yes.onward.target != no.onward.target || yes.cost + no.cost + selects > COSTLIEST_SELECT {
         return false;
     }
     let params = &builder.function.blocks[yes.onward.target].params;
@@ -135,8 +133,6 @@ fn split_tests(function: &mut Function) {
             connectives[inst.dest] = Some((op, inst.args[0], inst.args[1]));
         }
     }
-    /// Shared tests could otherwise multiply the branches without bound.
-    const MOST_SPLITS: usize = 3;
     let mut builder = Builder::new(function);
     let mut pending: Vec<(Block, usize)> =
         builder.function.blocks.indices().map(|block| (block, 0)).collect();

@@ -1,6 +1,14 @@
 //! Puts the bodies of functions in place of their calls, and removes the functions that nothing
 //! calls then.
 //!
+//! ```text
+//! v1 = call double v0            v1 = exact.add v0, v0
+//!
+//! function double
+//! b0(x): y = exact.add x, x
+//!        return y
+//! ```
+//!
 //! Callees are settled before their callers. One that is called once moves into its caller. One
 //! that is called more often is copied while that costs little, so the innermost go first.
 
@@ -8,17 +16,10 @@ use index_vec::IndexVec;
 
 use super::{recursion, straighten};
 use crate::analysis::calls::CallGraph;
+use crate::tuning::{DEEPEST_INLINING, GROWTH_FOR_ALL, GROWTH_FOR_ONE, LARGEST_CALLER};
 use crate::{
     Block, BlockData, Builder, Edge, FuncId, Function, Inst, Module, Op, Terminator, Type,
 };
-
-/// A chain of calls is cut at this depth, so that no code is moved many times.
-const DEEPEST: usize = 12;
-/// A function with this many registers takes in no more.
-const LARGEST_CALLER: usize = 20_000;
-/// The most instructions that the copies of one function may add, and the copies of all.
-const GROWTH_FOR_ONE: usize = 2500;
-const GROWTH_FOR_ALL: usize = 15_000;
 
 pub fn run(module: &mut Module) {
     drop_uncalled(module);
@@ -47,7 +48,7 @@ pub fn run(module: &mut Module) {
         let growth = function.size() * calls[id].saturating_sub(1);
         recursion::spare_calls(&mut function, id, true);
         if growth <= GROWTH_FOR_ONE.min(budget)
-            && depth < DEEPEST
+            && depth < DEEPEST_INLINING
             && !function.calls_in_tail()
             && !graph.is_recursive(id)
         {
@@ -69,7 +70,8 @@ pub(super) fn splice(builder: &mut Builder, callee: &Function, call: Inst) {
     if callee.result != Type::Unit {
         builder.function.blocks[after].params.push(call.dest);
     }
-    let (first_reg, first_block) = (builder.function.types.len(), builder.function.blocks.len());
+    let first_reg = builder.function.types.len();
+    let first_block = builder.function.blocks.len();
     let is_cold = builder.function.blocks[after].cold;
     builder.function.types.extend(callee.types.iter().copied());
     builder.jump(Block::new(first_block), &call.args);

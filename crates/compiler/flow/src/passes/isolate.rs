@@ -18,10 +18,8 @@ use index_vec::IndexVec;
 use super::{simplify, ssa};
 use crate::analysis::cfg::Cfg;
 use crate::analysis::loops::approximate_depths;
+use crate::tuning::{COST_OF_CALL, ISOLATION_BUDGET};
 use crate::{Block, BlockData, Builder, Function, Op, Operand};
-
-/// The most instructions that may be copied for one function.
-const BUDGET: usize = 3000;
 
 pub fn run(function: &mut Function) {
     if function.is_baseline {
@@ -64,8 +62,8 @@ pub fn run(function: &mut Function) {
 
 /// Folding can leave a usual block that only rare paths lead to. The cheapest of them is then usual too.
 fn thaw(function: &mut Function, cfg: &Cfg) {
-    const COST_OF_CALL: usize = 100;
-    let (mut costs, mut best) = (function.per_block(0), function.per_block(Function::ENTRY));
+    let mut costs = function.per_block(0);
+    let mut best = function.per_block(Function::ENTRY);
     for &block in &cfg.order[1..] {
         let sources = cfg.predecessors[block]
             .iter()
@@ -92,7 +90,8 @@ fn choose(function: &Function, usual: &Cfg) -> IndexVec<Block, bool> {
     let mut runs: Vec<&[Block]> =
         usual.order.chunk_by(|&a, &b| depths[a] == depths[b] && !usual.is_header(b)).collect();
     runs.sort_by_key(|run| std::cmp::Reverse(depths[run[0]]));
-    let (mut is_chosen, mut budget) = (function.per_block(false), BUDGET);
+    let mut is_chosen = function.per_block(false);
+    let mut budget = ISOLATION_BUDGET;
     for run in runs.into_iter().filter(|run| depths[run[0]] > 0) {
         let insts = || run.iter().flat_map(|&block| &function.blocks[block].insts);
         if let Some(left) = budget.checked_sub(insts().count() + run.len())

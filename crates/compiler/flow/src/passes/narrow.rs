@@ -1,5 +1,11 @@
 //! Uses the ranges of words to remove tests, and to pick cheaper forms of those that stay and of
 //! divisions.
+//!
+//! ```text
+//! guard (within 0..1000, i)        i is within 0..99      (no guard)
+//! j = checked.add i, 1                                    j = add i, 1
+//! r = checked.rem j, 8                                    r = and j, 7
+//! ```
 
 use quartet_values::{Arith, Cond};
 

@@ -1,5 +1,10 @@
 //! Turns the globals that only one function uses into its variables.
 //!
+//! ```text
+//! store @x, v0      x = copy v0
+//! v1 = load @x      v1 = copy x
+//! ```
+//!
 //! That is right if no call of the function can see what another call stored: it is the entry
 //! function, or it is not recursive and always stores before it loads. The result is not in SSA
 //! form until [`ssa::restore`](super::ssa::restore).
@@ -10,10 +15,8 @@ use rustc_hash::FxHashMap;
 use crate::analysis::calls::CallGraph;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::liveness::Liveness;
+use crate::tuning::LONGEST_PROMOTION_SEARCH;
 use crate::{FuncId, Function, Global, GlobalData, Inst, Module, Op, Operand, Reg};
-
-/// Outside the entry function, a global that is live into more blocks than this stays global.
-const LONGEST_SEARCH: usize = 4000;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Users {
@@ -64,7 +67,7 @@ fn drop_those_kept_between_calls(function: &Function, variables: &mut FxHashMap<
         let mut searched = 0;
         liveness.walk(*variable, |block| {
             searched += 1;
-            block != Function::ENTRY && searched < LONGEST_SEARCH
+            block != Function::ENTRY && searched < LONGEST_PROMOTION_SEARCH
         })
     });
 }

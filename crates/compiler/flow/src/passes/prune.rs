@@ -1,5 +1,13 @@
 //! Removes what is redundant or unused: block parameters that always get the same operand, and
 //! registers that nothing essential needs. Both expect every block to be reachable.
+//!
+//! ```text
+//!        jump b1(0, n)                 jump b1(0)
+//! b1(i, m):                     b1(i):
+//!        unused = mul i, i             j = add i, n
+//!        j = add i, m                  jump b1(j)
+//!        jump b1(j, m)
+//! ```
 
 use smallvec::SmallVec;
 

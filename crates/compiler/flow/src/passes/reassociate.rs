@@ -12,9 +12,8 @@
 
 use index_vec::IndexVec;
 
+use crate::tuning::MOST_TERMS;
 use crate::{Builder, Function, Op, Operand, Reg, WordOp};
-
-const MOST_TERMS: usize = 8;
 
 pub fn run(function: &mut Function) {
     let uses = function.uses();

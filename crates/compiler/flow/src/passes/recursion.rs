@@ -18,16 +18,10 @@ use crate::analysis::calls::CallGraph;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
 use crate::analysis::loops::Loops;
+use crate::tuning::{GROWTH_FOR_BASES, LARGEST_BASE, LARGEST_UNROLLED, MOST_UNROLLINGS};
 use crate::{
     Block, BlockData, Builder, FuncId, Function, Inst, Module, Op, Operand, Terminator, Type,
 };
-
-/// A function is unrolled as far as this size, and at most so many times.
-const LARGEST_UNROLLED: usize = 250;
-const MOST_UNROLLINGS: usize = 3;
-/// The most instructions that one copy of the base cases may have, and that all copies may.
-const LARGEST_BASE: usize = 20;
-const GROWTH: usize = 400;
 
 pub fn run(module: &mut Module, _: &CallGraph, functions: &[FuncId]) {
     for &id in functions {
@@ -51,7 +45,8 @@ pub(super) fn spare_calls(function: &mut Function, id: FuncId, may_unroll: bool)
             }
         }
     }
-    if let Some(base) = base.filter(|base| self_calls(function, id).count() * base.size() <= GROWTH)
+    if let Some(base) =
+        base.filter(|base| self_calls(function, id).count() * base.size() <= GROWTH_FOR_BASES)
     {
         replace_calls(function, id, &base);
     }
@@ -76,7 +71,8 @@ fn replace_calls(function: &mut Function, id: FuncId, body: &Function) {
 /// Whether one call may be followed by another.
 fn calls_form_tree(function: &Function, id: FuncId) -> bool {
     let cfg = Cfg::new(function);
-    let (dominators, loops) = (Dominators::new(function, &cfg), Loops::new(function, &cfg));
+    let dominators = Dominators::new(function, &cfg);
+    let loops = Loops::new(function, &cfg);
     let mut calls = function.per_block(0);
     self_calls(function, id).for_each(|block| calls[block] += 1);
     cfg.order.iter().skip(1).for_each(|&block| calls[block] += calls[dominators.parent[block]]);

@@ -13,10 +13,8 @@ use super::thread::copy_target;
 use super::{simplify, ssa};
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
+use crate::tuning::LARGEST_ROTATED;
 use crate::{Block, Builder, Function, Terminator};
-
-/// The most instructions that the copies of one header may add.
-const BUDGET: usize = 12;
 
 pub fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
@@ -42,7 +40,7 @@ fn can_rotate(function: &Function, cfg: &Cfg, dominators: &Dominators, header: B
             && latches().all(|latch| dominators.dominates(body, latch))
     };
     cfg.is_header(header)
-        && (data.insts.len() + 1) * latches().count() <= BUDGET
+        && (data.insts.len() + 1) * latches().count() <= LARGEST_ROTATED
         && latches().all(|latch| matches!(function.blocks[latch].terminator, Terminator::Jump(_)))
         && matches!(data.terminator, Terminator::Branch(..))
         && data.terminator.successors().all(|next| !function.blocks[next].cold)

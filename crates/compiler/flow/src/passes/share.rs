@@ -1,5 +1,12 @@
 //! Folds constants, shares repeated computations, and decides the branches that it can.
 //!
+//! ```text
+//!     c = is.pair v             c = is.pair v
+//!     branch c, b1, b3          branch c, b1, b3
+//! b1: d = is.pair v         b1: jump b2
+//!     branch d, b2, b3
+//! ```
+//!
 //! One walk down the dominator tree does all three. An instruction is first [folded](super::fold).
 //! If the same instruction then stands in a dominating place, its result is used again. Inside a
 //! branch, the outcome of its test is known. An edge that cannot be taken gives nothing to its
@@ -14,11 +21,8 @@ use super::fold::{Definitions, Folded};
 use super::substitution::Substitution;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
+use crate::tuning::FARTHEST_SHARED;
 use crate::{Args, Block, Function, Inst, Op, Operand, Reg, Terminator, Type};
-
-/// A result is not used again more than this many instructions later. That bounds how many
-/// registers sharing can keep live at once.
-const FARTHEST: usize = 500;
 
 pub fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
@@ -197,7 +201,7 @@ impl Sharer {
             let key = (inst.op, args);
             if let Some(earlier) = self.computed.get(&key)
                 && self.dominators.dominates(earlier.block, block)
-                && (ty == Type::Unit || self.clock - earlier.time <= FARTHEST)
+                && (ty == Type::Unit || self.clock - earlier.time <= FARTHEST_SHARED)
             {
                 return Some(earlier.reg.into());
             }

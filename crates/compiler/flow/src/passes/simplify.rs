@@ -1,14 +1,22 @@
 //! The clean-ups that every other pass leans on, repeated while they help one another.
+//!
+//! ```text
+//!     v = exact.add '1, '2      return '3
+//!     c = exact.lt v, '5
+//!     branch c, b1, b2
+//! b1: return v
+//! ```
+//!
+//! [`share`] folds and decides, [`prune`] removes what is then unused, and [`straighten`] joins the blocks.
 
 use super::{prune, share, straighten};
 use crate::Function;
-
-const MOST_ROUNDS: usize = 4;
+use crate::tuning::SIMPLIFYING_ROUNDS;
 
 /// Leaves no unreachable block, and the others numbered in reverse postorder.
 pub fn run(function: &mut Function) {
     tidy(function);
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..SIMPLIFYING_ROUNDS {
         let blocks = function.blocks.len();
         share::run(function);
         tidy(function);

@@ -1,5 +1,10 @@
 //! Leaves values tagged where the usual path only compares them.
 //!
+//! ```text
+//! w = untag v       w = bits v
+//! c = lt w, 10      c = lt w, (bits '10)
+//! ```
+//!
 //! Small integers are in the order of their bits, so such a comparison needs no word. The cold blocks
 //! that do need it work it out for themselves.
 

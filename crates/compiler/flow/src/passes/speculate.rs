@@ -26,18 +26,10 @@ use crate::analysis::expectations::Expectations;
 use crate::analysis::liveness::Liveness;
 use crate::analysis::low_bits::low_bits;
 use crate::analysis::origins::{Origin, origins};
+use crate::tuning::{HEADROOM, LARGEST_STRIDE, MOST_STATE};
 use crate::{
     Args, Block, Builder, Constant, Function, Inst, Op, Operand, Reg, Terminator, Type, WordOp,
 };
-
-/// A product with a constant is kept this far inside a word, so that adding to it needs no guard.
-const HEADROOM: i64 = 1 << 40;
-
-/// A factor of an index is taken to be within this, so that the index needs no other guard.
-const LARGEST_STRIDE: i64 = (1 << 31) - 1;
-
-/// The most registers that the checkpoints of all blocks may hold.
-const MOST_STATE: usize = 3000;
 
 pub struct Speculation {
     pub fast: Function,
@@ -64,7 +56,8 @@ impl Twin {
 pub fn run(general: &mut Function, constants: &IndexVec<Constant, Object>) -> Speculation {
     split(general);
     let cfg = Cfg::new(general);
-    let (mut forms, is_low) = (forms(general, &cfg, constants), low_bits(general, &cfg));
+    let mut forms = forms(general, &cfg, constants);
+    let is_low = low_bits(general, &cfg);
     for inst in general.insts().filter(|inst| is_low[inst.dest]) {
         if matches!(inst.op, Op::Constant(id) if low_word(&constants[id]).is_some()) {
             forms[inst.dest] = Form::Raw;
@@ -331,7 +324,8 @@ impl Translator<'_> {
                 self.builder.define(dest, Op::Word(arith.into()), &args);
             }
             (Op::Exact(arith), _) => {
-                let (a, b) = (self.raw(inst.args[0]), self.raw(inst.args[1]));
+                let a = self.raw(inst.args[0]);
+                let b = self.raw(inst.args[1]);
                 if self.expectations.is_strided[inst.dest] {
                     [a, b].into_iter().for_each(|factor| {
                         self.guard(Op::Within(-LARGEST_STRIDE, LARGEST_STRIDE), &[factor])
@@ -345,7 +339,8 @@ impl Translator<'_> {
                 self.builder.define(dest, Op::Compare(cond), &args);
             }
             (Op::ExactBits(op), _) => {
-                let (a, b) = (self.raw(inst.args[0]), self.raw(inst.args[1]));
+                let a = self.raw(inst.args[0]);
+                let b = self.raw(inst.args[1]);
                 self.bitwise(dest, op, [a, b], self.is_low[inst.dest]);
             }
             (Op::Bounded(..), Some(words)) => self.builder.define(dest, Op::Copy, &words),

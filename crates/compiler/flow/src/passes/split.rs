@@ -1,6 +1,14 @@
 //! Cuts a very large function into pieces that make tail calls to one another, so that compiling
 //! it takes time and memory in proportion to its size.
 //!
+//! ```text
+//! function f           function f
+//! b0(x): …             b0(x): store @spill.0, x
+//!        jump b9              tail_call f.1 9
+//! b9:    return x      function f.1
+//!                      b9:    return (load @spill.0)
+//! ```
+//!
 //! A piece is a run of blocks in reverse postorder, which keeps most loops whole. Its parameter is
 //! the number of the block to start at. A register that two pieces share moves to a global, so the
 //! function must not be recursive.
@@ -10,10 +18,8 @@ use rustc_hash::FxHashMap;
 
 use super::{demote, straighten};
 use crate::analysis::calls::CallGraph;
+use crate::tuning::{LARGEST_WHOLE, PIECE};
 use crate::{Block, Builder, FuncId, Function, Module, Operand, Reg, Terminator, Type};
-
-const LARGEST_WHOLE: usize = 40_000;
-const PIECE: usize = 3000;
 
 pub fn run(module: &mut Module, calls: &CallGraph, functions: &[FuncId]) {
     functions.iter().filter(|&&id| !calls.is_recursive(id)).for_each(|&id| split(module, id));
@@ -30,7 +36,8 @@ fn split(module: &mut Module, id: FuncId) {
     let shared = shared_registers(function, &piece_of);
     demote::to_globals(function, &shared, &mut module.globals);
 
-    let (first_piece, function) = (module.functions.next_idx(), &mut module.functions[id]);
+    let first_piece = module.functions.next_idx();
+    let function = &mut module.functions[id];
     let mut entrances: Vec<Vec<Block>> = vec![Vec::new(); starts.len()];
     let mut crossings: Vec<(Block, usize)> = Vec::new();
     for (block, data) in function.blocks.iter_enumerated() {
@@ -83,7 +90,8 @@ fn chop_blocks(function: &mut Function) {
 
 /// The first piece is the entry block alone, which keeps the function's parameters.
 fn piece_starts(function: &Function) -> Vec<Block> {
-    let (mut starts, mut size) = (vec![Function::ENTRY], PIECE);
+    let mut starts = vec![Function::ENTRY];
+    let mut size = PIECE;
     for (block, data) in function.blocks.iter_enumerated().skip(1) {
         if size >= PIECE {
             starts.push(block);
@@ -120,7 +128,8 @@ fn extract(function: &mut Function, members: &[Block], mut entrances: Vec<Block>
     let mut piece = Function::new(function.name.clone(), &[Type::Word], function.result);
     piece.is_hot = false;
     if is_first {
-        (piece.blocks, piece.types) = (IndexVec::new(), IndexVec::new());
+        piece.blocks = IndexVec::new();
+        piece.types = IndexVec::new();
     }
     let numbers: FxHashMap<Block, Block> =
         members.iter().zip(piece.blocks.len()..).map(|(&old, new)| (old, new.into())).collect();

@@ -1,5 +1,13 @@
 //! Restores SSA form after a pass has given some registers several definitions.
 //!
+//! ```text
+//!     x = copy '0                   x1 = copy '0
+//!     branch c, b1, b2              branch c, b1, b2(x1)
+//! b1: x = copy v            b1:     x2 = copy v
+//!     jump b2                       jump b2(x2)
+//! b2: return x              b2(x3): return x3
+//! ```
+//!
 //! Such a register is a *variable*. Each of its definitions gets a register of its own, and so
 //! does each block that it is live into, as a parameter. Most of those parameters are redundant,
 //! and [`simplify`](super::simplify) removes them. A variable that is read before any definition

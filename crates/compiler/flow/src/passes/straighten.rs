@@ -1,5 +1,11 @@
 //! Tidies the graph: edges skip empty blocks, a block swallows a successor that is only its own,
 //! and unreachable blocks go.
+//!
+//! ```text
+//!        jump b1         return v
+//! b1:    jump b2(v)
+//! b2(x): return x
+//! ```
 
 use super::substitution::Substitution;
 use crate::analysis::cfg::Cfg;
@@ -53,7 +59,8 @@ fn join_chains(function: &mut Function) {
         while let Terminator::Jump(Edge { target, args }) = &function.blocks[block].terminator
             && edges_into[*target] == 1
         {
-            let (target, args) = (*target, args.clone());
+            let target = *target;
+            let args = args.clone();
             let next = std::mem::take(&mut function.blocks[target]);
             next.params.into_iter().zip(args).for_each(|(param, arg)| substitution.set(param, arg));
             let data = &mut function.blocks[block];

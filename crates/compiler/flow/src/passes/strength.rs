@@ -15,10 +15,8 @@ use super::simplify;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
 use crate::analysis::induction::{self, Loop};
+use crate::tuning::MOST_REDUCED;
 use crate::{Builder, Function, Inst, Op, Operand, Type, WordOp};
-
-/// Each takes a register or two for the whole loop.
-const MOST_FOR_ONE_LOOP: usize = 3;
 
 pub fn run(function: &mut Function) {
     if function.is_fallback {
@@ -42,16 +40,14 @@ pub fn run(function: &mut Function) {
             .iter()
             .map(|inst| Operand::from(inst.dest))
             .filter(|&word| each.linear(word).is_some() && is_end(word));
-        let costly: Vec<Operand> = words
-            .filter(|&word| cost(each, word, &is_used_once) > 1)
-            .take(MOST_FOR_ONE_LOOP)
-            .collect();
+        let costly: Vec<Operand> =
+            words.filter(|&word| cost(each, word, &is_used_once) > 1).take(MOST_REDUCED).collect();
         let is_offset = |word: Operand| {
             let is_far = each
                 .definition(word)
                 .is_some_and(|inst| inst.args.iter().all(|arg| arg.reg().is_some()));
             let is_index = |user: &&&Inst| {
-                is_access(user) && user.args[1] == word && each.is_steady(user.args[0])
+                is_access(user) && user.args[1] == word && each.is_invariant(user.args[0])
             };
             is_far
                 && each.linear(word).is_some_and(|linear| linear.is_parallel)
@@ -91,14 +87,13 @@ fn cost(each: &Loop, word: Operand, is_used_once: &impl Fn(Operand) -> bool) -> 
 
 fn reduce(builder: &mut Builder, each: &Loop, costly: &[Operand], offsets: &[Operand]) {
     let mut entry = each.intercept(builder);
-    let (start, mut params) = (builder.current(), Vec::new());
+    let start = builder.current();
+    let mut params = Vec::new();
     for (&word, linear) in costly.iter().filter_map(|word| Some((word, each.linear(*word)?))) {
         builder.switch_to(start);
         entry.args.push(each.value_at(builder, word, linear.variable.first));
-        let (step, param) = (
-            each.moved(builder, word, linear.variable.step),
-            builder.param(each.header(), Type::Word),
-        );
+        let step = each.moved(builder, word, linear.variable.step);
+        let param = builder.param(each.header(), Type::Word);
         params.push((word, param));
         for &latch in &each.latches {
             builder.switch_to(latch);
@@ -112,7 +107,8 @@ fn reduce(builder: &mut Builder, each: &Loop, costly: &[Operand], offsets: &[Ope
         let mut insts = std::mem::take(&mut builder.function.blocks[block].insts);
         for inst in &mut insts {
             if let Some(&(_, param)) = params.iter().find(|(word, _)| *word == inst.dest.into()) {
-                (inst.op, inst.args) = (Op::Copy, [param][..].into());
+                inst.op = Op::Copy;
+                inst.args = [param][..].into();
             } else if is_access(inst)
                 && offsets.contains(&inst.args[1])
                 && let Some(linear) = each.linear(inst.args[1])

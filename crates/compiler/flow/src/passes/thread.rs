@@ -12,10 +12,8 @@ use index_vec::IndexVec;
 
 use super::{simplify, ssa};
 use crate::analysis::cfg::Cfg;
+use crate::tuning::FARTHEST_THREADED;
 use crate::{Block, Builder, Edge, Function, Op, Operand, Reg, Terminator};
-
-/// The most blocks that are copied for one edge. All but the last only pass the value on.
-const FARTHEST: usize = 3;
 
 pub fn run(function: &mut Function) {
     let mut is_chosen = function.per_reg(false);
@@ -61,7 +59,7 @@ fn distance_to_test<'f>(
     mut edge: &'f Edge,
 ) -> Option<usize> {
     let mut known: Vec<Operand> = Vec::new();
-    for blocks in 1..=FARTHEST {
+    for blocks in 1..=FARTHEST_THREADED {
         let target = Some(&function.blocks[edge.target])
             .filter(|target| !target.cold && !cfg.is_header(edge.target))?;
         let is_known = |arg: &Operand| {

@@ -1,15 +1,19 @@
 //! Gives each word that an innermost loop only reads a copy that lives no longer than the loop. The
 //! register allocator favours what is used often for the length of its life.
+//!
+//! ```text
+//! b1(i): j = add i, n             m = duplicate n
+//!        jump b1(j)        b1(i): j = add i, m
+//!                                 jump b1(j)
+//! ```
 
 use rustc_hash::FxHashMap;
 
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
-use crate::analysis::natural::{innermost_headers, quiet_loops};
+use crate::analysis::natural::{innermost_headers, leaf_loops};
+use crate::tuning::CROWDED;
 use crate::{Builder, Function, Op, Operand, Type};
-
-/// A function with fewer registers has room for them all.
-const CROWDED: usize = 100;
 
 pub fn run(function: &mut Function) {
     if function.types.len() < CROWDED {
@@ -18,11 +22,12 @@ pub fn run(function: &mut Function) {
     let cfg = &Cfg::new(function);
     let dominators = Dominators::new(function, cfg);
     let headers = innermost_headers(function, cfg, &dominators);
-    let is_quiet = quiet_loops(function, cfg, &headers, &dominators);
+    let is_leaf = leaf_loops(function, cfg, &headers, &dominators);
     let homes = function.homes();
-    let (mut copies, mut builder) = (FxHashMap::default(), Builder::new(function));
+    let mut copies = FxHashMap::default();
+    let mut builder = Builder::new(function);
     for &block in &cfg.order {
-        let Some(header) = headers[block].filter(|&header| is_quiet[header]) else { continue };
+        let Some(header) = headers[block].filter(|&header| is_leaf[header]) else { continue };
         let mut insts = std::mem::take(&mut builder.function.blocks[block].insts);
         builder.switch_to(dominators.parent[header]);
         for arg in insts.iter_mut().flat_map(|inst| &mut inst.args) {

@@ -1,5 +1,12 @@
 //! Connects the two versions of a function: see [`version`](super::version).
 //!
+//! ```text
+//! checkpoint b1, w0                 w1 = flagged.add w0, 1
+//! w1 = checked.add w0, 1            branch (overflowed w1), exit, onward
+//!                             exit: store @transfer.0, w0
+//!                                   tail_call f.general 1
+//! ```
+//!
 //! One version hands over by storing the state of a checkpoint in globals, in the form that the
 //! fast version has it, and making a tail call. The last argument of the call is the number of the
 //! block at which to go on. Neither function is in SSA form afterwards.
@@ -17,13 +24,11 @@ use super::narrow::within;
 use super::speculate::Twin;
 use crate::analysis::interval::Interval;
 use crate::analysis::loops::Loops;
+use crate::tuning::ROUNDS_BEFORE_RETURN;
 use crate::{
     Args, Block, Builder, Edge, FuncId, Function, Global, GlobalData, Inst, Op, Operand,
     Terminator, Type, WordOp,
 };
-
-/// The general version goes round a loop this often between attempts to hand back.
-const PATIENCE: i64 = 32;
 
 /// A place where the fast version can take over again.
 pub struct Reentry {
@@ -130,7 +135,8 @@ impl<'a> Transfer<'a> {
         }
         let mut builder = Builder::new(fast);
         // Each checkpoint's state, until a guard needs its exit, and then that exit.
-        let (mut unused, mut made) = (FxHashMap::default(), FxHashMap::default());
+        let mut unused = FxHashMap::default();
+        let mut made = FxHashMap::default();
         let mut latest = Function::ENTRY;
         builder.rewrite_all(|builder, inst: Inst| {
             let mut exit = |builder: &mut Builder| {
@@ -164,8 +170,8 @@ impl<'a> Transfer<'a> {
                 }
                 Op::Checked(arith) => {
                     builder.define(inst.dest, Op::Flagged(arith), &inst.args);
-                    let (overflowed, exit) =
-                        (builder.op(Op::Overflowed, &[inst.dest.into()]), exit(builder));
+                    let overflowed = builder.op(Op::Overflowed, &[inst.dest.into()]);
+                    let exit = exit(builder);
                     builder.leave_if(overflowed, exit);
                 }
                 Op::Within(low, high) => {
@@ -217,10 +223,10 @@ impl<'a> Transfer<'a> {
             };
             builder.switch_to(again);
             builder.define(countdown, Op::Word(WordOp::Sub), &[countdown.into(), Operand::Word(1)]);
-            let attempt = builder.cold_block();
-            builder.branch(countdown.into(), onward.clone(), attempt);
-            builder.switch_to(attempt);
-            builder.define(countdown, Op::Copy, &[Operand::Word(PATIENCE)]);
+            let hand_back = builder.cold_block();
+            builder.branch(countdown.into(), onward.clone(), hand_back);
+            builder.switch_to(hand_back);
+            builder.define(countdown, Op::Copy, &[Operand::Word(ROUNDS_BEFORE_RETURN)]);
             let state = self.fast_state(&mut builder, reentry, &onward);
             let args = params
                 .iter()
@@ -231,7 +237,7 @@ impl<'a> Transfer<'a> {
 
         let start = move_entry(&mut builder);
         let point = builder.param(Function::ENTRY, Type::Word);
-        builder.define(countdown, Op::Copy, &[Operand::Word(PATIENCE)]);
+        builder.define(countdown, Op::Copy, &[Operand::Word(ROUNDS_BEFORE_RETURN)]);
         let cases: Vec<(i64, Block)> =
             exits.iter().map(|&exit| (number(exit), builder.block())).collect();
         let raw = exits.iter().flat_map(|&exit| {
@@ -242,8 +248,8 @@ impl<'a> Transfer<'a> {
         let mut exact = FxHashMap::default();
         for position in raw {
             let word = builder.load(self.slot(Type::Word, position), Type::Word);
-            let (integer, global) =
-                (builder.runtime(routines::INTEGER, &[word]), self.global(Type::Value));
+            let integer = builder.runtime(routines::INTEGER, &[word]);
+            let global = self.global(Type::Value);
             builder.store(global, integer);
             exact.insert(position, global);
         }

@@ -1,6 +1,15 @@
 //! Gives a function that has loops, or calls itself, a second version, in which integers are
 //! machine words.
 //!
+//! ```text
+//! function f                     function f.fast
+//! b1(v): u = exact.add v, v      b1(w): x = add w, w, or leave for f.general
+//!        jump b1(u)                     jump b1(x)
+//!                                function f.general
+//!                                b1(v): u = exact.add v, v
+//!                                       jump b1(u), or now and then back to f.fast
+//! ```
+//!
 //! The *general* version is the function as it came: its integers are exact. The *fast* version
 //! computes on words, under guards that each operand is small and each result fits. When a guard
 //! fails, it hands the registers that were live at its latest checkpoint to the general version,
@@ -17,15 +26,14 @@ use crate::analysis::cfg::Cfg;
 use crate::analysis::interval::Interval;
 use crate::analysis::loops::Loops;
 use crate::analysis::ranges::ranges;
+use crate::tuning::VERSIONED_BUDGET;
 use crate::{Builder, FuncId, Function, Inst, Module, Op, Operand, Terminator, Type};
 
-/// How many instructions of a module get a second version, to bound the time it takes to compile.
-const BUDGET: usize = 50_000;
 /// A variable of a loop comes back only from this range, which leaves a counter room to count.
 const REENTRY: Interval = Interval::new(-(1 << 59), 1 << 59);
 
 pub fn run(module: &mut Module, _: &CallGraph, functions: &[FuncId]) {
-    let mut budget = BUDGET;
+    let mut budget = VERSIONED_BUDGET;
     functions.iter().for_each(|&id| version(module, id, &mut budget));
 }
 
@@ -103,7 +111,8 @@ fn is_heap_work(module: &Module, function: &Function) -> bool {
 fn reentries(fast: &Function, loops: &Loops) -> Vec<Reentry> {
     let mut trial = fast.clone();
     simplify::run(&mut trial);
-    let (mut reentries, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+    let mut reentries = Vec::new();
+    let mut seen = rustc_hash::FxHashSet::default();
     for (data, facts) in trial.blocks.iter().zip(ranges(&trial)) {
         for (inst, fact) in data.insts.iter().zip(facts.into_iter().flat_map(|facts| facts.insts)) {
             let Op::Checkpoint(head) = inst.op else { continue };

@@ -1,5 +1,10 @@
 //! Takes the remainder of a product that outgrows a word, with no big number in between.
 //!
+//! ```text
+//! p = exact.mul a, b      r = runtime.wide_rem a, b, 0, m
+//! r = exact.rem p, m
+//! ```
+//!
 //! With a modulus above 2³², `(a * b + c) % m` is work for the [general version](super::version).
 //! There it becomes one call, on words, if all four operands are small.
 
@@ -9,6 +14,7 @@ use quartet_values::Arith;
 
 use super::expand::small_bits;
 use crate::analysis::cfg::Cfg;
+use crate::tuning::FARTHEST_PRODUCT;
 use crate::{Block, Builder, Function, Inst, Op, Operand, Reg, Terminator, Type, WordOp};
 
 /// Moves each such product and sum to just before its remainder, past the test of the divisor. No
@@ -17,9 +23,11 @@ pub fn gather(function: &mut Function) {
     if !function.insts().any(is_remainder) {
         return;
     }
-    let (cfg, mut uses) = (Cfg::new(function), function.uses());
+    let cfg = Cfg::new(function);
+    let mut uses = function.uses();
     for &block in &cfg.order {
-        let (data, predecessors) = (&function.blocks[block], &cfg.predecessors[block]);
+        let data = &function.blocks[block];
+        let predecessors = &cfg.predecessors[block];
         let (Some(remainder), &[before]) = (data.insts.first(), &predecessors[..]) else {
             continue;
         };
@@ -48,7 +56,8 @@ fn repeat_on_edge(builder: &mut Builder, source: Block, side: usize, steps: &[In
     let edges = builder.function.blocks[source].terminator.edges_mut();
     let onward = std::mem::replace(&mut edges[side], between.into());
     let copy = &mut builder.function.blocks[between];
-    (copy.insts, copy.terminator) = (steps.to_vec(), Terminator::Jump(onward));
+    copy.insts = steps.to_vec();
+    copy.terminator = Terminator::Jump(onward);
     for step in steps {
         let fresh = builder.reg(Type::Value);
         builder.function.blocks[between].rename(|reg| if reg == step.dest { fresh } else { reg });
@@ -56,7 +65,8 @@ fn repeat_on_edge(builder: &mut Builder, source: Block, side: usize, steps: &[In
 }
 
 pub fn fuse(function: &mut Function) {
-    let (uses, mut builder) = (function.uses(), Builder::new(function));
+    let uses = function.uses();
+    let mut builder = Builder::new(function);
     builder.rewrite_all(|builder, inst| {
         let current = builder.current();
         let insts = &mut builder.function.blocks[current].insts;
@@ -65,7 +75,8 @@ pub fn fuse(function: &mut Function) {
             return builder.push(inst);
         }
         remove(insts, &steps);
-        let (slow, join) = (builder.cold_block(), builder.block());
+        let slow = builder.cold_block();
+        let join = builder.block();
         let rest = on_words(builder, &steps, &inst, slow);
         builder.jump(join, &[rest]);
         builder.switch_to(slow);
@@ -86,10 +97,9 @@ fn is_remainder(inst: &Inst) -> bool {
 
 /// The product, and any sum, that only this remainder uses, if they are among the last of `earlier`.
 fn steps(earlier: &[Inst], remainder: &Inst, uses: &IndexVec<Reg, usize>) -> Vec<Inst> {
-    const LOOK_BACK: usize = 8;
     let made_by = |operand: Operand, arith: Arith| {
         let reg = operand.reg().filter(|&reg| uses[reg] == 1)?;
-        let mut near = earlier.iter().rev().take(LOOK_BACK);
+        let mut near = earlier.iter().rev().take(FARTHEST_PRODUCT);
         near.find(|inst| inst.dest == reg && inst.op == Op::Exact(arith)).cloned()
     };
     if !is_remainder(remainder) {
@@ -107,7 +117,8 @@ fn steps(earlier: &[Inst], remainder: &Inst, uses: &IndexVec<Reg, usize>) -> Vec
 
 /// The remainder, after leaving for `slow` unless all the operands are small.
 fn on_words(builder: &mut Builder, steps: &[Inst], remainder: &Inst, slow: Block) -> Operand {
-    let (product, sum) = (&steps[0], steps.get(1));
+    let product = &steps[0];
+    let sum = steps.get(1);
     let term = sum.map_or(Operand::zero(Type::Value), |sum| {
         sum.args[usize::from(sum.args[0] == product.dest.into())]
     });

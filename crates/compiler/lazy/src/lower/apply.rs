@@ -38,8 +38,8 @@ pub fn apply(
 ) {
     let [callee, args @ .., place] = params else { return };
     let [start, other] = [(); 2].map(|()| builder.block());
-    let (function, not_a_function) =
-        (builder.param(start, Type::Value), failure(builder, Problem::NotAFunction, *place));
+    let function = builder.param(start, Type::Value);
+    let not_a_function = failure(builder, Problem::NotAFunction, *place);
     builder.enter(start, &[*callee]);
     let is_object = builder.op(Op::Is(Class::Object), &[function]);
     builder.leave_unless(is_object, other);
@@ -74,7 +74,8 @@ pub fn apply(
 }
 
 fn require_arity(builder: &mut Builder, header: Operand, arity: usize, otherwise: Block) {
-    let (kind, wanted) = (kind_of(builder, header), Header::function(arity, 0, 0).0);
+    let kind = kind_of(builder, header);
+    let wanted = Header::function(arity, 0, 0).0;
     let has_arity = builder.compare(Cond::Eq, kind, Operand::Word(wanted as i64));
     builder.leave_unless(has_arity, otherwise);
 }

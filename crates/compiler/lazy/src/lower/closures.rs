@@ -14,11 +14,8 @@ use super::coder::Coder;
 use super::{Job, LiteralKey, Lowering, Role, type_of};
 use crate::free::Use;
 use crate::kinds::Kind;
+use crate::tuning::{LARGEST_HOT, MOST_LIFTED};
 use crate::{Atom, Body, Demand, Tail, Var};
-
-const MOST_LIFTED: usize = 5;
-/// In a large program, a function of more nodes is not compiled for speed.
-const LARGEST_HOT: usize = 2000;
 
 /// A function whose definition is known at its calls.
 pub struct Known<'p> {
@@ -157,7 +154,9 @@ impl<'p> Lowering<'p> {
 
     fn closure(&mut self, var: Var, body: &'p Body) -> Option<Blueprint> {
         let known = self.known[var].as_deref()?;
-        let (params, worker, is_lifted) = (known.params, known.worker, known.is_lifted);
+        let params = known.params;
+        let worker = known.worker;
+        let is_lifted = known.is_lifted;
         if is_lifted && usize::from(self.program.vars[var].occurrence.fewest_args) >= params.len() {
             return None;
         }
@@ -174,7 +173,8 @@ impl<'p> Lowering<'p> {
         let code = if !is_lifted && function.result == Type::Value && params.iter().all(is_plain) {
             worker
         } else {
-            let (name, is_hot) = (format!("{}.wrapper", function.name), function.is_hot);
+            let name = format!("{}.wrapper", function.name);
+            let is_hot = function.is_hot;
             let id = self.declare(name, &vec![Type::Value; 1 + params.len()], Type::Value, is_hot);
             self.jobs.push((id, Job { var, body, role: Role::Wrapper }));
             id

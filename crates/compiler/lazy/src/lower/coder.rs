@@ -6,7 +6,7 @@ use quartet_values::layout::{Class, Header};
 use quartet_values::{Cond, Problem, Value};
 use rustc_hash::FxHashMap;
 
-use super::attempt::Attempt;
+use super::speculate::Speculator;
 use super::support::{self, MOST_ARGS};
 use super::{Job, Lowering, Role, force, type_of};
 use crate::kinds::Kind;
@@ -21,7 +21,7 @@ pub struct Coder<'c, 'p> {
     labels: FxHashMap<Var, (Block, &'p [Var])>,
     /// For a worker, the function and the block at which a tail call of itself goes on.
     own: Option<(Var, Block)>,
-    pub(super) attempt: Option<Attempt>,
+    pub(super) speculator: Option<Speculator>,
 }
 
 impl<'c, 'p> Coder<'c, 'p> {
@@ -34,7 +34,7 @@ impl<'c, 'p> Coder<'c, 'p> {
             boxes,
             labels,
             own: None,
-            attempt: None,
+            speculator: None,
         }
     }
 
@@ -58,8 +58,10 @@ impl<'c, 'p> Coder<'c, 'p> {
             return self.retry(body, params[1]);
         }
         let Some(known) = &self.unit.known[var] else { return };
-        let (declared, leading, held, is_lifted) =
-            (known.params, known.leading.clone(), known.held.clone(), known.is_lifted);
+        let declared = known.params;
+        let leading = known.leading.clone();
+        let held = known.held.clone();
+        let is_lifted = known.is_lifted;
         if let Role::Wrapper = role {
             self.operands.insert(var, params[0]);
             self.load(params[0], Class::Object, if is_lifted { &held } else { &[] });
@@ -169,8 +171,8 @@ impl<'c, 'p> Coder<'c, 'p> {
     }
 
     fn force(&mut self, value: Operand) -> Operand {
-        if let Some(attempt) = self.attempt {
-            return attempt.evaluated(&mut self.builder, value);
+        if let Some(speculator) = self.speculator {
+            return speculator.evaluated(&mut self.builder, value);
         } else if !self.builder.function.is_hot {
             return self.builder.call(self.unit.support.evaluate, &[value], Type::Value);
         }
@@ -228,10 +230,11 @@ impl<'c, 'p> Coder<'c, 'p> {
 
     pub(super) fn rest(&mut self, stmts: &'p [Stmt], tail: &'p Tail) {
         deeper(|| {
-            let limit = self.attempt.map_or(usize::MAX, |attempt| attempt.reach(stmts, tail));
+            let limit =
+                self.speculator.map_or(usize::MAX, |speculator| speculator.reach(stmts, tail));
             stmts.iter().take(limit).for_each(|stmt| self.stmt(stmt));
-            match self.attempt.filter(|_| limit <= stmts.len()) {
-                Some(attempt) => self.builder.jump(attempt.give_up, &[]),
+            match self.speculator.filter(|_| limit <= stmts.len()) {
+                Some(speculator) => self.builder.jump(speculator.give_up, &[]),
                 None => self.tail(tail),
             }
         });
@@ -249,7 +252,8 @@ impl<'c, 'p> Coder<'c, 'p> {
             }
             Stmt::Unpack(unpack) => self.unpack(unpack),
             Stmt::Join(label, Lambda { params, body }) => {
-                let (here, block) = (self.builder.current(), self.block_with(params));
+                let here = self.builder.current();
+                let block = self.block_with(params);
                 self.labels.insert(*label, (block, params));
                 self.builder.switch_to(block);
                 self.body(body);
@@ -261,8 +265,8 @@ impl<'c, 'p> Coder<'c, 'p> {
     /// The arguments in the forms that the parameters have.
     fn arguments(&mut self, params: &[Var], args: &[Atom], place: Place) -> Vec<Operand> {
         let each = params.iter().zip(args).map(|(&param, &arg)| {
-            let (demand, ty) =
-                (self.unit.program.vars[param].demand, type_of(self.unit.kinds.of(param)));
+            let demand = self.unit.program.vars[param].demand;
+            let ty = type_of(self.unit.kinds.of(param));
             let operand = match demand {
                 _ if ty == Type::Value && !self.may_be_suspended(arg) => self.value(arg),
                 Demand::Lazy => self.operand(arg),
@@ -303,7 +307,7 @@ impl<'c, 'p> Coder<'c, 'p> {
     }
 
     fn finish(&mut self, result: Operand) {
-        if let Some(Attempt { done, .. }) = self.attempt {
+        if let Some(Speculator { done, .. }) = self.speculator {
             let result = self.convert(result, Type::Value, 0);
             return self.builder.jump(done, &[result]);
         }
@@ -339,14 +343,12 @@ impl<'c, 'p> Coder<'c, 'p> {
             let (now, later) = rest.split_at(rest.len().min(MOST_ARGS));
             let args: Vec<Operand> = now.iter().map(|&arg| self.value(arg)).collect();
             let apply = self.unit.support.apply(&mut self.unit.module, now.len());
-            (step, rest) = (
-                Some((
-                    apply,
-                    [&[function], &args[..], &[Operand::Word(call.place as i64)]].concat(),
-                    Type::Value,
-                )),
-                later,
-            );
+            step = Some((
+                apply,
+                [&[function], &args[..], &[Operand::Word(call.place as i64)]].concat(),
+                Type::Value,
+            ));
+            rest = later;
         }
     }
 
@@ -373,9 +375,9 @@ impl<'c, 'p> Coder<'c, 'p> {
 
     fn tail(&mut self, tail: &'p Tail) {
         match tail {
-            Tail::Atom(atom) if let Some(attempt) = self.attempt => {
+            Tail::Atom(atom) if let Some(speculator) = self.speculator => {
                 let mut value = self.value(*atom);
-                if attempt.is_retry && self.may_be_suspended(*atom) {
+                if speculator.is_retry && self.may_be_suspended(*atom) {
                     value = self.force(value);
                 }
                 self.finish(value);
@@ -383,10 +385,8 @@ impl<'c, 'p> Coder<'c, 'p> {
             Tail::Atom(atom) if self.may_be_suspended(*atom) => {
                 let value = self.operand(*atom);
                 if self.builder.function.is_hot {
-                    let (is_suspended, suspended) = (
-                        self.builder.op(Op::Is(Class::Suspension), &[value]),
-                        self.builder.block(),
-                    );
+                    let is_suspended = self.builder.op(Op::Is(Class::Suspension), &[value]);
+                    let suspended = self.builder.block();
                     self.builder.leave_if(is_suspended, suspended);
                     self.finish(value);
                     self.builder.switch_to(suspended);

@@ -9,7 +9,8 @@ use super::support::{finish, info, kind_of};
 
 /// The value, evaluated by `force` if it is a suspension.
 pub fn evaluated(builder: &mut Builder, force: FuncId, value: Operand) -> Operand {
-    let (suspended, join) = (builder.cold_block(), builder.block());
+    let suspended = builder.cold_block();
+    let join = builder.block();
     let is_suspended = builder.op(Op::Is(Class::Suspension), &[value]);
     builder.branch(is_suspended, suspended, Edge::new(join, &[value]));
     builder.switch_to(suspended);
@@ -20,7 +21,8 @@ pub fn evaluated(builder: &mut Builder, force: FuncId, value: Operand) -> Operan
 
 /// The same, but a suspension is [run in place](run_in_place).
 pub fn evaluated_in_place(builder: &mut Builder, force: FuncId, value: Operand) -> Operand {
-    let (suspended, join) = (builder.cold_block(), builder.block());
+    let suspended = builder.cold_block();
+    let join = builder.block();
     let is_suspended = builder.op(Op::Is(Class::Suspension), &[value]);
     builder.branch(is_suspended, suspended, Edge::new(join, &[value]));
     builder.switch_to(suspended);
@@ -32,8 +34,8 @@ pub fn evaluated_in_place(builder: &mut Builder, force: FuncId, value: Operand) 
 /// Jumps to `onward` with a suspension's value. One that has not begun is run from here, which
 /// saves a call and a return.
 pub fn run_in_place(builder: &mut Builder, force: FuncId, suspension: Operand, onward: Block) {
-    let (header, begun) =
-        (builder.op(Op::Header(Class::Suspension), &[suspension]), builder.cold_block());
+    let header = builder.op(Op::Header(Class::Suspension), &[suspension]);
+    let begun = builder.cold_block();
     // This is not the updater, so the code hands back no suspension.
     let result = begin(builder, suspension, header, begun);
     update(builder, suspension, result);
@@ -47,7 +49,8 @@ pub fn run_in_place(builder: &mut Builder, force: FuncId, suspension: Operand, o
 /// stands for the same. What an indirection holds goes to `indirect` instead.
 fn run(builder: &mut Builder, suspension: Operand, indirect: Block) -> Operand {
     let header = builder.op(Op::Header(Class::Suspension), &[suspension]);
-    let (begun, circular) = (builder.block(), builder.cold_block());
+    let begun = builder.block();
+    let circular = builder.cold_block();
     let result = begin(builder, suspension, header, begun);
     let here = builder.current();
     builder.switch_to(begun);

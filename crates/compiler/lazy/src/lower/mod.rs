@@ -6,12 +6,12 @@
 //! [evaluating a suspension](force) and [calling an unknown function](apply).
 
 mod apply;
-mod attempt;
 mod closures;
 mod coder;
 mod force;
 mod order;
 mod primitives;
+mod speculate;
 mod support;
 mod switch;
 
@@ -29,16 +29,7 @@ use crate::{Body, Effort, Literal, Program, Var, occurrences};
 use closures::Known;
 use coder::Coder;
 
-/// With less than full effort, so many nodes of recursive functions are compiled for speed, and the
-/// rest for speed of compiling.
-const HOT_BUDGET: usize = 4000;
-
-/// So many places run a suspension themselves. That is more code than a call of the updater.
-const IN_PLACE_BUDGET: usize = 150;
-
-/// The code generator takes long over each function, however small. So this many suspensions that
-/// are not compiled for speed share one, which picks by the index in the header.
-const BATCH: usize = 8;
+use crate::tuning::{BATCH, HOT_BUDGET, IN_PLACE_BUDGET};
 
 /// Adds the program to a module, as its entry. That module's table has the functions for
 /// [`Prim::Foreign`](crate::Prim::Foreign), and nothing else.
@@ -56,7 +47,7 @@ pub fn lower(mut module: Module, mut program: Program, effort: Effort) -> Module
         literals: FxHashMap::default(),
         foreign: module.table.drain(..).map(|(function, _)| function).collect(),
         support: Support::new(&mut module),
-        retry: program.is_eager.then(|| attempt::Retry::new(&mut module)),
+        retry: program.is_eager.then(|| speculate::Retry::new(&mut module)),
         module,
         jobs: Vec::new(),
         batch: Vec::new(),
@@ -96,7 +87,7 @@ struct Job<'p> {
 enum Role {
     /// Takes the suspension, which holds these variables.
     Suspension(Vec<Var>),
-    /// The same, and a depth. It [tries](attempt) the suspension.
+    /// The same, and a depth. It [tries](speculate) the suspension.
     Retry(Vec<Var>),
     /// Takes what its direct calls give it.
     Worker,
@@ -114,7 +105,7 @@ struct Lowering<'p> {
     literals: FxHashMap<LiteralKey, Constant>,
     module: Module,
     support: Support,
-    retry: Option<attempt::Retry>,
+    retry: Option<speculate::Retry>,
     foreign: Vec<FuncId>,
     jobs: Vec<(FuncId, Job<'p>)>,
     /// The suspensions that are to share functions, by their indices in the table.

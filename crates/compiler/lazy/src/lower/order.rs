@@ -10,8 +10,7 @@ use quartet_values::layout::{Class, Header, PAYLOAD_SHIFT};
 
 use super::force::evaluated;
 use super::support::{drive, finish, require, require_fields};
-
-const MOST_FIELDS: u32 = 3;
+use crate::tuning::MOST_COMPARED_FIELDS;
 
 /// The tags of two structures, after leaving for `otherwise` unless both have no fields.
 pub fn tags(builder: &mut Builder, a: Operand, b: Operand, otherwise: Block) -> (Operand, Operand) {
@@ -24,7 +23,8 @@ pub fn tags(builder: &mut Builder, a: Operand, b: Operand, otherwise: Block) -> 
 }
 
 fn finish_by_words(builder: &mut Builder, (a, b): (Operand, Operand)) {
-    let (is_above, is_below) = (builder.compare(Cond::Gt, a, b), builder.compare(Cond::Lt, a, b));
+    let is_above = builder.compare(Cond::Gt, a, b);
+    let is_below = builder.compare(Cond::Lt, a, b);
     let order = builder.word(WordOp::Sub, is_above, is_below);
     finish(builder, order);
 }
@@ -49,7 +49,8 @@ fn value_of(builder: &mut Builder, force: FuncId, value: Operand) -> Operand {
 pub fn order(builder: &mut Builder, params: &[Operand], own: FuncId, force: FuncId) {
     let [start, not_pairs, not_small, not_nullary, decided, general] =
         [(); 6].map(|()| builder.block());
-    let (given, place) = ([(); 2].map(|()| builder.param(start, Type::Value)), params[2]);
+    let given = [(); 2].map(|()| builder.param(start, Type::Value));
+    let place = params[2];
     let decision = builder.param(decided, Type::Word);
     builder.enter(start, &params[..2]);
     let values @ [a, b] = given.map(|value| value_of(builder, force, value));
@@ -88,10 +89,9 @@ pub fn order(builder: &mut Builder, params: &[Operand], own: FuncId, force: Func
 
     builder.switch_to(not_nullary);
     for (empty, pair, order) in [(a, b, -1), (b, a, 1)] {
-        let (next, is_empty) = (
-            builder.block(),
-            builder.op(Op::Identical, &[empty, Operand::Value(quartet_values::Value::EMPTY)]),
-        );
+        let next = builder.block();
+        let is_empty =
+            builder.op(Op::Identical, &[empty, Operand::Value(quartet_values::Value::EMPTY)]);
         builder.leave_unless(is_empty, next);
         require(builder, Class::Pair, &[pair], next);
         finish(builder, Operand::Word(order));
@@ -101,7 +101,7 @@ pub fn order(builder: &mut Builder, params: &[Operand], own: FuncId, force: Func
     let [header, other] = values.map(|value| builder.op(Op::Header(Class::Object), &[value]));
     let is_alike = builder.compare(Cond::Eq, header, other);
     builder.leave_unless(is_alike, general);
-    for count in 1..=MOST_FIELDS {
+    for count in 1..=MOST_COMPARED_FIELDS {
         let next = builder.block();
         require_fields(builder, header, count, next);
         by_fields(builder, Class::Object, count);

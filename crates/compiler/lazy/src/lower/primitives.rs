@@ -38,7 +38,8 @@ impl<'p> Coder<'_, 'p> {
             self.convert(operand, ty, place)
         });
         let args: Vec<Operand> = operands.collect();
-        let (builder, at) = (&mut self.builder, Operand::Word(place as i64));
+        let builder = &mut self.builder;
+        let at = Operand::Word(place as i64);
         builder.place = place;
         match prim {
             Prim::Int(arith) => {
@@ -68,9 +69,9 @@ impl<'p> Coder<'_, 'p> {
                 self.builder.op(Op::Tag, &[tag])
             }
             Prim::Intrinsic(Intrinsic { family, code }) => {
-                let speculation = self.attempt.map(|attempt| Speculation {
-                    give_up: attempt.give_up,
-                    may_call: attempt.is_retry,
+                let speculation = self.speculator.map(|speculator| Speculation {
+                    give_up: speculator.give_up,
+                    may_call: speculator.is_retry,
                 });
                 let Lowering { module, support, .. } = self.unit;
                 (family.lower)(code, Site { builder, place, speculation, module, support }, &args)
@@ -105,8 +106,9 @@ impl<'p> Coder<'_, 'p> {
 
     fn nearest_float(&mut self, integer: Operand, place: Operand) -> Operand {
         let builder = &mut self.builder;
-        let (big, join, is_small) =
-            (builder.cold_block(), builder.block(), builder.op(Op::Is(Class::Small), &[integer]));
+        let big = builder.cold_block();
+        let join = builder.block();
+        let is_small = builder.op(Op::Is(Class::Small), &[integer]);
         builder.leave_unless(is_small, big);
         let word = builder.op(Op::Untag, &[integer]);
         let float = builder.op(Op::ToFloat, &[word]);
@@ -119,8 +121,10 @@ impl<'p> Coder<'_, 'p> {
     }
 
     fn order(&mut self, cond: Cond, a: Operand, b: Operand, place: Operand) -> Operand {
-        let (order, builder) = (self.unit.support.order(&mut self.unit.module), &mut self.builder);
-        let (general, join) = (builder.cold_block(), builder.block());
+        let order = self.unit.support.order(&mut self.unit.module);
+        let builder = &mut self.builder;
+        let general = builder.cold_block();
+        let join = builder.block();
         if builder.function.is_hot {
             let is_nullary =
                 |operand| matches!(operand, Operand::Value(value) if value.as_nullary().is_some());
@@ -151,7 +155,7 @@ impl<'p> Coder<'_, 'p> {
             let result = self.result(&body.tail);
             return self.bind(var, result);
         }
-        if self.attempt_binding(var, body) {
+        if self.speculate_binding(var, body) {
             return;
         }
         let steps = small_sum(body, |prim| matches!(prim, Prim::Int(_) | Prim::IntCompare(_)));
@@ -161,7 +165,8 @@ impl<'p> Coder<'_, 'p> {
         }
         // Arithmetic is done now if all its numbers turn out to be small, and a selection if its
         // structure is evaluated. Else they are suspended.
-        let (suspend, join) = (self.builder.cold_block(), self.builder.block());
+        let suspend = self.builder.cold_block();
+        let join = self.builder.block();
         let mut results: FxHashMap<Option<Var>, Operand> = FxHashMap::default();
         for Step { var: step, prim, args } in steps.unwrap_or_default() {
             let args: Vec<Operand> = args

@@ -43,7 +43,8 @@ pub fn table_index(module: &mut Module, function: FuncId, place: u64) -> u32 {
 
 /// A new block that fails.
 pub fn failure(builder: &mut Builder, problem: Problem, place: Operand) -> Block {
-    let (here, block) = (builder.current(), builder.cold_block());
+    let here = builder.current();
+    let block = builder.cold_block();
     builder.switch_to(block);
     builder.runtime(routines::RAISE, &[place, Operand::Word(problem as i64)]);
     builder.switch_to(here);
@@ -108,8 +109,8 @@ impl Support {
             &[Type::Value],
             Type::Value,
             |builder, params| {
-                let (is_suspended, done) =
-                    (builder.op(Op::Is(Class::Suspension), params), builder.block());
+                let is_suspended = builder.op(Op::Is(Class::Suspension), params);
+                let done = builder.block();
                 builder.leave_unless(is_suspended, done);
                 let is_awaited = builder.op(Op::ReturnsToUpdater, &[]);
                 builder.leave_if(is_awaited, done);
@@ -212,7 +213,8 @@ pub fn drive(
 ) -> Operand {
     let heights: Vec<Operand> =
         values.iter().map(|&value| builder.runtime(routines::PUSH, &[value])).collect();
-    let (again, done) = (builder.block(), builder.block());
+    let again = builder.block();
+    let done = builder.block();
     builder.enter(again, &[]);
     let result = builder.runtime(routine, &[heights[0], place]);
     let is_suspended = builder.op(Op::Is(Class::Suspension), &[result]);

@@ -10,10 +10,8 @@ use quartet_values::layout::{Class, Header, PAYLOAD_SHIFT};
 
 use super::coder::Coder;
 use super::support;
+use crate::tuning::MOST_IN_TURN;
 use crate::{Atom, Body, Place, Stmt, Unpack};
-
-/// So many alternatives with fields are tried in turn. With more, the tag picks one.
-const MOST_IN_TURN: usize = 3;
 
 impl<'p> Coder<'_, 'p> {
     pub(super) fn switch(&mut self, atom: Atom, alts: &'p [Body], place: Place) {
@@ -36,7 +34,8 @@ impl<'p> Coder<'_, 'p> {
         let mut by_tag: Vec<(i64, Block)> = Vec::new();
         let mut pending = Vec::new();
         for (alt, tag) in alts.iter().zip(0..) {
-            let (block, unpack) = (self.builder.block(), unpacks(alt));
+            let block = self.builder.block();
+            let unpack = unpacks(alt);
             match unpack.filter(|_| in_turn) {
                 Some(unpack) => {
                     let next = self.builder.block();
@@ -140,7 +139,8 @@ impl<'p> Coder<'_, 'p> {
 
 /// See [`Coder::tag`].
 pub fn tag(builder: &mut quartet_flow::Builder, value: Operand) -> Operand {
-    let (join, is_immediate) = (builder.block(), builder.op(Op::Is(Class::Immediate), &[value]));
+    let join = builder.block();
+    let is_immediate = builder.op(Op::Is(Class::Immediate), &[value]);
     let tag = builder.param(join, Type::Word);
     let bits = builder.op(Op::Bits, &[value]);
     let payload = builder.word(WordOp::ShiftRight, bits, Operand::Word(PAYLOAD_SHIFT.into()));

@@ -1,14 +1,19 @@
 //! Bindings: putting them off, emitting them, and what is known from them.
+//!
+//! ```text
+//! let x = f(1)      switch t
+//! switch t            0 → 0
+//!   0 → 0             1 → f(1)
+//!   1 → x
+//! ```
+//!
+//! A binding that is used once moves to its use, unless that is inside a function, which would repeat its work.
 
 use std::rc::Rc;
 
 use super::{Function, Known, Meaning, Shape, Simplifier};
+use crate::tuning::{LARGEST_MOVED, LARGEST_UNFOLDING};
 use crate::{Atom, Body, Demand, Lambda, MOST_PARAMS, Stmt, Tail, Var, occurrences};
-
-/// Bindings that are used once are not moved into one another beyond this size.
-const LARGEST_MOVED: usize = 500;
-/// A larger function is never copied.
-const LARGEST_UNFOLDING: usize = 300;
 
 impl Simplifier<'_> {
     /// The old expression that an old atom stands for, if that was put off until now.

@@ -13,10 +13,8 @@
 use std::rc::Rc;
 
 use super::{Continuation, Frame, Known, Meaning, Next, Rest, Shape, Simplifier};
+use crate::tuning::WIDEST_COPIED;
 use crate::{Atom, Body, Demand, Lambda, Place, Stmt, Tail, Unpack, Var, VarData};
-
-/// A `switch` with more branches than this is not copied.
-const WIDEST_COPIED: usize = 4;
 
 impl Simplifier<'_> {
     fn shape(&self, atom: Atom) -> Option<&Rc<Shape>> {

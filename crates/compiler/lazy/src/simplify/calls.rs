@@ -1,15 +1,15 @@
 //! Calls: beta reduction, and the choice of what to inline.
+//!
+//! ```text
+//! let double = λ(x) int.add x, x      42
+//! double(21)
+//! ```
+//!
+//! The more that is known of its arguments, the larger a function may be.
 
 use super::{Continuation, Frame, Known, Next, Rest, Simplifier};
+use crate::tuning::{DEEPEST_INLINING, SMALL_FUNCTION, TINY_FUNCTION, WITH_DATA};
 use crate::{Atom, Call, Lambda, Stmt, Tail, Var, VarData};
-
-/// A function up to this size is inlined at any call, as it is hardly larger than the call.
-const TINY: usize = 5;
-const SMALL: usize = 24;
-/// The same for a call with an argument that is a known structure or constant.
-const WITH_DATA: usize = 60;
-/// How many inlinings may lead to one another.
-const DEEPEST: u8 = 20;
 
 impl Simplifier<'_> {
     /// Binds the parameters of an old function to old atoms, and goes on with its body.
@@ -48,7 +48,8 @@ impl Simplifier<'_> {
         }
         // The function is bound to a variable, which the partial application's one call uses.
         let mut data = VarData::default();
-        (data.occurrence.count, data.occurrence.fewest_args) = (1, u8::MAX);
+        data.occurrence.count = 1;
+        data.occurrence.fewest_args = u8::MAX;
         let function = self.vars.push(data);
         self.grow_tables();
         let partial = self.partial(Call { function: Atom::Var(function), ..call }, arity);
@@ -95,7 +96,8 @@ impl Simplifier<'_> {
 
     /// Pays for the copy if it should be made.
     fn should_inline(&mut self, call: &Call, lambda: &Lambda, size: usize) -> bool {
-        let mut largest = if call.args.len() > lambda.params.len() { WITH_DATA } else { SMALL };
+        let mut largest =
+            if call.args.len() > lambda.params.len() { WITH_DATA } else { SMALL_FUNCTION };
         for (&arg, &param) in call.args.iter().zip(&lambda.params) {
             // A function that is given itself could unfold for ever.
             if self.peek(arg) == Some(call.function) {
@@ -108,8 +110,8 @@ impl Simplifier<'_> {
                 Argument::Unknown => {}
             }
         }
-        let cost = if size <= TINY { 0 } else { size };
-        let should = call.depth < DEEPEST && size <= largest && cost <= *self.fuel;
+        let cost = if size <= TINY_FUNCTION { 0 } else { size };
+        let should = call.depth < DEEPEST_INLINING && size <= largest && cost <= *self.fuel;
         *self.fuel -= if should { cost } else { 0 };
         should
     }

@@ -1,5 +1,11 @@
 //! One round of inlining and of the rules that it uncovers.
 //!
+//! ```text
+//! let first = λ(p) (unpack p {0: x}; x)      a
+//! let pair = <1 | a, b>
+//! first(pair)
+//! ```
+//!
 //! The simplifier takes the old program apart as it walks it, and writes the new one. It carries a
 //! *continuation*: what is to be done with the value of the present expression. A call meets its
 //! function that way, and a structure the `switch` that examines it.
@@ -171,7 +177,9 @@ impl Simplifier<'_> {
     /// Does `work` in a scope of its own, and returns the tail with the start of its statements,
     /// which are still in `out`, and whether all of those are bindings.
     fn scope(&mut self, work: impl FnOnce(&mut Self) -> Tail) -> (Tail, usize, bool) {
-        let (start, learnt, last_action) = (self.out.len(), self.learnt.len(), self.last_action);
+        let start = self.out.len();
+        let learnt = self.learnt.len();
+        let last_action = self.last_action;
         let tail = deeper(|| work(self));
         for (var, known) in self.learnt.drain(learnt..).rev() {
             self.known[var] = known;

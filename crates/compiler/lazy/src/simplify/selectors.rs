@@ -15,10 +15,8 @@ use smallvec::SmallVec;
 
 use super::{Known, Meaning, Simplifier};
 use crate::selection::only_survivor;
+use crate::tuning::MOST_SELECTOR_STEPS;
 use crate::{Atom, Body, Demand, Lambda, Place, Stmt, Tail, Unpack, Var, VarData};
-
-/// How many statements and tails of one definition are run. The usual spellings take under ten.
-const MOST_STEPS: usize = 40;
 
 /// What a variable of the definition stands for.
 #[derive(Clone, Copy)]
@@ -142,7 +140,7 @@ impl From<Step<'_>> for Selection {
 impl<'b> Run<'b> {
     fn body(&mut self, body: &'b Body) -> Option<Value<'b>> {
         self.steps += 1 + body.stmts.len();
-        if self.steps > MOST_STEPS {
+        if self.steps > MOST_SELECTOR_STEPS {
             return None;
         }
         body.stmts.iter().try_for_each(|stmt| self.stmt(stmt))?;
@@ -186,7 +184,9 @@ impl<'b> Run<'b> {
 
     fn bind(&mut self, var: Var, mut symbol: Symbol<'b>) -> Option<()> {
         // The symbols are one table, so a second call of a function would confuse its variables.
-        if self.symbols.iter().any(|&(bound, _)| bound == var) || self.symbols.len() > MOST_STEPS {
+        if self.symbols.iter().any(|&(bound, _)| bound == var)
+            || self.symbols.len() > MOST_SELECTOR_STEPS
+        {
             return None;
         }
         if self.simplifier.vars[var].demand != Demand::Lazy {

@@ -4,8 +4,7 @@ use memmap2::{MmapMut, MmapOptions};
 use quartet_values::layout::WORD;
 use quartet_values::{Stop, Value};
 
-/// So many elements get a mapping of their own.
-const MAPPED: usize = 32 << 10;
+use crate::tuning::MAPPED;
 
 /// The bytes in a huge page, which spares the processor most of its look-ups of addresses.
 const HUGE: usize = 2 << 20;

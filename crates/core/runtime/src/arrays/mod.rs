@@ -16,9 +16,8 @@ use positions::Positions;
 use quartet_values::layout::{Class, Header, Kind, WORD};
 use quartet_values::{Key, Stop, Value};
 
-/// The dense part takes in a range of indices of which one in so many is used.
-const SPACING: usize = 64;
-const LEAST_REVIEWED: usize = 16;
+use crate::tuning::{LEAST_REVIEWED, SPACING};
+
 /// Stands for an element of a computed array that has not been assigned. It points into no space.
 pub const ABSENT: Value = Value::from_bits(Class::Pair.tag());
 
@@ -106,7 +105,8 @@ impl Array {
         // SAFETY: by the contract.
         unsafe {
             object.write_bytes(0, header.words());
-            let (data, length) = (object.add(1 + FIXED_WORDS).cast(), header.count() - FIXED_WORDS);
+            let data = object.add(1 + FIXED_WORDS).cast();
+            let length = header.count() - FIXED_WORDS;
             object.cast::<Fields>().write(Fields {
                 header,
                 data,
@@ -292,7 +292,8 @@ impl Array {
     /// Grows over the longest ranges of indices that are used densely enough.
     fn review(self, owners: &mut Owners) -> Result<(), Stop> {
         for side in [Side::Above, Side::Below] {
-            let (length, body) = (self.values(side).len(), self.body_or_new(owners));
+            let length = self.values(side).len();
+            let body = self.body_or_new(owners);
             let reach = length + body.sparse.len() * SPACING;
             let cells = body
                 .positions
@@ -331,12 +332,13 @@ impl Array {
         } else {
             own.into_iter().for_each(|own| body.dense = Cells::Few(own));
             body.dense.grow(length)?;
-            (self.fields().data, self.fields().length) = (body.dense.start(), length);
+            self.fields().data = body.dense.start();
+            self.fields().length = length;
         }
         let is_taken_in = |cell: &Cell| cell.0 == side && cell.1 < length;
         if body.positions.small_indices().any(|index| is_taken_in(&dense_cell(index))) {
-            let (positions, values) =
-                (std::mem::take(&mut body.positions), std::mem::take(&mut body.sparse));
+            let positions = std::mem::take(&mut body.positions);
+            let values = std::mem::take(&mut body.sparse);
             self.fields().body &= if body.below.len() == 0 { !IS_SPARSE } else { usize::MAX };
             for (key, position) in positions.into_entries() {
                 match key.as_small().map(dense_cell).filter(is_taken_in) {

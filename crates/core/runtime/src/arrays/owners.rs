@@ -5,11 +5,7 @@ use quartet_values::Value;
 
 use super::{Array, Cell};
 use crate::space::Extent;
-
-/// So much new memory outside the heap calls for a collection.
-const LEAST_GROWTH: usize = 8 << 20;
-/// So do so many noted cells, since a loop can note cells and never allocate.
-const MOST_NOTES: usize = 1 << 16;
+use crate::tuning::{LEAST_GROWTH, MOST_NOTES};
 
 #[derive(Default)]
 pub struct Owners {
@@ -96,7 +92,8 @@ impl Owners {
                 }
             }
         }
-        (self.bytes_kept, self.notes_kept) = (self.bytes, self.noted.len());
+        self.bytes_kept = self.bytes;
+        self.notes_kept = self.noted.len();
         if is_major {
             self.bytes_live = self.bytes;
         }

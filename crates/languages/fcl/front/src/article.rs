@@ -134,10 +134,8 @@ impl Phrase {
 
 impl<'p> Article<'p> {
     pub fn new(program: &'p Program) -> Article<'p> {
-        let (variables, labels) = (
-            Names::of(program.variables.iter()),
-            Names::of(program.blocks.iter().map(|block| &block.name)),
-        );
+        let variables = Names::of(program.variables.iter());
+        let labels = Names::of(program.blocks.iter().map(|block| &block.name));
         Article { program, variables: variables.into(), labels: labels.into() }
     }
 

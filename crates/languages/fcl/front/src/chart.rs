@@ -21,7 +21,8 @@ pub struct Chart<'p> {
 
 impl<'p> Chart<'p> {
     pub fn new(program: &'p Program) -> Chart<'p> {
-        let (count, order) = (program.blocks.len(), reverse_postorder(program));
+        let count = program.blocks.len();
+        let order = reverse_postorder(program);
         let arcs = || {
             order.iter().flat_map(|&label| {
                 program.blocks[label].jump.targets().map(move |target| (label, target))
@@ -31,7 +32,8 @@ impl<'p> Chart<'p> {
         arcs().for_each(|(label, target)| predecessors[target].push(label));
         let loops =
             Components::new(count, arcs().map(|(label, target)| (label.index(), target.index())));
-        let (mut pending, mut is_pending) = (order.clone(), index_vec![true; count]);
+        let mut pending = order.clone();
+        let mut is_pending = index_vec![true; count];
         let mut chart =
             Chart { program, predecessors, order, live: index_vec![Vec::new(); count], loops };
         while let Some(label) = pending.pop() {
@@ -69,7 +71,8 @@ impl<'p> Chart<'p> {
 
 /// The first side of a test comes before the second.
 pub fn reverse_postorder(program: &Program) -> Vec<Label> {
-    let (mut order, mut is_seen) = (Vec::new(), index_vec![false; program.blocks.len()]);
+    let mut order = Vec::new();
+    let mut is_seen = index_vec![false; program.blocks.len()];
     let mut pending = vec![(program.entry, false)];
     while let Some((label, is_finished)) = pending.pop() {
         if is_finished {

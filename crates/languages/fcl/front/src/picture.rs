@@ -8,7 +8,8 @@ use crate::program::{Jump, Program};
 
 impl Program {
     pub fn picture(&self) -> Picture {
-        let (mut picture, article) = (Picture::new("flow chart"), Article::new(self));
+        let mut picture = Picture::new("flow chart");
+        let article = Article::new(self);
         for (label, block) in self.blocks.iter_enumerated() {
             let mut lines = article.lines(label);
             let jump = lines.pop();

@@ -67,7 +67,8 @@ pub(crate) unsafe fn is_member(_: &mut Machine, wanted: Value, list: Value) -> O
 }
 
 pub(crate) unsafe fn reverse(machine: &mut Machine, list: Value) -> Outcome {
-    let (mut rest, mut reversed) = (list, Value::EMPTY);
+    let mut rest = list;
+    let mut reversed = Value::EMPTY;
     while rest.is(Class::Pair) {
         let mut held = [rest, reversed];
         let pair = machine.allocate(PAIR, &mut held)?;

@@ -181,8 +181,8 @@ impl Desugarer<'_> {
                 return call(atom, later.into_iter().map(|arg| self.atom(arg)).collect(), place);
             }
         };
-        let (program, place) =
-            (self.program, if later.is_empty() { self.place(callee) } else { place });
+        let program = self.program;
+        let place = if later.is_empty() { self.place(callee) } else { place };
         let (head, applications) = program.spine(expr);
         let operands: Vec<Operand> = applications
             .iter()

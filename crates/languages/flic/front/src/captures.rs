@@ -41,7 +41,8 @@ impl Finder<'_> {
                         .for_each(|&part| self.expr(part, depth, used));
                 }
                 Node::Lambda(..) => {
-                    let ((binders, body), mut free) = (self.program.abstraction(head), Vec::new());
+                    let (binders, body) = self.program.abstraction(head);
+                    let mut free = Vec::new();
                     binders.into_iter().for_each(|binder| self.depths[binder] = depth + 1);
                     self.expr(body, depth + 1, &mut free);
                     free.retain(|&binder| self.depths[binder] <= depth);

@@ -51,7 +51,8 @@ impl Doc {
     /// Without its outer brackets, where they are not needed.
     pub fn bare(mut self) -> Doc {
         if self.is_bracketed && self.opening.is_empty() {
-            (self.is_bracketed, self.width) = (false, self.width - 2);
+            self.is_bracketed = false;
+            self.width = self.width - 2;
         }
         self
     }

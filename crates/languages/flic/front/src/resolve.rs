@@ -221,7 +221,8 @@ impl Resolver<'_> {
         head: Expr,
         applications: &[(Expr, Expr)],
     ) -> Result<(), Box<Diagnostic>> {
-        let (mut primitive, mut whole) = (Primitive { family, numbers: family.numbers }, head);
+        let mut primitive = Primitive { family, numbers: family.numbers };
+        let mut whole = head;
         for index in 0..family.mandatory {
             let given = applications.get(index);
             primitive.numbers[index] =

@@ -140,7 +140,8 @@ impl<'a> Writer<'a> {
 
     fn application(&mut self, expr: Expr) -> Doc {
         let (head, applications) = self.program.spine(expr);
-        let (mut params, mut parts) = (Vec::new(), vec![self.expr(head)]);
+        let mut params = Vec::new();
+        let mut parts = vec![self.expr(head)];
         match self.program.nodes[head] {
             Node::Primitive(_) => parts = parts.into_iter().map(Doc::bare).collect(),
             Node::Variable(binder) if !self.strict.is_empty() => params.extend(
@@ -173,7 +174,8 @@ impl<'a> Writer<'a> {
                 break spelling(&name);
             }
         };
-        let (mut value, mut call) = (self.abstraction(expr), Doc::word(&name));
+        let mut value = self.abstraction(expr);
+        let mut call = Doc::word(&name);
         if !free.is_empty() {
             let params = free.iter().map(|&binder| self.param(binder));
             value = Doc::list(usize::MAX, params.chain([value.bare()]).collect());
@@ -201,7 +203,8 @@ impl<'a> Writer<'a> {
             }
             expr = body;
         }
-        let (body, mut is_innermost) = (self.body(expr), true);
+        let body = self.body(expr);
+        let mut is_innermost = true;
         levels.into_iter().rfold(body, |body, (annotations, mut parts)| {
             let kept = parts.len() + usize::from(!std::mem::take(&mut is_innermost));
             parts.push(body);

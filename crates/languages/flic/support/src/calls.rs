@@ -26,7 +26,8 @@ pub(crate) unsafe fn open(machine: &mut Machine, height: u64, place: u64) -> Out
             View::Suspended => return Ok(rest.bits()),
             view if view.is_nil() => break,
             view if view.is_cons() => {
-                let (mut head, tail) = (Live.field(rest, 0), Live.field(rest, 1));
+                let mut head = Live.field(rest, 0);
+                let tail = Live.field(rest, 1);
                 if let View::Suspended = Live.view(&mut head) {
                     return Ok(head.bits());
                 }

@@ -1,17 +1,15 @@
 //! Decides which variables live in memory: those whose address is taken, and in a very large
 //! program the least used. They are the elements of the *environment*, an array that each lambda
 //! and component copies. The others keep their slots, and so end up in registers.
+//!
+//! ```text
+//! p = &x, y = *p + 1      p = address.0, y = *p + 1        x is element 0; p and y are slots
+//! ```
 
 use index_vec::IndexVec;
 
 use crate::ir::{self, Code, Inst, Op, Procedure, Slot};
-
-/// The most that the slots times the blocks and the calls may come to, which is what it costs to
-/// follow them.
-const BUDGET: usize = 400_000;
-const FEWEST_SLOTS: usize = 12;
-/// How much more a use counts in a loop.
-const LOOP_WEIGHT: usize = 16;
+use crate::tuning::{FEWEST_SLOTS, HOMES_BUDGET, LOOP_WEIGHT};
 
 #[derive(Clone, Copy)]
 enum Home {
@@ -57,7 +55,8 @@ pub fn assign(code: &mut Code) {
 /// Also returns how many variables are in memory, and whether any has its address taken.
 fn choose(code: &Code) -> (IndexVec<Slot, Home>, usize, bool) {
     let mut weights: IndexVec<Slot, usize> = index_vec::index_vec![0; code.slots];
-    let (mut is_in_memory, mut points) = (vec![false; code.slots], 0);
+    let mut is_in_memory = vec![false; code.slots];
+    let mut points = 0;
     for procedure in &code.procedures {
         for (block, is_in_loop) in procedure.blocks.iter().zip(procedure.loops()) {
             points += 1;
@@ -79,7 +78,7 @@ fn choose(code: &Code) -> (IndexVec<Slot, Home>, usize, bool) {
     others.sort_by_key(|&slot| std::cmp::Reverse(weights[slot]));
     others
         .iter()
-        .skip((BUDGET / points).max(FEWEST_SLOTS))
+        .skip((HOMES_BUDGET / points).max(FEWEST_SLOTS))
         .for_each(|&slot| is_in_memory[slot] = true);
 
     let mut in_memory = 0;

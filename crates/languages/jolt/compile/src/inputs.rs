@@ -23,6 +23,8 @@ use quartet_jolt::arguments::{Argument, Literal};
 use quartet_jolt::program::{Expr, Node, Program, Variable};
 use quartet_jolt::{Number, Operator};
 
+use crate::tuning::MOST_INPUTS;
+
 pub const VARIANTS: usize = 4;
 
 /// The product of two of these still fits in a word.
@@ -36,9 +38,6 @@ pub enum Given {
     Text,
     Anything,
 }
-
-/// A program with more has no use for them as arguments.
-const MOST_INPUTS: usize = 32;
 
 #[derive(Clone, Copy, Default)]
 struct Usage {

@@ -203,8 +203,8 @@ impl Procedure {
     /// The reachable blocks in reverse postorder.
     pub fn order(&self) -> Vec<Block> {
         let mut is_seen = vec![false; self.blocks.len()];
-        let (mut order, mut path) =
-            (Vec::new(), vec![(Procedure::ENTRY, self.blocks[Procedure::ENTRY].end.edges.iter())]);
+        let mut order = Vec::new();
+        let mut path = vec![(Procedure::ENTRY, self.blocks[Procedure::ENTRY].end.edges.iter())];
         while let Some((block, edges)) = path.last_mut() {
             match edges.rfind(|edge| !std::mem::replace(&mut is_seen[edge.target.index()], true)) {
                 Some(edge) => path.push((edge.target, self.blocks[edge.target].end.edges.iter())),

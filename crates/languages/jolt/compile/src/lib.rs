@@ -15,6 +15,7 @@ mod kinds;
 mod literals;
 mod lower;
 mod show;
+mod tuning;
 mod variables;
 
 use quartet_backend::{Lowered, Shape, Showing, Stage, Start, Variant};
@@ -22,6 +23,7 @@ use quartet_jolt::{Invoked, Program};
 use quartet_jolt_support::{State, layout};
 use quartet_language::Front;
 use quartet_runtime::{Routine, Support};
+use quartet_values::layout::Header;
 use quartet_values::{Datum, Object};
 pub use show::procedures;
 
@@ -52,7 +54,7 @@ impl quartet_backend::Compiler for Compiler {
 
     fn lower(&self, variant: Variant) -> Lowered {
         let (code, analysis) = analyse(&self.0.program, variant);
-        lower::run(&code, &analysis, inputs::parameters(&self.0.program, variant).len()).into()
+        lower::run(&code, &analysis).into()
     }
 
     fn show(&self, stage: &str, showing: &Showing) -> String {
@@ -72,9 +74,11 @@ impl quartet_backend::Compiler for Compiler {
         Box::new(State::new(Invoked::input(world), world.request.take, world.request.max_memory))
     }
 
+    /// They come in one structure, since a function takes only so many.
     fn arguments(&self, variant: Variant, _: &[Datum]) -> Vec<Object> {
         let Invoked { program, arguments } = &self.0;
-        let objects = inputs::parameters(program, variant).into_iter().map(|(variable, _)| {
+        let parameters = inputs::parameters(program, variant);
+        let objects = parameters.iter().map(|&(variable, _)| {
             let variable = &program.variables[variable];
             match arguments.iter().find(|given| given.name == variable.name) {
                 Some(given) => literals::object(&given.value),
@@ -82,7 +86,8 @@ impl quartet_backend::Compiler for Compiler {
                 None => Object::from(&Datum::integer(0)),
             }
         });
-        objects.collect()
+        let header = Header::structure(0, parameters.len());
+        vec![Object::with_fields(header, objects.flat_map(|object| object.pieces))]
     }
 }
 

@@ -1,5 +1,11 @@
 //! Turns slots into temporaries.
 //!
+//! ```text
+//! procedure count           procedure count(n)
+//!   set n, (get n) + 1        t = n + 1
+//!   return 0                  return 0, t
+//! ```
+//!
 //! A procedure's *inputs* are the slots that it may read before it sets them: they become
 //! parameters, and are what a lambda captures. Its *outputs* are those that it may set and that some
 //! caller then needs: they become results. So no variable lives anywhere but in the registers and
@@ -112,7 +118,8 @@ fn liveness(
         let edges = &procedure.blocks[block].end.edges;
         edges.iter().for_each(|edge| sources[edge.target].push(position));
     }
-    let (mut live, mut pending) = (all[id].inputs.clone(), BTreeSet::from_iter(0..order.len()));
+    let mut live = all[id].inputs.clone();
+    let mut pending = BTreeSet::from_iter(0..order.len());
     while let Some(block) = pending.pop_last().map(|position| order[position]) {
         let data = &procedure.blocks[block];
         live.clear();
@@ -181,7 +188,8 @@ impl Renamer<'_> {
         let mut inherited: IndexVec<Block, Temps> =
             index_vec![Temps::new(); procedure.blocks.len()];
         for &block in order {
-            let (data, mut insts) = (&mut procedure.blocks[block], Vec::new());
+            let data = &mut procedure.blocks[block];
+            let mut insts = Vec::new();
             if edges_in[block] == 1 {
                 live_in[block]
                     .ones()

@@ -75,7 +75,8 @@ impl Places {
     /// The calls that lead to a scope, from the inside out. A shared body has one only if it is
     /// entered in just one place.
     fn calls(&self, program: &Program, scope: Scope) -> Vec<Expr> {
-        let (mut calls, mut origin) = (Vec::new(), self.scopes[scope]);
+        let mut calls = Vec::new();
+        let mut origin = self.scopes[scope];
         while calls.len() < MOST_SHOWN {
             let (call, outer) = match origin {
                 Origin::Main => break,

@@ -80,7 +80,8 @@ impl Operator {
         if let (Number::Integer(a), Number::Integer(b)) = (a, b) {
             return self.on_integers(a, b, max_memory).map(Number::Integer);
         }
-        let (a, b) = (a.to_float(), b.to_float());
+        let a = a.to_float();
+        let b = b.to_float();
         Ok(match self {
             Operator::Add => Number::Float(a + b),
             Operator::Sub => Number::Float(a - b),

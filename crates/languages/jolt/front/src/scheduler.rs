@@ -231,7 +231,8 @@ impl<T, V> Scheduler<T, V> {
             self.let_go(channel);
         }
         let task = self.fresh.pop().or_else(|| self.ready.pop_front())?;
-        (self.parent, self.delivery) = (task.parent, task.delivery);
+        self.parent = task.parent;
+        self.delivery = task.delivery;
         Some(task.state)
     }
 

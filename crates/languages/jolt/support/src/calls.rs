@@ -59,7 +59,8 @@ pub(crate) unsafe fn new_array(machine: &mut Machine, flavour: u64, length: u64)
 }
 
 pub(crate) unsafe fn new_string(machine: &mut Machine, codes: Value) -> Outcome {
-    let (length, mut held) = (indices(&codes).len(), [codes]);
+    let length = indices(&codes).len();
+    let mut held = [codes];
     let string = zeros(machine, STRING, length, &mut held)?;
     string.values(Side::Above).copy_from_slice(indices(&held[0]));
     Ok(string.value().bits())
@@ -283,7 +284,8 @@ pub(crate) unsafe fn hand_over(
     place: u64,
     frame: Value,
 ) -> Outcome {
-    let (reason, channel) = (Reason::ALL[reason as usize], Channel(channel as usize));
+    let reason = Reason::ALL[reason as usize];
+    let channel = Channel(channel as usize);
     let Parts { state, owners, .. } = machine.parts();
     let mut next = [state.hand_over(reason, channel, (frame, place), owners)?];
     if machine.owners().wants_collection() {

@@ -72,7 +72,8 @@ impl Checked {
         let Compiled::OnDemand(program) = self.compile(InputKind::MayWait) else {
             return Vec::new();
         };
-        let (parts, mut obstacle) = (program.looping_parts(), program.obstacle);
+        let parts = program.looping_parts();
+        let mut obstacle = program.obstacle;
         if self.to_loops(InputKind::AtHand).is_ok() {
             obstacle = obstacle.note(
                 "given arguments or a file, which never keep it waiting, it does run as loops",

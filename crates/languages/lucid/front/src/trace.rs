@@ -9,7 +9,8 @@ use std::fmt::Write;
 use quartet_language::{Sink, Trace};
 use quartet_source::{Diagnostic, Severity, Span};
 use quartet_streams::program::Program;
-use quartet_streams::table::{MOST_STEPS, Table};
+use quartet_streams::table::Table;
+use quartet_streams::tuning::MOST_IDLE_STEPS;
 use quartet_values::{Input, Stop};
 
 use crate::reference::{Activation, Context, Element, Engine, Step};
@@ -17,7 +18,8 @@ use crate::reference::{Activation, Context, Element, Engine, Step};
 /// Traces a run, up to `most_rows` rows in all.
 pub fn trace(program: &Program, input: Input, max_memory: usize, most_rows: usize) -> Trace {
     let mut engine = Engine::new(program, input, max_memory);
-    let (mut tables, mut nested_rows) = (Vec::new(), 0);
+    let mut tables = Vec::new();
+    let mut nested_rows = 0;
     let outcome = loop {
         match engine.step() {
             Ok(Step::Finished(output)) => break Ok(Some(output)),
@@ -66,7 +68,8 @@ pub fn steps(
     max_memory: usize,
     observer: Sink,
 ) -> Result<(), Stop> {
-    let (mut engine, mut left) = (Engine::new(program, input, max_memory), MOST_STEPS);
+    let mut engine = Engine::new(program, input, max_memory);
+    let mut left = MOST_IDLE_STEPS;
     while left > 0 {
         left -= 1;
         if let Some((stream, at, value)) = engine.newest() {
@@ -81,7 +84,7 @@ pub fn steps(
                 within.unwrap_or_default()
             );
             observer(&text, program.definition_span(stream))?;
-            left = MOST_STEPS;
+            left = MOST_IDLE_STEPS;
         }
         if let Step::Finished(output) = engine.step()? {
             return observer(&format!("output = {output}"), Span::default());

@@ -38,8 +38,8 @@ struct Expander<'a> {
 
 pub fn expand(program: &Program) -> Net {
     let calls = program.calls.iter().map(|(caller, callee)| (caller.index(), callee.index()));
-    let (recursion, net) =
-        (Components::new(program.tree.defs.len(), calls), Net::new(Dialect::PLucid));
+    let recursion = Components::new(program.tree.defs.len(), calls);
+    let net = Net::new(Dialect::PLucid);
     let (copies, named, functions, pending) = Default::default();
     let mut expander = Expander { program, recursion, net, copies, named, functions, pending };
     let scope = expander.net.add_scope("output", None, false);
@@ -48,7 +48,8 @@ pub fn expand(program: &Program) -> Net {
     while let Some((id, term, copy)) = expander.pending.pop() {
         let (kind, operands) = expander.define(id, term, copy);
         let node = &mut expander.net.nodes[id];
-        (node.kind, node.operands) = (kind, operands);
+        node.kind = kind;
+        node.operands = operands;
     }
     expander.net.skip_aliases();
     expander.net
@@ -111,7 +112,8 @@ impl Expander<'_> {
     }
 
     fn variable(&mut self, def: Def, copy: Copy) -> Id {
-        let (home, definition) = (self.home(def, copy), &self.program.tree.defs[def]);
+        let home = self.home(def, copy);
+        let definition = &self.program.tree.defs[def];
         if let Some(&id) = self.named.get(&(def, home)) {
             return id;
         }
@@ -133,7 +135,8 @@ impl Expander<'_> {
 
     /// Gives a new scope its parameters and its result.
     fn fill(&mut self, data: CopyData, parameters: &[Def], result: Term) {
-        let (scope, copy) = (data.scope, self.copies.push(data));
+        let scope = data.scope;
+        let copy = self.copies.push(data);
         for &def in parameters {
             let id = self.net.add(Kind::Parameter, scope, self.program.tree.defs[def].span);
             self.name(id, def, copy);
@@ -143,9 +146,11 @@ impl Expander<'_> {
     }
 
     fn call(&mut self, id: Id, function: Def, arguments: &[Term], copy: Copy) -> (Kind, Vec<Id>) {
-        let (tree, outer, frame) =
-            (&self.program.tree, self.home(function, copy), Frame::Function(function));
-        let (name, arguments) = (&tree.defs[function].name, self.nodes(arguments, copy));
+        let tree = &self.program.tree;
+        let outer = self.home(function, copy);
+        let frame = Frame::Function(function);
+        let name = &tree.defs[function].name;
+        let arguments = self.nodes(arguments, copy);
         let DefKind::Function { parameters, body } = &tree.defs[function].kind else {
             unreachable!("only a function is called")
         };

@@ -72,7 +72,8 @@ impl Program {
                     .at(self.tree.spans[self.root], "all that this needs moves in step"),
             ],
             Compiled::OnDemand(program) => {
-                let (parts, mut obstacle) = (program.looping_parts(), program.obstacle);
+                let parts = program.looping_parts();
+                let mut obstacle = program.obstacle;
                 if let Compiled::Loops(_) = self.compile(InputKind::AtHand) {
                     obstacle = obstacle
                         .note("given a file, which never keeps it waiting, it does run as loops");

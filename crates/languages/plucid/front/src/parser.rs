@@ -254,7 +254,8 @@ impl Parser<'_> {
 
     fn operand(&mut self) -> Parsed<Term> {
         if let Some((operator, level)) = operators::prefix(self.tokens.peek().fixed()) {
-            let (span, operand) = (self.tokens.take().span, self.above(Some(level))?);
+            let span = self.tokens.take().span;
+            let operand = self.above(Some(level))?;
             return Ok(self.operation(operator, &[operand], span));
         }
         let span = self.tokens.span();
@@ -279,7 +280,8 @@ impl Parser<'_> {
 
     /// An operand that starts with a reserved word or a mark, and is no constant.
     fn compound(&mut self) -> Parsed<Term> {
-        let (word, span) = (self.tokens.peek().fixed(), self.tokens.span());
+        let word = self.tokens.peek().fixed();
+        let span = self.tokens.span();
         let parse: fn(&mut Self, Span) -> Parsed<Term> = match word {
             "index" => |this, span| Ok(this.operation(Operator::Index, &[], span)),
             "(" => |this, open| {
@@ -355,7 +357,8 @@ impl Parser<'_> {
 
     fn conditional(&mut self, start: Span) -> Parsed<Term> {
         const FORM: &str = "write `if P then A else B fi`";
-        let (mut arms, mut next) = (Vec::new(), Some(start));
+        let mut arms = Vec::new();
+        let mut next = Some(start);
         while let Some(span) = next {
             let test = self.expression()?;
             self.expect("then", FORM)?;
@@ -384,7 +387,8 @@ impl Parser<'_> {
         self.open_cases += 1;
         let subject = self.expression()?;
         self.expect("of", "write `case E of K: A; default: B; end`")?;
-        let (choice, def) = (self.arms(Some(span))?, self.def(span, Kind::Variable(subject)));
+        let choice = self.arms(Some(span))?;
+        let def = self.def(span, Kind::Variable(subject));
         Ok(self.term(Node::Where(choice, vec![def]), span))
     }
 
@@ -396,7 +400,8 @@ impl Parser<'_> {
             if self.tokens.peek().fixed() == "end" || self.tokens.has_ended() {
                 return Err(self.expected("`default`", "end the arms with `default: E;`"));
             }
-            let (mut test, span) = (self.expression()?, self.expect(":", FORM)?);
+            let mut test = self.expression()?;
+            let span = self.expect(":", FORM)?;
             if let Some(case) = case {
                 let subject = self.term(Node::Name, case);
                 test = self.operation(Operator::Data(Primitive::Eq), &[subject, test], span);

@@ -9,7 +9,8 @@ use crate::tree::{Kind, Node, Operator};
 
 impl Program {
     pub fn picture(&self) -> Picture {
-        let (mut picture, tree) = (Picture::new("dependency graph"), &self.tree);
+        let mut picture = Picture::new("dependency graph");
+        let tree = &self.tree;
         let mut roots = vec![(tree.defs.len(), self.root)];
         for (def, data) in tree.defs.iter_enumerated() {
             let (line, root) = match &data.kind {

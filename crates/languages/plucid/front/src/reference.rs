@@ -110,7 +110,8 @@ impl<'a> Engine<'a> {
         max_memory: usize,
     ) -> Self {
         let (activations, unused, tasks, values) = Default::default();
-        let (meter, inputs) = (Meter::start(max_memory), vec![Vec::new(); program.inputs.len()]);
+        let meter = Meter::start(max_memory);
+        let inputs = vec![Vec::new(); program.inputs.len()];
         let mut engine = Engine {
             program,
             ports,
@@ -190,7 +191,8 @@ impl<'a> Engine<'a> {
 
     /// The term and the context that an element of a name stands for, unless it is an input or a function.
     pub fn meaning(&self, def: Def, at: &Context) -> Option<(Term, Context)> {
-        let (tree, activation) = (&self.program.tree, self.home(def, at.activation));
+        let tree = &self.program.tree;
+        let activation = self.home(def, at.activation);
         match (&tree.defs[def].kind, &self.activations[activation].origin) {
             (&Kind::Variable(term), _) => Some((term, Context { activation, ..at.clone() })),
             (&Kind::Current(term), Origin::Clause(_, frozen)) => Some((term, frozen.clone())),
@@ -278,8 +280,8 @@ impl<'a> Engine<'a> {
     }
 
     fn read(&mut self, input: usize, time: &IBig) -> Result<(), Stop> {
-        let (elements, time) =
-            (&mut self.inputs[input], usize::try_from(time).unwrap_or(usize::MAX));
+        let elements = &mut self.inputs[input];
+        let time = usize::try_from(time).unwrap_or(usize::MAX);
         while elements.len() <= time && !matches!(elements.last(), Some(Datum::End)) {
             self.meter.check()?;
             elements.push(self.ports.read(input, self.host)?);
@@ -380,7 +382,8 @@ impl<'a> Engine<'a> {
     fn take_test(&mut self, term: Term, at: &Context) -> Result<(&mut Scan, bool), Stop> {
         let test = self.pop();
         let test = self.apply(Primitive::Test, &[test], term)?;
-        let (scan, truth) = (self.scan(term, at), test.as_truth());
+        let scan = self.scan(term, at);
+        let truth = test.as_truth();
         scan.taken += 1;
         scan.broken = truth.is_none().then_some(test).or(scan.broken.take());
         Ok((scan, truth == Some(true)))

@@ -100,7 +100,8 @@ impl<'a> Resolver<'a> {
 
     fn bind(&mut self, defs: &[Def], frame: Frame) {
         for &def in defs {
-            let (name, all) = (self.name(def), &self.program.tree.defs);
+            let name = self.name(def);
+            let all = &self.program.tree.defs;
             self.program.homes[def] = frame;
             let visible = self.visible.entry(name).or_default();
             if let Some(&earlier) = visible

@@ -8,7 +8,8 @@ use std::collections::BTreeMap;
 
 use quartet_language::{Sink, Trace};
 use quartet_source::{Diagnostic, Severity, Source};
-use quartet_streams::table::{MOST_STEPS, Table};
+use quartet_streams::table::Table;
+use quartet_streams::tuning::MOST_IDLE_STEPS;
 use quartet_streams_data::{Data, Ports};
 use quartet_values::{Datum, Host, IBig, Stop};
 use rustc_hash::FxHashMap;
@@ -39,7 +40,8 @@ pub fn trace(
     let outcome = run(&mut engine, &mut output, most);
     let mut is_cut = outcome == Ok(false) || engine.activations.len() > engine.kept;
     let mut trace = Trace { text: String::new(), cut: None, stop: outcome.err() };
-    let (underway, most_rows) = (if trace.stop.is_some() { "⊥" } else { "·" }, most.max(MOST_ROWS));
+    let underway = if trace.stop.is_some() { "⊥" } else { "·" };
+    let most_rows = most.max(MOST_ROWS);
     let shown = &engine.activations[..engine.activations.len().min(engine.kept)];
     let mut demanded: FxHashMap<(usize, Term), Column> = FxHashMap::default();
     for (number, activation) in shown.iter().enumerate() {
@@ -78,9 +80,11 @@ pub fn steps(
             None
         }
     });
-    let (named, mut shown): (FxHashMap<_, _>, _) = (named.collect(), vec![0; program.inputs.len()]);
-    let (mut engine, mut time, mut left) =
-        (Engine::new(program, ports, host, max_memory), 0, MOST_STEPS);
+    let named: FxHashMap<_, _> = named.collect();
+    let mut shown = vec![0; program.inputs.len()];
+    let mut engine = Engine::new(program, ports, host, max_memory);
+    let mut time = 0;
+    let mut left = MOST_IDLE_STEPS;
     engine.start(time);
     while left > 0 {
         left -= 1;
@@ -88,7 +92,7 @@ pub fn steps(
             && let Some(def) = named.get(&term)
         {
             observer(&format!("{}({time}) = {}", def.name, element.brief()), def.span)?;
-            left = MOST_STEPS;
+            left = MOST_IDLE_STEPS;
         }
         let output = engine.step()?;
         for ((elements, shown), &def) in engine.inputs.iter().zip(&mut shown).zip(&program.inputs) {
@@ -117,7 +121,8 @@ pub fn steps(
 fn run(engine: &mut Engine, output: &mut Vec<Datum>, most: usize) -> Result<bool, Stop> {
     while output.len() < most {
         engine.start(output.len() as u64);
-        let Some(element) = (0..MOST_STEPS).find_map(|_| engine.step().transpose()).transpose()?
+        let Some(element) =
+            (0..MOST_IDLE_STEPS).find_map(|_| engine.step().transpose()).transpose()?
         else {
             break;
         };
@@ -139,7 +144,8 @@ fn columns<'a>(
     demanded: &FxHashMap<(usize, Term), Column<'a>>,
     activation: usize,
 ) -> Vec<(String, Column<'a>)> {
-    let (defs, frame) = (&program.tree.defs, engine.activations[activation].frame);
+    let defs = &program.tree.defs;
+    let frame = engine.activations[activation].frame;
     let of_term = |activation: usize, term: Term| {
         demanded.get(&(activation, term)).cloned().unwrap_or_default()
     };

@@ -7,11 +7,12 @@ mod demand;
 mod intrinsics;
 mod lower;
 mod operators;
+mod tuning;
 
 use quartet_backend::{Lowered, Stage, Variant};
 use quartet_language::InputKind;
 use quartet_source::{Diagnostic, Severity};
-use quartet_streams::net::to_loops::MOST_ARGUMENTS;
+use quartet_streams::tuning::MOST_ARGUMENTS;
 use quartet_streams::{Compiled, show};
 use quartet_streams_data::layout;
 use quartet_values::{InputPlan, Value};

@@ -88,7 +88,8 @@ pub fn decides(
         Primitive::And => is(builder, value, FALSE),
         Primitive::Or => is(builder, value, TRUE),
         Primitive::Eq | Primitive::Ne | Primitive::Cons => {
-            let (is_eod, is_error) = (is(builder, value, EOD), is_error(builder, value));
+            let is_eod = is(builder, value, EOD);
+            let is_error = is_error(builder, value);
             builder.word(WordOp::Or, is_eod, is_error)
         }
         _ if primitive.stops_only_at_eod() => is(builder, value, EOD),
@@ -113,7 +114,8 @@ pub fn apply(builder: &mut Builder, primitive: Primitive, operands: &[Held], sit
         }
         _ => {}
     }
-    let (done, slow) = (builder.block(), builder.cold_block());
+    let done = builder.block();
+    let slow = builder.cold_block();
     let takes_reals =
         (float_op(primitive).is_some() || cond(primitive).is_some() || primitive == Primitive::Abs)
             && !operands.iter().copied().any(is_atom);
@@ -181,7 +183,8 @@ fn require(builder: &mut Builder, class: Class, value: Operand, otherwise: Block
 
 /// Whether a boolean is true.
 fn boolean(builder: &mut Builder, value: Operand, otherwise: Block) -> Operand {
-    let (is_true, is_false) = (is(builder, value, TRUE), is(builder, value, FALSE));
+    let is_true = is(builder, value, TRUE);
+    let is_false = is(builder, value, FALSE);
     let is_either = builder.word(WordOp::Or, is_true, is_false);
     builder.leave_unless(is_either, otherwise);
     is_true
@@ -189,8 +192,8 @@ fn boolean(builder: &mut Builder, value: Operand, otherwise: Block) -> Operand {
 
 /// Whether a list has items.
 fn list(builder: &mut Builder, value: Operand, otherwise: Block) -> Operand {
-    let (is_pair, is_nil) =
-        (builder.op(Op::Is(Class::Pair), &[value]), is(builder, value, Value::EMPTY));
+    let is_pair = builder.op(Op::Is(Class::Pair), &[value]);
+    let is_nil = is(builder, value, Value::EMPTY);
     let is_either = builder.word(WordOp::Or, is_pair, is_nil);
     builder.leave_unless(is_either, otherwise);
     is_pair
@@ -202,7 +205,8 @@ fn on_others(
     operands: &[Held],
     otherwise: Block,
 ) -> Option<Held> {
-    let (a, b) = (operands[0].tag(), operands[operands.len() - 1].tag());
+    let a = operands[0].tag();
+    let b = operands[operands.len() - 1].tag();
     let holds = match primitive {
         _ if let Some(arith) = primitive.arith() => {
             if arith.divides() {
@@ -292,8 +296,8 @@ fn recode(
 ) -> Operand {
     const SURROGATES: i64 = 0xD800;
     if primitive == Primitive::Ord {
-        let (is_character, bits) =
-            (has_tag(builder, value, layout::CHARACTER_TAG), builder.op(Op::Bits, &[value]));
+        let is_character = has_tag(builder, value, layout::CHARACTER_TAG);
+        let bits = builder.op(Op::Bits, &[value]);
         builder.leave_unless(is_character, otherwise);
         let code = builder.word(WordOp::ShiftRight, bits, Operand::Word(PAYLOAD_SHIFT.into()));
         return builder.op(Op::Tag, &[code]);
@@ -309,18 +313,21 @@ fn recode(
 
 /// The real that a number is exactly, and whether it is a real itself.
 fn exact_real(builder: &mut Builder, number: Held, otherwise: Block) -> [Operand; 2] {
-    let (value, join) = (number.tag(), builder.block());
+    let value = number.tag();
+    let join = builder.block();
     if let Some(integer) = value.small().filter(|integer| integer.abs() <= EXACT) {
         return [Operand::Float((integer as f64).to_bits()), Operand::truth(false)];
     }
     let arrive =
         |builder: &mut Builder, real, is_real| builder.jump(join, &[real, Operand::truth(is_real)]);
     if let Some(real) = number.float() {
-        let (is_unboxed, rare) = (is(builder, value, UNBOXED), builder.cold_block());
+        let is_unboxed = is(builder, value, UNBOXED);
+        let rare = builder.cold_block();
         builder.branch(is_unboxed, Edge::new(join, &[real, Operand::truth(true)]), rare);
         builder.switch_to(rare);
     }
-    let (is_small, small) = (builder.op(Op::Is(Class::Small), &[value]), builder.block());
+    let is_small = builder.op(Op::Is(Class::Small), &[value]);
+    let small = builder.block();
     builder.leave_if(is_small, small);
     require(builder, Class::Object, value, otherwise);
     let header = builder.op(Op::Header(Class::Object), &[value]);

@@ -10,7 +10,8 @@ pub const ROOM: usize = 32;
 
 /// The four digits of each number that has no more.
 static FOURS: [u32; 10_000] = {
-    let (mut fours, mut number) = ([0; 10_000], 0);
+    let mut fours = [0; 10_000];
+    let mut number = 0;
     while number < 10_000 {
         let digits = [number / 1000, number / 100 % 10, number / 10 % 10, number % 10];
         fours[number as usize] =
@@ -40,7 +41,8 @@ pub fn write(room: &mut [u8], integer: i64) -> usize {
 pub fn write_like(room: &mut [u8], integer: i64, digits: &mut usize) -> usize {
     let room = &mut room[..ROOM];
     room[0] = b'~';
-    let (mut start, number) = (0, integer.unsigned_abs());
+    let mut start = 0;
+    let number = integer.unsigned_abs();
     if integer < 0 {
         std::hint::cold_path();
         start = 1;
@@ -50,7 +52,8 @@ pub fn write_like(room: &mut [u8], integer: i64, digits: &mut usize) -> usize {
         *digits = number.checked_ilog10().unwrap_or(0) as usize + 1;
     }
     let length = *digits;
-    let (high, skipped) = (number / EIGHT_DIGITS, length.wrapping_neg() % 8);
+    let high = number / EIGHT_DIGITS;
+    let skipped = length.wrapping_neg() % 8;
     let mut put = |at: usize, part: u64, skipped: usize| {
         room[at..at + 8].copy_from_slice(&(spread(part) >> (8 * skipped)).to_le_bytes())
     };
@@ -78,7 +81,8 @@ mod tests {
             (0..19).flat_map(|power| (-2..=2).map(move |offset| 10i64.pow(power) + offset));
         let scattered = (1..200_000i64).map(|n| n.wrapping_mul(0x1E37_79B9_7F4A_7C15) >> (n % 64));
         for integer in near_powers.chain(scattered).chain(0..10_000).chain([i64::MIN, i64::MAX]) {
-            let (mut room, text) = ([0; super::ROOM], integer.to_string().replace('-', "~"));
+            let mut room = [0; super::ROOM];
+            let text = integer.to_string().replace('-', "~");
             let length = super::write(&mut room, integer);
             assert_eq!(room[..=length], *format!("{text}\n").as_bytes());
         }

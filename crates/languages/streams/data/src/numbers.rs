@@ -44,7 +44,8 @@ pub fn compare(a: &Datum, b: &Datum) -> Option<Ordering> {
 fn quotient(a: &IBig, b: &IBig) -> f64 {
     /// A quotient of so many bits, with one more for any remainder, rounds as the true one does.
     const BITS: isize = 66;
-    let (dividend, divisor) = (a.unsigned_abs(), b.unsigned_abs());
+    let dividend = a.unsigned_abs();
+    let divisor = b.unsigned_abs();
     if dividend.bit_len().max(divisor.bit_len()) <= f64::MANTISSA_DIGITS as usize {
         return float::nearest(a) / float::nearest(b);
     }
@@ -76,9 +77,11 @@ fn power(base: &IBig, exponent: &IBig, max_memory: usize) -> Result<IBig, Stop> 
 /// A number as a numerator and a denominator.
 fn ratio(number: &Datum) -> Option<(IBig, IBig)> {
     let Datum::Float(real) = number else { return Some((whole(number)?, IBig::ONE)) };
-    let (mut scaled, mut shift) = (*real, 0);
+    let mut scaled = *real;
+    let mut shift = 0;
     while scaled.fract() != 0.0 {
-        (scaled, shift) = (2.0 * scaled, shift + 1);
+        scaled = 2.0 * scaled;
+        shift = shift + 1;
     }
     Some((float::truncate(scaled)?, IBig::ONE << shift))
 }
@@ -86,7 +89,8 @@ fn ratio(number: &Datum) -> Option<(IBig, IBig)> {
 /// Arithmetic with a real, where to round an operand or a quotient first would lose whole digits.
 fn exactly(primitive: Primitive, a: &Datum, b: &Datum, place: u64) -> Option<Datum> {
     const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
-    let (x, y) = (real(a).abs(), real(b).abs());
+    let x = real(a).abs();
+    let y = real(b).abs();
     let is_lossy = match primitive {
         Primitive::Power => false,
         Primitive::Divide => {
@@ -96,8 +100,11 @@ fn exactly(primitive: Primitive, a: &Datum, b: &Datum, place: u64) -> Option<Dat
         Primitive::Div | Primitive::Mod => x.max(y).max(x / y) >= EXACT,
         _ => x.max(y).is_infinite(),
     };
-    let ((a, a_under), (b, b_under)) = (ratio(Some(a).filter(|_| is_lossy)?)?, ratio(b)?);
-    let (a, b, under) = (a * &b_under, b * &a_under, a_under * b_under);
+    let (a, a_under) = ratio(Some(a).filter(|_| is_lossy)?)?;
+    let (b, b_under) = ratio(b)?;
+    let a = a * &b_under;
+    let b = b * &a_under;
+    let under = a_under * b_under;
     let (over, under) = match primitive {
         Primitive::Div => return Some(Datum::Integer(a / b)),
         Primitive::Divide => (a, b),
@@ -133,7 +140,8 @@ pub fn apply(
     place: u64,
     max_memory: usize,
 ) -> Result<Datum, Stop> {
-    let (x, y) = (real(a), real(b));
+    let x = real(a);
+    let y = real(b);
     if y == 0.0 && matches!(primitive, Primitive::Divide | Primitive::Div | Primitive::Mod) {
         return Ok(Datum::Error(place));
     }

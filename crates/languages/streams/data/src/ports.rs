@@ -86,8 +86,9 @@ impl Ports {
             sources.extend(file.map(|(name, file)| (name, Source::new(file, is_by_character))));
             Reader::new(name, place, source, None)
         });
-        let (readers, room, line) =
-            (readers.collect(), take.unwrap_or(usize::MAX), Line(String::new(), max_memory / 4));
+        let readers = readers.collect();
+        let room = take.unwrap_or(usize::MAX);
+        let line = Line(String::new(), max_memory / 4);
         Ports {
             readers,
             sources,
@@ -165,7 +166,8 @@ impl Ports {
         }
         let reader = &mut self.readers[reader];
         let value = reader.ahead.take().unwrap_or(Datum::End);
-        (reader.taken, reader.has_ended) = (reader.taken + 1, matches!(value, Datum::End));
+        reader.taken = reader.taken + 1;
+        reader.has_ended = matches!(value, Datum::End);
         Ok(value)
     }
 

@@ -236,7 +236,8 @@ fn whole_token(text: &str) -> Option<Datum> {
 }
 
 fn substring(text: &str, from: &Datum, to: &Datum) -> Option<Datum> {
-    let (from, to) = (numbers::whole(from)?, numbers::whole(to)?);
+    let from = numbers::whole(from)?;
+    let to = numbers::whole(to)?;
     if from < 1.into() || to > text.chars().count().into() {
         return None;
     }

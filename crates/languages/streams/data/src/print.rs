@@ -26,10 +26,11 @@ fn fraction(out: &mut impl Write, real: f64, places: usize) -> fmt::Result {
     const STORED_BITS: u32 = f64::MANTISSA_DIGITS - 1;
     let bits = real.abs().to_bits();
     // The real is the mantissa over 2 to the shift, unless it is too small for any of this to matter.
-    let (mantissa, shift) =
-        (bits % (1 << STORED_BITS) + (1 << STORED_BITS), (1075 - (bits >> STORED_BITS)).min(100));
+    let mantissa = bits % (1 << STORED_BITS) + (1 << STORED_BITS);
+    let shift = (1075 - (bits >> STORED_BITS)).min(100);
     let unit = POWERS[places];
-    let (whole, part) = (real.abs() as u64, u128::from(mantissa) % (1 << shift) * u128::from(unit));
+    let whole = real.abs() as u64;
+    let part = u128::from(mantissa) % (1 << shift) * u128::from(unit);
     let rounded = ((part + (1 << (shift - 1)) - 1 + (part >> shift) % 2) >> shift) as u64;
     out.write_str(if real < 0.0 { "~" } else { "" })?;
     small(out, (whole + u64::from(rounded == unit)) as i64)?;
@@ -79,7 +80,8 @@ impl Line {
 
 /// If it `is_raw`, a string is its bare characters.
 pub fn write(out: &mut impl Write, whole: &Datum, is_raw: bool) -> fmt::Result {
-    let (mut open, mut next) = (Vec::new(), Some(whole));
+    let mut open = Vec::new();
+    let mut next = Some(whole);
     while let Some(value) = next.take() {
         match value {
             Datum::Integer(whole) => integer(out, whole)?,

@@ -37,7 +37,8 @@ impl Rules {
 
 /// The value that starts at `at`, after any white space.
 pub fn value(text: &str, mut at: usize, rules: Rules) -> Scanned {
-    let (mut open, mut bad): (Vec<Vec<Datum>>, _) = (Vec::new(), None);
+    let mut open: Vec<Vec<Datum>> = Vec::new();
+    let mut bad = None;
     loop {
         at = text.len() - text[at..].trim_start_matches(|next| rules.is_space(next)).len();
         let scanned = match &text.as_bytes()[at..] {
@@ -116,7 +117,8 @@ pub fn token(text: &str, at: usize, rules: Rules) -> Scanned {
 }
 
 fn string(text: &str, start: usize) -> Scanned {
-    let (mut string, mut characters) = (String::new(), text[start..].char_indices().peekable());
+    let mut string = String::new();
+    let mut characters = text[start..].char_indices().peekable();
     while let Some((at, character)) = characters.next() {
         string.push(match character {
             '\'' if string.len() > Datum::LONGEST => {

@@ -66,11 +66,13 @@ impl Source {
     /// See [`Ports::immediates`](super::Ports::immediates).
     #[inline]
     pub fn immediates(&mut self, room: &mut [Value]) -> usize {
-        let (mut count, mut at) = (0, self.at);
+        let mut count = 0;
+        let mut at = self.at;
         if self.is_by_character {
             for (slot, character) in room.iter_mut().zip(self.text[at..].chars()) {
-                (*slot, count, at) =
-                    (layout::character(character), count + 1, at + character.len_utf8());
+                *slot = layout::character(character);
+                count = count + 1;
+                at = at + character.len_utf8();
             }
         } else {
             while count < room.len()

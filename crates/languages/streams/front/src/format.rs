@@ -22,7 +22,8 @@ pub fn format(source: &Source, tokens: Vec<Token>, dialect: Dialect) -> Formatte
     let mut layout = Layout::new(source);
     // For each clause, bracket and `if` that is open, the indent of the line that opened it.
     let mut open: Vec<(&str, usize)> = Vec::new();
-    let (mut last, mut is_sign) = (";", false);
+    let mut last = ";";
+    let mut is_sign = false;
     for Token { span, fixed } in tokens {
         let (opener, outer) = open.last().copied().unwrap_or_default();
         let is_in_clause = matches!(opener, "where" | "of" | "cond");
@@ -52,8 +53,8 @@ pub fn format(source: &Source, tokens: Vec<Token>, dialect: Dialect) -> Formatte
             "end" | ")" | "%]" | "fi" => _ = open.pop(),
             _ => {}
         }
-        (is_sign, last) =
-            (matches!(fixed, "-" | "+") && !last.is_empty() && !CLOSERS.contains(&last), fixed);
+        is_sign = matches!(fixed, "-" | "+") && !last.is_empty() && !CLOSERS.contains(&last);
+        last = fixed;
     }
     layout.finish(())
 }

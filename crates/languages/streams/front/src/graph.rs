@@ -141,7 +141,8 @@ fn operands(program: &Program, expr: Expr) -> Vec<(Expr, Label)> {
         Node::Binary(Binary::Asa, a, b) => vec![(a, Label::Infinite), (b, Label::Infinite)],
         Node::Binary(Binary::Fby, a, b) => vec![(a, zero), (b, Label::Finite(-1))],
         _ => {
-            let (mut found, mut pending) = (Vec::new(), vec![expr]);
+            let mut found = Vec::new();
+            let mut pending = vec![expr];
             while let Some(part) = pending.pop() {
                 match &program.exprs[part] {
                     node if node.is_special() || matches!(node, Node::Leaf(_)) => {

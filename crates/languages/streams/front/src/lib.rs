@@ -28,6 +28,7 @@ pub mod quiescence;
 pub mod show;
 pub mod simplify;
 pub mod table;
+pub mod tuning;
 
 pub use loops::Loops;
 pub use plan::{Compiled, OnDemand};

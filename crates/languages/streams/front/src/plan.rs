@@ -6,10 +6,9 @@ use quartet_source::{Diagnostic, Label, Severity};
 use crate::loops::{self, Loops};
 use crate::net::to_loops::{self, Unit};
 use crate::net::{Facts, Id, Net, Operator};
+use crate::tuning::SEARCHES_BUDGET;
 use crate::{cycles, simplify};
 
-/// How many expressions the searches that become loops may hold in all.
-const BUDGET: usize = 10_000;
 /// How many places one note points at.
 const MOST_LABELS: usize = 8;
 
@@ -64,7 +63,8 @@ impl Compiled {
     }
 
     pub fn on_demand(net: Net, facts: Facts, obstacle: Diagnostic) -> Compiled {
-        let (mut searches, mut budget) = (Vec::new(), BUDGET);
+        let mut searches = Vec::new();
+        let mut budget = SEARCHES_BUDGET;
         // A search is tried before those around it, which hold it again.
         for &id in facts.live.iter().rev().filter(|&&id| net[id].is(Operator::Asa)) {
             let (unit, size) = to_loops::convert(&net, &facts, Some(id));

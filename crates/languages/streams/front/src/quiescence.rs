@@ -1,4 +1,10 @@
 //! Finds the streams that are quiescent (§2.4): the same at every time, by their form alone.
+//!
+//! ```text
+//! n = first input       quiescent
+//! m = n + 1             quiescent
+//! i = 0 fby i + m       not
+//! ```
 
 use index_vec::IndexVec;
 use quartet_source::{Diagnostic, Diagnostics, Span};

@@ -56,8 +56,8 @@ pub fn simplify(original: &Program) -> Program {
 
 /// The type of each expression.
 pub fn types(program: &Program) -> IndexVec<Expr, Type> {
-    let (mut types, is_dynamic) =
-        (IndexVec::<Expr, Type>::new(), program.dialect == Dialect::PLucid);
+    let mut types = IndexVec::<Expr, Type>::new();
+    let is_dynamic = program.dialect == Dialect::PLucid;
     for node in &program.exprs.nodes {
         types.push(match *node {
             Node::Leaf(reference) => program.streams[reference.stream].ty,
@@ -104,8 +104,8 @@ impl Simplifier<'_> {
         let root = match (form, &self.original.exprs[expr]) {
             (Form::Formula, _) => self.formula(stream, expr),
             (Form::Any, &Node::Binary(Binary::Asa, value, test)) => {
-                let (value, test) =
-                    (self.goal_operand(stream, value, "t"), self.goal_operand(stream, test, "p"));
+                let value = self.goal_operand(stream, value, "t");
+                let test = self.goal_operand(stream, test, "p");
                 self.program.exprs.push(Node::Binary(Binary::Asa, value, test), span)
             }
             (Form::Any, _) => self.with_formulas(stream, expr),

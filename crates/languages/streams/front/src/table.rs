@@ -26,6 +26,3 @@ impl Table {
         }
     }
 }
-
-/// After so many steps of the engine with nothing to show, a run is taken to be stuck.
-pub const MOST_STEPS: usize = 5_000_000;

@@ -10,6 +10,7 @@ use quartet_values::{Datum, Fault, Host, Problem, Stop, Value};
 
 use crate::heap::{are_equal, export, outline, split, text};
 use crate::lane::Lane;
+use crate::tuning::MOST_WORDS;
 use crate::window::Window;
 use crate::{Machine, State};
 
@@ -90,7 +91,6 @@ pub(crate) unsafe fn quickly(
     c: Value,
     place: u64,
 ) -> Outcome {
-    const MOST_WORDS: usize = 16;
     let is_brief = |value: Value| {
         // SAFETY: the operands are live.
         split(value).is_none()
@@ -140,7 +140,8 @@ pub(crate) unsafe fn next_value(machine: &mut Machine, reader: u64) -> Outcome {
 
 pub(crate) unsafe fn read_on(machine: &mut Machine, reader: u64, cell: Value) -> Outcome {
     const PAIR: usize = Header::PAIR.words();
-    let (mut values, mut cell) = ([Value::ZERO; 128], [cell]);
+    let mut values = [Value::ZERO; 128];
+    let mut cell = [cell];
     let count = 1 + ports(machine).0.immediates(reader as usize, &mut values[1..]);
     let pairs = machine.allocate(count * PAIR, &mut cell)?;
     // SAFETY: the cell was a root of the allocation, and the new words are exactly filled by pairs.

@@ -7,6 +7,7 @@ use quartet_values::layout::{Class, Header, Kind, Value};
 use quartet_values::{Datum, Stop};
 
 use crate::Machine;
+use crate::tuning::LONGEST_JOINED;
 
 /// An object of bytes. It is borrowed until the next allocation.
 #[derive(Clone, Copy, PartialEq)]
@@ -85,7 +86,8 @@ pub(super) fn outline(value: Value) -> Datum {
 /// A list that shares its parts may be too large to copy.
 pub(super) fn export(mut value: Value, max_memory: usize) -> Result<Datum, Stop> {
     // For each list that is open, its items so far and the rest of it.
-    let (mut open, mut room): (Vec<(Vec<Datum>, Value)>, _) = (Vec::new(), max_memory);
+    let mut open: Vec<(Vec<Datum>, Value)> = Vec::new();
+    let mut room = max_memory;
     loop {
         let size = 2 * size_of::<Datum>() + text(value).map_or(0, |own| own.text.len());
         room = room.checked_sub(size).ok_or(Stop::OutOfMemory)?;
@@ -99,7 +101,8 @@ pub(super) fn export(mut value: Value, max_memory: usize) -> Result<Datum, Stop>
             let Some((items, rest)) = open.last_mut() else { return Ok(done) };
             items.push(done);
             if let Some([head, tail]) = split(*rest) {
-                (value, *rest) = (head, tail);
+                value = head;
+                *rest = tail;
                 break;
             }
             done = Datum::list(std::mem::take(items));
@@ -110,7 +113,8 @@ pub(super) fn export(mut value: Value, max_memory: usize) -> Result<Datum, Stop>
 
 /// `eq`, on values that are neither `eod` nor `error`.
 pub(super) fn are_equal(a: Value, b: Value) -> bool {
-    let (mut pending, mut next) = (Vec::new(), Some((a, b)));
+    let mut pending = Vec::new();
+    let mut next = Some((a, b));
     while let Some((a, b)) = next {
         next = match (split(a), split(b)) {
             _ if a == b => pending.pop(),
@@ -143,7 +147,6 @@ impl Machine<'_> {
 
     /// Two strings as one, unless that is very long or either is something else.
     pub(super) fn joined(&mut self, strings: [Value; 2]) -> Result<Option<Value>, Stop> {
-        const LONGEST: usize = 4096;
         let mut rooms = [[0; 4]; 2];
         let [a_room, b_room] = &mut rooms;
         let [a, b] = [(strings[0], a_room), (strings[1], b_room)].map(|(value, room)| {
@@ -152,7 +155,7 @@ impl Machine<'_> {
                 None => text(value).filter(|own| !own.is_word).map(|own| own.text),
             }
         });
-        match a.zip(b).filter(|(a, b)| a.len() + b.len() <= LONGEST) {
+        match a.zip(b).filter(|(a, b)| a.len() + b.len() <= LONGEST_JOINED) {
             None => Ok(None),
             Some(("", _)) => Ok(Some(strings[1])),
             Some((_, "")) => Ok(Some(strings[0])),

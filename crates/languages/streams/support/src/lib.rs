@@ -7,6 +7,7 @@
 mod calls;
 mod heap;
 mod lane;
+mod tuning;
 mod window;
 
 use std::rc::Rc;

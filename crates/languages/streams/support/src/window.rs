@@ -11,10 +11,7 @@ use quartet_values::layout::{Class, WORD};
 use quartet_values::{Datum, Host, InputPlan, Stop, Value};
 
 use crate::heap::outline;
-
-/// About how many elements are taken at once, if they have arrived.
-const BATCH: usize = 512;
-const LANE: usize = 256;
+use crate::tuning::{BATCH, LANE};
 
 /// What stands in the window for an element that is no immediate: its number, tagged as a pointer.
 fn stand_in(number: u64) -> Value {
@@ -69,7 +66,8 @@ impl Window {
 
     /// Returns how many elements from `index` on it has copied.
     pub fn fill_lane(&mut self, reader: usize, index: u64) -> usize {
-        let (lane, kept) = (&mut self.lanes[reader], &self.kept[(index - self.base) as usize..]);
+        let lane = &mut self.lanes[reader];
+        let kept = &self.kept[(index - self.base) as usize..];
         lane.iter_mut().zip(kept).for_each(|(slot, &element)| {
             *slot = if object_number(element).is_some() { UNBOXED } else { element }
         });
@@ -102,10 +100,8 @@ impl Window {
         while index >= self.count() {
             self.forget();
             let mut is_eod = self.push(ports.read(0, host)?);
-            let (full, mut room) = (
-                self.kept.len() + if ports.is_prompted(0) { 0 } else { BATCH },
-                [Value::ZERO; LANE],
-            );
+            let full = self.kept.len() + if ports.is_prompted(0) { 0 } else { BATCH };
+            let mut room = [Value::ZERO; LANE];
             while !is_eod && self.kept.len() < full {
                 match ports.immediates(0, &mut room) {
                     0 if ports.is_at_hand(0) => is_eod = self.push(ports.read(0, host)?),

@@ -28,7 +28,8 @@ impl Generator {
                 pick(&mut self.rng, &NUMBERS).into()
             };
         }
-        let (a, b) = (self.number(depth - 1), self.number(depth - 1));
+        let a = self.number(depth - 1);
+        let b = self.number(depth - 1);
         match self.rng.u8(..20) {
             0..=7 => format!("({a} {} {b})", pick(&mut self.rng, &["+", "+", "-", "*", "/", "%"])),
             8..=10 => {
@@ -105,7 +106,8 @@ impl Generator {
     }
 
     fn assignment(&mut self) -> String {
-        let (name, depth) = (pick(&mut self.rng, &NUMBERS), self.rng.u32(..3));
+        let name = pick(&mut self.rng, &NUMBERS);
+        let depth = self.rng.u32(..3);
         match self.rng.u8(..8) {
             0 | 1 if self.has_data => {
                 format!("{} := {}", pick(&mut self.rng, &DATA), self.datum(depth + 1))
@@ -129,7 +131,8 @@ impl Generator {
             );
             for step in 0..self.rng.usize(..4) {
                 if self.rng.u8(..3) == 0 {
-                    let (label, test) = (format!("s{block}_{step}"), self.test(2));
+                    let label = format!("s{block}_{step}");
+                    let test = self.test(2);
                     text += &format!("  if {test} then {label}_yes else {label}_no\n");
                     text += &format!(
                         "{label}_yes: {}\n  goto {label}\n{label}_no: ",
@@ -140,7 +143,8 @@ impl Generator {
                     text += &format!("  {}\n", self.assignment());
                 }
             }
-            let (yes, no) = (self.rng.usize(..blocks), (block + 1) % blocks);
+            let yes = self.rng.usize(..blocks);
+            let no = (block + 1) % blocks;
             text += &format!("  if {} then l{yes} else l{no}\n", self.test(2));
         }
         text + "done: return list(a, b, c, i, j, xs, ys)\n"

@@ -65,7 +65,8 @@ fn holds(
     one_in: u64,
     residual: impl Fn(&Program, &[(Variable, Datum)], &mut Rng) -> String,
 ) {
-    let (mut splits, mut values) = (0, 0);
+    let mut splits = 0;
+    let mut values = 0;
     for seed in seeds(programs) {
         let mut generator = Generator { rng: Rng::with_seed(seed), has_data: seed % 3 != 0 };
         let unguarded = usize::from(seed % one_in == one_in - 1);
@@ -165,10 +166,12 @@ fn the_self_interpreter_specialised_to_a_program_is_that_program() {
 #[test]
 fn by_the_specialiser_in_fcl() {
     let mix = read(include_str!("../../../../../examples/fcl/mix.fcl"));
-    let (mix, mut values) = (compile(&mix), 0);
+    let mix = compile(&mix);
+    let mut values = 0;
     for seed in seeds(40) {
         let mut generator = Generator { rng: Rng::with_seed(seed), has_data: seed % 2 == 0 };
-        let (text, rng) = (generator.program(), &mut generator.rng);
+        let text = generator.program();
+        let rng = &mut generator.rng;
         watched(&format!("seed {seed}:\n{text}"), || {
             let source = read(&text);
             for split in (1..1 << source.parameters).step_by(2) {

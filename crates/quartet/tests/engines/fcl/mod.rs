@@ -26,7 +26,8 @@ fn compile(program: &Program) -> Executable {
 
 #[test]
 fn engines_agree() {
-    let (mut runs, mut values) = (0, 0);
+    let mut runs = 0;
+    let mut values = 0;
     for seed in seeds(300) {
         let mut generator = Generator { rng: Rng::with_seed(seed), has_data: seed % 3 == 0 };
         let text = generator.program();

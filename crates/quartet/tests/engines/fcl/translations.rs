@@ -19,7 +19,8 @@ fn keep_results(
     let mut compared = 0;
     for seed in seeds(programs) {
         let mut generator = Generator { rng: Rng::with_seed(seed), has_data };
-        let (mut text, rng) = (generator.program(), &mut generator.rng);
+        let mut text = generator.program();
+        let rng = &mut generator.rng;
         text = match has_data {
             true => {
                 text.replace("list(a, b, c, i, j, xs, ys)", "list(a, b, c, i, j, xs, ys, tl(xs))")

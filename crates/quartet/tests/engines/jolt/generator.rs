@@ -64,10 +64,12 @@ impl Generator {
         self.is_in_macro = true;
         for number in 0..MACROS {
             self.first_macro = number + 1;
-            let (keyword, body) = (if number == 1 { "proc" } else { "define" }, self.integer(2));
+            let keyword = if number == 1 { "proc" } else { "define" };
+            let body = self.integer(2);
             text += &format!("{keyword} m{number}(l, e, k) {body} {}\n", self.labels(1));
         }
-        (self.is_in_macro, self.first_macro) = (false, 0);
+        self.is_in_macro = false;
+        self.first_macro = 0;
         text += "a = 5, b = -2, c = 7, x = 1.5, u[1] = 4, v[0] = 9, s = \"text\", p = u + 1, q = v, z = u,\n";
         if self.has_lambdas {
             text += "f = (\\i. i + a), g = (\\i, c. i * c - u[1]),\n";
@@ -164,12 +166,13 @@ impl Generator {
     }
 
     fn braces(&mut self, depth: u32) -> String {
-        let (channel, turns) =
-            (self.pick(&["1", "\"c\"", "(a & 1)", "2.0"]), pick(&mut self.rng, &[1, 3, 300]));
+        let channel = self.pick(&["1", "\"c\"", "(a & 1)", "2.0"]);
+        let turns = pick(&mut self.rng, &[1, 3, 300]);
         let mut parts: Vec<String> =
             (0..self.rng.usize(1..3)).map(|_| self.integer(depth - 1)).collect();
         if self.rng.bool() {
-            let (sent, counter) = (self.integer(depth / 3), self.fresh());
+            let sent = self.integer(depth / 3);
+            let counter = self.fresh();
             parts.push(format!("({counter}++ < {turns} ? put({channel}, {sent}), u[2]++)*"));
             parts.push(format!(
                 "t = 0, ({counter}++ < {turns} ? t = t * 3 % 1001 + get({channel}) + u[2])*, t"
@@ -226,7 +229,8 @@ impl Generator {
                 self.integer(inner)
             ),
             3..=5 => {
-                let (counter, turns) = (self.fresh(), pick(&mut self.rng, &[2, 3, 5, 70]));
+                let counter = self.fresh();
+                let turns = pick(&mut self.rng, &[2, 3, 5, 70]);
                 let exit =
                     if self.rng.u8(..4) == 0 { self.integer(1) + " ? " } else { String::new() };
                 format!(
@@ -332,7 +336,8 @@ impl Generator {
                 self.integer(inner)
             ),
             21 if self.has_lambdas => {
-                let (name, step) = (self.fresh(), self.pick(&["", "1 + ", "a++ + ", "b, "]));
+                let name = self.fresh();
+                let step = self.pick(&["", "1 + ", "a++ + ", "b, "]);
                 format!(
                     "({name}: \\i. i > 0 ? ({step}{name}[i - 1]) : {})[{}]",
                     self.integer(inner),

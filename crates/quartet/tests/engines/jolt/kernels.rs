@@ -34,7 +34,8 @@ fn statement(rng: &mut Rng) -> String {
 }
 
 fn array_loop(rng: &mut Rng) -> String {
-    let (low, high) = (pick(rng, &[0, 0, 0, 1, -1, 5]), end(rng));
+    let low = pick(rng, &[0, 0, 0, 1, -1, 5]);
+    let high = end(rng);
     let far = pick(rng, &[1, 2, -1, 3, 1 << 30, 1 << 61, -1 << 62]);
     let [low, high, offset, slope, stride] =
         [low, high, rng.i64(-1..4), far, rng.i64(1..4)].map(|number: i64| steady(rng, number));
@@ -139,7 +140,8 @@ fn engines_agree_on_calls_that_form_a_tree() {
             "(f(k - 1, x), f(k - 2, x - 1))",
             "f(k - 1, x) ^ f(k - 2, x) ^ f(k - 3, -x)",
         ];
-        let (calls, first) = (pick(rng, &calls), integer(rng));
+        let calls = pick(rng, &calls);
+        let first = integer(rng);
         let text = format!(
             "define f(k, x) ({test}) ? ({base}) : {calls}\n\
              c = 0, a[0] = 0, put(\"stdout\", f(n + 4, {})); c + a[1]",

@@ -38,7 +38,8 @@ fn outcome(host: MemoryHost, stop: Option<Stop>) -> Option<Outcome> {
 
 /// `None` if the run takes too long, or too much.
 fn on_the_machine(program: &Program, arguments: &[Argument]) -> Option<Outcome> {
-    let (mut host, input) = (MemoryHost::default(), Input::between_spaces(INPUT, 1 << 20));
+    let mut host = MemoryHost::default();
+    let input = Input::between_spaces(INPUT, 1 << 20);
     let surroundings = reference::Surroundings {
         arguments,
         input,

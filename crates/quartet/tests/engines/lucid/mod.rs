@@ -64,7 +64,8 @@ fn elements(rng: &mut Rng) -> Vec<String> {
 
 #[test]
 fn engines_agree_and_native_code_reads_no_further() {
-    let (mut runs, mut values) = (0, 0);
+    let mut runs = 0;
+    let mut values = 0;
     for seed in seeds(1000) {
         let (text, Generator { mut rng, has_endless_goals, .. }) = generate(seed);
         watched(&format!("seed {seed}:\n{text}"), || {

@@ -15,7 +15,8 @@ use crate::{seeds, watched};
 
 #[test]
 fn generated_programs_are_proved() {
-    let (mut proved, mut tried) = (0, 0);
+    let mut proved = 0;
+    let mut tried = 0;
     for seed in seeds(1200) {
         let (text, _) = generate(seed);
         let checked = read(&text);
@@ -93,13 +94,15 @@ fn mutate(object: &mut Object, rng: &mut Rng) -> bool {
     }
     let mut count = 0;
     each_list(object, &mut |list| count += list.len());
-    let (mut chosen, mut is_changed) = (Some(rng.usize(..count)), false);
+    let mut chosen = Some(rng.usize(..count));
+    let mut is_changed = false;
     each_list(object, &mut |list| {
         let Some(place) = chosen.filter(|&place| place < list.len()) else {
             chosen = chosen.map(|place| place - list.len());
             return;
         };
-        (chosen, is_changed) = (None, true);
+        chosen = None;
+        is_changed = true;
         match (rng.u8(..5), &mut list[place]) {
             (0, Statement::Count(_, index)) => index.offset += step,
             (0, Statement::Copy(to, from)) => {
@@ -137,7 +140,8 @@ fn agrees_with_the_equations(checked: &Checked, compiled: &Compiled, rng: &mut R
 
 #[test]
 fn no_mutant_that_changes_a_result_is_proved() {
-    let (mut rejected, mut harmless) = (0, 0);
+    let mut rejected = 0;
+    let mut harmless = 0;
     // The odd seeds have no goal that never ends.
     for seed in seeds(100).map(|seed| 2 * seed + 1) {
         let (text, mut generator) = generate(seed);

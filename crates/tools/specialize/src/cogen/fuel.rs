@@ -27,7 +27,8 @@ const LARGEST_BITS: u32 = 65_536;
 impl Writer<'_> {
     pub(super) fn fill_up(&mut self) {
         let Own { fuel, largest, wide, tallies, .. } = self.own.clone();
-        let (program, swells) = (self.chart.program, !self.swelling.values.is_empty());
+        let program = self.chart.program;
+        let swells = !self.swelling.values.is_empty();
         let applies = |operator| {
             program.blocks.iter().flat_map(|block| block.exprs()).any(|expr| expr.applies(operator))
         };
@@ -60,7 +61,8 @@ impl Writer<'_> {
     /// each time, so the count must stop when the fuel would.
     fn count_at(&mut self, values: &str, rate: usize) {
         let Own { fuel, parts, size, .. } = self.own.clone();
-        let (again, counted) = (self.labels.fresh("count"), self.labels.fresh("counted"));
+        let again = self.labels.fresh("count");
+        let counted = self.labels.fresh("counted");
         self.line(format!("{parts} := list({values})"));
         self.line(format!("{size} := 0"));
         self.open(&again);

@@ -82,8 +82,8 @@ struct Writer<'a> {
 
 pub fn extension(chart: &Chart, division: &Division, statics: &Variables) -> String {
     let article = Article::new(chart.program);
-    let (mut variables, mut labels) =
-        (Names::besides(&article.variables), Names::besides(&article.labels));
+    let mut variables = Names::besides(&article.variables);
+    let mut labels = Names::besides(&article.labels);
     let own = Own {
         code: variables.fresh("code"),
         label: variables.fresh("label"),
@@ -177,7 +177,8 @@ impl Writer<'_> {
     }
 
     fn add_assignment(&mut self, variable: Variable, value: &str) {
-        let (code, name) = (&self.own.code, quoted(&self.chart.program.variables[variable]));
+        let code = &self.own.code;
+        let name = quoted(&self.chart.program.variables[variable]);
         self.line(format!("{code} := cons(list({name}, ':=, {value}), {code})"));
     }
 
@@ -205,8 +206,8 @@ impl Writer<'_> {
     }
 
     fn start(&mut self, statics: &Variables) {
-        let (program, Own { code, label, blocks, pending, seen, given, start, .. }) =
-            (self.chart.program, self.own.clone());
+        let program = self.chart.program;
+        let Own { code, label, blocks, pending, seen, given, start, .. } = self.own.clone();
         self.open(&start);
         let values = statics.iter().map(|&variable| {
             format!(
@@ -231,8 +232,8 @@ impl Writer<'_> {
     }
 
     fn block(&mut self, label: Label) {
-        let (block, mut statics) =
-            (&self.chart.program.blocks[label], self.division.statics_at(self.chart, label));
+        let block = &self.chart.program.blocks[label];
+        let mut statics = self.division.statics_at(self.chart, label);
         self.open(&self.article.labels[label].clone());
         if self.chart.is_join(label) {
             self.spend("1");
@@ -288,8 +289,8 @@ impl Writer<'_> {
     }
 
     fn ends(&mut self, statics: &Variables) {
-        let (program, Own { blocks, given, next, finish, no_number, give_up, .. }) =
-            (self.chart.program, self.own.clone());
+        let program = self.chart.program;
+        let Own { blocks, given, next, finish, no_number, give_up, .. } = self.own.clone();
         let names = program
             .variables
             .indices()
@@ -310,10 +311,9 @@ impl Writer<'_> {
         self.add_block("'(return (fail \"an operand is not a number\"))");
         self.line(format!("goto {next}"));
         self.open(&give_up);
-        let (start, entry) = (
-            quoted(&Names::besides(program.blocks.iter().map(|block| &block.name)).fresh("start")),
-            quoted(&program.blocks[program.entry].name),
-        );
+        let start =
+            quoted(&Names::besides(program.blocks.iter().map(|block| &block.name)).fresh("start"));
+        let entry = quoted(&program.blocks[program.entry].name);
         let blocks = format!("cons(list({start}, {given}, list('goto, {entry})), {source})");
         self.line(format!("return list({parameters}, list({start}), {blocks})"));
     }

@@ -57,8 +57,9 @@ impl Writer<'_> {
     fn request(&mut self, wanted: Side) {
         let Own { pending, seen, request, side, sides, outline, alike, tallies, size, .. } =
             self.own.clone();
-        let (target, bounded, swelling) =
-            (wanted.target, self.names(&wanted.bounded), self.names(&wanted.swelling));
+        let target = wanted.target;
+        let bounded = self.names(&wanted.bounded);
+        let swelling = self.names(&wanted.swelling);
         let mut sizes: Vec<String> = bounded.iter().map(|name| format!("length({name})")).collect();
         sizes.extend((!swelling.is_empty()).then_some(size));
         let mut items = vec![self.number(wanted).to_string()];

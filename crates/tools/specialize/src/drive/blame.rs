@@ -31,7 +31,8 @@ impl Weights {
     }
 
     fn heaviest(&self, chart: &Chart) -> Vec<Variable> {
-        let (each, most) = (chart.live[self.label].iter().zip(&self.each), self.most());
+        let each = chart.live[self.label].iter().zip(&self.each);
+        let most = self.most();
         each.filter(|&(_, &weight)| weight > 1 && 2 * weight > most)
             .map(|(&variable, _)| variable)
             .collect()

@@ -26,14 +26,8 @@ use crate::division::Division;
 use crate::graph::Graph;
 use crate::growth::Growth;
 use crate::terms::{Term, Terms};
+use crate::tuning::{FUEL, MOST_EXHAUSTIONS, PATTERN_RUNS};
 use crate::{Variables, notes};
-
-/// About how many operations one run may do, besides a multiple of the program's size.
-const FUEL: usize = 2_000_000;
-/// How many runs' fuel may go into finding patterns.
-const PATIENCE: usize = 8;
-/// The fuel is halved each time that it runs out. After so many times, no variable is static.
-const MOST_EXHAUSTIONS: u32 = 10;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Method {
@@ -105,7 +99,8 @@ pub fn specialize(
     method: Method,
     forced: Variables,
 ) -> (Graph, Vec<Diagnostic>) {
-    let (program, mut terms) = (chart.program, Terms::new());
+    let program = chart.program;
+    let mut terms = Terms::new();
     let given: Vec<(Variable, Term)> =
         values.iter().map(|(variable, value)| (*variable, terms.known(value, true))).collect();
     let nodes = || program.blocks.iter().flat_map(|block| block.exprs()).flat_map(|expr| &expr.0);
@@ -130,7 +125,9 @@ pub fn specialize(
         forced,
         statics: None,
     };
-    let (mut notes, mut exhaustions, mut spent) = (BTreeMap::new(), 0, 0);
+    let mut notes = BTreeMap::new();
+    let mut exhaustions = 0;
+    let mut spent = 0;
     // The variables that patterns have been made for since the fuel last ran out.
     let mut widened = Variables::new();
     loop {
@@ -150,7 +147,7 @@ pub fn specialize(
         let fuel = if lessons.forced.len() == program.variables.len() {
             usize::MAX
         } else {
-            most.min((PATIENCE * most).saturating_sub(spent))
+            most.min((PATTERN_RUNS * most).saturating_sub(spent))
         };
         let (outcome, used) = run::run(chart, &mut lessons, &given, fuel);
         spent += used;
@@ -176,7 +173,8 @@ pub fn specialize(
                 if fuel < most && !restarted_for.is_subset(&lessons.forced) {
                     blamed = restarted_for.into_iter().collect();
                 }
-                (exhaustions, spent) = (exhaustions + 1, 0);
+                exhaustions = exhaustions + 1;
+                spent = 0;
                 if exhaustions == MOST_EXHAUSTIONS {
                     blamed = program.variables.indices().collect();
                 }

@@ -18,8 +18,7 @@ use crate::notes;
 use crate::terms::{Term, Terms};
 use quartet_fcl::chart::Chart;
 
-/// So many embedded states are taken to go on for ever.
-const CHAIN: usize = 4;
+use crate::tuning::CHAIN;
 
 define_index_type! { pub struct Point = u32; }
 
@@ -106,7 +105,8 @@ impl Points {
         let all =
             std::iter::successors(own.tested_before, |&earlier| self.data[earlier].tested_before)
                 .take_while(|_| own.chain.is_empty());
-        let (mut work, mut chain): (usize, &[Point]) = (0, &own.chain);
+        let mut work: usize = 0;
+        let mut chain: &[Point] = &own.chain;
         let ancestors: Vec<Point> = all
             .inspect(|_| work += 1)
             .filter(|&earlier| self.data[earlier].label == own.label)
@@ -143,7 +143,8 @@ impl Points {
         points: &[Point],
         first_pass: Option<Point>,
     ) -> (Vec<Term>, Vec<usize>) {
-        let (mut pattern, mut lossy) = (self.data[points[0]].state.clone(), Vec::new());
+        let mut pattern = self.data[points[0]].state.clone();
+        let mut lossy = Vec::new();
         for (position, shared) in pattern.iter_mut().enumerate() {
             let mut is_lossy = false;
             points.iter().for_each(|&point| {
@@ -167,8 +168,8 @@ impl Points {
         mut points: Vec<Point>,
         ancestors: &[Point],
     ) -> Setback {
-        let (label, (pattern, lossy)) =
-            (self.data[points[0]].label, self.common(&mut lessons.terms, &points, None));
+        let label = self.data[points[0]].label;
+        let (pattern, lossy) = self.common(&mut lessons.terms, &points, None);
         let alike: Vec<Point> = ancestors
             .iter()
             .rev()
@@ -179,11 +180,12 @@ impl Points {
             let states =
                 alike.iter().take(CHAIN - 1).map(|&point| self.data[point].state[position]);
             let values = first_difference(&lessons.terms, pattern[position], states);
-            let (variable, is_part) =
-                (chart.live[label][position], pattern[position] != Terms::HOLE);
+            let variable = chart.live[label][position];
+            let is_part = pattern[position] != Terms::HOLE;
             (variable, notes::grows(chart.program, variable, label, is_part, &values))
         });
-        let (growing, mut best): (Vec<_>, _) = (growing.collect(), (label, pattern));
+        let growing: Vec<_> = growing.collect();
+        let mut best = (label, pattern);
         let differs = |&(position, _): &(usize, _)| {
             points.iter().any(|&point| self.data[point].state[position] != best.1[position])
         };

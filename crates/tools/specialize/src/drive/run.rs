@@ -11,16 +11,7 @@ use crate::graph::{Block, Exit, Graph, Operand, Rule, Value};
 use crate::terms::{Shape, Term, Terms};
 use quartet_fcl::chart::Chart;
 
-/// The fuel that a piece of residual code takes.
-const RESIDUAL: usize = 40;
-/// A unit of fuel also lasts for so many [steps](Terms::steps) along terms.
-const STEPS: usize = 32;
-/// A value with more unknown parts is built by the residual program.
-const MOST_OPEN_PARTS: usize = 4000;
-/// The size to which a static value may grow, beyond twice that of the static parameters.
-const LARGEST: usize = 200_000;
-/// A value that passes that size is taken to hold at most so many copies of the one that has been growing.
-const MOST_COPIES: usize = 64;
+use crate::tuning::{LARGEST_STATIC, MOST_COPIES, MOST_OPEN_PARTS, RESIDUAL, STEPS};
 
 /// Where the work goes on.
 struct Thread {
@@ -56,13 +47,12 @@ pub fn run(
     given: &[(Variable, Term)],
     fuel: usize,
 ) -> (Result<Graph, Setback>, usize) {
-    let (program, mut graph) = (chart.program, Graph::default());
-    let (block, store) = (
-        graph.block(program.entry),
-        index_vec::index_vec![lessons.terms.integer(0); program.variables.len()],
-    );
+    let program = chart.program;
+    let mut graph = Graph::default();
+    let block = graph.block(program.entry);
+    let store = index_vec::index_vec![lessons.terms.integer(0); program.variables.len()];
     let largest =
-        LARGEST + 2 * given.iter().map(|&(_, term)| lessons.terms[term].size).sum::<usize>();
+        LARGEST_STATIC + 2 * given.iter().map(|&(_, term)| lessons.terms[term].size).sum::<usize>();
     let mut run = Run {
         steps_before: lessons.terms.steps(),
         chart,
@@ -161,7 +151,8 @@ impl Run<'_> {
     }
 
     fn too_large(&mut self, variable: Variable, point: Option<Point>) -> Setback {
-        let (terms, value) = (&mut self.lessons.terms, self.store[variable]);
+        let terms = &mut self.lessons.terms;
+        let value = self.store[variable];
         let least = self.largest / MOST_COPIES;
         let carriers =
             point.and_then(|point| blame::for_size(self.chart, terms, &self.points, point, least));
@@ -191,8 +182,8 @@ impl Run<'_> {
 
     /// Jumps to the point for the present state. Returns that if it is new, and goes on in its block.
     fn join(&mut self, label: Label, parent: Option<Point>) -> Option<Point> {
-        let (live, Lessons { terms, patterns, statics, blurred, .. }) =
-            (&self.chart.live[label], &mut *self.lessons);
+        let live = &self.chart.live[label];
+        let Lessons { terms, patterns, statics, blurred, .. } = &mut *self.lessons;
         let is_static = |variable: &Variable| {
             statics.as_ref().is_none_or(|statics| statics[label].contains(variable))
         };
@@ -226,8 +217,8 @@ impl Run<'_> {
         });
         self.used += 4 + (live.len() + patterns.len()) / 4 + parts.len();
 
-        let (arguments, key) =
-            (parts.into_iter().map(|part| self.lift(part)).collect(), (label, state));
+        let arguments = parts.into_iter().map(|part| self.lift(part)).collect();
+        let key = (label, state);
         let old = self.points.find(&key);
         let block = old.unwrap_or_else(|| self.graph.block(label));
         self.graph.blocks[std::mem::replace(&mut self.block, block)].exit =
@@ -237,7 +228,8 @@ impl Run<'_> {
             self.store[variable] = self.lessons.terms.replace(pattern, &mut |terms| {
                 terms.add(Shape::Unknown(graph.parameter(block, variable)))
             });
-            let (terms, value) = (&self.lessons.terms, self.store[variable]);
+            let terms = &self.lessons.terms;
+            let value = self.store[variable];
             if terms[value].open_parts > 1 {
                 let entries = terms.items(value).0.into_iter().filter_map(|item| terms.pair(item));
                 entries.for_each(|entry| name_by_key(graph, terms, entry));
@@ -247,7 +239,8 @@ impl Run<'_> {
     }
 
     fn assign(&mut self, variable: Variable, mut term: Term) {
-        let (terms, is_forced) = (&self.lessons.terms, self.lessons.forced.contains(&variable));
+        let terms = &self.lessons.terms;
+        let is_forced = self.lessons.forced.contains(&variable);
         if is_forced && !terms.is_unknown(term) || terms[term].open_parts > MOST_OPEN_PARTS {
             let operand = self.lift(term);
             term = self.emit(Rule::Copy, vec![operand]);

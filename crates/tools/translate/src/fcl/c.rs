@@ -12,7 +12,8 @@ use crate::c::{self, Code, Identifiers};
 
 pub fn to_c(program: &Program) -> Translated {
     super::beyond_integers(program, "C").map_or(Ok(()), Err)?;
-    let (mut variables, mut labels) = (Identifiers::new(), Identifiers::new());
+    let mut variables = Identifiers::new();
+    let mut labels = Identifiers::new();
     let names: IndexVec<Variable, String> =
         program.variables.iter().map(|name| variables.fresh(name)).collect();
     let labels: IndexVec<Label, String> =
@@ -20,7 +21,8 @@ pub fn to_c(program: &Program) -> Translated {
     let mut reached = Chart::new(program).order;
     reached.sort();
 
-    let (mut body, mut read) = (String::new(), Variables::new());
+    let mut body = String::new();
+    let mut read = Variables::new();
     for label in reached {
         let block = &program.blocks[label];
         read.extend(block.exprs().flat_map(Expr::variables));

@@ -38,7 +38,8 @@ struct Writer<'a> {
 }
 
 pub fn to_flic(program: &Program) -> String {
-    let (article, mut names) = (Article::new(program), support::flic_names());
+    let article = Article::new(program);
+    let mut names = support::flic_names();
     let writer = Writer {
         chart: Chart::new(program),
         variables: article.variables.iter().map(|name| names.fresh(name)).collect(),
@@ -226,9 +227,8 @@ impl Writer<'_> {
     }
 
     fn block(&self, code: &mut String, label: Label) {
-        let (block, goto) = (&self.chart.program.blocks[label], |target| {
-            self.jump(target, |variable| self.variables[variable].clone())
-        });
+        let block = &self.chart.program.blocks[label];
+        let goto = |target| self.jump(target, |variable| self.variables[variable].clone());
         let binders: Vec<String> = self.chart.live[label]
             .iter()
             .map(|&variable| format!("\\{}", self.variables[variable]))

@@ -38,8 +38,8 @@ struct Writer {
 
 pub fn to_jolt(program: &Program) -> Translated {
     super::beyond_integers(program, "JOLT").map_or(Ok(()), Err)?;
-    let (article, mut names) =
-        (Article::new(program), Names::besides(["define", "proc", "new", "put", "get"]));
+    let article = Article::new(program);
+    let mut names = Names::besides(["define", "proc", "new", "put", "get"]);
     let mut fresh = |name: &str| names.fresh(&name.replace('?', "_"));
     let variables = article.variables.iter().map(|name| fresh(name)).collect();
     let labels: IndexVec<Label, String> = article.labels.iter().map(|name| fresh(name)).collect();
@@ -62,13 +62,11 @@ pub fn to_jolt(program: &Program) -> Translated {
     }
     let arguments: String =
         writer.variables.iter().take(program.parameters).map(|name| format!(" {name}=N")).collect();
-    let (mut text, own) = (
-        format!(
-            "// From FCL. Its arguments:{}\n",
-            if arguments.is_empty() { " none" } else { &arguments }
-        ),
-        fresh("t"),
+    let mut text = format!(
+        "// From FCL. Its arguments:{}\n",
+        if arguments.is_empty() { " none" } else { &arguments }
     );
+    let own = fresh("t");
     for ((name, _), (_, definition)) in
         writer.macros.iter().zip(MACROS).filter(|((_, is_used), _)| *is_used)
     {

@@ -33,7 +33,8 @@ struct Writer<'a> {
 }
 
 pub fn to_c(checked: &Checked) -> Translated {
-    let (object, mut names) = (&super::loops(checked, "C")?.object, Identifiers::new());
+    let object = &super::loops(checked, "C")?.object;
+    let mut names = Identifiers::new();
     let mut both = |name: &str, [before, after]: [&str; 2]| {
         [format!("{before}{}", plain(name)), format!("{}{after}", plain(name))]
             .map(|name| names.fresh(&name))
@@ -53,14 +54,16 @@ pub fn to_c(checked: &Checked) -> Translated {
         depth: 0,
         has_left: false,
     };
-    let (start, output, mut next) =
-        (writer.call(Object::MAIN), object.procedures[Object::MAIN].value, 0);
+    let start = writer.call(Object::MAIN);
+    let output = object.procedures[Object::MAIN].value;
+    let mut next = 0;
     while let Some(&procedure) = writer.called.get(next) {
         writer.compound(
             &format!("static void {}(void) {{", writer.procedures[procedure][0]),
             &object.procedures[procedure].body,
         );
-        (writer.text, next) = (writer.text + "}\n\n", next + 1);
+        writer.text = writer.text + "}\n\n";
+        next = next + 1;
     }
     let print = match (object.variables[output].ty, writer.variable(output)) {
         (Some(Type::Boolean), name) => format!("print_line({name} ? \"true\" : \"false\")"),
@@ -72,7 +75,8 @@ pub fn to_c(checked: &Checked) -> Translated {
         "{declarations}\n{}int main(void) {{\n    {start};\n    return {print};\n}}\n",
         writer.text
     );
-    let (readers, pinned) = (object.input.readers, object.input.pinned);
+    let readers = object.input.readers;
+    let pinned = object.input.pinned;
     let constants = if readers + pinned > 0 {
         format!("enum {{ READERS = {}, PINNED = {} }};\n\n", readers.max(1), pinned.max(1))
     } else {
@@ -146,8 +150,8 @@ impl Writer<'_> {
                 if let Node::Leaf(Access::Read(_, Some(cursor))) = self.object.terms[term] {
                     self.statement(&Statement::Advance(cursor));
                 }
-                let (value, is_ahead) =
-                    (self.term(term), matches!(statement, Statement::AssignAhead(..)));
+                let value = self.term(term);
+                let is_ahead = matches!(statement, Statement::AssignAhead(..));
                 is_ahead.then(|| self.line("begin_ahead();"));
                 return self.assign(target, value, if is_ahead { "end_ahead()" } else { "NULL" });
             }

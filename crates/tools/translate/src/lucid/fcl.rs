@@ -45,7 +45,8 @@ struct Writer<'a> {
 }
 
 pub fn to_fcl(checked: &Checked) -> Translated {
-    let (object, start) = (&super::loops(checked, "FCL")?.object, Label::new(0));
+    let object = &super::loops(checked, "FCL")?.object;
+    let start = Label::new(0);
     let program = Program {
         variables: IndexVec::new(),
         parameters: 1,
@@ -82,7 +83,8 @@ pub fn to_fcl(checked: &Checked) -> Translated {
 }
 
 fn apply(operator: Operator, operands: impl IntoIterator<Item = Expr>) -> Expr {
-    let (mut nodes, mut count) = (Vec::new(), 0);
+    let mut nodes = Vec::new();
+    let mut count = 0;
     for Expr(operand) in operands {
         if nodes.is_empty() {
             nodes = operand
@@ -121,7 +123,8 @@ impl Writer<'_> {
     }
 
     fn block(&mut self, role: &str) -> Label {
-        let (name, label) = (format!("{}{role}", self.stem), self.program.blocks.next_idx());
+        let name = format!("{}{role}", self.stem);
+        let label = self.program.blocks.next_idx();
         self.program.blocks.push(Block {
             name,
             span: Default::default(),
@@ -175,7 +178,8 @@ impl Writer<'_> {
     fn main(&mut self) {
         self.call(Object::MAIN);
         let output = self.object.procedures[Object::MAIN].value;
-        let (value, end) = (read(self.variables[output]), self.current);
+        let value = read(self.variables[output]);
+        let end = self.current;
         if self.object.variables[output].ty != Some(Type::Boolean) {
             return self.end(Jump::Return(value), end);
         }
@@ -188,28 +192,28 @@ impl Writer<'_> {
     /// Returns its last block.
     fn procedure(&mut self, procedure: Procedure) -> Label {
         let data = &self.object.procedures[procedure];
-        (self.current, self.stem) = (self.routines[procedure].entry, plain(&data.name));
+        self.current = self.routines[procedure].entry;
+        self.stem = plain(&data.name);
         self.statements(&data.body);
         self.current
     }
 
     fn call(&mut self, procedure: Procedure) {
-        let (after, Routine { entry, caller, returns, .. }) = (
-            self.block(if self.stem.is_empty() { "finish" } else { "" }),
-            &mut self.routines[procedure],
-        );
+        let after = self.block(if self.stem.is_empty() { "finish" } else { "" });
+        let Routine { entry, caller, returns, .. } = &mut self.routines[procedure];
         returns.push(after);
-        let (entry, caller, count) = (*entry, *caller, returns.len());
+        let entry = *entry;
+        let caller = *caller;
+        let count = returns.len();
         self.assign(caller, number(count as i64));
         self.end(Jump::Goto(entry), after);
     }
 
     fn go_back(&mut self, procedure: Procedure, end: Label) {
-        (self.current, self.stem) = (end, plain(&self.object.procedures[procedure].name));
-        let (caller, returns) = (
-            self.routines[procedure].caller,
-            std::mem::take(&mut self.routines[procedure].returns),
-        );
+        self.current = end;
+        self.stem = plain(&self.object.procedures[procedure].name);
+        let caller = self.routines[procedure].caller;
+        let returns = std::mem::take(&mut self.routines[procedure].returns);
         for (after, count) in returns.iter().zip(1..) {
             let other = self.block("_return");
             let test = apply(Operator::Equal, [read(caller), number(count)]);
@@ -351,7 +355,8 @@ impl Writer<'_> {
             lucid::Node::Unary(Unary::Not, a) => apply(Operator::Not, [self.term(a)]),
             lucid::Node::Unary(_, a) => self.term(a),
             lucid::Node::Binary(op, a, b) => {
-                let (a, mut b) = (self.term(a), self.term(b));
+                let a = self.term(a);
+                let mut b = self.term(b);
                 let operator = match op {
                     Binary::Arith(Arith::Add) => Operator::Add,
                     Binary::Arith(Arith::Sub) => Operator::Subtract,
@@ -373,7 +378,8 @@ impl Writer<'_> {
                 apply(operator, [a, b])
             }
             lucid::Node::If(test, yes, no) => {
-                let (test, chosen) = (self.term(test), self.variable("chosen"));
+                let test = self.term(test);
+                let chosen = self.variable("chosen");
                 self.conditional(test, |writer, holds| {
                     let value = writer.term(if holds { yes } else { no });
                     writer.assign(chosen, value);

@@ -21,8 +21,9 @@ struct Writer<'a> {
 }
 
 pub fn to_flic(checked: &Checked) -> String {
-    let (program, mut taken, mut given) =
-        (&checked.program, support::flic_names(), FxHashMap::default());
+    let program = &checked.program;
+    let mut taken = support::flic_names();
+    let mut given = FxHashMap::default();
     let names = program
         .streams
         .iter()
@@ -62,7 +63,8 @@ impl Writer<'_> {
 
     /// A function of one element of each global name, applied at every time.
     fn block(&mut self, block: Block, indent: usize) {
-        let (data, margin) = (&self.program.blocks[block], " ".repeat(indent.min(DEEPEST_INDENT)));
+        let data = &self.program.blocks[block];
+        let margin = " ".repeat(indent.min(DEEPEST_INDENT));
         let binders: String =
             data.using.iter().map(|&used| format!("\\{} ", self.names[used])).collect();
         let own: Vec<&str> =

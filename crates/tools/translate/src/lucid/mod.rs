@@ -37,7 +37,8 @@ fn plain(name: &str) -> String {
 
 /// With those inside them.
 fn all_statements(statements: &[Statement]) -> Vec<&Statement> {
-    let (mut all, mut next): (Vec<&Statement>, _) = (statements.iter().collect(), 0);
+    let mut all: Vec<&Statement> = statements.iter().collect();
+    let mut next = 0;
     while let Some(statement) = all.get(next) {
         match statement {
             Statement::If(_, yes, no) => all.extend(yes.iter().chain(no)),

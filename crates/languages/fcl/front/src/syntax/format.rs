@@ -47,10 +47,14 @@ fn statements(tree: &Program, tokens: &[Token], layout: &mut Layout) {
         .collect();
     let lengths = tree.blocks.iter().map(|block| block.label.text.len());
     let margin = lengths.filter(|&length| length <= WIDEST_LABEL).max().unwrap_or(0) + 2;
-    let (mut depth, mut indent, mut is_in_test, mut is_prefix) = (0, 0, false, false);
+    let mut depth = 0;
+    let mut indent = 0;
+    let mut is_in_test = false;
+    let mut is_prefix = false;
     let mut last: Option<&Token> = None;
     for pair in tokens.windows(2) {
-        let (token, after) = (&pair[0], |mark| last.is_some_and(|last| last.is(mark)));
+        let token = &pair[0];
+        let after = |mark| last.is_some_and(|last| last.is(mark));
         let starts = targets.contains(&token.span)
             || token.is("if")
             || token.is("return")
@@ -87,7 +91,9 @@ fn statements(tree: &Program, tokens: &[Token], layout: &mut Layout) {
 
 /// An item that starts a line stands under the first of its list.
 fn lists(source: &Source, layout: &mut Layout) {
-    let (text, mut at, mut last) = (source.text(), source.start(), '(');
+    let text = source.text();
+    let mut at = source.start();
+    let mut last = '(';
     // For each open list, the column of its items and how many it has had.
     let mut open: Vec<(usize, usize)> = Vec::new();
     loop {
@@ -117,6 +123,7 @@ fn lists(source: &Source, layout: &mut Layout) {
             _ => {}
         }
         open.extend(matches!(first, '(' | '[' | '{').then_some((layout.column(), 0)));
-        (at, last) = (end, first);
+        at = end;
+        last = first;
     }
 }

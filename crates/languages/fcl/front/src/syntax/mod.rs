@@ -18,8 +18,8 @@ pub fn parse<'s>(
     strict: bool,
     diagnostics: &mut Diagnostics,
 ) -> Option<tree::Program<'s>> {
-    let (start, is_hatcliffs) =
-        (skip_blanks(source.text(), source.start(), "//"), is_hatcliffs(source));
+    let start = skip_blanks(source.text(), source.start(), "//");
+    let is_hatcliffs = is_hatcliffs(source);
     if is_hatcliffs && strict {
         let standard = "write the program in the article's notation";
         diagnostics.push(Diagnostic::extension(
@@ -37,7 +37,8 @@ pub fn parse<'s>(
 }
 
 fn is_hatcliffs(source: &Source) -> bool {
-    let (text, start) = (source.text(), skip_blanks(source.text(), source.start(), "//"));
+    let text = source.text();
+    let start = skip_blanks(source.text(), source.start(), "//");
     let after_bracket =
         text[start..].strip_prefix('(').map(|_| &text[skip_blanks(text, start + 1, "//")..]);
     after_bracket.unwrap_or(&text[start..]).starts_with(['(', '[', '{', ';'])

@@ -74,7 +74,8 @@ impl Graph {
             self.names.push(None);
             return self.cells.push(cell);
         };
-        (self.cells[id], self.names[id]) = (cell, None);
+        self.cells[id] = cell;
+        self.names[id] = None;
         id
     }
 

@@ -11,7 +11,8 @@ impl Machine<'_> {
     /// Its free variables are looked up in `self.values`. What is inside an abstraction is left until
     /// that is applied.
     pub(super) fn instantiate(&mut self, expr: Expr) -> Id {
-        let (program, span) = (self.program, self.program.spans[expr]);
+        let program = self.program;
+        let span = self.program.spans[expr];
         let cell = match &program.nodes[expr] {
             Node::Variable(binder) => return self.values[*binder],
             Node::Text(text) => return self.graph.text(text, None),

@@ -93,7 +93,8 @@ impl Machine<'_> {
 
     fn rule(&mut self, redex: &Redex) -> Result<Id, Stop> {
         let Redex { primitive, operands, span, .. } = redex;
-        let (count, index) = (primitive.count(), primitive.numbers[1]);
+        let count = primitive.count();
+        let index = primitive.numbers[1];
         let is_true = |operand| self.tag(redex, operand, 2).map(|tag| tag == 1);
         let cell = match primitive.action() {
             Action::K => return Ok(operands[index as usize]),
@@ -221,7 +222,8 @@ impl Machine<'_> {
                 view if !view.is_cons() => return Err(redex.fails(Problem::NotText)),
                 _ => {}
             }
-            let (first, later) = (self.graph.field(rest, 0), self.graph.field(rest, 1));
+            let first = self.graph.field(rest, 0);
+            let later = self.graph.field(rest, 1);
             if self.graph.cell(first).is_suspended() {
                 return Ok(Progress::Needs(first));
             }

@@ -29,8 +29,8 @@ fn integer(number: &IBig) -> String {
 }
 
 fn real(number: f64) -> String {
-    let (digits, sign) =
-        (float::text(number.abs()), if number.is_sign_negative() { "-" } else { "" });
+    let digits = float::text(number.abs());
+    let sign = if number.is_sign_negative() { "-" } else { "" };
     match digits.split_once('e') {
         _ if number.is_nan() => "(FLOAT/ 0.0 0.0)".into(),
         _ if number.is_infinite() => format!("(FLOAT/ 1.0{sign} 0.0)"),

@@ -44,7 +44,8 @@ pub fn format(source: &Source, diagnostics: &mut Diagnostics) -> Option<Formatte
     let mut tokens = lexer::tokens(source.text(), source.start()..source.text().len(), diagnostics);
     tokens.pop();
     let mut layout = Layout::new(source);
-    let (mut level, mut outer) = (Level { is_list: true, ..Level::default() }, Vec::new());
+    let mut level = Level { is_list: true, ..Level::default() };
+    let mut outer = Vec::new();
     let mut is_attached = false;
     for token in tokens {
         let indent = level.function_indent.unwrap_or(0).max(level.indent) + STEP;

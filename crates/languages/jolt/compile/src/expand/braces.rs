@@ -1,5 +1,10 @@
 //! Concurrent braces.
 //!
+//! ```text
+//! {1; x + 2}            a constant
+//! {put(0, 1); get(0)}   two procedures, which take turns
+//! ```
+//!
 //! Each component is a procedure with its own variables. But an *inert* expression assigns nothing,
 //! and never lets another component run. Braces that hold only such are a structured constant, and
 //! need no scheduler.
@@ -50,8 +55,8 @@ impl Expander<'_> {
         }
         for (index, component) in (0..).zip(components) {
             let closure = self.closure(Work::Component(component), mode, true);
-            let (is_started, [child, parent]) =
-                (self.emit(Op::HandOver(Reason::Spawn), &[], at), [self.block(), self.block()]);
+            let is_started = self.emit(Op::HandOver(Reason::Spawn), &[], at);
+            let [child, parent] = [self.block(), self.block()];
             self.end(Way::Branch, &[is_started], &[child, parent]);
             self.open.block = child;
             let [value, index] = [self.plain(Op::Apply, &[closure]), self.number(index)];

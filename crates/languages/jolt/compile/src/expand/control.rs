@@ -39,7 +39,8 @@ impl Expander<'_> {
     }
 
     fn go_on(&mut self, at: At, next: Next) {
-        let (node, is_effect) = (&self.program.nodes[at.expr], matches!(next, Next::Effect(_)));
+        let node = &self.program.nodes[at.expr];
+        let is_effect = matches!(next, Next::Effect(_));
         if branches(node) {
             self.count(at);
         }
@@ -87,7 +88,8 @@ impl Expander<'_> {
                 self.deliver(values, next);
             }
             _ => {
-                let (value, is_last) = (self.value(at), self.mode(next) == Mode::Last);
+                let value = self.value(at);
+                let is_last = self.mode(next) == Mode::Last;
                 let insts = &mut self.open.procedure.blocks[self.open.block].insts;
                 if let (Node::Follow(_) | Node::Index(..), Some(read)) = (node, insts.last_mut()) {
                     read.is_tail = is_last;
@@ -133,7 +135,8 @@ impl Expander<'_> {
     }
 
     fn path(&mut self, at: At, elements: &[Element], next: Next) {
-        let (head, exit) = (self.block(), self.block());
+        let head = self.block();
+        let exit = self.block();
         self.jump(head, &[]);
         self.open.block = head;
         for element in elements {
@@ -182,7 +185,8 @@ impl Expander<'_> {
             return self.stop(Reason::Fail, at);
         };
         for &alternative in others {
-            let (now, later) = (self.block(), self.block());
+            let now = self.block();
+            let later = self.block();
             let is_resumed = self.emit(Op::HandOver(Reason::Choose), &[], at);
             self.end(Way::Branch, &[is_resumed], &[later, now]);
             self.open.block = now;

@@ -12,10 +12,7 @@ use rustc_hash::FxHashSet;
 use super::Expander;
 use super::macros::argument_slot;
 use crate::ir::{Block, Op, Temp, Test, Way};
-
-const DEEPEST: usize = 4;
-/// How many nodes are searched for an assignment, before one is assumed.
-const LONGEST_SEARCH: usize = 2000;
+use crate::tuning::{DEEPEST_BY_VALUE, LONGEST_SEARCH};
 
 impl Expander<'_> {
     pub(super) fn by_value_if_unseen(
@@ -24,7 +21,7 @@ impl Expander<'_> {
         call: At,
         by_name: impl FnOnce(&mut Self) -> Temp,
     ) -> Temp {
-        let is_cheap = self.is_cheap(at, call.expr, DEEPEST);
+        let is_cheap = self.is_cheap(at, call.expr, DEEPEST_BY_VALUE);
         match self.program.nodes[at.expr] {
             Node::Number(_) => self.value(at),
             _ if !is_cheap => by_name(self),
@@ -97,7 +94,8 @@ impl Expander<'_> {
 
 /// Whether anything that a call can lead to may give the variable another value.
 fn may_change(program: &Program, call: Expr, variable: Variable) -> bool {
-    let (mut pending, mut seen) = (vec![call], FxHashSet::default());
+    let mut pending = vec![call];
+    let mut seen = FxHashSet::default();
     while let Some(expr) = pending.pop() {
         if !seen.insert(expr) {
             continue;

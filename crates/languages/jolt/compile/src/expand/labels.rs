@@ -11,9 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Expander, Next, Work};
 use crate::ir::Block;
-
-/// A label with more nodes than this is not copied.
-const LARGEST_COPIED: usize = 400;
+use crate::tuning::LARGEST_COPIED;
 
 /// The labels that have blocks in one procedure.
 #[derive(Default)]
@@ -26,7 +24,8 @@ pub struct Expansions {
 
 impl Expander<'_> {
     pub(super) fn use_label(&mut self, label: Label, scope: Scope, next: Next) {
-        let (data, labels) = (&self.program.labels[label], &self.open.labels);
+        let data = &self.program.labels[label];
+        let labels = &self.open.labels;
         if let Some(&block) = labels.blocks.get(&(label, scope, next)) {
             return self.jump(block, &[]);
         }
@@ -45,7 +44,8 @@ impl Expander<'_> {
     }
 
     pub(super) fn expand_label(&mut self, label: Label, scope: Scope, next: Next) {
-        let (data, block) = (&self.program.labels[label], self.block());
+        let data = &self.program.labels[label];
+        let block = self.block();
         let body = At { expr: data.body, scope };
         self.jump(block, &[]);
         self.open.block = block;

@@ -51,7 +51,8 @@ impl Thunks {
                 count - data.parameters.len()
             })
             .collect();
-        let (mut passed, mut mentions) = (Vec::new(), IndexVec::new());
+        let mut passed = Vec::new();
+        let mut mentions = IndexVec::new();
         for node in &program.nodes {
             mentions.push(match node {
                 Node::Parameter(_, index) => bit(*index),
@@ -61,7 +62,8 @@ impl Thunks {
             let Node::Call(callee, arguments) = node else { continue };
             for (position, &argument) in arguments.iter().enumerate() {
                 if let Node::Parameter(caller, index) = program.nodes[argument] {
-                    let (from, to) = (first[caller] + index, first[*callee] + position);
+                    let from = first[caller] + index;
+                    let to = first[*callee] + position;
                     passed.extend([(from, to), (to, from)]);
                 }
             }
@@ -118,7 +120,8 @@ impl Expander<'_> {
     /// The body for a call, if it is to be expanded in place.
     fn expansion(&mut self, at: At) -> Option<At> {
         let Node::Call(id, _) = self.program.nodes[at.expr] else { return None };
-        let (data, origin) = (&self.program.macros[id], Origin::Call(at.expr, at.scope));
+        let data = &self.program.macros[id];
+        let origin = Origin::Call(at.expr, at.scope);
         (data.cycle.is_none() && self.may_copy())
             .then(|| At { expr: data.body, scope: self.scope(origin) })
     }
@@ -149,7 +152,8 @@ impl Expander<'_> {
         let each =
             program.arguments(call.expr).iter().zip(&program.macros[id].parameters).enumerate();
         let arguments = each.map(|(index, (&expr, parameter))| {
-            let (at, class) = (self.resolve(call.with(expr)), self.thunks.class(id, index));
+            let at = self.resolve(call.with(expr));
+            let class = self.thunks.class(id, index);
             let needs_address =
                 parameter.is_written || matches!(mode, Mode::Address | Mode::Operands);
             match program.nodes[at.expr] {
@@ -158,8 +162,8 @@ impl Expander<'_> {
                 _ => self.by_value_if_unseen(at, call, |expander| expander.by_name(at, class)),
             }
         });
-        let (arguments, procedure): (Temps, _) =
-            (arguments.collect(), self.procedure(Work::Macro(id), mode));
+        let arguments: Temps = arguments.collect();
+        let procedure = self.procedure(Work::Macro(id), mode);
         self.call(procedure, &arguments, next);
     }
 
@@ -182,7 +186,8 @@ impl Expander<'_> {
 
     /// The indices of the shared body's arguments that an expression may use.
     fn needs(&self, at: At) -> Vec<usize> {
-        let (mut mask, mut scope): (Mask, Scope) = (self.thunks.mentions[at.expr], at.scope);
+        let mut mask: Mask = self.thunks.mentions[at.expr];
+        let mut scope: Scope = at.scope;
         loop {
             match self.code.places.scopes[scope] {
                 Origin::Main => return Vec::new(),
@@ -198,10 +203,9 @@ impl Expander<'_> {
                         .iter()
                         .enumerate()
                         .filter(|&(index, _)| mask & bit(index) != 0);
-                    (mask, scope) = (
-                        used.fold(0, |mask, (_, &argument)| mask | self.thunks.mentions[argument]),
-                        outer,
-                    );
+                    mask =
+                        used.fold(0, |mask, (_, &argument)| mask | self.thunks.mentions[argument]);
+                    scope = outer;
                 }
             }
         }
@@ -235,8 +239,8 @@ impl Expander<'_> {
                 .into_iter()
                 .for_each(|number| _ = self.procedure(Work::Thunk(number), mode));
         }
-        let (argument, [value, thunk]) =
-            (self.plain(Op::Get(argument_slot(index)), &[]), [self.block(), self.block()]);
+        let argument = self.plain(Op::Get(argument_slot(index)), &[]);
+        let [value, thunk] = [self.block(), self.block()];
         self.end(Way::Sort(Test::Forced), &[argument], &[value, thunk]);
         self.open.block = value;
         let value = self.plain(Op::Narrow(Test::Forced), &[argument]);
@@ -267,7 +271,8 @@ impl Expander<'_> {
     }
 
     pub(super) fn dispatch(&mut self, class: usize) {
-        let (thunk, mode) = (self.param(Procedure::ENTRY), self.open.mode);
+        let thunk = self.param(Procedure::ENTRY);
+        let mode = self.open.mode;
         let numbers = self.thunks.members[&class].0.clone();
         let blocks: Vec<_> = numbers.iter().map(|_| self.block()).collect();
         self.end(Way::Switch(numbers.clone()), &[thunk], &blocks);

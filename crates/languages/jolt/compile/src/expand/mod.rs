@@ -1,5 +1,12 @@
 //! Turns the infinite tree into finite [`Code`].
 //!
+//! ```text
+//! loop: n ? (n--, loop) : 0      b1: branch n, b2, b3
+//!                                b2: n = n - 1
+//!                                    jump b1
+//!                                b3: return 0
+//! ```
+//!
 //! An expression is compiled for what comes [`Next`]. A label that is used again for the same
 //! `Next` is a jump to the block that it already has, which makes tail uses into loops. Other
 //! recursion becomes procedures: see [`labels`] and [`macros`].
@@ -24,11 +31,7 @@ use crate::inputs::Given;
 use crate::ir::{
     self, Block, BlockData, Code, Edge, End, Inst, Op, Proc, Procedure, Role, Slot, Temp, Way,
 };
-
-/// Labels and macros are expanded in place until so many nodes, and so many times the program's,
-/// have been compiled more than once.
-const COPIES: usize = 10_000;
-const COPIES_FOR_A_NODE: usize = 3;
+use crate::tuning::{COPIES, COPIES_FOR_A_NODE};
 
 /// Where control goes after an expression.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -155,7 +158,8 @@ impl Expander<'_> {
 
     fn make(&mut self, id: Proc, work: Work, mode: Mode, arguments: &[(Variable, Given)]) {
         self.open = Open::new(mode);
-        let (program, exit) = (self.program, self.open.exit);
+        let program = self.program;
+        let exit = self.open.exit;
         self.open.procedure.name = match work {
             Work::Main => {
                 self.main(arguments);

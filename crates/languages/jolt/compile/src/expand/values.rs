@@ -9,9 +9,7 @@ use quartet_source::nesting::deeper;
 use super::control::branches;
 use super::{Expander, Mode, Work};
 use crate::ir::{Op, Slot, Temp, Temps};
-
-/// How many labels are looked through for a lambda that is applied at once.
-const MOST_LABELS: usize = 8;
+use crate::tuning::MOST_LABELS;
 
 /// An L-expression whose operands have been evaluated.
 enum Target {
@@ -124,7 +122,8 @@ impl Expander<'_> {
     /// The first operand of a chain of binary operators, and the rest from left to right. A chain
     /// may be far too long to recurse on.
     pub(super) fn chain(&self, at: At) -> (Expr, Vec<Link>) {
-        let (mut node, mut links) = (at.expr, Vec::new());
+        let mut node = at.expr;
+        let mut links = Vec::new();
         while let Node::Binary(operator, left, right) = self.program.nodes[node] {
             links.push(Link { node, operator, right });
             node = left;

@@ -1,5 +1,10 @@
 //! Finds what each value of the whole program can be, and which code can be reached.
 //!
+//! ```text
+//! a[i] = i % 10,        the elements of a: -9..9
+//! s = a[0] * 0.5        s: float
+//! ```
+//!
 //! Each temporary has a set of [`Kinds`], and so has each [`Store`] that values pass through. The
 //! sets start empty, and a block is looked at again whenever one that it read has grown. This is what
 //! lets an integer loop over arrays hold no test for floats, pointers or lambdas.
@@ -18,14 +23,9 @@ use set::FAMILIES;
 
 use crate::inputs::{Given, MODEST};
 use crate::ir::{Block, Code, End, Inst, Op, Proc, Procedure, Role, Temp, Test, Way};
+use crate::tuning::{LONG_BLOCK, LOOKS_IN_ORDER};
 
 pub use set::Kinds;
-
-/// The earliest block comes first, until there have been so many looks for each instruction. Then they take
-/// turns, or deeply nested loops would start again for every change.
-const PATIENCE: usize = 20;
-/// From then on, a block with more instructions waits until the shorter ones have settled.
-const LONG: usize = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Store {
@@ -148,7 +148,8 @@ pub fn analyse(code: &Code) -> Analysis {
 }
 
 fn users(code: &Code) -> IndexVec<Temp, Vec<(Proc, Block)>> {
-    let (mut users, mut homes) = (index_vec![Vec::new(); code.temps], index_vec![None; code.temps]);
+    let mut users = index_vec![Vec::new(); code.temps];
+    let mut homes = index_vec![None; code.temps];
     for (id, procedure) in code.procedures.iter_enumerated() {
         for (block, data) in procedure.blocks.iter_enumerated() {
             data.insts
@@ -173,14 +174,14 @@ impl Solver<'_> {
         let procedures = &self.code.procedures;
         let size = |(id, block): (Proc, Block)| procedures[id].blocks[block].insts.len() + 1;
         let blocks = procedures.iter().flat_map(|procedure| &procedure.blocks);
-        let mut patience = PATIENCE * blocks.map(|data| data.insts.len() + 1).sum::<usize>();
+        let mut patience = LOOKS_IN_ORDER * blocks.map(|data| data.insts.len() + 1).sum::<usize>();
         let mut waiting = BTreeSet::new();
         loop {
             let mut onward = self.pending.range((Excluded(self.present), Unbounded));
             let next = onward.next().filter(|_| patience == 0).or(self.pending.first()).copied();
             let Some(present) = next.or_else(|| waiting.pop_first()) else { break };
             self.present = present;
-            if self.pending.remove(&present) && patience == 0 && size(present) > LONG {
+            if self.pending.remove(&present) && patience == 0 && size(present) > LONG_BLOCK {
                 waiting.insert(present);
                 continue;
             }
@@ -401,7 +402,8 @@ impl Solver<'_> {
     }
 
     fn read(&mut self, base: Kinds, indices: &[Kinds]) -> Kinds {
-        let (pointer, mut kinds) = (base.locate(indices), Kinds::NONE);
+        let pointer = base.locate(indices);
+        let mut kinds = Kinds::NONE;
         if pointer.may_be(Kinds::VARIABLE) {
             kinds = Kinds::ZERO | self.get(Store::Followed) | self.get(Store::Assigned);
         }
@@ -417,7 +419,8 @@ impl Solver<'_> {
     }
 
     fn end(&mut self, end: &End) {
-        let (args, (id, _)) = (self.all(&end.args), self.present);
+        let args = self.all(&end.args);
+        let (id, _) = self.present;
         let is_taken = |index: usize| match end.way {
             Way::Sort(test) if index == 0 => sort(args[0], test).0 != Kinds::NONE,
             Way::Sort(test) => sort(args[0], test).1,

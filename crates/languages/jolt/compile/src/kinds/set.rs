@@ -6,13 +6,11 @@ use std::ops::{BitAnd, BitOr};
 use quartet_flow::Interval;
 use quartet_jolt::Operator;
 use quartet_values::IBig;
-use quartet_values::layout::SMALL_MAX;
+
+use crate::tuning::STOPS;
 
 /// The arrays of a program fall into at most so many *families*, by where they are made.
 pub const FAMILIES: usize = u128::BITS as usize;
-
-/// The round numbers at which a growing range stops.
-const STOPS: [i64; 6] = [0, 1 << 8, 1 << 21, 1 << 31, 1 << 48, SMALL_MAX];
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Kinds {

@@ -120,10 +120,8 @@ impl Lowering<'_, '_> {
         otherwise: Block,
     ) -> Operand {
         if lambdas.extract_if(.., |lambda| self.arity(*lambda) != indices.len()).count() > 0 {
-            let (arity, wanted) = (
-                self.op(Op::RawField(layout::DATA), &[array]),
-                self.op(Op::Bits, &[small(indices.len())]),
-            );
+            let arity = self.op(Op::RawField(layout::DATA), &[array]);
+            let wanted = self.op(Op::Bits, &[small(indices.len())]);
             let fits = self.builder.compare(Cond::Eq, arity, wanted);
             self.builder.leave_unless(fits, otherwise);
         }

@@ -74,7 +74,8 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn receive(&mut self, channel: Typed) -> Operand {
-        let (word, ready) = (self.untagged(channel), self.builder.block());
+        let word = self.untagged(channel);
+        let ready = self.builder.block();
         let has_value = self.builder.runtime(support::CAN_RECEIVE, &[word]);
         self.builder.leave_if(has_value, ready);
         self.hand_over(Reason::Wait, word);
@@ -104,10 +105,8 @@ impl Lowering<'_, '_> {
     /// [`frames`](super::frames) supplies the frame, and does the rest.
     pub(super) fn hand_over(&mut self, reason: Reason, channel: Operand) -> Operand {
         if reason == Reason::Join {
-            let (is_alone, fuel) = (
-                self.builder.runtime(support::IS_ALONE, &[]),
-                self.builder.load(self.unit.fuel, Type::Word),
-            );
+            let is_alone = self.builder.runtime(support::IS_ALONE, &[]);
+            let fuel = self.builder.load(self.unit.fuel, Type::Word);
             let fuel = self.op(Op::Select, &[is_alone, Operand::Word(SLICE), fuel]);
             self.builder.store(self.unit.fuel, fuel);
         }

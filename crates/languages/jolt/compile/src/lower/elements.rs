@@ -54,13 +54,15 @@ impl Lowering<'_, '_> {
 
     /// Stores a value that is in the heap's form in the dense part.
     fn store(&mut self, array: Operand, index: Operand, value: Typed) {
-        let (kinds, value) = (value.kinds, self.boxed(value));
+        let kinds = value.kinds;
+        let value = self.boxed(value);
         let data = self.op(Op::RawField(layout::DATA), &[array]);
         self.op(Op::SetElement, &[data, index, value]);
         if let Operand::Value(_) = value {
             return;
         }
-        let (done, rare) = (self.builder.block(), self.builder.cold_block());
+        let done = self.builder.block();
+        let rare = self.builder.cold_block();
         for (class, sorts) in [(Class::Immediate, Kinds::FLOAT), (Class::Small, Kinds::INTEGER)] {
             if kinds.may_be(sorts) {
                 let is_no_pointer = self.op(Op::Is(class), &[value]);
@@ -138,8 +140,9 @@ impl Lowering<'_, '_> {
     /// An array can be indexed by anything.
     pub(super) fn check(&mut self, base: Typed, indices: &[Typed]) -> Operand {
         if offset_by(base, indices).is_none() && !base.kinds.is_only(Kinds::ARRAY) {
-            let (access, done, rare) =
-                (self.access(base, indices), self.builder.block(), self.builder.cold_block());
+            let access = self.access(base, indices);
+            let done = self.builder.block();
+            let rare = self.builder.cold_block();
             self.expect_array(&access, rare);
             self.builder.jump(done, &[]);
             self.builder.switch_to(rare);
@@ -174,8 +177,8 @@ impl Lowering<'_, '_> {
 
     /// The same access, through the array itself if the base turns out to be a pointer into one.
     fn without_offset(&mut self, Access { base, kinds, indices }: Access) -> Access {
-        let (index, [same, join]) =
-            (self.boxed(indices[0]), [self.builder.block(), self.builder.block()]);
+        let index = self.boxed(indices[0]);
+        let [same, join] = [self.builder.block(), self.builder.block()];
         let is_object = self.op(Op::Is(Class::Object), &[base]);
         self.builder.leave_unless(is_object, same);
         let header = self.op(Op::Header(Class::Object), &[base]);
@@ -198,7 +201,8 @@ impl Lowering<'_, '_> {
     /// `base + index`, after leaving unless that is a pointer into an array, with a small index.
     pub(super) fn moved(&mut self, base: Typed, index: Typed, otherwise: Block) -> Operand {
         let access = self.access(base, &[index]);
-        let (array, index) = (self.expect_array(&access, otherwise), access.indices[0].held.tag());
+        let array = self.expect_array(&access, otherwise);
+        let index = access.indices[0].held.tag();
         let is_small = self.op(Op::Is(Class::Small), &[index]);
         self.builder.leave_unless(is_small, otherwise);
         self.boxed(Typed { held: Held::Cursor { array, index }, kinds: Kinds::ELEMENT })
@@ -257,8 +261,8 @@ impl Lowering<'_, '_> {
         indices: &[Typed],
         environment: Operand,
     ) -> Operand {
-        let (access, value) =
-            (self.access(base, indices), Typed::value(self.boxed(value), value.kinds));
+        let access = self.access(base, indices);
+        let value = Typed::value(self.boxed(value), value.kinds);
         let done = self.builder.block();
         if self.is_hot
             && !self.unit.analysis.has_choices
@@ -293,7 +297,8 @@ impl Lowering<'_, '_> {
     ) -> Operand {
         let kinds: Vec<Kinds> = indices.iter().map(|index| index.kinds).collect();
         let lambdas = self.unit.analysis.lambdas(base.kinds.locate(&kinds));
-        let (access, done) = (self.access(base, indices), self.builder.block());
+        let access = self.access(base, indices);
+        let done = self.builder.block();
         if self.is_hot
             && access.kinds.may_be(Kinds::ARRAY)
             && (self.may_be_dense(&access) || !lambdas.is_empty())
@@ -316,7 +321,8 @@ impl Lowering<'_, '_> {
     }
 
     fn read_in_place(&mut self, access: &Access, is_tail: bool, done: Block, slow: Block) {
-        let (analysis, array) = (self.unit.analysis, self.expect_array(access, slow));
+        let analysis = self.unit.analysis;
+        let array = self.expect_array(access, slow);
         let lambdas = analysis.lambdas(access.kinds);
         if self.may_be_dense(access) {
             let outside =

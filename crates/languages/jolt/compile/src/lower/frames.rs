@@ -191,7 +191,8 @@ fn cut_at_points(builder: &mut Builder, is_resumable: &IndexVec<FuncId, bool>) -
         Op::Call(callee) if !is_resumable[callee] => builder.push(inst),
         op if matches!(op, Op::Call(_)) || op == Op::Runtime(support::HAND_OVER) => {
             inst.args.iter().for_each(|&arg| _ = builder.op(Op::Copy, &[arg]));
-            let (block, onward) = (builder.current(), builder.block());
+            let block = builder.current();
+            let onward = builder.block();
             builder.function.blocks[onward].params.push(inst.dest);
             builder.enter(onward, &[ZERO]);
             let is_end = is_handed_over_for(&inst, &[Reason::Fail, Reason::Finish]);
@@ -215,7 +216,8 @@ fn leave(builder: &mut Builder, mut inst: Inst, frame: Operand, onward: Option<B
     {
         return builder.jump(onward, &[ZERO]);
     }
-    let (is_over, over) = (builder.op(Op::Identical, &[next, ZERO]), builder.cold_block());
+    let is_over = builder.op(Op::Identical, &[next, ZERO]);
+    let over = builder.cold_block();
     builder.leave_if(is_over, over);
     resume(builder, next, small(1));
     builder.switch_to(over);

@@ -54,7 +54,8 @@ impl Boxing for Layout {
             builder.word(WordOp::Sub, rotated, Operand::Word(Class::Immediate.tag() as i64));
         let misfit =
             builder.word(WordOp::And, untagged, Operand::Word(Class::Immediate.mask() as i64));
-        let (join, cold) = (builder.block(), builder.cold_block());
+        let join = builder.block();
+        let cold = builder.cold_block();
         builder.leave_if(misfit, cold);
         let immediate = builder.op(Op::FromBits(Class::Immediate), &[rotated]);
         builder.jump(join, &[immediate]);
@@ -114,7 +115,8 @@ impl Lowering<'_, '_> {
         usual: Operand,
         rare: impl FnOnce(&mut Self) -> Operand,
     ) -> Operand {
-        let (join, cold) = (self.builder.block(), self.builder.cold_block());
+        let join = self.builder.block();
+        let cold = self.builder.cold_block();
         self.builder.branch(condition, Edge::new(join, &[usual]), cold);
         self.builder.switch_to(cold);
         let result = rare(self);
@@ -169,7 +171,8 @@ impl Lowering<'_, '_> {
         if !value.kinds.may_be(Kinds::OFFSET) {
             return [pointer, ZERO];
         }
-        let (header, join) = (self.op(Op::Header(Class::Object), &[pointer]), self.builder.block());
+        let header = self.op(Op::Header(Class::Object), &[pointer]);
+        let join = self.builder.block();
         let is_offset =
             self.builder.compare(Cond::Eq, header, Operand::Word(layout::OFFSET.0 as i64));
         self.builder.leave_unless(is_offset, Edge::new(join, &[pointer, ZERO]));

@@ -26,10 +26,7 @@ use rustc_hash::FxHashMap;
 use crate::inputs::Given;
 use crate::ir::{Block, Code, Edge, End, Inst, Op, Proc, Procedure, Slot, Temp, Test, Way};
 use crate::kinds::{self, Analysis, Kinds};
-
-/// After so many instructions, only loops count as code that runs often. After twice as many,
-/// nothing does.
-const MOST_HOT: usize = 8000;
+use crate::tuning::MOST_HOT;
 
 const ZERO: Operand = Operand::Value(Value::ZERO);
 
@@ -57,8 +54,8 @@ struct Lowering<'a, 'u> {
     is_hot: bool,
 }
 
-pub fn run(code: &Code, analysis: &Analysis, arguments: usize) -> Module {
-    let mut module = Module::new(arguments);
+pub fn run(code: &Code, analysis: &Analysis) -> Module {
+    let mut module = Module::new(1);
     module.notation = |value| Some(format!("{:?}", layout::float_of(value)));
     module.attachments.places = code.places.to_words();
     let functions = code.procedures.iter_enumerated().map(|(id, procedure)| {
@@ -76,8 +73,8 @@ pub fn run(code: &Code, analysis: &Analysis, arguments: usize) -> Module {
             analysis.is_reached[id][Procedure::ENTRY].then(function)
         }
     });
-    let (functions, fuel): (IndexVec<Proc, _>, _) =
-        (functions.collect(), module.global("fuel", Type::Word));
+    let functions: IndexVec<Proc, _> = functions.collect();
+    let fuel = module.global("fuel", Type::Word);
     let mut unit = Unit {
         code,
         analysis,
@@ -149,7 +146,8 @@ impl Lowering<'_, '_> {
     }
 
     fn procedure(&mut self, id: Proc) {
-        let (procedure, analysis) = (&self.unit.code.procedures[id], self.unit.analysis);
+        let procedure = &self.unit.code.procedures[id];
+        let analysis = self.unit.analysis;
         let blocks: IndexVec<Block, flow::Block> =
             procedure.blocks.iter().map(|_| self.builder.block()).collect();
         let params: Vec<Operand> = self
@@ -204,7 +202,8 @@ impl Lowering<'_, '_> {
             }
             Op::Narrow(_) => return args[0].held,
             Op::Argument(index, given) => {
-                let argument = self.builder.function.params()[index].into();
+                let all = self.builder.function.params()[0].into();
+                let argument = self.op(flow::Op::Field(Class::Object, index as u32), &[all]);
                 if matches!(given, Given::Text | Given::Anything) {
                     self.builder.runtime(support::ARGUMENT, &[argument])
                 } else {

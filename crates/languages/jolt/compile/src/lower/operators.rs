@@ -30,13 +30,15 @@ impl Lowering<'_, '_> {
         let is_equality = matches!(operator, Operator::Eq | Operator::Ne);
         let is = |value: Typed, sorts| value.kinds != Kinds::NONE && value.kinds.is_only(sorts);
         if both.is_only(Kinds::INTEGER) {
-            let (a, b) = (self.boxed(a), self.boxed(b));
+            let a = self.boxed(a);
+            let b = self.boxed(b);
             Held::Value(self.on_integers(operator, a, b))
         } else if both.is_only(Kinds::NUMBER)
             && operator.takes_floats()
             && (is(a, Kinds::FLOAT) || is(b, Kinds::FLOAT))
         {
-            let (a, b) = (self.as_float(a), self.as_float(b));
+            let a = self.as_float(a);
+            let b = self.as_float(b);
             self.on_floats(operator, a, b)
         } else if is_equality && both.is_only(Kinds::INTEGER | Kinds::ARRAY) {
             let operands = [self.boxed(a), self.boxed(b)];
@@ -68,7 +70,8 @@ impl Lowering<'_, '_> {
 
     /// Unless the condition holds, lets the operator fail on these operands.
     fn require(&mut self, condition: Operand, operator: Operator, operands: [Operand; 2]) {
-        let (onward, cold) = (self.builder.block(), self.builder.cold_block());
+        let onward = self.builder.block();
+        let cold = self.builder.cold_block();
         self.builder.branch(condition, onward, cold);
         self.builder.switch_to(cold);
         let [a, b] = operands.map(|operand| Typed::value(operand, Kinds::NONE));
@@ -126,16 +129,18 @@ impl Lowering<'_, '_> {
         if let Held::Float(float) = number.held {
             return float;
         }
-        let ([tag, float], join) = (self.mixed(number), self.builder.block());
+        let [tag, float] = self.mixed(number);
+        let join = self.builder.block();
         if let Some(integer) = tag.small() {
             return Operand::Float((integer as f64).to_bits());
         } else if number.kinds.may_be(Kinds::FLOAT) {
-            let (is_float, rare) =
-                (self.op(Op::Is(Class::Immediate), &[tag]), self.builder.cold_block());
+            let is_float = self.op(Op::Is(Class::Immediate), &[tag]);
+            let rare = self.builder.cold_block();
             self.builder.branch(is_float, Edge::new(join, &[float]), rare);
             self.builder.switch_to(rare);
         }
-        let (is_small, word) = (self.op(Op::Is(Class::Small), &[tag]), self.op(Op::Untag, &[tag]));
+        let is_small = self.op(Op::Is(Class::Small), &[tag]);
+        let word = self.op(Op::Untag, &[tag]);
         let converted = self.op(Op::ToFloat, &[word]);
         let converted = self.unless_rare(is_small, converted, |lowering| {
             let one =
@@ -148,7 +153,8 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn offset(&mut self, pointer: Typed, operator: Operator, by: Typed) -> Held {
-        let ([array, index], by) = (self.cursor(pointer), self.boxed(by));
+        let [array, index] = self.cursor(pointer);
+        let by = self.boxed(by);
         let index = if index == ZERO && operator == Operator::Add {
             by
         } else {
@@ -158,7 +164,8 @@ impl Lowering<'_, '_> {
     }
 
     fn on_cursors(&mut self, operator: Operator, a: Typed, b: Typed) -> Operand {
-        let ([left, i], [right, j]) = (self.cursor(a), self.cursor(b));
+        let [left, i] = self.cursor(a);
+        let [right, j] = self.cursor(b);
         let is_same = self.op(Op::Identical, &[left, right]);
         if !matches!(operator, Operator::Eq | Operator::Ne) {
             self.require(is_same, operator, [left, right]);
@@ -171,7 +178,8 @@ impl Lowering<'_, '_> {
 
     /// Tries floats, then small integers, and leaves the rest to the runtime.
     fn on_any(&mut self, operator: Operator, a: Typed, b: Typed, kinds: Kinds) -> Held {
-        let (join, slow) = (self.builder.block(), self.builder.cold_block());
+        let join = self.builder.block();
+        let slow = self.builder.cold_block();
         let form = if held::form(kinds) == Form::Mixed { Form::Mixed } else { Form::Value };
         let arrive = |lowering: &mut Self, held: Held, kinds: Kinds| {
             let operands = lowering.convert(Typed { held, kinds }, form);
@@ -183,7 +191,8 @@ impl Lowering<'_, '_> {
             arrive(self, result, if operator.compares() { Kinds::INTEGER } else { Kinds::FLOAT });
             self.builder.switch_to(otherwise);
         }
-        let (left, right) = (a.held.tag(), b.held.tag());
+        let left = a.held.tag();
+        let right = b.held.tag();
         if matches!(operator, Operator::Eq | Operator::Ne)
             && (left.small().is_some() || right.small().is_some())
             && !(a.kinds | b.kinds).may_be(Kinds::FLOAT)
@@ -219,11 +228,13 @@ impl Lowering<'_, '_> {
     /// Goes on with both operands as floats if one is a float and the other a float or a small
     /// integer. Also returns the block for when neither is a float.
     fn floats(&mut self, a: Typed, b: Typed, slow: Block) -> ([Operand; 2], Block) {
-        let (join, operands) = (self.builder.block(), [self.mixed(a), self.mixed(b)]);
+        let join = self.builder.block();
+        let operands = [self.mixed(a), self.mixed(b)];
         for (side, value) in
             [a, b].iter().enumerate().filter(|(_, value)| value.kinds.may_be(Kinds::FLOAT))
         {
-            let ([tag, _], [other, _]) = (operands[side], operands[1 - side]);
+            let [tag, _] = operands[side];
+            let [other, _] = operands[1 - side];
             let is_float = self.op(Op::Is(Class::Immediate), &[tag]);
             let otherwise = if value.kinds.is_float_or_zero() {
                 self.builder.cold_block()
@@ -233,8 +244,8 @@ impl Lowering<'_, '_> {
             self.builder.leave_unless(is_float, otherwise);
             let mut floats = operands.map(|[_, float]| float);
             if side == 0 && b.kinds.may_be(Kinds::FLOAT) {
-                let (is_float, rare) =
-                    (self.op(Op::Is(Class::Immediate), &[other]), self.builder.cold_block());
+                let is_float = self.op(Op::Is(Class::Immediate), &[other]);
+                let rare = self.builder.cold_block();
                 self.builder.branch(is_float, Edge::new(join, &floats), rare);
                 self.builder.switch_to(rare);
             }

@@ -81,10 +81,12 @@ pub fn follow(
         });
     }
     let mut first = index_vec::index_vec![None; program.variables.len()];
-    let (mut heads, mut seen) = (Heads::new(program), FxHashSet::default());
+    let mut heads = Heads::new(program);
+    let mut seen = FxHashSet::default();
     program.written.grow(program.nodes.len());
     while let Some((expr, usage, user)) = pending.pop() {
-        let (head, writes) = (heads.of(program, expr), usage != Usage::Indexed);
+        let head = heads.of(program, expr);
+        let writes = usage != Usage::Indexed;
         match program.nodes[head.expr] {
             _ if writes && heads.assignable(program, expr).is_none() => {
                 diagnostics.push(not_assignable(program, expr, head, usage, user))
@@ -120,7 +122,8 @@ fn not_assignable(
     usage: Usage,
     user: Expr,
 ) -> Diagnostic {
-    let (span, used_at) = (program.spans[expr], program.spans[user]);
+    let span = program.spans[expr];
+    let used_at = program.spans[user];
     let cannot = if usage == Usage::Assigned { "cannot be assigned" } else { "has no address" };
     let mut error = match head.label.map(|label| &program.labels[label]) {
         Some(label) => Diagnostic::error(format!("`{}` is a label, and {cannot}", label.name))

@@ -78,7 +78,8 @@ pub fn give(
 
 /// The nodes that no lambda can evaluate.
 fn outside_lambdas(program: &Program) -> Vec<bool> {
-    let (mut is_outside, mut pending) = (vec![false; program.nodes.len()], vec![program.main()]);
+    let mut is_outside = vec![false; program.nodes.len()];
+    let mut pending = vec![program.main()];
     while let Some(expr) = pending.pop() {
         is_outside[expr.index()] = true;
         if !matches!(program.nodes[expr], Node::Lambda(..) | Node::Call(..)) {

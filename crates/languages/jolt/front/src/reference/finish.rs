@@ -183,7 +183,8 @@ impl Machine<'_> {
 
     /// (3.10): evaluates the next operand, or else does what they were gathered for.
     fn gather(&mut self, term: Term, mut values: Vec<Value>) -> Result<(), Stop> {
-        let (need, node) = (self.state.need, &self.program.nodes[term.expr]);
+        let need = self.state.need;
+        let node = &self.program.nodes[term.expr];
         if let Some(&next) = node.children().get(values.len()) {
             self.first(Need::Both, Code::Whole(term.with(next)), Frame::Gather(term, values));
             return Ok(());

@@ -200,7 +200,9 @@ impl<'a> Machine<'a> {
 
     /// The calls of a recursive macro all count as one.
     fn place(&mut self, term: &Term) -> u64 {
-        let (mut calls, mut outermost, mut outer) = (Vec::new(), Origin::Main, term);
+        let mut calls = Vec::new();
+        let mut outermost = Origin::Main;
+        let mut outer = term;
         while let Some(call) = &outer.call {
             match self.program.nodes[call.0.expr] {
                 Node::Call(id, _) if self.program.macros[id].cycle.is_some() => {

@@ -12,11 +12,13 @@ use crate::{Operator, SLICE};
 
 impl Machine<'_> {
     pub(super) fn go(&mut self, need: Need, code: Code) {
-        (self.state.need, self.state.control) = (need, Control::Start(code));
+        self.state.need = need;
+        self.state.control = Control::Start(code);
     }
 
     pub(super) fn give(&mut self, need: Need, value: Value) {
-        (self.state.need, self.state.control) = (need, Control::Final(value));
+        self.state.need = need;
+        self.state.control = Control::Final(value);
     }
 
     /// Puts a frame on the dump, with the present S, and goes on with `code`.
@@ -49,7 +51,8 @@ impl Machine<'_> {
 
     fn whole(&mut self, term: Term) -> Result<Rule, Stop> {
         use Need::{Both, Effect};
-        let (need, node) = (self.state.need, &self.program.nodes[term.expr]);
+        let need = self.state.need;
+        let node = &self.program.nodes[term.expr];
         let part = |expr: Expr| Code::Whole(term.with(expr));
         let constant = |number: i64| Code::Constant(number.into());
         match *node {
@@ -185,7 +188,8 @@ impl Machine<'_> {
     }
 
     fn rest(&mut self, term: Term, index: usize) -> Result<Rule, Stop> {
-        let (need, others) = (self.state.need, Code::Rest(term.clone(), index + 1));
+        let need = self.state.need;
+        let others = Code::Rest(term.clone(), index + 1);
         match &self.program.nodes[term.expr] {
             Node::Sequence(parts) => {
                 self.sequence(&term, &parts[index..], others);
@@ -220,7 +224,8 @@ impl Machine<'_> {
 
     /// Puts what a label, a call or a parameter stands for in its place.
     fn unfold(&mut self, term: Term, code: fn(Term) -> Code) -> Result<Rule, Stop> {
-        let (program, need) = (self.program, self.state.need);
+        let program = self.program;
+        let need = self.state.need;
         let (rule, cycle) = match (&program.nodes[term.expr], &term.call) {
             (Node::Use(label) | Node::Labelled(label), _) => {
                 self.go(need, code(term.with(program.labels[*label].body)));
@@ -258,8 +263,8 @@ impl Machine<'_> {
         let need = if self.state.need == Need::Effect { Need::Effect } else { Need::Value };
         let mut children = Vec::new();
         for (index, &component) in (0..).zip(components) {
-            let (mut dump, address) =
-                (Dump::default(), self.locate(values.clone(), vec![Value::Number(index.into())])?);
+            let mut dump = Dump::default();
+            let address = self.locate(values.clone(), vec![Value::Number(index.into())])?;
             dump.push(Need::Effect, Frame::Component(term.clone(), address));
             let control = Control::Start(Code::Whole(term.with(component)));
             children.push((

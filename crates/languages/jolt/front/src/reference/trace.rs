@@ -21,7 +21,8 @@ fn letter(need: Need) -> char {
 
 impl fmt::Display for Machine<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (need, environment) = (self.state.need, self.environment());
+        let need = self.state.need;
+        let environment = self.environment();
         match &self.state.control {
             Control::Start(code) => {
                 write!(f, "{}, ({environment}), {}, ", letter(need), self.code(code, LONGEST_CODE))?

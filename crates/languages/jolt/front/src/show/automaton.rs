@@ -39,7 +39,8 @@ pub fn control(program: &Program) -> String {
 
 /// A transition that ends in a value is a line of its state.
 pub fn automaton(program: &Program) -> Picture {
-    let (mut picture, bodies) = (Picture::new("label automaton"), bodies(program));
+    let mut picture = Picture::new("label automaton");
+    let bodies = bodies(program);
     let mut nodes: FxHashMap<(Option<Macro>, String), usize> = FxHashMap::default();
     for body in &bodies {
         for (position, state) in body.states.iter().enumerate() {

@@ -79,8 +79,8 @@ pub fn bodies(program: &Program) -> Vec<Body> {
         let starts = std::iter::once(("(start)".into(), body))
             .chain(named)
             .map(|(name, body)| (name, body, Rc::new(Rest::Value(body))));
-        let (mut walker, mut states) =
-            (Walker { program, states: starts.collect(), paths: FxHashMap::default() }, Vec::new());
+        let mut walker = Walker { program, states: starts.collect(), paths: FxHashMap::default() };
+        let mut states = Vec::new();
         while let Some((name, expr, rest)) = walker.states.pop_front() {
             states.push(State { name, span: program.spans[expr], transitions: walker.state(rest) });
         }
@@ -99,7 +99,8 @@ impl Drop for Rest {
 
 impl Walker<'_> {
     fn state(&mut self, rest: Rc<Rest>) -> Vec<Transition> {
-        let (mut ways, mut transitions) = (vec![(Steps::default(), rest)], Vec::new());
+        let mut ways = vec![(Steps::default(), rest)];
+        let mut transitions = Vec::new();
         while let Some((mut steps, rest)) = ways.pop() {
             let value = |expr| Rc::new(Rest::Value(expr));
             let mut fork = |walker: &Self, steps: Steps, test, yes, no| {
@@ -183,7 +184,8 @@ impl Walker<'_> {
 
     /// The way into a path, which becomes a state when it is first met.
     fn path(&mut self, path: Expr, elements: &[Element], then: Rc<Rest>) -> Rc<Rest> {
-        let (count, is_new) = (self.paths.len(), !self.paths.contains_key(&path));
+        let count = self.paths.len();
+        let is_new = !self.paths.contains_key(&path);
         let name =
             self.paths.entry(path).or_insert_with(|| format!("(path {})", count + 1)).clone();
         let again = Rc::new(Rest::Goto(name.clone()));

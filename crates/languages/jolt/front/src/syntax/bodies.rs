@@ -115,7 +115,9 @@ impl<'s> Parser<'s, '_> {
                 self.diagnostics.push(error);
                 continue;
             }
-            let (parameters, calls, is_proc) = (Vec::new(), Vec::new(), pair[0].is("proc"));
+            let parameters = Vec::new();
+            let calls = Vec::new();
+            let is_proc = pair[0].is("proc");
             let data = MacroData {
                 name: name.into(),
                 span,

@@ -49,7 +49,8 @@ impl Parser<'_, '_> {
         self.tokens.take();
         let first = self.program.nodes.len();
         let body = self.nested(self.marks, Self::sequence)?;
-        let (size, owner) = (self.program.nodes.len() - first, self.body.owner);
+        let size = self.program.nodes.len() - first;
+        let owner = self.body.owner;
         let label = self.program.labels.push(LabelData {
             name: name.into(),
             span,
@@ -127,8 +128,8 @@ impl Parser<'_, '_> {
     }
 
     fn warn_of_swallowed_comma(&mut self, lambda: Expr) {
-        let (nodes, is_bare) =
-            (&self.program.nodes, |expr: Expr| !self.bracketed.contains(expr.index()));
+        let nodes = &self.program.nodes;
+        let is_bare = |expr: Expr| !self.bracketed.contains(expr.index());
         let mut body = lambda;
         while let (Node::Lambda(_, inner), true) = (&nodes[body], is_bare(body)) {
             body = *inner;

@@ -25,9 +25,13 @@ pub fn format(source: &Source, diagnostics: &mut Diagnostics) -> Option<Formatte
     }
     ends.sort_by(|a, b| b.cmp(a));
 
-    let (mut layout, mut open): (_, Vec<usize>) = (Layout::new(source), Vec::new());
-    let (mut margin, mut macro_end, mut last) = (0, 0, &tokens[tokens.len() - 1]);
-    let (mut follows_operand, mut follows_prefix) = (false, false);
+    let mut layout = Layout::new(source);
+    let mut open: Vec<usize> = Vec::new();
+    let mut margin = 0;
+    let mut macro_end = 0;
+    let mut last = &tokens[tokens.len() - 1];
+    let mut follows_operand = false;
+    let mut follows_prefix = false;
     for token in &tokens[..tokens.len() - 1] {
         let mark = token.fixed();
         let is_postfix = follows_operand
@@ -69,8 +73,8 @@ pub fn format(source: &Source, diagnostics: &mut Diagnostics) -> Option<Formatte
             || !is_postfix
                 && (!follows_operand || matches!(mark, "++" | "--"))
                 && matches!(mark, "+" | "-" | "*" | "&" | "++" | "--");
-        (follows_operand, last) =
-            (mark.is_empty() || mark == "new" || is_closer || is_postfix, token);
+        follows_operand = mark.is_empty() || mark == "new" || is_closer || is_postfix;
+        last = token;
     }
     let shape = program.nodes.iter().map(|node| (std::mem::discriminant(node), node.children()));
     Some(layout.finish((

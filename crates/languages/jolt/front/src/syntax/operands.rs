@@ -207,7 +207,8 @@ impl Parser<'_, '_> {
     }
 
     fn lambda(&mut self) -> Parsed<Expr> {
-        let (start, mut parameters) = (self.tokens.take().span, Vec::new());
+        let start = self.tokens.take().span;
+        let mut parameters = Vec::new();
         self.program.has_lambda = true;
         while parameters.is_empty() || self.tokens.eat(",") {
             let (name, span) = self.name("a lambda's parameter")?;

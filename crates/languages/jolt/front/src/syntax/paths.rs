@@ -42,7 +42,9 @@ impl Parser<'_, '_> {
 
     /// The sequence of a path with this inside, and the guards that would be its exits.
     fn elements(&self, inner: Expr) -> (Vec<Element>, Vec<Expr>) {
-        let (mut elements, mut exits, mut pending) = (Vec::new(), Vec::new(), vec![inner]);
+        let mut elements = Vec::new();
+        let mut exits = Vec::new();
+        let mut pending = vec![inner];
         while let Some(expr) = pending.pop() {
             let is_bare = !self.bracketed.contains(expr.index());
             match (&self.program.nodes[expr], self.body.guards.get(&expr)) {

@@ -8,7 +8,9 @@ use crate::arguments::Literal;
 
 /// Reads the literal that starts with `quote`.
 pub fn read(text: &str, start: usize, quote: char) -> Lexeme<Literal> {
-    let (mut codes, mut at, mut first_error) = (Vec::new(), start + 1, None);
+    let mut codes = Vec::new();
+    let mut at = start + 1;
+    let mut first_error = None;
     loop {
         match text[at..].chars().next() {
             None | Some('\n') => {
@@ -33,7 +35,8 @@ pub fn read(text: &str, start: usize, quote: char) -> Lexeme<Literal> {
             }
         }
     }
-    let (span, end) = (Span::new(start, at + 1), at + 1);
+    let span = Span::new(start, at + 1);
+    let end = at + 1;
     let constant = |literal| Lexeme::new(Kind::Constant(literal), end);
     let error = match (first_error, quote, &codes[..]) {
         (Some(error), ..) => error,

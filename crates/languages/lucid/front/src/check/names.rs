@@ -137,7 +137,8 @@ impl<'s> Resolver<'_, 's> {
     fn expr(&mut self, root: Expr) -> Expr {
         let mut copy = root;
         for part in self.tree.exprs.parts(root) {
-            let (node, span) = (&self.tree.exprs[part], self.tree.exprs.spans[part]);
+            let node = &self.tree.exprs[part];
+            let span = self.tree.exprs.spans[part];
             let next = self.resolved.program.exprs.nodes.next_idx();
             let resolved =
                 node.map(|name| self.reference(name, span), |operand| next - (part - operand));

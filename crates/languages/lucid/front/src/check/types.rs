@@ -58,7 +58,8 @@ impl Classes {
 
     /// Joins two sets, or returns their types if those differ.
     fn unite(&mut self, a: Expr, b: Expr) -> Option<(Type, Type)> {
-        let (a, b) = (self.root(a), self.root(b));
+        let a = self.root(a);
+        let b = self.root(b);
         let clash = self.types[a].zip(self.types[b]).filter(|(a, b)| a != b);
         if clash.is_none() {
             self.types[b] = self.types[b].or(self.types[a]);

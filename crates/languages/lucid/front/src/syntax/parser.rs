@@ -239,10 +239,12 @@ impl<'s> Parser<'s, '_> {
             self.tokens.take();
             if op == Binary::Fby {
                 firsts.push((left, std::mem::replace(&mut left_start, self.tokens.span())));
-                (left, level) = (self.expr(Level::Asa)?, Level::Asa);
+                left = self.expr(Level::Asa)?;
+                level = Level::Asa;
             } else {
                 let right = self.expr(right_level)?;
-                (left, level) = (self.node(Node::Binary(op, left, right), left_start), own);
+                left = self.node(Node::Binary(op, left, right), left_start);
+                level = own;
             }
         }
         let join = |rest, (first, start)| self.node(Node::Binary(Binary::Fby, first, rest), start);

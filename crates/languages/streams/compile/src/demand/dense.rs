@@ -11,7 +11,8 @@ pub fn find(net: &Net, facts: &Facts) -> IndexVec<Id, bool> {
     let mut followers = index_vec![Vec::new(); net.nodes.len()];
     let mut pending = Vec::new();
     for &id in &facts.live {
-        let (node, operands) = (&net[id], &net[id].operands[..]);
+        let node = &net[id];
+        let operands = &net[id].operands[..];
         let following = match node.kind {
             Kind::Call(function) if !facts.is_pointwise[function] => {
                 let function = &net.scopes[function];
@@ -45,8 +46,8 @@ pub fn find(net: &Net, facts: &Facts) -> IndexVec<Id, bool> {
             }
         }
     }
-    let (mut is_dense, mut is_seen) =
-        (index_vec![true; net.nodes.len()], index_vec![false; net.nodes.len()]);
+    let mut is_dense = index_vec![true; net.nodes.len()];
+    let mut is_seen = index_vec![false; net.nodes.len()];
     while let Some(id) = pending.pop() {
         // Where the order can be seen, even an element that is sure to be needed must wait its turn.
         if !std::mem::replace(&mut is_seen[id], true)

@@ -1,5 +1,11 @@
 //! Decides which streams are lists. Each of the others lives in the one machine that uses it.
 //!
+//! ```text
+//! n = 0 fby n + 1               in the machine of `odd`, its one user
+//! odd = n whenever n mod 2 eq 1
+//! result = odd upon p           so `odd` is a list: `upon` reads it at its own pace
+//! ```
+//!
 //! A stream must be a list if something reads it at a pace of its own, or from another scope, or if two
 //! machines use it, or if the one would grow too wide. A *light* stream, such as `index + 2`, is cheaper to compute in each machine again.
 
@@ -9,12 +15,10 @@ use quartet_streams::net::{Facts, Id, Kind, Net, Operator};
 use quartet_streams_data::Primitive;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The most operators in a light stream.
-const HEAVIEST: u8 = 6;
+use crate::tuning::{HEAVIEST, LAYOUT_ROUNDS};
+
 /// The most variables in a state, besides the time.
 const WIDEST: usize = quartet_lazy::MOST_PARAMS - 1;
-/// If the lists are not settled after so many rounds, every stream that is used twice is one.
-const MOST_ROUNDS: usize = 8;
 
 pub struct Layout {
     pub is_list: IndexVec<Id, bool>,
@@ -60,7 +64,7 @@ impl Layout {
             cycles,
         };
         let is_stepped = layout.follow_uses(net, facts);
-        if !(0..MOST_ROUNDS).any(|_| layout.assign_owners(net, facts, &is_stepped)) {
+        if !(0..LAYOUT_ROUNDS).any(|_| layout.assign_owners(net, facts, &is_stepped)) {
             facts.live.iter().for_each(|&id| layout.is_list[id] |= facts.users[id].len() > 1);
             while !layout.assign_owners(net, facts, &is_stepped) {}
         }
@@ -129,10 +133,11 @@ impl Layout {
     /// the owner has no room for it. Returns whether those lists left the owners as they were.
     fn assign_owners(&mut self, net: &Net, facts: &Facts, is_stepped: &IndexVec<Id, bool>) -> bool {
         let mut owners: IndexVec<Id, Option<Owner>> = index_vec![None; net.nodes.len()];
-        let (mut is_done, mut is_settled) = (index_vec![false; net.nodes.len()], true);
+        let mut is_done = index_vec![false; net.nodes.len()];
+        let mut is_settled = true;
         // For each owner, how many variables its state would have if it took in no more.
-        let (mut widths, mut uses) =
-            (FxHashMap::from_iter([(Owner::Output, 1)]), FxHashSet::default());
+        let mut widths = FxHashMap::from_iter([(Owner::Output, 1)]);
+        let mut uses = FxHashSet::default();
         owners[net.root()] = Some(Owner::Output);
         for &id in facts
             .live
@@ -205,7 +210,8 @@ pub fn stepped_operands(net: &Net, id: Id) -> &[Id] {
 /// The stream that an `upon` has a cursor on, and the arithmetic that makes its left operand from that,
 /// outermost first. In `2 * h upon p`, it costs less to double each element again than to keep a list.
 pub fn paced(net: &Net, facts: &Facts, upon: Id) -> (Id, Vec<Id>) {
-    let (mut source, mut applied) = (net[upon].operands[0], Vec::new());
+    let mut source = net[upon].operands[0];
+    let mut applied = Vec::new();
     while let (Kind::Operator(Operator::Data(primitive)), &[a, b]) =
         (&net[source].kind, &net[source].operands[..])
         && primitive.stops_only_at_eod()

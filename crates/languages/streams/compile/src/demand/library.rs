@@ -46,7 +46,8 @@ impl Library {
     /// What has arrived is taken at once if it can be, so that steps which need it are quick.
     fn read(self, code: &mut Code, is_ordered: bool) -> Body {
         let param = code.strict("reader");
-        let (reader, rest) = (Atom::Var(param), code.call(self.read, &[Atom::Var(param)]));
+        let reader = Atom::Var(param);
+        let rest = code.call(self.read, &[Atom::Var(param)]);
         let body = next_value(code, reader, |code, element| {
             let cell = code.cell(element, rest);
             if is_ordered {
@@ -77,7 +78,8 @@ impl Library {
         let [reader, unsent] = params.map(Atom::Var);
         let rest = code.call(self.converse, &[reader, unsent]);
         let answer = next_value(code, reader, |code, element| code.cell(element, rest));
-        let (head, tail) = (code.part(unsent, HEAD), code.part(unsent, TAIL));
+        let head = code.part(unsent, HEAD);
+        let tail = code.part(unsent, TAIL);
         let go_on = code.call_later(self.converse, vec![value(reader), tail]);
         let feed = code.then(head, |code, head| {
             code.then(code.routine(support::FEED, &[reader, head]), |_, _| go_on)
@@ -147,7 +149,8 @@ impl Library {
 /// The list that `go_on` makes from the reader's next value, unless that is `eod`.
 fn next_value(code: &mut Code, reader: Atom, go_on: impl FnOnce(&mut Code, Atom) -> Body) -> Body {
     code.then(code.routine(support::NEXT_VALUE, &[reader]), |code, element| {
-        let (ended, more) = (code.forever(Atom::Immediate(EOD)), go_on(code, element));
+        let ended = code.forever(Atom::Immediate(EOD));
+        let more = go_on(code, element);
         code.if_is(element, EOD, ended, more)
     })
 }

@@ -54,8 +54,8 @@ impl Writer<'_> {
     pub fn output(&mut self) -> Body {
         let root = self.net.root();
         self.machine(None, None, &[root], |this, machine, elements| {
-            let (element, step) =
-                (this.element(machine, elements, root), this.step(machine, elements));
+            let element = this.element(machine, elements, root);
+            let step = this.step(machine, elements);
             this.code.then(element, |code, element| {
                 code.then(code.routine(support::EMIT, &[element]), |code, more| {
                     code.if_is(more, Value::ZERO, value(ZERO), step)
@@ -78,7 +78,8 @@ impl Writer<'_> {
     ///
     /// A search that is loops too starts again as those, once it has evaluated all that they must be given.
     pub fn search(&mut self, id: Id) -> Body {
-        let (operands, is_asa) = (&self.net[id].operands, self.net[id].is(Operator::Asa));
+        let operands = &self.net[id].operands;
+        let is_asa = self.net[id].is(Operator::Asa);
         let looping = self.searches.iter().position(|search| search.id == id).map(|position| {
             let arguments: Vec<Atom> = self.searches[position]
                 .arguments
@@ -100,8 +101,8 @@ impl Writer<'_> {
             } else {
                 this.cell(id, operands[0], machine, elements)
             };
-            let (test, step) =
-                (this.element(machine, elements, operands[1]), this.step(machine, elements));
+            let test = this.element(machine, elements, operands[1]);
+            let step = this.step(machine, elements);
             let passed = (this.net.dialect == Dialect::Hoffmann)
                 .then(|| this.element(machine, elements, operands[0]));
             this.code.place = this.net[id].span.pack();
@@ -121,7 +122,8 @@ impl Writer<'_> {
 
     /// A cell of the list `list`, with the present element of `head`.
     fn cell(&mut self, list: Id, head: Id, machine: &Machine, elements: &Elements) -> Body {
-        let (element, step) = (self.element(machine, elements, head), self.step(machine, elements));
+        let element = self.element(machine, elements, head);
+        let step = self.step(machine, elements);
         self.code.place = self.net[list].span.pack();
         let bind = if self.is_dense[list] { Code::then } else { Code::later };
         bind(&mut self.code, element, |code: &mut Code, element| code.cell(element, step))
@@ -173,7 +175,9 @@ impl Writer<'_> {
     }
 
     fn find_slots(&mut self, machine: &mut Machine, roots: &[Id]) {
-        let (mut pending, mut seen, mut slots) = (roots.to_vec(), FxHashSet::default(), Vec::new());
+        let mut pending = roots.to_vec();
+        let mut seen = FxHashSet::default();
+        let mut slots = Vec::new();
         let mut needs_time = false;
         while let Some(id) = pending.pop() {
             if self.facts.is_quiescent[id] || !seen.insert(id) {
@@ -259,10 +263,8 @@ impl Writer<'_> {
     fn compute(&mut self, machine: &Machine, elements: &Elements, id: Id) -> Body {
         let node = &self.net[id];
         if node.is(Operator::Upon) {
-            let (status, mut element) = (
-                machine.slot(Slot::Status(id)),
-                self.code.part(machine.slot(Slot::Paced(id)), HEAD),
-            );
+            let status = machine.slot(Slot::Status(id));
+            let mut element = self.code.part(machine.slot(Slot::Paced(id)), HEAD);
             for outer in paced(self.net, self.facts, id).1.into_iter().rev() {
                 let operands = self.net[outer]
                     .operands
@@ -323,7 +325,8 @@ impl Writer<'_> {
     /// The parts of the present state that any later element of a stream needs. To evaluate them now keeps
     /// them from piling up, and from holding lists back, while its elements are passed over.
     fn needed_later(&self, machine: &Machine, elements: &Elements, stream: Id) -> Vec<Atom> {
-        let (net, facts) = (self.net, self.facts);
+        let net = self.net;
+        let facts = self.facts;
         let mut needed = facts.needed_with(net, stream);
         let delayed: Vec<Id> = needed
             .iter()

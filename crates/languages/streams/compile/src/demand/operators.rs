@@ -68,10 +68,13 @@ impl Writer<'_> {
 
     fn primitive(&mut self, id: Id, primitive: Primitive, operands: Vec<Body>) -> Body {
         let node = &self.net[id];
-        let (likely, is_typed) =
-            (self.facts.likely(self.net, id), self.facts.is_typed(self.net, id));
-        let (sure, code) = (self.facts.sure_operands(self.net, id, Ending::Never), &mut self.code);
-        let (mut stmts, mut values, mut shortcut) = (Vec::new(), Vec::new(), None);
+        let likely = self.facts.likely(self.net, id);
+        let is_typed = self.facts.is_typed(self.net, id);
+        let sure = self.facts.sure_operands(self.net, id, Ending::Never);
+        let code = &mut self.code;
+        let mut stmts = Vec::new();
+        let mut values = Vec::new();
+        let mut shortcut = None;
         for (position, mut operand) in operands.into_iter().enumerate() {
             let is_skippable = position >= sure
                 && !matches!(self.net[node.operands[position]].kind, Kind::Constant(_));

@@ -11,14 +11,13 @@ use quartet_values::{Arith, Value};
 
 use super::code::{Code, HEAD, TAIL, ZERO, after, function, number, value};
 use super::streams::{Form, Writer};
-
-/// One cell in so many of a list is in its tree.
-const STRIDE: i64 = 16;
+use crate::tuning::STRIDE;
 
 impl Writer<'_> {
     /// The element of an `attime`, given code for its right operand.
     pub fn attime(&mut self, id: Id, time: Body) -> Body {
-        let (var, place) = (self.code.var(), self.net[id].span.pack());
+        let var = self.code.var();
+        let place = self.net[id].span.pack();
         let element = self.sample(
             self.net[id].operands[0],
             Atom::Var(var),
@@ -67,7 +66,8 @@ impl Writer<'_> {
         {
             return direct;
         }
-        let (tree, time) = (self.code.var(), self.code.strict("time"));
+        let tree = self.code.var();
+        let time = self.code.strict("time");
         self.plant(id, tree, direct);
         function(&[time], self.code.call(self.library.look_up, &[tree, time].map(Atom::Var)))
     }
@@ -79,7 +79,8 @@ impl Writer<'_> {
     }
 
     fn direct(&mut self, id: Id, time: Atom, once_in: Option<Scope>) -> Body {
-        let (kind, operands) = (&self.net[id].kind, &self.net[id].operands);
+        let kind = &self.net[id].kind;
+        let operands = &self.net[id].operands;
         let mut shifted = |operand: Id, arith: Arith| {
             let other = self.code.var();
             let element = self.sample(operand, Atom::Var(other), once_in);
@@ -88,7 +89,8 @@ impl Writer<'_> {
         match kind {
             Kind::Operator(Operator::Next) => shifted(operands[0], Arith::Add),
             Kind::Operator(Operator::Fby) => {
-                let (rest, first) = (shifted(operands[1], Arith::Sub), self.first(operands[0]));
+                let rest = shifted(operands[1], Arith::Sub);
+                let first = self.first(operands[0]);
                 self.code.if_is(time, Value::ZERO, value(first), rest)
             }
             Kind::Operator(Operator::Attime) => {
@@ -104,8 +106,10 @@ impl Writer<'_> {
     }
 
     fn in_list(&mut self, id: Id, time: Atom) -> Body {
-        let (list, tree, stride, library) =
-            (self.list(id), self.code.var(), self.code.strict("stride"), self.library);
+        let list = self.list(id);
+        let tree = self.code.var();
+        let stride = self.code.strict("stride");
+        let library = self.library;
         let cell = |code: &mut Code, stride: Body| {
             code.call_later(library.look_up, vec![value(Atom::Var(tree)), stride])
         };

@@ -61,11 +61,12 @@ pub struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     pub fn new(net: &'a Net, facts: &'a Facts, searches: &'a [Search]) -> Writer<'a> {
-        let (mut code, mut bindings) =
-            (Code::default(), index_vec::index_vec![Vec::new(); net.scopes.len()]);
+        let mut code = Code::default();
+        let mut bindings = index_vec::index_vec![Vec::new(); net.scopes.len()];
         let library = Library::new(&mut code, &mut bindings[Net::PROGRAM], facts.is_ordered);
-        let (layout, is_dense, (atoms, entries, jobs)) =
-            (Layout::new(net, facts), super::dense::find(net, facts), Default::default());
+        let layout = Layout::new(net, facts);
+        let is_dense = super::dense::find(net, facts);
+        let (atoms, entries, jobs) = Default::default();
         Writer {
             net,
             facts,
@@ -171,7 +172,8 @@ impl<'a> Writer<'a> {
         if let Some(entry) = self.entries.get(&scope) {
             return entry.function;
         }
-        let (data, facts) = (&self.net.scopes[scope], self.facts);
+        let data = &self.net.scopes[scope];
+        let facts = self.facts;
         let mut params: Vec<Var> = data.parameters.iter().map(|&id| self.var_for(id)).collect();
         self.atoms.extend(
             data.parameters
@@ -190,8 +192,8 @@ impl<'a> Writer<'a> {
     }
 
     fn start(&mut self, scope: Scope) {
-        let (id, time) =
-            (self.net.scopes[scope].result, self.entries[&scope].params.last().copied());
+        let id = self.net.scopes[scope].result;
+        let time = self.entries[&scope].params.last().copied();
         let result = match time.filter(|_| self.takes_time(scope)) {
             Some(time) => self.sample(id, Atom::Var(time), Some(scope)),
             None if self.takes_lists(scope) => value(self.list(id)),
@@ -232,8 +234,8 @@ impl<'a> Writer<'a> {
 
     /// The list of a stream that is not quiescent.
     fn cells(&mut self, id: Id) -> Body {
-        let (operands, joins_lists) =
-            (&self.net[id].operands[..], self.layout.joins_lists(self.net, self.facts, id));
+        let operands = &self.net[id].operands[..];
+        let joins_lists = self.layout.joins_lists(self.net, self.facts, id);
         match (&self.net[id].kind, operands) {
             (Kind::Input(_), _) if self.net.dialect == Dialect::Hoffmann => {
                 self.code.call(self.library.read_integers, &[ZERO])
@@ -257,8 +259,8 @@ impl<'a> Writer<'a> {
                 cons(self.first(first), self.list(rest))
             }
             (Kind::Operator(Operator::If), &[test, yes, no]) if joins_lists => {
-                let (element, branches) =
-                    (value(self.first(test)), [yes, no].map(|branch| value(self.list(branch))));
+                let element = value(self.first(test));
+                let branches = [yes, no].map(|branch| value(self.list(branch)));
                 self.choice(test, element, branches, Code::forever)
             }
             (Kind::Operator(Operator::Filter), &[command, fed, options]) => {
@@ -270,8 +272,9 @@ impl<'a> Writer<'a> {
     }
 
     fn filter(&mut self, texts: [Id; 2], fed: Id) -> Body {
-        let ([command, options], fed, converse) =
-            (texts.map(|text| self.first(text)), self.list(fed), self.library.converse);
+        let [command, options] = texts.map(|text| self.first(text));
+        let fed = self.list(fed);
+        let converse = self.library.converse;
         let decides = self.code.prim(intrinsics::decides(Primitive::Join, 0), &[command]);
         let options = self.code.branch(decides, value(command), value(options));
         self.code.then(options, |code, options| {
@@ -279,8 +282,8 @@ impl<'a> Writer<'a> {
             code.then(
                 code.routine(support::START_COMMAND, &[command, options, place]),
                 |code, reader| {
-                    let (answers, none) =
-                        (code.call(converse, &[reader, fed]), code.forever(reader));
+                    let answers = code.call(converse, &[reader, fed]);
+                    let none = code.forever(reader);
                     code.if_number(reader, answers, none)
                 },
             )

@@ -52,8 +52,9 @@ impl Lowering<'_> {
         let Some(lane) = cursor.map(|cursor| self.tables.lanes[cursor.reader]) else {
             return self.builder.runtime(support::READ_VALUE, &[index]);
         };
-        let (outside, found, done) =
-            (self.builder.cold_block(), self.builder.block(), self.builder.block());
+        let outside = self.builder.cold_block();
+        let found = self.builder.block();
+        let done = self.builder.block();
         let [address, start, length] = self.load_lane(lane);
         let offset = self.builder.word(WordOp::Sub, index, start);
         let is_outside = self.builder.compare(Cond::AtMost, length, offset);
@@ -68,8 +69,8 @@ impl Lowering<'_> {
         let element = self.builder.op(Op::Element, &[address, Operand::Word(0)]);
         self.builder.enter(found, &[element]);
 
-        let (element, elsewhere) =
-            (self.builder.param(found, Type::Value), self.builder.cold_block());
+        let element = self.builder.param(found, Type::Value);
+        let elsewhere = self.builder.cold_block();
         let is_elsewhere = operators::is(&mut self.builder, element, UNBOXED);
         self.builder.branch(is_elsewhere, elsewhere, Edge::new(done, &[element]));
         self.builder.switch_to(elsewhere);
@@ -81,12 +82,11 @@ impl Lowering<'_> {
     /// Leaves if no more is wanted.
     pub(super) fn print(&mut self, value: Operand) {
         let (Some(&lane), Some(end)) = (self.tables.lanes.last(), self.label) else { return };
-        let (by_call, done) = (self.builder.cold_block(), self.builder.block());
+        let by_call = self.builder.cold_block();
+        let done = self.builder.block();
         let [address, held, length] = self.load_lane(lane);
-        let (is_small, [other, fits]) = (
-            self.builder.op(Op::Is(Class::Small), &[value]),
-            [self.builder.block(), self.builder.block()],
-        );
+        let is_small = self.builder.op(Op::Is(Class::Small), &[value]);
+        let [other, fits] = [self.builder.block(), self.builder.block()];
         self.builder.leave_unless(is_small, other);
         let has_room = self.builder.compare(Cond::Lt, held, length);
         self.builder.branch(has_room, fits, by_call);

@@ -19,12 +19,11 @@ use quartet_values::{Datum, Value};
 
 use self::lanes::Lane;
 use crate::operators::{self};
+use crate::tuning::MOST_HOT_TERMS;
 
 /// In place of an index of the input, this means a division by zero. In place of a reader, it means
 /// none. As a cursor, it is past every index.
 const NONE: Operand = Operand::Word(-1);
-/// With more terms than this, pLucid's operators are all left to the runtime.
-const MOST_HOT_TERMS: usize = 20_000;
 
 /// The globals of one variable.
 #[derive(Clone, Copy)]
@@ -48,7 +47,8 @@ pub fn program(loops: &Loops) -> Module {
         lowering.builder.when(output, |_| yes, no)
     });
     let main = &mut module.functions[module.entry];
-    (main.name, main.is_hot) = ("main".into(), false);
+    main.name = "main".into();
+    main.is_hot = false;
     module
 }
 
@@ -193,8 +193,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn test(&mut self, procedure: Procedure) {
-        let (has_run, after) =
-            (self.builder.load(self.tables.flags[procedure], Type::Word), self.builder.block());
+        let has_run = self.builder.load(self.tables.flags[procedure], Type::Word);
+        let after = self.builder.block();
         self.builder.leave_if(has_run, after);
         self.call(procedure);
         self.builder.enter(after, &[]);
@@ -252,7 +252,8 @@ impl<'a> Lowering<'a> {
             Statement::Assign(variable, term) => self.assign(variable, term, false),
             Statement::AssignAhead(variable, term) => self.assign(variable, term, true),
             Statement::Copy(target, source) => {
-                let (value, failure) = (self.load(source), self.load_failure(source));
+                let value = self.load(source);
+                let failure = self.load_failure(source);
                 self.store(target, value, failure);
             }
             Statement::Count(count, index) => {
@@ -312,11 +313,13 @@ impl<'a> Lowering<'a> {
                 operators::is(&mut self.builder, value, if truth { TRUE } else { FALSE })
             }
             Condition::Order(a, cond, b) => {
-                let (a, b) = (self.index(a), self.index(b));
+                let a = self.index(a);
+                let b = self.index(b);
                 self.builder.compare(cond, a, b)
             }
         };
-        let (sides, after) = ([self.builder.block(), self.builder.block()], self.builder.block());
+        let sides = [self.builder.block(), self.builder.block()];
+        let after = self.builder.block();
         self.builder.branch(test, sides[0], sides[1]);
         for (side, statements) in sides.into_iter().zip(branches) {
             self.builder.switch_to(side);

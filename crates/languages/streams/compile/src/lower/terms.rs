@@ -100,8 +100,8 @@ impl Lowering<'_> {
 
     /// Goes on in one block, from the ends of several that each have a result.
     fn meet(&mut self, ends: Vec<(quartet_flow::Block, Held)>) -> Held {
-        let (after, has_real) =
-            (self.builder.block(), ends.iter().any(|(_, result)| result.float().is_some()));
+        let after = self.builder.block();
+        let has_real = ends.iter().any(|(_, result)| result.float().is_some());
         let are_words = ends
             .iter()
             .all(|(_, result)| self.builder.function.type_of(result.tag()) == Type::Word);
@@ -120,13 +120,14 @@ impl Lowering<'_> {
     }
 
     fn choice(&mut self, test: Expr, branches: [Expr; 2], place: u64) -> Held {
-        let (test, sides, mut ends) =
-            (self.term(test).tag(), [self.builder.block(), self.builder.block()], Vec::new());
+        let test = self.term(test).tag();
+        let sides = [self.builder.block(), self.builder.block()];
+        let mut ends = Vec::new();
         if self.builder.function.type_of(test) == Type::Word {
             self.builder.branch(test, sides[0], sides[1]);
         } else {
-            let (is_true, neither) =
-                (operators::is(&mut self.builder, test, TRUE), self.builder.cold_block());
+            let is_true = operators::is(&mut self.builder, test, TRUE);
+            let neither = self.builder.cold_block();
             self.builder.leave_if(is_true, sides[0]);
             let is_false = operators::is(&mut self.builder, test, FALSE);
             self.builder.branch(is_false, sides[1], neither);
@@ -146,7 +147,8 @@ impl Lowering<'_> {
     fn apply(&mut self, application: Application, operands: [Option<Expr>; 3], place: u64) -> Held {
         let Application { primitive, sure, likely, ty, .. } = application;
         let is_logical = matches!(primitive, Primitive::And | Primitive::Or);
-        let (mut values, mut ends) = (Vec::<Held>::new(), Vec::new());
+        let mut values = Vec::<Held>::new();
+        let mut ends = Vec::new();
         for operand in operands.into_iter().flatten() {
             let is_at_hand = matches!(
                 self.tables.object.terms[operand],
@@ -247,7 +249,8 @@ impl Lowering<'_> {
         let [reader, cursor] = self.cursor(cursor);
         let at_hand = self.builder.runtime(support::PEEK, &[index, reader, cursor]);
         let is_small = self.builder.op(Op::Is(Class::Small), &[at_hand]);
-        let (after, otherwise) = (self.builder.block(), self.builder.cold_block());
+        let after = self.builder.block();
+        let otherwise = self.builder.cold_block();
         self.builder.branch(is_small, Edge::new(after, &[at_hand]), otherwise);
         self.builder.switch_to(otherwise);
         let element = self.builder.runtime(support::READ, &[index]);

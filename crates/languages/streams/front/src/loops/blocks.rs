@@ -94,7 +94,8 @@ impl<'p> Compiler<'p> {
         outer: Option<Instance>,
         globals: Vec<(Stream, Access)>,
     ) -> Instance {
-        let (program, duty) = (self.program(), Duty::Block(block, globals.clone()));
+        let program = self.program();
+        let duty = Duty::Block(block, globals.clone());
         let procedure =
             self.procedure_for(program.block_name(block), program.blocks[block].result, duty);
         self.instances.push(InstanceData {

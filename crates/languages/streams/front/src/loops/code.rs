@@ -113,7 +113,8 @@ impl<'c, 'p> Coder<'c, 'p> {
         for (index, list) in lists.iter().enumerate().rev() {
             lowest_reads[index] = moving_reads(list).fold(lowest_reads[index + 1], u32::min);
         }
-        let (mut prelude, mut before_loop) = (Vec::new(), Vec::new());
+        let mut prelude = Vec::new();
+        let mut before_loop = Vec::new();
         for (index, list) in lists.iter().enumerate() {
             let lowest = Some(lowest_reads[index]).filter(|&lowest| lowest != u32::MAX);
             let lowest = lowest.map(|lowest| Index::after(self.count, lowest.into()));
@@ -154,13 +155,15 @@ impl<'c, 'p> Coder<'c, 'p> {
 
     /// The end of one iteration of a goal.
     fn test(&mut self, found: Item, test: Item, target: Variable) -> Vec<Statement> {
-        let (program, goal, test) =
-            (self.compiler.program(), self.plan.purpose.stream(), self.variable(test));
+        let program = self.compiler.program();
+        let goal = self.plan.purpose.stream();
+        let test = self.variable(test);
         if program.dialect == Dialect::Hoffmann {
             let found = vec![Statement::Copy(target, self.variable(found)), Statement::Leave];
             return vec![Statement::If(Condition::Holds(test), found, Vec::new())];
         }
-        let (found, span) = (self.access(found), program.streams[goal].span);
+        let found = self.access(found);
+        let span = program.streams[goal].span;
         let terms = &mut self.compiler.object.terms;
         let [found, tested] =
             [found, Access::Variable(test)].map(|access| terms.push(Node::Leaf(access), span));
@@ -247,10 +250,11 @@ impl<'c, 'p> Coder<'c, 'p> {
     }
 
     fn variable(&mut self, item: Item) -> Variable {
-        let (program, claim) =
-            (self.compiler.program(), Claim { stream: item.stream, index: self.index(item) });
+        let program = self.compiler.program();
+        let claim = Claim { stream: item.stream, index: self.index(item) };
         *self.variables.entry(item).or_insert_with(|| {
-            let (name, ty) = (item.text(program, self.plan.block), program.streams[item.stream].ty);
+            let name = item.text(program, self.plan.block);
+            let ty = program.streams[item.stream].ty;
             let variable =
                 self.compiler.variable(name, Some(ty), self.carrying.contains(&item.stream));
             self.compiler.object.variables[variable].claim = Some(claim);
@@ -310,7 +314,8 @@ impl<'c, 'p> Coder<'c, 'p> {
 
     /// `α ← def(α)`.
     fn compute(&mut self, entry: &Entry) -> Vec<Statement> {
-        let (item, target) = (entry.item, self.variable(entry.item));
+        let item = entry.item;
+        let target = self.variable(entry.item);
         let index = self.index(item);
         let term = match self.def(item) {
             _ if self.plan.choices.lags(item) => return self.catch_up(item.stream, index, target),

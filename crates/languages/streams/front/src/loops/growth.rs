@@ -7,7 +7,7 @@
 //! ```text
 //! sum = 0 fby sum + input             tame: a few bits more than its terms
 //! x   = 1 fby x * x rem m             tame: no larger than m
-//! p   = 1 fby p + p                   steady: some bits more each time
+//! p   = 1 fby p + p                   linear: some bits more each time
 //! x   = 2 fby x * x                   explosive: twice the bits each time
 //! ```
 //!
@@ -21,13 +21,12 @@ use quartet_values::Arith;
 
 use crate::expr::{Application, Binary, Expr, Node, Unary};
 use crate::program::{Program, Reference, Stream};
-
-const HIGHEST_TAME_DEGREE: u32 = 64;
+use crate::tuning::HIGHEST_TAME_DEGREE;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Growth {
     Tame,
-    Steady,
+    Linear,
     Explosive,
 }
 
@@ -67,7 +66,8 @@ pub fn growth(program: &Program) -> IndexVec<Stream, Growth> {
 }
 
 fn size_sources(program: &Program, root: Expr) -> Vec<Stream> {
-    let (mut sources, mut pending) = (Vec::new(), vec![root]);
+    let mut sources = Vec::new();
+    let mut pending = vec![root];
     while let Some(expr) = pending.pop() {
         match rule(&program.exprs[expr]) {
             Rule::Of(stream) => sources.push(stream),
@@ -132,14 +132,14 @@ impl Size {
     }
 
     fn sum(self, other: Size) -> Size {
-        let doubles = self.feedback.and(other.feedback).map(|_| Growth::Steady);
+        let doubles = self.feedback.and(other.feedback).map(|_| Growth::Linear);
         self.either(other).either(Size { degree: 1, feedback: doubles })
     }
 
     fn product(self, other: Size) -> Size {
         let feedback = match (self.feedback, other.feedback) {
             (Some(_), Some(_)) => Some(Growth::Explosive),
-            (one, other) => one.or(other).map(|growth| growth.max(Growth::Steady)),
+            (one, other) => one.or(other).map(|growth| growth.max(Growth::Linear)),
         };
         Size { degree: self.degree.saturating_add(other.degree), feedback }
     }

@@ -54,7 +54,8 @@ impl Item {
     }
 
     pub fn text(self, program: &Program, block: Block) -> String {
-        let (name, index) = (program.name(self.stream), self.time.index);
+        let name = program.name(self.stream);
+        let index = self.time.index;
         match self.time.is_fixed {
             _ if program.streams[self.stream].block != block => format!("*{name}"),
             true => format!("{name}.{index}"),
@@ -147,7 +148,8 @@ impl<'p> Defs<'p> {
     /// The streams that a formula uses, from left to right.
     fn uses(&self, formula: Expr) -> Vec<Use> {
         let exprs = &self.program.exprs;
-        let (mut uses, mut pending) = (Vec::new(), vec![(formula, Time::moving(0))]);
+        let mut uses = Vec::new();
+        let mut pending = vec![(formula, Time::moving(0))];
         while let Some((expr, time)) = pending.pop() {
             match &exprs[expr] {
                 Node::Leaf(reference) => uses.push((reference.stream, time, exprs.spans[expr])),

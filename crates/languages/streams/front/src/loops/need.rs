@@ -18,13 +18,7 @@ use super::item::{Def, Defs, Item, Time};
 use crate::expr::{Expr, Node};
 use crate::net::Dialect;
 use crate::program::{Block, Stream};
-
-/// How many steps the search of one `if`'s branches may take.
-const FUEL: usize = 2000;
-/// How many iterations back that search looks.
-const LOOK_BACK: u32 = 4;
-/// How many global names are remembered for a block.
-const MOST_GLOBALS: usize = 64;
+use crate::tuning::{BRANCH_FUEL, LOOK_BACK, MOST_GLOBALS};
 
 /// How far a search goes.
 pub enum Reach<'a> {
@@ -36,7 +30,7 @@ pub enum Reach<'a> {
     ThroughGoals,
     /// It stops at a name whose stream is needed at a later time too. Far from the start, an
     /// earlier iteration has then needed it. It also stops where this holds.
-    Steady(&'a dyn Fn(Item) -> bool),
+    SteadyState(&'a dyn Fn(Item) -> bool),
 }
 
 pub struct Needs {
@@ -154,7 +148,7 @@ impl Search<'_> {
                 }
             }
             let Some((branches, time)) = choices.pop() else { return };
-            let mut own = Trial { fuel: FUEL, floor: time.index.saturating_sub(LOOK_BACK) };
+            let mut own = Trial { fuel: BRANCH_FUEL, floor: time.index.saturating_sub(LOOK_BACK) };
             let shared =
                 self.needed_by_both(branches, time, trial.as_deref_mut().unwrap_or(&mut own));
             steps.extend(shared.into_iter().map(Step::Item));
@@ -197,8 +191,8 @@ impl Search<'_> {
         match self.reach {
             _ if item.moves() && trial.is_some_and(|trial| index < trial.floor) => false,
             Reach::Until(stops) | Reach::Expected(stops) => !stops(item),
-            Reach::Steady(stops) if stops(item) => false,
-            Reach::Steady(_) if item.moves() => {
+            Reach::SteadyState(stops) if stops(item) => false,
+            Reach::SteadyState(_) if item.moves() => {
                 let is_latest = self.latest.get(&item.stream).is_none_or(|&latest| latest < index);
                 if is_latest && trial.is_none() {
                     self.latest.insert(item.stream, index);

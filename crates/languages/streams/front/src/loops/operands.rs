@@ -138,8 +138,8 @@ impl<'a> Lists<'a> {
         let search =
             |reach| self.planner.needs.of(&self.planner.defs, self.site.block, roots, reach);
         let is_typed = self.planner.defs.program.dialect == Dialect::Hoffmann;
-        let (needed, expected) =
-            (search(Reach::Until(&stops)), (!is_typed).then(|| search(Reach::Expected(&stops))));
+        let needed = search(Reach::Until(&stops));
+        let expected = (!is_typed).then(|| search(Reach::Expected(&stops)));
         let reads = || {
             list.entries.iter().map(|entry| entry.item).filter(|item| {
                 item.stream == Program::INPUT && expected.as_ref().unwrap_or(&needed).contains(item)
@@ -155,7 +155,7 @@ impl<'a> Lists<'a> {
             let (is_risky, can_fail) = match self.def(item) {
                 _ if self.choices.lags(item) => (true, false),
                 Def::Term(formula, _) => {
-                    let most = if is_bold { Growth::Steady } else { Growth::Tame };
+                    let most = if is_bold { Growth::Linear } else { Growth::Tame };
                     (
                         self.planner.growth[item.stream] > most,
                         is_typed && can_fail(self.planner.defs.program, formula),
@@ -178,7 +178,9 @@ impl<'a> Lists<'a> {
                 false => Mode::Ahead,
             };
             let entry = &mut list.entries[place];
-            (entry.mode, entry.is_risky, entry.can_fail) = (mode, is_risky, can_fail);
+            entry.mode = mode;
+            entry.is_risky = is_risky;
+            entry.can_fail = can_fail;
         }
     }
 

@@ -22,18 +22,12 @@ use crate::expr::Node;
 use crate::net::Dialect;
 use crate::plan::RUNS_ON_DEMAND;
 use crate::program::{Block, Program, Stream};
+use crate::tuning::{
+    BUDGET_PER_NODE, LATEST_START, OPERANDS_BUDGET, PLUCID_BUDGET, UNNEEDED_ELEMENTS,
+};
 
-/// How many operands the lists of a program may hold in all, beyond a multiple of its size.
-const BUDGET: usize = 300_000;
-/// In pLucid each operator takes far more code.
-const PLUCID_BUDGET: usize = 2000;
-const BUDGET_PER_NODE: usize = 8;
 /// An iteration so late that nothing in it reaches back to the start.
 const FAR: u32 = 1 << 30;
-/// A recurrence may start to lag this many elements in, as Fibonacci's does one in.
-const LATEST_START: u32 = 16;
-/// How many elements of a stream may go unneeded before its lead is distrusted.
-const PATIENCE: i64 = 24;
 
 pub type Planned<T> = Result<T, Box<Diagnostic>>;
 
@@ -97,7 +91,7 @@ pub struct Planner<'p> {
 
 /// What iterations far from the start are sure to need.
 #[derive(Default)]
-struct Steady {
+struct SteadyState {
     /// For a stream, the latest element that an iteration needs, counted from the iteration's own.
     leads: FxHashMap<Stream, i64>,
     fixed: FxHashSet<Item>,
@@ -131,7 +125,8 @@ impl Purpose {
 
     /// Those of the roots that are sure to be needed.
     fn sure_roots(self, defs: &Defs, iteration: u32) -> Vec<Item> {
-        let (program, mut roots) = (defs.program, self.roots(defs, iteration));
+        let program = defs.program;
+        let mut roots = self.roots(defs, iteration);
         let always_holds = |test: Item| {
             program
                 .expr_of(test.stream)
@@ -158,7 +153,7 @@ impl<'p> Planner<'p> {
             growth: growth(program),
             cycles: Components::new(program.streams.len(), arcs),
             budget: Cell::new(
-                if program.dialect == Dialect::Hoffmann { BUDGET } else { PLUCID_BUDGET }
+                if program.dialect == Dialect::Hoffmann { OPERANDS_BUDGET } else { PLUCID_BUDGET }
                     + BUDGET_PER_NODE * program.exprs.nodes.len(),
             ),
             defs,
@@ -204,7 +199,7 @@ impl<'p> Planner<'p> {
     fn attempt(&self, site: &Site, purpose: Purpose, choices: &Choices) -> Planned<Attempt> {
         let mut builder = Lists::new(self, site, choices);
         let mut lists: Vec<List> = Vec::new();
-        let mut steady = None;
+        let mut steady_state = None;
         loop {
             let iteration = lists.len() as u32;
             let roots = purpose.roots(&self.defs, iteration);
@@ -230,9 +225,9 @@ impl<'p> Planner<'p> {
                 .iter()
                 .any(|entry| entry.mode == Mode::Postponed && self.is_recurrent(entry.item.stream))
             {
-                let steady =
-                    steady.get_or_insert_with(|| self.steady(site.block, purpose, choices));
-                let stuck = self.stuck(site.block, &list, iteration, steady, choices, &roots);
+                let steady_state = steady_state
+                    .get_or_insert_with(|| self.steady_state(site.block, purpose, choices));
+                let stuck = self.stuck(site.block, &list, iteration, steady_state, choices, &roots);
                 if !stuck.is_empty() {
                     return Ok(Attempt::Stuck(stuck));
                 }
@@ -241,20 +236,20 @@ impl<'p> Planner<'p> {
         }
     }
 
-    fn steady(&self, block: Block, purpose: Purpose, choices: &Choices) -> Steady {
-        let mut steady = Steady::default();
+    fn steady_state(&self, block: Block, purpose: Purpose, choices: &Choices) -> SteadyState {
+        let mut steady_state = SteadyState::default();
         let roots = purpose.sure_roots(&self.defs, FAR);
         for item in
-            self.needs.of(&self.defs, block, &roots, Reach::Steady(&|item| choices.lags(item)))
+            self.needs.of(&self.defs, block, &roots, Reach::SteadyState(&|item| choices.lags(item)))
         {
             if item.moves() {
-                let lead = steady.leads.entry(item.stream).or_insert(i64::MIN);
+                let lead = steady_state.leads.entry(item.stream).or_insert(i64::MIN);
                 *lead = (*lead).max(i64::from(item.time.index) - i64::from(FAR));
             } else {
-                steady.fixed.insert(item);
+                steady_state.fixed.insert(item);
             }
         }
-        steady
+        steady_state
     }
 
     /// The stuck streams that the roots reach first.
@@ -263,13 +258,13 @@ impl<'p> Planner<'p> {
         block: Block,
         list: &List,
         iteration: u32,
-        steady: &Steady,
+        steady_state: &SteadyState,
         choices: &Choices,
         roots: &[Item],
     ) -> Vec<(Stream, Item)> {
-        let will_be_needed = |item: Item| match steady.leads.get(&item.stream) {
+        let will_be_needed = |item: Item| match steady_state.leads.get(&item.stream) {
             Some(lead) if item.moves() => i64::from(item.time.index) > i64::from(iteration) + lead,
-            _ => steady.fixed.contains(&item),
+            _ => steady_state.fixed.contains(&item),
         };
         // For each name that is postponed for good, the risky name that it waits for.
         let mut causes: FxHashMap<Item, Item> = FxHashMap::default();
@@ -282,13 +277,13 @@ impl<'p> Planner<'p> {
                 causes.insert(entry.item, cause);
             }
         }
-        // The search for needs is cut short at times, so a list may never need what `steady` does.
+        // The search for needs is cut short at times, so a list may never need what `steady_state` does.
         let needed =
             list.entries.iter().filter(|entry| entry.mode == Mode::Needed && entry.item.moves());
         let needed: FxHashSet<Stream> = needed.map(|entry| entry.item.stream).collect();
         let keeps_up = |stream: Stream| {
-            let is_awaited = |lead: &i64| i64::from(iteration) + lead < PATIENCE;
-            steady
+            let is_awaited = |lead: &i64| i64::from(iteration) + lead < UNNEEDED_ELEMENTS;
+            steady_state
                 .leads
                 .get(&stream)
                 .is_some_and(|lead| needed.contains(&stream) || is_awaited(lead))
@@ -298,7 +293,8 @@ impl<'p> Planner<'p> {
         let recurrent = self.recurrent_among(block, starts.collect(), &is_free);
 
         let mut stuck: Vec<(Stream, Item)> = Vec::new();
-        let (mut seen, mut seen_streams) = (FxHashSet::default(), FxHashSet::default());
+        let mut seen = FxHashSet::default();
+        let mut seen_streams = FxHashSet::default();
         let mut pending = roots.to_vec();
         while let Some(item) = pending.pop() {
             let Some(entry) = list.get(item).filter(|_| seen.insert(item)) else { continue };
@@ -331,7 +327,8 @@ impl<'p> Planner<'p> {
             })
         };
         starts.into_iter().for_each(|stream| _ = number(stream, &mut streams));
-        let (mut arcs, mut from) = (Vec::new(), 0);
+        let mut arcs = Vec::new();
+        let mut from = 0;
         while let Some(&stream) = streams.get(from) {
             let operands =
                 self.defs.operands(block, self.defs.item(block, stream, Time::moving(FAR)));

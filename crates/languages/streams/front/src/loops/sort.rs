@@ -1,4 +1,8 @@
 //! Algorithm A4.2: sorts an operand list so that each name follows those that it depends on.
+//!
+//! ```text
+//! y = x + 1,  x = input      x = input,  y = x + 1
+//! ```
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

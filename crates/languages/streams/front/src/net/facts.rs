@@ -17,9 +17,7 @@ use quartet_values::Datum;
 use super::{Dialect, Id, Kind, Net, Operator, Scope};
 use crate::expr::Likely;
 use crate::program::Type;
-
-/// If the search for pointwise functions has not settled by then, none is taken to be.
-const MOST_ROUNDS: usize = 32;
+use crate::tuning::POINTWISE_ROUNDS;
 
 /// When a stream can hold `eod`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,7 +55,8 @@ impl Facts {
     }
 
     fn of(net: &Net) -> Facts {
-        let (live, count) = (reverse_postorder(net), net.nodes.len());
+        let live = reverse_postorder(net);
+        let count = net.nodes.len();
         let mut users = index_vec![Vec::new(); count];
         live.iter().for_each(|&id| net.uses(id).for_each(|used| users[used].push(id)));
         let inputs = live.iter().filter(|&&id| matches!(net[id].kind, Kind::Input(_))).count();
@@ -211,7 +210,7 @@ impl Facts {
                 .collect();
             if refuted.is_empty() && varying.is_empty() {
                 return;
-            } else if round == MOST_ROUNDS {
+            } else if round == POINTWISE_ROUNDS {
                 self.is_pointwise.iter_mut().for_each(|is| *is = false);
                 varies.iter_mut().for_each(|varies| *varies = true);
             }
@@ -236,8 +235,8 @@ impl Facts {
                     .then(|| net[id].operands.clone()),
             }
         };
-        let (mut waiting, mut unmet) =
-            (index_vec![Vec::new(); net.nodes.len()], index_vec![0; net.nodes.len()]);
+        let mut waiting = index_vec![Vec::new(); net.nodes.len()];
+        let mut unmet = index_vec![0; net.nodes.len()];
         let mut ready = Vec::new();
         let parameters = net
             .scopes
@@ -293,8 +292,8 @@ impl Facts {
         let mut is_seen = index_vec![false; net.nodes.len()];
         while let Some(id) = pending.pop() {
             for &user in self.users[id].iter().filter(|_| !is_seen[id]) {
-                let (node, is_result) =
-                    (&net[user], net[user].inner().filter(|&inner| net.scopes[inner].result == id));
+                let node = &net[user];
+                let is_result = net[user].inner().filter(|&inner| net.scopes[inner].result == id);
                 if !self.is_in_step(&node.kind)
                     || is_result.is_some_and(|inner| !self.is_pointwise[inner])
                 {
@@ -310,7 +309,8 @@ impl Facts {
 }
 
 fn reverse_postorder(net: &Net) -> Vec<Id> {
-    let (mut order, mut is_seen) = (Vec::new(), index_vec![false; net.nodes.len()]);
+    let mut order = Vec::new();
+    let mut is_seen = index_vec![false; net.nodes.len()];
     let mut pending = vec![(net.root(), false)];
     while let Some((id, is_finished)) = pending.pop() {
         if is_finished {

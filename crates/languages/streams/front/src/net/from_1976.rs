@@ -25,7 +25,8 @@ impl Net {
             index_vec::index_vec![Net::PROGRAM; program.exprs.nodes.len()];
         for data in &program.streams {
             let id = net.add(ALIAS, scope(data.block), data.span);
-            (net.nodes[id].name, net.nodes[id].ty) = (Some(data.name.clone()), Some(data.ty));
+            net.nodes[id].name = Some(data.name.clone());
+            net.nodes[id].ty = Some(data.ty);
             match data.definition {
                 Definition::Input => net.nodes[id].kind = Kind::Input(0),
                 Definition::Block(block) => net.nodes[id].kind = Kind::Clause(scope(block)),
@@ -51,16 +52,16 @@ impl Net {
                     return named(stream);
                 }
                 let id = net.add(Kind::Mention, Net::PROGRAM, span);
-                (net.nodes[id].operands, net.nodes[id].ty) =
-                    (vec![named(stream)], Some(Type::Integer));
+                net.nodes[id].operands = vec![named(stream)];
+                net.nodes[id].ty = Some(Type::Integer);
                 id
             };
             let target =
                 match through.and_then(|block| Some((block, program.blocks[block].defines?))) {
                     None => mention(&mut net),
                     Some((block, clause)) => *frozen.entry((block, stream)).or_insert_with(|| {
-                        let (operand, parameter) =
-                            (mention(&mut net), net.add(Kind::Parameter, scope(block), span));
+                        let operand = mention(&mut net);
+                        let parameter = net.add(Kind::Parameter, scope(block), span);
                         net.nodes[parameter].ty = Some(program.streams[stream].ty);
                         net.nodes[parameter].name = Some(program.name(stream).to_owned());
                         net.nodes[named(clause)].operands.push(operand);

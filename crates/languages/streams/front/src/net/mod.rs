@@ -165,7 +165,8 @@ impl Net {
     pub fn skip_aliases(&mut self) {
         let mut targets: IndexVec<Id, Option<Id>> = index_vec::index_vec![None; self.nodes.len()];
         for start in self.nodes.indices() {
-            let (mut path, mut id) = (Vec::new(), start);
+            let mut path = Vec::new();
+            let mut id = start;
             while targets[id].is_none() {
                 targets[id] = Some(id);
                 path.push(id);

@@ -11,15 +11,14 @@ use quartet_streams_data::Primitive;
 
 use super::{Ending, Facts, Id, Kind, Net, Operator};
 use crate::program::Type;
-
-/// How many nodes one question may look at.
-const FUEL: usize = 100;
+use crate::tuning::RECURRENCE_FUEL;
 
 impl Facts {
     /// The nodes that an element of `start` is sure to need at its own time, as far as they are found.
     pub fn needed_with(&self, net: &Net, start: Id) -> Vec<Id> {
-        let (mut found, mut next) = (vec![start], 0);
-        while let Some(&id) = found.get(next).filter(|_| found.len() < FUEL) {
+        let mut found = vec![start];
+        let mut next = 0;
+        while let Some(&id) = found.get(next).filter(|_| found.len() < RECURRENCE_FUEL) {
             for &operand in &net[id].operands[..self.sure_operands(net, id, Ending::Never)] {
                 found.extend((!found.contains(&operand)).then_some(operand));
             }
@@ -31,7 +30,7 @@ impl Facts {
     pub fn needs_previous(&self, net: &Net, stream: Id) -> bool {
         let looks_back = |&id: &Id| net[id].is(Operator::Fby) || net[id].is(Operator::Upon);
         let mut delays =
-            self.needed_with(net, stream).into_iter().filter(looks_back).take(FUEL / 10);
+            self.needed_with(net, stream).into_iter().filter(looks_back).take(RECURRENCE_FUEL / 10);
         delays.any(|delay| self.needed_with(net, net[delay].operands[1]).contains(&stream))
     }
 }

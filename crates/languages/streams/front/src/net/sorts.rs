@@ -1,6 +1,12 @@
 //! Finds the streams that hold only integers, or only booleans. Their operators need no tests of kind, and
 //! make no `error`.
 //!
+//! ```text
+//! n = 0 fby n + 1       integers
+//! small = n < 10        booleans
+//! sum = n + x           anything, since the input x may be
+//! ```
+//!
 //! Each stream starts with nothing in it, and gets what its operands can give it until that settles.
 
 use index_vec::{IndexVec, index_vec};
@@ -37,7 +43,8 @@ impl Sort {
 /// `is_real` says where reals are to be expected. They may turn up in any stream of no sort.
 pub fn types(net: &Net, facts: &Facts, is_real: &IndexVec<Id, bool>) -> IndexVec<Id, Type> {
     let mut sorts = index_vec![Sort::Nothing; net.nodes.len()];
-    let (mut pending, mut is_pending) = (facts.live.clone(), index_vec![true; net.nodes.len()]);
+    let mut pending = facts.live.clone();
+    let mut is_pending = index_vec![true; net.nodes.len()];
     while let Some(id) = pending.pop() {
         is_pending[id] = false;
         let parameters =

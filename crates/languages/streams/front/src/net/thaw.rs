@@ -29,9 +29,11 @@ pub fn run(net: &mut Net, facts: &Facts) -> bool {
         for (parameter, operand) in
             std::mem::take(&mut net.scopes[scope].parameters).into_iter().zip(frozen)
         {
-            (net.nodes[parameter].kind, net.nodes[parameter].operands) = (ALIAS, vec![operand]);
+            net.nodes[parameter].kind = ALIAS;
+            net.nodes[parameter].operands = vec![operand];
         }
-        (net.nodes[id].kind, is_gone[scope]) = (ALIAS, true);
+        net.nodes[id].kind = ALIAS;
+        is_gone[scope] = true;
     }
     let mut heirs: IndexVec<Scope, Scope> = IndexVec::new();
     for (scope, data) in net.scopes.iter_mut_enumerated() {
@@ -45,7 +47,8 @@ pub fn run(net: &mut Net, facts: &Facts) -> bool {
 
 /// Whether all that depends on the clause's parameters works element by element.
 fn stays_in_step(net: &Net, facts: &Facts, clause: Scope) -> bool {
-    let (mut pending, mut seen) = (net.scopes[clause].parameters.clone(), FxHashSet::default());
+    let mut pending = net.scopes[clause].parameters.clone();
+    let mut seen = FxHashSet::default();
     while let Some(id) = pending.pop() {
         for &user in facts.users[id].iter().filter(|&&user| net[user].inner() != Some(clause)) {
             let is_result = net[user].inner().is_some_and(|inner| net.scopes[inner].result == id);

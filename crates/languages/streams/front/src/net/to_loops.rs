@@ -16,9 +16,7 @@ use crate::expr::{Application, Binary, Expr, Node, Unary};
 use crate::program::{
     Block, BlockData, Definition, FreshNames, Program, Reference, Role, Stream, StreamData, Type,
 };
-
-/// How many values a search may take from outside.
-pub const MOST_ARGUMENTS: usize = 16;
+use crate::tuning::MOST_ARGUMENTS;
 
 pub struct Unit {
     pub program: Program,
@@ -158,15 +156,16 @@ impl Converter<'_> {
                 self.push(Node::Binary(Binary::Asa, found, test), span)
             }
             Origin::Output => {
-                let (found, test) =
-                    (self.operand(self.net.root(), block), self.push(Node::Truth(true), span));
+                let found = self.operand(self.net.root(), block);
+                let test = self.push(Node::Truth(true), span);
                 self.push(Node::Binary(Binary::Asa, found, test), span)
             }
         })
     }
 
     fn clause(&mut self, id: Id, scope: Scope, stream: Stream) -> Definition {
-        let (data, outer) = (&self.net.scopes[scope], self.unit.program.streams[stream].block);
+        let data = &self.net.scopes[scope];
+        let outer = self.unit.program.streams[stream].block;
         if !self.facts.is_quiescent[data.result] {
             return Definition::Expr(
                 self.obstacle(id, "the subject of this clause changes with time"),
@@ -186,7 +185,8 @@ impl Converter<'_> {
 
     /// An expression for a node, in a block.
     fn operand(&mut self, id: Id, block: Block) -> Expr {
-        let (node, is_quiescent) = (&self.net[id], self.facts.is_quiescent[id]);
+        let node = &self.net[id];
+        let is_quiescent = self.facts.is_quiescent[id];
         let home = self.blocks.get(&node.scope).copied();
         let stream = match (&node.kind, home) {
             (Kind::Constant(_), _) => return self.operation(id, block),
@@ -253,7 +253,8 @@ impl Converter<'_> {
 
     /// An expression for what defines a node.
     fn operation(&mut self, id: Id, block: Block) -> Expr {
-        let (node, is_typed) = (&self.net[id], self.facts.is_typed(self.net, id));
+        let node = &self.net[id];
+        let is_typed = self.facts.is_typed(self.net, id);
         let is_strict = self.net.dialect == Dialect::Hoffmann
             || self.facts.sure_operands(self.net, id, Ending::Never) == 2;
         let operands: Vec<Expr> =
@@ -296,7 +297,8 @@ impl Converter<'_> {
             (Operator::Data(primitive), _) => {
                 let [sure, expected] = [Ending::Never, Ending::WithInput]
                     .map(|ignored| self.facts.sure_operands(self.net, id, ignored) as u8);
-                let (likely, ty) = (self.facts.likely(self.net, id), self.facts.types[id]);
+                let likely = self.facts.likely(self.net, id);
+                let ty = self.facts.types[id];
                 Node::Apply(
                     Application { primitive, sure, expected, likely, ty },
                     [0, 1, 2].map(|index| operands.get(index).copied()),

@@ -39,7 +39,8 @@ impl Checker<'_> {
 
     /// Returns whether it may hold the element's failure instead.
     fn carries(&self, unit: &Unit, variable: Variable, element: Element) -> Shown<bool> {
-        let (name, wanted) = (self.name(variable), || self.text(element));
+        let name = self.name(variable);
+        let wanted = || self.text(element);
         match unit.state.facts.get(&variable).filter(|fact| fact.is_held) {
             Some(fact) if fact.element == element => Ok(fact.may_fail),
             Some(fact) => Err(format!(
@@ -178,7 +179,8 @@ impl Checker<'_> {
     }
 
     fn term(&mut self, unit: &mut Unit, term: Expr, formula: Expr, time: Time) -> Shown<Risk> {
-        let (terms, source) = (&self.object.terms, &self.equations.0.exprs[formula]);
+        let terms = &self.object.terms;
+        let source = &self.equations.0.exprs[formula];
         deeper(|| match (source, &terms[term]) {
             (&Node::Unary(Unary::First | Unary::Next, operand), _) => {
                 self.term(unit, term, operand, time_under(source, time))
@@ -264,8 +266,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn test(&mut self, unit: &mut Unit, procedure: Procedure) -> Shown {
-        let (element, value) =
-            (self.need(unit, procedure)?, self.object.procedures[procedure].value);
+        let element = self.need(unit, procedure)?;
+        let value = self.object.procedures[procedure].value;
         let old = unit.state.facts.get(&value).filter(|old| old.element == element);
         let fact = Fact { is_held: true, ..old.copied().unwrap_or(Fact::held(element)) };
         unit.state.facts.insert(value, fact);
@@ -273,7 +275,8 @@ impl Checker<'_> {
     }
 
     fn postponed(&mut self, unit: &mut Unit, procedure: Procedure, element: Element) -> Shown {
-        let (data, changes) = (&self.object.procedures[procedure], unit.state.changes);
+        let data = &self.object.procedures[procedure];
+        let changes = unit.state.changes;
         let flaw = || format!("`{}` does not just compute its element", data.name);
         if unit.state.checked.contains(&procedure) {
             return Ok(());
@@ -361,8 +364,9 @@ impl Checker<'_> {
         rest: &mut &[Statement],
     ) -> Shown {
         self.own(Property::Variable(duty.wanted), unit.owner())?;
-        let (wanted, first, mut back) =
-            (unit.state.time(index)?, self.lagging(unit, procedure, duty)?, 0);
+        let wanted = unit.state.time(index)?;
+        let first = self.lagging(unit, procedure, duty)?;
+        let mut back = 0;
         while let [Statement::If(Condition::Order(a, Cond::Eq, b), yes, no), after @ ..] = rest
             && (a.count, a.offset, b.count, b.offset)
                 == (Some(duty.reached), 0, Some(duty.wanted), back + 1)
@@ -370,7 +374,8 @@ impl Checker<'_> {
             && *to == target
             && duty.history.get(back as usize + 1) == Some(from)
         {
-            (*rest, back) = (after, back + 1);
+            *rest = after;
+            back = back + 1;
         }
         let element = self.claimed(unit, target)?;
         let is_kept = Time::fixed(first).is_at_most(wanted)

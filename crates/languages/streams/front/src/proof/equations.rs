@@ -124,7 +124,8 @@ impl Equations<'_> {
     }
 
     fn is_same(self, original: &Program, block: Block, old: Expr, new: Expr) -> bool {
-        let (a, b) = (&original.exprs[old], &self.0.exprs[new]);
+        let a = &original.exprs[old];
+        let b = &self.0.exprs[new];
         deeper(|| match (a, b) {
             (_, Node::Leaf(leaf)) if leaf.stream >= original.streams.len() => {
                 self.0.streams[leaf.stream].block == block

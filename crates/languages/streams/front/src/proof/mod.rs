@@ -34,7 +34,8 @@ use crate::program::{Block, Program, Stream};
 type Shown<T = ()> = Result<T, String>;
 
 pub fn prove(source: &Program, loops: &Loops) -> Result<Proof, String> {
-    let (equations, object) = (Equations(&loops.program), &loops.object);
+    let equations = Equations(&loops.program);
+    let object = &loops.object;
     require(equations.restate(source), || "the simplified program is another".into())?;
     let parameters = object.procedures.iter().flat_map(|data| data.duty.parameters()).collect();
     let mut checker = Checker {

@@ -63,7 +63,8 @@ impl Search<'_> {
             return answer;
         }
         self.answers.insert(element, false);
-        let (equations, block) = (self.equations, self.block);
+        let equations = self.equations;
+        let block = self.block;
         let answer = deeper(|| match equations.rule(block, element) {
             Rule::Formula(formula, time) => self.formula(formula, time),
             Rule::Goal(sides) => sides

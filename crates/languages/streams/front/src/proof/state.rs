@@ -125,7 +125,8 @@ impl State {
         require(next.ceilings.iter().all(is_kept), || {
             "a cursor or a lagging loop outruns its user".into()
         })?;
-        let (facts, counts) = (self.facts.clone(), self.counts.len());
+        let facts = self.facts.clone();
+        let counts = self.counts.len();
         self.facts = facts
             .iter()
             .filter_map(|(variable, fact)| {

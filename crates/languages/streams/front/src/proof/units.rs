@@ -45,7 +45,8 @@ impl Checker<'_> {
     ) -> Shown {
         let data = &self.object.procedures[procedure];
         self.once(procedure, outer, |checker| {
-            let (mut body, mut goals) = (&data.body[..], rustc_hash::FxHashSet::default());
+            let mut body = &data.body[..];
+            let mut goals = rustc_hash::FxHashSet::default();
             while let [Statement::Reset(goal), rest @ ..] = body
                 && let Duty::Goal(_) = checker.object.procedures[*goal].duty
             {
@@ -277,7 +278,8 @@ impl Checker<'_> {
                 self.stop_if(unit, test, yes)
             }
             Statement::If(Condition::Order(a, cond, b), ref yes, ref no) => {
-                let (a, b) = (unit.state.time(a)?, unit.state.time(b)?);
+                let a = unit.state.time(a)?;
+                let b = unit.state.time(b)?;
                 require(a.moves == b.moves || b.plus(1).is_at_most(a), || {
                     "a test of the count may go either way".into()
                 })?;
@@ -289,7 +291,8 @@ impl Checker<'_> {
 
     /// One iteration of definition (7).
     fn stop_if(&mut self, unit: &mut Unit, test: Variable, then: &[Statement]) -> Shown {
-        let (value, sought) = (self.object.procedures[unit.procedure].value, unit.state.sought);
+        let value = self.object.procedures[unit.procedure].value;
+        let sought = unit.state.sought;
         let (&[Statement::Copy(target, found), Statement::Leave], 2) = (then, unit.aims.len())
         else {
             return Err("a test does not end its goal".into());

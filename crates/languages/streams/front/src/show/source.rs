@@ -86,7 +86,8 @@ pub fn goal_graphs(program: &Program) -> String {
         })
         .collect();
     let reached_from = |stream: Stream| {
-        let (mut reached, mut pending) = (FxHashSet::default(), vec![stream]);
+        let mut reached = FxHashSet::default();
+        let mut pending = vec![stream];
         while let Some(goal) = pending.pop() {
             pending.extend(nearest[goal].iter().flatten().filter(|&&next| reached.insert(next)));
         }

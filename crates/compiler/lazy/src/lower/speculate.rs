@@ -1,9 +1,14 @@
 //! Evaluates a suspension ahead of need where that is quick, so that no chain of them builds up.
 //!
-//! An *attempt* runs the suspension's code in place of building it. It gives up at a call, an effect or a
-//! failure, and at a variable that is not ready. A variable that is a suspension is first *retried*: its
-//! own code is attempted once more, to a limited depth, since what that lacked may be there by now. The
-//! function for this follows the suspension's own in the table.
+//! ```text
+//! let next = int.add total, x        if total and x are evaluated: next = total + x
+//!                                    else: next = a suspension, as written
+//! ```
+//!
+//! To *speculate* is to run the suspension's code in place of building it. That gives up at a call, an effect or a
+//! failure, and at a variable that is not ready. A variable that is a suspension is first *retried*: its own code is
+//! speculated once more, to a limited depth, since what that lacked may be there by now. The function for this
+//! follows the suspension's own in the table.
 
 use quartet_flow::{Block, Builder, Edge, FuncId, Module, Op, Operand, Type, WordOp};
 use quartet_values::layout::{Class, Header, Kind};
@@ -12,17 +17,14 @@ use quartet_values::{Cond, Value};
 use super::coder::Coder;
 use super::{Job, Lowering, Role, force, support};
 use crate::intrinsic::Speed;
+use crate::tuning::{DEEPEST_RETRY, LARGEST_IN_PLACE, LARGEST_RETRIED};
 use crate::{Atom, Body, Prim, Stmt, Tail, Var};
 
-/// The most nodes in code that is attempted in place, and in code that is retried.
-const LARGEST_IN_PLACE: usize = 120;
-const LARGEST_RETRIED: usize = 2000;
-const DEPTH: i64 = 24;
 /// What a retry returns when it gives up.
 const NOT_READY: Operand = Operand::Value(Value::RESERVED);
 
 #[derive(Clone, Copy)]
-pub struct Attempt {
+pub struct Speculator {
     /// Takes the result. Unless this is a retry, that may be a suspension.
     pub done: Block,
     pub give_up: Block,
@@ -83,14 +85,15 @@ fn is_retried(body: &Body) -> bool {
     body.size(LARGEST_RETRIED) <= LARGEST_RETRIED && may_succeed(body, true)
 }
 
-impl Attempt {
+impl Speculator {
     pub fn reach(self, stmts: &[Stmt], tail: &Tail) -> usize {
         reach(stmts, tail, self.is_retry)
     }
 
     /// Goes on with the value, if that is ready.
     pub fn evaluated(self, builder: &mut Builder, value: Operand) -> Operand {
-        let (join, suspended) = (builder.block(), builder.cold_block());
+        let join = builder.block();
+        let suspended = builder.cold_block();
         let is_suspended = builder.op(Op::Is(Class::Suspension), &[value]);
         builder.branch(is_suspended, suspended, Edge::new(join, &[value]));
         builder.switch_to(suspended);
@@ -122,20 +125,19 @@ fn retry(builder: &mut Builder, params: &[Operand]) {
     let header = builder.op(Op::Header(Class::Suspension), &[suspension]);
     let is_done = builder.compare(Cond::Eq, header, Operand::Word(Header::INDIRECTION.0 as i64));
     builder.leave_if(is_done, indirect);
-    let (kind, depth) = (support::kind_of(builder, header), builder.op(Op::Untag, &params[1..]));
+    let kind = support::kind_of(builder, header);
+    let depth = builder.op(Op::Untag, &params[1..]);
     let has_begun = builder.compare(Cond::Ge, kind, Operand::Word(Kind::Underway as i64));
     builder.leave_if(has_begun, refused);
     builder.leave_unless(depth, refused);
-    let (code, depth) =
-        (support::info(builder, header), builder.word(WordOp::Sub, depth, Operand::Word(1)));
-    let (code, depth) =
-        (builder.word(WordOp::Add, code, Operand::Word(1)), builder.op(Op::Tag, &[depth]));
+    let code = support::info(builder, header);
+    let depth = builder.word(WordOp::Sub, depth, Operand::Word(1));
+    let code = builder.word(WordOp::Add, code, Operand::Word(1));
+    let depth = builder.op(Op::Tag, &[depth]);
     let result = builder.op(Op::CallTable, &[code, suspension, depth]);
     // The collector may have made a selection meanwhile, and then this is the value.
-    let (has_failed, is_suspended) = (
-        builder.op(Op::Identical, &[result, NOT_READY]),
-        builder.op(Op::Is(Class::Suspension), &[suspension]),
-    );
+    let has_failed = builder.op(Op::Identical, &[result, NOT_READY]);
+    let is_suspended = builder.op(Op::Is(Class::Suspension), &[suspension]);
     builder.leave_if(has_failed, refused);
     builder.leave_unless(is_suspended, Edge::new(ready, &[result]));
     force::update(builder, suspension, result);
@@ -169,12 +171,10 @@ impl<'p> Lowering<'p> {
 }
 
 impl<'p> Coder<'_, 'p> {
-    fn begin(&mut self, is_retry: bool, depth: Option<Operand>) -> Option<Attempt> {
-        let (retry, depth) = (
-            self.unit.retry?.function,
-            depth.or(quartet_values::Value::small(DEPTH).map(Operand::Value))?,
-        );
-        Some(Attempt {
+    fn begin(&mut self, is_retry: bool, depth: Option<Operand>) -> Option<Speculator> {
+        let retry = self.unit.retry?.function;
+        let depth = depth.or(quartet_values::Value::small(DEEPEST_RETRY).map(Operand::Value))?;
+        Some(Speculator {
             done: self.builder.block(),
             give_up: self.builder.block(),
             is_retry,
@@ -183,40 +183,40 @@ impl<'p> Coder<'_, 'p> {
         })
     }
 
-    /// Writes the attempt, and then the code for giving up. Goes on with the result of either.
+    /// Writes the speculation, and then the code for giving up. Goes on with the result of either.
     fn either(
         &mut self,
-        attempt: Attempt,
+        speculator: Speculator,
         write: impl FnOnce(&mut Self),
         give_up: impl FnOnce(&mut Self) -> Operand,
     ) -> Operand {
-        self.attempt = Some(attempt);
+        self.speculator = Some(speculator);
         write(self);
-        self.attempt = None;
-        self.builder.switch_to(attempt.give_up);
+        self.speculator = None;
+        self.builder.switch_to(speculator.give_up);
         let otherwise = give_up(self);
         let ty = self.builder.function.type_of(otherwise);
-        self.builder.enter(attempt.done, &[otherwise]);
-        self.builder.param(attempt.done, ty)
+        self.builder.enter(speculator.done, &[otherwise]);
+        self.builder.param(speculator.done, ty)
     }
 
-    /// Binds the variable, and returns true, if its suspension is worth an attempt.
-    pub(super) fn attempt_binding(&mut self, var: Var, body: &'p Body) -> bool {
+    /// Binds the variable, and returns true, if its suspension is worth speculating.
+    pub(super) fn speculate_binding(&mut self, var: Var, body: &'p Body) -> bool {
         let is_eager = self.unit.retry.is_some() && self.builder.function.is_hot;
-        let Some(attempt) =
+        let Some(speculator) =
             (is_eager && is_retried(body)).then(|| self.begin(false, None)).flatten()
         else {
             return false;
         };
         let value = if body.size(LARGEST_IN_PLACE) <= LARGEST_IN_PLACE && may_succeed(body, false) {
-            self.either(attempt, |this| this.body(body), |this| this.suspension(var, body))
+            self.either(speculator, |this| this.body(body), |this| this.suspension(var, body))
         } else {
             let suspension = self.suspension(var, body);
             let retry = |this: &mut Self| {
-                let value = attempt.evaluated(&mut this.builder, suspension);
-                this.builder.jump(attempt.done, &[value]);
+                let value = speculator.evaluated(&mut this.builder, suspension);
+                this.builder.jump(speculator.done, &[value]);
             };
-            self.either(attempt, retry, |_| suspension)
+            self.either(speculator, retry, |_| suspension)
         };
         self.bind(var, value);
         true
@@ -229,19 +229,19 @@ impl<'p> Coder<'_, 'p> {
 
     /// The body of a function that retries a suspension.
     pub(super) fn retry(&mut self, body: &'p Body, depth: Operand) {
-        let result = self.begin(true, Some(depth)).map_or(NOT_READY, |attempt| {
-            self.either(attempt, |this| this.body(body), |_| NOT_READY)
+        let result = self.begin(true, Some(depth)).map_or(NOT_READY, |speculator| {
+            self.either(speculator, |this| this.body(body), |_| NOT_READY)
         });
         support::finish(&mut self.builder, result);
     }
 
     pub(super) fn is_ready(&mut self, atom: Atom) -> Operand {
-        let look = |this: &mut Self, attempt: Attempt| {
+        let look = |this: &mut Self, speculator: Speculator| {
             this.evaluated(atom);
-            this.builder.jump(attempt.done, &[Operand::truth(true)]);
+            this.builder.jump(speculator.done, &[Operand::truth(true)]);
         };
-        self.begin(false, None).map_or(Operand::truth(false), |attempt| {
-            self.either(attempt, |this| look(this, attempt), |_| Operand::truth(false))
+        self.begin(false, None).map_or(Operand::truth(false), |speculator| {
+            self.either(speculator, |this| look(this, speculator), |_| Operand::truth(false))
         })
     }
 }

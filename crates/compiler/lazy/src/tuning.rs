@@ -1,0 +1,101 @@
+//! The budgets and thresholds of the optimiser and the lowering. Sizes are in nodes: statements and tails.
+
+// Effort
+
+/// A larger program gets reduced effort, so that it still compiles in a second or two.
+pub const LARGE_PROGRAM: usize = 25_000;
+
+/// A larger one gets the least.
+pub const HUGE_PROGRAM: usize = 100_000;
+
+/// How often the simplifier and the specialiser run at full effort. Later rounds find little.
+pub const ROUNDS: usize = 3;
+
+/// What inlining and specialising may add to any program. At full effort, half its size is added to this.
+pub const FUEL: usize = 10_000;
+
+/// With less than full effort, so much of the recursive functions is compiled for speed. That takes far longer than
+/// the rest.
+pub const HOT_BUDGET: usize = 4000;
+
+/// A larger function gets none of that budget, or one would take it all.
+pub const LARGEST_HOT: usize = 2000;
+
+// Simplifying
+
+/// To inline it takes no fuel, as it is hardly larger than the call.
+pub const TINY_FUNCTION: usize = 5;
+
+/// It is inlined at any call. A larger one would add more code than the call costs time.
+pub const SMALL_FUNCTION: usize = 24;
+
+/// The same for a call with an argument that is a known structure or constant, where more folds.
+pub const WITH_DATA: usize = 60;
+
+/// How many inlinings may lead to one another. Self-application could go on for ever.
+pub const DEEPEST_INLINING: u8 = 20;
+
+/// Bindings that are used once are not moved into one another beyond this size, or each round would walk them
+/// again.
+pub const LARGEST_MOVED: usize = 500;
+
+/// A larger function is never copied, so its definition need not be kept.
+pub const LARGEST_UNFOLDING: usize = 300;
+
+/// A `switch` with more branches is not copied, since each needs a label.
+pub const WIDEST_COPIED: usize = 4;
+
+/// How much of one definition is run to see whether it is a selector. The usual spellings take under ten.
+pub const MOST_SELECTOR_STEPS: usize = 40;
+
+/// A selector from a selector, each with a test, takes about this much.
+pub const LARGEST_SPELLING: usize = 16;
+
+/// A larger recursive function is not reshaped, since it would not be inlined.
+pub const LARGEST_LOOP: usize = 300;
+
+/// A larger function gets no wider copy, which would take too much of the fuel.
+pub const LARGEST_WIDENED: usize = 3000;
+
+/// The most parameters that a wider copy adds. A stack of monads seldom hides more.
+pub const MOST_ADDED: usize = 3;
+
+// Strictness
+
+/// In variables. Missing one is safe, so a set stops growing here and each step stays cheap.
+pub const LARGEST_SET: usize = 48;
+
+/// A group that has not settled by then is taken to need nothing, which is safe.
+pub const MOST_STRICTNESS_PASSES: usize = 12;
+
+/// So is one inside this many others, as each looks again at all that is inside it.
+pub const DEEPEST_GROUP: usize = 24;
+
+// Lowering
+
+/// Arithmetic of so many operations is cheaper to do than to suspend.
+pub const MOST_SUM_STEPS: usize = 10;
+
+/// The largest suspension that is speculated where it is bound, which compiles it a second time.
+pub const LARGEST_IN_PLACE: usize = 120;
+
+/// The largest that is retried, which compiles it a third time.
+pub const LARGEST_RETRIED: usize = 2000;
+
+/// How many suspensions one retry may go through, so that giving up stays cheap.
+pub const DEEPEST_RETRY: i64 = 24;
+
+/// Structures of so many fields are compared in native code. Each count needs code of its own.
+pub const MOST_COMPARED_FIELDS: u32 = 3;
+
+/// So many alternatives with fields are tried in turn. With more, a search on the tag is quicker.
+pub const MOST_IN_TURN: usize = 3;
+
+/// The most free variables that become parameters. More would not fit in the registers for arguments.
+pub const MOST_LIFTED: usize = 5;
+
+/// So many places run a suspension themselves. That is more code than a call of the updater.
+pub const IN_PLACE_BUDGET: usize = 150;
+
+/// The code generator takes long over each function, however small. So this many cold suspensions share one.
+pub const BATCH: usize = 8;

@@ -1,0 +1,14 @@
+//! The budgets and thresholds of the compiler of streams.
+
+/// With more terms, pLucid's operators are all left to the runtime, since in place each takes dozens of
+/// instructions.
+pub const MOST_HOT_TERMS: usize = 20_000;
+
+/// One cell in so many of a list is in its tree. A lookup walks the rest, and the tree stays small.
+pub const STRIDE: i64 = 16;
+
+/// The most operators in a light stream. To compute it twice costs about as much as to keep a cell.
+pub const HEAVIEST: u8 = 6;
+
+/// If the lists are not settled by then, every stream that is used twice is one, which is safe.
+pub const LAYOUT_ROUNDS: usize = 8;
