@@ -60,9 +60,9 @@ pub enum Op {
     RawField(u32),
     /// The same for a field that holds a number of values, which is below 2⁴⁸.
     Length(u32),
-    /// The same for the [row](quartet_runtime::arrays::layout) of an array that has this word as its
-    /// index. Where the dense rows hold none, it is an array whose length is 0.
-    Row,
+    /// The same for an element of the array in this field, whose elements are arrays or 0. Where there is no such
+    /// element, it is an array whose length is 0.
+    InnerArray(u32),
     /// The operand, as a value that is defined only from here on.
     Pin,
     /// Given the address of some values and an index: that value. The address lasts until the next
@@ -165,7 +165,7 @@ impl Op {
             Op::Runtime(routine) => (routine.signature().params, routine.signature().result),
             Op::Constant(_) => (&[], Value),
             Op::Exact(_) | Op::ExactBits(_) | Op::Pair => (&[Value, Value], Value),
-            Op::Row => (&[Value, Word], Value),
+            Op::InnerArray(_) => (&[Value, Word], Value),
             Op::Pin | Op::Bounded(..) => (&[Value], Value),
             Op::Index | Op::IsYoung | Op::RawField(_) | Op::Length(_) => (&[Value], Word),
             Op::Element => (&[Word, Word], Value),
@@ -237,7 +237,7 @@ impl Op {
                     | Op::IsYoung
                     | Op::RawField(_)
                     | Op::Length(_)
-                    | Op::Row
+                    | Op::InnerArray(_)
                     | Op::Element
                     | Op::Is(Class::Suspension)
                     | Op::Checkpoint(_)

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I8, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Opcode, Value};
 use quartet_flow::{Inst, Op, Operand, WordOp};
-use quartet_runtime::arrays::layout::{DATA, LENGTH, ROWS};
+use quartet_runtime::arrays::layout::{DATA, LENGTH};
 use quartet_runtime::offset;
 use quartet_values::layout::{self, Class};
 use quartet_values::{Arith, Cond, FloatOp};
@@ -41,7 +41,7 @@ pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Va
         Op::RawField(index) | Op::Length(index) => {
             cursor.ins().load(I64, MEMORY, args[0], field_offset(Class::Object, index) as i32)
         }
-        Op::Row => row(cursor, args[0], args[1]),
+        Op::InnerArray(field) => inner_array(cursor, args[0], field, args[1]),
         Op::Element => {
             let address = element(cursor, args[0], args[1], inst.args[1].word());
             cursor.ins().load(I64, MEMORY, address, 0)
@@ -98,22 +98,22 @@ fn element(cursor: &mut FuncCursor, data: Value, index: Value, known: Option<i64
 }
 
 /// This has no branch, so that it can move as one instruction.
-fn row(cursor: &mut FuncCursor, array: Value, index: Value) -> Value {
+fn inner_array(cursor: &mut FuncCursor, object: Value, outer_field: u32, index: Value) -> Value {
     let field = |cursor: &mut FuncCursor, array, index| {
         cursor.ins().load(I64, MEMORY, array, field_offset(Class::Object, index) as i32)
     };
     let machine = cursor.ins().get_pinned_reg(I64);
     let zeros = cursor.ins().iadd_imm_u(machine, offset::EMPTY_ARRAY as i64);
     let empty = cursor.ins().iadd_imm_u(zeros, Class::Object.tag() as i64);
-    let rows = field(cursor, array, ROWS);
-    let rows = cursor.ins().select(rows, rows, empty);
-    let length = field(cursor, rows, LENGTH);
-    let data = field(cursor, rows, DATA);
+    let outer = field(cursor, object, outer_field);
+    let outer = cursor.ins().select(outer, outer, empty);
+    let length = field(cursor, outer, LENGTH);
+    let data = field(cursor, outer, DATA);
     let is_dense = cursor.ins().icmp(IntCC::UnsignedLessThan, index, length);
     let address = element(cursor, data, index, None);
     let address = cursor.ins().select(is_dense, address, zeros);
-    let row = cursor.ins().load(I64, MEMORY, address, 0);
-    cursor.ins().select(row, row, empty)
+    let inner = cursor.ins().load(I64, MEMORY, address, 0);
+    cursor.ins().select(inner, inner, empty)
 }
 
 /// Compares an object's distance from the start of the nursery with the nursery's size.

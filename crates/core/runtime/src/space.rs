@@ -4,10 +4,8 @@ use memmap2::{MmapMut, MmapOptions};
 use quartet_values::Stop;
 use quartet_values::layout::WORD;
 
-use crate::tuning::LARGE_SPACE;
-
-/// A space this large asks for huge pages past its start, which saves most page faults.
 #[cfg(target_os = "linux")]
+use crate::tuning::LARGE_SPACE;
 
 /// The fields that native code reads and writes come first: see [`offset`](crate::offset).
 #[repr(C)]

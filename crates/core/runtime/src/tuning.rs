@@ -21,6 +21,7 @@ pub const OLD_GROWTH: usize = 3;
 pub const LEAST_OLD_WORDS: usize = (4 << 20) / WORD;
 
 /// In bytes. A larger space gets huge pages, which a small run would pay for in memory.
+#[cfg(target_os = "linux")]
 pub const LARGE_SPACE: usize = 8 << 20;
 
 // Stacks

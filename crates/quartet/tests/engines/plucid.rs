@@ -391,7 +391,7 @@ fn engines_print_the_same_and_read_the_same() {
             let program = &compiler.0;
             let mut ways = vec![program.compile(InputKind::MayWait)];
             ways.extend(matches!(ways[0], Compiled::Loops(_)).then(|| program.compile_on_demand()));
-            programs = programs + 1;
+            programs += 1;
             loops = loops + ways.len() - 1;
             let always = ways.len();
             ways.extend(

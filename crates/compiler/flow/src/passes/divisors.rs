@@ -75,7 +75,7 @@ pub fn run(function: &mut Function) {
                 headers[home].filter(|&header| !dominators.dominates(header, homes[divisor]))
             {
                 home = dominators.parent[header];
-                loops = loops + 1;
+                loops += 1;
             }
             // One loop by itself may well end at once, as in `while n % p = 0`.
             if loops > 1 || loops == 1 && headers[home].is_none() && !is_hot {

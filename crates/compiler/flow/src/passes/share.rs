@@ -55,7 +55,7 @@ struct Computed {
     time: usize,
 }
 
-/// When the lengths and rows of arrays may last have changed, and when their elements.
+/// When the lengths and inner arrays may last have changed, and when their elements.
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Epoch {
     shapes: usize,
@@ -122,7 +122,7 @@ impl Sharer {
             Some([args, &[Operand::Word(epoch as i64)]].concat().into())
         };
         match inst.op {
-            Op::Length(_) | Op::Row => during(&inst.args, self.epoch.shapes),
+            Op::Length(_) | Op::InnerArray(_) => during(&inst.args, self.epoch.shapes),
             Op::Element => during(
                 &[self.definitions.array_of(inst.args[0])?, inst.args[1]],
                 self.epoch.elements,

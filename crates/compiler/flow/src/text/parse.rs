@@ -61,7 +61,6 @@ fn plain_ops() -> impl Iterator<Item = Op> {
         Pair,
         FloatField,
         IsYoung,
-        Row,
         Pin,
         Element,
         SetElement,
@@ -100,7 +99,7 @@ fn numbered_op(word: &str) -> Option<Op> {
     let (name, number) = numbered(word)?;
     let of_class = |&class| [Op::Field(class, number), Op::SetField(class, number)];
     let ops = Class::VARIANTS.iter().flat_map(of_class);
-    ops.chain([Op::RawField(number), Op::Length(number)])
+    ops.chain([Op::RawField(number), Op::Length(number), Op::InnerArray(number)])
         .find(|&op| numbered(&mnemonic(op)) == Some((name, number)))
 }
 

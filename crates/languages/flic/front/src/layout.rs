@@ -52,7 +52,7 @@ impl Doc {
     pub fn bare(mut self) -> Doc {
         if self.is_bracketed && self.opening.is_empty() {
             self.is_bracketed = false;
-            self.width = self.width - 2;
+            self.width -= 2;
         }
         self
     }

@@ -80,8 +80,8 @@ fn ratio(number: &Datum) -> Option<(IBig, IBig)> {
     let mut scaled = *real;
     let mut shift = 0;
     while scaled.fract() != 0.0 {
-        scaled = 2.0 * scaled;
-        shift = shift + 1;
+        scaled *= 2.0;
+        shift += 1;
     }
     Some((float::truncate(scaled)?, IBig::ONE << shift))
 }

@@ -166,7 +166,7 @@ impl Ports {
         }
         let reader = &mut self.readers[reader];
         let value = reader.ahead.take().unwrap_or(Datum::End);
-        reader.taken = reader.taken + 1;
+        reader.taken += 1;
         reader.has_ended = matches!(value, Datum::End);
         Ok(value)
     }

@@ -71,8 +71,8 @@ impl Source {
         if self.is_by_character {
             for (slot, character) in room.iter_mut().zip(self.text[at..].chars()) {
                 *slot = layout::character(character);
-                count = count + 1;
-                at = at + character.len_utf8();
+                count += 1;
+                at += character.len_utf8();
             }
         } else {
             while count < room.len()

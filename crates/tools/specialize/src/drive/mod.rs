@@ -173,7 +173,7 @@ pub fn specialize(
                 if fuel < most && !restarted_for.is_subset(&lessons.forced) {
                     blamed = restarted_for.into_iter().collect();
                 }
-                exhaustions = exhaustions + 1;
+                exhaustions += 1;
                 spent = 0;
                 if exhaustions == MOST_EXHAUSTIONS {
                     blamed = program.variables.indices().collect();

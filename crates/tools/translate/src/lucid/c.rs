@@ -62,8 +62,8 @@ pub fn to_c(checked: &Checked) -> Translated {
             &format!("static void {}(void) {{", writer.procedures[procedure][0]),
             &object.procedures[procedure].body,
         );
-        writer.text = writer.text + "}\n\n";
-        next = next + 1;
+        writer.text += "}\n\n";
+        next += 1;
     }
     let print = match (object.variables[output].ty, writer.variable(output)) {
         (Some(Type::Boolean), name) => format!("print_line({name} ? \"true\" : \"false\")"),

@@ -237,7 +237,9 @@ impl Lowering<'_, '_> {
     ) -> [Operand; 2] {
         let mut words: Vec<Operand> = indices.iter().map(|&index| self.index_word(index)).collect();
         let index = words.pop().unwrap_or(Operand::Word(0));
-        words.into_iter().for_each(|outer| array = self.op(Op::Row, &[array, outer]));
+        words
+            .into_iter()
+            .for_each(|outer| array = self.op(Op::InnerArray(layout::ROWS), &[array, outer]));
         let length = self.op(Op::Length(layout::LENGTH), &[array]);
         let is_inside = self.builder.compare(Cond::Above, length, index);
         self.builder.leave_unless(is_inside, otherwise);

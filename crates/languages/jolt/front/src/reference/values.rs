@@ -44,7 +44,7 @@ pub enum Flavour {
 }
 
 fn key_of(index: &IBig) -> Key {
-    Key::of_integer(&index)
+    Key::of_integer(index)
 }
 
 impl Array {

@@ -375,7 +375,7 @@ impl Checker<'_> {
             && duty.history.get(back as usize + 1) == Some(from)
         {
             *rest = after;
-            back = back + 1;
+            back += 1;
         }
         let element = self.claimed(unit, target)?;
         let is_kept = Time::fixed(first).is_at_most(wanted)
