@@ -70,9 +70,7 @@ impl quartet_backend::Compiler for Compiler {
     }
 
     fn support(&self, start: Start) -> Box<dyn Support> {
-        Box::new(State::of_integers(
-            Checked::input(start.world),
-            InputPlan::from_words(start.words),
-        ))
+        let plan = InputPlan::from_words(start.words);
+        Box::new(State::of_integers(Checked::input(start.world), plan))
     }
 }

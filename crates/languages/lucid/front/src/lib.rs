@@ -52,14 +52,14 @@ impl Checked {
     }
 
     pub fn compile(&self, input: InputKind) -> Compiled {
-        self.to_loops(input).map_or_else(
-            |obstacle| {
+        match self.to_loops(input) {
+            Ok(loops) => Compiled::Loops(loops.into()),
+            Err(obstacle) => {
                 let mut net = Net::from_1976(&self.program);
                 let facts = Facts::new(&mut net);
                 Compiled::on_demand(net, facts, *obstacle)
-            },
-            |loops| Compiled::Loops(loops.into()),
-        )
+            }
+        }
     }
 
     /// As [`compile`](Self::compile), but never to loops as a whole.

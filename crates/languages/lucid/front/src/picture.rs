@@ -17,19 +17,18 @@ pub fn picture(program: &Program) -> Picture {
         picture.node(&data.name, lines, program.definition_span(stream));
     }
     for (stream, data) in program.streams.iter_enumerated().rev() {
+        let from = stream.index();
         if let Definition::Block(block) = data.definition {
-            picture.edge(stream.index(), program.blocks[block].result.index(), "").is_dashed = true;
+            picture.edge(from, program.blocks[block].result.index(), "").is_dashed = true;
         }
         let mut pending =
             Vec::from_iter(program.expr_of(stream).map(|expr| (expr, Label::Finite(0))));
         while let Some((expr, sum)) = pending.pop() {
             match &program.exprs[expr] {
                 Node::Leaf(leaf) if leaf.through.is_some() => {
-                    picture.edge(stream.index(), leaf.stream.index(), "frozen").is_dashed = true
+                    picture.edge(from, leaf.stream.index(), "frozen").is_dashed = true
                 }
-                Node::Leaf(leaf) => {
-                    _ = picture.edge(stream.index(), leaf.stream.index(), sum.to_string())
-                }
+                Node::Leaf(leaf) => _ = picture.edge(from, leaf.stream.index(), sum.to_string()),
                 &Node::Unary(Unary::Next, operand) => pending.push((operand, sum.plus(1))),
                 &Node::Binary(Binary::Fby, first, rest) => {
                     pending.extend([(rest, sum.plus(-1)), (first, sum)])

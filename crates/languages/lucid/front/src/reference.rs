@@ -6,17 +6,17 @@
 //! long as its activation lasts. What remains to be done is a stack of [`Task`]s, so recursion is
 //! bounded only by memory.
 
-use std::fmt;
-
 use quartet_streams::expr::{Binary, Expr, Node, Unary};
 use quartet_streams::program::{Block, Definition, Program, Stream};
 use quartet_values::meter::Meter;
 use quartet_values::{Cond, Datum, Fault, IBig, Input, Problem, Stop};
 use rustc_hash::FxHashMap;
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, strum::Display)]
 pub(crate) enum Value {
+    #[strum(to_string = "{0}")]
     Integer(IBig),
+    #[strum(to_string = "{0}")]
     Boolean(bool),
 }
 
@@ -61,7 +61,7 @@ pub(crate) enum Step {
 }
 
 pub(crate) struct Engine<'a> {
-    program: &'a Program,
+    pub program: &'a Program,
     input: Input<'a>,
     meter: Meter,
     pub activations: Vec<Activation>,
@@ -192,9 +192,8 @@ impl<'a> Engine<'a> {
 
     fn evaluate_operands(&mut self, expr: Expr, at: Context) {
         self.tasks.push(Task::Apply(expr, at));
-        self.tasks.extend(
-            self.program.exprs[expr].operands().rev().map(|operand| Task::Evaluate(operand, at)),
-        );
+        let operands = self.program.exprs[expr].operands().rev();
+        self.tasks.extend(operands.map(|operand| Task::Evaluate(operand, at)));
     }
 
     fn demand(&mut self, stream: Stream, mut at: Context, place: Expr) -> Result<(), Stop> {
@@ -271,14 +270,5 @@ impl<'a> Engine<'a> {
         };
         self.values.push(result);
         Ok(Step::Other)
-    }
-}
-
-impl fmt::Display for Value {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Value::Integer(number) => write!(f, "{number}"),
-            Value::Boolean(truth) => write!(f, "{truth}"),
-        }
     }
 }

@@ -27,8 +27,7 @@ pub fn trace(program: &Program, input: Input, max_memory: usize, most_rows: usiz
                 break Ok(None);
             }
             Ok(Step::Left(activation)) if nested_rows <= most_rows => {
-                nested_rows +=
-                    tables.push_mut(table(program, &engine, &activation, most_rows, "·")).times;
+                nested_rows += tables.push_mut(table(&engine, &activation, most_rows, "·")).times;
             }
             Ok(_) => {}
             Err(stop) => break Err(stop),
@@ -36,7 +35,7 @@ pub fn trace(program: &Program, input: Input, max_memory: usize, most_rows: usiz
     };
     let underway = if outcome.is_err() { "⊥" } else { "·" };
     let open = engine.activations.iter().take(most_rows.saturating_add(1));
-    let mut open = open.map(|activation| table(program, &engine, activation, most_rows, underway));
+    let mut open = open.map(|activation| table(&engine, activation, most_rows, underway));
     let tables = open.next().into_iter().chain(tables).chain(open);
 
     let mut trace = Trace { text: String::new(), cut: None, stop: None };
@@ -74,15 +73,10 @@ pub fn steps(
         left -= 1;
         if let Some((stream, at, value)) = engine.newest() {
             let inner = &engine.activations[at.activation];
-            let within = inner
-                .outer
-                .map(|outer| format!("    in {}({})", program.block_name(inner.block), outer.time));
-            let text = format!(
-                "{}({}) = {value}{}",
-                program.name(stream),
-                at.time,
-                within.unwrap_or_default()
-            );
+            let mut text = format!("{}({}) = {value}", program.name(stream), at.time);
+            if let Some(outer) = inner.outer {
+                _ = write!(text, "    in {}({})", program.block_name(inner.block), outer.time);
+            }
             observer(&text, program.definition_span(stream))?;
             left = MOST_IDLE_STEPS;
         }
@@ -93,13 +87,8 @@ pub fn steps(
     Err(Stop::OutOfMemory)
 }
 
-fn table(
-    program: &Program,
-    engine: &Engine,
-    activation: &Activation,
-    most_rows: usize,
-    underway: &str,
-) -> Table {
+fn table(engine: &Engine, activation: &Activation, most_rows: usize, underway: &str) -> Table {
+    let program = engine.program;
     let reads = activation.elements.contains_key(&Program::INPUT).then_some(Program::INPUT);
     let streams: Vec<_> =
         reads.into_iter().chain(program.blocks[activation.block].streams.iter().copied()).collect();

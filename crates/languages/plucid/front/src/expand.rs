@@ -38,10 +38,15 @@ struct Expander<'a> {
 
 pub fn expand(program: &Program) -> Net {
     let calls = program.calls.iter().map(|(caller, callee)| (caller.index(), callee.index()));
-    let recursion = Components::new(program.tree.defs.len(), calls);
-    let net = Net::new(Dialect::PLucid);
-    let (copies, named, functions, pending) = Default::default();
-    let mut expander = Expander { program, recursion, net, copies, named, functions, pending };
+    let mut expander = Expander {
+        program,
+        recursion: Components::new(program.tree.defs.len(), calls),
+        net: Net::new(Dialect::PLucid),
+        copies: IndexVec::new(),
+        named: FxHashMap::default(),
+        functions: FxHashMap::default(),
+        pending: Vec::new(),
+    };
     let scope = expander.net.add_scope("output", None, false);
     let top = expander.copies.push(CopyData { frame: Frame::Program, outer: Copy::new(0), scope });
     expander.net.scopes[scope].result = expander.node(program.root, top);
@@ -83,21 +88,15 @@ impl Expander<'_> {
             }
             Node::Call(arguments) => self.call(id, meanings[&term], arguments, copy),
             Node::Where(subject, body) if tree.nests(body) => {
-                let frozen = |&def: &Def| {
-                    if let DefKind::Current(outer) = tree.defs[def].kind {
-                        Some(outer)
-                    } else {
-                        None
-                    }
+                let frozen = |&def: &Def| match tree.defs[def].kind {
+                    DefKind::Current(outer) => Some(outer),
+                    _ => None,
                 };
                 let frozen: Vec<Term> = body.iter().map_while(frozen).collect();
                 let name = self.net[id].name.clone().unwrap_or("clause".to_owned());
                 let scope = self.net.add_scope(&name, Some(self.copies[copy].scope), false);
-                self.fill(
-                    CopyData { frame: Frame::Clause(term), outer: copy, scope },
-                    &body[..frozen.len()],
-                    *subject,
-                );
+                let data = CopyData { frame: Frame::Clause(term), outer: copy, scope };
+                self.fill(data, &body[..frozen.len()], *subject);
                 (Kind::Clause(scope), self.nodes(&frozen, copy))
             }
             Node::Where(subject, _) => self.alias(id, *subject, copy),
@@ -154,9 +153,8 @@ impl Expander<'_> {
         let DefKind::Function { parameters, body } = &tree.defs[function].kind else {
             unreachable!("only a function is called")
         };
-        if !self.recursion.is_cyclic(function.index())
-            && self.net.nodes.len() < 2 * tree.terms.len() + BUDGET
-        {
+        let has_room = self.net.nodes.len() < 2 * tree.terms.len() + BUDGET;
+        if has_room && !self.recursion.is_cyclic(function.index()) {
             let inner = self.copies.push(CopyData { frame, outer, scope: self.copies[copy].scope });
             self.named.extend(parameters.iter().map(|&def| (def, inner)).zip(arguments));
             self.net.nodes[id].name.get_or_insert_with(|| name.clone());

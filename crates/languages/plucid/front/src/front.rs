@@ -21,11 +21,8 @@ impl Program {
     pub fn ports(&self, world: &mut World) -> Ports {
         let port = |(name, span): (&str, Span)| {
             let file = world.files.extract_if(.., |file| file.input == name).next();
-            InputPort {
-                name: name.to_owned(),
-                place: span.pack(),
-                file: file.map(|file| (file.path, file.reader)),
-            }
+            let file = file.map(|file| (file.path, file.reader));
+            InputPort { name: name.to_owned(), place: span.pack(), file }
         };
         Ports::new(Setup {
             inputs: self.inputs().map(port).collect(),

@@ -47,11 +47,10 @@ fn operands(program: &Program, term: Term) -> Vec<(usize, Need)> {
     let meaning = meaning.map(|def| (program.tree.terms.len() + def.index(), Need::Same));
     match &program.tree.terms[term] {
         Node::Constant(_) | Node::Name => Vec::from_iter(meaning),
-        Node::Call(arguments) => arguments
-            .iter()
-            .map(|argument| (argument.index(), Need::Nothing))
-            .chain(meaning)
-            .collect(),
+        Node::Call(arguments) => {
+            let arguments = arguments.iter().map(|argument| (argument.index(), Need::Nothing));
+            arguments.chain(meaning).collect()
+        }
         Node::Where(subject, _) => vec![(subject.index(), Need::Same)],
         Node::Operation(operator, operands) => {
             operands.iter().map(|operand| operand.index()).zip(needs(*operator)).collect()

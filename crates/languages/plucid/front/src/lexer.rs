@@ -68,11 +68,8 @@ pub fn tokens(
         if includes > MOST_INCLUDES || source.text().len() > MAX_SOURCE_BYTES {
             let limit =
                 format!("the limits are {MOST_INCLUDES} files and {} MiB", MAX_SOURCE_BYTES >> 20);
-            diagnostics.push(
-                Diagnostic::error("the program includes too much")
-                    .at(path, "a limit is reached here")
-                    .note(limit),
-            );
+            let error = Diagnostic::error("the program includes too much");
+            diagnostics.push(error.at(path, "a limit is reached here").note(limit));
             return None;
         }
         match enter(source, path, &open, include) {
@@ -169,7 +166,8 @@ fn quoted_word(text: &str, at: usize) -> Lexeme<Datum> {
 /// A number, a string or a list.
 fn constant(text: &str, at: usize) -> Lexeme<Datum> {
     let starts_value = |first: char| first == '`' || first.is_ascii_alphanumeric();
-    let up_to = |end, mut lexeme: Lexeme<Datum>| {
+    let unexpected_at = |start, end| {
+        let mut lexeme = unexpected(text, start);
         lexeme.kind = Some(Kind::Broken);
         lexeme.end = end;
         lexeme
@@ -190,11 +188,10 @@ fn constant(text: &str, at: usize) -> Lexeme<Datum> {
                 .help("a real must be below 10 ** 308, and a string within 100 MiB");
             Lexeme::broken(error, end)
         }
-        Scanned::Bad(start, end) => up_to(end, unexpected(text, start)),
-        Scanned::End(end) => up_to(
-            text[end..].find(']').map_or(end, |length| end + length + 1),
-            unexpected(text, end - 1),
-        ),
+        Scanned::Bad(start, end) => unexpected_at(start, end),
+        Scanned::End(end) => {
+            unexpected_at(end - 1, text[end..].find(']').map_or(end, |length| end + length + 1))
+        }
         Scanned::Short => {
             let (what, help) = match text.as_bytes()[at] {
                 b'`' => ("string", "end it with an apostrophe: `like this'"),
@@ -209,12 +206,10 @@ fn constant(text: &str, at: usize) -> Lexeme<Datum> {
 
 /// Whether every other item is a comma, as in `[1, 2, 3]`.
 fn is_list_with_commas(value: &Datum) -> bool {
-    let are_commas =
-        value.items().map(|item| matches!(item, Datum::Symbol(word) if &**word == ","));
-    let count = are_commas
-        .enumerate()
-        .try_fold(0, |_, (index, is_comma)| (is_comma == (index % 2 == 1)).then_some(index + 1));
-    count.is_some_and(|count| count > 1 && count % 2 == 1)
+    let is_comma = |item: &Datum| matches!(item, Datum::Symbol(word) if &**word == ",");
+    let alternates = value.items().enumerate().all(|(at, item)| is_comma(item) == (at % 2 == 1));
+    let count = value.items().count();
+    alternates && count > 1 && count % 2 == 1
 }
 
 fn unexpected(text: &str, at: usize) -> Lexeme<Datum> {

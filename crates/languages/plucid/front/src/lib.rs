@@ -53,9 +53,8 @@ fn written_tokens(
 ) -> Option<Vec<quartet_streams::format::Token>> {
     let written = lexer::as_written(source);
     let tokens = lexer::tokens(source, include, diagnostics)?;
-    parser::parse(source.text(), tokens, false, diagnostics)
-        .filter(|_| !diagnostics.has_errors())
-        .and(written)
+    parser::parse(source.text(), tokens, false, diagnostics)?;
+    written.filter(|_| !diagnostics.has_errors())
 }
 
 impl Program {
@@ -82,9 +81,8 @@ impl Program {
             }
         };
         let bound = &self.tree.defs.raw[..self.tree.defs.len() - self.inputs.len()];
-        for (name, span) in
-            self.inputs().filter(|(name, _)| name.len() >= SHORTEST_SLIP).take(MOST_SLIPS)
-        {
+        let long_inputs = self.inputs().filter(|(name, _)| name.len() >= SHORTEST_SLIP);
+        for (name, span) in long_inputs.take(MOST_SLIPS) {
             notes.extend(nearest(name, bound.iter().map(|def| def.name.as_str())).map(|near| {
                 Diagnostic::new(Severity::Note, format!("`{name}` is an input"))
                     .at(span, "nothing defines it")

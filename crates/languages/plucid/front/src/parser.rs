@@ -1,6 +1,6 @@
 //! Parses tokens by recursive descent. After an error it goes on at the next `where` or definition.
 
-use quartet_source::cursor::{Cursor, Parsed, nested};
+use quartet_source::cursor::{Cursor, Parsed, Word, nested};
 use quartet_source::spelling::nearest;
 use quartet_source::tokens::{Kind as TokenKind, Token};
 use quartet_source::{Diagnostic, Diagnostics, Span};
@@ -9,6 +9,7 @@ use quartet_values::Datum;
 
 use crate::habits;
 use crate::operators::{self, Level, RELATION_NAMES, RESERVED};
+use crate::resolve::wrong_count;
 use crate::tree::{Def, Definition, Kind, Node, Operator, Term, Tree};
 
 type Tokens<'a> = Cursor<'a, Datum>;
@@ -84,33 +85,29 @@ impl Parser<'_> {
             operators::infix(own).is_some()
                 || ["where", "end", "elseif", what.trim_matches('`')].contains(&own)
         });
-        let error = self.tokens.expected(what, help);
-        match &self.tokens.peek().kind {
+        let next = self.tokens.peek();
+        let hint = match &next.kind {
             TokenKind::Name if follows_number && word.text.starts_with(['e', 'E']) => {
-                error.help("a number has no exponent: multiply by a power, as in `3 * 10 ** 8`")
+                "a number has no exponent: multiply by a power, as in `3 * 10 ** 8`"
             }
             TokenKind::Name
                 if word.text.len() > 2
                     && let Some(near) = nearest(word.text, may_follow) =>
             {
-                error.help(format!("did you mean `{near}`?"))
+                &format!("did you mean `{near}`?")
             }
             TokenKind::Constant(Datum::Empty | Datum::Pair(_)) if last.is_name() => {
-                error.help("a stream has no subscripts: write `x attime n`, or `next x`")
+                "a stream has no subscripts: write `x attime n`, or `next x`"
             }
-            TokenKind::Name | TokenKind::Constant(_)
-                if last.is_name() && !self.tokens.peek().starts_line =>
-            {
-                error.help(format!(
-                    "put an operator before it, or for a call write `{}(…)`",
-                    self.tokens.written(last.span)
-                ))
+            TokenKind::Name | TokenKind::Constant(_) if last.is_name() && !next.starts_line => {
+                let name = self.tokens.written(last.span);
+                &format!("put an operator before it, or for a call write `{name}(…)`")
             }
-            TokenKind::Fixed("=") => error.help(format!("{help}; to compare, write `eq`")),
-            TokenKind::Fixed(":") => error.help("to put an item before a list, write `::`"),
-            _ => *error,
-        }
-        .into()
+            TokenKind::Fixed("=") => &format!("{help}; to compare, write `eq`"),
+            TokenKind::Fixed(":") => "to put an item before a list, write `::`",
+            _ => help,
+        };
+        self.tokens.expected(what, hint)
     }
 
     fn expect(&mut self, fixed: &str, help: &str) -> Parsed<Span> {
@@ -221,12 +218,9 @@ impl Parser<'_> {
         let mut waiting = Vec::new();
         while let Some((operator, _)) = self.infix().filter(|&(_, own)| own == level) {
             if let Some(mark) = self.relation_name().filter(|_| self.strict) {
-                let span = self.tokens.span();
-                self.diagnostics.push(Diagnostic::extension(
-                    &format!("`{}`", self.tokens.written(span)),
-                    span,
-                    &format!("write `{mark}`"),
-                ));
+                let Word { text, span } = self.tokens.word();
+                let standard = format!("write `{mark}`");
+                self.diagnostics.push(Diagnostic::extension(&format!("`{text}`"), span, &standard));
             }
             let span = self.tokens.take().span;
             if level == Level::Relation && last != first {
@@ -303,9 +297,8 @@ impl Parser<'_> {
             "cons" => |this, span| this.built_in(Operator::Data(Primitive::Cons), 2, span),
             "filter" => |this, span| this.built_in(Operator::Filter, 3, span),
             _ => {
-                return Err(
-                    self.expected("an expression", "write a constant, a name or a bracket here")
-                );
+                let help = "write a constant, a name or a bracket here";
+                return Err(self.expected("an expression", help));
             }
         };
         self.tokens.take();
@@ -317,9 +310,8 @@ impl Parser<'_> {
         let mut items = Vec::new();
         while self.eat(close).is_none() {
             if !items.is_empty() && self.eat(",").is_none() {
-                return Err(
-                    self.expected(&format!("`,` or `{close}`"), "separate the items with commas")
-                );
+                let help = "separate the items with commas";
+                return Err(self.expected(&format!("`,` or `{close}`"), help));
             }
             items.push(self.expression()?);
         }
@@ -330,13 +322,7 @@ impl Parser<'_> {
         self.expect("(", "put the arguments in brackets")?;
         let operands = self.items(")")?;
         if operands.len() != arity {
-            return Err(super::resolve::wrong_count(
-                self.tokens.written(span),
-                arity,
-                operands.len(),
-                span,
-            )
-            .into());
+            return Err(wrong_count(self.tokens.written(span), arity, operands.len(), span).into());
         }
         Ok(self.operation(operator, &operands, span))
     }
@@ -367,9 +353,8 @@ impl Parser<'_> {
         }
         self.expect("else", FORM)?;
         let otherwise = self.expression()?;
-        if let Err(error) =
-            self.expect("fi", "end each `if` with `fi`, or write `elseif` for `else if`")
-        {
+        let help = "end each `if` with `fi`, or write `elseif` for `else if`";
+        if let Err(error) = self.expect("fi", help) {
             let closes_if = self.tokens.is("end")
                 && self.tokens.ahead(1).is(";")
                 && self.tokens.at + 2 < self.tokens.limit;
@@ -450,17 +435,7 @@ impl Parser<'_> {
                 return self.def(Span { end: name.start, ..name }, Kind::Variable(rest));
             }
         };
-        let parsed = self.expression().and_then(|body| {
-            let Err(error) = self.expect(";", "end each definition with `;`, the last one too")
-            else {
-                return Ok(body);
-            };
-            if !closes_body(&self.tokens) && !at_definition(&self.tokens) {
-                return Err(error);
-            }
-            self.tokens.recover(self.tokens.at - 1, error, self.diagnostics, |_, _| true);
-            Ok(body)
-        });
+        let parsed = self.expression().and_then(|body| self.end_of_definition().map(|()| body));
         let body = parsed.unwrap_or_else(|error| self.give_up(start, error));
         let kind = match head {
             Head::Current => Kind::Current(body),
@@ -468,6 +443,16 @@ impl Parser<'_> {
             Head::Function(parameters) => Kind::Function { parameters, body },
         };
         self.def(name, kind)
+    }
+
+    fn end_of_definition(&mut self) -> Parsed<()> {
+        if let Err(error) = self.expect(";", "end each definition with `;`, the last one too") {
+            if !closes_body(&self.tokens) && !at_definition(&self.tokens) {
+                return Err(error);
+            }
+            self.tokens.recover(self.tokens.at - 1, error, self.diagnostics, |_, _| true);
+        }
+        Ok(())
     }
 
     fn head(&mut self, has_definition: &mut bool) -> Parsed<Head> {

@@ -7,6 +7,17 @@ use quartet_streams::graph::Label;
 use crate::resolve::Program;
 use crate::tree::{Kind, Node, Operator};
 
+/// That of a path which has the `sum` so far, and goes on to an operand.
+fn label(sum: Label, operator: Operator, position: usize) -> Label {
+    use Operator::*;
+    match (operator, position) {
+        (Next, _) => sum.plus(1),
+        (Fby, 1) => sum.plus(-1),
+        (Asa | Whenever | Upon | Filter, _) | (Attime, 0) => Label::Infinite,
+        _ => sum,
+    }
+}
+
 impl Program {
     pub fn picture(&self) -> Picture {
         let mut picture = Picture::new("dependency graph");
@@ -38,26 +49,11 @@ impl Program {
                             .extend(arguments.iter().map(|&argument| (argument, Label::Infinite)));
                     }
                     Node::Where(subject, _) => pending.push((*subject, sum)),
-                    Node::Operation(operator, operands) => pending.extend(
-                        operands.iter().enumerate().rev().map(|(position, &operand)| {
-                            (
-                                operand,
-                                match (operator, position) {
-                                    (Operator::Next, _) => sum.plus(1),
-                                    (Operator::Fby, 1) => sum.plus(-1),
-                                    (
-                                        Operator::Asa
-                                        | Operator::Whenever
-                                        | Operator::Upon
-                                        | Operator::Filter,
-                                        _,
-                                    )
-                                    | (Operator::Attime, 0) => Label::Infinite,
-                                    _ => sum,
-                                },
-                            )
-                        }),
-                    ),
+                    Node::Operation(operator, operands) => {
+                        for (position, &operand) in operands.iter().enumerate().rev() {
+                            pending.push((operand, label(sum, *operator, position)));
+                        }
+                    }
                 }
             }
         }

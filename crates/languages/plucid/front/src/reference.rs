@@ -14,6 +14,9 @@ use rustc_hash::FxHashMap;
 use crate::resolve::{Frame, Program};
 use crate::tree::{Def, Kind, Node, Operator, Term};
 
+/// Or else, why the run ends.
+type Outcome<T = ()> = Result<T, Stop>;
+
 #[derive(Clone)]
 pub(super) struct Context {
     pub activation: usize,
@@ -80,7 +83,7 @@ pub fn run(
     ports: &mut Ports,
     host: &mut dyn Host,
     max_memory: usize,
-) -> Result<(), Stop> {
+) -> Outcome {
     let mut engine = Engine::new(program, ports, host, max_memory);
     for time in 0u64.. {
         engine.start(time);
@@ -109,20 +112,17 @@ impl<'a> Engine<'a> {
         host: &'a mut dyn Host,
         max_memory: usize,
     ) -> Self {
-        let (activations, unused, tasks, values) = Default::default();
-        let meter = Meter::start(max_memory);
-        let inputs = vec![Vec::new(); program.inputs.len()];
         let mut engine = Engine {
             program,
             ports,
             host,
-            meter,
-            activations,
-            unused,
+            meter: Meter::start(max_memory),
+            activations: Vec::new(),
+            unused: Vec::new(),
             kept: 0,
-            inputs,
-            tasks,
-            values,
+            inputs: vec![Vec::new(); program.inputs.len()],
+            tasks: Vec::new(),
+            values: Vec::new(),
         };
         engine.activate(Frame::Program, 0, Origin::Program);
         engine
@@ -135,16 +135,15 @@ impl<'a> Engine<'a> {
     }
 
     /// Returns the element once it is there.
-    pub fn step(&mut self) -> Result<Option<Datum>, Stop> {
+    pub fn step(&mut self) -> Outcome<Option<Datum>> {
         self.meter.check()?;
         match self.tasks.pop() {
             None => return Ok(Some(self.pop())),
             Some(Task::Evaluate(term, at)) => self.evaluate(term, at)?,
             Some(Task::Continue(term, at, count)) => self.operate(term, at, count)?,
             Some(Task::Remember(term, at)) => {
-                _ = self.activations[at.activation]
-                    .elements
-                    .insert((term, at.time), self.values.last().cloned())
+                let element = self.values.last().cloned();
+                self.activations[at.activation].elements.insert((term, at.time), element);
             }
             Some(Task::Leave(activation)) => self.free(activation),
         }
@@ -162,8 +161,14 @@ impl<'a> Engine<'a> {
     }
 
     fn activate(&mut self, frame: Frame, outer: usize, origin: Origin) -> usize {
-        let (elements, calls, scans) = Default::default();
-        let activation = Activation { frame, outer, origin, elements, calls, scans };
+        let activation = Activation {
+            frame,
+            outer,
+            origin,
+            elements: FxHashMap::default(),
+            calls: FxHashMap::default(),
+            scans: FxHashMap::default(),
+        };
         let Some(number) = self.unused.pop() else {
             self.activations.push(activation);
             return self.activations.len() - 1;
@@ -206,13 +211,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Evaluates a term once for each context. `name` and `place` say what demands it.
-    fn demand(
-        &mut self,
-        term: Term,
-        at: Context,
-        name: Option<Def>,
-        place: Term,
-    ) -> Result<(), Stop> {
+    fn demand(&mut self, term: Term, at: Context, name: Option<Def>, place: Term) -> Outcome {
         let elements = &mut self.activations[at.activation].elements;
         match elements.get(&(term, at.time.clone())) {
             Some(Some(known)) => self.values.push(known.clone()),
@@ -231,47 +230,37 @@ impl<'a> Engine<'a> {
         Ok(())
     }
 
-    fn evaluate(&mut self, term: Term, at: Context) -> Result<(), Stop> {
+    fn evaluate(&mut self, term: Term, at: Context) -> Outcome {
         let Program { tree, meanings, .. } = self.program;
         match &tree.terms[term] {
             Node::Constant(constant) => self.values.push(constant.clone()),
             Node::Name => {
-                match (self.meaning(meanings[&term], &at), &tree.defs[meanings[&term]].kind) {
-                    (Some((meant, at)), _) => {
-                        self.demand(meant, at, Some(meanings[&term]), term)?
-                    }
+                let def = meanings[&term];
+                match (self.meaning(def, &at), &tree.defs[def].kind) {
+                    (Some((meant, at)), _) => self.demand(meant, at, Some(def), term)?,
                     (None, &Kind::Input(input)) => self.read(input, &at.time)?,
                     _ => unreachable!("a function is only called"),
                 }
             }
             Node::Call(_) => {
                 let function = meanings[&term];
-                let activation =
-                    self.activations[at.activation].calls.get(&term).copied().unwrap_or_else(
-                        || {
-                            self.activate(
-                                Frame::Function(function),
-                                self.home(function, at.activation),
-                                Origin::Call(term, at.activation),
-                            )
-                        },
-                    );
-                self.activations[at.activation].calls.insert(term, activation);
+                let caller = at.activation;
+                let known = self.activations[caller].calls.get(&term).copied();
+                let activation = known.unwrap_or_else(|| {
+                    let outer = self.home(function, caller);
+                    self.activate(Frame::Function(function), outer, Origin::Call(term, caller))
+                });
+                self.activations[caller].calls.insert(term, activation);
                 let Kind::Function { body, .. } = tree.defs[function].kind else {
                     unreachable!("only a function is called")
                 };
                 self.demand(body, Context { activation, ..at }, Some(function), term)?;
             }
             Node::Where(subject, body) if tree.nests(body) => {
-                let activation = self.activate(
-                    Frame::Clause(term),
-                    at.activation,
-                    Origin::Clause(term, at.clone()),
-                );
-                self.tasks.extend([
-                    Task::Leave(activation),
-                    Task::Evaluate(*subject, Context { activation, ..at }),
-                ]);
+                let origin = Origin::Clause(term, at.clone());
+                let activation = self.activate(Frame::Clause(term), at.activation, origin);
+                self.tasks.push(Task::Leave(activation));
+                self.tasks.push(Task::Evaluate(*subject, Context { activation, ..at }));
             }
             Node::Where(subject, _) => self.tasks.push(Task::Evaluate(*subject, at)),
             Node::Operation(..) => self.operate(term, at, 0)?,
@@ -279,7 +268,7 @@ impl<'a> Engine<'a> {
         Ok(())
     }
 
-    fn read(&mut self, input: usize, time: &IBig) -> Result<(), Stop> {
+    fn read(&mut self, input: usize, time: &IBig) -> Outcome {
         let elements = &mut self.inputs[input];
         let time = usize::try_from(time).unwrap_or(usize::MAX);
         while elements.len() <= time && !matches!(elements.last(), Some(Datum::End)) {
@@ -290,20 +279,18 @@ impl<'a> Engine<'a> {
         Ok(())
     }
 
-    fn apply(&self, primitive: Primitive, operands: &[Datum], term: Term) -> Result<Datum, Stop> {
+    fn apply(&self, primitive: Primitive, operands: &[Datum], term: Term) -> Outcome<Datum> {
         self.ports.apply(primitive, operands, self.program.tree.spans[term].pack())
     }
 
     /// Goes on with an operator, of whose operands `count` are on the stack.
-    fn operate(&mut self, term: Term, at: Context, count: usize) -> Result<(), Stop> {
+    fn operate(&mut self, term: Term, at: Context, count: usize) -> Outcome {
         let Node::Operation(operator, operands) = &self.program.tree.terms[term] else {
             unreachable!("only an operator has operands")
         };
         let then = |operand: usize| {
-            [
-                Task::Continue(term, at.clone(), count + 1),
-                Task::Evaluate(operands[operand], at.clone()),
-            ]
+            let rest = Task::Continue(term, at.clone(), count + 1);
+            [rest, Task::Evaluate(operands[operand], at.clone())]
         };
         match *operator {
             Operator::Index => self.values.push(Datum::Integer(at.time)),
@@ -316,9 +303,8 @@ impl<'a> Engine<'a> {
             Operator::If => {
                 let test = self.pop();
                 match test.as_truth() {
-                    Some(truth) => {
-                        self.tasks.push(Task::Evaluate(operands[if truth { 1 } else { 2 }], at))
-                    }
+                    Some(true) => self.tasks.push(Task::Evaluate(operands[1], at)),
+                    Some(false) => self.tasks.push(Task::Evaluate(operands[2], at)),
                     None => self.values.push(self.apply(Primitive::Test, &[test], term)?),
                 }
             }
@@ -328,11 +314,8 @@ impl<'a> Engine<'a> {
             }
             Operator::Data(primitive) => {
                 let start = self.values.len() - count;
-                if count < operands.len()
-                    && !self.values[start..]
-                        .last()
-                        .is_some_and(|last| primitive.is_decided_by(count - 1, last))
-                {
+                let decides = |last| primitive.is_decided_by(count - 1, last);
+                if count < operands.len() && !self.values[start..].last().is_some_and(decides) {
                     self.tasks.extend(then(count));
                 } else {
                     let result = self.apply(primitive, &self.values[start..], term)?;
@@ -348,13 +331,7 @@ impl<'a> Engine<'a> {
     }
 
     /// The operand's element at a time, or else the `eod` or `error` that stands in place of the time.
-    fn take_at(
-        &mut self,
-        operand: Term,
-        time: Datum,
-        at: &Context,
-        term: Term,
-    ) -> Result<(), Stop> {
+    fn take_at(&mut self, operand: Term, time: Datum, at: &Context, term: Term) -> Outcome {
         match time {
             Datum::Integer(time) => return self.demand(operand, at.at(time), None, term),
             other => self.values.push(other),
@@ -372,14 +349,14 @@ impl<'a> Engine<'a> {
     }
 
     /// Demands the next element that the scan takes, and then goes on.
-    fn scan_on(&mut self, term: Term, operand: Term, at: Context) -> Result<(), Stop> {
+    fn scan_on(&mut self, term: Term, operand: Term, at: Context) -> Outcome {
         let next = at.at(self.scan(term, &at).taken);
         self.tasks.push(Task::Continue(term, at, 1));
         self.demand(operand, next, None, term)
     }
 
     /// Takes a test from the stack, and returns the scan and whether the test is true.
-    fn take_test(&mut self, term: Term, at: &Context) -> Result<(&mut Scan, bool), Stop> {
+    fn take_test(&mut self, term: Term, at: &Context) -> Outcome<(&mut Scan, bool)> {
         let test = self.pop();
         let test = self.apply(Primitive::Test, &[test], term)?;
         let scan = self.scan(term, at);
@@ -389,13 +366,7 @@ impl<'a> Engine<'a> {
         Ok((scan, truth == Some(true)))
     }
 
-    fn search(
-        &mut self,
-        term: Term,
-        operands: &[Term],
-        at: Context,
-        count: usize,
-    ) -> Result<(), Stop> {
+    fn search(&mut self, term: Term, operands: &[Term], at: Context, count: usize) -> Outcome {
         if count > 0
             && let (scan, true) = self.take_test(term, &at)?
         {
@@ -407,13 +378,7 @@ impl<'a> Engine<'a> {
         }
     }
 
-    fn upon(
-        &mut self,
-        term: Term,
-        operands: &[Term],
-        at: Context,
-        count: usize,
-    ) -> Result<(), Stop> {
+    fn upon(&mut self, term: Term, operands: &[Term], at: Context, count: usize) -> Outcome {
         if count > 0 {
             let (scan, is_true) = self.take_test(term, &at)?;
             scan.found.extend(scan.broken.clone().or_else(|| match scan.found.last()? {
@@ -429,15 +394,9 @@ impl<'a> Engine<'a> {
         }
     }
 
-    fn filter(
-        &mut self,
-        term: Term,
-        operands: &[Term],
-        at: Context,
-        count: usize,
-    ) -> Result<(), Stop> {
+    fn filter(&mut self, term: Term, operands: &[Term], at: Context, count: usize) -> Outcome {
         let Some(reader) = self.scan(term, &at).reader else {
-            return self.start_command(term, operands, at, count);
+            return self.spawn(term, operands, at, count);
         };
         if count > 0 {
             let sent = self.pop();
@@ -458,13 +417,8 @@ impl<'a> Engine<'a> {
         Ok(())
     }
 
-    fn start_command(
-        &mut self,
-        term: Term,
-        operands: &[Term],
-        at: Context,
-        count: usize,
-    ) -> Result<(), Stop> {
+    /// Starts the command of a `filter`, once it has its text and its options.
+    fn spawn(&mut self, term: Term, operands: &[Term], at: Context, count: usize) -> Outcome {
         if count == 0 || count == 1 && matches!(self.values.last(), Some(Datum::Text(_))) {
             self.tasks.push(Task::Continue(term, at.clone(), count + 1));
             return self.demand(operands[2 * count], at.at(0), None, term);

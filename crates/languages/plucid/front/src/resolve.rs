@@ -78,9 +78,7 @@ pub fn resolve(text: &str, tree: Tree, root: Term, diagnostics: &mut Diagnostics
             Task::Visit(term, site) => resolver.visit(term, site),
             Task::Define(def, site) => resolver.define(def, site),
             Task::Bind(defs, frame) => resolver.bind(&defs, frame),
-            Task::Unbind(defs) => defs
-                .into_iter()
-                .for_each(|def| _ = resolver.visible.entry(resolver.name(def)).or_default().pop()),
+            Task::Unbind(defs) => resolver.unbind(&defs),
         }
     }
     resolver.program
@@ -104,19 +102,20 @@ impl<'a> Resolver<'a> {
             let all = &self.program.tree.defs;
             self.program.homes[def] = frame;
             let visible = self.visible.entry(name).or_default();
-            if let Some(&earlier) = visible
-                .last()
-                .filter(|&earlier| defs.binary_search(earlier).is_ok() && !name.is_empty())
-            {
+            let earlier = visible.last().filter(|&earlier| defs.binary_search(earlier).is_ok());
+            if let Some(&earlier) = earlier.filter(|_| !name.is_empty()) {
                 let error = Diagnostic::error(format!("`{name}` is bound twice"))
-                    .at(all[def].span, "here again");
-                self.diagnostics.push(
-                    error
-                        .at(all[earlier].span, "first here")
-                        .help("rename or remove one of the two"),
-                );
+                    .at(all[def].span, "here again")
+                    .at(all[earlier].span, "first here");
+                self.diagnostics.push(error.help("rename or remove one of the two"));
             }
             visible.push(def);
+        }
+    }
+
+    fn unbind(&mut self, defs: &[Def]) {
+        for &def in defs {
+            self.visible.entry(self.name(def)).or_default().pop();
         }
     }
 
@@ -147,21 +146,16 @@ impl<'a> Resolver<'a> {
             }
             Node::Operation(operator, operands) => {
                 self.tasks.extend(operands.iter().rev().map(|&operand| Task::Visit(operand, site)));
-                self.program.filter = self
-                    .program
-                    .filter
-                    .or((*operator == Operator::Filter).then_some(tree.spans[term]));
+                if *operator == Operator::Filter {
+                    self.program.filter.get_or_insert(tree.spans[term]);
+                }
             }
             Node::Where(subject, body) => {
-                let inner = if tree.nests(body) {
-                    Site { frame: Frame::Clause(term), ..site }
-                } else {
-                    site
-                };
+                let frame = if tree.nests(body) { Frame::Clause(term) } else { site.frame };
+                let inner = Site { frame, ..site };
                 self.tasks.push(Task::Unbind(body.clone()));
                 self.tasks.extend(body.iter().rev().map(|&def| Task::Define(def, inner)));
-                self.tasks
-                    .extend([Task::Visit(*subject, inner), Task::Bind(body.clone(), inner.frame)]);
+                self.tasks.extend([Task::Visit(*subject, inner), Task::Bind(body.clone(), frame)]);
                 self.tasks.extend(body.iter().rev().filter_map(|&def| match tree.defs[def].kind {
                     Kind::Current(outer) => Some(Task::Visit(outer, site)),
                     _ => None,
@@ -185,11 +179,8 @@ impl<'a> Resolver<'a> {
                 let warning = Diagnostic::warning(format!("`{name}` is an input"));
                 self.diagnostics.push(warning.at(span, "nothing defines it").help(hint));
             }
-            let input = tree.defs.push(Definition {
-                name: name.to_owned(),
-                span,
-                kind: Kind::Input(inputs.len()),
-            });
+            let kind = Kind::Input(inputs.len());
+            let input = tree.defs.push(Definition { name: name.to_owned(), span, kind });
             homes.push(Frame::Program);
             inputs.push(input);
             self.visible.insert(name, vec![input]);
@@ -198,10 +189,9 @@ impl<'a> Resolver<'a> {
         meanings.insert(term, def);
         if let Definition { kind: Kind::Function { .. }, span: defined, .. } = tree.defs[def] {
             let error = Diagnostic::error(format!("the function `{name}` is given no arguments"))
-                .at(span, "a function is not a value");
-            self.diagnostics.push(
-                error.at(defined, "it is defined here").help(format!("call it: `{name}(...)`")),
-            );
+                .at(span, "a function is not a value")
+                .at(defined, "it is defined here");
+            self.diagnostics.push(error.help(format!("call it: `{name}(...)`")));
         }
     }
 
@@ -211,44 +201,28 @@ impl<'a> Resolver<'a> {
         let not_a_function = || {
             Diagnostic::error(format!("`{name}` is not a function")).at(span, "it is called here")
         };
-        match bound.map(|def| (def, &defs[def])) {
-            Some((
-                def,
-                Definition { kind: Kind::Function { parameters, .. }, span: defined, .. },
-            )) => {
+        match bound.map(|def| (def, &defs[def].kind)) {
+            Some((def, Kind::Function { parameters, .. })) => {
                 self.program.meanings.insert(term, def);
                 self.program.calls.extend(site.function.map(|caller| (caller, def)));
                 if parameters.len() != given {
-                    self.diagnostics.push(
-                        wrong_count(name, parameters.len(), given, span)
-                            .at(*defined, "it is defined here"),
-                    );
+                    let error = wrong_count(name, parameters.len(), given, span);
+                    self.diagnostics.push(error.at(defs[def].span, "it is defined here"));
                 }
             }
             _ if self.program.tree.doubts.contains(name) => {}
-            None | Some((_, Definition { kind: Kind::Input(_), .. })) => {
-                self.diagnostics.push_with(Severity::Error, || {
-                    if let Some(hint) = hint_for_name(habits::FUNCTIONS, name) {
-                        return not_a_function().help(hint);
-                    }
-                    let is_function = |inner: &[Def]| {
-                        inner
-                            .last()
-                            .is_some_and(|&def| matches!(defs[def].kind, Kind::Function { .. }))
-                    };
-                    let functions = self
-                        .visible
-                        .iter()
-                        .filter(|(_, inner)| is_function(inner))
-                        .map(|(name, _)| *name);
-                    not_a_function().suggest(
-                        nearest(name, functions.chain(RESERVED)),
-                        format!("define it in a `where`: `{name}(a) = ...;`"),
-                    )
-                })
-            }
-            Some((_, variable)) => {
-                let error = not_a_function().at(variable.span, "it is a stream here");
+            None | Some((_, Kind::Input(_))) => self.diagnostics.push_with(Severity::Error, || {
+                if let Some(hint) = hint_for_name(habits::FUNCTIONS, name) {
+                    return not_a_function().help(hint);
+                }
+                let functions = self.visible.iter().filter_map(|(&name, bound)| {
+                    matches!(defs[*bound.last()?].kind, Kind::Function { .. }).then_some(name)
+                });
+                let help = format!("define it in a `where`: `{name}(a) = ...;`");
+                not_a_function().suggest(nearest(name, functions.chain(RESERVED)), help)
+            }),
+            Some((variable, _)) => {
+                let error = not_a_function().at(defs[variable].span, "it is a stream here");
                 self.diagnostics
                     .push(error.help("put an operator before the bracket, or rename the stream"));
             }

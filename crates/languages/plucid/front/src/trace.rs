@@ -73,12 +73,9 @@ pub fn steps(
     observer: Sink,
 ) -> Result<(), Stop> {
     let defs = &program.tree.defs;
-    let named = defs.iter().filter_map(|def| {
-        if let Kind::Variable(term) | Kind::Current(term) = def.kind {
-            Some((term, def))
-        } else {
-            None
-        }
+    let named = defs.iter().filter_map(|def| match def.kind {
+        Kind::Variable(term) | Kind::Current(term) => Some((term, def)),
+        _ => None,
     });
     let named: FxHashMap<_, _> = named.collect();
     let mut shown = vec![0; program.inputs.len()];
@@ -96,14 +93,11 @@ pub fn steps(
         }
         let output = engine.step()?;
         for ((elements, shown), &def) in engine.inputs.iter().zip(&mut shown).zip(&program.inputs) {
-            for (time, element) in
-                elements.iter().enumerate().skip(std::mem::replace(shown, elements.len()))
-            {
-                observer(
-                    &format!("{}({time}) = {}", defs[def].name, element.brief()),
-                    defs[def].span,
-                )?;
+            let def = &defs[def];
+            for (time, element) in elements.iter().enumerate().skip(*shown) {
+                observer(&format!("{}({time}) = {}", def.name, element.brief()), def.span)?;
             }
+            *shown = elements.len();
         }
         if let Some(element) = output {
             observer(&format!("output({time}) = {}", element.brief()), Default::default())?;
@@ -121,11 +115,8 @@ pub fn steps(
 fn run(engine: &mut Engine, output: &mut Vec<Datum>, most: usize) -> Result<bool, Stop> {
     while output.len() < most {
         engine.start(output.len() as u64);
-        let Some(element) =
-            (0..MOST_IDLE_STEPS).find_map(|_| engine.step().transpose()).transpose()?
-        else {
-            break;
-        };
+        let outcome = (0..MOST_IDLE_STEPS).find_map(|_| engine.step().transpose());
+        let Some(element) = outcome.transpose()? else { break };
         if matches!(output.push_mut(element), Datum::End) {
             return Ok(true);
         }
@@ -151,10 +142,8 @@ fn columns<'a>(
     };
     let mut own: Vec<Def> = defs.indices().filter(|&def| program.homes[def] == frame).collect();
     own.sort_by_key(|&def| (matches!(defs[def].kind, Kind::Variable(_)), defs[def].span));
-    let column = |def: Def| match (
-        &defs[def].kind,
-        engine.meaning(def, &Context { activation, time: IBig::ZERO }),
-    ) {
+    let start = Context { activation, time: IBig::ZERO };
+    let column = |def: Def| match (&defs[def].kind, engine.meaning(def, &start)) {
         (&Kind::Input(input), _) => Some(in_order(&engine.inputs[input])),
         (Kind::Current(_), Some((term, at))) => {
             let frozen =
@@ -182,9 +171,8 @@ fn table(
     let mut times: Vec<&IBig> = columns.iter().flat_map(|(_, column)| column.keys()).collect();
     times.sort();
     times.dedup();
-    let heading = std::iter::once("t".to_owned())
-        .chain(columns.iter().map(|(name, _)| name.clone()))
-        .collect();
+    let names = columns.iter().map(|(name, _)| name.clone());
+    let heading = std::iter::once("t".to_owned()).chain(names).collect();
     let row = |time: &&IBig| {
         let cells = columns.iter().map(|(_, column)| match column.get(time) {
             Some(Some(element)) => element.brief(),
@@ -193,32 +181,22 @@ fn table(
         });
         std::iter::once(time.to_string()).chain(cells).collect()
     };
-    Table {
-        title,
-        rows: std::iter::once(heading).chain(times.iter().take(most_rows).map(row)).collect(),
-        times: times.len(),
-    }
+    let rows = std::iter::once(heading).chain(times.iter().take(most_rows).map(row)).collect();
+    Table { title, rows, times: times.len() }
 }
 
 fn title(program: &Program, source: &Source, engine: &Engine, number: usize) -> Option<String> {
     let line = |term: &Term| source.position(program.tree.spans[*term].range().start).line;
     let (what, outer) = match &engine.activations[number].origin {
         Origin::Program => return None,
-        Origin::Call(call, caller) => (
-            format!(
-                "{}, called on line {}",
-                program.tree.defs[program.meanings[call]].name,
-                line(call)
-            ),
-            *caller,
-        ),
+        Origin::Call(call, caller) => {
+            let name = &program.tree.defs[program.meanings[call]].name;
+            (format!("{name}, called on line {}", line(call)), *caller)
+        }
         Origin::Clause(clause, at) => {
             (format!("the clause on line {}, at t = {}", line(clause), at.time), at.activation)
         }
     };
-    Some(if outer == 0 {
-        format!("#{number}: {what}")
-    } else {
-        format!("#{number}: {what} of #{outer}")
-    })
+    let within = if outer == 0 { String::new() } else { format!(" of #{outer}") };
+    Some(format!("#{number}: {what}{within}"))
 }

@@ -32,10 +32,8 @@ pub fn lower(compiled: &Compiled) -> Lowered {
                 program.searches.iter().map(|search| (&search.loops, search.arguments.len()));
             let mut module = lower::parts(searches);
             module.attachments.support = InputPlan { readers: 1, pinned: 0 }.to_words();
-            Lowered {
-                module,
-                lazy: Some(demand::translate(&program.net, &program.facts, &program.searches)),
-            }
+            let lazy = demand::translate(&program.net, &program.facts, &program.searches);
+            Lowered { module, lazy: Some(lazy) }
         }
     };
     lowered.module.notation = notation;
@@ -61,14 +59,11 @@ pub fn show(compiled: &Compiled, stage: &str) -> String {
 pub fn missing_stages(compiled: &Compiled) -> Vec<(&'static str, Diagnostic)> {
     match compiled {
         Compiled::Loops(_) => {
-            let why = |name| {
-                Diagnostic::error(format!(
-                    "the program has no stage `{name}`, as all of it is loops"
-                ))
+            let missing = |Stage { name, .. }| {
+                let message = format!("the program has no stage `{name}`, as all of it is loops");
+                (name, Diagnostic::error(message).help("`object` shows those"))
             };
-            [Stage::LAZY, Stage::SIMPLE]
-                .map(|Stage { name, .. }| (name, why(name).help("`object` shows those")))
-                .into()
+            [Stage::LAZY, Stage::SIMPLE].map(missing).into()
         }
         Compiled::OnDemand(program) if program.searches.is_empty() => {
             let why = Diagnostic { severity: Severity::Error, ..program.obstacle.clone() };

@@ -12,7 +12,7 @@ use quartet_streams_data::Primitive;
 use quartet_streams_data::layout::{self, EOD, FALSE, TRUE, UNBOXED};
 use quartet_streams_support as support;
 use quartet_values::layout::{Class, Header, PAYLOAD_SHIFT};
-use quartet_values::{Cond, FloatOp, Value};
+use quartet_values::{Arith, Cond, FloatOp, Value};
 
 const ZERO: Operand = Operand::Value(Value::ZERO);
 /// Every integer up to this size is a real too.
@@ -53,28 +53,28 @@ fn is_atom(operand: Held) -> bool {
 
 fn cond(primitive: Primitive) -> Option<Cond> {
     use Primitive::*;
-    let pairs = [
-        (Lt, Cond::Lt),
-        (Le, Cond::Le),
-        (Gt, Cond::Gt),
-        (Ge, Cond::Ge),
-        (Eq, Cond::Eq),
-        (Ne, Cond::Ne),
-    ];
-    pairs.into_iter().find(|&(own, _)| own == primitive).map(|(_, cond)| cond)
+    Some(match primitive {
+        Lt => Cond::Lt,
+        Le => Cond::Le,
+        Gt => Cond::Gt,
+        Ge => Cond::Ge,
+        Eq => Cond::Eq,
+        Ne => Cond::Ne,
+        _ => return None,
+    })
 }
 
 fn float_op(primitive: Primitive) -> Option<FloatOp> {
     use Primitive::*;
-    let pairs = [
-        (Add, FloatOp::Add),
-        (Sub, FloatOp::Sub),
-        (Mul, FloatOp::Mul),
-        (Divide, FloatOp::Div),
-        (Minus, FloatOp::Neg),
-        (Sqrt, FloatOp::Sqrt),
-    ];
-    pairs.into_iter().find(|&(own, _)| own == primitive).map(|(_, op)| op)
+    Some(match primitive {
+        Add => FloatOp::Add,
+        Sub => FloatOp::Sub,
+        Mul => FloatOp::Mul,
+        Divide => FloatOp::Div,
+        Minus => FloatOp::Neg,
+        Sqrt => FloatOp::Sqrt,
+        _ => return None,
+    })
 }
 
 /// Whether the operand at this position settles the result.
@@ -222,49 +222,37 @@ fn on_others(
             let are_same = builder.op(Op::Identical, &[a, b]);
             if primitive == Primitive::Eq { are_same } else { builder.not(are_same) }
         }
-        Primitive::Ord | Primitive::Chr => {
-            return Some(recode(builder, primitive, a, otherwise).into());
-        }
+        Primitive::Ord => return Some(ord(builder, a, otherwise).into()),
+        Primitive::Chr => return Some(chr(builder, a, otherwise).into()),
         _ if let Some(cond) = cond(primitive) => {
             let (a, b) = small_bits(builder, a, b, otherwise);
             builder.compare(cond, a, b)
         }
         Primitive::Minus | Primitive::Abs | Primitive::Time => {
-            let negated = small_arithmetic(builder, quartet_values::Arith::Sub, ZERO, a, otherwise);
+            let negated = small_arithmetic(builder, Arith::Sub, ZERO, a, otherwise);
             let bits = builder.op(Op::Bits, &[a]);
             let is_negative = builder.compare(Cond::Lt, bits, Operand::Word(0));
             if primitive == Primitive::Time {
                 builder.leave_if(is_negative, otherwise);
             }
-            return Some(
-                if primitive == Primitive::Minus {
-                    negated
-                } else {
-                    builder.op(Op::Select, &[is_negative, negated, a])
-                }
-                .into(),
-            );
+            if primitive == Primitive::Minus {
+                return Some(negated.into());
+            }
+            return Some(builder.op(Op::Select, &[is_negative, negated, a]).into());
         }
         Primitive::And | Primitive::Or => {
             let [a, b] = [a, b].map(|value| boolean(builder, value, otherwise));
             builder.word(if primitive == Primitive::And { WordOp::And } else { WordOp::Or }, a, b)
         }
-
         Primitive::Not | Primitive::IsNull => {
-            let holds = if primitive == Primitive::Not {
-                boolean(builder, a, otherwise)
-            } else {
-                list(builder, a, otherwise)
-            };
+            let test = if primitive == Primitive::Not { boolean } else { list };
+            let holds = test(builder, a, otherwise);
             builder.not(holds)
         }
         Primitive::Hd | Primitive::Tl => {
             require(builder, Class::Pair, a, otherwise);
-            return Some(
-                builder
-                    .op(Op::Field(Class::Pair, (primitive == Primitive::Tl).into()), &[a])
-                    .into(),
-            );
+            let field = Op::Field(Class::Pair, (primitive == Primitive::Tl).into());
+            return Some(builder.op(field, &[a]).into());
         }
         Primitive::Cons => {
             let is_decided = decides(builder, primitive, 0, a);
@@ -287,21 +275,18 @@ fn on_others(
     Some(truth(builder, holds))
 }
 
-/// `ord` of one character, or `chr` of a code below the surrogates.
-fn recode(
-    builder: &mut Builder,
-    primitive: Primitive,
-    value: Operand,
-    otherwise: Block,
-) -> Operand {
+/// Of a string of one character.
+fn ord(builder: &mut Builder, value: Operand, otherwise: Block) -> Operand {
+    let is_character = has_tag(builder, value, layout::CHARACTER_TAG);
+    let bits = builder.op(Op::Bits, &[value]);
+    builder.leave_unless(is_character, otherwise);
+    let code = builder.word(WordOp::ShiftRight, bits, Operand::Word(PAYLOAD_SHIFT.into()));
+    builder.op(Op::Tag, &[code])
+}
+
+/// Of a code below the surrogates.
+fn chr(builder: &mut Builder, value: Operand, otherwise: Block) -> Operand {
     const SURROGATES: i64 = 0xD800;
-    if primitive == Primitive::Ord {
-        let is_character = has_tag(builder, value, layout::CHARACTER_TAG);
-        let bits = builder.op(Op::Bits, &[value]);
-        builder.leave_unless(is_character, otherwise);
-        let code = builder.word(WordOp::ShiftRight, bits, Operand::Word(PAYLOAD_SHIFT.into()));
-        return builder.op(Op::Tag, &[code]);
-    }
     require(builder, Class::Small, value, otherwise);
     let code = builder.op(Op::Untag, &[value]);
     let is_plain = builder.compare(Cond::AtMost, code, Operand::Word(SURROGATES - 1));

@@ -48,9 +48,6 @@ pub const LENGTH_SHIFT: u32 = 2;
 
 pub fn bytes(text: &str, is_word: bool) -> Header {
     let flags = if is_word { IS_WORD } else { 0 } | if text.is_ascii() { IS_ASCII } else { 0 };
-    Header::new(
-        Kind::Bytes,
-        text.len().div_ceil(WORD).max(1),
-        (text.len() as u32) << LENGTH_SHIFT | flags,
-    )
+    let words = text.len().div_ceil(WORD).max(1);
+    Header::new(Kind::Bytes, words, (text.len() as u32) << LENGTH_SHIFT | flags)
 }

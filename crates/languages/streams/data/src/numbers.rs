@@ -20,10 +20,9 @@ pub fn real(number: &Datum) -> f64 {
 
 /// The integer part of a number.
 pub fn whole(number: &Datum) -> Option<IBig> {
-    if let Datum::Integer(integer) = number {
-        Some(integer.clone())
-    } else {
-        float::truncate(real(number))
+    match number {
+        Datum::Integer(integer) => Some(integer.clone()),
+        _ => float::truncate(real(number)),
     }
 }
 
@@ -52,10 +51,8 @@ fn quotient(a: &IBig, b: &IBig) -> f64 {
     let scale = BITS + divisor.bit_len() as isize - dividend.bit_len() as isize;
     let (whole, rest) =
         (dividend << scale.max(0) as usize).div_rem(divisor << (-scale).max(0) as usize);
-    let scaled = float::nearest(&IBig::from_parts(
-        a.sign() * b.sign(),
-        whole << 1 | u8::from(!rest.is_zero()),
-    ));
+    let magnitude = whole << 1 | u8::from(!rest.is_zero());
+    let scaled = float::nearest(&IBig::from_parts(a.sign() * b.sign(), magnitude));
     let exponent = (-scale - 1).clamp(-2000, 2000) as i32;
     scaled * 2f64.powi(exponent / 2) * 2f64.powi(exponent - exponent / 2)
 }
@@ -66,12 +63,10 @@ fn power(base: &IBig, exponent: &IBig, max_memory: usize) -> Result<IBig, Stop> 
         return Ok(base.pow(if exponent.bit(0) { 1 } else { 2 }));
     }
     // As for a product, the result may take an eighth of the memory.
-    let fits = |exponent: &usize| exponent.saturating_mul(bits) <= max_memory;
-    usize::try_from(exponent)
-        .ok()
-        .filter(fits)
-        .map(|exponent| base.pow(exponent))
-        .ok_or(Stop::OutOfMemory)
+    match usize::try_from(exponent) {
+        Ok(exponent) if exponent.saturating_mul(bits) <= max_memory => Ok(base.pow(exponent)),
+        _ => Err(Stop::OutOfMemory),
+    }
 }
 
 /// A number as a numerator and a denominator.
@@ -93,10 +88,8 @@ fn exactly(primitive: Primitive, a: &Datum, b: &Datum, place: u64) -> Option<Dat
     let y = real(b).abs();
     let is_lossy = match primitive {
         Primitive::Power => false,
-        Primitive::Divide => {
-            (if matches!(a, Datum::Integer(_)) { x } else { y }) >= EXACT
-                && matches!((a, b), (Datum::Integer(_), _) | (_, Datum::Integer(_)))
-        }
+        Primitive::Divide if matches!(a, Datum::Integer(_)) => x >= EXACT,
+        Primitive::Divide => matches!(b, Datum::Integer(_)) && y >= EXACT,
         Primitive::Div | Primitive::Mod => x.max(y).max(x / y) >= EXACT,
         _ => x.max(y).is_infinite(),
     };

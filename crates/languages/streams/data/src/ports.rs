@@ -204,13 +204,9 @@ impl Ports {
         let failure = |error: io::Error| Fault::CommandNotStarted(error.to_string()).at(place);
         let Command { input, output, is_ready } = self.outside.start(command).map_err(failure)?;
         let input = Some(input).filter(|_| !options.contains('i'));
-        let feed = Feed {
-            input,
-            is_ready,
-            is_raw: options.contains('s'),
-            is_in_step: options.contains('p'),
-            sent: 0,
-        };
+        let is_raw = options.contains('s');
+        let is_in_step = options.contains('p');
+        let feed = Feed { input, is_ready, is_raw, is_in_step, sent: 0 };
         self.readers.push(Reader::new(command.to_string(), place, self.sources.len(), Some(feed)));
         self.sources.push((command.to_string(), Source::new(output, options.contains('c'))));
         Ok(Datum::Integer((self.readers.len() - 1).into()))
@@ -219,18 +215,13 @@ impl Ports {
     /// Whether the command is to be sent an element before its output is read.
     pub fn is_hungry(&mut self, reader: usize, host: &mut dyn Host) -> Result<bool, Stop> {
         let mut grace = Duration::ZERO;
-        if self.readers.first().is_some_and(|first| first.feed.is_none())
-            && self.sources[0].1.has_run_dry()
-        {
+        let has_input = self.readers.first().is_some_and(|first| first.feed.is_none());
+        if has_input && self.sources[0].1.has_run_dry() {
             host.flush()?;
             grace = GRACE;
         }
-        while let Reader {
-            feed: Some(Feed { input: Some(_), is_in_step, sent, is_ready, .. }),
-            taken,
-            has_ended: false,
-            ..
-        } = &self.readers[reader]
+        while let Reader { feed: Some(feed), taken, has_ended: false, .. } = &self.readers[reader]
+            && let Feed { input: Some(_), is_in_step, sent, is_ready, .. } = feed
         {
             if *is_in_step {
                 return Ok(sent <= taken);

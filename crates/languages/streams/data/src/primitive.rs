@@ -45,30 +45,11 @@ impl Primitive {
     /// Whether some operands need only a few instructions.
     pub fn has_quick_case(self) -> bool {
         use Primitive::*;
-        self.stops_only_at_eod()
-            || matches!(
-                self,
-                Eq | Ne
-                    | And
-                    | Or
-                    | Not
-                    | Test
-                    | Time
-                    | Plus
-                    | Minus
-                    | Abs
-                    | Sqrt
-                    | Cons
-                    | Hd
-                    | Tl
-                    | IsNull
-                    | IsEod
-                    | IsError
-                    | IsNumber
-                    | Ord
-                    | Chr
-                    | Then
-            )
+        const OTHERS: &[Primitive] = &[
+            Eq, Ne, And, Or, Not, Test, Time, Plus, Minus, Abs, Sqrt, Cons, Hd, Tl, IsNull, IsEod,
+            IsError, IsNumber, Ord, Chr, Then,
+        ];
+        self.stops_only_at_eod() || OTHERS.contains(&self)
     }
 
     pub fn arity(self) -> usize {
@@ -122,21 +103,14 @@ impl Primitive {
         if connects && operands.iter().any(|value| self.is_decided_by(0, value)) {
             return Some(Datum::truth(self == Primitive::Or));
         }
-        let eod = operands
-            .iter()
-            .find(|value| matches!(value, Datum::End))
-            .filter(|_| connects || self.stops_only_at_eod());
-        let bad = || {
-            Some(
-                operands
-                    .iter()
-                    .enumerate()
-                    .find(|(position, value)| !self.accepts(*position, value))?
-                    .1,
-            )
-        };
-        eod.or_else(bad).map(|value| match value {
-            Datum::End | Datum::Error(_) => value.clone(),
+        if (connects || self.stops_only_at_eod())
+            && operands.iter().any(|value| matches!(value, Datum::End))
+        {
+            return Some(Datum::End);
+        }
+        let (_, bad) = operands.iter().enumerate().find(|&(at, value)| !self.accepts(at, value))?;
+        Some(match bad {
+            Datum::End | Datum::Error(_) => bad.clone(),
             _ => Datum::Error(place),
         })
     }
@@ -210,11 +184,9 @@ impl Primitive {
             (IsNull, _) => Datum::truth(value.as_pair().is_none()),
             (Length, _) if value.is_list() => Datum::integer(value.items().count()),
             (Length, Datum::Symbol(text) | Datum::Text(text)) => {
-                Datum::Integer(text.chars().count().into())
+                Datum::integer(text.chars().count())
             }
-            (Ord, Datum::Text(text)) => {
-                Datum::Integer(text.chars().next().map_or(0, u32::from).into())
-            }
+            (Ord, Datum::Text(text)) => Datum::integer(text.chars().next().map_or(0, u32::from)),
             (MkString, Datum::Symbol(word)) => Datum::Text(word.clone()),
             (MkWord, Datum::Text(text)) => {
                 whole_token(text).filter(|token| matches!(token, Datum::Symbol(_)))?

@@ -7,6 +7,7 @@ use quartet_values::scanning::POWERS;
 use quartet_values::{Datum, float};
 
 use crate::digits;
+use crate::scan::ESCAPES;
 
 fn small(out: &mut impl Write, integer: i64) -> fmt::Result {
     let mut room = [0; digits::ROOM];
@@ -44,11 +45,8 @@ fn quoted(out: &mut impl Write, text: &str) -> fmt::Result {
     out.write_char('`')?;
     let mut characters = text.chars().peekable();
     while let Some(character) = characters.next() {
-        match ['\n', '\t', '\r', '\u{C}', '\u{8}', '\\', '\'']
-            .iter()
-            .position(|&own| own == character)
-        {
-            Some(index) => write!(out, "\\{}", &"ntrfb\\'"[index..=index])?,
+        match ESCAPES.iter().find(|&&(_, meant)| meant == character) {
+            Some((letter, _)) => write!(out, "\\{letter}")?,
             None if !character.is_ascii_control() => out.write_char(character)?,
             None if characters.peek().is_some_and(|next| next.is_digit(8)) => {
                 write!(out, "\\{:03o}", u32::from(character))?
@@ -117,11 +115,8 @@ mod tests {
             .map(|n| n.wrapping_mul(0x9E37_79B9_7F4A_7C15) as f64 / 2f64.powi(10 + n as i32 % 90));
         let ties =
             (1..2000).map(|n| f64::from(n) / 128.0).chain((1..2000).map(|n| f64::from(n) / 64.0));
-        for real in scattered
-            .chain(ties)
-            .chain([0.999_999_6, 9.999_996, 5e-324, 4.9e-7])
-            .filter(|real| real.fract() != 0.0)
-        {
+        let edges = [0.999_999_6, 9.999_996, 5e-324, 4.9e-7];
+        for real in scattered.chain(ties).chain(edges).filter(|real| real.fract() != 0.0) {
             for places in [5, 6] {
                 let mut text = String::new();
                 assert_eq!(super::fraction(&mut text, -real, places), Ok(()));

@@ -9,6 +9,16 @@ use crate::Data;
 const SIGNS: &[u8] = b"+-*/$&=<>:#^";
 /// Each stands before the marks that it starts with.
 const MARKS: [&str; 10] = ["(%", "%)", "[%", "%]", "(", ")", ",", ";", ".", "\""];
+/// What may follow a backslash in a string, and the character that the two mean.
+pub(crate) const ESCAPES: [(char, char); 7] = [
+    ('n', '\n'),
+    ('t', '\t'),
+    ('r', '\r'),
+    ('f', '\u{C}'),
+    ('b', '\u{8}'),
+    ('\\', '\\'),
+    ('\'', '\''),
+];
 
 #[derive(Clone, Copy)]
 pub struct Rules {
@@ -78,16 +88,10 @@ pub fn token(text: &str, at: usize, rules: Rules) -> Scanned {
     let is_sign = |character: char| {
         character == '−' || u8::try_from(character).is_ok_and(|byte| SIGNS.contains(&byte))
     };
-    let may_be_minus = rules.is_input
-        && text[..at]
-            .chars()
-            .next_back()
-            .is_none_or(|before| before == '[' || rules.is_space(before));
-    let sign = if first == '~' || may_be_minus && (first == '-' || first == '−') {
-        first.len_utf8()
-    } else {
-        0
-    };
+    let starts_item = |before: char| before == '[' || rules.is_space(before);
+    let may_be_minus = rules.is_input && text[..at].chars().next_back().is_none_or(starts_item);
+    let is_negative = first == '~' || may_be_minus && (first == '-' || first == '−');
+    let sign = if is_negative { first.len_utf8() } else { 0 };
     let word =
         |length: usize| (Some(Datum::Symbol(rest[..length].replace('−', "-").into())), length);
     let (value, length) = match first {
@@ -107,10 +111,9 @@ pub fn token(text: &str, at: usize, rules: Rules) -> Scanned {
             .find(|&mark| rest.starts_with(mark))
             .map_or((None, first.len_utf8()), |mark| word(mark.len())),
     };
+    let may_go_on = length == rest.len() && !rules.is_whole && !"?),;.\"]".contains(first);
     match value {
-        _ if length == rest.len() && !rules.is_whole && !"?),;.\"]".contains(first) => {
-            Scanned::Short
-        }
+        _ if may_go_on => Scanned::Short,
         Some(value) if length <= Datum::LONGEST => Scanned::Value(value, at + length),
         _ => Scanned::Bad(at, at + length),
     }
@@ -129,17 +132,16 @@ fn string(text: &str, start: usize) -> Scanned {
             '\\' => match characters.next() {
                 Some((_, first @ '0'..='7')) => {
                     let more =
-                        std::iter::from_fn(|| characters.next_if(|(_, digit)| digit.is_digit(8)))
-                            .take(2)
-                            .map(|(_, digit)| digit);
-                    let code = std::iter::once(first)
-                        .chain(more)
-                        .fold(0, |code, digit| 8 * code + digit.to_digit(8).unwrap_or(0));
+                        std::iter::from_fn(|| characters.next_if(|(_, next)| next.is_digit(8)));
+                    let digits = std::iter::once(first).chain(more.take(2).map(|(_, digit)| digit));
+                    let code =
+                        digits.fold(0, |code, digit| 8 * code + digit.to_digit(8).unwrap_or(0));
                     char::from_u32(code).unwrap_or_default()
                 }
-                Some((_, other)) => "ntrfb"
-                    .find(other)
-                    .map_or(other, |index| ['\n', '\t', '\r', '\u{C}', '\u{8}'][index]),
+                Some((_, other)) => match ESCAPES.iter().find(|&&(letter, _)| letter == other) {
+                    Some(&(_, meant)) => meant,
+                    None => other,
+                },
                 None => break,
             },
             _ => character,

@@ -78,7 +78,9 @@ impl Source {
             while count < room.len()
                 && let Some((small, end)) = small(self.text.as_bytes(), at)
             {
-                (room[count], count, at) = (small, count + 1, end);
+                room[count] = small;
+                count += 1;
+                at = end;
             }
         }
         self.at = at;
@@ -87,15 +89,13 @@ impl Source {
 
     /// Takes the next value, if all of it has arrived. An error arises at `place`.
     pub fn value(&mut self, place: u64) -> Option<Datum> {
+        let rules = Rules { is_input: true, is_whole: self.has_ended };
         let scanned = match self.text[self.at..].chars().next() {
-            Some(character) if self.is_by_character => Scanned::Value(
-                Datum::Text(character.to_string().into()),
-                self.at + character.len_utf8(),
-            ),
-            _ if self.is_by_character => Scanned::Short,
-            _ => {
-                scan::value(&self.text, self.at, Rules { is_input: true, is_whole: self.has_ended })
+            _ if !self.is_by_character => scan::value(&self.text, self.at, rules),
+            Some(only) => {
+                Scanned::Value(Datum::Text(only.to_string().into()), self.at + only.len_utf8())
             }
+            None => Scanned::Short,
         };
         let (value, end) = match scanned {
             Scanned::Value(value, end) => (value, end),

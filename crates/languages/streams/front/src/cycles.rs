@@ -77,7 +77,8 @@ fn positive_cycle(arcs: &[Vec<Arc>], components: &Components) -> Option<Vec<Arc>
             if weight <= heaviest[arc.to] {
                 continue;
             }
-            (heaviest[arc.to], reached_by[arc.to]) = (weight, Some(arc));
+            heaviest[arc.to] = weight;
+            reached_by[arc.to] = Some(arc);
             if !std::mem::replace(&mut is_queued[arc.to], true) {
                 queue.push_back(arc.to);
             }
@@ -116,33 +117,22 @@ fn describe(program: &Program, graph: &Graph, mut cycle: Vec<Arc>) -> Diagnostic
     let shown = &cycle[..cycle.len().min(MOST_SHOWN)];
     let steps: String =
         shown.iter().map(|arc| format!(" --({})--> {}", arc.label, names[arc.to])).collect();
-    let rest = if shown.len() < cycle.len() {
-        format!(" and {} more arcs", cycle.len() - shown.len())
-    } else {
-        String::new()
-    };
+    let hidden = cycle.len() - shown.len();
+    let rest = if hidden > 0 { format!(" and {hidden} more arcs") } else { String::new() };
 
     let message =
         format!("the program is outside the compilable subset: a cycle has the sum {sum}");
     let mut note = Diagnostic::new(Severity::Note, message);
-    for arc in shown.iter().filter(|arc| arc.label != Label::Finite(0)) {
-        note = note.at(
-            graph.span(program, arc.from),
-            format!(
-                "`{}` depends on `{}` with label {}",
-                names[arc.from], names[arc.to], arc.label
-            ),
-        );
+    for &Arc { from, to, label } in shown.iter().filter(|arc| arc.label != Label::Finite(0)) {
+        let text = format!("`{}` depends on `{}` with label {label}", names[from], names[to]);
+        note = note.at(graph.span(program, from), text);
     }
     let first = cycle[0].from;
     note = note.at(program.streams[graph.nodes[first].owner].span, "the cycle starts here");
     note = note.note(format!("the cycle is {}{steps}{rest}", names[first]));
     for arc in shown {
-        note = note.note(format!(
-            "{} = {}",
-            names[arc.from],
-            excerpt(&graph.definition(program, &names, arc.from))
-        ));
+        let definition = graph.definition(program, &names, arc.from);
+        note = note.note(format!("{} = {}", names[arc.from], excerpt(&definition)));
     }
     note.note("only a program in which every cycle has a negative sum can be loops")
         .help(RUNS_ON_DEMAND)

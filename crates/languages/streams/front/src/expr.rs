@@ -10,9 +10,12 @@ use crate::program::Type;
 
 define_index_type! { pub struct Expr = u32; }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "lowercase")]
 pub enum Unary {
+    #[strum(serialize = "+")]
     Plus,
+    #[strum(serialize = "-")]
     Minus,
     Not,
     First,
@@ -72,6 +75,9 @@ pub struct Exprs<L> {
     pub spans: IndexVec<Expr, Span>,
 }
 
+/// Gives the name for a part of an expression, if it is to be written as one.
+type Namer<'a> = &'a dyn Fn(Expr) -> Option<String>;
+
 /// The levels of §2.1, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
@@ -89,13 +95,7 @@ pub enum Level {
 
 impl Unary {
     pub fn spelling(self) -> &'static str {
-        match self {
-            Unary::Plus => "+",
-            Unary::Minus => "-",
-            Unary::Not => "not",
-            Unary::First => "first",
-            Unary::Next => "next",
-        }
+        self.into()
     }
 
     /// Its own level, and the loosest that its operand may have.
@@ -223,19 +223,14 @@ impl<L> Exprs<L> {
 
     /// The expression as text, with only the brackets that it needs. `name` gives the text of each
     /// leaf, and of any other part that is to be written as a name.
-    pub fn text(&self, root: Expr, name: &dyn Fn(Expr) -> Option<String>) -> String {
+    pub fn text(&self, root: Expr, name: Namer) -> String {
         let mut text = String::new();
         self.write(&mut text, root, Level::Fby, name);
         text
     }
 
-    fn write(
-        &self,
-        text: &mut String,
-        expr: Expr,
-        loosest: Level,
-        name: &dyn Fn(Expr) -> Option<String>,
-    ) {
+    fn write(&self, text: &mut String, expr: Expr, loosest: Level, name: Namer) {
+        use Level::{Factor, Fby, If, Or};
         if let Some(name) = name(expr) {
             return text.push_str(&name);
         }
@@ -250,18 +245,11 @@ impl<L> Exprs<L> {
             // pLucid has other levels, so these are in brackets wherever they are operands of one another.
             Node::Apply(Application { primitive, .. }, operands) => {
                 match (primitive.spelling(), operands) {
-                    (word, [Some(a), Some(b), Some(c)]) => (
-                        Level::Or,
-                        &[
-                            (word, a, Level::Factor),
-                            (",", b, Level::Factor),
-                            (",", c, Level::Factor),
-                        ],
-                    ),
-                    (word, [Some(a), Some(b), None]) => {
-                        (Level::Or, &[("", a, Level::Factor), (word, b, Level::Factor)])
+                    (word, [Some(a), Some(b), Some(c)]) => {
+                        (Or, &[(word, a, Factor), (",", b, Factor), (",", c, Factor)])
                     }
-                    (word, _) => (Level::Or, &[(word, expr - 1, Level::Factor)]),
+                    (word, [Some(a), Some(b), None]) => (Or, &[("", a, Factor), (word, b, Factor)]),
+                    (word, _) => (Or, &[(word, expr - 1, Factor)]),
                 }
             }
             Node::Unary(op, a) => (op.levels().0, &[(op.spelling(), a, op.levels().1)]),
@@ -269,10 +257,7 @@ impl<L> Exprs<L> {
                 let (level, left, right) = op.levels();
                 (level, &[("", a, left), (op.spelling(), b, right)])
             }
-            Node::If(a, b, c) => (
-                Level::If,
-                &[("if", a, Level::Fby), ("then", b, Level::Or), ("else", c, Level::Or)],
-            ),
+            Node::If(a, b, c) => (If, &[("if", a, Fby), ("then", b, Or), ("else", c, Or)]),
         };
         let (open, close) = if level < loosest { ("(", ")") } else { ("", "") };
         text.push_str(open);

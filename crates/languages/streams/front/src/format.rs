@@ -37,11 +37,7 @@ pub fn format(source: &Source, tokens: Vec<Token>, dialect: Dialect) -> Formatte
             ")" | "%]" | "fi" => Gap::new(outer, fixed != ")"),
             "then" | "else" | "elseif" if opener == "if" => Gap::new(outer, true),
             "where" if open.is_empty() => Gap::new(0, true),
-            "(" if last.is_empty()
-                || last.starts_with(char::is_alphabetic)
-                    && layout.touches(span)
-                    && !is_keyword(last) =>
-            {
+            "(" if last.is_empty() || is_like_function(last) && layout.touches(span) => {
                 Gap::new(onward, false)
             }
             _ => Gap::new(onward, last != "(" && !is_sign),
@@ -59,11 +55,11 @@ pub fn format(source: &Source, tokens: Vec<Token>, dialect: Dialect) -> Formatte
     layout.finish(())
 }
 
-/// As against an operator that can be written like a call.
-fn is_keyword(word: &str) -> bool {
-    [
+/// Whether it is a word that can be written like a call.
+fn is_like_function(word: &str) -> bool {
+    const KEYWORDS: [&str; 23] = [
         "if", "then", "else", "elseif", "case", "current", "fby", "asa", "whenever", "wvr", "upon",
         "attime", "and", "or", "eq", "ne", "lt", "le", "gt", "ge", "rem", "div", "mod",
-    ]
-    .contains(&word)
+    ];
+    word.starts_with(char::is_alphabetic) && !KEYWORDS.contains(&word)
 }

@@ -3,17 +3,17 @@
 //! The report names every operand of a special operator, and every special operator inside a
 //! standard one, and then draws the arcs. So a node is a stream, or such a part of a definition.
 
-use std::fmt;
-
 use quartet_source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::expr::{Binary, Expr, Node, Unary};
 use crate::program::{Definition, FreshNames, Program, Stream};
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, strum::Display)]
 pub enum Label {
+    #[strum(to_string = "{0}")]
     Finite(i64),
+    #[strum(to_string = "∞")]
     Infinite,
 }
 
@@ -31,6 +31,7 @@ pub struct GraphNode {
 }
 
 /// The graphs of all blocks. A stream's node has the stream's number.
+#[derive(Default)]
 pub struct Graph {
     pub nodes: Vec<GraphNode>,
     /// The arcs from each node.
@@ -44,42 +45,26 @@ impl Label {
     }
 }
 
-impl fmt::Display for Label {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Label::Finite(label) => write!(f, "{label}"),
-            Label::Infinite => f.write_str("∞"),
-        }
-    }
-}
-
 impl Graph {
     pub fn new(program: &Program) -> Graph {
-        let nodes = program
-            .streams
-            .indices()
-            .map(|owner| GraphNode { owner, expr: program.expr_of(owner) });
-        let mut graph =
-            Graph { nodes: nodes.collect(), arcs: Vec::new(), parts: FxHashMap::default() };
+        let whole = |owner| GraphNode { owner, expr: program.expr_of(owner) };
+        let nodes = program.streams.indices().map(whole).collect();
+        let mut graph = Graph { nodes, ..Graph::default() };
         while let Some(&GraphNode { owner, expr }) = graph.nodes.get(graph.arcs.len()) {
             let from = graph.arcs.len();
-            let targets: Vec<(usize, Label)> = match expr {
-                None => program
-                    .local_operands(owner)
-                    .map(|used| (used.index(), Label::Finite(0)))
-                    .collect(),
-                Some(expr) => {
-                    let operands = operands(program, expr).into_iter();
-                    operands
-                        .filter_map(|(operand, label)| {
-                            Some((graph.node_for(program, owner, operand)?, label))
-                        })
-                        .collect()
+            let mut arcs = Vec::new();
+            if let Some(expr) = expr {
+                for (operand, label) in operands(program, expr) {
+                    let node = graph.node_for(program, owner, operand);
+                    arcs.extend(node.map(|to| Arc { from, to, label }));
                 }
-            };
+            } else {
+                let used = program.local_operands(owner).map(Stream::index);
+                arcs.extend(used.map(|to| Arc { from, to, label: Label::Finite(0) }));
+            }
             let mut seen = FxHashSet::default();
-            let arcs = targets.into_iter().map(|(to, label)| Arc { from, to, label });
-            graph.arcs.push(arcs.filter(|&arc| seen.insert(arc)).collect());
+            arcs.retain(|&arc| seen.insert(arc));
+            graph.arcs.push(arcs);
         }
         graph
     }
@@ -88,9 +73,7 @@ impl Graph {
     fn node_for(&mut self, program: &Program, owner: Stream, operand: Expr) -> Option<usize> {
         match program.exprs[operand] {
             Node::Number(_) | Node::Truth(_) => None,
-            Node::Leaf(reference) => {
-                reference.through.is_none().then_some(reference.stream.index())
-            }
+            Node::Leaf(leaf) => leaf.through.is_none().then_some(leaf.stream.index()),
             _ => {
                 self.parts.insert(operand, self.nodes.len());
                 self.nodes.push(GraphNode { owner, expr: Some(operand) });

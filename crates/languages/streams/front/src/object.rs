@@ -89,14 +89,14 @@ impl Duty {
 }
 
 /// A count of iterations, if any, plus a constant.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Index {
     pub count: Option<Variable>,
     pub offset: i64,
 }
 
 /// A loop that moves along the input, and the index below which it will not read again.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Cursor {
     pub reader: usize,
     /// `None` if it will not read again at all.
@@ -104,7 +104,7 @@ pub struct Cursor {
 }
 
 /// A leaf of a term.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Access {
     Variable(Variable),
     /// The procedure's value, after [`Statement::Test`].

@@ -55,11 +55,8 @@ impl Compiled {
     /// For a program that may be able to be loops.
     pub fn by_choice(mut net: Net) -> Compiled {
         let facts = Facts::new(&mut net);
-        Compiled::on_demand(
-            net,
-            facts,
-            Diagnostic::new(Severity::Note, "the program was not tried as loops"),
-        )
+        let obstacle = Diagnostic::new(Severity::Note, "the program was not tried as loops");
+        Compiled::on_demand(net, facts, obstacle)
     }
 
     pub fn on_demand(net: Net, facts: Facts, obstacle: Diagnostic) -> Compiled {
@@ -70,15 +67,12 @@ impl Compiled {
             let (unit, size) = to_loops::convert(&net, &facts, Some(id));
             let Some(left) = budget.checked_sub(size) else { break };
             budget = left;
-            searches.extend(unit.ok().filter(|unit| !unit.arguments.contains(&id)).and_then(
-                |unit| {
-                    Some(Search {
-                        id,
-                        loops: schedule(&unit, InputKind::MayWait).ok()?,
-                        arguments: unit.arguments,
-                    })
-                },
-            ));
+            if let Ok(unit) = unit
+                && !unit.arguments.contains(&id)
+                && let Ok(loops) = schedule(&unit, InputKind::MayWait)
+            {
+                searches.push(Search { id, loops, arguments: unit.arguments });
+            }
         }
         Compiled::OnDemand(OnDemand { net, facts, searches, obstacle }.into())
     }
@@ -101,20 +95,15 @@ impl OnDemand {
             self.searches.iter().map(|search| self.net[search.id].span).collect();
         spans.sort();
         spans.dedup();
-        let labels: Vec<Label> = spans
-            .into_iter()
-            .map(|span| Label { span, text: "this search is a loop".into() })
-            .collect();
-        let note = (!labels.is_empty())
-            .then(|| with_labels("parts of the program are compiled to loops", labels))?;
+        if spans.is_empty() {
+            return None;
+        }
+        let labels = spans.iter().map(|&span| Label { span, text: "this search is a loop".into() });
+        let note = with_labels("parts of the program are compiled to loops", labels.collect());
         let waits = self.searches.iter().any(|search| !search.arguments.is_empty());
-        Some(if waits {
-            note.note(
-                "a search runs on demand until it has needed each value that it takes from outside",
-            )
-        } else {
-            note
-        })
+        let wait =
+            "a search runs on demand until it has needed each value that it takes from outside";
+        Some(if waits { note.note(wait) } else { note })
     }
 }
 

@@ -75,6 +75,13 @@ pub struct StreamData {
     pub is_quiescent: bool,
 }
 
+impl StreamData {
+    /// Its definition is still to be given, unless it is the input.
+    pub fn new(name: String, span: Span, block: Block, ty: Type) -> StreamData {
+        StreamData { name, span, block, definition: Definition::Input, ty, is_quiescent: false }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum Definition {
     Input,

@@ -6,7 +6,7 @@
 //! i = 0 fby i + m       not
 //! ```
 
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 use quartet_source::{Diagnostic, Diagnostics, Span};
 
 use crate::expr::{Binary, Node, Unary};
@@ -25,11 +25,8 @@ fn conditions(program: &Program, stream: Stream) -> Vec<Condition> {
     let mut pending = match data.definition {
         Definition::Input => return vec![Condition::Never(data.span)],
         Definition::Block(block) => {
-            return program.blocks[block]
-                .using
-                .iter()
-                .map(|&used| Condition::Like(used, data.span))
-                .collect();
+            let using = &program.blocks[block].using;
+            return using.iter().map(|&used| Condition::Like(used, data.span)).collect();
         }
         Definition::Expr(expr) => vec![expr],
     };
@@ -50,8 +47,7 @@ fn conditions(program: &Program, stream: Stream) -> Vec<Condition> {
 
 /// Marks the least set that the rules give, so a stream defined from itself alone is not in it.
 pub fn mark(program: &mut Program) {
-    let mut waiting: IndexVec<Stream, Vec<Stream>> =
-        program.streams.iter().map(|_| Vec::new()).collect();
+    let mut waiting = index_vec![Vec::new(); program.streams.len()];
     let mut unmet: IndexVec<Stream, usize> = IndexVec::new();
     for stream in program.streams.indices() {
         let conditions = conditions(program, stream);

@@ -21,11 +21,9 @@ use crate::quiescence;
 /// The streams of `original` keep their numbers.
 pub fn simplify(original: &Program) -> Program {
     let mut uses: IndexVec<Stream, usize> = index_vec::index_vec![0; original.streams.len()];
-    original
-        .streams
-        .indices()
-        .flat_map(|stream| original.references(stream))
-        .for_each(|used| uses[used.stream] += 1);
+    for used in original.streams.indices().flat_map(|stream| original.references(stream)) {
+        uses[used.stream] += 1;
+    }
     let mut simplifier = Simplifier {
         original,
         program: Program {
@@ -144,14 +142,9 @@ impl Simplifier<'_> {
     /// A reference to a new stream that will be defined by `expr`.
     fn name(&mut self, owner: Stream, expr: Expr, stem: &str, form: Form) -> Expr {
         let span = self.original.exprs.spans[expr];
-        let stream = self.program.streams.push(StreamData {
-            name: self.fresh.next(stem),
-            span,
-            block: self.program.streams[owner].block,
-            definition: Definition::Input,
-            ty: self.types[expr],
-            is_quiescent: false,
-        });
+        let block = self.program.streams[owner].block;
+        let data = StreamData::new(self.fresh.next(stem), span, block, self.types[expr]);
+        let stream = self.program.streams.push(data);
         self.pending.push_back((stream, Some(expr), form));
         self.program.exprs.push(Node::Leaf(Reference { stream, through: None }), span)
     }

@@ -44,10 +44,9 @@ unsafe fn in_heap(
         (Primitive::Hd, Some([part, _])) | (Primitive::Tl, Some([_, part])) => Some(part),
         (Primitive::IsNull, Some(_)) => Some(FALSE),
         (Primitive::Length, _) => text(a).and_then(|text| Value::small(text.length() as i64)),
-        (Primitive::Substr, _) => text(a)
-            .and_then(|text| text.part(b, c))
-            .map(|part| machine.imported(&part))
-            .transpose()?,
+        (Primitive::Substr, _) if let Some(part) = text(a).and_then(|text| text.part(b, c)) => {
+            Some(machine.imported(&part)?)
+        }
         (Primitive::Join, _) => machine.joined([a, b])?,
         _ => None,
     })
@@ -67,11 +66,11 @@ pub(crate) unsafe fn primitive(
         if let Some(result) = in_heap(machine, primitive, [a, b, c])? {
             return Ok(result.bits());
         }
-        if let Some(arith) = primitive.arith().filter(|arith| {
-            objects::is_integer(a)
-                && objects::is_integer(b)
-                && !(arith.divides() && b == Value::ZERO)
-        }) {
+        if let Some(arith) = primitive.arith()
+            && objects::is_integer(a)
+            && objects::is_integer(b)
+            && !(arith.divides() && b == Value::ZERO)
+        {
             return quartet_runtime::arithmetic::apply(machine, arith, a, b).map(Value::bits);
         }
     }
@@ -91,25 +90,19 @@ pub(crate) unsafe fn quickly(
     c: Value,
     place: u64,
 ) -> Outcome {
+    use Primitive::{Cons, Hd, IsAtom, IsList, IsNumber, Power, Tl};
     let is_brief = |value: Value| {
         // SAFETY: the operands are live.
         split(value).is_none()
             && unsafe { objects::header(value) }.is_none_or(|header| header.words() <= MOST_WORDS)
     };
+    let is_large = |exponent: Value| match exponent.as_small() {
+        Some(small) => small.abs() > 64,
+        None => matches!(outline(exponent), Datum::Integer(_)),
+    };
     let is_quick = match Primitive::ALL[number as usize] {
-        Primitive::Power
-            if b.as_small().map_or(matches!(outline(b), Datum::Integer(_)), |exponent| {
-                exponent.abs() > 64
-            }) =>
-        {
-            false
-        }
-        Primitive::Cons
-        | Primitive::Hd
-        | Primitive::Tl
-        | Primitive::IsList
-        | Primitive::IsAtom
-        | Primitive::IsNumber => true,
+        Power if is_large(b) => false,
+        Cons | Hd | Tl | IsList | IsAtom | IsNumber => true,
         _ => [a, b, c].into_iter().all(is_brief),
     };
     if !is_quick {
@@ -174,11 +167,8 @@ pub(crate) unsafe fn fill_lane(
 
 pub(crate) unsafe fn lane(machine: &mut Machine, reader: u64) -> Outcome {
     let state = machine.state();
-    Ok(state
-        .window
-        .lane(reader as usize)
-        .or(state.lane.as_ref().map(|lane| lane.address))
-        .unwrap_or(0))
+    let output = state.lane.as_ref().map(|lane| lane.address);
+    Ok(state.window.lane(reader as usize).or(output).unwrap_or(0))
 }
 
 pub(crate) unsafe fn read_value(machine: &mut Machine, index: u64) -> Outcome {

@@ -21,10 +21,8 @@ pub(super) fn text<'a>(value: Value) -> Option<Text<'a>> {
     // SAFETY: the value is live, and an object of bytes holds so much UTF-8.
     unsafe {
         let info = objects::header(value).filter(|header| header.is(Kind::Bytes))?.info();
-        let bytes = std::slice::from_raw_parts(
-            value.object().add(1).cast(),
-            (info >> layout::LENGTH_SHIFT) as usize,
-        );
+        let length = (info >> layout::LENGTH_SHIFT) as usize;
+        let bytes = std::slice::from_raw_parts(value.object().add(1).cast(), length);
         Some(Text {
             text: str::from_utf8_unchecked(bytes),
             is_word: info & layout::IS_WORD != 0,
@@ -48,10 +46,8 @@ impl Text<'_> {
                 self.text.char_indices().map(|(at, _)| at).chain([self.text.len()]).nth(count)
             }
         };
-        self.text
-            .get(offset(from?.checked_sub(1)?)?..offset(to?)?)
-            .filter(|_| !self.is_word)
-            .map(|part| Datum::Text(part.into()))
+        let part = self.text.get(offset(from?.checked_sub(1)?)?..offset(to?)?)?;
+        (!self.is_word).then(|| Datum::Text(part.into()))
     }
 }
 
@@ -113,6 +109,10 @@ pub(super) fn export(mut value: Value, max_memory: usize) -> Result<Datum, Stop>
 
 /// `eq`, on values that are neither `eod` nor `error`.
 pub(super) fn are_equal(a: Value, b: Value) -> bool {
+    let are_equal_atoms = |a, b| match text(a) {
+        Some(a) => text(b) == Some(a),
+        None => outline(a).equals(&outline(b)),
+    };
     let mut pending = Vec::new();
     let mut next = Some((a, b));
     while let Some((a, b)) = next {
@@ -123,12 +123,7 @@ pub(super) fn are_equal(a: Value, b: Value) -> bool {
                 Some((a, b))
             }
             _ if a.is(Class::Immediate) || b.is(Class::Immediate) => return false,
-            (None, None)
-                if text(a)
-                    .map_or_else(|| outline(a).equals(&outline(b)), |a| text(b) == Some(a)) =>
-            {
-                pending.pop()
-            }
+            (None, None) if are_equal_atoms(a, b) => pending.pop(),
             _ => return false,
         };
     }

@@ -50,14 +50,8 @@ impl<'s> Resolver<'_, 's> {
     fn declare(&mut self, name: Name<'s>, block: Block, depth: usize) -> Stream {
         let streams = &mut self.resolved.program.streams;
         let definitions = self.visible.entry(name.text).or_default();
-        let stream = streams.push(StreamData {
-            name: name.text.to_owned(),
-            span: name.span,
-            block,
-            definition: Definition::Input,
-            ty: Type::Integer,
-            is_quiescent: false,
-        });
+        let data = StreamData::new(name.text.to_owned(), name.span, block, Type::Integer);
+        let stream = streams.push(data);
         match definitions.last() {
             _ if name.text.is_empty() => {}
             Some(&(first, at)) if at == depth => {
@@ -86,25 +80,18 @@ impl<'s> Resolver<'_, 's> {
             let help = near.map_or("add `result = ...`".to_owned(), |near| {
                 format!("is `{near}` meant to be `result`?")
             });
-            let error = Diagnostic::error(format!(
-                "the block that computes `{}` has no `result`",
-                text.name.text
-            ));
+            let message = format!("the block that computes `{}` has no `result`", text.name.text);
+            let error = Diagnostic::error(message).at(text.name.span, "nothing gives this a value");
             if !self.tree.doubts.contains("result") && !self.tree.doubts.contains("return") {
-                self.diagnostics
-                    .push(error.at(text.name.span, "nothing gives this a value").help(help));
+                self.diagnostics.push(error.help(help));
             }
             assertions.push((Name { text: "result", ..text.name }, Body::Broken));
         }
         let streams: Vec<Stream> =
             assertions.iter().map(|&(name, _)| self.declare(name, block, depth)).collect();
         let result = self.visible["result"][depth].0;
-        self.resolved.program.blocks.push(BlockData {
-            defines,
-            streams: streams.clone(),
-            result,
-            using: Vec::new(),
-        });
+        let data = BlockData { defines, streams: streams.clone(), result, using: Vec::new() };
+        self.resolved.program.blocks.push(data);
 
         self.open.push(block);
         for (&stream, &(name, body)) in streams.iter().zip(&assertions) {
@@ -140,17 +127,14 @@ impl<'s> Resolver<'_, 's> {
             let node = &self.tree.exprs[part];
             let span = self.tree.exprs.spans[part];
             let next = self.resolved.program.exprs.nodes.next_idx();
-            let resolved =
-                node.map(|name| self.reference(name, span), |operand| next - (part - operand));
+            let moved = |operand| next - (part - operand);
+            let resolved = match node {
+                Node::Leaf(name) => self.reference(name, span).map(Node::Leaf),
+                _ => Some(node.map(|_| unreachable!("matched above"), moved)),
+            };
             copy = match resolved {
-                Node::Leaf(None) => self.unknown(span),
-                other => {
-                    let known = other.map(
-                        |leaf| leaf.unwrap_or_else(|| unreachable!("matched above")),
-                        |operand| operand,
-                    );
-                    self.resolved.program.exprs.push(known, span)
-                }
+                Some(node) => self.resolved.program.exprs.push(node, span),
+                None => self.unknown(span),
             };
         }
         copy
@@ -174,16 +158,12 @@ impl<'s> Resolver<'_, 's> {
 
     fn compare_using(&mut self, block: Block) {
         let program = &self.resolved.program;
-        let Some((written, span)) =
-            self.tree.blocks[block].using.as_ref().filter(|_| block != Program::OUTERMOST)
-        else {
-            return;
-        };
+        let using = self.tree.blocks[block].using.as_ref();
+        let Some((written, span)) = using.filter(|_| block != Program::OUTERMOST) else { return };
+        let written: FxHashSet<&str> = written.iter().map(|name| name.text).collect();
         let names: Vec<&str> =
             program.blocks[block].using.iter().map(|&stream| program.name(stream)).collect();
-        if written.iter().map(|name| name.text).collect::<FxHashSet<_>>()
-            != names.iter().copied().collect()
-        {
+        if written != names.iter().copied().collect() {
             let help = match names[..] {
                 [] => "remove the list: the block refers to no name of the containing block"
                     .to_owned(),
@@ -210,16 +190,13 @@ fn undefined(
     }
     let error =
         Diagnostic::error(format!("`{name}` is not defined here")).at(span, "undefined name");
-    let mut all = tree
-        .blocks
-        .iter()
-        .flat_map(|block| block.assertions.iter().map(move |(name, _)| (block, name)));
-    if let Some((block, inner)) = all.find(|(_, defined)| defined.text == name) {
-        let label =
-            format!("this `{name}` belongs to the block that computes `{}`", block.name.text);
-        return error
-            .at(inner.span, label)
-            .help("move the definition to a block that contains both");
+    for block in &tree.blocks {
+        if let Some((inner, _)) = block.assertions.iter().find(|(own, _)| own.text == name) {
+            let label =
+                format!("this `{name}` belongs to the block that computes `{}`", block.name.text);
+            let help = "move the definition to a block that contains both";
+            return error.at(inner.span, label).help(help);
+        }
     }
     let in_scope =
         visible.iter().filter(|(_, definitions)| !definitions.is_empty()).map(|(name, _)| *name);

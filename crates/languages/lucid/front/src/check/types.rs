@@ -98,9 +98,8 @@ impl Checker<'_> {
 
     /// Each expression gets its type from its operator, or else from one other expression.
     fn read_definitions(&mut self, unknown: &FxHashSet<Expr>) {
-        for (expr, node) in
-            self.program.exprs.nodes.iter_enumerated().filter(|(expr, _)| !unknown.contains(expr))
-        {
+        let nodes = self.program.exprs.nodes.iter_enumerated();
+        for (expr, node) in nodes.filter(|(expr, _)| !unknown.contains(expr)) {
             match *node {
                 Node::Leaf(reference) => {
                     _ = self.classes.unite(expr, self.representative(reference.stream))
@@ -129,11 +128,8 @@ impl Checker<'_> {
                 self.agree(a, b, &format!("the two sides of `{}`", op.spelling()));
             }
             Node::Binary(op, a, b) => {
-                let ty = if matches!(op, Binary::And | Binary::Or) {
-                    Type::Boolean
-                } else {
-                    Type::Integer
-                };
+                let is_logical = matches!(op, Binary::And | Binary::Or);
+                let ty = if is_logical { Type::Boolean } else { Type::Integer };
                 self.require(a, ty, op.spelling());
                 self.require(b, ty, op.spelling());
             }
@@ -150,15 +146,14 @@ impl Checker<'_> {
         if found == wanted {
             return;
         }
-        let error = Diagnostic::error(format!(
-            "mismatched types: `{operator}` needs {} here",
-            named(wanted)
-        ))
-        .at(self.program.exprs.spans[operand], format!("this is {}", named(found)))
-        .help(match wanted {
+        let message = format!("mismatched types: `{operator}` needs {} here", named(wanted));
+        let help = match wanted {
             Type::Integer => "make it a number, with `if ... then 1 else 0` in brackets",
             _ => "make it a test, such as `... ne 0`",
-        });
+        };
+        let span = self.program.exprs.spans[operand];
+        let error =
+            Diagnostic::error(message).at(span, format!("this is {}", named(found))).help(help);
         self.diagnostics.push(self.with_definition(error, operand));
     }
 
@@ -172,11 +167,11 @@ impl Checker<'_> {
     }
 
     fn with_definition(&self, error: Diagnostic, operand: Expr) -> Diagnostic {
-        match self.program.stream_at(operand).filter(|&stream| stream != Program::INPUT) {
+        match self.program.stream_at(operand) {
+            None | Some(Program::INPUT) => error,
             Some(stream) => {
                 error.at(self.program.streams[stream].span, "it gets its type from this definition")
             }
-            None => error,
         }
     }
 
@@ -187,11 +182,8 @@ impl Checker<'_> {
         {
             let what = format!("`{}` on booleans", op.spelling());
             let standard = "write it with `and`, `or` and `not`";
-            self.diagnostics.push(Diagnostic::extension(
-                &what,
-                self.program.exprs.spans[expr],
-                standard,
-            ));
+            let span = self.program.exprs.spans[expr];
+            self.diagnostics.push(Diagnostic::extension(&what, span, standard));
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use quartet_source::habits::Habits;
 
+const ONE_EQUATION: &str =
+    "a stream has one equation: for `first $1 = A; next $1 = B` write `$1 = A fby B`";
 const LOOP: &str = "there are no loops: define streams with `fby`, and pick an element with `asa`";
 const FUNCTION: &str =
     "the Lucid of 1976 has no functions: use a nested `compute` block, or pLucid";
@@ -9,14 +11,8 @@ const POWER: &str = "there is no operator for powers: multiply, with `fby` if th
 const INDEX: &str = "a stream has no subscripts: write `first x` and `next x`";
 
 pub const SYNTAX: Habits = &[
-    (
-        "^ first|next NAME =",
-        "a stream has one equation: for `first $1 = A; next $1 = B` write `$1 = A fby B`",
-    ),
-    (
-        "^ first|next ( NAME ) =",
-        "a stream has one equation: for `first $1 = A; next $1 = B` write `$1 = A fby B`",
-    ),
+    ("^ first|next NAME =", ONE_EQUATION),
+    ("^ first|next ( NAME ) =", ONE_EQUATION),
     ("^ while|for|do|repeat NAME|(|{", LOOP),
     ("^ if", "`if` is an expression, and not a statement: write `x = if TEST then A else B`"),
     ("^ return|print|printf|write|output", "a block gives its value with `result = …`"),

@@ -7,6 +7,7 @@ use quartet_source::{Diagnostic, Diagnostics, Span};
 use quartet_streams::expr::{Binary, Expr, Level, Node, Unary};
 use quartet_streams::program::Block;
 use quartet_values::IBig;
+use strum::VariantArray;
 
 use super::habits;
 use super::tree::{BlockText, Body, Name, Program};
@@ -164,10 +165,8 @@ impl<'s> Parser<'s, '_> {
     fn equals_sign(&mut self, name: Name<'s>) -> Parsed<Span> {
         self.tokens.expect("=", "write `NAME = EXPRESSION`").map_err(|error| {
             let Some(word) = nearest(name.text, ["compute", "end"]) else { return error };
-            error
-                .at(name.span, "this is read as a name")
-                .help(format!("did you mean `{word}`?"))
-                .into()
+            let error = error.at(name.span, "this is read as a name");
+            error.help(format!("did you mean `{word}`?")).into()
         })
     }
 
@@ -187,10 +186,8 @@ impl<'s> Parser<'s, '_> {
     /// The error for a token that follows a whole expression, and does not continue it.
     fn stray(&self, what: &str, help: &str) -> Box<Diagnostic> {
         let word = self.tokens.word().text;
-        let may_follow = Binary::SPELLINGS
-            .iter()
-            .map(|&(spelling, _)| spelling)
-            .chain([what.trim_matches('`'), "end"]);
+        let operators = Binary::SPELLINGS.iter().map(|&(spelling, _)| spelling);
+        let may_follow = operators.chain([what.trim_matches('`'), "end"]);
         let near =
             nearest(word, may_follow).filter(|_| self.tokens.peek().is_name() && word.len() > 2);
         let help = match word {
@@ -212,11 +209,8 @@ impl<'s> Parser<'s, '_> {
 
     fn extension(&mut self, what: &str) {
         if self.strict {
-            self.diagnostics.push(Diagnostic::extension(
-                what,
-                self.tokens.span(),
-                "put it in brackets",
-            ));
+            let span = self.tokens.span();
+            self.diagnostics.push(Diagnostic::extension(what, span, "put it in brackets"));
         }
     }
 
@@ -231,10 +225,9 @@ impl<'s> Parser<'s, '_> {
             let (own, left_level, right_level) = op.levels();
             if level < left_level {
                 let error = Diagnostic::error("relations do not chain")
-                    .at(self.tokens.span(), "a second relation");
-                return Err(error
-                    .help("join two relations with `and`, or put the first in brackets")
-                    .into());
+                    .at(self.tokens.span(), "a second relation")
+                    .help("join two relations with `and`, or put the first in brackets");
+                return Err(error.into());
             }
             self.tokens.take();
             if op == Binary::Fby {
@@ -254,18 +247,13 @@ impl<'s> Parser<'s, '_> {
     /// Parses what an expression starts with, and says at what level that is.
     fn prefixed(&mut self, loosest: Level) -> Parsed<(Expr, Level)> {
         let start = self.tokens.span();
-        let all = [Unary::Plus, Unary::Minus, Unary::Not, Unary::First, Unary::Next];
-        let prefix = all.into_iter().find(|op| self.tokens.is(op.spelling()));
-        let level = prefix
-            .map_or(if self.tokens.is("if") { Level::If } else { Level::Factor }, |op| {
-                op.levels().0
-            });
+        let prefix = Unary::VARIANTS.iter().copied().find(|op| self.tokens.is(op.spelling()));
+        let unprefixed = if self.tokens.is("if") { Level::If } else { Level::Factor };
+        let level = prefix.map_or(unprefixed, |op| op.levels().0);
         if level < loosest {
-            let error = Diagnostic::error(format!(
-                "`{}` cannot start an operand here",
-                self.tokens.word().text
-            ));
-            let error = error.at(start, "this binds more loosely than the operator before it");
+            let word = self.tokens.word().text;
+            let error = Diagnostic::error(format!("`{word}` cannot start an operand here"))
+                .at(start, "this binds more loosely than the operator before it");
             return Err(error.help("put this operand in brackets").into());
         }
         let node = match prefix {

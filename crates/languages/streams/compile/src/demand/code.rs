@@ -43,9 +43,8 @@ pub fn after(stmts: impl IntoIterator<Item = Stmt>, mut body: Body) -> Body {
 
 /// The function, as one that returns another if it has too many parameters.
 pub fn function(params: &[Var], body: Body) -> Body {
-    params
-        .chunks(MOST_PARAMS)
-        .rfold(body, |body, params| Lambda { params: params.to_vec(), body }.into())
+    let lambda = |body, params: &[Var]| Lambda { params: params.to_vec(), body }.into();
+    params.chunks(MOST_PARAMS).rfold(body, lambda)
 }
 
 impl Code {
@@ -89,13 +88,8 @@ impl Code {
     }
 
     pub fn call(&self, function: Var, args: &[Atom]) -> Body {
-        Tail::Call(Call {
-            function: Atom::Var(function),
-            args: args.to_vec(),
-            place: self.place,
-            depth: 0,
-        })
-        .into()
+        let function = Atom::Var(function);
+        Tail::Call(Call { function, args: args.to_vec(), place: self.place, depth: 0 }).into()
     }
 
     /// Evaluates `first`, and goes on with its value.
@@ -140,15 +134,8 @@ impl Code {
     /// One of a structure's `count` fields.
     pub fn select(&mut self, structure: Atom, count: u32, index: u32) -> Body {
         let field = self.var();
-        after(
-            [Stmt::Unpack(Unpack {
-                structure,
-                count,
-                fields: vec![(index, field)],
-                place: self.place,
-            })],
-            value(Atom::Var(field)),
-        )
+        let unpack = Unpack { structure, count, fields: vec![(index, field)], place: self.place };
+        after([Stmt::Unpack(unpack)], value(Atom::Var(field)))
     }
 
     /// The [`HEAD`] or the [`TAIL`] of a list.

@@ -15,13 +15,10 @@ pub fn find(net: &Net, facts: &Facts) -> IndexVec<Id, bool> {
         let operands = &net[id].operands[..];
         let following = match node.kind {
             Kind::Call(function) if !facts.is_pointwise[function] => {
-                let function = &net.scopes[function];
-                function
-                    .parameters
-                    .iter()
-                    .zip(operands)
-                    .for_each(|(&parameter, &argument)| followers[parameter].push(argument));
-                followers[id].push(function.result);
+                for (parameter, argument) in net.arguments(id) {
+                    followers[parameter].push(argument);
+                }
+                followers[id].push(net.scopes[function].result);
                 continue;
             }
             Kind::Operator(Operator::First | Operator::Filter) => continue,

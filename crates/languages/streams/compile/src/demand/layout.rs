@@ -6,8 +6,9 @@
 //! result = odd upon p           so `odd` is a list: `upon` reads it at its own pace
 //! ```
 //!
-//! A stream must be a list if something reads it at a pace of its own, or from another scope, or if two
-//! machines use it, or if the one would grow too wide. A *light* stream, such as `index + 2`, is cheaper to compute in each machine again.
+//! A stream must be a list if something reads it at a pace of its own, or from another scope. So must one that two
+//! machines use, or that would make its machine too wide. But a *light* stream, such as `index + 2`, is cheaper to
+//! compute again in each machine.
 
 use index_vec::{IndexVec, index_vec};
 use quartet_graphs::Components;
@@ -45,11 +46,8 @@ enum Owner {
 
 impl Layout {
     pub fn new(net: &Net, facts: &Facts) -> Layout {
-        let arcs = facts
-            .live
-            .iter()
-            .flat_map(|&id| net.uses(id).map(move |used| (id.index(), used.index())));
-        let cycles = Components::new(net.nodes.len(), arcs);
+        let arcs = |&id: &Id| net.uses(id).map(move |used| (id.index(), used.index()));
+        let cycles = Components::new(net.nodes.len(), facts.live.iter().flat_map(arcs));
         let is_direct = net.nodes.iter_enumerated().map(|(id, node)| match node.kind {
             Kind::Operator(Operator::Index | Operator::Next | Operator::Attime) => true,
             Kind::Operator(Operator::Fby) => !cycles.is_cyclic(id.index()),
@@ -78,10 +76,8 @@ impl Layout {
         while let Some((id, how)) = pending.pop() {
             let node = &net[id];
             let is_sampled = how == Use::AtAnyTime && self.is_direct[id] && !facts.is_quiescent[id];
-            self.is_list[id] |= !is_sampled
-                && (how == Use::AsList
-                    || how == Use::AtAnyTime
-                    || is_always_list(facts, &node.kind));
+            let is_whole = how == Use::AsList || how == Use::AtAnyTime;
+            self.is_list[id] |= !is_sampled && (is_whole || is_always_list(facts, &node.kind));
             if std::mem::replace(&mut seen[id][usize::from(is_sampled)], true) {
                 continue;
             }
@@ -91,10 +87,8 @@ impl Layout {
                     (Kind::Operator(Operator::First | Operator::Fby | Operator::Filter), 0)
                     | (Kind::Operator(Operator::Filter), 2) => {
                         let start = net.start_of(used);
-                        (
-                            start,
-                            if net[start].is(Operator::Index) { Use::Once } else { Use::AsList },
-                        )
+                        let is_index = net[start].is(Operator::Index);
+                        (start, if is_index { Use::Once } else { Use::AsList })
                     }
                     (Kind::Operator(Operator::Attime), 0) => (used, Use::AtAnyTime),
                     (Kind::Clause(_), _) if position == node.operands.len() => {
@@ -103,10 +97,8 @@ impl Layout {
                     _ if is_sampled => (used, Use::AtAnyTime),
                     (Kind::Operator(Operator::Upon), 0) => {
                         let (source, applied) = paced(net, facts, id);
-                        let constants = applied
-                            .iter()
-                            .flat_map(|&outer| &net[outer].operands)
-                            .filter(|&&operand| facts.is_quiescent[operand]);
+                        let operands = applied.iter().flat_map(|&outer| &net[outer].operands);
+                        let constants = operands.filter(|&&operand| facts.is_quiescent[operand]);
                         others.extend(constants.map(|&constant| (constant, Use::Once)));
                         (source, Use::AsList)
                     }
@@ -139,29 +131,18 @@ impl Layout {
         let mut widths = FxHashMap::from_iter([(Owner::Output, 1)]);
         let mut uses = FxHashSet::default();
         owners[net.root()] = Some(Owner::Output);
-        for &id in facts
-            .live
-            .iter()
-            .filter(|&&id| is_stepped[id] && (!facts.is_quiescent[id] || net[id].is(Operator::Asa)))
-        {
+        let takes_steps = |id: Id| !facts.is_quiescent[id] || net[id].is(Operator::Asa);
+        for &id in facts.live.iter().filter(|&&id| is_stepped[id] && takes_steps(id)) {
             is_done[id] = true;
-            let mut operands: Vec<Id> = stepped_operands(net, id)
-                .iter()
-                .copied()
-                .filter(|&operand| !facts.is_quiescent[operand])
-                .collect();
+            let mut operands = stepped_operands(net, id).to_vec();
+            operands.retain(|&operand| !facts.is_quiescent[operand]);
             operands.dedup();
             let own = usize::from(net[id].is(Operator::Fby))
                 + 2 * usize::from(net[id].is(Operator::Upon));
             let width_in = |owner: Owner| {
-                widths.get(&owner).map_or(0, |width: &usize| width.saturating_sub(1))
-                    + own
-                    + operands
-                        .iter()
-                        .filter(|&&operand| {
-                            !self.is_light[operand] && !uses.contains(&(owner, operand))
-                        })
-                        .count()
+                let others = widths.get(&owner).map_or(0, |width: &usize| width.saturating_sub(1));
+                let heavy = operands.iter().filter(|&&operand| !self.is_light[operand]);
+                others + own + heavy.filter(|&&operand| !uses.contains(&(owner, operand))).count()
             };
             let user = owners[id].filter(|_| !self.is_list[id] && !net[id].is(Operator::Asa));
             self.is_list[id] |=
@@ -176,9 +157,8 @@ impl Layout {
                 uses.insert((owner, operand));
                 let is_shared =
                     !self.is_light[operand] && *owners[operand].get_or_insert(owner) != owner;
-                if (joins_lists || is_shared)
-                    && !std::mem::replace(&mut self.is_list[operand], true)
-                {
+                if (joins_lists || is_shared) && !self.is_list[operand] {
+                    self.is_list[operand] = true;
                     is_settled &= !is_done[operand];
                 }
             }

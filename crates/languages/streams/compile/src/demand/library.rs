@@ -84,12 +84,10 @@ impl Library {
         let feed = code.then(head, |code, head| {
             code.then(code.routine(support::FEED, &[reader, head]), |_, _| go_on)
         });
-        function(
-            &params,
-            code.then(code.routine(support::IS_HUNGRY, &[reader]), |code, is_hungry| {
-                code.if_is(is_hungry, Value::ZERO, answer, feed)
-            }),
-        )
+        let body = code.then(code.routine(support::IS_HUNGRY, &[reader]), |code, is_hungry| {
+            code.if_is(is_hungry, Value::ZERO, answer, feed)
+        });
+        function(&params, body)
     }
 
     fn drop(self, code: &mut Code) -> Body {
@@ -120,12 +118,8 @@ impl Library {
 
     fn look_up(code: &mut Code, find: Var) -> Body {
         let params = [code.named("tree"), code.strict("number")];
-        function(
-            &params,
-            code.then(code.call(find, &params.map(Atom::Var)), |code, node| {
-                code.select(node, 3, 0)
-            }),
-        )
+        let node = code.call(find, &params.map(Atom::Var));
+        function(&params, code.then(node, |code, node| code.select(node, 3, 0)))
     }
 
     /// The node for a number.

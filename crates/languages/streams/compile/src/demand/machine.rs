@@ -66,12 +66,10 @@ impl Writer<'_> {
 
     /// The list of a stream that is in step with its operands.
     pub fn generator(&mut self, id: Id) -> Body {
-        self.machine(
-            Some(id),
-            Some(id).filter(|_| !self.is_dense[id]),
-            &[id],
-            |this, machine, elements| this.cell(id, id, machine, elements),
-        )
+        let awaited = Some(id).filter(|_| !self.is_dense[id]);
+        self.machine(Some(id), awaited, &[id], |this, machine, elements| {
+            this.cell(id, id, machine, elements)
+        })
     }
 
     /// The value of an `asa`, or the list of a `whenever`.
@@ -81,11 +79,8 @@ impl Writer<'_> {
         let operands = &self.net[id].operands;
         let is_asa = self.net[id].is(Operator::Asa);
         let looping = self.searches.iter().position(|search| search.id == id).map(|position| {
-            let arguments: Vec<Atom> = self.searches[position]
-                .arguments
-                .iter()
-                .map(|&argument| self.first(argument))
-                .collect();
+            let given = &self.searches[position].arguments;
+            let arguments: Vec<Atom> = given.iter().map(|&argument| self.first(argument)).collect();
             (Prim::Foreign(position as u32), arguments)
         });
         if let Some((run, arguments)) = &looping
@@ -137,13 +132,9 @@ impl Writer<'_> {
         roots: &[Id],
         write: impl FnOnce(&mut Self, &Machine, &Elements) -> Body,
     ) -> Body {
-        let mut machine = Machine {
-            function: self.code.named("go"),
-            own,
-            awaited,
-            slots: Vec::new(),
-            params: FxHashMap::default(),
-        };
+        let go = self.code.named("go");
+        let mut machine =
+            Machine { function: go, own, awaited, slots: Vec::new(), params: FxHashMap::default() };
         self.find_slots(&mut machine, roots);
         let mut elements = Elements::default();
         let bindings = self.bind_elements(&machine, &mut elements, roots.to_vec());
@@ -157,10 +148,7 @@ impl Writer<'_> {
             Slot::Paced(id) => self.list(paced(self.net, self.facts, id).0),
         });
         let start: Vec<Atom> = start.collect();
-        after(
-            [Stmt::Rec(vec![(machine.function, function(&params, body))])],
-            self.code.call(machine.function, &start),
-        )
+        after([Stmt::Rec(vec![(go, function(&params, body))])], self.code.call(go, &start))
     }
 
     /// Whether an `upon` needs one. Its cursor too demands the tests, but the last one first.
@@ -189,33 +177,28 @@ impl Writer<'_> {
             match self.net[id].kind {
                 Kind::Operator(Operator::Index) => needs_time = true,
                 Kind::Operator(Operator::Fby) => slots.push(Slot::Delay(id)),
-                Kind::Operator(Operator::Upon) => slots.extend(
-                    self.has_status(id)
-                        .then_some(Slot::Status(id))
-                        .into_iter()
-                        .chain([Slot::Paced(id)]),
-                ),
+                Kind::Operator(Operator::Upon) => {
+                    slots.extend(self.has_status(id).then_some(Slot::Status(id)));
+                    slots.push(Slot::Paced(id));
+                }
                 Kind::Clause(scope) => needs_time |= self.takes_time(scope),
                 _ => {}
             }
             pending.extend(stepped_operands(self.net, id));
         }
         // The time comes first, so that it is evaluated before the call however many slots there are.
-        machine.slots = (needs_time || slots.is_empty())
-            .then_some(Slot::Time)
-            .into_iter()
-            .chain(slots)
-            .collect();
-        for &slot in &machine.slots {
-            machine.params.insert(
-                slot,
-                match slot {
-                    Slot::Time => self.code.strict("time"),
-                    Slot::Status(_) => self.code.named("status"),
-                    Slot::Cursor(id) | Slot::Delay(id) | Slot::Paced(id) => self.var_for(id),
-                },
-            );
+        if needs_time || slots.is_empty() {
+            slots.insert(0, Slot::Time);
         }
+        for &slot in &slots {
+            let param = match slot {
+                Slot::Time => self.code.strict("time"),
+                Slot::Status(_) => self.code.named("status"),
+                Slot::Cursor(id) | Slot::Delay(id) | Slot::Paced(id) => self.var_for(id),
+            };
+            machine.params.insert(slot, param);
+        }
+        machine.slots = slots;
     }
 
     /// Code for the present element of a stream. Those that are computed must be among `elements`.
@@ -239,25 +222,19 @@ impl Writer<'_> {
         let mut members = Vec::new();
         while let Some(id) = pending.pop() {
             let node = &self.net[id];
-            if !(self.facts.is_quiescent[id]
-                || self.is_read(machine, id)
-                || node.is(Operator::Index)
-                || node.is(Operator::Fby)
-                || elements.contains_key(&id))
-            {
-                elements.insert(id, self.var_for(id));
-                members.push(id);
-                pending.extend(
-                    stepped_operands(self.net, id).iter().filter(|_| !node.is(Operator::Upon)),
-                );
+            let is_state =
+                self.is_read(machine, id) || node.is(Operator::Index) || node.is(Operator::Fby);
+            if self.facts.is_quiescent[id] || is_state || elements.contains_key(&id) {
+                continue;
+            }
+            elements.insert(id, self.var_for(id));
+            members.push(id);
+            if !node.is(Operator::Upon) {
+                pending.extend(stepped_operands(self.net, id));
             }
         }
-        Stmt::Rec(
-            members
-                .into_iter()
-                .map(|id| (elements[&id], self.compute(machine, elements, id)))
-                .collect(),
-        )
+        let binding = |id| (elements[&id], self.compute(machine, elements, id));
+        Stmt::Rec(members.into_iter().map(binding).collect())
     }
 
     fn compute(&mut self, machine: &Machine, elements: &Elements, id: Id) -> Body {
@@ -266,24 +243,20 @@ impl Writer<'_> {
             let status = machine.slot(Slot::Status(id));
             let mut element = self.code.part(machine.slot(Slot::Paced(id)), HEAD);
             for outer in paced(self.net, self.facts, id).1.into_iter().rev() {
-                let operands = self.net[outer]
-                    .operands
-                    .iter()
-                    .map(|&operand| {
-                        if self.facts.is_quiescent[operand] {
-                            value(self.first(operand))
-                        } else {
-                            std::mem::take(&mut element)
-                        }
-                    })
-                    .collect();
+                let operands = self.net[outer].operands.iter().map(|&operand| {
+                    if self.facts.is_quiescent[operand] {
+                        value(self.first(operand))
+                    } else {
+                        std::mem::take(&mut element)
+                    }
+                });
+                let operands = operands.collect();
                 element = self.in_step(outer, operands, ZERO);
             }
-            return if self.has_status(id) {
-                self.code.if_is(status, TRUE, element, value(status))
-            } else {
-                element
-            };
+            if self.has_status(id) {
+                element = self.code.if_is(status, TRUE, element, value(status));
+            }
+            return element;
         } else if node.is(Operator::Attime) {
             let time = self.element(machine, elements, node.operands[1]);
             return self.attime(id, time);
@@ -303,21 +276,17 @@ impl Writer<'_> {
         let bindings = self.bind_elements(machine, &mut elements, taken.collect());
         let state = machine.slots.iter().map(|&slot| self.next(machine, &elements, slot)).collect();
         let mut stmts = vec![bindings];
-        for needed in machine
-            .awaited
-            .filter(|_| !self.facts.is_ordered)
-            .map_or_else(Vec::new, |awaited| self.needed_later(machine, &elements, awaited))
-        {
-            stmts.push(Stmt::Eval(self.code.var(), value(needed)));
+        if let Some(awaited) = machine.awaited.filter(|_| !self.facts.is_ordered) {
+            for needed in self.needed_later(machine, &elements, awaited) {
+                stmts.push(Stmt::Eval(self.code.var(), value(needed)));
+            }
         }
         // What had to wait for an element further on may be ready now, and then does not start a chain.
-        for &slot in
-            machine.slots.iter().filter(|slot| !matches!(slot, Slot::Time | Slot::Cursor(_)))
-        {
-            stmts.push(Stmt::Eval(
-                self.code.var(),
-                self.code.prim(Prim::IsReady, &[machine.slot(slot)]),
-            ));
+        for &slot in &machine.slots {
+            if !matches!(slot, Slot::Time | Slot::Cursor(_)) {
+                let retry = self.code.prim(Prim::IsReady, &[machine.slot(slot)]);
+                stmts.push(Stmt::Eval(self.code.var(), retry));
+            }
         }
         after(stmts, self.code.call_later(machine.function, state))
     }
@@ -328,31 +297,21 @@ impl Writer<'_> {
         let net = self.net;
         let facts = self.facts;
         let mut needed = facts.needed_with(net, stream);
-        let delayed: Vec<Id> = needed
-            .iter()
-            .filter(|&&id| net[id].is(Operator::Fby))
-            .flat_map(|&id| facts.needed_with(net, net[id].operands[1]))
-            .collect();
-        needed.extend(delayed);
+        let delays: Vec<Id> =
+            needed.iter().copied().filter(|&id| net[id].is(Operator::Fby)).collect();
+        needed.extend(delays.iter().flat_map(|&id| facts.needed_with(net, net[id].operands[1])));
         // In `x = next x + 1` each cell would need itself, though no element does.
         needed.retain(|&id| {
             !(net[id].is(Operator::Next) && self.layout.cycles.is_cyclic(id.index()))
         });
         let parts = needed.into_iter().filter_map(|id| {
-            let slot = |slot: Slot| machine.params.get(&slot).copied();
-            let recurrence = || {
-                elements
-                    .get(&id)
-                    .copied()
-                    .or(slot(Slot::Delay(id)))
-                    .filter(|_| facts.needs_previous(net, id))
-            };
-            slot(Slot::Cursor(id))
-                .or(slot(Slot::Status(id)))
-                .or(slot(Slot::Paced(id)))
-                .or_else(recurrence)
+            let slots = [Slot::Cursor(id), Slot::Status(id), Slot::Paced(id)];
+            slots.iter().find_map(|slot| machine.params.get(slot)).or_else(|| {
+                let present = elements.get(&id).or(machine.params.get(&Slot::Delay(id)));
+                present.filter(|_| facts.needs_previous(net, id))
+            })
         });
-        parts.map(Atom::Var).collect()
+        parts.copied().map(Atom::Var).collect()
     }
 
     fn next(&mut self, machine: &Machine, elements: &Elements, slot: Slot) -> Body {
@@ -362,16 +321,13 @@ impl Writer<'_> {
             Slot::Cursor(_) => return self.code.part(present, TAIL),
             Slot::Delay(id) | Slot::Status(id) | Slot::Paced(id) => id,
         };
-        let right = self.element(machine, elements, self.net[id].operands[1]);
+        let operand = self.net[id].operands[1];
+        let right = self.element(machine, elements, operand);
         self.code.place = self.net[id].span.pack();
         match slot {
             Slot::Status(_) => {
-                let next = self.choice(
-                    self.net[id].operands[1],
-                    right,
-                    [value(present), value(present)],
-                    |_, outcome| value(outcome),
-                );
+                let unchanged = [value(present), value(present)];
+                let next = self.choice(operand, right, unchanged, |_, outcome| value(outcome));
                 self.code.then(value(present), |_, _| next)
             }
             Slot::Paced(_) => {

@@ -78,18 +78,14 @@ impl Writer<'_> {
         for (position, mut operand) in operands.into_iter().enumerate() {
             let is_skippable = position >= sure
                 && !matches!(self.net[node.operands[position]].kind, Kind::Constant(_));
-            if is_skippable
-                && (primitive.stops_only_at_eod()
-                    || matches!(primitive, Primitive::And | Primitive::Or))
-            {
+            let is_logical = matches!(primitive, Primitive::And | Primitive::Or);
+            if is_skippable && (primitive.stops_only_at_eod() || is_logical) {
                 shortcut = Some(std::mem::take(&mut stmts));
             } else if is_skippable {
                 for (earlier, &decider) in values.iter().enumerate().rev() {
-                    operand = code.branch(
-                        code.prim(intrinsics::decides(primitive, earlier as u8), &[decider]),
-                        value(decider),
-                        operand,
-                    );
+                    let decides =
+                        code.prim(intrinsics::decides(primitive, earlier as u8), &[decider]);
+                    operand = code.branch(decides, value(decider), operand);
                 }
             }
             let var = code.var();
@@ -103,15 +99,10 @@ impl Writer<'_> {
         } else {
             code.prim(intrinsics::apply(primitive, likely), &values)
         };
-        if self.net.dialect == Dialect::Hoffmann
-            && matches!(primitive, Primitive::Div | Primitive::Mod)
-        {
-            result = code.if_is(
-                values[1],
-                Value::ZERO,
-                Tail::Fail(Problem::DivisionByZero, code.place).into(),
-                result,
-            );
+        let divides = matches!(primitive, Primitive::Div | Primitive::Mod);
+        if self.net.dialect == Dialect::Hoffmann && divides {
+            let failure = Tail::Fail(Problem::DivisionByZero, code.place);
+            result = code.if_is(values[1], Value::ZERO, failure.into(), result);
         }
         result = after(stmts, result);
         let Some(left) = shortcut else { return result };

@@ -17,18 +17,13 @@ impl Writer<'_> {
     /// The element of an `attime`, given code for its right operand.
     pub fn attime(&mut self, id: Id, time: Body) -> Body {
         let var = self.code.var();
-        let place = self.net[id].span.pack();
-        let element = self.sample(
-            self.net[id].operands[0],
-            Atom::Var(var),
-            self.facts.is_quiescent[id].then_some(self.net[id].scope),
-        );
-        self.code.place = place;
+        let wanted = Atom::Var(var);
+        let node = &self.net[id];
+        let once_in = self.facts.is_quiescent[id].then_some(node.scope);
+        let element = self.sample(node.operands[0], wanted, once_in);
+        self.code.place = node.span.pack();
         let checked = self.code.then(time, |code, time| code.data(Primitive::Time, &[time]));
-        after(
-            [Stmt::Eval(var, checked)],
-            self.code.if_number(Atom::Var(var), element, value(Atom::Var(var))),
-        )
+        after([Stmt::Eval(var, checked)], self.code.if_number(wanted, element, value(wanted)))
     }
 
     /// The element at a time that is an integer. If it is asked for only once in a scope, the lists of that
@@ -43,11 +38,8 @@ impl Writer<'_> {
             return deeper(|| self.direct(id, time, once_in));
         } else if is_only && !self.layout.is_direct[id] {
             let list = self.list(id);
-            return self
-                .code
-                .then(self.code.call(self.library.drop, &[time, list]), |code, cell| {
-                    code.part(cell, HEAD)
-                });
+            let rest = self.code.call(self.library.drop, &[time, list]);
+            return self.code.then(rest, |code, cell| code.part(cell, HEAD));
         }
         let Atom::Var(sampler) = self.atom(id, Form::Sampler) else {
             unreachable!("only a first element is a constant")
@@ -61,9 +53,8 @@ impl Writer<'_> {
             return function(&[time], self.in_list(id, Atom::Var(time)));
         }
         let direct = function(&[time], self.direct(id, Atom::Var(time), None));
-        if self.layout.is_light[id]
-            || self.net[id].name.is_none() && self.facts.users[id].len() == 1
-        {
+        let is_used_once = self.net[id].name.is_none() && self.facts.users[id].len() == 1;
+        if self.layout.is_light[id] || is_used_once {
             return direct;
         }
         let tree = self.code.var();

@@ -64,21 +64,18 @@ impl<'a> Writer<'a> {
         let mut code = Code::default();
         let mut bindings = index_vec::index_vec![Vec::new(); net.scopes.len()];
         let library = Library::new(&mut code, &mut bindings[Net::PROGRAM], facts.is_ordered);
-        let layout = Layout::new(net, facts);
-        let is_dense = super::dense::find(net, facts);
-        let (atoms, entries, jobs) = Default::default();
         Writer {
             net,
             facts,
             searches,
-            layout,
-            is_dense,
+            layout: Layout::new(net, facts),
+            is_dense: super::dense::find(net, facts),
             code,
             library,
             bindings,
-            atoms,
-            entries,
-            jobs,
+            atoms: FxHashMap::default(),
+            entries: FxHashMap::default(),
+            jobs: Vec::new(),
         }
     }
 
@@ -112,13 +109,8 @@ impl<'a> Writer<'a> {
             }
         }
         let body = after([Stmt::Rec(std::mem::take(&mut self.bindings[Net::PROGRAM]))], main);
-        Program {
-            body,
-            is_ordered: self.facts.is_ordered,
-            is_eager: true,
-            has_only_pairs: true,
-            ..self.code.program
-        }
+        let is_ordered = self.facts.is_ordered;
+        Program { body, is_ordered, is_eager: true, has_only_pairs: true, ..self.code.program }
     }
 
     /// A new variable with the node's name and place.
@@ -173,22 +165,19 @@ impl<'a> Writer<'a> {
             return entry.function;
         }
         let data = &self.net.scopes[scope];
-        let facts = self.facts;
-        let mut params: Vec<Var> = data.parameters.iter().map(|&id| self.var_for(id)).collect();
-        self.atoms.extend(
-            data.parameters
-                .iter()
-                .zip(&params)
-                .map(|(&id, &var)| ((id, Form::given(facts, id)), Atom::Var(var))),
-        );
+        let mut params = Vec::new();
+        for &id in &data.parameters {
+            let var = self.var_for(id);
+            self.atoms.insert((id, Form::given(self.facts, id)), Atom::Var(var));
+            params.push(var);
+        }
         if params.is_empty() || self.takes_time(scope) {
             params.push(self.code.strict("time"));
         }
         self.jobs.push(Job::Start(scope));
-        self.entries
-            .entry(scope)
-            .or_insert(Entry { function: self.code.named(&data.name), params, result: None })
-            .function
+        let function = self.code.named(&data.name);
+        self.entries.insert(scope, Entry { function, params, result: None });
+        function
     }
 
     fn start(&mut self, scope: Scope) {
@@ -242,12 +231,10 @@ impl<'a> Writer<'a> {
             }
             (&Kind::Input(input), _) => self.code.call(self.library.read, &[number(input as i64)]),
             (&Kind::Call(function), _) if self.takes_lists(function) => {
-                let given = self.net.scopes[function].parameters.iter().zip(operands);
-                let arguments: Vec<Atom> = given
-                    .map(|(&parameter, &argument)| {
-                        self.atom(argument, Form::given(self.facts, parameter))
-                    })
-                    .collect();
+                let mut arguments = Vec::new();
+                for (parameter, argument) in self.net.arguments(id) {
+                    arguments.push(self.atom(argument, Form::given(self.facts, parameter)));
+                }
                 let function = self.entry(function);
                 self.code.call(function, &arguments)
             }
@@ -279,14 +266,12 @@ impl<'a> Writer<'a> {
         let options = self.code.branch(decides, value(command), value(options));
         self.code.then(options, |code, options| {
             let place = code.program.integer(&code.place.into());
-            code.then(
-                code.routine(support::START_COMMAND, &[command, options, place]),
-                |code, reader| {
-                    let answers = code.call(converse, &[reader, fed]);
-                    let none = code.forever(reader);
-                    code.if_number(reader, answers, none)
-                },
-            )
+            let started = code.routine(support::START_COMMAND, &[command, options, place]);
+            code.then(started, |code, reader| {
+                let answers = code.call(converse, &[reader, fed]);
+                let none = code.forever(reader);
+                code.if_number(reader, answers, none)
+            })
         })
     }
 }

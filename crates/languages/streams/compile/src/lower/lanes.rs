@@ -42,9 +42,9 @@ impl Lowering<'_> {
         length: Operand,
     ) -> Operand {
         let address = self.builder.runtime(support::LANE, &[reader]);
-        [(lane.address, address), (lane.mark, mark), (lane.length, length)]
-            .into_iter()
-            .for_each(|(global, word)| self.builder.store(global, word));
+        self.builder.store(lane.address, address);
+        self.builder.store(lane.mark, mark);
+        self.builder.store(lane.length, length);
         address
     }
 
@@ -86,7 +86,8 @@ impl Lowering<'_> {
         let done = self.builder.block();
         let [address, held, length] = self.load_lane(lane);
         let is_small = self.builder.op(Op::Is(Class::Small), &[value]);
-        let [other, fits] = [self.builder.block(), self.builder.block()];
+        let other = self.builder.block();
+        let fits = self.builder.block();
         self.builder.leave_unless(is_small, other);
         let has_room = self.builder.compare(Cond::Lt, held, length);
         self.builder.branch(has_room, fits, by_call);

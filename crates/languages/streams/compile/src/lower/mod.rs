@@ -11,14 +11,16 @@ use quartet_flow::{
 use quartet_streams::Loops;
 use quartet_streams::expr::Expr;
 use quartet_streams::net::Dialect;
-use quartet_streams::object::{Condition, Cursor, Index, Object, Procedure, Statement, Variable};
+use quartet_streams::object::{
+    Condition, Cursor, Index, Object, Procedure, ProcedureData, Statement, Variable,
+};
 use quartet_streams::program::{self, Role};
 use quartet_streams_data::layout::{FALSE, TRUE};
 use quartet_streams_support as support;
 use quartet_values::{Datum, Value};
 
 use self::lanes::Lane;
-use crate::operators::{self};
+use crate::operators;
 use crate::tuning::MOST_HOT_TERMS;
 
 /// In place of an index of the input, this means a division by zero. In place of a reader, it means
@@ -35,6 +37,11 @@ struct Storage {
     /// The place of the failure that it carries, or 0, and the index that [`support::UNDEFINED`]
     /// takes.
     failure: Option<[Global; 2]>,
+}
+
+/// A boolean is a word, and all else is a value.
+fn representation(ty: program::Type) -> Type {
+    if ty == program::Type::Boolean { Type::Word } else { Type::Value }
 }
 
 /// A whole program.
@@ -79,11 +86,7 @@ fn add(
 ) -> Function {
     let object = &loops.object;
     let storage = object.variables.iter().map(|variable| {
-        let ty = if matches!(variable.ty, None | Some(program::Type::Boolean)) {
-            Type::Word
-        } else {
-            Type::Value
-        };
+        let ty = variable.ty.map_or(Type::Word, representation);
         let mut global = |suffix, ty| module.global(format!("{}{suffix}", variable.name), ty);
         let failure =
             variable.carries.then(|| [global(".place", Type::Word), global(".index", Type::Word)]);
@@ -91,30 +94,20 @@ fn add(
         Storage { value: global("", ty), ty, real, failure }
     });
     let storage = storage.collect();
-    let flags = object
-        .procedures
-        .iter()
-        .map(|procedure| module.global(format!("{}.done", procedure.name), Type::Word))
-        .collect();
-    let arguments = (0..arguments)
-        .map(|position| module.global(format!("argument{position}"), Type::Value))
-        .collect();
-    let names = (0..object.input.readers)
-        .map(|reader| format!("input{reader}"))
-        .chain(["output".to_owned()]);
-    let lanes = names
-        .filter(|_| loops.program.role == Role::Elements)
-        .map(|name| Lane::new(module, &name))
-        .collect();
-    let tables = Tables {
-        object,
-        lanes,
-        dialect: loops.program.dialect,
-        storage,
-        flags,
-        arguments,
-        first: module.functions.next_idx(),
-    };
+    let flag = |data: &ProcedureData| module.global(format!("{}.done", data.name), Type::Word);
+    let flags = object.procedures.iter().map(flag).collect();
+    let argument = |position| module.global(format!("argument{position}"), Type::Value);
+    let arguments = (0..arguments).map(argument).collect();
+    let mut lanes = Vec::new();
+    if loops.program.role == Role::Elements {
+        for reader in 0..object.input.readers {
+            lanes.push(Lane::new(module, &format!("input{reader}")));
+        }
+        lanes.push(Lane::new(module, "output"));
+    }
+    let dialect = loops.program.dialect;
+    let first = module.functions.next_idx();
+    let tables = Tables { object, lanes, dialect, storage, flags, arguments, first };
 
     for (procedure, data) in object.procedures.iter_enumerated() {
         let mut function = Function::new(&data.name, &[], Type::Unit);
@@ -159,14 +152,8 @@ struct Lowering<'a> {
 
 impl<'a> Lowering<'a> {
     fn new(tables: &'a Tables, function: &'a mut Function, module: &'a mut Module) -> Lowering<'a> {
-        Lowering {
-            tables,
-            builder: Builder::new(function),
-            module,
-            label: None,
-            failed: None,
-            is_hot: false,
-        }
+        let builder = Builder::new(function);
+        Lowering { tables, builder, module, label: None, failed: None, is_hot: false }
     }
 
     fn heat(&mut self) {
@@ -174,9 +161,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn main(&mut self, truth: fn(&mut Lowering, Operand) -> Operand) {
-        for (&global, param) in
-            self.tables.arguments.iter().zip(self.builder.function.params().to_vec())
-        {
+        let params = self.builder.function.params().to_vec();
+        for (&global, param) in self.tables.arguments.iter().zip(params) {
             self.builder.store(global, param.into());
         }
         self.call(Object::MAIN);
@@ -209,11 +195,8 @@ impl<'a> Lowering<'a> {
 
     /// The place and index of the failure that a variable carries.
     fn load_failure(&mut self, variable: Variable) -> Option<[Operand; 2]> {
-        Some(
-            self.tables.storage[variable]
-                .failure?
-                .map(|global| self.builder.load(global, Type::Word)),
-        )
+        let failure = self.tables.storage[variable].failure?;
+        Some(failure.map(|global| self.builder.load(global, Type::Word)))
     }
 
     fn store(&mut self, variable: Variable, number: Held, failure: Option<[Operand; 2]>) {
@@ -224,12 +207,14 @@ impl<'a> Lowering<'a> {
         self.builder.store(storage.value, value);
         storage.real.inspect(|&real| self.builder.store(real, number.parts()[1]));
         let failure = failure.unwrap_or([Operand::Word(0); 2]);
-        storage
-            .failure
-            .into_iter()
-            .flatten()
-            .zip(failure)
-            .for_each(|(global, word)| self.builder.store(global, word));
+        for (global, word) in storage.failure.into_iter().flatten().zip(failure) {
+            self.builder.store(global, word);
+        }
+    }
+
+    /// Leaves no value in the variable.
+    fn clear(&mut self, variable: Variable, failure: Option<[Operand; 2]>) {
+        self.store(variable, Operand::zero(self.tables.storage[variable].ty).into(), failure);
     }
 
     fn index(&mut self, index: Index) -> Operand {
@@ -263,8 +248,7 @@ impl<'a> Lowering<'a> {
             Statement::Reset(procedure) => {
                 self.builder.store(self.tables.flags[procedure], Operand::truth(false));
                 // Its old value is not needed again, and this lets the optimiser see so.
-                let value = self.tables.object.procedures[procedure].value;
-                self.store(value, Operand::zero(self.tables.storage[value].ty).into(), None);
+                self.clear(self.tables.object.procedures[procedure].value, None);
             }
             Statement::Set(procedure) => {
                 self.builder.store(self.tables.flags[procedure], Operand::truth(true))
@@ -337,11 +321,7 @@ impl<'a> Lowering<'a> {
         self.builder.switch_to(failed);
         let failure = [0, 1].map(|index| self.builder.function.blocks[failed].params[index].into());
         if is_ahead {
-            self.store(
-                variable,
-                Operand::zero(self.tables.storage[variable].ty).into(),
-                Some(failure),
-            );
+            self.clear(variable, Some(failure));
             self.builder.jump(after, &[]);
         } else {
             self.builder.runtime(support::UNDEFINED, &failure);

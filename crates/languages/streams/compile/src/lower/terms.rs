@@ -1,6 +1,6 @@
 //! Terms. An integer is a value, a boolean of 1976 is a word, and pLucid's data is a [`Held`].
 
-use quartet_flow::{Edge, Form, Held, Op, Operand, Type, WordOp};
+use quartet_flow::{Block, Edge, Form, Held, Op, Operand, Type, WordOp};
 use quartet_source::nesting::deeper;
 use quartet_streams::expr::{Application, Binary, Expr, Node, Unary};
 use quartet_streams::net::Dialect;
@@ -12,7 +12,7 @@ use quartet_streams_support as support;
 use quartet_values::layout::Class;
 use quartet_values::{Arith, Datum, Value};
 
-use super::{Lowering, NONE};
+use super::{Lowering, NONE, representation};
 use crate::operators::{self, Site};
 
 const ZERO: Operand = Operand::Value(Value::ZERO);
@@ -38,10 +38,7 @@ impl Lowering<'_> {
             Node::Constant(ref constant) => self.constant(constant),
             Node::Argument(position, ty) => {
                 let value = self.builder.load(self.tables.arguments[position], Type::Value);
-                self.convert(
-                    value.into(),
-                    if ty == program::Type::Boolean { Type::Word } else { Type::Value },
-                )
+                self.convert(value.into(), representation(ty))
             }
             Node::Leaf(access) => self.access(access, Operand::Word(place as i64)),
             Node::Unary(op, a) => match (op, self.term(a)) {
@@ -55,14 +52,10 @@ impl Lowering<'_> {
                 (_, a) => a,
             },
             Node::Binary(op, a, b) => {
+                let is_logical = matches!(op, Binary::And | Binary::Or);
                 let operands = [a, b].map(|operand| {
                     let number = self.term(operand);
-                    if matches!(op, Binary::And | Binary::Or) {
-                        self.convert(number, Type::Word)
-                    } else {
-                        number
-                    }
-                    .tag()
+                    if is_logical { self.convert(number, Type::Word).tag() } else { number.tag() }
                 });
                 self.binary(op, operands, Operand::Word(place as i64)).into()
             }
@@ -99,13 +92,12 @@ impl Lowering<'_> {
     }
 
     /// Goes on in one block, from the ends of several that each have a result.
-    fn meet(&mut self, ends: Vec<(quartet_flow::Block, Held)>) -> Held {
+    fn meet(&mut self, ends: Vec<(Block, Held)>) -> Held {
         let after = self.builder.block();
         let has_real = ends.iter().any(|(_, result)| result.float().is_some());
-        let are_words = ends
-            .iter()
-            .all(|(_, result)| self.builder.function.type_of(result.tag()) == Type::Word);
-        let ty = if are_words { Type::Word } else { Type::Value };
+        let is_word = |result: &Held| self.builder.function.type_of(result.tag()) == Type::Word;
+        let ty =
+            if ends.iter().all(|(_, result)| is_word(result)) { Type::Word } else { Type::Value };
         for (end, result) in ends {
             self.builder.switch_to(end);
             let result = self.convert(result, ty);
@@ -147,6 +139,7 @@ impl Lowering<'_> {
     fn apply(&mut self, application: Application, operands: [Option<Expr>; 3], place: u64) -> Held {
         let Application { primitive, sure, likely, ty, .. } = application;
         let is_logical = matches!(primitive, Primitive::And | Primitive::Or);
+        let is_on_booleans = is_logical && ty == program::Type::Boolean;
         let mut values = Vec::<Held>::new();
         let mut ends = Vec::new();
         for operand in operands.into_iter().flatten() {
@@ -157,61 +150,55 @@ impl Lowering<'_> {
                     | Node::Argument(..)
                     | Node::Leaf(Access::Variable(_))
             );
-            for (position, &earlier) in values
-                .iter()
-                .enumerate()
-                .filter(|_| values.len() >= usize::from(sure) && (is_logical || !is_at_hand))
-            {
-                let decided =
-                    if is_logical { self.builder.block() } else { self.builder.cold_block() };
-                let earlier = if primitive.has_quick_case() {
-                    earlier.tag()
-                } else {
-                    earlier.boxed(&mut self.builder)
-                };
-                let decides = operators::decides(&mut self.builder, primitive, position, earlier);
-                self.builder.leave_if(decides, decided);
-                let here = self.builder.current();
-                self.builder.switch_to(decided);
-                ends.push((
-                    decided,
-                    if is_logical {
-                        Operand::truth(primitive == Primitive::Or)
-                    } else {
-                        operators::failed_test(&mut self.builder, earlier, place)
-                    }
-                    .into(),
-                ));
-                self.builder.switch_to(here);
+            if values.len() >= usize::from(sure) && (is_logical || !is_at_hand) {
+                for (position, &earlier) in values.iter().enumerate() {
+                    ends.push(self.short_circuit(primitive, position, earlier, place));
+                }
             }
             // Where it is reached, the right operand of two booleans is the result.
-            values.push(if is_logical && ty == program::Type::Boolean && !ends.is_empty() {
-                self.term(operand)
-            } else {
-                self.value(operand)
-            });
+            let is_result = is_on_booleans && !ends.is_empty();
+            values.push(if is_result { self.term(operand) } else { self.value(operand) });
         }
+        let site = Site { place, likely, is_hot: self.is_hot, speculation: None };
         let result = match values[..] {
-            [_, right] if is_logical && ty == program::Type::Boolean && !ends.is_empty() => right,
-            _ => operators::apply(
-                &mut self.builder,
-                primitive,
-                &values,
-                Site { place, likely, is_hot: self.is_hot, speculation: None },
-            ),
+            [_, right] if is_on_booleans && !ends.is_empty() => right,
+            _ => operators::apply(&mut self.builder, primitive, &values, site),
         };
         ends.push((self.builder.current(), result));
         let result = if ends.len() > 1 { self.meet(ends) } else { result };
-        self.convert(result, if ty == program::Type::Boolean { Type::Word } else { Type::Value })
+        self.convert(result, representation(ty))
+    }
+
+    /// Leaves if the operand decides the operator. Returns the block that it leaves for, and the result there.
+    fn short_circuit(
+        &mut self,
+        primitive: Primitive,
+        position: usize,
+        operand: Held,
+        place: u64,
+    ) -> (Block, Held) {
+        let builder = &mut self.builder;
+        let is_logical = matches!(primitive, Primitive::And | Primitive::Or);
+        let decided = if is_logical { builder.block() } else { builder.cold_block() };
+        let value = if primitive.has_quick_case() { operand.tag() } else { operand.boxed(builder) };
+        let decides = operators::decides(builder, primitive, position, value);
+        builder.leave_if(decides, decided);
+        let here = builder.current();
+        builder.switch_to(decided);
+        let result = if is_logical {
+            Operand::truth(primitive == Primitive::Or)
+        } else {
+            operators::failed_test(builder, value, place)
+        };
+        builder.switch_to(here);
+        (decided, result.into())
     }
 
     fn binary(&mut self, op: Binary, operands @ [a, b]: [Operand; 2], place: Operand) -> Operand {
         match op {
             Binary::Arith(arith) => {
-                if self.tables.dialect == Dialect::Hoffmann
-                    && arith.divides()
-                    && b.small().is_none_or(|divisor| divisor == 0)
-                {
+                let may_be_zero = b.small().is_none_or(|divisor| divisor == 0);
+                if self.tables.dialect == Dialect::Hoffmann && arith.divides() && may_be_zero {
                     let is_zero = self.builder.op(Op::Identical, &[b, ZERO]);
                     self.fail_if(is_zero, [place, NONE]);
                 }

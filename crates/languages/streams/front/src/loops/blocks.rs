@@ -12,7 +12,7 @@ use super::plan::{Global, Plan, Planned, Planner, Purpose, Site};
 use crate::object::{
     Access, Claim, Duty, Index, Object, Procedure, ProcedureData, Statement, Variable, VariableData,
 };
-use crate::program::{Block, Program, Stream, Type};
+use crate::program::{Block, Program, Stream, StreamData, Type};
 
 define_index_type! { pub struct Instance = u32; }
 
@@ -96,14 +96,10 @@ impl<'p> Compiler<'p> {
     ) -> Instance {
         let program = self.program();
         let duty = Duty::Block(block, globals.clone());
-        let procedure =
-            self.procedure_for(program.block_name(block), program.blocks[block].result, duty);
-        self.instances.push(InstanceData {
-            block,
-            procedure,
-            outer,
-            globals: globals.into_iter().collect(),
-        })
+        let result = program.blocks[block].result;
+        let procedure = self.procedure_for(program.block_name(block), result, duty);
+        let globals = globals.into_iter().collect();
+        self.instances.push(InstanceData { block, procedure, outer, globals })
     }
 
     /// The instance of a block in `outer` that takes its `using` list in these ways.
@@ -112,20 +108,17 @@ impl<'p> Compiler<'p> {
         if let Some(&instance) = self.by_bindings.get(&key) {
             return instance;
         }
-        let globals =
-            self.planner.defs.using[block].iter().zip(&key.2).map(|(&stream, &binding)| {
-                let data = &self.program().streams[stream];
-                let access = match binding {
-                    Binding::Postponed(procedure) => Access::Need(procedure),
-                    Binding::Value { may_carry } => Access::Variable(self.variable(
-                        format!("*{}", data.name),
-                        Some(data.ty),
-                        may_carry,
-                    )),
-                };
-                (stream, access)
-            });
-        let globals = globals.collect();
+        let mut globals = Vec::new();
+        for (&stream, &binding) in self.planner.defs.using[block].iter().zip(&key.2) {
+            let StreamData { name, ty, .. } = &self.program().streams[stream];
+            let access = match binding {
+                Binding::Postponed(procedure) => Access::Need(procedure),
+                Binding::Value { may_carry } => {
+                    Access::Variable(self.variable(format!("*{name}"), Some(*ty), may_carry))
+                }
+            };
+            globals.push((stream, access));
+        }
         let instance = self.new_instance(block, Some(outer), globals);
         self.by_bindings.insert(key, instance);
         instance
@@ -140,13 +133,10 @@ impl<'p> Compiler<'p> {
     }
 
     pub fn global_kind(&self, instance: Instance, stream: Stream) -> Global {
-        match self.global(instance, stream) {
-            Access::Variable(variable) if self.object.variables[variable].carries => {
-                Global::MayCarry
-            }
-            Access::Variable(_) => Global::Plain,
-            _ => Global::Postponed,
-        }
+        let Access::Variable(variable) = self.global(instance, stream) else {
+            return Global::Postponed;
+        };
+        if self.object.variables[variable].carries { Global::MayCarry } else { Global::Plain }
     }
 
     /// The procedure of a goal of the present instance.
@@ -162,32 +152,21 @@ impl<'p> Compiler<'p> {
 
     pub fn plan(&self, instance: Instance, purpose: Purpose, serving: &[Stream]) -> Planned<Plan> {
         let global = |stream| self.global_kind(instance, stream);
-        self.planner.plan(
-            &Site { block: self.instances[instance].block, global: &global, serving },
-            purpose,
-        )
+        let site = Site { block: self.instances[instance].block, global: &global, serving };
+        self.planner.plan(&site, purpose)
     }
 
     fn instance_body(&mut self, instance: Instance) -> Planned<()> {
         let InstanceData { block, procedure, .. } = self.instances[instance];
         let result = self.program().blocks[block].result;
-        let purpose = if self.program().is_goal(result) {
-            Purpose::Goal(result)
-        } else {
-            Purpose::Result(result)
-        };
-        let main_line =
-            code::value(self, instance, purpose, self.object.procedures[procedure].value)?;
+        let is_goal = self.program().is_goal(result);
+        let purpose = if is_goal { Purpose::Goal(result) } else { Purpose::Result(result) };
+        let main_line = code::value(self, instance, purpose, procedure)?;
         let mut next = 0;
         while let Some(&(goal, own)) = self.met_goals.get(next) {
-            let body = code::value(
-                self,
-                instance,
-                Purpose::Goal(goal),
-                self.object.procedures[own].value,
-            )?;
-            self.object.procedures[own].body =
-                std::iter::once(Statement::Set(own)).chain(body).collect();
+            let mut body = vec![Statement::Set(own)];
+            body.extend(code::value(self, instance, Purpose::Goal(goal), own)?);
+            self.object.procedures[own].body = body;
             next += 1;
         }
         let resets = self.met_goals.drain(..).map(|(_, goal)| Statement::Reset(goal));

@@ -1,5 +1,7 @@
 //! Algorithms A4.4 and A5.4: the object code for one plan.
 
+use std::collections::BTreeMap;
+
 use quartet_source::Span;
 use quartet_source::nesting::deeper;
 use quartet_streams_data::Primitive;
@@ -15,15 +17,16 @@ use crate::net::Dialect;
 use crate::object::{
     Access, CatchUp, Claim, Condition, Cursor, Duty, Index, Procedure, Statement, Variable,
 };
-use crate::program::{Program, Role, Stream, Type};
+use crate::program::{Block, Program, Role, Stream, Type};
 
-/// Code that leaves the value of a goal or a result in `target`.
+/// Code that leaves the value of a goal or a result in the procedure's value.
 pub fn value(
     compiler: &mut Compiler,
     instance: Instance,
     purpose: Purpose,
-    target: Variable,
+    procedure: Procedure,
 ) -> Planned<Vec<Statement>> {
+    let target = compiler.object.procedures[procedure].value;
     let plan = compiler.plan(instance, purpose, &[])?;
     let mut coder = Coder::new(compiler, instance, &plan, &[])?;
     let code = match purpose {
@@ -66,8 +69,8 @@ struct Coder<'c, 'p> {
 }
 
 fn moving_reads(list: &List) -> impl Iterator<Item = u32> {
-    let items = list.entries.iter().map(|entry| entry.item);
-    items.filter(|item| item.stream == Program::INPUT && item.moves()).map(|item| item.time.index)
+    let reads = list.items().filter(|item| item.stream == Program::INPUT && item.moves());
+    reads.map(|item| item.time.index)
 }
 
 impl<'c, 'p> Coder<'c, 'p> {
@@ -127,12 +130,9 @@ impl<'c, 'p> Coder<'c, 'p> {
             prelude.push(code);
         }
         let mut advance = vec![Statement::Count(self.count, Index::after(self.count, 1))];
-        advance.extend(
-            schedule
-                .shifts
-                .iter()
-                .map(|&item| Statement::Copy(self.variable(item), self.variable(item.successor()))),
-        );
+        for &item in &schedule.shifts {
+            advance.push(Statement::Copy(self.variable(item), self.variable(item.successor())));
+        }
         Iterations { body: prelude.pop().unwrap_or_default(), prelude, before_loop, advance }
     }
 
@@ -140,16 +140,12 @@ impl<'c, 'p> Coder<'c, 'p> {
         let Iterations { prelude, before_loop, mut body, advance } =
             self.iterations(|coder, roots| coder.test(roots[0], roots[1], target));
         body.extend(advance);
-        let search = prelude
-            .into_iter()
-            .flatten()
-            .chain(before_loop)
-            .chain([Statement::RepeatForever(body)]);
+        let mut search: Vec<Statement> = prelude.into_iter().flatten().chain(before_loop).collect();
+        search.push(Statement::RepeatForever(body));
         let mut code = std::mem::take(&mut self.start);
-        code.push(Statement::Labelled(search.collect()));
-        code.extend(
-            self.readers.iter().map(|&reader| Statement::Advance(Cursor { reader, index: None })),
-        );
+        code.push(Statement::Labelled(search));
+        let let_go = |&reader| Statement::Advance(Cursor { reader, index: None });
+        code.extend(self.readers.iter().map(let_go));
         code
     }
 
@@ -175,17 +171,13 @@ impl<'c, 'p> Coder<'c, 'p> {
             ty: Type::Data,
         };
         let outcome = terms.push(Node::Apply(check, [Some(tested), None, None]), span);
-        let (found, broken) = if program.role == Role::Elements
-            && goal == program.blocks[Program::OUTERMOST].result
-        {
-            (
-                vec![Statement::Print(found)],
-                vec![Statement::RepeatForever(vec![Statement::Print(outcome)])],
-            )
+        let is_output = goal == program.blocks[Program::OUTERMOST].result;
+        let (found, broken) = if program.role == Role::Elements && is_output {
+            let print = |term| vec![Statement::Print(term)];
+            (print(found), vec![Statement::RepeatForever(print(outcome))])
         } else {
-            [found, outcome]
-                .map(|term| vec![Statement::Assign(target, term), Statement::Leave])
-                .into()
+            let leave_with = |term| vec![Statement::Assign(target, term), Statement::Leave];
+            (leave_with(found), leave_with(outcome))
         };
         if self.compiler.object.variables[test].ty == Some(Type::Boolean) {
             return vec![Statement::If(Condition::Holds(test), found, Vec::new())];
@@ -218,22 +210,16 @@ impl<'c, 'p> Coder<'c, 'p> {
         self.readers.append(&mut coder.readers);
         self.start.push(Statement::Count(reached, Index::constant(i64::from(first) - 1)));
 
+        let latest = Index::after(reached, 0);
         let is = |cond, list: usize| {
-            Condition::Order(
-                Index::after(reached, 0),
-                cond,
-                Index::constant(i64::from(first) + list as i64),
-            )
+            Condition::Order(latest, cond, Index::constant(i64::from(first) + list as i64))
         };
         let last = prelude.len();
-        let early = prelude
-            .into_iter()
-            .enumerate()
-            .map(|(list, code)| Statement::If(is(Cond::Eq, list), code, Vec::new()));
+        let only_for = |(list, code)| Statement::If(is(Cond::Eq, list), code, Vec::new());
+        let early = prelude.into_iter().enumerate().map(only_for);
         let general =
             std::iter::once(Statement::If(is(Cond::Eq, last), before_loop, advance)).chain(body);
-        let has_arrived =
-            Condition::Order(Index::after(reached, 0), Cond::Ge, Index::after(wanted, 0));
+        let has_arrived = Condition::Order(latest, Cond::Ge, Index::after(wanted, 0));
         let mut pass = vec![
             Statement::If(has_arrived, vec![Statement::Leave], Vec::new()),
             Statement::Count(reached, Index::after(reached, 1)),
@@ -279,11 +265,8 @@ impl<'c, 'p> Coder<'c, 'p> {
                 Access::Need(procedure) => Some(procedure),
                 _ => None,
             },
-            _ => self
-                .postponed
-                .get(&item)
-                .copied()
-                .filter(|_| !item.moves() && entry.mode != Mode::Ahead),
+            _ if item.moves() || entry.mode == Mode::Ahead => None,
+            _ => self.postponed.get(&item).copied(),
         };
         self.postponed.remove(&item);
         match (existing, entry.mode) {
@@ -297,13 +280,10 @@ impl<'c, 'p> Coder<'c, 'p> {
             }
             (None, Mode::Postponed) => {
                 let value = self.variable(item);
-                let procedure = self.compiler.procedure(
-                    self.compiler.object.variables[value].name.clone(),
-                    value,
-                    Duty::Postponed,
-                );
-                let body =
-                    std::iter::once(Statement::Set(procedure)).chain(self.compute(entry)).collect();
+                let name = self.compiler.object.variables[value].name.clone();
+                let procedure = self.compiler.procedure(name, value, Duty::Postponed);
+                let mut body = vec![Statement::Set(procedure)];
+                body.extend(self.compute(entry));
                 self.compiler.object.procedures[procedure].body = body;
                 self.postponed.insert(item, procedure);
                 vec![Statement::Reset(procedure)]
@@ -324,11 +304,8 @@ impl<'c, 'p> Coder<'c, 'p> {
             _ => self.read(item, index, entry.span),
         };
         let may_carry = entry.mode == Mode::Ahead && self.carrying.contains(&item.stream);
-        vec![if may_carry {
-            Statement::AssignAhead(target, term)
-        } else {
-            Statement::Assign(target, term)
-        }]
+        let assign = if may_carry { Statement::AssignAhead } else { Statement::Assign };
+        vec![assign(target, term)]
     }
 
     fn read(&mut self, item: Item, index: Index, span: Span) -> Expr {
@@ -336,20 +313,16 @@ impl<'c, 'p> Coder<'c, 'p> {
         if !item.moves() {
             object.input.pinned = object.input.pinned.max(item.time.index as usize + 1);
         }
-        object
-            .terms
-            .push(Node::Leaf(Access::Read(index, self.cursor.filter(|_| item.moves()))), span)
+        let cursor = self.cursor.filter(|_| item.moves());
+        object.terms.push(Node::Leaf(Access::Read(index, cursor)), span)
     }
 
     fn catch_up(&self, stream: Stream, index: Index, target: Variable) -> Vec<Statement> {
         let (procedure, CatchUp { wanted, reached, ref history, .. }) = self.lagging[&stream];
         // The other loop may read far, and this one should not make it keep what is behind both.
         let mut code: Vec<Statement> = self.cursor.map(Statement::Advance).into_iter().collect();
-        code.extend([
-            Statement::Count(wanted, index),
-            Statement::Call(procedure),
-            Statement::Copy(target, history[0]),
-        ]);
+        code.extend([Statement::Count(wanted, index), Statement::Call(procedure)]);
+        code.push(Statement::Copy(target, history[0]));
         for (&element, back) in history[1..].iter().zip(1..) {
             let is_that =
                 Condition::Order(Index::after(reached, 0), Cond::Eq, Index::after(wanted, back));
@@ -358,12 +331,7 @@ impl<'c, 'p> Coder<'c, 'p> {
         code
     }
 
-    fn call_block(
-        &mut self,
-        block: crate::program::Block,
-        entry: &Entry,
-        target: Variable,
-    ) -> Vec<Statement> {
+    fn call_block(&mut self, block: Block, entry: &Entry, target: Variable) -> Vec<Statement> {
         let accesses: Vec<Access> =
             entry.operands.iter().map(|&operand| self.access(operand)).collect();
         let bindings = accesses.iter().map(|&access| match access {
@@ -377,8 +345,8 @@ impl<'c, 'p> Coder<'c, 'p> {
         let inner = &self.compiler.instances[inner];
         let mut code = Vec::new();
         for (operand, access) in entry.operands.iter().zip(accesses) {
-            if let (Access::Variable(parameter), Access::Variable(argument)) =
-                (inner.globals[&operand.stream], access)
+            if let Access::Variable(parameter) = inner.globals[&operand.stream]
+                && let Access::Variable(argument) = access
             {
                 code.push(Statement::Copy(parameter, argument));
             }
@@ -389,36 +357,31 @@ impl<'c, 'p> Coder<'c, 'p> {
     }
 
     fn access(&mut self, item: Item) -> Access {
-        match self.postponed.get(&item) {
-            Some(&procedure) => Access::Need(procedure),
-            None if matches!(self.def(item), Def::Global)
-                && !self.variables.contains_key(&item) =>
-            {
-                self.compiler.global(self.instance, item.stream)
-            }
-            None => Access::Variable(self.variable(item)),
+        if let Some(&procedure) = self.postponed.get(&item) {
+            Access::Need(procedure)
+        } else if matches!(self.def(item), Def::Global) && !self.variables.contains_key(&item) {
+            self.compiler.global(self.instance, item.stream)
+        } else {
+            Access::Variable(self.variable(item))
         }
     }
 
     /// φ or τ of a formula, with qualified names for its streams.
     fn term(&mut self, formula: Expr, time: Time) -> Expr {
-        let planner = self.compiler.planner;
-        let exprs = &planner.defs.program.exprs;
-        let node = deeper(|| match exprs[formula] {
+        let defs = &self.compiler.planner.defs;
+        let exprs = &defs.program.exprs;
+        let node = match exprs[formula] {
             Node::Unary(op @ (Unary::First | Unary::Next), operand) => {
-                Err(self.term(operand, time.under(op)))
+                return deeper(|| self.term(operand, time.under(op)));
             }
             Node::Leaf(leaf) => {
-                Ok(Node::Leaf(self.access(planner.defs.item(self.plan.block, leaf.stream, time))))
+                Node::Leaf(self.access(defs.item(self.plan.block, leaf.stream, time)))
             }
-            ref node => {
-                Ok(node.map(|_| unreachable!("matched above"), |operand| self.term(operand, time)))
-            }
-        });
-        node.map_or_else(
-            |inner| inner,
-            |node| self.compiler.object.terms.push(node, exprs.spans[formula]),
-        )
+            ref node => deeper(|| {
+                node.map(|_| unreachable!("matched above"), |operand| self.term(operand, time))
+            }),
+        };
+        self.compiler.object.terms.push(node, exprs.spans[formula])
     }
 }
 
@@ -427,9 +390,8 @@ fn carrying(compiler: &Compiler, instance: Instance, plan: &Plan) -> FxHashSet<S
     let is_global = |stream: Stream| compiler.program().streams[stream].block != plan.block;
     let mut users: FxHashMap<Stream, Vec<Stream>> = FxHashMap::default();
     let mut pending = Vec::new();
-    for entry in
-        plan.lists.iter().flat_map(|list| &list.entries).filter(|entry| entry.mode == Mode::Ahead)
-    {
+    let entries = plan.lists.iter().flat_map(|list| &list.entries);
+    for entry in entries.filter(|entry| entry.mode == Mode::Ahead) {
         let operands = || entry.operands.iter().map(|operand| operand.stream);
         let is_handed_one = operands().any(|stream| {
             is_global(stream) && compiler.global_kind(instance, stream) == Global::MayCarry
@@ -446,12 +408,11 @@ fn carrying(compiler: &Compiler, instance: Instance, plan: &Plan) -> FxHashSet<S
 }
 
 /// Each lagging stream that a plan uses, and how far behind its latest element a use can be.
-fn lagging_streams(plan: &Plan) -> std::collections::BTreeMap<Stream, u32> {
+fn lagging_streams(plan: &Plan) -> BTreeMap<Stream, u32> {
     let mut latest: FxHashMap<Stream, u32> = FxHashMap::default();
-    let mut reach_back = std::collections::BTreeMap::new();
+    let mut reach_back = BTreeMap::new();
     for list in &plan.lists {
-        let items =
-            || list.entries.iter().map(|entry| entry.item).filter(|&item| plan.choices.lags(item));
+        let items = || list.items().filter(|&item| plan.choices.lags(item));
         for Item { stream, time } in items() {
             let latest = latest.entry(stream).or_default();
             *latest = time.index.max(*latest);

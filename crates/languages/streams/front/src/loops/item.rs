@@ -87,8 +87,7 @@ pub struct Defs<'p> {
 
 impl<'p> Defs<'p> {
     pub fn new(program: &'p Program) -> Defs<'p> {
-        let mut is_reached: IndexVec<Stream, bool> =
-            index_vec::index_vec![false; program.streams.len()];
+        let mut is_reached = index_vec::index_vec![false; program.streams.len()];
         let mut used = rustc_hash::FxHashSet::default();
         let mut pending = vec![program.blocks[Program::OUTERMOST].result];
         while let Some(stream) = pending.pop() {
@@ -163,18 +162,15 @@ impl<'p> Defs<'p> {
     /// The names that `item` directly depends on, each with a place where it is used. One may come
     /// more than once.
     pub fn operands(&self, block: Block, item: Item) -> Vec<(Item, Span)> {
+        let operand = |stream, time, span| (self.item(block, stream, time), span);
         match self.def(block, item) {
             Def::Term(formula, base) => {
                 let uses = self.uses(formula).into_iter();
-                uses.map(|(stream, time, span)| (self.item(block, stream, time.from(base)), span))
-                    .collect()
+                uses.map(|(stream, time, span)| operand(stream, time.from(base), span)).collect()
             }
             Def::Block(inner) => {
                 let span = self.program.streams[item.stream].span;
-                self.using[inner]
-                    .iter()
-                    .map(|&stream| (self.item(block, stream, item.time), span))
-                    .collect()
+                self.using[inner].iter().map(|&stream| operand(stream, item.time, span)).collect()
             }
             Def::Input | Def::Goal | Def::Global => Vec::new(),
         }

@@ -12,10 +12,11 @@
 use std::collections::VecDeque;
 
 use index_vec::IndexVec;
+use quartet_source::nesting::deeper;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::item::{Def, Defs, Item, Time};
-use crate::expr::{Expr, Node};
+use crate::expr::{Application, Expr, Node};
 use crate::net::Dialect;
 use crate::program::{Block, Stream};
 use crate::tuning::{BRANCH_FUEL, LOOK_BACK, MOST_GLOBALS};
@@ -44,10 +45,9 @@ impl Needs {
         let mut needs = Needs { globals: program.blocks.iter().map(|_| Vec::new()).collect() };
         for (block, data) in program.blocks.iter_enumerated().skip(1).rev() {
             let result = Item { stream: data.result, time: Time::FIRST };
-            let needed = needs.of(defs, block, &[result], Reach::ThroughGoals).into_iter();
-            let globals = needed
-                .map(|item| item.stream)
-                .filter(|&stream| program.streams[stream].block != block);
+            let needed = needs.of(defs, block, &[result], Reach::ThroughGoals);
+            let streams = needed.into_iter().map(|item| item.stream);
+            let globals = streams.filter(|&stream| program.streams[stream].block != block);
             needs.globals[block] = globals.take(MOST_GLOBALS).collect();
         }
         needs
@@ -108,43 +108,34 @@ impl Search<'_> {
                     let Some(fuel) = trial.fuel.checked_sub(1) else { return };
                     trial.fuel = fuel;
                 }
-                match step {
-                    Step::Item(item) if self.take(item, trial.as_deref()) => {
-                        self.follow(item, &mut steps)
+                let (expr, time) = match step {
+                    Step::Term(expr, time) => (expr, time),
+                    Step::Item(item) => {
+                        if self.take(item, trial.as_deref()) {
+                            self.follow(item, &mut steps);
+                        }
+                        continue;
                     }
-                    Step::Item(_) => {}
-                    Step::Term(expr, time) => match self.defs.program.exprs[expr] {
-                        Node::Leaf(leaf) => steps.push_front(Step::Item(self.defs.item(
-                            self.block,
-                            leaf.stream,
-                            time,
-                        ))),
-                        Node::Unary(op, operand) => {
-                            steps.push_front(Step::Term(operand, time.under(op)))
-                        }
-                        Node::If(test, yes, no) => {
-                            steps.push_back(Step::Term(test, time));
-                            // In pLucid a test may be no boolean, and then neither branch is needed.
-                            choices.extend(self.is_typed().then_some(([yes, no], time)));
-                        }
-                        Node::Apply(application, operands) => {
-                            let count = if matches!(self.reach, Reach::Expected(_)) {
-                                application.expected
-                            } else {
-                                application.sure
-                            };
-                            steps.extend(
-                                operands
-                                    .into_iter()
-                                    .flatten()
-                                    .take(count.into())
-                                    .map(|operand| Step::Term(operand, time)),
-                            )
-                        }
-                        ref node => {
-                            steps.extend(node.operands().map(|operand| Step::Term(operand, time)))
-                        }
-                    },
+                };
+                let term = |operand| Step::Term(operand, time);
+                match self.defs.program.exprs[expr] {
+                    Node::Leaf(leaf) => {
+                        steps.push_front(Step::Item(self.defs.item(self.block, leaf.stream, time)))
+                    }
+                    Node::Unary(op, operand) => {
+                        steps.push_front(Step::Term(operand, time.under(op)))
+                    }
+                    Node::If(test, yes, no) => {
+                        steps.push_back(term(test));
+                        // In pLucid a test may be no boolean, and then neither branch is needed.
+                        choices.extend(self.is_typed().then_some(([yes, no], time)));
+                    }
+                    Node::Apply(Application { sure, expected, .. }, operands) => {
+                        let is_expected = matches!(self.reach, Reach::Expected(_));
+                        let count = if is_expected { expected } else { sure };
+                        steps.extend(operands.into_iter().flatten().take(count.into()).map(term))
+                    }
+                    ref node => steps.extend(node.operands().map(term)),
                 }
             }
             let Some((branches, time)) = choices.pop() else { return };
@@ -158,24 +149,19 @@ impl Search<'_> {
     fn needed_by_both(&mut self, branches: [Expr; 2], time: Time, trial: &mut Trial) -> Vec<Item> {
         let reserve = trial.fuel / 2;
         trial.fuel -= reserve;
-        let first: FxHashSet<Item> =
-            self.try_branch(branches[0], time, trial).into_iter().collect();
+        let first = FxHashSet::from_iter(self.try_branch(branches[0], time, trial));
         trial.fuel += reserve;
         if first.is_empty() {
             return Vec::new();
         }
-        self.try_branch(branches[1], time, trial)
-            .into_iter()
-            .filter(|item| first.contains(item))
-            .collect()
+        let second = self.try_branch(branches[1], time, trial);
+        second.into_iter().filter(|item| first.contains(item)).collect()
     }
 
     /// What a branch would add.
     fn try_branch(&mut self, branch: Expr, time: Time, trial: &mut Trial) -> Vec<Item> {
         let start = self.trail.len();
-        quartet_source::nesting::deeper(|| {
-            self.close([Step::Term(branch, time)].into(), Some(trial))
-        });
+        deeper(|| self.close([Step::Term(branch, time)].into(), Some(trial)));
         let added = self.trail.split_off(start);
         added.iter().for_each(|item| _ = self.found.remove(item));
         added

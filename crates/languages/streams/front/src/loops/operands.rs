@@ -37,6 +37,13 @@ pub struct Entry {
     pub can_fail: bool,
 }
 
+impl Entry {
+    pub fn is_postponed(&self) -> bool {
+        self.mode == Mode::Postponed
+    }
+}
+
+#[derive(Default)]
 pub struct List {
     /// In the order of A4.1.
     pub entries: Vec<Entry>,
@@ -52,6 +59,10 @@ impl List {
 
     pub fn get(&self, item: Item) -> Option<&Entry> {
         self.place(item).map(|place| &self.entries[place])
+    }
+
+    pub fn items(&self) -> impl Iterator<Item = Item> {
+        self.entries.iter().map(|entry| entry.item)
     }
 
     pub fn sorted(&self) -> impl DoubleEndedIterator<Item = &Entry> {
@@ -81,7 +92,7 @@ impl<'a> Lists<'a> {
         list.order = sort::sort(&list);
         self.choose_modes(&mut list, sure);
         self.postpone_costly(&mut list);
-        let computed = list.entries.iter().filter(|entry| entry.mode != Mode::Postponed);
+        let computed = list.entries.iter().filter(|entry| !entry.is_postponed());
         self.computed.extend(computed.map(|entry| entry.item));
         list
     }
@@ -92,19 +103,17 @@ impl<'a> Lists<'a> {
 
     /// Steps 2 to 4.
     fn gather(&self, roots: &[Item]) -> List {
-        let mut list =
-            List { entries: Vec::new(), order: Vec::new(), places: FxHashMap::default() };
+        let mut list = List::default();
         let append = |list: &mut List, item: Item, span: Span| {
             let is_parameter = matches!(self.def(item), Def::Global)
                 && (self.site.global)(item.stream) != Global::Postponed;
             if !is_parameter && !self.computed.contains(&item) && !list.places.contains_key(&item) {
                 list.places.insert(item, list.entries.len());
-                let mode = Mode::Postponed;
                 list.entries.push(Entry {
                     item,
                     span,
                     operands: Vec::new(),
-                    mode,
+                    mode: Mode::Postponed,
                     is_risky: true,
                     can_fail: false,
                 });
@@ -115,11 +124,10 @@ impl<'a> Lists<'a> {
         while let Some(&Entry { item, .. }) = list.entries.get(next) {
             if !self.choices.lags(item) {
                 let mut seen = FxHashSet::default();
-                let operands = self.planner.defs.operands(self.site.block, item);
+                let mut operands = self.planner.defs.operands(self.site.block, item);
                 self.planner.spend(operands.len());
-                for (operand, span) in
-                    operands.into_iter().filter(|&(operand, _)| seen.insert(operand))
-                {
+                operands.retain(|&(operand, _)| seen.insert(operand));
+                for (operand, span) in operands {
                     append(&mut list, operand, span);
                     list.entries[next].operands.push(operand);
                 }
@@ -135,16 +143,14 @@ impl<'a> Lists<'a> {
 
     fn choose_modes(&mut self, list: &mut List, roots: &[Item]) {
         let stops = |item| self.computed.contains(&item) || self.choices.lags(item);
-        let search =
-            |reach| self.planner.needs.of(&self.planner.defs, self.site.block, roots, reach);
-        let is_typed = self.planner.defs.program.dialect == Dialect::Hoffmann;
+        let Planner { defs, needs, growth, .. } = self.planner;
+        let search = |reach| needs.of(defs, self.site.block, roots, reach);
+        let is_typed = defs.program.dialect == Dialect::Hoffmann;
         let needed = search(Reach::Until(&stops));
         let expected = (!is_typed).then(|| search(Reach::Expected(&stops)));
-        let reads = || {
-            list.entries.iter().map(|entry| entry.item).filter(|item| {
-                item.stream == Program::INPUT && expected.as_ref().unwrap_or(&needed).contains(item)
-            })
-        };
+        let likely = expected.as_ref().unwrap_or(&needed);
+        let reads =
+            || list.items().filter(|item| item.stream == Program::INPUT && likely.contains(item));
         let count = |item: Item| item.time.index + 1;
         let certainly_passed = reads().filter(|item| item.moves()).map(count).max().unwrap_or(0);
         self.certainly_read = reads().map(count).fold(self.certainly_read, u32::max);
@@ -156,10 +162,7 @@ impl<'a> Lists<'a> {
                 _ if self.choices.lags(item) => (true, false),
                 Def::Term(formula, _) => {
                     let most = if is_bold { Growth::Linear } else { Growth::Tame };
-                    (
-                        self.planner.growth[item.stream] > most,
-                        is_typed && can_fail(self.planner.defs.program, formula),
-                    )
+                    (growth[item.stream] > most, is_typed && can_fail(defs.program, formula))
                 }
                 // Reading up to an element that is needed anyway keeps no one waiting.
                 Def::Input => {
@@ -169,9 +172,8 @@ impl<'a> Lists<'a> {
                 }
                 Def::Goal | Def::Block(_) | Def::Global => (true, false),
             };
-            let waits = operands.iter().any(|&operand| {
-                list.get(operand).is_some_and(|entry| entry.mode == Mode::Postponed)
-            });
+            let waits =
+                operands.iter().any(|&operand| list.get(operand).is_some_and(Entry::is_postponed));
             let mode = match needed.contains(&item) {
                 true => Mode::Needed,
                 false if is_risky || waits => Mode::Postponed,
@@ -193,10 +195,8 @@ impl<'a> Lists<'a> {
                 Def::Term(formula, _) => is_slow(self.planner.defs.program, formula),
                 _ => false,
             };
-            if entry.can_fail
-                || is_slow
-                || entry.operands.iter().any(|operand| may_carry.contains(operand))
-            {
+            let is_handed_one = entry.operands.iter().any(|operand| may_carry.contains(operand));
+            if entry.can_fail || is_slow || is_handed_one {
                 may_carry.insert(entry.item);
             }
         }
@@ -204,10 +204,8 @@ impl<'a> Lists<'a> {
         for &place in list.order.iter().rev() {
             let entry = &mut list.entries[place];
             let item = entry.item;
-            if may_carry.contains(&item)
-                && !wanted_ahead.contains(&item)
-                && !self.planner.is_recurrent(item.stream)
-            {
+            let pays = wanted_ahead.contains(&item) || self.planner.is_recurrent(item.stream);
+            if may_carry.contains(&item) && !pays {
                 entry.mode = Mode::Postponed;
             }
             if entry.mode == Mode::Ahead || matches!(self.def(item), Def::Block(_)) {

@@ -18,7 +18,7 @@ use super::item::{Def, Defs, Item, Time};
 use super::need::{Needs, Reach};
 use super::operands::{Entry, List, Lists, Mode};
 use super::schedule::{Schedule, schedule};
-use crate::expr::Node;
+use crate::expr::{Expr, Node};
 use crate::net::Dialect;
 use crate::plan::RUNS_ON_DEMAND;
 use crate::program::{Block, Program, Stream};
@@ -127,15 +127,9 @@ impl Purpose {
     fn sure_roots(self, defs: &Defs, iteration: u32) -> Vec<Item> {
         let program = defs.program;
         let mut roots = self.roots(defs, iteration);
-        let always_holds = |test: Item| {
-            program
-                .expr_of(test.stream)
-                .is_some_and(|expr| matches!(program.exprs[expr], Node::Truth(true)))
-        };
-        if matches!(self, Purpose::Goal(_))
-            && program.dialect == Dialect::PLucid
-            && !always_holds(roots[1])
-        {
+        let is_true = |expr: Expr| matches!(program.exprs[expr], Node::Truth(true));
+        let is_lazy_goal = matches!(self, Purpose::Goal(_)) && program.dialect == Dialect::PLucid;
+        if is_lazy_goal && !program.expr_of(roots[1].stream).is_some_and(is_true) {
             roots.remove(0);
         }
         roots
@@ -148,14 +142,13 @@ impl<'p> Planner<'p> {
         let arcs = program.streams.indices().flat_map(|stream| {
             program.local_operands(stream).map(move |operand| (stream.index(), operand.index()))
         });
+        let budget =
+            if program.dialect == Dialect::Hoffmann { OPERANDS_BUDGET } else { PLUCID_BUDGET };
         Planner {
             needs: Needs::new(&defs),
             growth: growth(program),
             cycles: Components::new(program.streams.len(), arcs),
-            budget: Cell::new(
-                if program.dialect == Dialect::Hoffmann { OPERANDS_BUDGET } else { PLUCID_BUDGET }
-                    + BUDGET_PER_NODE * program.exprs.nodes.len(),
-            ),
+            budget: Cell::new(budget + BUDGET_PER_NODE * program.exprs.nodes.len()),
             defs,
             input,
         }
@@ -207,24 +200,19 @@ impl<'p> Planner<'p> {
             if self.is_exhausted() {
                 return Err(self.too_large(purpose).into());
             }
-            let is_early = |item: Item| {
-                item.moves() && choices.lagging.contains_key(&item.stream) && !choices.lags(item)
+            let is_special = |item: Item| {
+                let is_early = item.moves() && choices.lagging.contains_key(&item.stream);
+                (self.defs.is_special_case(item) || is_early) && !choices.lags(item)
             };
-            let is_special = |entry: &Entry| {
-                self.defs.is_special_case(entry.item) && !choices.lags(entry.item)
-                    || is_early(entry.item)
-            };
-            if !list.entries.iter().any(is_special)
+            if !list.items().any(is_special)
                 && let Some(schedule) = schedule(&list, &builder.computed)
             {
                 lists.push(list);
                 return Ok(Attempt::Repeats(lists, schedule));
             }
-            if list
-                .entries
-                .iter()
-                .any(|entry| entry.mode == Mode::Postponed && self.is_recurrent(entry.item.stream))
-            {
+            let may_stick =
+                |entry: &Entry| entry.is_postponed() && self.is_recurrent(entry.item.stream);
+            if list.entries.iter().any(may_stick) {
                 let steady_state = steady_state
                     .get_or_insert_with(|| self.steady_state(site.block, purpose, choices));
                 let stuck = self.stuck(site.block, &list, iteration, steady_state, choices, &roots);
@@ -239,9 +227,8 @@ impl<'p> Planner<'p> {
     fn steady_state(&self, block: Block, purpose: Purpose, choices: &Choices) -> SteadyState {
         let mut steady_state = SteadyState::default();
         let roots = purpose.sure_roots(&self.defs, FAR);
-        for item in
-            self.needs.of(&self.defs, block, &roots, Reach::SteadyState(&|item| choices.lags(item)))
-        {
+        let lags = |item| choices.lags(item);
+        for item in self.needs.of(&self.defs, block, &roots, Reach::SteadyState(&lags)) {
             if item.moves() {
                 let lead = steady_state.leads.entry(item.stream).or_insert(i64::MIN);
                 *lead = (*lead).max(i64::from(item.time.index) - i64::from(FAR));
@@ -268,9 +255,8 @@ impl<'p> Planner<'p> {
         };
         // For each name that is postponed for good, the risky name that it waits for.
         let mut causes: FxHashMap<Item, Item> = FxHashMap::default();
-        for entry in list
-            .sorted()
-            .filter(|entry| entry.mode == Mode::Postponed && !will_be_needed(entry.item))
+        for entry in
+            list.sorted().filter(|entry| entry.is_postponed() && !will_be_needed(entry.item))
         {
             let inherited = entry.operands.iter().find_map(|operand| causes.get(operand).copied());
             if let Some(cause) = entry.is_risky.then_some(entry.item).or(inherited) {
@@ -282,11 +268,8 @@ impl<'p> Planner<'p> {
             list.entries.iter().filter(|entry| entry.mode == Mode::Needed && entry.item.moves());
         let needed: FxHashSet<Stream> = needed.map(|entry| entry.item.stream).collect();
         let keeps_up = |stream: Stream| {
-            let is_awaited = |lead: &i64| i64::from(iteration) + lead < UNNEEDED_ELEMENTS;
-            steady_state
-                .leads
-                .get(&stream)
-                .is_some_and(|lead| needed.contains(&stream) || is_awaited(lead))
+            let Some(lead) = steady_state.leads.get(&stream) else { return false };
+            needed.contains(&stream) || i64::from(iteration) + lead < UNNEEDED_ELEMENTS
         };
         let is_free = |stream: Stream| !keeps_up(stream) && !choices.lagging.contains_key(&stream);
         let starts = causes.keys().filter(|item| item.moves()).map(|item| item.stream);
@@ -334,19 +317,13 @@ impl<'p> Planner<'p> {
                 self.defs.operands(block, self.defs.item(block, stream, Time::moving(FAR)));
             self.spend(operands.len());
             let moving = operands.into_iter().filter(|(operand, _)| operand.moves());
-            arcs.extend(
-                moving
-                    .filter_map(|(operand, _)| Some((from, number(operand.stream, &mut streams)?))),
-            );
+            let targets = moving.filter_map(|(operand, _)| number(operand.stream, &mut streams));
+            arcs.extend(targets.map(|to| (from, to)));
             from += 1;
         }
         let cycles = Components::new(streams.len(), arcs);
-        streams
-            .into_iter()
-            .enumerate()
-            .filter(|&(index, _)| cycles.is_cyclic(index))
-            .map(|(_, stream)| stream)
-            .collect()
+        let cyclic = (0..streams.len()).filter(|&index| cycles.is_cyclic(index));
+        cyclic.map(|index| streams[index]).collect()
     }
 
     /// The first index from which every element of the stream needs the one before.
@@ -358,9 +335,8 @@ impl<'p> Planner<'p> {
         };
         let needs_previous = |&start: &u32| {
             let element = Item { stream, time: Time::moving(start) };
-            self.needs
-                .of(&self.defs, site.block, &[element.successor()], Reach::Until(&stops))
-                .contains(&element)
+            let roots = [element.successor()];
+            self.needs.of(&self.defs, site.block, &roots, Reach::Until(&stops)).contains(&element)
         };
         (0..=LATEST_START).filter(|_| !site.serving.contains(&stream)).find(needs_previous)
     }
@@ -388,25 +364,21 @@ impl<'p> Planner<'p> {
             Def::Term(..) => format!("make the numbers in `{name}` too large to hold"),
         };
         let recurrent = program.name(stream);
-        on_demand(format!("the program cannot be loops, because of the recurrence `{recurrent}`"))
+        cannot_be_loops(&format!("of the recurrence `{recurrent}`"))
             .at(program.streams[stream].span, "some of its elements may not be needed")
             .note(format!("computing them ahead could {harm}"))
             .note(format!("catching up later could too, as an element of `{recurrent}` need not depend on the one before"))
     }
 
     fn too_large(&self, purpose: Purpose) -> Diagnostic {
-        on_demand(
-            "the program cannot be loops, because they would have to be unrolled too far"
-                .to_owned(),
-        )
-        .at(
-            self.defs.program.streams[purpose.stream()].span,
-            "the limit is reached in computing this",
-        )
-        .note("a chain of `fby` or `next` unrolls a loop once for each link")
+        let span = self.defs.program.streams[purpose.stream()].span;
+        cannot_be_loops("they would have to be unrolled too far")
+            .at(span, "the limit is reached in computing this")
+            .note("a chain of `fby` or `next` unrolls a loop once for each link")
     }
 }
 
-fn on_demand(message: String) -> Diagnostic {
+fn cannot_be_loops(reason: &str) -> Diagnostic {
+    let message = format!("the program cannot be loops, because {reason}");
     Diagnostic::new(Severity::Note, message).help(RUNS_ON_DEMAND)
 }

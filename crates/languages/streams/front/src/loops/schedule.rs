@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::item::Item;
-use super::operands::{List, Mode};
+use super::operands::List;
 
 #[derive(Default)]
 pub struct Schedule {
@@ -19,7 +19,7 @@ pub struct Schedule {
 /// Theorem 4.7 promises that each window leads to a name that the loop computes. With postponed
 /// names that may take more lists, and then this returns `None`.
 pub fn schedule(last: &List, computed: &FxHashSet<Item>) -> Option<Schedule> {
-    let is_computed_here = |item| last.get(item).is_some_and(|entry| entry.mode != Mode::Postponed);
+    let is_computed_here = |item| last.get(item).is_some_and(|entry| !entry.is_postponed());
     let is_in_loop = |item: Item| {
         item.moves() && !(is_computed_here(item) && is_computed_here(item.successor()))
     };

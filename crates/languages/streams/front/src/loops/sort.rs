@@ -15,9 +15,8 @@ pub fn sort(list: &List) -> Vec<usize> {
     let item = |place: usize| list.entries[place].item;
     let mut arcs: Vec<(usize, usize)> = Vec::new();
     for (place, entry) in list.entries.iter().enumerate() {
-        arcs.extend(
-            entry.operands.iter().filter_map(|&operand| Some((list.place(operand)?, place))),
-        );
+        let operands = entry.operands.iter().filter_map(|&operand| list.place(operand));
+        arcs.extend(operands.map(|operand| (operand, place)));
     }
     // Criterion 4.2: the elements of one stream come in order of their indices.
     let mut moving: Vec<usize> = (0..count).filter(|&place| item(place).moves()).collect();

@@ -45,13 +45,13 @@ pub struct Facts {
 impl Facts {
     /// For pLucid, this first improves the net.
     pub fn new(net: &mut Net) -> Facts {
-        let passes = [super::thaw::run, super::recurrences::keep_up]
-            .into_iter()
-            .take(if net.dialect == Dialect::PLucid { 2 } else { 0 });
-        passes.fold(
-            Facts::of(net),
-            |facts, pass| if pass(net, &facts) { Facts::of(net) } else { facts },
-        )
+        let mut facts = Facts::of(net);
+        for pass in [super::thaw::run, super::recurrences::keep_up] {
+            if net.dialect == Dialect::PLucid && pass(net, &facts) {
+                facts = Facts::of(net);
+            }
+        }
+        facts
     }
 
     fn of(net: &Net) -> Facts {
@@ -74,17 +74,9 @@ impl Facts {
         if net.dialect == Dialect::PLucid {
             facts.find_endings(net);
         }
-        let is_real = facts.spread(
-            net,
-            |id| makes_reals(&net[id].kind),
-            |user, used| passes_on(net, user, used),
-        );
-        facts.types = net
-            .nodes
-            .iter()
-            .map(|node| node.ty)
-            .collect::<Option<_>>()
-            .unwrap_or_else(|| super::sorts::types(net, &facts, &is_real));
+        let is_real = facts.spread(net, makes_reals, |user, used| passes_on(net, user, used));
+        let declared: Option<_> = net.nodes.iter().map(|node| node.ty).collect();
+        facts.types = declared.unwrap_or_else(|| super::sorts::types(net, &facts, &is_real));
         facts
     }
 
@@ -100,9 +92,8 @@ impl Facts {
 
     /// Whether an operator is one of 1976 here: on integers or booleans, and sure to give one.
     pub fn is_typed(&self, net: &Net, id: Id) -> bool {
-        std::iter::once(&id)
-            .chain(&net[id].operands)
-            .all(|&id| matches!(self.types[id], Type::Integer | Type::Boolean))
+        let is_typed = |&id: &Id| matches!(self.types[id], Type::Integer | Type::Boolean);
+        is_typed(&id) && net[id].operands.iter().all(is_typed)
     }
 
     pub fn likely(&self, net: &Net, id: Id) -> Likely {
@@ -143,23 +134,20 @@ impl Facts {
     fn spread(
         &self,
         net: &Net,
-        is_seed: impl Fn(Id) -> bool,
+        is_seed: impl Fn(&Kind) -> bool,
         inherits: impl Fn(Id, Id) -> bool,
     ) -> IndexVec<Id, bool> {
         let mut has = index_vec![false; net.nodes.len()];
-        let mut pending: Vec<Id> = self.live.iter().copied().filter(|&id| is_seed(id)).collect();
+        let mut pending = self.live.clone();
+        pending.retain(|&id| is_seed(&net[id].kind));
         while let Some(id) = pending.pop() {
             if std::mem::replace(&mut has[id], true) {
                 continue;
             }
             for &user in &self.users[id] {
-                let parameters =
-                    net[user].inner().into_iter().flat_map(|scope| &net.scopes[scope].parameters);
-                let given = parameters
-                    .zip(&net[user].operands)
-                    .filter(|&(_, &argument)| argument == id)
-                    .map(|(&parameter, _)| parameter);
-                pending.extend(given.chain([user]).filter(|&heir| inherits(heir, id)));
+                let given = net.arguments(user).filter(|&(_, argument)| argument == id);
+                let heirs = given.map(|(parameter, _)| parameter).chain([user]);
+                pending.extend(heirs.filter(|&heir| inherits(heir, id)));
             }
         }
         has
@@ -167,17 +155,8 @@ impl Facts {
 
     fn find_endings(&mut self, net: &Net) {
         let inherits = |user: Id, _| !net[user].is(Operator::Data(Primitive::IsEod));
-        let with_input = self.spread(net, |id| matches!(net[id].kind, Kind::Input(_)), inherits);
-        let any_time = self.spread(
-            net,
-            |id| {
-                matches!(
-                    net[id].kind,
-                    Kind::Constant(Datum::End) | Kind::Operator(Operator::Filter)
-                )
-            },
-            inherits,
-        );
+        let with_input = self.spread(net, |kind| matches!(kind, Kind::Input(_)), inherits);
+        let any_time = self.spread(net, may_end_at_any_time, inherits);
         for (id, ending) in self.ending.iter_mut_enumerated() {
             *ending = if any_time[id] {
                 Ending::AnyTime
@@ -195,19 +174,15 @@ impl Facts {
         for round in 1.. {
             self.find_quiescent(net, &varies);
             let refuted = self.refuted(net);
-            let calls = self.live.iter().filter_map(|&id| match net[id].kind {
-                Kind::Call(function) if !self.is_pointwise[function] => {
-                    Some(net.scopes[function].parameters.iter().zip(&net[id].operands))
+            let mut varying = Vec::new();
+            for &id in &self.live {
+                if matches!(net[id].kind, Kind::Call(function) if !self.is_pointwise[function]) {
+                    let changing =
+                        net.arguments(id).filter(|&(_, given)| !self.is_quiescent[given]);
+                    varying.extend(changing.map(|(parameter, _)| parameter));
                 }
-                _ => None,
-            });
-            let varying: Vec<Id> = calls
-                .flatten()
-                .filter(|&(&parameter, &argument)| {
-                    !varies[parameter] && !self.is_quiescent[argument]
-                })
-                .map(|(&parameter, _)| parameter)
-                .collect();
+            }
+            varying.retain(|&parameter| !varies[parameter]);
             if refuted.is_empty() && varying.is_empty() {
                 return;
             } else if round == POINTWISE_ROUNDS {
@@ -238,14 +213,10 @@ impl Facts {
         let mut waiting = index_vec![Vec::new(); net.nodes.len()];
         let mut unmet = index_vec![0; net.nodes.len()];
         let mut ready = Vec::new();
-        let parameters = net
-            .scopes
-            .iter()
-            .flat_map(|scope| &scope.parameters)
-            .filter(|&&id| self.users[id].is_empty());
-        for (id, conditions) in
-            self.live.iter().chain(parameters).filter_map(|&id| Some((id, conditions(id)?)))
-        {
+        let parameters = net.scopes.iter().flat_map(|scope| &scope.parameters);
+        let unused = parameters.filter(|&&id| self.users[id].is_empty());
+        for &id in self.live.iter().chain(unused) {
+            let Some(conditions) = conditions(id) else { continue };
             unmet[id] = conditions.len();
             ready.extend(conditions.is_empty().then_some(id));
             conditions.into_iter().for_each(|condition| waiting[condition].push(id));
@@ -269,24 +240,18 @@ impl Facts {
             nearest
                 .push(self.is_pointwise[scope].then_some(scope).or_else(|| nearest[data.outer?]));
         }
-        let mut pending: Vec<Id> = self
-            .live
-            .iter()
-            .copied()
-            .filter(|&id| match net[id].kind {
-                Kind::Parameter => self.is_pointwise[net[id].scope],
-                // Such a function may use the parameters of the one around it.
-                Kind::Call(function) => {
-                    self.is_pointwise[function]
-                        && net.scopes[function].outer.is_some_and(|outer| nearest[outer].is_some())
-                }
-                _ => false,
-            })
-            .collect();
+        let mut pending = self.live.clone();
+        pending.retain(|&id| match net[id].kind {
+            Kind::Parameter => self.is_pointwise[net[id].scope],
+            // Such a function may use the parameters of the one around it.
+            Kind::Call(function) if self.is_pointwise[function] => {
+                net.scopes[function].outer.is_some_and(|outer| nearest[outer].is_some())
+            }
+            _ => false,
+        });
         let changes = |&scope: &Scope| {
-            self.is_pointwise[scope]
-                && !self.users[net.scopes[scope].result].is_empty()
-                && !self.is_quiescent[net.scopes[scope].result]
+            let result = net.scopes[scope].result;
+            self.is_pointwise[scope] && !self.users[result].is_empty() && !self.is_quiescent[result]
         };
         let mut refuted: Vec<Scope> = net.scopes.indices().filter(changes).collect();
         let mut is_seen = index_vec![false; net.nodes.len()];
@@ -322,6 +287,10 @@ fn reverse_postorder(net: &Net) -> Vec<Id> {
     }
     order.reverse();
     order
+}
+
+fn may_end_at_any_time(kind: &Kind) -> bool {
+    matches!(kind, Kind::Constant(Datum::End) | Kind::Operator(Operator::Filter))
 }
 
 fn makes_reals(kind: &Kind) -> bool {

@@ -1,6 +1,6 @@
 //! The net of a program of 1976. A nested block is a clause that freezes its `using` list.
 
-use index_vec::IndexVec;
+use index_vec::index_vec;
 use quartet_streams_data::{Data, Primitive};
 use quartet_values::{Arith, Cond, Datum};
 use rustc_hash::FxHashMap;
@@ -21,8 +21,7 @@ impl Net {
             let own = net.add_scope(program.block_name(block), outer, false);
             net.scopes[own].result = named(data.result);
         }
-        let mut scopes: IndexVec<Expr, Scope> =
-            index_vec::index_vec![Net::PROGRAM; program.exprs.nodes.len()];
+        let mut scopes = index_vec![Net::PROGRAM; program.exprs.nodes.len()];
         for data in &program.streams {
             let id = net.add(ALIAS, scope(data.block), data.span);
             net.nodes[id].name = Some(data.name.clone());
@@ -36,11 +35,10 @@ impl Net {
                 }
             }
         }
-        for ((expr, node), ty) in
-            program.exprs.nodes.iter_enumerated().zip(crate::simplify::types(program))
-        {
+        let types = crate::simplify::types(program);
+        for (expr, node) in program.exprs.nodes.iter_enumerated() {
             let id = net.add(kind(node), scopes[expr], program.exprs.spans[expr]);
-            net.nodes[id].ty = Some(ty);
+            net.nodes[id].ty = Some(types[expr]);
             net.nodes[id].operands.extend(node.operands().map(part));
         }
         let mut frozen = FxHashMap::default();

@@ -43,7 +43,8 @@ pub enum Dialect {
     PLucid,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
 pub enum Operator {
     Index,
     First,
@@ -136,22 +137,21 @@ impl Net {
 
     /// Its parameters and its result are still to be given.
     pub fn add_scope(&mut self, name: &str, outer: Option<Scope>, is_function: bool) -> Scope {
-        self.scopes.push(ScopeData {
-            name: name.to_owned(),
-            outer,
-            is_function,
-            parameters: Vec::new(),
-            result: Id::new(0),
-        })
+        let name = name.to_owned();
+        let result = Id::new(0);
+        self.scopes.push(ScopeData { name, outer, is_function, parameters: Vec::new(), result })
     }
 
     /// The node's operands, and the result of any scope that it starts.
     pub fn uses(&self, id: Id) -> impl DoubleEndedIterator<Item = Id> {
-        self[id]
-            .operands
-            .iter()
-            .copied()
-            .chain(self[id].inner().map(|scope| self.scopes[scope].result))
+        let result = self[id].inner().map(|scope| self.scopes[scope].result);
+        self[id].operands.iter().copied().chain(result)
+    }
+
+    /// Each parameter of the scope that the node starts, with its argument.
+    pub fn arguments(&self, id: Id) -> impl Iterator<Item = (Id, Id)> {
+        let parameters = self[id].inner().map_or(&[][..], |scope| &self.scopes[scope].parameters);
+        parameters.iter().copied().zip(self[id].operands.iter().copied())
     }
 
     /// A node with the same first element, past any `fby`.
@@ -182,26 +182,16 @@ impl Net {
             }
         }
         let operands = self.nodes.iter_mut().flat_map(|node| &mut node.operands);
-        operands
-            .chain(self.scopes.iter_mut().map(|scope| &mut scope.result))
-            .for_each(|id| *id = targets[*id].unwrap_or(*id));
+        let results = self.scopes.iter_mut().map(|scope| &mut scope.result);
+        operands.chain(results).for_each(|id| *id = targets[*id].unwrap_or(*id));
     }
 }
 
 impl Operator {
     pub fn spelling(self) -> &'static str {
         match self {
-            Operator::Index => "index",
-            Operator::First => "first",
-            Operator::Next => "next",
-            Operator::Fby => "fby",
-            Operator::Whenever => "whenever",
-            Operator::Asa => "asa",
-            Operator::Upon => "upon",
-            Operator::Attime => "attime",
-            Operator::If => "if",
-            Operator::Filter => "filter",
             Operator::Data(primitive) => primitive.spelling(),
+            _ => self.into(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 use quartet_streams_data::Data;
 
 use super::{Facts, Id, Kind, Net, Operator, Scope};
@@ -13,10 +13,8 @@ impl Net {
         let mut fresh = FreshNames::default();
         let scopes: IndexVec<Scope, String> =
             self.scopes.iter().map(|scope| fresh.unique(&scope.name)).collect();
-        let mut names: IndexVec<Id, String> =
-            index_vec::index_vec![String::new(); self.nodes.len()];
-        let mut members: IndexVec<Scope, Vec<Id>> =
-            index_vec::index_vec![Vec::new(); self.scopes.len()];
+        let mut names = index_vec![String::new(); self.nodes.len()];
+        let mut members = index_vec![Vec::new(); self.scopes.len()];
         let mut fresh = FreshNames::default();
         for &id in &facts.live {
             names[id] = match (&self[id].kind, &self[id].name) {
@@ -25,24 +23,16 @@ impl Net {
                 (_, Some(name)) => fresh.unique(name),
                 (_, None) => fresh.next("s"),
             };
-            members[self[id].scope].extend(
-                (!self[id].operands.is_empty() || self[id].inner().is_some()).then_some(id),
-            );
+            if self.uses(id).next().is_some() {
+                members[self[id].scope].push(id);
+            }
         }
-        let list = |ids: &[Id]| {
-            ids.iter()
-                .map(|&id| if names[id].is_empty() { "_" } else { &names[id] })
-                .collect::<Vec<_>>()
-                .join(", ")
-        };
+        let name = |&id: &Id| if names[id].is_empty() { "_" } else { &names[id] };
+        let list = |ids: &[Id]| ids.iter().map(name).collect::<Vec<_>>().join(", ");
         let mut text = String::new();
-        let mut is_started = index_vec::index_vec![false; self.scopes.len()];
-        facts
-            .live
-            .iter()
-            .filter_map(|&id| self[id].inner())
-            .chain([Net::PROGRAM])
-            .for_each(|scope| is_started[scope] = true);
+        let mut is_started = index_vec![false; self.scopes.len()];
+        let started = facts.live.iter().filter_map(|&id| self[id].inner());
+        started.chain([Net::PROGRAM]).for_each(|scope| is_started[scope] = true);
         for (scope, data) in self.scopes.iter_enumerated().filter(|&(scope, _)| is_started[scope]) {
             let kind = match (data.is_function, facts.is_pointwise[scope]) {
                 _ if scope == Net::PROGRAM => "program",
@@ -50,10 +40,9 @@ impl Net {
                 (true, false) => "function",
                 (false, _) => "clause",
             };
-            let parameters = if scope == Net::PROGRAM {
-                String::new()
-            } else {
-                format!("({})", list(&data.parameters))
+            let parameters = match scope {
+                Net::PROGRAM => String::new(),
+                _ => format!("({})", list(&data.parameters)),
             };
             _ = writeln!(text, "{kind} {}{parameters} = {}", scopes[scope], names[data.result]);
             for &id in &members[scope] {
@@ -64,23 +53,15 @@ impl Net {
                     (Kind::Operator(Operator::If), &[p, a, b]) => {
                         format!("if {} then {} else {} fi", names[p], names[a], names[b])
                     }
-                    (Kind::Operator(operator), &[a]) => {
-                        format!("{} {}", operator.spelling(), names[a])
+                    (Kind::Operator(op), &[a]) => format!("{} {}", op.spelling(), names[a]),
+                    (Kind::Operator(op), &[a, b]) => {
+                        format!("{} {} {}", names[a], op.spelling(), names[b])
                     }
-                    (Kind::Operator(operator), &[a, b]) => {
-                        format!("{} {} {}", names[a], operator.spelling(), names[b])
-                    }
-                    (Kind::Operator(operator), all) => {
-                        format!("{}({})", operator.spelling(), list(all))
-                    }
+                    (Kind::Operator(op), all) => format!("{}({})", op.spelling(), list(all)),
                     (_, all) => list(all),
                 };
-                _ = writeln!(
-                    text,
-                    "  {} = {definition};{}",
-                    names[id],
-                    if facts.is_quiescent[id] { " // quiescent" } else { "" }
-                );
+                let remark = if facts.is_quiescent[id] { " // quiescent" } else { "" };
+                _ = writeln!(text, "  {} = {definition};{remark}", names[id]);
             }
         }
         text

@@ -48,11 +48,8 @@ pub fn keep_up(net: &mut Net, facts: &Facts) -> bool {
         let tested = facts.needed_with(net, test);
         let lags = |&stream: &Id| !tested.contains(&stream) && facts.needs_previous(net, stream);
         for stream in facts.needed_with(net, found).into_iter().filter(lags).collect::<Vec<_>>() {
-            let both = net.add(
-                Kind::Operator(Operator::Data(Primitive::Then)),
-                net[id].scope,
-                net[id].span,
-            );
+            let then = Kind::Operator(Operator::Data(Primitive::Then));
+            let both = net.add(then, net[id].scope, net[id].span);
             net.nodes[both].operands =
                 vec![stream, std::mem::replace(&mut net.nodes[id].operands[1], both)];
         }

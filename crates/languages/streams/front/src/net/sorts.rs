@@ -9,6 +9,8 @@
 //!
 //! Each stream starts with nothing in it, and gets what its operands can give it until that settles.
 
+use std::mem::replace;
+
 use index_vec::{IndexVec, index_vec};
 use quartet_streams_data::{Data, Primitive};
 use quartet_values::Datum;
@@ -47,19 +49,12 @@ pub fn types(net: &Net, facts: &Facts, is_real: &IndexVec<Id, bool>) -> IndexVec
     let mut is_pending = index_vec![true; net.nodes.len()];
     while let Some(id) = pending.pop() {
         is_pending[id] = false;
-        let parameters =
-            net[id].inner().into_iter().flat_map(|scope| &net.scopes[scope].parameters);
-        let given = parameters
-            .zip(&net[id].operands)
-            .map(|(&parameter, &argument)| (parameter, sorts[argument]));
+        let given = net.arguments(id).map(|(parameter, argument)| (parameter, sorts[argument]));
         for (id, sort) in given.chain([(id, sort(net, id, &sorts))]).collect::<Vec<_>>() {
             if sorts[id].or(sort) != sorts[id] {
                 sorts[id] = sorts[id].or(sort);
-                pending.extend(
-                    facts.users[id]
-                        .iter()
-                        .filter(|&&user| !std::mem::replace(&mut is_pending[user], true)),
-                );
+                let users = facts.users[id].iter();
+                pending.extend(users.filter(|&&user| !replace(&mut is_pending[user], true)));
             }
         }
     }
@@ -73,25 +68,23 @@ pub fn types(net: &Net, facts: &Facts, is_real: &IndexVec<Id, bool>) -> IndexVec
 }
 
 fn sort(net: &Net, id: Id, sorts: &IndexVec<Id, Sort>) -> Sort {
+    use Operator::{Asa, Attime, Fby, Filter, First, If, Index, Next, Upon, Whenever};
     let of = |position: usize| sorts[net[id].operands[position]];
     let provided = |condition: bool, sort: Sort| if condition { sort } else { Sort::Any };
     match net[id].kind {
-        Kind::Constant(Datum::Integer(ref integer)) => {
-            [Sort::Integer, Sort::Natural, Sort::Positive]
-                [(integer.cmp(&0.into()) as isize + 1) as usize]
-        }
+        Kind::Constant(Datum::Integer(ref integer)) if integer.is_zero() => Sort::Natural,
+        Kind::Constant(Datum::Integer(ref integer)) if *integer > 0.into() => Sort::Positive,
+        Kind::Constant(Datum::Integer(_)) => Sort::Integer,
         Kind::Constant(ref constant) => provided(constant.as_truth().is_some(), Sort::Boolean),
         Kind::Parameter => Sort::Nothing,
         Kind::Call(scope) | Kind::Clause(scope) => sorts[net.scopes[scope].result],
-        Kind::Input(_) | Kind::Mention | Kind::Operator(Operator::Filter) => Sort::Any,
-        Kind::Operator(Operator::Index) => Sort::Natural,
-        Kind::Operator(Operator::First | Operator::Next) => of(0),
-        Kind::Operator(Operator::Fby) => of(0).or(of(1)),
-        Kind::Operator(Operator::Whenever | Operator::Asa | Operator::Upon) => {
-            provided(of(1).is_boolean(), of(0))
-        }
-        Kind::Operator(Operator::Attime) => provided(of(1) <= Sort::Natural, of(0)),
-        Kind::Operator(Operator::If) => provided(of(0).is_boolean(), of(1).or(of(2))),
+        Kind::Input(_) | Kind::Mention | Kind::Operator(Filter) => Sort::Any,
+        Kind::Operator(Index) => Sort::Natural,
+        Kind::Operator(First | Next) => of(0),
+        Kind::Operator(Fby) => of(0).or(of(1)),
+        Kind::Operator(Whenever | Asa | Upon) => provided(of(1).is_boolean(), of(0)),
+        Kind::Operator(Attime) => provided(of(1) <= Sort::Natural, of(0)),
+        Kind::Operator(If) => provided(of(0).is_boolean(), of(1).or(of(2))),
         Kind::Operator(Operator::Data(primitive)) => {
             result(primitive, of(0), of(net[id].operands.len() - 1))
         }

@@ -18,17 +18,16 @@ pub fn run(net: &mut Net, facts: &Facts) -> bool {
     if facts.live.iter().any(|&id| net[id].is(Operator::Filter)) {
         return false;
     }
-    let clauses = facts.live.iter().filter_map(|&id| {
-        if let Kind::Clause(scope) = net[id].kind { Some((id, scope)) } else { None }
-    });
-    let idle: Vec<(Id, Scope)> =
-        clauses.filter(|&(_, scope)| stays_in_step(net, facts, scope)).collect();
+    let idle_clause = |&id: &Id| match net[id].kind {
+        Kind::Clause(scope) if stays_in_step(net, facts, scope) => Some((id, scope)),
+        _ => None,
+    };
+    let idle: Vec<(Id, Scope)> = facts.live.iter().filter_map(idle_clause).collect();
     let mut is_gone = index_vec::index_vec![false; net.scopes.len()];
     for &(id, scope) in &idle {
         let frozen = std::mem::replace(&mut net.nodes[id].operands, vec![net.scopes[scope].result]);
-        for (parameter, operand) in
-            std::mem::take(&mut net.scopes[scope].parameters).into_iter().zip(frozen)
-        {
+        let parameters = std::mem::take(&mut net.scopes[scope].parameters);
+        for (parameter, operand) in parameters.into_iter().zip(frozen) {
             net.nodes[parameter].kind = ALIAS;
             net.nodes[parameter].operands = vec![operand];
         }

@@ -37,7 +37,8 @@ struct Converter<'a> {
     net: &'a Net,
     facts: &'a Facts,
 
-    unit: Unit,
+    program: Program,
+    arguments: Vec<Id>,
     fresh: FreshNames,
     blocks: FxHashMap<Scope, Block>,
     streams: FxHashMap<Id, Stream>,
@@ -50,56 +51,54 @@ struct Converter<'a> {
 /// The whole program, or else the search `part`. The error says what stands in the way. With it comes
 /// the number of expressions that were written.
 pub fn convert(net: &Net, facts: &Facts, part: Option<Id>) -> (Result<Unit, Vec<Label>>, usize) {
-    let program = Program {
-        dialect: net.dialect,
-        role: if part.is_some() { Role::Part } else { Role::Elements },
-        ..Program::default()
+    let role = if part.is_some() { Role::Part } else { Role::Elements };
+    let mut converter = Converter {
+        net,
+        facts,
+        program: Program { dialect: net.dialect, role, ..Program::default() },
+        arguments: Vec::new(),
+        fresh: FreshNames::default(),
+        blocks: FxHashMap::default(),
+        streams: FxHashMap::default(),
+        indices: FxHashMap::default(),
+        using: FxHashSet::default(),
+        pending: Vec::new(),
+        obstacles: Vec::new(),
     };
-    let (fresh, blocks, streams, indices, using, pending, obstacles) = Default::default();
-    let unit = Unit { program, arguments: Vec::new() };
-    let mut converter =
-        Converter { net, facts, unit, fresh, blocks, streams, indices, using, pending, obstacles };
     let root = part.unwrap_or(net.root());
-    let input = facts
-        .live
-        .iter()
-        .take_while(|_| part.is_none())
-        .find(|&&id| matches!(net[id].kind, Kind::Input(0)));
-    let (name, span) = input.map_or(("input", Span::default()), |&id| {
-        (net[id].name.as_deref().unwrap_or("input"), net[id].span)
-    });
+    let live = if part.is_none() { &facts.live[..] } else { &[] };
+    let input = live.iter().map(|&id| &net[id]).find(|node| matches!(node.kind, Kind::Input(0)));
+    let name = input.and_then(|node| node.name.as_deref()).unwrap_or("input");
+    let span = input.map_or(Span::default(), |node| node.span);
     converter.declare(name, span, Program::OUTERMOST, Type::Data);
     converter.block(net[root].scope, None, root, part.map_or(Origin::Output, Origin::Node));
     while let Some((stream, origin)) = converter.pending.pop() {
-        converter.unit.program.streams[stream].definition = converter.define(stream, origin);
+        converter.program.streams[stream].definition = converter.define(stream, origin);
     }
-    converter.obstacles.sort_by_key(|label| label.span);
-    converter.obstacles.dedup_by_key(|label| label.span);
-    let size = converter.unit.program.exprs.nodes.len();
-    (
-        if converter.obstacles.is_empty() { Ok(converter.unit) } else { Err(converter.obstacles) },
-        size,
-    )
+    let Converter { program, arguments, mut obstacles, .. } = converter;
+    obstacles.sort_by_key(|label| label.span);
+    obstacles.dedup_by_key(|label| label.span);
+    let size = program.exprs.nodes.len();
+    (if obstacles.is_empty() { Ok(Unit { program, arguments }) } else { Err(obstacles) }, size)
 }
 
 impl Converter<'_> {
     fn declare(&mut self, name: &str, span: Span, block: Block, ty: Type) -> Stream {
-        let data = StreamData {
-            name: self.fresh.unique(name),
-            span,
-            block,
-            definition: Definition::Input,
-            ty,
-            is_quiescent: false,
-        };
-        self.unit.program.streams.push(data)
+        self.program.streams.push(StreamData::new(self.fresh.unique(name), span, block, ty))
     }
 
     /// A new stream that is like the node.
     fn stream(&mut self, name: &str, like: Id, block: Block, origin: Origin) -> Stream {
         let stream = self.declare(name, self.net[like].span, block, self.facts.types[like]);
-        self.unit.program.blocks[block].streams.push(stream);
+        self.program.blocks[block].streams.push(stream);
         self.pending.push((stream, origin));
+        stream
+    }
+
+    /// The stream that stands for a node from now on.
+    fn stream_for(&mut self, id: Id, block: Block, origin: Origin) -> Stream {
+        let stream = self.stream(self.net[id].name.as_deref().unwrap_or("s"), id, block, origin);
+        self.streams.insert(id, stream);
         stream
     }
 
@@ -110,19 +109,16 @@ impl Converter<'_> {
         result: Id,
         origin: Origin,
     ) -> Block {
-        let block = self.unit.program.blocks.push(BlockData {
-            defines,
-            streams: Vec::new(),
-            result: Program::INPUT,
-            using: Vec::new(),
-        });
+        let data =
+            BlockData { defines, streams: Vec::new(), result: Program::INPUT, using: Vec::new() };
+        let block = self.program.blocks.push(data);
         self.blocks.insert(scope, block);
-        self.unit.program.blocks[block].result = self.stream("result", result, block, origin);
+        self.program.blocks[block].result = self.stream("result", result, block, origin);
         block
     }
 
     fn push(&mut self, node: Node<Reference>, span: Span) -> Expr {
-        self.unit.program.exprs.push(node, span)
+        self.program.exprs.push(node, span)
     }
 
     fn obstacle(&mut self, id: Id, text: impl Into<String>) -> Expr {
@@ -131,7 +127,7 @@ impl Converter<'_> {
     }
 
     fn define(&mut self, stream: Stream, origin: Origin) -> Definition {
-        let StreamData { block, span, .. } = self.unit.program.streams[stream];
+        let StreamData { block, span, .. } = self.program.streams[stream];
         let root = &self.net[self.net.root()];
         Definition::Expr(match origin {
             Origin::Node(id) if let Kind::Clause(scope) = self.net[id].kind => {
@@ -140,12 +136,9 @@ impl Converter<'_> {
             Origin::Node(id) => self.operation(id, block),
             Origin::Use(id) => self.operand(id, block),
             Origin::Index => {
-                let [zero, own, one] = [
-                    Node::Number(0.into()),
-                    Node::Leaf(Reference { stream, through: None }),
-                    Node::Number(1.into()),
-                ]
-                .map(|node| self.push(node, span));
+                let zero = self.push(Node::Number(0.into()), span);
+                let own = self.push(Node::Leaf(Reference { stream, through: None }), span);
+                let one = self.push(Node::Number(1.into()), span);
                 let next = self.push(Node::Binary(Binary::Arith(Arith::Add), own, one), span);
                 self.push(Node::Binary(Binary::Fby, zero, next), span)
             }
@@ -165,20 +158,13 @@ impl Converter<'_> {
 
     fn clause(&mut self, id: Id, scope: Scope, stream: Stream) -> Definition {
         let data = &self.net.scopes[scope];
-        let outer = self.unit.program.streams[stream].block;
+        let outer = self.program.streams[stream].block;
         if !self.facts.is_quiescent[data.result] {
-            return Definition::Expr(
-                self.obstacle(id, "the subject of this clause changes with time"),
-            );
+            let obstacle = self.obstacle(id, "the subject of this clause changes with time");
+            return Definition::Expr(obstacle);
         }
-        for (&parameter, &frozen) in data.parameters.iter().zip(&self.net[id].operands) {
-            let stream = self.stream(
-                self.net[parameter].name.as_deref().unwrap_or("s"),
-                parameter,
-                outer,
-                Origin::Use(frozen),
-            );
-            self.streams.insert(parameter, stream);
+        for (parameter, frozen) in self.net.arguments(id) {
+            self.stream_for(parameter, outer, Origin::Use(frozen));
         }
         Definition::Block(self.block(scope, Some(stream), data.result, Origin::Use(data.result)))
     }
@@ -188,48 +174,31 @@ impl Converter<'_> {
         let node = &self.net[id];
         let is_quiescent = self.facts.is_quiescent[id];
         let home = self.blocks.get(&node.scope).copied();
+        let is_part = self.program.role == Role::Part;
+        let uses = self.facts.users[id].len() + usize::from(id == self.net.root());
+        let needs_no_stream = node.name.is_none() && node.inner().is_none() && uses == 1;
         let stream = match (&node.kind, home) {
             (Kind::Constant(_), _) => return self.operation(id, block),
             (Kind::Operator(Operator::Index), _) => {
-                let stream = self
-                    .indices
-                    .get(&block)
-                    .copied()
-                    .unwrap_or_else(|| self.stream("index", id, block, Origin::Index));
+                let known = self.indices.get(&block).copied();
+                let stream =
+                    known.unwrap_or_else(|| self.stream("index", id, block, Origin::Index));
                 *self.indices.entry(block).or_insert(stream)
             }
-            (_, None | Some(Program::OUTERMOST))
-                if self.unit.program.role == Role::Part && is_quiescent =>
-            {
+            (_, None | Some(Program::OUTERMOST)) if is_part && is_quiescent => {
                 return self.argument(id);
             }
             (_, Some(home)) if home == block || is_quiescent => match self.streams.get(&id) {
                 Some(&stream) => stream,
-                None if matches!(node.kind, Kind::Input(0))
-                    && self.unit.program.role != Role::Part =>
-                {
-                    Program::INPUT
-                }
-                None if home == block
-                    && node.name.is_none()
-                    && node.inner().is_none()
-                    && self.facts.users[id].len() + usize::from(id == self.net.root()) == 1 =>
-                {
+                None if matches!(node.kind, Kind::Input(0)) && !is_part => Program::INPUT,
+                None if home == block && needs_no_stream => {
                     return deeper(|| self.operation(id, block));
                 }
-                None => {
-                    let stream = self.stream(
-                        node.name.as_deref().unwrap_or("s"),
-                        id,
-                        home,
-                        Origin::Node(id),
-                    );
-                    *self.streams.entry(id).or_insert(stream)
-                }
+                None => self.stream_for(id, home, Origin::Node(id)),
             },
             _ => return self.obstacle(id, "a clause sees all of this stream, from outside"),
         };
-        let program = &mut self.unit.program;
+        let program = &mut self.program;
         let outward = std::iter::successors(Some(block), |&inner| {
             Some(program.streams[program.blocks[inner].defines?].block)
         });
@@ -241,7 +210,7 @@ impl Converter<'_> {
     }
 
     fn argument(&mut self, id: Id) -> Expr {
-        let arguments = &mut self.unit.arguments;
+        let arguments = &mut self.arguments;
         let position = arguments.iter().position(|&known| known == id).unwrap_or(arguments.len());
         arguments.extend((position == arguments.len()).then_some(id));
         if position >= MOST_ARGUMENTS {
@@ -260,14 +229,13 @@ impl Converter<'_> {
         let operands: Vec<Expr> =
             node.operands.iter().map(|&operand| self.operand(operand, block)).collect();
         let operator = match &node.kind {
-            Kind::Constant(Datum::Integer(integer)) if is_typed => {
-                return self.push(Node::Number(integer.clone()), node.span);
-            }
-            Kind::Constant(truth) if is_typed => {
-                return self.push(Node::Truth(truth.as_truth() == Some(true)), node.span);
-            }
             Kind::Constant(constant) => {
-                return self.push(Node::Constant(constant.clone()), node.span);
+                let made = match constant {
+                    Datum::Integer(integer) if is_typed => Node::Number(integer.clone()),
+                    _ if is_typed => Node::Truth(constant.as_truth() == Some(true)),
+                    _ => Node::Constant(constant.clone()),
+                };
+                return self.push(made, node.span);
             }
             Kind::Operator(operator) => *operator,
             Kind::Input(_) | Kind::Mention => {
@@ -299,10 +267,8 @@ impl Converter<'_> {
                     .map(|ignored| self.facts.sure_operands(self.net, id, ignored) as u8);
                 let likely = self.facts.likely(self.net, id);
                 let ty = self.facts.types[id];
-                Node::Apply(
-                    Application { primitive, sure, expected, likely, ty },
-                    [0, 1, 2].map(|index| operands.get(index).copied()),
-                )
+                let operands = [0, 1, 2].map(|index| operands.get(index).copied());
+                Node::Apply(Application { primitive, sure, expected, likely, ty }, operands)
             }
             (Operator::Attime, _) => return self.obstacle(id, "this may look at any element"),
             (Operator::Filter, _) => {

@@ -1,6 +1,7 @@
 //! The code that gives one element its value: an assignment, the call of a block, or that of a lagging loop.
 
 use quartet_source::nesting::deeper;
+use quartet_source::render::excerpt;
 use quartet_values::Cond;
 
 use super::equations::{Element, Rule, Time, is_alike};
@@ -31,9 +32,8 @@ enum Risk {
 impl Checker<'_> {
     /// The element that the compiler says the variable is for.
     pub(super) fn claimed(&self, unit: &Unit, variable: Variable) -> Shown<Element> {
-        let claim = self.object.variables[variable]
-            .claim
-            .ok_or_else(|| format!("`{}` is for no element", self.name(variable)))?;
+        let flaw = || format!("`{}` is for no element", self.name(variable));
+        let claim = self.object.variables[variable].claim.ok_or_else(flaw)?;
         Ok(self.equations.element(unit.block, claim.stream, unit.state.time(claim.index)?))
     }
 
@@ -43,11 +43,10 @@ impl Checker<'_> {
         let wanted = || self.text(element);
         match unit.state.facts.get(&variable).filter(|fact| fact.is_held) {
             Some(fact) if fact.element == element => Ok(fact.may_fail),
-            Some(fact) => Err(format!(
-                "`{name}` holds {} where {} is needed",
-                self.text(fact.element),
-                wanted()
-            )),
+            Some(fact) => {
+                let held = self.text(fact.element);
+                Err(format!("`{name}` holds {held} where {} is needed", wanted()))
+            }
             None => Err(format!("`{name}` is not known to hold {}", wanted())),
         }
     }
@@ -63,55 +62,34 @@ impl Checker<'_> {
         data.ty == Some(self.equations.0.streams[element.stream].ty) && (data.carries || !may_fail)
     }
 
-    pub(super) fn store(
-        &mut self,
-        unit: &mut Unit,
-        variable: Variable,
-        fact: Option<Fact>,
-    ) -> Shown {
-        unit.state.set(
-            variable,
-            fact.filter(|fact| self.has_room(variable, fact.element, fact.may_fail)),
-        );
-        self.own(Property::Variable(variable), unit.owner())
+    pub(super) fn store(&mut self, unit: &mut Unit, target: Variable, fact: Option<Fact>) -> Shown {
+        let fitting = fact.filter(|fact| self.has_room(target, fact.element, fact.may_fail));
+        unit.state.set(target, fitting);
+        self.own(Property::Variable(target), unit.owner())
     }
 
-    pub(super) fn assign(
-        &mut self,
-        unit: &mut Unit,
-        Defined { target, element, risk }: Defined,
-    ) -> Shown {
+    pub(super) fn assign(&mut self, unit: &mut Unit, defined: Defined) -> Shown {
+        let Defined { target, element, risk } = defined;
         if risk >= Risk::Failure {
             self.is_needed(unit, element)?;
         }
-        let promise = unit
-            .state
-            .facts
-            .get(&target)
-            .filter(|old| old.element == element)
-            .and_then(|old| old.promise);
-        self.store(
-            unit,
-            target,
-            Some(Fact { element, is_held: true, may_fail: risk == Risk::Carried, promise }),
-        )
+        let old = unit.state.facts.get(&target).filter(|old| old.element == element);
+        let promise = old.and_then(|old| old.promise);
+        let fact = Fact { element, is_held: true, may_fail: risk == Risk::Carried, promise };
+        self.store(unit, target, Some(fact))
     }
 
     fn is_needed(&self, unit: &mut Unit, element: Element) -> Shown {
         let sought =
             |&stream: &Stream| self.equations.element(unit.block, stream, unit.state.sought);
         let roots: Vec<Element> = unit.aims.iter().map(sought).collect();
-        self.equations.add_plain_needs(unit.block, roots.clone(), &mut unit.state.needed);
-        require(
-            unit.state.needed.contains(&element)
-                || self.equations.needs(unit.block, &roots, element),
-            || {
-                format!(
-                    "{} may fail or not end, and is computed where it may not be needed",
-                    self.text(element)
-                )
-            },
-        )
+        self.equations.add_plain_needs(unit.block, &roots, &mut unit.state.needed);
+        let is_needed = unit.state.needed.contains(&element)
+            || self.equations.needs(unit.block, &roots, element);
+        require(is_needed, || {
+            let element = self.text(element);
+            format!("{element} may fail or not end, and is computed where it may not be needed")
+        })
     }
 
     /// If the statements start with a definition, checks it and takes it off.
@@ -164,15 +142,13 @@ impl Checker<'_> {
             (Rule::Input, &Node::Leaf(Access::Read(index, cursor)))
                 if unit.state.time(index)? == element.time =>
             {
+                let pinned = Time::fixed(self.object.input.pinned as i64);
                 let is_kept = match cursor {
                     Some(cursor) => self.advance(unit, cursor)?.is_at_most(element.time),
-                    None => element
-                        .time
-                        .plus(1)
-                        .is_at_most(Time::fixed(self.object.input.pinned as i64)),
+                    None => element.time.plus(1).is_at_most(pinned),
                 };
-                require(is_kept, || format!("{} may have been let go", self.text(element)))
-                    .map(|()| Risk::Failure)
+                require(is_kept, || format!("{} may have been let go", self.text(element)))?;
+                Ok(Risk::Failure)
             }
             _ => Err(format!("an assignment is not the equation of {}", self.text(element))),
         }
@@ -201,26 +177,20 @@ impl Checker<'_> {
                     Ok(risk.max(self.term(unit, term, formula, time)?))
                 })
             }
-            _ => Err(format!(
-                "an assignment differs from `{}`",
-                quartet_source::render::excerpt(&self.equations.0.text(formula))
-            )),
+            _ => {
+                let formula = self.equations.0.text(formula);
+                Err(format!("an assignment differs from `{}`", excerpt(&formula)))
+            }
         })
     }
 
     fn operand(&mut self, unit: &mut Unit, access: Access, element: Element) -> Shown<Risk> {
+        let is_parameter = |stream, own| stream == element.stream && own == access;
         let may_fail = match access {
             Access::Need(procedure) if self.need(unit, procedure)? == element => {
                 return Ok(Risk::Call);
             }
-            Access::Variable(variable)
-                if self
-                    .global(unit, |stream, own| {
-                        stream == element.stream
-                            && matches!(own, Access::Variable(own) if own == variable)
-                    })
-                    .is_some() =>
-            {
+            Access::Variable(variable) if self.global(unit, is_parameter).is_some() => {
                 self.object.variables[variable].carries
             }
             Access::Variable(variable) => self.carries(unit, variable, element)?,
@@ -243,20 +213,15 @@ impl Checker<'_> {
         let data = &self.object.procedures[procedure];
         let promised =
             unit.state.facts.get(&data.value).filter(|fact| fact.promise == Some(procedure));
+        let is_passed = |_, access| access == Access::Need(procedure);
+        let program = self.equations.0;
         let stream = match (promised, &data.duty) {
             (Some(&Fact { element, .. }), _) => {
                 return self.postponed(unit, procedure, element).map(|()| element);
             }
-            _ if let Some(stream) = self.global(
-                unit,
-                |_, access| matches!(access, Access::Need(own) if own == procedure),
-            ) =>
-            {
-                stream
-            }
+            _ if let Some(stream) = self.global(unit, is_passed) => stream,
             (_, &Duty::Goal(goal))
-                if self.equations.0.streams[goal].block == unit.block
-                    && self.equations.0.is_goal(goal) =>
+                if program.streams[goal].block == unit.block && program.is_goal(goal) =>
             {
                 self.goal(unit, procedure, goal).map(|()| goal)?
             }
@@ -289,13 +254,8 @@ impl Checker<'_> {
             rest = after;
         }
         let defined = deeper(|| self.definition(unit, &mut rest))?.ok_or_else(flaw)?;
-        require(
-            rest.is_empty()
-                && defined.target == data.value
-                && defined.element == element
-                && defined.risk != Risk::Carried,
-            flaw,
-        )?;
+        let is_own = defined.target == data.value && defined.element == element;
+        require(rest.is_empty() && is_own && defined.risk != Risk::Carried, flaw)?;
         unit.running.remove(&procedure);
         unit.state.checked.extend((unit.state.changes == changes).then_some(procedure));
         Ok(())
@@ -312,19 +272,14 @@ impl Checker<'_> {
         let data = &self.object.procedures[procedure];
         let flaw =
             || format!("`{}` is called for another element, or with other arguments", data.name);
-        let (Rule::Block(block), Duty::Block(own, globals)) =
-            (self.equations.rule(unit.block, element), &data.duty)
-        else {
+        let Rule::Block(block) = self.equations.rule(unit.block, element) else {
             return Err(flaw());
         };
+        let Duty::Block(own, globals) = &data.duty else { return Err(flaw()) };
         let is_local =
             |&(stream, _): &(Stream, Access)| self.equations.0.streams[stream].block == unit.block;
-        require(
-            block == *own
-                && globals.iter().all(is_local)
-                && arguments.len() == data.duty.parameters().count(),
-            flaw,
-        )?;
+        require(block == *own && globals.iter().all(is_local), flaw)?;
+        require(arguments.len() == data.duty.parameters().count(), flaw)?;
         let distinct: rustc_hash::FxHashSet<Variable> = data.duty.parameters().collect();
         require(distinct.len() == arguments.len(), flaw)?;
         // It may need the postponed ones in any order.
@@ -333,18 +288,14 @@ impl Checker<'_> {
             let mut arguments = arguments.iter();
             for &(stream, access) in globals {
                 let wanted = self.equations.element(unit.block, stream, element.time);
-                match (
-                    access,
-                    matches!(access, Access::Variable(_)).then(|| arguments.next()).flatten(),
-                ) {
-                    (Access::Need(postponed), _) if self.need(unit, postponed)? == wanted => {}
-                    (Access::Variable(parameter), Some(&Statement::Copy(target, source)))
-                        if target == parameter =>
+                match access {
+                    Access::Need(postponed) if self.need(unit, postponed)? == wanted => {}
+                    Access::Variable(parameter)
+                        if let Some(&Statement::Copy(target, source)) = arguments.next()
+                            && target == parameter =>
                     {
-                        require(
-                            self.has_room(parameter, wanted, self.carries(unit, source, wanted)?),
-                            flaw,
-                        )?;
+                        let may_fail = self.carries(unit, source, wanted)?;
+                        require(self.has_room(parameter, wanted, may_fail), flaw)?;
                         self.own(Property::Variable(parameter), Owner::CallersOf(procedure))?;
                     }
                     _ => return Err(flaw()),
@@ -368,8 +319,8 @@ impl Checker<'_> {
         let first = self.lagging(unit, procedure, duty)?;
         let mut back = 0;
         while let [Statement::If(Condition::Order(a, Cond::Eq, b), yes, no), after @ ..] = rest
-            && (a.count, a.offset, b.count, b.offset)
-                == (Some(duty.reached), 0, Some(duty.wanted), back + 1)
+            && *a == Index::after(duty.reached, 0)
+            && *b == Index::after(duty.wanted, back + 1)
             && let ([Statement::Copy(to, from)], []) = (&yes[..], &no[..])
             && *to == target
             && duty.history.get(back as usize + 1) == Some(from)
@@ -380,11 +331,9 @@ impl Checker<'_> {
         let element = self.claimed(unit, target)?;
         let is_kept = Time::fixed(first).is_at_most(wanted)
             && unit.state.raise(Mover::Lagging(procedure), wanted).is_at_most(wanted.plus(back));
-        require(
-            is_kept
-                && element == Element { stream: duty.stream, time: wanted }
-                && !unit.state.counts.contains_key(&duty.wanted),
-            || format!("the lagging loop may not have {}", self.text(element)),
-        )
+        let is_right = element == Element { stream: duty.stream, time: wanted };
+        require(is_kept && is_right && !unit.state.counts.contains_key(&duty.wanted), || {
+            format!("the lagging loop may not have {}", self.text(element))
+        })
     }
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use quartet_source::nesting::deeper;
 
 use crate::expr::{Binary, Expr, Node};
-use crate::program::{Block, Definition, Program, Stream};
+use crate::program::{Block, BlockData, Definition, Program, Stream, StreamData};
 
 /// An index: `offset`, plus the number n of passes through the present loop if it moves.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -105,42 +105,31 @@ impl Equations<'_> {
 
     /// Whether these are the original equations, but for new names that stand for parts of them.
     pub fn restate(self, original: &Program) -> bool {
-        let same_blocks = original.blocks.iter().map(|data| data.result).eq(self
-            .0
-            .blocks
-            .iter()
-            .map(|data| data.result));
-        same_blocks
-            && original.streams.iter().zip(&self.0.streams).all(|(old, new)| {
-                old.block == new.block
-                    && match (old.definition, new.definition) {
-                        (Definition::Expr(a), Definition::Expr(b)) => {
-                            self.is_same(original, old.block, a, b)
-                        }
-                        (Definition::Block(a), Definition::Block(b)) => a == b,
-                        (a, b) => matches!((a, b), (Definition::Input, Definition::Input)),
-                    }
-            })
+        let is_restated =
+            |(old, new): (&StreamData, &StreamData)| match (old.definition, new.definition) {
+                _ if old.block != new.block => false,
+                (Definition::Expr(a), Definition::Expr(b)) => {
+                    self.is_same(original, old.block, a, b)
+                }
+                (Definition::Block(a), Definition::Block(b)) => a == b,
+                (a, b) => matches!((a, b), (Definition::Input, Definition::Input)),
+            };
+        let result = |data: &BlockData| data.result;
+        original.blocks.iter().map(result).eq(self.0.blocks.iter().map(result))
+            && original.streams.iter().zip(&self.0.streams).all(is_restated)
     }
 
     fn is_same(self, original: &Program, block: Block, old: Expr, new: Expr) -> bool {
         let a = &original.exprs[old];
         let b = &self.0.exprs[new];
+        let is_same = |old, new| self.is_same(original, block, old, new);
         deeper(|| match (a, b) {
             (_, Node::Leaf(leaf)) if leaf.stream >= original.streams.len() => {
                 self.0.streams[leaf.stream].block == block
-                    && self
-                        .0
-                        .expr_of(leaf.stream)
-                        .is_some_and(|part| self.is_same(original, block, old, part))
+                    && self.0.expr_of(leaf.stream).is_some_and(|part| is_same(old, part))
             }
             (Node::Leaf(a), Node::Leaf(b)) => a.stream == b.stream,
-            _ => {
-                is_alike(a, b)
-                    && a.operands()
-                        .zip(b.operands())
-                        .all(|(a, b)| self.is_same(original, block, a, b))
-            }
+            _ => is_alike(a, b) && a.operands().zip(b.operands()).all(|(a, b)| is_same(a, b)),
         })
     }
 }

@@ -48,10 +48,9 @@ pub fn prove(source: &Program, loops: &Loops) -> Result<Proof, String> {
         fresh: FxHashMap::default(),
         proof: Proof { loops: 0, invariants: String::new() },
     };
-    let is_outermost = matches!(
-        &object.procedures[Object::MAIN].duty,
-        Duty::Block(Program::OUTERMOST, globals) if globals.is_empty()
-    );
+    let duty = &object.procedures[Object::MAIN].duty;
+    let is_outermost =
+        matches!(duty, Duty::Block(Program::OUTERMOST, globals) if globals.is_empty());
     require(is_outermost, || "the main procedure is not the outermost block".into())?;
     checker.block(Object::MAIN, Program::OUTERMOST, None)?;
     Ok(checker.proof)
@@ -151,12 +150,8 @@ impl Checker<'_> {
                     (true, true) => ", or its failure",
                     (true, false) => "",
                 };
-                _ = writeln!(
-                    text,
-                    "  {} = {}{doubt}",
-                    self.name(variable),
-                    self.text(fact.element)
-                );
+                let element = self.text(fact.element);
+                _ = writeln!(text, "  {} = {element}{doubt}", self.name(variable));
             }
         }
         if let [_, test] = unit.aims[..] {

@@ -18,22 +18,17 @@ pub fn time_under<L>(node: &Node<L>, time: Time) -> Time {
 
 impl Equations<'_> {
     /// Adds the roots, and what they need outside the branches of any `if`. This settles most questions at once.
-    pub fn add_plain_needs(
-        self,
-        block: Block,
-        mut roots: Vec<Element>,
-        needed: &mut FxHashSet<Element>,
-    ) {
-        while let Some(element) = roots.pop() {
-            let (true, Rule::Formula(formula, time)) =
-                (needed.insert(element), self.rule(block, element))
-            else {
+    pub fn add_plain_needs(self, block: Block, roots: &[Element], needed: &mut FxHashSet<Element>) {
+        let mut pending = roots.to_vec();
+        while let Some(element) = pending.pop() {
+            if !needed.insert(element) {
                 continue;
-            };
+            }
+            let Rule::Formula(formula, time) = self.rule(block, element) else { continue };
             let mut parts = vec![(formula, time)];
             while let Some((part, time)) = parts.pop() {
                 match &self.0.exprs[part] {
-                    Node::Leaf(leaf) => roots.push(self.element(block, leaf.stream, time)),
+                    Node::Leaf(leaf) => pending.push(self.element(block, leaf.stream, time)),
                     Node::If(test, ..) => parts.push((*test, time)),
                     node => parts
                         .extend(node.operands().map(|operand| (operand, time_under(node, time)))),
@@ -67,9 +62,9 @@ impl Search<'_> {
         let block = self.block;
         let answer = deeper(|| match equations.rule(block, element) {
             Rule::Formula(formula, time) => self.formula(formula, time),
-            Rule::Goal(sides) => sides
-                .into_iter()
-                .any(|side| self.element(equations.element(block, side, Time::ZERO))),
+            Rule::Goal(sides) => {
+                sides.iter().any(|&side| self.element(equations.element(block, side, Time::ZERO)))
+            }
             Rule::Block(inner) => {
                 let data = &equations.0.blocks[inner];
                 let result = [equations.element(inner, data.result, Time::ZERO)];

@@ -127,15 +127,10 @@ impl State {
         })?;
         let facts = self.facts.clone();
         let counts = self.counts.len();
-        self.facts = facts
-            .iter()
-            .filter_map(|(variable, fact)| {
-                Some((
-                    *variable,
-                    fact.and(next.facts.get(variable), fact.element.time.a_pass_later())?,
-                ))
-            })
-            .collect();
+        let surviving = |(&variable, fact): (&Variable, &Fact)| {
+            Some((variable, fact.and(next.facts.get(&variable), fact.element.time.a_pass_later())?))
+        };
+        self.facts = facts.iter().filter_map(surviving).collect();
         self.counts.retain(|count, time| next.counts.get(count) == Some(&time.a_pass_later()));
         Ok(self.facts == facts && self.counts.len() == counts)
     }

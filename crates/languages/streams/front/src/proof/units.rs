@@ -23,10 +23,8 @@ impl Checker<'_> {
         let name = &self.object.procedures[procedure].name;
         if let Some(visit) = self.visits.get(&procedure) {
             let is_fair = visit.is_finished && visit.user == user;
-            return require(is_fair, || {
-                format!("`{name}` calls itself, or is called from another block")
-            })
-            .map(|()| visit.first);
+            require(is_fair, || format!("`{name}` calls itself, or is called from another block"))?;
+            return Ok(visit.first);
         }
         self.visits.insert(procedure, Visit { user, is_finished: false, first: 0 });
         let first = deeper(|| check(self)).map_err(|flaw| {
@@ -50,25 +48,17 @@ impl Checker<'_> {
             while let [Statement::Reset(goal), rest @ ..] = body
                 && let Duty::Goal(_) = checker.object.procedures[*goal].duty
             {
-                checker.own(
-                    Property::Variable(checker.object.procedures[*goal].value),
-                    Owner::Unit(*goal, *goal),
-                )?;
+                let value = checker.object.procedures[*goal].value;
+                checker.own(Property::Variable(value), Owner::Unit(*goal, *goal))?;
                 goals.insert(*goal);
                 body = rest;
             }
-            data.duty.parameters().try_for_each(|variable| {
-                checker.own(Property::Variable(variable), Owner::CallersOf(procedure))
-            })?;
+            for variable in data.duty.parameters() {
+                checker.own(Property::Variable(variable), Owner::CallersOf(procedure))?;
+            }
             checker.instances.insert(procedure, Instance { outer, goals });
-            checker
-                .value(
-                    procedure,
-                    (procedure, block),
-                    checker.equations.0.blocks[block].result,
-                    body,
-                )
-                .map(|()| 0)
+            let result = checker.equations.0.blocks[block].result;
+            checker.value(procedure, (procedure, block), result, body).map(|()| 0)
         })
         .map(drop)
     }
@@ -76,15 +66,15 @@ impl Checker<'_> {
     /// The procedure leaves the goal's value in its own, and runs at most once for each run of its block.
     pub(super) fn goal(&mut self, unit: &Unit, procedure: Procedure, goal: Stream) -> Shown {
         self.once(procedure, Some(unit.instance), |checker| {
-            match &checker.object.procedures[procedure].body[..] {
-                [Statement::Set(set), body @ ..]
-                    if *set == procedure
-                        && checker.instances[&unit.instance].goals.contains(set) =>
-                {
-                    checker.value(procedure, (unit.instance, unit.block), goal, body).map(|()| 0)
-                }
-                _ => Err("nothing keeps track of whether the goal has run".into()),
+            if let [Statement::Set(set), body @ ..] = &checker.object.procedures[procedure].body[..]
+                && *set == procedure
+                && checker.instances[&unit.instance].goals.contains(set)
+            {
+                return checker
+                    .value(procedure, (unit.instance, unit.block), goal, body)
+                    .map(|()| 0);
             }
+            Err("nothing keeps track of whether the goal has run".into())
         })
         .map(drop)
     }
@@ -175,21 +165,16 @@ impl Checker<'_> {
         duty: &CatchUp,
     ) -> Shown<i64> {
         use Statement::{Count, If, Labelled, Leave, RepeatForever};
-        let is =
-            |index: &Index, count, offset| index.count == Some(count) && index.offset == offset;
         self.once(procedure, Some(user.procedure), |checker| {
             if let [Labelled(inner)] = &checker.object.procedures[procedure].body[..]
                 && let [RepeatForever(pass)] = &inner[..]
-                && let [
-                    If(Condition::Order(a, Cond::Ge, b), yes, no),
-                    Count(count, next),
-                    pass @ ..,
-                ] = &pass[..]
+                && let [test, Count(count, next), pass @ ..] = &pass[..]
+                && let If(Condition::Order(a, Cond::Ge, b), yes, no) = test
                 && matches!((&yes[..], &no[..]), ([Leave], []))
-                && is(a, duty.reached, 0)
-                && is(b, duty.wanted, 0)
+                && *a == Index::after(duty.reached, 0)
+                && *b == Index::after(duty.wanted, 0)
                 && *count == duty.reached
-                && is(next, duty.reached, 1)
+                && *next == Index::after(duty.reached, 1)
             {
                 let mut unit = Unit {
                     procedure,
@@ -224,18 +209,17 @@ impl Checker<'_> {
         unit.state.set_count(duty.reached, now);
         unit.state.sought = now;
         self.statements(unit, pass)?;
-        require(unit.state.counts.get(&duty.reached) == Some(&now), || {
-            "a pass skips elements".into()
-        })?;
+        let is_there = unit.state.counts.get(&duty.reached) == Some(&now);
+        require(is_there, || "a pass skips elements".into())?;
         let is_next = now == Time::fixed(first)
             || self.equations.needs(unit.block, &[unit.aim(0, now)], unit.aim(0, now.plus(-1)));
         require(is_next, || {
             format!("{} may not need the element before it", self.text(unit.aim(0, now)))
         })?;
-        let mut kept = duty.history.iter().zip((first..=now.offset).rev());
-        kept.try_for_each(|(&variable, offset)| {
-            self.holds(unit, variable, unit.aim(0, Time { offset, ..now }))
-        })
+        for (&variable, offset) in duty.history.iter().zip((first..=now.offset).rev()) {
+            self.holds(unit, variable, unit.aim(0, Time { offset, ..now }))?;
+        }
+        Ok(())
     }
 
     fn statements(&mut self, unit: &mut Unit, mut rest: &[Statement]) -> Shown {
@@ -266,11 +250,8 @@ impl Checker<'_> {
             {
                 let value = self.object.procedures[procedure].value;
                 let element = self.claimed(unit, value)?;
-                self.store(
-                    unit,
-                    value,
-                    Some(Fact { is_held: false, promise: Some(procedure), ..Fact::held(element) }),
-                )
+                let fact = Fact { is_held: false, promise: Some(procedure), ..Fact::held(element) };
+                self.store(unit, value, Some(fact))
             }
             Statement::Test(procedure) => self.test(unit, procedure),
             Statement::Advance(cursor) => self.advance(unit, cursor).map(drop),
@@ -280,9 +261,8 @@ impl Checker<'_> {
             Statement::If(Condition::Order(a, cond, b), ref yes, ref no) => {
                 let a = unit.state.time(a)?;
                 let b = unit.state.time(b)?;
-                require(a.moves == b.moves || b.plus(1).is_at_most(a), || {
-                    "a test of the count may go either way".into()
-                })?;
+                let is_known = a.moves == b.moves || b.plus(1).is_at_most(a);
+                require(is_known, || "a test of the count may go either way".into())?;
                 self.statements(unit, if cond.holds(a.offset, b.offset) { yes } else { no })
             }
             _ => Err("a statement is out of place".into()),
@@ -306,11 +286,8 @@ impl Checker<'_> {
     }
 
     /// Returns the first element that the cursor is sure to have kept.
-    pub(super) fn advance(
-        &mut self,
-        unit: &mut Unit,
-        Cursor { reader, index }: Cursor,
-    ) -> Shown<Time> {
+    pub(super) fn advance(&mut self, unit: &mut Unit, cursor: Cursor) -> Shown<Time> {
+        let Cursor { reader, index } = cursor;
         require(reader < self.object.input.readers, || "a cursor is not declared".into())?;
         self.own(Property::Reader(reader), unit.owner())?;
         let time = index.map_or(Ok(NEVER), |index| unit.state.time(index))?;

@@ -121,19 +121,14 @@ impl Printer<'_> {
     /// The text of a statement that takes one line.
     fn simple(&self, statement: &Statement) -> Option<String> {
         let procedure = |procedure: &Procedure| &self.object.procedures[*procedure].name;
+        let assign = |target: &Variable, value: &str| format!("{} ← {value};", self.name(*target));
         Some(match statement {
-            Statement::Assign(target, term) => {
-                format!("{} ← {};", self.name(*target), self.term(*term))
-            }
+            Statement::Assign(target, term) => assign(target, &self.term(*term)),
             Statement::AssignAhead(target, term) => {
-                format!("{} ← try({});", self.name(*target), self.term(*term))
+                assign(target, &format!("try({})", self.term(*term)))
             }
-            Statement::Copy(target, source) => {
-                format!("{} ← {};", self.name(*target), self.name(*source))
-            }
-            Statement::Count(count, index) => {
-                format!("{} ← {};", self.name(*count), self.index(*index))
-            }
+            Statement::Copy(target, source) => assign(target, self.name(*source)),
+            Statement::Count(count, index) => assign(count, &self.index(*index)),
             Statement::Reset(reset) => format!("INIT_{};", procedure(reset)),
             Statement::Set(set) => format!("SET_{};", procedure(set)),
             Statement::Test(tested) => format!("TEST_{};", procedure(tested)),
@@ -158,14 +153,9 @@ impl Printer<'_> {
             return self.line(&line);
         }
         match statement {
-            Statement::If(condition, yes, no)
-                if yes.is_empty() && matches!(condition, Condition::Is(..)) =>
-            {
-                self.compound(
-                    &format!("if not {} then begin", self.condition(*condition)),
-                    no,
-                    "end;",
-                )
+            Statement::If(condition @ Condition::Is(..), yes, no) if yes.is_empty() => {
+                let open = format!("if not {} then begin", self.condition(*condition));
+                self.compound(&open, no, "end;")
             }
             Statement::If(condition, yes, no) => {
                 let close = if no.is_empty() { "end;" } else { "" };

@@ -9,31 +9,22 @@ use crate::program::Program;
 fn per_plan(loops: &Loops, body: impl Fn(&Plan, &dyn Fn(Item) -> String) -> String) -> String {
     let program = &loops.program;
     let parts = loops.plans.iter().map(|plan| {
-        format!(
-            "{}\n{}",
-            heading(program, plan),
-            body(plan, &|item| item.text(program, plan.block))
-        )
+        let name = |item: Item| item.text(program, plan.block);
+        format!("{}\n{}", heading(program, plan), body(plan, &name))
     });
     parts.collect::<Vec<_>>().join("\n")
 }
 
 fn heading(program: &Program, plan: &Plan) -> String {
     let stream = plan.purpose.stream();
-    let definition = program
-        .expr_of(stream)
-        .map(|expr| format!(" = {}", program.text(expr)))
-        .unwrap_or_default();
+    let definition = program.expr_of(stream).map(|expr| format!(" = {}", program.text(expr)));
     let kind = match plan.purpose {
         Purpose::Result(_) => "",
         Purpose::Goal(_) => "goal ",
         Purpose::Lagging(..) => "lagging ",
     };
-    format!(
-        "{kind}{}{definition}, in block {}",
-        program.name(stream),
-        program.block_name(plan.block)
-    )
+    let block = program.block_name(plan.block);
+    format!("{kind}{}{}, in block {block}", program.name(stream), definition.unwrap_or_default())
 }
 
 pub fn operand_lists(loops: &Loops) -> String {
@@ -55,17 +46,15 @@ pub fn operand_lists(loops: &Loops) -> String {
                 rows.push(vec![title, name(entry.item), operands, mode.to_owned()]);
             }
         }
-        aligned(&rows, "  ")
+        aligned(&rows)
     })
 }
 
 pub fn sorted_lists(loops: &Loops) -> String {
     per_plan(loops, |plan, name| {
         let lines = plan.lists.iter().enumerate().map(|(index, list)| {
-            format!(
-                "  S{index} = <{}>\n",
-                list.sorted().map(|entry| name(entry.item)).collect::<Vec<_>>().join(", ")
-            )
+            let names: Vec<String> = list.sorted().map(|entry| name(entry.item)).collect();
+            format!("  S{index} = <{}>\n", names.join(", "))
         });
         lines.collect()
     })

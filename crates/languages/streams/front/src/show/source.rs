@@ -2,11 +2,12 @@
 
 use std::fmt::Write;
 
+use index_vec::{IndexVec, index_vec};
 use quartet_source::nesting::deeper;
 use rustc_hash::FxHashSet;
 
 use super::aligned;
-use crate::graph::{Graph, nearest_goals};
+use crate::graph::{Arc, Graph, nearest_goals};
 use crate::program::{Block, Definition, Program, Stream};
 
 /// Blocks nested deeper than this are not indented further.
@@ -22,12 +23,11 @@ pub fn simplified(program: &Program) -> String {
 fn write_block(text: &mut String, program: &Program, block: Block, depth: usize) {
     let indent = "  ".repeat(depth.min(DEEPEST_INDENT));
     let data = &program.blocks[block];
-    let using = if data.using.is_empty() {
-        String::new()
-    } else {
-        format!(" using {}", names(program, &data.using))
-    };
-    _ = writeln!(text, "compute {}{using} where", program.block_name(block));
+    _ = write!(text, "compute {}", program.block_name(block));
+    if !data.using.is_empty() {
+        _ = write!(text, " using {}", names(program, &data.using));
+    }
+    text.push_str(" where\n");
     for &stream in &data.streams {
         _ = write!(text, "{indent}  ");
         match program.streams[stream].definition {
@@ -47,25 +47,21 @@ fn names(program: &Program, streams: &[Stream]) -> String {
 }
 
 fn per_block(program: &Program, mut rows: impl FnMut(Block) -> Vec<Vec<String>>) -> String {
-    let tables = program.blocks.indices().map(|block| {
-        format!("block {}\n{}", program.block_name(block), aligned(&rows(block), "  "))
-    });
-    tables.collect::<Vec<_>>().join("\n")
+    let table = |block| format!("block {}\n{}", program.block_name(block), aligned(&rows(block)));
+    program.blocks.indices().map(table).collect::<Vec<_>>().join("\n")
 }
 
 /// Each node with its definition, and its arcs with their labels.
 pub fn dependency_graphs(program: &Program) -> String {
     let graph = Graph::new(program);
     let names = graph.names(program);
-    let mut nodes_of = index_vec::index_vec![Vec::new(); program.streams.len()];
+    let mut nodes_of = index_vec![Vec::new(); program.streams.len()];
     graph.nodes.iter().enumerate().for_each(|(node, data)| nodes_of[data.owner].push(node));
     per_block(program, |block| {
         let nodes = program.blocks[block].streams.iter().flat_map(|&stream| &nodes_of[stream]);
         let rows = nodes.map(|&node| {
-            let arcs: Vec<String> = graph.arcs[node]
-                .iter()
-                .map(|arc| format!("{} ({})", names[arc.to], arc.label))
-                .collect();
+            let text = |arc: &Arc| format!("{} ({})", names[arc.to], arc.label);
+            let arcs: Vec<String> = graph.arcs[node].iter().map(text).collect();
             let arcs =
                 if arcs.is_empty() { String::new() } else { format!("→ {}", arcs.join(", ")) };
             vec![format!("{} = {}", names[node], graph.definition(program, &names, node)), arcs]
@@ -76,15 +72,11 @@ pub fn dependency_graphs(program: &Program) -> String {
 
 /// Each goal with the goals that it has a path to.
 pub fn goal_graphs(program: &Program) -> String {
-    let nearest: index_vec::IndexVec<Stream, _> = program
-        .streams
-        .indices()
-        .map(|stream| {
-            let is_node = program.is_goal(stream)
-                || program.blocks[program.streams[stream].block].result == stream;
-            is_node.then(|| nearest_goals(program, stream))
-        })
-        .collect();
+    let goals_of = |stream: Stream| {
+        let is_result = program.blocks[program.streams[stream].block].result == stream;
+        (program.is_goal(stream) || is_result).then(|| nearest_goals(program, stream))
+    };
+    let nearest: IndexVec<Stream, _> = program.streams.indices().map(goals_of).collect();
     let reached_from = |stream: Stream| {
         let mut reached = FxHashSet::default();
         let mut pending = vec![stream];
@@ -96,22 +88,19 @@ pub fn goal_graphs(program: &Program) -> String {
     per_block(program, |block| {
         let data = &program.blocks[block];
         let used = reached_from(data.result);
-        let rows =
-            data.streams.iter().filter(|&&stream| nearest[stream].is_some()).map(|&stream| {
-                let mut reached: Vec<Stream> = reached_from(stream).into_iter().collect();
-                reached.sort();
-                let edges = match reached[..] {
-                    [] if program.is_goal(stream) => "(a simple goal)".to_owned(),
-                    [] => "(needs no goal)".to_owned(),
-                    _ => format!("→ {}", names(program, &reached)),
-                };
-                let is_unused = stream != data.result && !used.contains(&stream);
-                vec![
-                    program.name(stream).to_owned(),
-                    edges,
-                    if is_unused { "(not reached from result)" } else { "" }.to_owned(),
-                ]
-            });
-        rows.collect()
+        let mut rows = Vec::new();
+        for &stream in data.streams.iter().filter(|&&stream| nearest[stream].is_some()) {
+            let mut reached: Vec<Stream> = reached_from(stream).into_iter().collect();
+            reached.sort();
+            let edges = match reached[..] {
+                [] if program.is_goal(stream) => "(a simple goal)".to_owned(),
+                [] => "(needs no goal)".to_owned(),
+                _ => format!("→ {}", names(program, &reached)),
+            };
+            let is_unused = stream != data.result && !used.contains(&stream);
+            let remark = if is_unused { "(not reached from result)" } else { "" };
+            rows.push(vec![program.name(stream).to_owned(), edges, remark.to_owned()]);
+        }
+        rows
     })
 }
