@@ -28,16 +28,16 @@ impl Program {
             }
             Stop::MemoryRefused => Diagnostic::error("the system has no more memory to give")
                 .help("raise `ulimit -v`, or look for data or a recursion that grows without end"),
-            Stop::OutOfMemory => Diagnostic::error(format!(
-                "the run is out of memory, with a limit of {}",
-                size(max_memory)
-            ))
-            .help("raise `--max-memory`, or look for data or a number that grows without end"),
+            Stop::OutOfMemory => {
+                let limit = size(max_memory);
+                let help =
+                    "raise `--max-memory`, or look for data or a number that grows without end";
+                let message = format!("the run is out of memory, with a limit of {limit}");
+                Diagnostic::error(message).help(help)
+            }
         };
-        Some(Box::new(Failure {
-            diagnostic,
-            is_limit: matches!(stop, Stop::OutOfMemory | Stop::MemoryRefused),
-        }))
+        let is_limit = matches!(stop, Stop::OutOfMemory | Stop::MemoryRefused);
+        Some(Box::new(Failure { diagnostic, is_limit }))
     }
 }
 

@@ -11,13 +11,8 @@ pub fn format(source: &Source, language: Language, shell: &mut dyn Shell) -> Opt
     let mut diagnostics = Diagnostics::default();
     let mut once = |source: &mut Source| {
         let format = language.dialect_of(source).format;
-        format(&mut Reading {
-            source,
-            words: &[],
-            rules: Rules::default(),
-            shell,
-            diagnostics: &mut diagnostics,
-        })
+        let rules = Rules::default();
+        format(&mut Reading { source, words: &[], rules, shell, diagnostics: &mut diagnostics })
     };
     let mut with_includes = source.clone();
     let Some(Formatted { text, essence }) = once(&mut with_includes) else {

@@ -35,10 +35,8 @@ pub(crate) fn is_for(language: &About) -> bool {
 
 impl Program {
     fn fcl(&self) -> Found<&quartet_fcl::Program> {
-        let error = || {
-            Diagnostic::error("only an FCL program can be specialised").help("give an `.fcl` file")
-        };
-        self.downcast().ok_or_else(|| error().into())
+        let error = Diagnostic::error("only an FCL program can be specialised");
+        self.downcast().ok_or_else(|| error.help("give an `.fcl` file").into())
     }
 
     /// Each word is `NAME=VALUE`. `None` means that errors in the values were reported.
@@ -106,22 +104,16 @@ impl BindingTimes {
 }
 
 fn find_all(names: &[String], kind: &str, wanted: &[String]) -> Found<Variables> {
-    wanted
-        .iter()
-        .map(|name| name.trim())
-        .filter(|name| !name.is_empty())
-        .map(|name| find(names, kind, name))
-        .collect()
+    let wanted = wanted.iter().map(|name| name.trim()).filter(|name| !name.is_empty());
+    wanted.map(|name| find(names, kind, name)).collect()
 }
 
 fn find(names: &[String], kind: &str, wanted: &str) -> Found<Variable> {
     names.iter().position(|name| name == wanted).map(Variable::new).ok_or_else(|| {
-        let error = Diagnostic::error(format!("there is no {kind} `{}`", excerpt(wanted)))
-            .note(listed(names, kind));
-        Box::new(error.suggest(
-            nearest(wanted, names.iter().map(String::as_str)),
-            format!("name a {kind} of the program"),
-        ))
+        let error = Diagnostic::error(format!("there is no {kind} `{}`", excerpt(wanted)));
+        let near = nearest(wanted, names.iter().map(String::as_str));
+        let help = format!("name a {kind} of the program");
+        error.note(listed(names, kind)).suggest(near, help).into()
     })
 }
 

@@ -93,9 +93,8 @@ impl<'a> Stages<'a> {
         if !names.contains(&name) {
             let error = Diagnostic::error(format!("the program has no stage `{name}`"))
                 .note(format!("its language has: {}", names.join(", ")));
-            return Err(error
-                .suggest(nearest(name, names), "write the stage before the file")
-                .into());
+            let near = nearest(name, names);
+            return Err(error.suggest(near, "write the stage before the file").into());
         }
         let Some(why) = self.why_missing(name) else {
             return Ok((self.write(name, options)?, None));

@@ -31,10 +31,9 @@ impl Program {
             (_, Some(program), Target::C) => fcl::to_c(program),
             _ => {
                 let to = Target::KEYS[target as usize].0.to_uppercase();
-                let error = Diagnostic::error(format!(
-                    "there is no translation from {} to {to}",
-                    self.about().name
-                ));
+                let from = self.about().name;
+                let error =
+                    Diagnostic::error(format!("there is no translation from {from} to {to}"));
                 let help = "the Lucid of 1976 goes to `fcl`, `flic` and `c`, and FCL to `flic`, `jolt` and `c`";
                 Err(error.help(help).into())
             }

@@ -57,14 +57,10 @@ fn strip(bytes: &mut Vec<u8>) -> Option<()> {
     let table = word(bytes, 0x20, 8)?;
     let size = word(bytes, 0x36, 2)?;
     let count = word(bytes, 0x38, 2)?;
-    let end_of = |segment: usize| {
-        Some(
-            word(bytes, table + segment * size + 0x08, 8)?
-                + word(bytes, table + segment * size + 0x20, 8)?,
-        )
-    };
-    let end = (0..count)
-        .try_fold(table + count * size, |end, segment| Some(end.max(end_of(segment)?)))?;
+    let mut end = table + count * size;
+    for header in (0..count).map(|segment| table + segment * size) {
+        end = end.max(word(bytes, header + 0x08, 8)? + word(bytes, header + 0x20, 8)?);
+    }
     bytes.truncate(end);
     // The place, the number and the names of the sections.
     [0x28..0x30, 0x3C..0x40].into_iter().for_each(|field| bytes[field].fill(0));

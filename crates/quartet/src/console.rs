@@ -49,6 +49,12 @@ pub fn fail(failure: &Failure, source: &Source) -> Exit {
     })
 }
 
+/// Reports that Quartet itself could not do its work.
+pub fn give_up(error: Diagnostic) -> Exit {
+    report(&error, None);
+    Exit::Failed
+}
+
 /// Reports an error in the command line.
 pub fn refuse(error: Diagnostic) -> Exit {
     report(&error, None);

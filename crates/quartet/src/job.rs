@@ -89,14 +89,10 @@ impl<'a> Job<'a> {
         let terminal =
             Terminal { replay: replay.map(Replay::again), source: self.loaded.source.clone() };
         let mut world = World::new(&self.request, &self.arguments, host, Rc::new(terminal));
-        for (input, path) in self.inputs.iter().filter(|(_, path)| path != "-") {
+        for (input, path) in self.inputs.iter().filter(|(_, path)| path != "-").cloned() {
             let file =
-                open(path).map_err(|error| refuse(load::unreadable(path.as_ref(), &error)))?;
-            world.files.push(InputFile {
-                input: input.clone(),
-                path: path.clone(),
-                reader: Box::new(file),
-            });
+                open(&path).map_err(|error| refuse(load::unreadable(path.as_ref(), &error)))?;
+            world.files.push(InputFile { input, path, reader: Box::new(file) });
         }
         Ok(world)
     }
@@ -104,12 +100,10 @@ impl<'a> Job<'a> {
     pub fn shape(&self) -> Shape {
         let words = &self.request.words;
         // Loops read only one input. The words are a filter's strings, and in place of any other program's input.
+        let has_words = !words.is_empty() && !self.loaded.program.about().is_filter;
         let is_at_hand = match self.inputs.first() {
             Some((_, path)) if path != "-" => fs::metadata(path).is_ok_and(|data| data.is_file()),
-            _ => {
-                stdio::INPUT.is_file()
-                    || !words.is_empty() && !self.loaded.program.about().is_filter
-            }
+            _ => stdio::INPUT.is_file() || has_words,
         };
         let input = if is_at_hand { InputKind::AtHand } else { InputKind::MayWait };
         Shape { arguments: words.len(), input }

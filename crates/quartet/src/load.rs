@@ -1,7 +1,7 @@
 //! Finds programs, and reads them.
 
 use std::collections::BTreeMap;
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
@@ -26,10 +26,8 @@ pub struct Disk {
 
 impl Default for Disk {
     fn default() -> Disk {
-        Disk {
-            files: None,
-            least: if bundle::OWN.is_some() { Severity::Error } else { Severity::Note },
-        }
+        let least = if bundle::OWN.is_some() { Severity::Error } else { Severity::Note };
+        Disk { files: None, least }
     }
 }
 
@@ -40,10 +38,8 @@ impl Shell for Disk {
             Some(text) => Source::new(name, text),
             None => Source::decode(name, &bytes(path)?),
         };
-        Ok((
-            self.keep(source),
-            path.canonicalize().as_deref().unwrap_or(path).to_string_lossy().into_owned(),
-        ))
+        let canonical = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        Ok((self.keep(source), canonical.to_string_lossy().into_owned()))
     }
 
     fn report(&mut self, diagnostic: Diagnostic, source: Option<&Source>) {
@@ -81,15 +77,13 @@ impl Disk {
             }
             (None, Some(text)) => (self.keep(Source::new("<-e>", text)), language(None, options)?),
             (None, None) => {
-                return Err(Diagnostic::error("no program is given")
-                    .help("name a file, or `-` for standard input, or give `-e TEXT`")
-                    .into());
+                let help = "name a file, or `-` for standard input, or give `-e TEXT`";
+                return Err(Diagnostic::error("no program is given").help(help).into());
             }
         };
         if !language.about().merges_files && !options.with.is_empty() {
-            return Err(Diagnostic::error("only FLIC programs can be merged")
-                .help("leave out `--with`")
-                .into());
+            let error = Diagnostic::error("only FLIC programs can be merged");
+            return Err(error.help("leave out `--with`").into());
         }
         for other in &options.with {
             source.append(&self.file_or_stdin(other)?);
@@ -102,6 +96,19 @@ impl Disk {
         }
         Ok((source, language))
     }
+}
+
+/// The programs of a command that takes several. `None` stands for the text of `-e`, or for no program at all.
+pub fn each_file<'a>(
+    files: &'a [OsString],
+    options: &Options,
+) -> impl Iterator<Item = Option<&'a OsStr>> {
+    let given = (options.text.is_some() || files.is_empty()).then_some(None);
+    given.into_iter().chain(files.iter().map(|file| Some(file.as_os_str())))
+}
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// What diagnostics call a file that the command line names.
@@ -119,10 +126,8 @@ pub fn language(path: Option<&Path>, options: &Options) -> Found<Language> {
         let what = path.map_or("the program".to_owned(), |path| format!("`{}`", path.display()));
         let mut languages: Vec<_> = Language::all().map(Language::about).collect();
         languages.sort_by_key(|about| about.key);
-        let extensions = languages
-            .iter()
-            .flat_map(|about| about.extensions)
-            .map(|extension| format!(".{extension}"));
+        let extensions = languages.iter().flat_map(|about| about.extensions);
+        let extensions = extensions.map(|extension| format!(".{extension}"));
         let flags = languages.iter().map(|about| format!("`--lang {}`", about.key));
         Diagnostic::error(format!("cannot tell the language of {what}"))
             .note(format!("the known extensions are {}", listed(extensions.collect(), "and")))
@@ -146,26 +151,20 @@ fn all_of(name: &str, reader: impl Read) -> Found<Vec<u8>> {
     let read = reader.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes);
     read.map_err(|error| Diagnostic::error(format!("cannot read `{name}`: {error}")))?;
     if bytes.len() > MAX_SOURCE_BYTES {
-        Err(too_large(&format!("`{name}`")).into())
-    } else {
-        Ok(bytes)
+        return Err(too_large(&format!("`{name}`")).into());
     }
+    Ok(bytes)
 }
 
 pub fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
     let error = Diagnostic::error(format!("cannot read `{}`: {error}", path.display()));
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let entries = folder.read_dir().into_iter().flatten().flatten().take(10_000);
+    let entries = folder_of(path).read_dir().into_iter().flatten().flatten().take(10_000);
     let names: Vec<String> =
         entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
     let wanted = path.file_name().unwrap_or_default().to_string_lossy();
-    match nearest(&wanted, names.iter().map(String::as_str)).filter(|_| !path.exists()) {
-        Some(near) => {
-            error.help(format!("did you mean `{}`?", path.with_file_name(near).display()))
-        }
-        None => error,
-    }
+    let near = nearest(&wanted, names.iter().map(String::as_str)).filter(|_| !path.exists());
+    let Some(near) = near else { return error };
+    error.help(format!("did you mean `{}`?", path.with_file_name(near).display()))
 }
 
 pub fn rules(options: &Options) -> Rules {

@@ -18,10 +18,9 @@ pub fn during<T>(doing: &str, work: impl FnOnce() -> T) -> T {
             .unwrap_or(ProgressStyle::default_spinner());
         let line = ProgressBar::new_spinner().with_style(style).with_message(doing.to_owned());
         let mut wait = PROGRESS_DELAY;
-        while is_finished.recv_timeout(std::mem::replace(&mut wait, TICK))
-            == Err(RecvTimeoutError::Timeout)
-        {
+        while is_finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
             line.tick();
+            wait = TICK;
         }
         line.finish_and_clear();
     };

@@ -27,14 +27,12 @@ pub struct Recorder {
 
 impl Replay {
     pub fn of_stdin() -> Replay {
-        Replay::of(Box::new(stdio::INPUT))
+        Replay::of(stdio::INPUT)
     }
 
-    pub fn of(input: Box<dyn Read>) -> Replay {
-        Replay {
-            tape: Rc::new(RefCell::new(Tape { bytes: Vec::new(), rest: Some(input) })),
-            position: 0,
-        }
+    pub fn of(input: impl Read + 'static) -> Replay {
+        let tape = Tape { bytes: Vec::new(), rest: Some(Box::new(input)) };
+        Replay { tape: Rc::new(RefCell::new(tape)), position: 0 }
     }
 
     /// From the start.
@@ -46,9 +44,8 @@ impl Replay {
 impl Read for Replay {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let Tape { bytes, rest } = &mut *self.tape.borrow_mut();
-        if let Some(input) =
-            rest.as_mut().filter(|_| self.position == bytes.len() && !buffer.is_empty())
-        {
+        let needs_more = self.position == bytes.len() && !buffer.is_empty();
+        if needs_more && let Some(input) = rest {
             let length = input.read(buffer)?;
             bytes.extend(&buffer[..length]);
             rest.take_if(|_| length == 0);

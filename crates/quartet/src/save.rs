@@ -9,8 +9,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use quartet_driver::source::Diagnostic;
 
-use crate::console::{self, refuse};
-use crate::exit::{Exit, Outcome};
+use crate::console::{self, give_up, refuse};
+use crate::exit::Outcome;
+use crate::load::folder_of;
 
 /// What a new file's permissions are, before the user's mask.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,17 +31,12 @@ pub fn spare(path: Option<&Path>, sources: impl IntoIterator<Item = impl AsRef<O
     let identity = |path: &Path| {
         fs::metadata(path).ok().filter(fs::Metadata::is_file).map(|data| (data.dev(), data.ino()))
     };
-    match path.zip(path.and_then(identity)) {
-        Some((path, own))
-            if sources.into_iter().any(|source| identity(Path::new(&source)) == Some(own)) =>
-        {
-            Err(refuse(
-                Diagnostic::error(format!("`{}` is the program itself", path.display()))
-                    .help("give `-o` another name"),
-            ))
-        }
-        _ => Ok(()),
+    let Some((path, own)) = path.zip(path.and_then(identity)) else { return Ok(()) };
+    if sources.into_iter().any(|source| identity(Path::new(&source)) == Some(own)) {
+        let error = Diagnostic::error(format!("`{}` is the program itself", path.display()));
+        return Err(refuse(error.help("give `-o` another name")));
     }
+    Ok(())
 }
 
 /// To standard output if there is no path, or it is `-`.
@@ -53,11 +49,7 @@ pub fn file(path: &Path, bytes: &[u8], mode: Mode) -> Outcome {
     replace(path, bytes, mode).map_err(|error| {
         let cause = error.to_string();
         let cause = cause.split(" at path ").next().unwrap_or_default();
-        console::report(
-            &Diagnostic::error(format!("cannot write `{}`: {cause}", path.display())),
-            None,
-        );
-        Exit::Failed
+        give_up(Diagnostic::error(format!("cannot write `{}`: {cause}", path.display())))
     })
 }
 
@@ -69,12 +61,10 @@ fn replace(path: &Path, bytes: &[u8], mode: Mode) -> io::Result<()> {
     }
     let path = path.canonicalize().unwrap_or(path.to_owned());
     let _saving = lock();
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut file = tempfile::Builder::new()
         .prefix(".quartet")
         .permissions(Permissions::from_mode(mode as u32))
-        .tempfile_in(folder)?;
+        .tempfile_in(folder_of(&path))?;
     file.write_all(bytes)?;
     if let Some(old) = old.filter(|_| mode == Mode::Text) {
         file.as_file().set_permissions(old.permissions())?;

@@ -64,12 +64,8 @@ pub fn start(command: &str) -> io::Result<Command> {
 
 impl Write for Input {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .as_mut()
-            .ok_or(io::ErrorKind::BrokenPipe)?
-            .write(bytes)
+        let mut input = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        input.as_mut().ok_or(io::ErrorKind::BrokenPipe)?.write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -90,13 +90,8 @@ enum Form {
 
 impl<'a> TextReader<'a> {
     pub fn new(source: Box<dyn Read + 'a>) -> TextReader<'a> {
-        TextReader {
-            source,
-            form: Form::Unknown,
-            buffer: Vec::new(),
-            undecoded: 0..0,
-            decoded: String::new(),
-        }
+        let decoded = String::new();
+        TextReader { source, form: Form::Unknown, buffer: Vec::new(), undecoded: 0..0, decoded }
     }
 
     /// The text that one read of the stream brings, which may be none. `None` is the end.

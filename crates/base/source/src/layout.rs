@@ -39,6 +39,7 @@ pub struct Formatted {
     pub essence: u64,
 }
 
+#[derive(Default)]
 pub struct Layout<'s> {
     source: &'s str,
     /// The end of what has been written of the source.
@@ -51,12 +52,8 @@ pub struct Layout<'s> {
 
 impl Gap {
     pub fn new(indent: usize, has_space: bool) -> Gap {
-        Gap {
-            line_break: Break::AsWritten,
-            indent,
-            spaces: has_space.into(),
-            comment_indent: indent,
-        }
+        let spaces = has_space.into();
+        Gap { line_break: Break::AsWritten, indent, spaces, comment_indent: indent }
     }
 
     pub fn on_new_line(indent: usize) -> Gap {
@@ -71,14 +68,7 @@ impl Gap {
 
 impl<'s> Layout<'s> {
     pub fn new(source: &'s Source) -> Layout<'s> {
-        Layout {
-            source: source.text(),
-            at: 0,
-            text: String::new(),
-            column: 0,
-            indent: 0,
-            essence: DefaultHasher::new(),
-        }
+        Layout { source: source.text(), ..Layout::default() }
     }
 
     /// Of the last line.

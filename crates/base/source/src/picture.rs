@@ -41,9 +41,7 @@ impl Picture {
     /// The smallest node that holds the place.
     pub fn node_at(&self, place: Span) -> Option<usize> {
         let holds = |&node: &usize| self.nodes[node].span.range().contains(&place.range().start);
-        (0..self.nodes.len())
-            .filter(|_| place != Span::default())
-            .filter(holds)
-            .min_by_key(|&node| self.nodes[node].span.range().len())
+        let nodes = (0..self.nodes.len()).filter(|_| place != Span::default());
+        nodes.filter(holds).min_by_key(|&node| self.nodes[node].span.range().len())
     }
 }

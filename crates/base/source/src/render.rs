@@ -37,10 +37,8 @@ fn with_labels<'a>(mut group: Group<'a>, labels: &'a [Label], source: &'a Source
         range.start..text.floor_char_boundary(range.end.min(range.start + LONGEST_SPAN))
     };
     let kind = |index| if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
-    let Some(hull) = labels.iter().map(shown).reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
-    else {
-        return group;
-    };
+    let hull = labels.iter().map(shown).reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
+    let Some(hull) = hull else { return group };
     let start = source.line_start(hull.start);
     let end = source.line_end(hull.end);
     if std::ptr::eq(source.name(start), source.name(end))
@@ -62,11 +60,10 @@ fn with_labels<'a>(mut group: Group<'a>, labels: &'a [Label], source: &'a Source
         let end = text.floor_char_boundary(range.start + 70).min(source.line_end(range.start));
         let span = range.start - start..range.end.min(end) - start;
         let origin = annotate_snippets::Origin::path(source.name(start));
-        group = group.element(origin.line(position.line).char_column(position.column)).element(
-            Snippet::source(&text[start..end])
-                .line_start(position.line)
-                .annotation(kind(index).span(span).label(&label.text)),
-        );
+        let origin = origin.line(position.line).char_column(position.column);
+        let snippet = Snippet::source(&text[start..end]).line_start(position.line);
+        let annotation = kind(index).span(span).label(&label.text);
+        group = group.element(origin).element(snippet.annotation(annotation));
     }
     group
 }

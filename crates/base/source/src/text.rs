@@ -41,9 +41,8 @@ impl Source {
 
     pub fn append(&mut self, other: &Source) {
         self.text.push('\n');
-        self.files.extend(
-            other.files.iter().map(|(name, start)| (name.clone(), self.text.len() + start)),
-        );
+        let offset = self.text.len();
+        self.files.extend(other.files.iter().map(|(name, start)| (name.clone(), offset + start)));
         self.text.push_str(&other.text);
     }
 
@@ -64,11 +63,8 @@ impl Source {
     pub fn files(&self) -> impl Iterator<Item = Range<usize>> {
         let ends = self.files[1..].iter().map(|(_, start)| start - 1).chain([self.text.len()]);
         self.files.iter().zip(ends).map(|(&(_, start), end)| {
-            if self.text[start..].starts_with("#!") {
-                self.line_end(start)..end
-            } else {
-                start..end
-            }
+            let is_script = self.text[start..].starts_with("#!");
+            if is_script { self.line_end(start)..end } else { start..end }
         })
     }
 
@@ -92,14 +88,9 @@ impl Source {
 
     pub fn position(&self, offset: usize) -> Position {
         let start = self.line_start(offset);
-        Position {
-            line: self.text[self.file(offset).1..start]
-                .bytes()
-                .filter(|&byte| byte == b'\n')
-                .count()
-                + 1,
-            column: self.text[start..offset].chars().count() + 1,
-        }
+        let earlier_lines = &self.text[self.file(offset).1..start];
+        let line = earlier_lines.bytes().filter(|&byte| byte == b'\n').count() + 1;
+        Position { line, column: self.text[start..offset].chars().count() + 1 }
     }
 }
 

@@ -108,10 +108,10 @@ impl<C> Lexeme<C> {
                 .help(format!("write `{own}` instead")),
         };
         Some(match (other, own) {
-            ("/*", _) => Lexeme::left_out(
-                error,
-                text[end..].find("*/").map_or(text.len(), |at| end + at + 2),
-            ),
+            ("/*", _) => {
+                let after = text[end..].find("*/").map_or(text.len(), |at| end + at + 2);
+                Lexeme::left_out(error, after)
+            }
             (_, "//") => Lexeme::left_out(error, line_end(text, at)),
             _ => Lexeme::new(Kind::Fixed(own), end).with(error),
         })

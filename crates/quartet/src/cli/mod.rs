@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use quartet_driver::{Language, Target};
+use quartet_driver::{Language, Target, specialize};
 use values::{named_file, seconds, size};
 
 /// A native-code compiler for Lucid, FLIC, JOLT and FCL
@@ -243,11 +243,8 @@ pub struct BindingTimes {
 }
 
 impl BindingTimes {
-    pub fn for_driver(&self) -> quartet_driver::specialize::BindingTimes {
-        quartet_driver::specialize::BindingTimes {
-            statics: self.statics.clone(),
-            dynamic: self.dynamic.clone(),
-        }
+    pub fn for_driver(&self) -> specialize::BindingTimes {
+        specialize::BindingTimes { statics: self.statics.clone(), dynamic: self.dynamic.clone() }
     }
 }
 
@@ -325,10 +322,7 @@ fn stage_help() -> String {
     let stages = quartet_driver::stage_help();
     let lines: String =
         stages.iter().map(|(name, about)| format!("\n  {name:14}{about}")).collect();
-    let examples = examples(&[
-        "show roots.lucid",
-        "show object roots.lucid",
-        "show optimised gcd.jolt a=12 b=18",
-    ]);
-    format!("Stages:{lines}\n\n{examples}")
+    let commands =
+        ["show roots.lucid", "show object roots.lucid", "show optimised gcd.jolt a=12 b=18"];
+    format!("Stages:{lines}\n\n{}", examples(&commands))
 }

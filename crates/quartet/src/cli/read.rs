@@ -37,13 +37,11 @@ impl Cli {
         | Command::Verify(Verify { invocation, .. })
         | Command::Explain(Explain { invocation, .. }) = &mut cli.command
         {
-            invocation
-                .arguments
-                .iter_mut()
-                .for_each(|word| word.retain(|character| character != '\0'));
-            if let Some(number) =
-                invocation.file.as_ref().and_then(|word| word.to_str()?.strip_prefix('\0'))
-            {
+            for word in &mut invocation.arguments {
+                word.retain(|character| character != '\0');
+            }
+            let file = invocation.file.as_ref().and_then(|word| word.to_str());
+            if let Some(number) = file.and_then(|word| word.strip_prefix('\0')) {
                 invocation.file = Some(number.into());
             }
         }
@@ -70,9 +68,7 @@ fn answer(error: clap::Error) -> Exit {
 }
 
 fn is_mistaken(word: &str) -> bool {
-    word.strip_prefix('-').is_some_and(|rest| {
-        rest.contains(['+', '-'])
-            && rest.starts_with(|first: char| first.is_ascii_digit())
-            && word.parse::<f64>().is_ok()
-    })
+    let Some(rest) = word.strip_prefix('-') else { return false };
+    let starts_with_digit = rest.starts_with(|first: char| first.is_ascii_digit());
+    starts_with_digit && rest.contains(['+', '-']) && word.parse::<f64>().is_ok()
 }

@@ -17,11 +17,8 @@ fn one_of<T: Copy + Send + Sync + 'static>(
     choices: Vec<(&'static str, T)>,
 ) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(choices.iter().map(|&(key, _)| key)).try_map(move |word| {
-        choices
-            .iter()
-            .find(|&&(key, _)| key == word)
-            .map(|&(_, value)| value)
-            .ok_or("it is not known")
+        let choice = choices.iter().find(|&&(key, _)| key == word);
+        choice.map(|&(_, value)| value).ok_or("it is not known")
     })
 }
 
@@ -45,12 +42,8 @@ pub fn size(text: &str) -> Result<usize, &'static str> {
     let number = upper.trim_end_matches(|character: char| character.is_ascii_alphabetic());
     let unit = upper[number.len()..].trim_end_matches("IB").trim_end_matches('B');
     let power = ["", "K", "M", "G", "T"].iter().position(|&known| known == unit);
-    let bytes = number
-        .trim()
-        .parse()
-        .ok()
-        .zip(power)
-        .map(|(number, power): (f64, _)| number * 1024f64.powi(power as i32));
+    let number: Option<f64> = number.trim().parse().ok();
+    let bytes = number.zip(power).map(|(number, power)| number * 1024f64.powi(power as i32));
     let bytes = bytes.filter(|&bytes| bytes >= 1.0).ok_or("give a size such as 64K, 256M or 4G")?;
     Ok(bytes.min(2f64.powi(60)) as usize)
 }

@@ -6,7 +6,7 @@ use quartet_driver::source::{Diagnostic, Severity};
 
 use crate::bundle::Bundle;
 use crate::cli::{Build, Options};
-use crate::console::{self, refuse};
+use crate::console::{give_up, refuse};
 use crate::exit::{Exit, Outcome};
 use crate::load::{self, Disk};
 use crate::save::{self, Mode};
@@ -40,19 +40,11 @@ pub fn build(command: &Build, options: &Options) -> Outcome {
     let merged = options.with.iter().map(|file| ("--with", Some(load::name_of(file))));
     let mut words: Vec<String> =
         flags.into_iter().filter(|&(_, is_set)| is_set).map(|(flag, _)| flag.to_owned()).collect();
-    words.extend(
-        values
-            .into_iter()
-            .chain(merged)
-            .filter_map(|(option, value)| Some(format!("{option}={}", value?))),
-    );
+    let given = values.into_iter().chain(merged);
+    words.extend(given.filter_map(|(option, value)| Some(format!("{option}={}", value?))));
     words.push(name);
     let bytes = Bundle { files, words }.to_executable().map_err(|error| {
-        console::report(
-            &Diagnostic::error(format!("cannot read Quartet's own executable: {error}")),
-            None,
-        );
-        Exit::Failed
+        give_up(Diagnostic::error(format!("cannot read Quartet's own executable: {error}")))
     })?;
     save::file(&command.out, &bytes, Mode::Executable)
 }

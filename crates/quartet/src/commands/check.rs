@@ -10,10 +10,8 @@ use crate::exit::{Exit, Outcome};
 use crate::load::{self, Disk};
 
 pub fn check(command: &Check, options: &Options) -> Outcome {
-    let given = (options.text.is_some() || command.files.is_empty()).then_some(None);
-    let files = given.into_iter().chain(command.files.iter().map(|file| Some(file.as_os_str())));
-    let reports: Vec<(Source, Vec<Diagnostic>)> =
-        files.map(|file| diagnose(file, options)).collect();
+    let files = load::each_file(&command.files, options);
+    let reports: Vec<_> = files.map(|file| diagnose(file, options)).collect();
     let all = || {
         reports.iter().flat_map(|(source, diagnostics)| {
             diagnostics.iter().map(move |diagnostic| (diagnostic, source))
@@ -25,11 +23,8 @@ pub fn check(command: &Check, options: &Options) -> Outcome {
         }
         Format::Json => console::print(render::json(all()) + "\n")?,
     }
-    if all().any(|(diagnostic, _)| diagnostic.severity == Severity::Error) {
-        Err(Exit::Refused)
-    } else {
-        Ok(())
-    }
+    let has_error = all().any(|(diagnostic, _)| diagnostic.severity == Severity::Error);
+    if has_error { Err(Exit::Refused) } else { Ok(()) }
 }
 
 fn diagnose(file: Option<&OsStr>, options: &Options) -> (Source, Vec<Diagnostic>) {

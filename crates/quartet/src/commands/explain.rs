@@ -24,9 +24,8 @@ pub fn explain(command: &Explain, options: &Options) -> Outcome {
     save::spare(command.out.as_deref(), job.loaded.source.names())?;
     let steps = match job.loaded.program.front().parameters() {
         parameters @ [_, ..] if job.request.words.is_empty() => {
-            let text =
-                format!("There is no trace, as no value was given for: {}", parameters.join(", "));
-            vec![Step { text, place: Span::default() }]
+            let missing = parameters.join(", ");
+            vec![remark(&format!("There is no trace, as no value was given for: {missing}"))]
         }
         _ => job.read_values().and_then(|()| first_steps(&job))?,
     };
@@ -44,14 +43,16 @@ pub fn explain(command: &Explain, options: &Options) -> Outcome {
     save::text(command.out.as_deref(), &page.html())
 }
 
+/// A step that has no place in the source.
+fn remark(text: &str) -> Step {
+    Step { text: text.to_owned(), place: Span::default() }
+}
+
 fn first_steps(job: &Job) -> Outcome<Vec<Step>> {
     let most = job.request.take.unwrap_or(DEFAULT_STEPS);
     let mut steps = Vec::new();
-    let input = Replay::of(if stdio::INPUT.is_terminal() {
-        Box::new(io::empty())
-    } else {
-        Box::new(Impatient::default())
-    });
+    let is_typed = stdio::INPUT.is_terminal();
+    let input = if is_typed { Replay::of(io::empty()) } else { Replay::of(Impatient::default()) };
     let mut is_cut = false;
     let mut record = |text: &dyn Display, place| {
         is_cut = steps.len() == most;
@@ -64,22 +65,17 @@ fn first_steps(job: &Job) -> Outcome<Vec<Step>> {
     let stop = program.front().steps(source, &mut world, &mut record).err();
     let failure =
         stop.and_then(|stop| program.explain(&stop, &world.places, job.request.max_memory));
-    let last = match (failure, is_cut) {
-        (Some(failure), _) if failure.is_limit => Step {
-            text: "The run goes on, past what this page can show.".into(),
-            place: Span::default(),
-        },
-        (Some(failure), _) => Step {
+    steps.push(match failure {
+        Some(failure) if failure.is_limit => {
+            remark("The run goes on, past what this page can show.")
+        }
+        Some(failure) => Step {
             text: render::text(&failure.diagnostic, None, false),
             place: failure.diagnostic.span().unwrap_or_default(),
         },
-        (None, true) => Step {
-            text: "The run goes on. `--take N` shows N steps.".into(),
-            place: Span::default(),
-        },
-        (None, false) => Step { text: "The run has ended.".into(), place: Span::default() },
-    };
-    steps.push(last);
+        None if is_cut => remark("The run goes on. `--take N` shows N steps."),
+        None => remark("The run has ended."),
+    });
     Ok(steps)
 }
 
@@ -92,10 +88,8 @@ impl Read for Impatient {
         let bytes = self.0.get_or_insert_with(|| {
             let (sender, bytes) = mpsc::sync_channel(4096);
             _ = std::thread::Builder::new().spawn(move || {
-                io::BufReader::new(stdio::INPUT)
-                    .bytes()
-                    .map_while(Result::ok)
-                    .try_for_each(|byte| sender.send(byte))
+                let input = io::BufReader::new(stdio::INPUT);
+                input.bytes().map_while(Result::ok).try_for_each(|byte| sender.send(byte))
             });
             bytes
         });

@@ -14,15 +14,12 @@ use crate::save::{self, Mode};
 
 pub fn fmt(command: &Fmt, options: &Options) -> Outcome {
     if !options.with.is_empty() {
-        return Err(refuse(
-            Diagnostic::error("`fmt` merges no files").help("name each one, without `--with`"),
-        ));
+        let error = Diagnostic::error("`fmt` merges no files");
+        return Err(refuse(error.help("name each one, without `--with`")));
     }
-    let given = (options.text.is_some() || command.files.is_empty()).then_some(None);
-    let files = given.into_iter().chain(command.files.iter().map(|file| Some(file.as_os_str())));
-    let gravest = files
-        .filter_map(|file| one(file, command.check, options).err())
-        .max_by_key(|&exit| exit as u8);
+    let files = load::each_file(&command.files, options);
+    let exits = files.filter_map(|file| one(file, command.check, options).err());
+    let gravest = exits.max_by_key(|&exit| exit as u8);
     console::flush().and(gravest.map_or(Ok(()), Err))
 }
 
@@ -31,11 +28,8 @@ fn one(file: Option<&OsStr>, only_checks: bool, options: &Options) -> Outcome {
     let path = file.filter(|&file| file != "-").map(Path::new);
     let (source, language, old) = match path {
         Some(path) => load::bytes(path).and_then(|bytes| {
-            Ok((
-                Source::decode(path.to_string_lossy(), &bytes),
-                load::language(Some(path), options)?,
-                bytes,
-            ))
+            let language = load::language(Some(path), options)?;
+            Ok((Source::decode(path.to_string_lossy(), &bytes), language, bytes))
         }),
         None => disk
             .source(file, options)

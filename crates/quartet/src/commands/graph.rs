@@ -15,10 +15,8 @@ pub fn graph(command: &Graph, options: &Options) -> Outcome {
         None | Some("dot" | "gv") => |picture| Ok(quartet_driver::view::dot(&picture)),
         Some("svg") => |picture| quartet_driver::view::svg(&picture),
         Some(_) => {
-            return Err(refuse(
-                Diagnostic::error("a picture is written as SVG or DOT")
-                    .help("give `-o` a name that ends in `.svg` or `.dot`"),
-            ));
+            let error = Diagnostic::error("a picture is written as SVG or DOT");
+            return Err(refuse(error.help("give `-o` a name that ends in `.svg` or `.dot`")));
         }
     };
     let loaded = load::program(command.file.as_deref(), &[], options)?;

@@ -37,14 +37,12 @@ pub fn run(command: &Run, options: &Options) -> Outcome {
 
 fn statistics(compile_time: Duration, run_time: Duration, stats: Stats) -> String {
     let Stats { allocated, minor_collections, major_collections, peak } = stats;
+    let collections = minor_collections + major_collections;
     let lines = [
         format!("compile time     {:.3} s", compile_time.as_secs_f64()),
         format!("run time         {:.3} s", run_time.as_secs_f64()),
         format!("bytes allocated  {allocated}"),
-        format!(
-            "collections      {} ({major_collections} major)",
-            minor_collections + major_collections
-        ),
+        format!("collections      {collections} ({major_collections} major)"),
         format!("peak heap        {peak} bytes"),
     ];
     lines.join("\n") + "\n"

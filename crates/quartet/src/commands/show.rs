@@ -19,13 +19,10 @@ pub fn show(command: &Show, options: &Options) -> Outcome {
     let Some(stage) = stage else {
         return stages.names().try_for_each(|name| console::print(format_args!("{name}\n")));
     };
-    let options = StageOptions {
-        depth: command.depth as usize,
-        binding_times: command.binding_times.for_driver(),
-    };
-    let (text, note) = stages
-        .text(&stage.to_string_lossy(), &options)
-        .map_err(|error| refuse_in(&job.loaded.source, &error))?;
+    let binding_times = command.binding_times.for_driver();
+    let options = StageOptions { depth: command.depth as usize, binding_times };
+    let found = stages.text(&stage.to_string_lossy(), &options);
+    let (text, note) = found.map_err(|error| refuse_in(&job.loaded.source, &error))?;
     note.inspect(|note| console::report(note, None));
     console::print(text)
 }

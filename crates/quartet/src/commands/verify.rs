@@ -31,9 +31,8 @@ pub fn verify(command: &Verify, options: &Options) -> Outcome {
     if let Some(proof) = progress::during("proving", || proof(&job.loaded.program))? {
         console::print(verdict(&proof, command.invariants)).and_then(|()| console::flush())?;
         let has_input = || {
-            io::BufReader::new(input.again())
-                .bytes()
-                .any(|byte| !byte.is_ok_and(|byte| byte.is_ascii_whitespace()))
+            let mut bytes = io::BufReader::new(input.again()).bytes();
+            bytes.any(|byte| !byte.is_ok_and(|byte| byte.is_ascii_whitespace()))
         };
         if job.request.words.is_empty() && (io::stdin().is_terminal() || !has_input()) {
             return Ok(());
@@ -48,11 +47,8 @@ pub fn verify(command: &Verify, options: &Options) -> Outcome {
 fn proof(program: &Program) -> Outcome<Option<Proof>> {
     program.front().prove().map_err(|flaw| {
         let error = Diagnostic::error(format!("the object program may be wrong: {flaw}"));
-        console::report(
-            &error.note(OUR_FAULT).help("`--engine reference` runs the program without it"),
-            None,
-        );
-        Exit::Failed
+        let help = "`--engine reference` runs the program without it";
+        console::give_up(error.note(OUR_FAULT).help(help))
     })
 }
 
@@ -83,17 +79,13 @@ fn compare(job: &Job, trials: &[Trial]) -> Outcome {
     for (a, b) in pairs {
         let is_start =
             |part: &Trial, whole: &Trial| is_cut(part) && whole.output.starts_with(&part.output);
-        if !(a.output == b.output && a.failure.is_some() == b.failure.is_some()
-            || is_start(a, b)
-            || is_start(b, a))
-        {
-            console::report(&difference(a, b), None);
-            return Err(Exit::Failed);
+        let are_same = a.output == b.output && a.failure.is_some() == b.failure.is_some();
+        if !(are_same || is_start(a, b) || is_start(b, a)) {
+            return Err(console::give_up(difference(a, b)));
         }
     }
-    if let Some(Trial { name, failure: Some(failure), .. }) =
-        trials.iter().find(|trial| is_cut(trial))
-    {
+    let cut = trials.iter().find(|trial| is_cut(trial));
+    if let Some(Trial { name, failure: Some(failure), .. }) = cut {
         let note = format!(
             "nothing is tested, as {name} did not finish. `--take N` cuts an endless output short"
         );
@@ -105,38 +97,29 @@ fn compare(job: &Job, trials: &[Trial]) -> Outcome {
         [only] => format!("`{}`", excerpt(only)),
         ref lines => format!("the same {} lines", lines.len()),
     };
-    let end = trials[0]
-        .failure
-        .as_ref()
-        .map(|failure| format!(", and fail: {}", failure.diagnostic.message));
+    let cause = trials[0].failure.as_ref().map(|failure| &failure.diagnostic.message);
+    let end = cause.map(|cause| format!(", and fail: {cause}")).unwrap_or_default();
+    let engines = format!("{}, {} and {}", trials[0].name, trials[1].name, trials[2].name);
     console::print(format_args!(
-        "tested: on this run, {}, {} and {} agree\n        they print {lines}{}\n",
-        trials[0].name,
-        trials[1].name,
-        trials[2].name,
-        end.unwrap_or_default()
+        "tested: on this run, {engines} agree\n        they print {lines}{end}\n"
     ))
 }
 
 fn difference(a: &Trial, b: &Trial) -> Diagnostic {
-    let same = a
-        .output
-        .split_inclusive('\n')
-        .zip(b.output.split_inclusive('\n'))
-        .take_while(|(a, b)| a == b)
-        .count();
-    let then = |trial: &Trial| match (trial.output.lines().nth(same), &trial.failure) {
-        (Some(line), None) => format!("{} prints `{}`", trial.name, excerpt(line)),
-        (Some(line), Some(failure)) => {
-            let name = trial.name;
-            let cause = &failure.diagnostic.message;
-            format!("{name} prints `{}`, and stops later: {cause}", excerpt(line))
+    let pairs = a.output.split_inclusive('\n').zip(b.output.split_inclusive('\n'));
+    let same = pairs.take_while(|(a, b)| a == b).count();
+    let then = |Trial { name, output, failure }: &Trial| {
+        let cause = failure.as_ref().map(|failure| &failure.diagnostic.message);
+        match (output.lines().nth(same).map(excerpt), cause) {
+            (Some(line), None) => format!("{name} prints `{line}`"),
+            (Some(line), Some(cause)) => {
+                format!("{name} prints `{line}`, and stops later: {cause}")
+            }
+            (None, Some(cause)) => format!("{name} stops: {cause}"),
+            (None, None) => format!("{name} ends"),
         }
-        (None, Some(failure)) => format!("{} stops: {}", trial.name, failure.diagnostic.message),
-        (None, None) => format!("{} ends", trial.name),
     };
-    let error = Diagnostic::error(format!("the engines differ at line {} of the output", same + 1));
-    error
+    Diagnostic::error(format!("the engines differ at line {} of the output", same + 1))
         .note(then(a))
         .note(then(b))
         .note(format!("unless the program is not well typed, {OUR_FAULT}"))

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use quartet_driver::source::{Severity, Source, render};
+use quartet_driver::source::{Diagnostic as Internal, Severity, Source, render};
 
 /// Why a program gave no result. It displays as the command line would report it.
 #[derive(Clone, Debug)]
@@ -34,16 +34,9 @@ pub struct Diagnostic {
 }
 
 impl Error {
-    pub(super) fn one(
-        kind: ErrorKind,
-        diagnostic: &quartet_driver::source::Diagnostic,
-        source: Option<&Source>,
-    ) -> Error {
-        Error {
-            kind,
-            diagnostics: vec![Diagnostic::new(diagnostic, source)],
-            output: String::new(),
-        }
+    pub(super) fn one(kind: ErrorKind, diagnostic: &Internal, source: Option<&Source>) -> Error {
+        let diagnostics = vec![Diagnostic::new(diagnostic, source)];
+        Error { kind, diagnostics, output: String::new() }
     }
 
     pub(super) fn refusal(diagnostics: Vec<Diagnostic>) -> Error {
@@ -67,10 +60,7 @@ impl Error {
 }
 
 impl Diagnostic {
-    pub(super) fn new(
-        diagnostic: &quartet_driver::source::Diagnostic,
-        source: Option<&Source>,
-    ) -> Diagnostic {
+    pub(super) fn new(diagnostic: &Internal, source: Option<&Source>) -> Diagnostic {
         let position =
             source.zip(diagnostic.span()).map(|(source, span)| source.position(span.range().start));
         Diagnostic {

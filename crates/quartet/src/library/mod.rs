@@ -6,7 +6,7 @@ mod value;
 
 use std::path::Path;
 
-use quartet_driver::source::{MAX_SOURCE_BYTES, Source};
+use quartet_driver::source::{Diagnostic as Internal, MAX_SOURCE_BYTES, Source, too_large};
 use quartet_driver::{Code, Found, InputKind, Loaded, Optimise, Rules, Shape, Shell};
 
 pub use error::{Diagnostic, Error, ErrorKind};
@@ -45,10 +45,10 @@ struct Closed(Vec<Diagnostic>);
 impl Shell for Closed {
     fn read(&mut self, path: &Path) -> Found<(Source, String)> {
         let message = format!("cannot read `{}`: the program may open no file", path.display());
-        Err(quartet_driver::source::Diagnostic::error(message).into())
+        Err(Internal::error(message).into())
     }
 
-    fn report(&mut self, diagnostic: quartet_driver::source::Diagnostic, source: Option<&Source>) {
+    fn report(&mut self, diagnostic: Internal, source: Option<&Source>) {
         self.0.push(Diagnostic::new(&diagnostic, source));
     }
 }
@@ -57,11 +57,7 @@ impl Program {
     /// Reads and checks a program.
     pub fn new(language: Language, text: &str) -> Result<Program, Error> {
         if text.len() > MAX_SOURCE_BYTES {
-            return Err(Error::one(
-                ErrorKind::Refused,
-                &quartet_driver::source::too_large("the program"),
-                None,
-            ));
+            return Err(Error::one(ErrorKind::Refused, &too_large("the program"), None));
         }
         let key = match language {
             Language::Fcl => "fcl",
@@ -90,10 +86,8 @@ impl Program {
         }
         let program = &self.loaded.program;
         let mut shell = Closed::default();
-        let arguments = program
-            .front()
-            .arguments(words, Rules::default(), &mut shell)
-            .ok_or(Error::refusal(shell.0))?;
+        let arguments = program.front().arguments(words, Rules::default(), &mut shell);
+        let arguments = arguments.ok_or(Error::refusal(shell.0))?;
         let shape = Shape { arguments: arguments.len(), input: InputKind::MayWait };
         let entry = program.entry(&mut self.code, shape);
         let entry = entry.map_err(|error| Error::one(ErrorKind::Refused, &error, None))?;

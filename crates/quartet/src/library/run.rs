@@ -91,11 +91,8 @@ impl<'a> Run<'a> {
             Ok(Some(value)) => console.write_line(value),
             _ => Ok(()),
         };
-        let unwritten = console
-            .flush()
-            .and(written)
-            .err()
-            .and_then(|stop| program.explain(&stop, &[], max_memory));
+        let stop = console.flush().and(written).err();
+        let unwritten = stop.and_then(|stop| program.explain(&stop, &[], max_memory));
         match ending.and_then(|value| unwritten.map_or(Ok(value), Err)) {
             Ok(value) => Ok(Outcome { value: value.map(Value), output: console.kept }),
             Err(failure) => {

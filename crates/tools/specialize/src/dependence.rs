@@ -6,11 +6,10 @@
 //! if y < n …         and the test from y and n
 //! ```
 
-use index_vec::{IndexVec, define_index_type};
+use index_vec::{IndexVec, define_index_type, index_vec};
+use quartet_fcl::chart::Chart;
 use quartet_fcl::{Expr, Jump, Label, Node, Operator, Variable};
 use rustc_hash::FxHashMap;
-
-use quartet_fcl::chart::Chart;
 
 define_index_type! { pub struct Site = u32; }
 
@@ -45,32 +44,28 @@ impl Dependence {
         let new = |sites: &mut IndexVec<Site, SiteData>, label, variable| {
             sites.push(SiteData { label, variable, heirs: Vec::new() })
         };
-        let entries: IndexVec<Label, Vec<Site>> = chart
-            .live
-            .iter_enumerated()
-            .map(|(label, live)| {
-                live.iter().map(|&variable| new(&mut sites, label, Some(variable))).collect()
-            })
-            .collect();
-        let mut steps = index_vec::index_vec![Vec::new(); entries.len()];
+        let mut entries: IndexVec<Label, Vec<Site>> = IndexVec::new();
+        for (label, live) in chart.live.iter_enumerated() {
+            entries.push(live.iter().map(|&own| new(&mut sites, label, Some(own))).collect());
+        }
+        let mut steps = index_vec![Vec::new(); entries.len()];
         for &label in &chart.order {
             let block = &chart.program.blocks[label];
             let mut present: FxHashMap<Variable, Site> =
                 chart.live[label].iter().copied().zip(entries[label].iter().copied()).collect();
             let test = if let Jump::If(test, ..) = &block.jump { Some((None, test)) } else { None };
-            for (variable, expr) in
-                block.assignments.iter().map(|(variable, expr)| (Some(*variable), expr)).chain(test)
-            {
+            let assigned = block.assignments.iter().map(|(variable, expr)| (Some(*variable), expr));
+            for (variable, expr) in assigned.chain(test) {
                 let site = *steps[label].push_mut(new(&mut sites, label, variable));
-                sizes(expr, size)
-                    .into_iter()
-                    .for_each(|(read, size)| sites[present[&read]].heirs.push((site, size)));
+                for (read, size) in sizes(expr, size) {
+                    sites[present[&read]].heirs.push((site, size));
+                }
                 present.extend(variable.map(|variable| (variable, site)));
             }
             for target in block.jump.targets() {
-                chart.live[target].iter().zip(&entries[target]).for_each(|(live, &entry)| {
-                    sites[present[live]].heirs.push((entry, Size::Kept))
-                });
+                for (live, &entry) in chart.live[target].iter().zip(&entries[target]) {
+                    sites[present[live]].heirs.push((entry, Size::Kept));
+                }
             }
         }
         Dependence { sites, entries, steps }
@@ -88,12 +83,11 @@ pub fn sizes(expr: &Expr, rule: fn(Operator, usize) -> Size) -> Vec<(Variable, S
             Node::Constant(..) => {}
             Node::Variable(variable) => uses.push((*variable, outer)),
             Node::Apply(application) => {
-                expected.extend((0..application.operands).map(|position| {
-                    match rule(application.operator, position) {
-                        inner if inner.min(outer) == Size::Lost => Size::Lost,
-                        inner => inner.max(outer),
-                    }
-                }))
+                for position in 0..application.operands {
+                    let inner = rule(application.operator, position);
+                    let is_lost = inner == Size::Lost || outer == Size::Lost;
+                    expected.push(if is_lost { Size::Lost } else { inner.max(outer) });
+                }
             }
         }
     }

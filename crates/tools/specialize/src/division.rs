@@ -46,23 +46,22 @@ impl Division {
         let program = chart.program;
         let dependence = Dependence::new(chart);
         let starts = chart.live[program.entry].iter().zip(&dependence.entries[program.entry]);
-        let unknown = starts
-            .filter(|(variable, _)| {
-                variable.index() < program.parameters && !statics.contains(variable)
-            })
-            .map(|(_, &site)| (site, Reason::Parameter));
-        let ordered = dependence
-            .sites
-            .iter_enumerated()
-            .filter(|(_, data)| data.variable.is_some_and(|variable| forced.contains(&variable)))
-            .map(|(site, _)| (site, Reason::Forced));
-        let failing = chart
-            .order
-            .iter()
-            .flat_map(|&label| program.blocks[label].exprs().zip(&dependence.steps[label]))
-            .filter(|(expr, _)| expr.has_fail())
-            .map(|(_, &site)| (site, Reason::Fails));
-        let mut seeds: Vec<(Site, Reason)> = unknown.chain(ordered).chain(failing).collect();
+        let mut seeds = Vec::new();
+        for (variable, &site) in starts {
+            if variable.index() < program.parameters && !statics.contains(variable) {
+                seeds.push((site, Reason::Parameter));
+            }
+        }
+        for (site, data) in dependence.sites.iter_enumerated() {
+            if data.variable.is_some_and(|variable| forced.contains(&variable)) {
+                seeds.push((site, Reason::Forced));
+            }
+        }
+        for &label in &chart.order {
+            let steps = program.blocks[label].exprs().zip(&dependence.steps[label]);
+            let failing = steps.filter(|(expr, _)| expr.has_fail());
+            seeds.extend(failing.map(|(_, &site)| (site, Reason::Fails)));
+        }
         let reasons = index_vec![None; dependence.sites.len()];
         let first_reasons = index_vec![None; program.variables.len()];
         let mut division = Division { dependence, reasons, first_reasons };
@@ -79,51 +78,38 @@ impl Division {
 
     /// The live variables that are static on entry to a block.
     pub fn statics_at(&self, chart: &Chart, label: Label) -> Variables {
-        chart.live[label]
-            .iter()
-            .zip(&self.dependence.entries[label])
-            .filter(|&(_, &site)| !self.is_dynamic(site))
-            .map(|(&variable, _)| variable)
-            .collect()
+        let live = chart.live[label].iter().zip(&self.dependence.entries[label]);
+        live.filter(|&(_, &site)| !self.is_dynamic(site)).map(|(&variable, _)| variable).collect()
     }
 
     /// Whether the block ends in a test, and if so whether that is dynamic.
     pub fn test(&self, chart: &Chart, label: Label) -> Option<bool> {
-        self.dependence.steps[label]
-            .last()
-            .filter(|_| matches!(chart.program.blocks[label].jump, Jump::If(..)))
-            .map(|&test| self.is_dynamic(test))
+        let has_test = matches!(chart.program.blocks[label].jump, Jump::If(..));
+        self.dependence.steps[label].last().filter(|_| has_test).map(|&test| self.is_dynamic(test))
     }
 
     fn spread(&mut self, mut pending: VecDeque<(Site, Reason)>) {
         while let Some((site, reason)) = pending.pop_front() {
-            let data = &self.dependence.sites[site];
-            if let (None, variable) = (self.reasons[site], data.variable) {
-                self.reasons[site] = Some(reason);
-                variable.inspect(|&variable| {
-                    _ = self.first_reasons[variable].get_or_insert((reason, data.label))
-                });
-                pending.extend(
-                    data.heirs
-                        .iter()
-                        .filter_map(|&(heir, _)| Some((heir, Reason::From(variable?)))),
-                );
+            if self.is_dynamic(site) {
+                continue;
             }
+            self.reasons[site] = Some(reason);
+            let data = &self.dependence.sites[site];
+            let Some(variable) = data.variable else { continue };
+            self.first_reasons[variable].get_or_insert((reason, data.label));
+            pending.extend(data.heirs.iter().map(|&(heir, _)| (heir, Reason::From(variable))));
         }
     }
 
     /// The static values that are to be generalised.
     fn growing(&self, chart: &Chart) -> Vec<(Site, Reason)> {
         let sites = &self.dependence.sites;
+        let loop_of = |site: Site| chart.loops.of(sites[site].label.index());
         let arcs = || {
             let all = sites.iter_enumerated().flat_map(|(site, data)| {
                 data.heirs.iter().map(move |&(heir, size)| (site, heir, size))
             });
-            all.filter(|&(site, heir, _)| {
-                !self.is_dynamic(heir)
-                    && chart.loops.of(sites[site].label.index())
-                        == chart.loops.of(sites[heir].label.index())
-            })
+            all.filter(|&(site, heir, _)| !self.is_dynamic(heir) && loop_of(site) == loop_of(heir))
         };
         let mut sources = index_vec![Vec::new(); sites.len()];
         arcs().for_each(|(site, heir, _)| sources[heir].push(site));
@@ -131,34 +117,24 @@ impl Division {
         let mut pending =
             Vec::from_iter(sites.indices().filter(|&site| sites[site].variable.is_none()));
         while let Some(site) = pending.pop() {
-            pending.extend(
-                sources[site]
-                    .iter()
-                    .filter(|&&source| !std::mem::replace(&mut steers[source], true)),
-            );
+            let newly_steers = |source: &&Site| !std::mem::replace(&mut steers[**source], true);
+            pending.extend(sources[site].iter().filter(newly_steers));
         }
-        let cycles = Components::new(
-            sites.len(),
-            arcs()
-                .filter(|&(.., size)| size != Size::Lost)
-                .map(|(site, heir, _)| (site.index(), heir.index())),
-        );
+        let sized = arcs().filter(|&(.., size)| size != Size::Lost);
+        let edges = sized.map(|(site, heir, _)| (site.index(), heir.index()));
+        let cycles = Components::new(sites.len(), edges);
+        let cycle_of = |site: Site| cycles.of(site.index());
         let mut controls = vec![None; cycles.members.len()];
         for &label in chart.order.iter().filter(|&&label| self.test(chart, label) == Some(true)) {
-            self.dependence.entries[label]
-                .iter()
-                .chain(&self.dependence.steps[label])
-                .for_each(|site| _ = controls[cycles.of(site.index())].get_or_insert(label));
+            for &site in self.dependence.entries[label].iter().chain(&self.dependence.steps[label])
+            {
+                controls[cycle_of(site)].get_or_insert(label);
+            }
         }
-        let raised = arcs().filter(|&(site, heir, size)| {
-            size == Size::Raised
-                && !steers[heir]
-                && cycles.of(site.index()) == cycles.of(heir.index())
-        });
-        raised
-            .filter_map(|(_, heir, _)| {
-                Some((heir, Reason::Grows(controls[cycles.of(heir.index())]?)))
-            })
+        arcs()
+            .filter(|&(site, heir, size)| size == Size::Raised && cycle_of(site) == cycle_of(heir))
+            .filter(|&(_, heir, _)| !steers[heir])
+            .filter_map(|(_, heir, _)| Some((heir, Reason::Grows(controls[cycle_of(heir)]?))))
             .collect()
     }
 }

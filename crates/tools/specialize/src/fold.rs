@@ -44,15 +44,9 @@ impl Terms {
             _ if a == b => Some(true),
             _ if self.is_unknown(a) || self.is_unknown(b) => None,
             Some((a_parts, b_parts)) if self[a].open_parts.max(self[b].open_parts) > 0 => {
-                deeper(|| {
-                    match [
-                        self.are_equal(a_parts.0, b_parts.0),
-                        self.are_equal(a_parts.1, b_parts.1),
-                    ] {
-                        both if both.contains(&Some(false)) => Some(false),
-                        [head, tail] => head.and(tail),
-                    }
-                })
+                let head = deeper(|| self.are_equal(a_parts.0, b_parts.0));
+                let tail = deeper(|| self.are_equal(a_parts.1, b_parts.1));
+                if [head, tail].contains(&Some(false)) { Some(false) } else { head.and(tail) }
             }
             _ => Some(false),
         }
@@ -82,12 +76,10 @@ impl Terms {
 
     /// A [`search`](Self::search) for the key's entry.
     fn entry(&self, key: Term, table: Term) -> Option<(Vec<Term>, Term)> {
-        let has_key = |item: Term| {
-            self.pair(item).map_or((!self.is_unknown(item)).then_some(false), |(own, _)| {
-                self.are_equal(own, key)
-            })
-        };
-        self.search(table, has_key)
+        self.search(table, |item| match self.pair(item) {
+            Some((own, _)) => self.are_equal(own, key),
+            None => (!self.is_unknown(item)).then_some(false),
+        })
     }
 
     /// The head or the tail.
@@ -104,39 +96,31 @@ impl Terms {
             (Cons, &[head, tail]) => return Some(self.chain(&[head], tail)),
             (Tail, &[list]) => return self.part(list, false),
             (Item(index), &[list]) => {
-                return self
-                    .part((0..index).try_fold(list, |list, _| self.part(list, false))?, true);
+                let rest = (0..index).try_fold(list, |list, _| self.part(list, false))?;
+                return self.part(rest, true);
             }
             (Append, &[front, back]) => return Some(self.chain(&self.all_items(front)?, back)),
             (Reverse, &[list]) => {
-                return Some(
-                    self.all_items(list)?
-                        .into_iter()
-                        .fold(Terms::EMPTY, |tail, head| self.chain(&[head], tail)),
-                );
+                let items = self.all_items(list)?.into_iter();
+                return Some(items.fold(Terms::EMPTY, |tail, head| self.chain(&[head], tail)));
             }
             (Length, &[list]) => return Some(self.integer(self.all_items(list)?.len())),
             (Lookup, &[key, table, otherwise]) => {
-                return self
-                    .pair(self.entry(key, table)?.1)
-                    .map_or(Some(otherwise), |(entry, _)| self.part(entry, false));
+                let found = self.pair(self.entry(key, table)?.1);
+                return found.map_or(Some(otherwise), |(entry, _)| self.part(entry, false));
             }
             (Update, &[key, value, table]) => {
                 let (mut items, found) = self.entry(key, table)?;
                 items.push(self.chain(&[key], value));
-                return Some(
-                    self.chain(&items, self.pair(found).map_or(Terms::EMPTY, |(_, rest)| rest)),
-                );
+                let rest = self.pair(found).map_or(Terms::EMPTY, |(_, rest)| rest);
+                return Some(self.chain(&items, rest));
             }
             (IsMember, &[wanted, list]) => {
                 self.pair(self.search(list, |item| self.are_equal(item, wanted))?.1).is_some()
             }
             (Equal | Unequal, &[a, b]) => self.are_equal(a, b)? == (operator == Equal),
-            (And | Or, _)
-                if operands.iter().any(|&operand| self.truth(operand) == Some(operator == Or)) =>
-            {
-                operator == Or
-            }
+            (And, _) if operands.iter().any(|&own| self.truth(own) == Some(false)) => false,
+            (Or, _) if operands.iter().any(|&own| self.truth(own) == Some(true)) => true,
             (IsPair | IsNull | IsNumber | IsSymbol | Not, &[term]) if self.pair(term).is_some() => {
                 operator == IsPair
             }

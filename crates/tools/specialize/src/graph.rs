@@ -96,12 +96,8 @@ impl Graph {
     pub const ENTRY: Block = Block::from_raw_unchecked(0);
 
     pub fn block(&mut self, origin: Label) -> Block {
-        self.blocks.push(BlockData {
-            origin,
-            parameters: Vec::new(),
-            steps: Vec::new(),
-            exit: Exit::Gone,
-        })
+        let data = BlockData { origin, parameters: vec![], steps: vec![], exit: Exit::Gone };
+        self.blocks.push(data)
     }
 
     pub fn parameter(&mut self, block: Block, name: Variable) -> Value {
@@ -109,10 +105,9 @@ impl Graph {
     }
 
     pub fn step(&mut self, block: Block, rule: Rule, operands: Vec<Operand>) -> Value {
-        self.blocks[block]
-            .steps
-            .push_mut(Step { value: self.names.push(None), rule, operands })
-            .value
+        let value = self.names.push(None);
+        self.blocks[block].steps.push(Step { value, rule, operands });
+        value
     }
 
     pub fn simplify(&mut self) {
@@ -121,16 +116,19 @@ impl Graph {
         self.compress();
     }
 
+    /// Each parameter with each argument that a `goto` gives it.
+    pub fn bindings(&self) -> impl Iterator<Item = (Value, &Operand)> {
+        self.blocks.iter().flat_map(|block| {
+            let targets = block.exit.targets().iter();
+            let parameters = targets.flat_map(|&target| &self.blocks[target].parameters);
+            parameters.copied().zip(block.exit.operands())
+        })
+    }
+
     /// For each parameter, the arguments that it is given.
     fn sources(&self) -> IndexVec<Value, Vec<Operand>> {
         let mut sources = index_vec![Vec::new(); self.names.len()];
-        for block in &self.blocks {
-            let parameters =
-                block.exit.targets().iter().flat_map(|&target| &self.blocks[target].parameters);
-            parameters
-                .zip(block.exit.operands())
-                .for_each(|(&parameter, argument)| sources[parameter].push(argument.clone()));
-        }
+        self.bindings().for_each(|(parameter, given)| sources[parameter].push(given.clone()));
         sources
     }
 
@@ -139,7 +137,9 @@ impl Graph {
         let mut same: IndexVec<Value, Value> = self.names.indices().collect();
         let resolve = |same: &mut IndexVec<Value, Value>, mut value: Value| {
             while same[value] != value {
-                (same[value], value) = (same[same[value]], same[value]);
+                let parent = same[value];
+                same[value] = same[parent];
+                value = parent;
             }
             value
         };
@@ -172,30 +172,21 @@ impl Graph {
     /// Keeps what a test or a result depends on.
     fn drop_unused(&mut self) {
         let mut needs = self.sources();
-        self.blocks
-            .iter()
-            .flat_map(|block| &block.steps)
-            .for_each(|step| needs[step.value].clone_from(&step.operands));
-        let ends = self
-            .blocks
-            .iter()
-            .filter(|block| !matches!(block.exit, Exit::Goto(..)))
-            .flat_map(|block| block.exit.operands());
-        let mut pending: Vec<Value> = ends
-            .filter_map(Operand::value)
-            .chain(self.blocks[Graph::ENTRY].parameters.iter().copied())
-            .collect();
+        let mut pending = self.blocks[Graph::ENTRY].parameters.clone();
+        for block in &self.blocks {
+            block.steps.iter().for_each(|step| needs[step.value].clone_from(&step.operands));
+            if !matches!(block.exit, Exit::Goto(..)) {
+                pending.extend(block.exit.operands().iter().filter_map(Operand::value));
+            }
+        }
         let mut is_used = index_vec![false; self.names.len()];
         while let Some(value) = pending.pop() {
             if !std::mem::replace(&mut is_used[value], true) {
                 pending.extend(needs[value].iter().filter_map(Operand::value));
             }
         }
-        let kept: IndexVec<Block, Vec<bool>> = self
-            .blocks
-            .iter()
-            .map(|block| block.parameters.iter().map(|&parameter| is_used[parameter]).collect())
-            .collect();
+        let used = |block: &BlockData| block.parameters.iter().map(|&own| is_used[own]).collect();
+        let kept: IndexVec<Block, Vec<bool>> = self.blocks.iter().map(used).collect();
         for block in &mut self.blocks {
             block.parameters.retain(|&parameter| is_used[parameter]);
             block.steps.retain(|step| is_used[step.value]);
@@ -209,10 +200,9 @@ impl Graph {
     /// Transition compression: a block takes in one that only it leads to.
     fn compress(&mut self) {
         let mut entries = index_vec![0; self.blocks.len()];
-        self.blocks
-            .iter()
-            .flat_map(|block| block.exit.targets())
-            .for_each(|&target| entries[target] += 1);
+        for &target in self.blocks.iter().flat_map(|block| block.exit.targets()) {
+            entries[target] += 1;
+        }
         for block in self.blocks.indices() {
             while let Exit::Goto(next, arguments) = &mut self.blocks[block].exit
                 && entries[*next] == 1
@@ -223,12 +213,11 @@ impl Graph {
                 let parameters = std::mem::take(&mut taken.parameters);
                 let steps = std::mem::take(&mut taken.steps);
                 let exit = std::mem::take(&mut taken.exit);
-                let copies = parameters.into_iter().zip(arguments).map(|(value, argument)| Step {
-                    value,
-                    rule: Rule::Copy,
-                    operands: vec![argument],
-                });
-                self.blocks[block].steps.extend(copies.chain(steps));
+                for (value, argument) in parameters.into_iter().zip(arguments) {
+                    let copy = Step { value, rule: Rule::Copy, operands: vec![argument] };
+                    self.blocks[block].steps.push(copy);
+                }
+                self.blocks[block].steps.extend(steps);
                 self.blocks[block].exit = exit;
             }
         }

@@ -53,24 +53,18 @@ impl Growth {
     fn embeds(&self, terms: &Terms, a: Term, b: Term, fuel: &mut usize) -> bool {
         *fuel = fuel.saturating_sub(1);
         let is_inert = |term: Term| self.is_inert(terms, term);
+        let is_smaller = terms[b].open_parts == 0 && terms[b].size < terms[a].size;
         match (&terms[a].shape, &terms[b].shape) {
             _ if a == b || b == Terms::HOLE => true,
-            _ if *fuel == 0
-                || terms[b].is_given
-                || terms[b].open_parts == 0 && terms[a].size > terms[b].size =>
-            {
-                false
-            }
+            _ if *fuel == 0 || terms[b].is_given || is_smaller => false,
             (Shape::Integer(small), Shape::Integer(large)) => {
                 !is_inert(a) && (small * small.signum() <= large * large.signum())
             }
             (Shape::Symbol(_), Shape::Symbol(_)) => !is_inert(a),
             (_, &Shape::Pair(head, tail)) => deeper(|| {
-                terms.pair(a).is_some_and(|own| {
-                    self.embeds(terms, own.0, head, fuel) && self.embeds(terms, own.1, tail, fuel)
-                }) || [tail, head]
-                    .into_iter()
-                    .any(|part| part != Terms::HOLE && self.embeds(terms, a, part, fuel))
+                let mut embeds = |a, b| self.embeds(terms, a, b, fuel);
+                terms.pair(a).is_some_and(|own| embeds(own.0, head) && embeds(own.1, tail))
+                    || [tail, head].into_iter().any(|part| part != Terms::HOLE && embeds(a, part))
             }),
             _ => false,
         }
@@ -85,20 +79,14 @@ pub fn common(terms: &mut Terms, a: Term, b: Term, is_lossy: &mut bool) -> Term 
     let (a_items, a_end) = terms.items(a);
     let (b_items, b_end) = terms.items(b);
     // A list that changes its length, or is put inside another, would soon outgrow any other pattern.
-    if a_items.is_empty()
-        || a_items.len() != b_items.len()
-        || b_items.contains(&a)
-        || a_items.contains(&b)
-    {
+    let is_nested = || b_items.contains(&a) || a_items.contains(&b);
+    if a_items.is_empty() || a_items.len() != b_items.len() || is_nested() {
         *is_lossy |= a != Terms::HOLE && b != Terms::HOLE;
         return Terms::HOLE;
     }
     deeper(|| {
-        let items: Vec<Term> = a_items
-            .into_iter()
-            .zip(b_items)
-            .map(|(a, b)| common_item(terms, a, b, is_lossy))
-            .collect();
+        let pairs = a_items.into_iter().zip(b_items);
+        let items: Vec<Term> = pairs.map(|(a, b)| common_item(terms, a, b, is_lossy)).collect();
         let end = common(terms, a_end, b_end, is_lossy);
         terms.chain(&items, end)
     })

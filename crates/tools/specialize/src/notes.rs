@@ -7,22 +7,14 @@ use crate::division::{Division, Reason};
 
 /// It points at where the variable is computed, from itself if it is.
 fn generalised(program: &Program, variable: Variable, why: &str) -> Diagnostic {
-    let assigned = program
-        .blocks
-        .iter()
-        .flat_map(|block| &block.assignments)
-        .filter(|(target, _)| *target == variable);
+    let assignments = program.blocks.iter().flat_map(|block| &block.assignments);
+    let assigned = assignments.filter(|(target, _)| *target == variable);
     let computed = assigned.filter_map(|(_, expr)| {
-        if let Some(Node::Apply(root)) = expr.0.last() {
-            Some((expr.variables().all(|read| read != variable), root.span))
-        } else {
-            None
-        }
+        let Node::Apply(root) = expr.0.last()? else { return None };
+        Some((expr.variables().all(|read| read != variable), root.span))
     });
-    let note = Diagnostic::new(
-        Severity::Note,
-        format!("`{}` is generalised, because {why}", program.variables[variable]),
-    );
+    let name = &program.variables[variable];
+    let note = Diagnostic::new(Severity::Note, format!("`{name}` is generalised, because {why}"));
     computed.min().into_iter().fold(note, |note, (_, span)| note.at(span, "it is computed here"))
 }
 
@@ -44,10 +36,8 @@ pub fn grows(
             values.join(", then ")
         ),
     });
-    note.help(format!(
-        "`--dynamic {}` leaves all of it to the residual program from the start",
-        program.variables[variable]
-    ))
+    let name = &program.variables[variable];
+    note.help(format!("`--dynamic {name}` leaves all of it to the residual program from the start"))
 }
 
 pub fn is_too_much(program: &Program, variable: Variable) -> Diagnostic {

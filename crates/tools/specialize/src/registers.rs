@@ -26,32 +26,28 @@ fn as_variable(value: Value) -> Variable {
     Variable::new(value.index())
 }
 
+fn read(variable: Variable) -> Expr {
+    Expr(vec![Node::Variable(variable)])
+}
+
 pub fn allocate(source: &Program, graph: Graph) -> Program {
     let mut uses = index_vec![0; graph.names.len()];
     for block in &graph.blocks {
         let in_steps = block.steps.iter().flat_map(|step| &step.operands);
+        in_steps.filter_map(Operand::value).for_each(|value| uses[value] += 1);
         // An argument is assigned in its turn, since a `goto` sets all its parameters at once.
         let weight = if matches!(block.exit, Exit::Goto(..)) { 2 } else { 1 };
-        let all = in_steps
-            .map(|operand| (operand, 1))
-            .chain(block.exit.operands().iter().map(|operand| (operand, weight)));
-        all.filter_map(|(operand, weight)| Some((operand.value()?, weight)))
-            .for_each(|(value, weight)| uses[value] += weight);
+        let in_exit = block.exit.operands().iter();
+        in_exit.filter_map(Operand::value).for_each(|value| uses[value] += weight);
     }
     let blocks =
         graph.blocks.indices().map(|block| expressions(source, &graph, block, &uses)).collect();
     let mut classes = Classes::new(&graph, &blocks);
-    let given = graph.blocks.iter().flat_map(|block| {
-        block
-            .exit
-            .targets()
-            .iter()
-            .flat_map(|&target| &graph.blocks[target].parameters)
-            .zip(block.exit.operands())
-    });
-    given
-        .filter_map(|(&parameter, argument)| Some([parameter, argument.value()?]))
-        .for_each(|pair| _ = classes.unite(pair.map(as_variable)));
+    for (parameter, argument) in graph.bindings() {
+        if let Some(argument) = argument.value() {
+            classes.unite([parameter, argument].map(as_variable));
+        }
+    }
     rename(source, &graph, blocks, classes)
 }
 
@@ -68,10 +64,10 @@ fn expressions(
                 assignments: &mut Vec<Option<(Variable, Expr)>>,
                 movable: &FxHashMap<Value, usize>| match operand {
         Operand::Constant(datum) => Expr::constant(datum.clone()),
-        Operand::Value(value) => movable
-            .get(value)
-            .and_then(|&place| assignments[place].take())
-            .map_or_else(|| Expr(vec![Node::Variable(as_variable(*value))]), |(_, expr)| expr),
+        Operand::Value(value) => {
+            let moved = movable.get(value).and_then(|&place| assignments[place].take());
+            moved.map_or_else(|| read(as_variable(*value)), |(_, expr)| expr)
+        }
     };
     for Step { value, rule, operands } in &data.steps {
         let mut parts: Vec<Expr> =
@@ -94,12 +90,9 @@ fn expressions(
         }
         Exit::Return(result) => Jump::Return(expr(result, &mut assignments, &movable)),
     };
-    Output {
-        name: source.blocks[data.origin].name.clone(),
-        span: source.blocks[data.origin].span,
-        assignments: assignments.into_iter().flatten().collect(),
-        jump,
-    }
+    let Output { name, span, .. } = &source.blocks[data.origin];
+    let assignments = assignments.into_iter().flatten().collect();
+    Output { name: name.clone(), span: *span, assignments, jump }
 }
 
 /// Sets of values that can share a variable.
@@ -111,25 +104,20 @@ struct Classes {
 
 impl Classes {
     fn new(graph: &Graph, blocks: &IndexVec<Label, Output>) -> Classes {
-        let mut live: IndexVec<Block, BTreeSet<Variable>> =
-            index_vec![BTreeSet::new(); blocks.len()];
+        type Live = BTreeSet<Variable>;
+        let mut live: IndexVec<Block, Live> = index_vec![Live::new(); blocks.len()];
         // Shows `define` each definition with what is live after it, and returns what is live on entry.
         let walk = |block: Block,
-                    live: &IndexVec<Block, BTreeSet<Variable>>,
-                    define: &mut dyn FnMut(Variable, &BTreeSet<Variable>)| {
+                    live: &IndexVec<Block, Live>,
+                    define: &mut dyn FnMut(Variable, &Live)| {
             let data = &graph.blocks[block];
             let output = &blocks[block.index()];
-            let mut now: BTreeSet<Variable> = data
-                .exit
-                .targets()
-                .iter()
-                .flat_map(|&target| live[target].iter().copied())
-                .collect();
+            let mut now = Live::new();
+            data.exit.targets().iter().for_each(|&target| now.extend(&live[target]));
+            let passed = data.exit.operands().iter().filter_map(Operand::value);
             match output.jump.expr() {
                 Some(expr) => now.extend(expr.variables()),
-                None => now.extend(
-                    data.exit.operands().iter().filter_map(Operand::value).map(as_variable),
-                ),
+                None => now.extend(passed.map(as_variable)),
             }
             for (variable, expr) in output.assignments.iter().rev() {
                 now.remove(variable);
@@ -163,7 +151,9 @@ impl Classes {
 
     fn leader(&mut self, mut value: Variable) -> Variable {
         while self.leaders[value] != value {
-            (self.leaders[value], value) = (self.leaders[self.leaders[value]], self.leaders[value]);
+            let parent = self.leaders[value];
+            self.leaders[value] = self.leaders[parent];
+            value = parent;
         }
         value
     }
@@ -229,28 +219,18 @@ fn rename(
     for (block, data) in blocks.iter_mut().zip(&graph.blocks) {
         block.rename(&mut renamed);
         if let Exit::Goto(target, arguments) = &data.exit {
-            let moves = graph.blocks[*target].parameters.iter().zip(arguments).map(
-                |(&parameter, argument)| {
-                    (
-                        renamed(as_variable(parameter)),
-                        match argument {
-                            Operand::Constant(datum) => Expr::constant(datum.clone()),
-                            Operand::Value(value) => {
-                                Expr(vec![Node::Variable(renamed(as_variable(*value)))])
-                            }
-                        },
-                    )
-                },
-            );
+            let parameters = &graph.blocks[*target].parameters;
+            let moves = parameters.iter().zip(arguments).map(|(&parameter, argument)| {
+                let source = match argument {
+                    Operand::Constant(datum) => Expr::constant(datum.clone()),
+                    Operand::Value(value) => read(renamed(as_variable(*value))),
+                };
+                (renamed(as_variable(parameter)), source)
+            });
             block.assignments.extend(in_turn(moves.collect(), spare));
         }
     }
-    Program {
-        variables,
-        parameters: graph.blocks[Graph::ENTRY].parameters.len(),
-        entry: Label::new(0),
-        blocks,
-    }
+    Program { variables, parameters: given.len(), entry: Label::new(0), blocks }
 }
 
 /// Assignments that do one after another what these would do at once.
@@ -259,16 +239,14 @@ fn in_turn(mut moves: Vec<(Variable, Expr)>, spare: Variable) -> Vec<(Variable, 
     moves.retain(|(target, expr)| !reads(expr, *target));
     let mut done = Vec::new();
     while let Some(&(first, _)) = moves.first() {
-        match moves
-            .iter()
-            .position(|(target, _)| !moves.iter().any(|(_, expr)| reads(expr, *target)))
-        {
+        let is_read = |variable| moves.iter().any(|(_, expr)| reads(expr, variable));
+        match moves.iter().position(|&(target, _)| !is_read(target)) {
             Some(free) => done.push(moves.remove(free)),
             None => {
-                done.push((spare, Expr(vec![Node::Variable(first)])));
-                moves.iter_mut().for_each(|(_, expr)| {
-                    expr.rename(&mut |read| if read == first { spare } else { read })
-                });
+                done.push((spare, read(first)));
+                for (_, expr) in &mut moves {
+                    expr.rename(&mut |read| if read == first { spare } else { read });
+                }
             }
         }
     }

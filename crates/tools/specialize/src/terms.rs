@@ -85,25 +85,14 @@ impl Terms {
                 let head = &self[*head];
                 let tail = &self[*tail];
                 let open = head.open_parts.saturating_add(tail.open_parts);
-                let datum = head
-                    .datum
-                    .clone()
-                    .zip(tail.datum.clone())
-                    .map(|(head, tail)| Datum::pair(head, tail));
-                (
-                    datum,
-                    head.size.saturating_add(tail.size),
-                    open.saturating_add(usize::from(open > 0)),
-                )
+                let parts = head.datum.clone().zip(tail.datum.clone());
+                let datum = parts.map(|(head, tail)| Datum::pair(head, tail));
+                let size = head.size.saturating_add(tail.size);
+                (datum, size, open.saturating_add(usize::from(open > 0)))
             }
         };
-        let term = self.data.push(TermData {
-            shape: shape.clone(),
-            datum,
-            size,
-            open_parts,
-            is_given: false,
-        });
+        let data = TermData { shape: shape.clone(), datum, size, open_parts, is_given: false };
+        let term = self.data.push(data);
         *self.numbers.entry(shape).or_insert(term)
     }
 
@@ -112,12 +101,10 @@ impl Terms {
             Datum::Integer(number) => Shape::Integer(number.clone()),
             Datum::Symbol(name) => Shape::Symbol(name.clone()),
             Datum::Empty => Shape::Empty,
-            Datum::Float(_) | Datum::Text(_) | Datum::End | Datum::Error(_) => {
-                unreachable!("FCL has none")
-            }
             Datum::Pair(pair) => deeper(|| {
                 Shape::Pair(self.known(&pair.head, is_given), self.known(&pair.tail, is_given))
             }),
+            _ => unreachable!("FCL has no other data"),
         };
         let term = self.add(shape);
         self.data[term].is_given |= is_given;

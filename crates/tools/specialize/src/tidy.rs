@@ -1,11 +1,10 @@
 //! Makes a residual program one that a person might have written.
 
 use index_vec::{IndexVec, index_vec};
-use quartet_fcl::article::Names;
+use quartet_fcl::article::{Article, Names};
+use quartet_fcl::chart::{Chart, reverse_postorder};
 use quartet_fcl::{Jump, Label, Node, Program, Variable};
 use rustc_hash::FxHashMap;
-
-use quartet_fcl::chart::{Chart, reverse_postorder};
 
 use crate::tuning::{MERGING_BUDGET, TIDYING_ROUNDS};
 
@@ -29,17 +28,13 @@ pub fn tidy(mut program: Program) -> Program {
     program
 }
 
-fn redirect(program: &mut Program, mut to: impl FnMut(Label) -> Label) {
+fn redirect(program: &mut Program, to: impl Fn(Label) -> Label) {
     for jump in program.blocks.iter_mut().map(|block| &mut block.jump) {
         match jump {
             Jump::Goto(next) => *next = to(*next),
+            Jump::If(_, yes, no) if to(*yes) == to(*no) => *jump = Jump::Goto(to(*yes)),
             Jump::If(_, yes, no) => (*yes, *no) = (to(*yes), to(*no)),
             Jump::Return(_) => {}
-        }
-        if let Jump::If(_, yes, no) = *jump
-            && yes == no
-        {
-            *jump = Jump::Goto(yes);
         }
     }
     program.entry = to(program.entry);
@@ -62,10 +57,9 @@ fn skip_empty_blocks(program: &mut Program) {
         let mut path = Vec::new();
         while ends[label].is_none() {
             ends[label] = Some(*path.push_mut(label));
-            if let (&[], Jump::Goto(next)) =
-                (&program.blocks[label].assignments[..], &program.blocks[label].jump)
-            {
-                label = *next;
+            let block = &program.blocks[label];
+            if let ([], &Jump::Goto(next)) = (&block.assignments[..], &block.jump) {
+                label = next;
             }
         }
         let end = ends[label];
@@ -78,19 +72,14 @@ fn skip_empty_blocks(program: &mut Program) {
 fn merge_equal_blocks(program: &mut Program) {
     fn classify<K: Eq + std::hash::Hash>(keys: impl Iterator<Item = K>) -> IndexVec<Label, Label> {
         let mut firsts = FxHashMap::default();
-        keys.enumerate()
-            .map(|(index, key)| *firsts.entry(key).or_insert(Label::new(index)))
-            .collect()
+        let first = |(index, key)| *firsts.entry(key).or_insert(Label::new(index));
+        keys.enumerate().map(first).collect()
     }
-    let article = quartet_fcl::article::Article::new(program);
+    let article = Article::new(program);
     let readings = classify(program.blocks.iter().map(|block| {
-        let assigned: Vec<Variable> =
-            block.assignments.iter().map(|(variable, _)| *variable).collect();
-        (
-            assigned,
-            block.exprs().map(|expr| article.expr(expr)).collect::<Vec<_>>(),
-            block.jump.targets().count(),
-        )
+        let assigned: Vec<_> = block.assignments.iter().map(|(variable, _)| *variable).collect();
+        let texts: Vec<_> = block.exprs().map(|expr| article.expr(expr)).collect();
+        (assigned, texts, block.jump.targets().count())
     }));
     let refine = |classes: &IndexVec<Label, Label>| {
         classify(program.blocks.iter().zip(&readings).map(|(block, reading)| {
@@ -110,12 +99,8 @@ fn merge_equal_blocks(program: &mut Program) {
 
 fn join_chains(program: &mut Program) {
     let mut entries = index_vec![0; program.blocks.len()];
-    program
-        .blocks
-        .iter()
-        .flat_map(|block| block.jump.targets())
-        .chain([program.entry])
-        .for_each(|target| entries[target] += 1);
+    let targets = program.blocks.iter().flat_map(|block| block.jump.targets());
+    targets.chain([program.entry]).for_each(|target| entries[target] += 1);
     for label in program.blocks.indices() {
         while let Jump::Goto(next) = program.blocks[label].jump
             && next != label

@@ -41,20 +41,10 @@ fn takes(operator: Operator) -> Option<Kind> {
 
 fn gives(operator: Operator, kind: Kind) -> bool {
     use Operator::*;
-    matches!(
-        operator,
-        Order(_)
-            | Equal
-            | Unequal
-            | And
-            | Or
-            | Not
-            | IsMember
-            | IsPair
-            | IsNull
-            | IsNumber
-            | IsSymbol
-    ) || kind == Kind::Number && (operator.is_numeric() || operator == Length)
+    let is_logic = matches!(operator, Order(_) | Equal | Unequal | And | Or | Not);
+    let is_predicate = matches!(operator, IsMember | IsPair | IsNull | IsNumber | IsSymbol);
+    let is_number = operator.is_numeric() || operator == Length;
+    is_logic || is_predicate || kind == Kind::Number && is_number
 }
 
 /// The other operand, if one of the expression's two is its operator's unit.

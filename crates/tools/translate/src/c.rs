@@ -95,37 +95,25 @@ impl Code {
     }
 
     pub fn not(&self) -> Code {
-        Code {
-            is_plain: self.is_plain,
-            is_truth: true,
-            ..Code::atom(format!("!{}", self.tested().enclosed()))
-        }
+        let text = format!("!{}", self.tested().enclosed());
+        Code { text, is_compound: false, is_plain: self.is_plain, is_truth: true }
     }
 
     pub fn choice(test: &Code, yes: &Code, no: &Code) -> Code {
         let text = format!("{} ? {} : {}", test.enclosed(), yes.enclosed(), no.enclosed());
-        Code {
-            text,
-            is_compound: true,
-            is_plain: test.is_plain && yes.is_plain && no.is_plain,
-            is_truth: false,
-        }
+        let is_plain = test.is_plain && yes.is_plain && no.is_plain;
+        Code { text, is_compound: true, is_plain, is_truth: false }
     }
 
     /// Compilers warn of most constants where a truth is expected.
     fn tested(&self) -> Code {
-        self.text
-            .parse::<i64>()
-            .map_or_else(|_| self.clone(), |number| Code::atom(u8::from(number != 0).to_string()))
+        let Ok(number) = self.text.parse::<i64>() else { return self.clone() };
+        Code::atom(u8::from(number != 0).to_string())
     }
 
     fn infix(a: &Code, mark: &str, b: &Code) -> Code {
-        Code {
-            text: format!("{} {mark} {}", a.enclosed(), b.enclosed()),
-            is_compound: true,
-            is_plain: a.is_plain && b.is_plain,
-            is_truth: true,
-        }
+        let text = format!("{} {mark} {}", a.enclosed(), b.enclosed());
+        Code { text, is_compound: true, is_plain: a.is_plain && b.is_plain, is_truth: true }
     }
 
     fn enclosed(&self) -> String {

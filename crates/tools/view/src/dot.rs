@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use quartet_source::picture::Picture;
 
-use crate::{arrows, rows};
+use crate::{Arrow, arrows, rows};
 
 pub fn dot(picture: &Picture) -> String {
     let mut text = format!(
@@ -16,16 +16,10 @@ pub fn dot(picture: &Picture) -> String {
         let lines: String = rows[1..].iter().flat_map(|row| [row, "\\l"]).collect();
         _ = writeln!(text, "  n{number} [label=\"{}\\n{lines}\"];", rows[0]);
     }
-    for arrow in arrows(picture) {
-        let labels: Vec<String> = arrow.labels.iter().map(|label| quoted(label)).collect();
-        let style = if arrow.is_dashed { ", style=dashed" } else { "" };
-        _ = writeln!(
-            text,
-            "  n{} -> n{} [label=\"{}\"{style}];",
-            arrow.from,
-            arrow.to,
-            labels.join("\\n")
-        );
+    for Arrow { from, to, labels, is_dashed } in arrows(picture) {
+        let labels: Vec<String> = labels.iter().map(|label| quoted(label)).collect();
+        let style = if is_dashed { ", style=dashed" } else { "" };
+        _ = writeln!(text, "  n{from} -> n{to} [label=\"{}\"{style}];", labels.join("\\n"));
     }
     text + "}\n"
 }

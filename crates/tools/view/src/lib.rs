@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 
 pub use dot::dot;
 pub use page::{Page, Step};
-use quartet_source::picture::Picture;
+use quartet_source::picture::{Edge, Node, Picture};
 pub use svg::svg;
 
 /// In characters.
@@ -32,19 +32,14 @@ struct Arrow {
 fn arrows(picture: &Picture) -> Vec<Arrow> {
     let mut arrows = Vec::<Arrow>::new();
     let mut places = BTreeMap::new();
-    for edge in &picture.edges {
-        let place = *places.entry((edge.from, edge.to)).or_insert(arrows.len());
+    for &Edge { from, to, ref label, is_dashed } in &picture.edges {
+        let place = *places.entry((from, to)).or_insert(arrows.len());
         if place == arrows.len() {
-            arrows.push(Arrow {
-                from: edge.from,
-                to: edge.to,
-                labels: Vec::new(),
-                is_dashed: true,
-            });
+            arrows.push(Arrow { from, to, labels: Vec::new(), is_dashed });
         }
         let arrow = &mut arrows[place];
-        let label = cut(&edge.label, LONGEST_LABEL);
-        arrow.is_dashed &= edge.is_dashed;
+        let label = cut(label, LONGEST_LABEL);
+        arrow.is_dashed &= is_dashed;
         if !label.is_empty() && arrow.labels.len() <= MOST_LINES && !arrow.labels.contains(&label) {
             arrow.labels.push(if arrow.labels.len() == MOST_LINES { "…".into() } else { label });
         }
@@ -59,7 +54,7 @@ fn arrows(picture: &Picture) -> Vec<Arrow> {
 }
 
 /// A node's name, and then its lines.
-fn rows(node: &quartet_source::picture::Node) -> Vec<String> {
+fn rows(node: &Node) -> Vec<String> {
     let mut rows: Vec<String> =
         std::iter::once(&node.name).chain(&node.lines).map(|row| cut(row, LONGEST_LINE)).collect();
     if rows.len() > MOST_LINES {
@@ -70,11 +65,8 @@ fn rows(node: &quartet_source::picture::Node) -> Vec<String> {
 
 /// On one line.
 fn cut(text: &str, most: usize) -> String {
-    let mut line: String = text
-        .chars()
-        .take(most)
-        .map(|character| if character.is_whitespace() { ' ' } else { visible(character) })
-        .collect();
+    let shown = |character: char| if character.is_whitespace() { ' ' } else { visible(character) };
+    let mut line: String = text.chars().take(most).map(shown).collect();
     line.extend(text.chars().nth(most).map(|_| '…'));
     line
 }

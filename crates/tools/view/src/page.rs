@@ -58,16 +58,11 @@ impl Page<'_> {
         // The script counts in UTF-16.
         let units = |offset: usize| self.source.text()[..offset].encode_utf16().count();
         let items = self.steps.iter().map(|Step { text, place }| {
-            let node =
-                self.picture.node_at(*place).map(|node| format!(" data-node=\"node-{node}\""));
-            let range = place.range();
-            format!(
-                "<li data-from=\"{}\" data-to=\"{}\"{}>{}</li>\n",
-                units(range.start),
-                units(range.end),
-                node.unwrap_or_default(),
-                escaped(text)
-            )
+            let node = self.picture.node_at(*place);
+            let node = node.map(|node| format!(" data-node=\"node-{node}\"")).unwrap_or_default();
+            let from = units(place.range().start);
+            let to = units(place.range().end);
+            format!("<li data-from=\"{from}\" data-to=\"{to}\"{node}>{}</li>\n", escaped(text))
         });
         items.collect()
     }

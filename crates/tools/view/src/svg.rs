@@ -30,14 +30,11 @@ pub fn svg(picture: &Picture) -> Result<String, Box<Diagnostic>> {
     let count = picture.nodes.len();
     let arrows = arrows(picture);
     if count > MOST_NODES || arrows.len() > MOST_ARROWS {
-        let error = Diagnostic::error(format!(
-            "the {} is too large to draw, with {count} nodes and {} edges",
-            picture.title,
-            arrows.len()
-        ));
-        let error =
-            error.note(format!("the limits are {MOST_NODES} nodes and {MOST_ARROWS} edges"));
-        return Err(error.help("`quartet graph` writes DOT of any size").into());
+        let size = format!("{count} nodes and {} edges", arrows.len());
+        let message = format!("the {} is too large to draw, with {size}", picture.title);
+        let note = format!("the limits are {MOST_NODES} nodes and {MOST_ARROWS} edges");
+        let help = "`quartet graph` writes DOT of any size";
+        return Err(Diagnostic::error(message).note(note).help(help).into());
     }
     let texts: Vec<Vec<String>> = picture.nodes.iter().map(rows).collect();
     let boxes: Vec<Size> = texts.iter().map(|rows| padded(size_of_text(rows))).collect();
@@ -71,12 +68,8 @@ pub fn svg(picture: &Picture) -> Result<String, Box<Diagnostic>> {
              <rect x=\"{x:.0}\" y=\"{y:.0}\" width=\"{width:.0}\" height=\"{height:.0}\" rx=\"6\"/>"
         );
         let corner = Point { x: x + PADDING, y: y + PADDING / 2.0 };
-        write_rows(
-            &mut svg,
-            corner,
-            &texts[number],
-            |row| if row == 0 { " class=\"name\"" } else { "" },
-        );
+        let class = |row| if row == 0 { " class=\"name\"" } else { "" };
+        write_rows(&mut svg, corner, &texts[number], class);
         svg += "</g>\n";
     }
     Ok(svg + "</svg>\n")
@@ -93,14 +86,9 @@ fn padded(text: Size) -> Size {
 
 fn write_rows(svg: &mut String, corner: Point, rows: &[String], class: fn(usize) -> &'static str) {
     for (index, row) in rows.iter().enumerate() {
-        let baseline = corner.y + (index as f64 + 0.75) * HEIGHT;
-        _ = write!(
-            svg,
-            "<text{} x=\"{:.0}\" y=\"{baseline:.0}\">{}</text>",
-            class(index),
-            corner.x,
-            escaped(row)
-        );
+        let y = corner.y + (index as f64 + 0.75) * HEIGHT;
+        let place = format!("x=\"{:.0}\" y=\"{y:.0}\"", corner.x);
+        _ = write!(svg, "<text{} {place}>{}</text>", class(index), escaped(row));
     }
 }
 
@@ -126,13 +114,8 @@ fn path(line: &Line) -> String {
             _ = write!(path, "V{:.0}", from.y);
         }
         let middle = (from.y + to.y) / 2.0;
-        _ = write!(
-            path,
-            "C{:.0} {middle:.0} {x:.0} {middle:.0} {x:.0} {:.0}",
-            from.x,
-            to.y,
-            x = to.x
-        );
+        let Point { x, y } = to;
+        _ = write!(path, "C{:.0} {middle:.0} {x:.0} {middle:.0} {x:.0} {y:.0}", from.x);
         reached = to.y;
     }
     path + &format!("V{:.0}", points[points.len() - 1].y)

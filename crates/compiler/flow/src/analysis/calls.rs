@@ -16,16 +16,12 @@ impl CallGraph {
         // One more node stands for whatever a call through the table may reach.
         let table = module.functions.len();
         let edges = module.functions.iter().enumerate().flat_map(|(caller, function)| {
-            let callees = function
-                .callees()
-                .map(FuncId::index)
-                .chain(function.calls_table().then_some(table));
+            let through_table = function.calls_table().then_some(table);
+            let callees = function.callees().map(FuncId::index).chain(through_table);
             callees.map(move |callee| (caller, callee))
         });
-        let components = Components::new(
-            table + 1,
-            edges.chain(module.table.iter().map(|(id, _)| (table, id.index()))),
-        );
+        let from_table = module.table.iter().map(|(id, _)| (table, id.index()));
+        let components = Components::new(table + 1, edges.chain(from_table));
         let mut recursive = vec![false; components.members.len()];
         for (caller, function) in module.functions.iter().enumerate() {
             let own = components.of(caller);
@@ -45,11 +41,7 @@ impl CallGraph {
 
     /// The functions, each after its callees as far as recursion allows.
     pub fn bottom_up(&self) -> impl Iterator<Item = FuncId> {
-        self.components
-            .members
-            .iter()
-            .flatten()
-            .filter(|&&node| node != self.table)
-            .map(|&index| FuncId::new(index))
+        let nodes = self.components.members.iter().flatten();
+        nodes.filter(|&&node| node != self.table).map(|&index| FuncId::new(index))
     }
 }

@@ -38,11 +38,8 @@ impl Counters {
         // Only steps and bindings are edges. Anything else that reaches a cycle is a start.
         let mut steps: Vec<(Reg, Reg, Interval)> = Vec::new();
         for inst in function.insts() {
-            let (Op::Checked(arith @ (Arith::Add | Arith::Sub)), &[a, b]) =
-                (inst.op, &inst.args[..])
-            else {
-                continue;
-            };
+            let Op::Checked(arith @ (Arith::Add | Arith::Sub)) = inst.op else { continue };
+            let [a, b] = inst.args[..] else { continue };
             let found = match (a.reg().zip(step(b)), b.reg().zip(step(a))) {
                 (Some((from, step)), _) => Some((from, Interval::ZERO.apply(arith, step))),
                 (None, found) => found.filter(|_| arith == Arith::Add),

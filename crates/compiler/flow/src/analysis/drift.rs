@@ -54,11 +54,8 @@ impl Drifts {
 
     /// `ranges` are those of the operands.
     pub fn inst(&mut self, inst: &Inst, ranges: &[Interval]) {
-        let (Op::Checked(arith @ (Arith::Add | Arith::Sub)), &[a, b], &[left, right]) =
-            (inst.op, &inst.args[..], ranges)
-        else {
-            return;
-        };
+        let Op::Checked(arith @ (Arith::Add | Arith::Sub)) = inst.op else { return };
+        let (&[a, b], &[left, right]) = (&inst.args[..], ranges) else { return };
         let moved = |from: Operand, step: Interval| {
             let drift = self.of(from)?;
             Some(Drift { by: drift.by.apply(arith, step), ..drift })

@@ -22,11 +22,10 @@ pub struct Expectations {
 
 impl Expectations {
     pub fn new(function: &Function) -> Expectations {
-        let none = function.per_reg(false);
         let mut found = Expectations {
-            is_divisor: none.clone(),
-            is_strided: none.clone(),
-            is_stride: none,
+            is_divisor: function.per_reg(false),
+            is_strided: function.per_reg(false),
+            is_stride: function.per_reg(false),
             is_natural: function.per_reg(false),
         };
         let mut definitions: IndexVec<Reg, Option<&Inst>> = function.per_reg(None);
@@ -42,10 +41,8 @@ impl Expectations {
             }
         }
         while let Some((index, depth)) = indices.pop() {
-            let Some(inst) = index.reg().and_then(|reg| definitions[reg]).filter(|_| depth > 0)
-            else {
-                continue;
-            };
+            let definition = index.reg().and_then(|reg| definitions[reg]);
+            let Some(inst) = definition.filter(|_| depth > 0) else { continue };
             match (inst.op, &inst.args[..]) {
                 (Op::Exact(Arith::Mul), &[Operand::Reg(a), Operand::Reg(b)]) => {
                     found.is_strided[inst.dest] = true;
@@ -78,10 +75,8 @@ fn seeds(function: &Function, definitions: &IndexVec<Reg, Option<&Inst>>) -> Ind
     let mut pending: Vec<Operand> = divisions.map(|inst| inst.args[0]).collect();
     let mut is_seen = function.per_reg(false);
     while let Some(operand) = pending.pop() {
-        let Some(reg) = operand.reg().filter(|&reg| !std::mem::replace(&mut is_seen[reg], true))
-        else {
-            continue;
-        };
+        let is_new = |&reg: &Reg| !std::mem::replace(&mut is_seen[reg], true);
+        let Some(reg) = operand.reg().filter(is_new) else { continue };
         match definitions[reg].map(|inst| (inst.op, &inst.args[..])) {
             Some((Op::Exact(Arith::Add | Arith::Mul), args)) => pending.extend(args),
             Some((Op::Exact(Arith::Quot | Arith::Rem), args)) => pending.push(args[0]),

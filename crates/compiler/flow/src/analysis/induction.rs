@@ -55,67 +55,50 @@ pub fn loops(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Vec<Loo
     let is_leaf: IndexVec<Block, bool> = leaf_loops(function, cfg, &headers, dominators);
     let mut members: BTreeMap<Block, Vec<Block>> = BTreeMap::new();
     for &block in &cfg.order {
-        if let Some(header) =
-            headers[block].filter(|&header| is_leaf[header] && !function.blocks[header].cold)
-        {
+        let Some(header) = headers[block] else { continue };
+        if is_leaf[header] && !function.blocks[header].cold {
             members.entry(header).or_default().push(block);
         }
     }
-    let found = members.into_iter().map(|(header, blocks)| {
-        Loop::new(function, blocks, dominators.parent[header], cfg.latches(header).collect())
-    });
+    let found = members.into_values().map(|blocks| Loop::new(function, cfg, dominators, blocks));
     found.flatten().collect()
 }
 
 impl Loop {
     fn new(
         function: &Function,
+        cfg: &Cfg,
+        dominators: &Dominators,
         blocks: Vec<Block>,
-        before: Block,
-        latches: Vec<Block>,
     ) -> Option<Loop> {
+        let header = blocks[0];
+        let before = dominators.parent[header];
+        let latches = cfg.latches(header).collect();
         let mut definitions = FxHashMap::default();
         for data in blocks.iter().map(|&block| &function.blocks[block]) {
             definitions.extend(data.params.iter().map(|&param| (param, None)));
             definitions.extend(data.insts.iter().map(|inst| (inst.dest, Some(inst.clone()))));
         }
-        let mut this = Loop {
-            blocks,
-            before,
-            latches,
-            variables: Vec::new(),
-            definitions,
-            linear: FxHashMap::default(),
-        };
+        let linear = FxHashMap::default();
+        let mut this = Loop { blocks, before, latches, variables: Vec::new(), definitions, linear };
         let edges_from = |source: Block| {
-            function.blocks[source]
-                .terminator
-                .edges()
-                .iter()
-                .filter(|edge| edge.target == this.header())
+            let edges = function.blocks[source].terminator.edges().iter();
+            edges.filter(move |edge| edge.target == header)
         };
         let [entry] = edges_from(before).collect::<Vec<&Edge>>()[..] else { return None };
         if this.definitions.len() > LARGEST_LOOP {
             return None;
         }
-        let variables = function.blocks[this.header()].params.iter().enumerate().filter_map(
-            |(index, &param)| {
-                let mut steps = this
-                    .latches
-                    .iter()
-                    .flat_map(|&latch| edges_from(latch))
-                    .map(|edge| this.step(param, edge.args[index]));
-                let step =
-                    steps.next()?.filter(|&first| steps.all(|other| other == Some(first)))?;
-                Some(Variable { param, first: entry.args[index], step })
-            },
-        );
-        this.variables = variables.collect();
-        this.linear.extend(
-            this.variables.iter().map(|&variable| {
-                (variable.param, Linear { variable, is_parallel: true, length: 0 })
-            }),
-        );
+        for (index, &param) in function.blocks[header].params.iter().enumerate() {
+            let back = this.latches.iter().flat_map(|&latch| edges_from(latch));
+            let mut steps = back.map(|edge| this.step(param, edge.args[index]));
+            let Some(Some(step)) = steps.next() else { continue };
+            if steps.all(|other| other == Some(step)) {
+                let variable = Variable { param, first: entry.args[index], step };
+                this.variables.push(variable);
+                this.linear.insert(param, Linear { variable, is_parallel: true, length: 0 });
+            }
+        }
         for inst in this.blocks.iter().flat_map(|&block| &function.blocks[block].insts) {
             let linear = this.follows(inst);
             this.linear.extend(linear.map(|linear| (inst.dest, linear)));
@@ -125,6 +108,10 @@ impl Loop {
 
     pub fn header(&self) -> Block {
         self.blocks[0]
+    }
+
+    pub fn insts<'f>(&self, function: &'f Function) -> impl Iterator<Item = &'f Inst> {
+        self.blocks.iter().flat_map(|&block| &function.blocks[block].insts)
     }
 
     /// Whether the operand is the same in every round.
@@ -148,10 +135,8 @@ impl Loop {
         let inst = self.definition(next)?;
         let own = Operand::from(param);
         match (inst.op, &inst.args[..]) {
-            (Op::Word(WordOp::Add), &[a, step] | &[step, a])
-                if a == own && self.is_invariant(step) =>
-            {
-                Some(step)
+            (Op::Word(WordOp::Add), &[a, step] | &[step, a]) if a == own => {
+                Some(step).filter(|&step| self.is_invariant(step))
             }
             (Op::Word(WordOp::Sub), &[a, Operand::Word(step)]) if a == own => {
                 Some(Operand::Word(step.wrapping_neg()))
@@ -167,11 +152,8 @@ impl Loop {
             inner.length < LONGEST_LINEAR && self.is_invariant(inst.args[1 - side])
         })?;
         let keeps_slope = op == WordOp::Add || op == WordOp::Sub && side == 0;
-        Some(Linear {
-            is_parallel: inner.is_parallel && keeps_slope,
-            length: inner.length + 1,
-            ..inner
-        })
+        let is_parallel = inner.is_parallel && keeps_slope;
+        Some(Linear { is_parallel, length: inner.length + 1, ..inner })
     }
 
     /// Works out what a linear word is when its variable is `value`.
@@ -207,9 +189,7 @@ impl Loop {
         builder.switch_to(start);
         let edges = builder.function.blocks[self.before].terminator.edges_mut().iter_mut();
         let mut entries = edges.filter(|edge| edge.target == self.header());
-        entries.next().map_or_else(
-            || unreachable!("a loop has a way in"),
-            |edge| std::mem::replace(edge, start.into()),
-        )
+        let Some(edge) = entries.next() else { unreachable!("a loop has a way in") };
+        std::mem::replace(edge, start.into())
     }
 }

@@ -116,10 +116,8 @@ impl Interval {
 
     /// The same for the bits of exact integers, leaving out negative shifts.
     pub fn exact_bits(self, op: Bitwise, other: Interval) -> Interval {
-        let within = |most: i128| Interval {
-            low: other.low.clamp(0, most),
-            high: other.high.clamp(0, most),
-        };
+        let within =
+            |most| Interval { low: other.low.clamp(0, most), high: other.high.clamp(0, most) };
         match op {
             Bitwise::Left | Bitwise::Right if self == Interval::WORD => self,
             Bitwise::Left => self.on_bits(op.into(), within(64)),
@@ -157,10 +155,8 @@ impl Interval {
     /// What is left of both intervals if `self cond other` holds. Empty if it cannot.
     pub fn given(self, cond: Cond, other: Interval) -> (Interval, Interval) {
         let ordered = |a: Interval, b: Interval, gap: i128| {
-            (
-                a.meet(Interval { high: b.high - gap, ..a }),
-                b.meet(Interval { low: a.low + gap, ..b }),
-            )
+            let lower = a.meet(Interval { high: b.high - gap, ..a });
+            (lower, b.meet(Interval { low: a.low + gap, ..b }))
         };
         const NATURAL: Interval = Interval::new(0, i64::MAX);
         let swapped = |(a, b)| (b, a);
@@ -237,19 +233,12 @@ mod tests {
 
     #[test]
     fn bits_lie_in_their_intervals() {
+        use WordOp::*;
         for (left, a) in samples() {
             for (right, b) in samples() {
-                for op in [
-                    WordOp::And,
-                    WordOp::Or,
-                    WordOp::Xor,
-                    WordOp::SignedShiftRight,
-                    WordOp::ShiftLeft,
-                ] {
-                    assert!(
-                        op.apply(a, b)
-                            .is_none_or(|result| left.on_bits(op, right).contains(result.into()))
-                    );
+                for op in [And, Or, Xor, SignedShiftRight, ShiftLeft] {
+                    let interval = left.on_bits(op, right);
+                    assert!(op.apply(a, b).is_none_or(|result| interval.contains(result.into())));
                 }
             }
         }
@@ -267,26 +256,19 @@ mod tests {
             samples.extend(inside.map(|point| (interval, point.into())));
         }
         let holds = |interval: Interval, result: Result<IBig, _>| {
-            interval == Interval::WORD
-                || result.is_ok_and(|result| {
-                    i128::try_from(result).is_ok_and(|it| interval.contains(it))
-                })
+            let is_inside = |result| i128::try_from(result).is_ok_and(|it| interval.contains(it));
+            interval == Interval::WORD || result.is_ok_and(is_inside)
         };
         for (left, a) in &samples {
             for (right, b) in &samples {
-                for &arith in
-                    Arith::VARIANTS.iter().filter(|arith| !arith.divides() || !b.is_zero())
-                {
-                    assert!(
-                        holds(left.exactly(arith, *right), arith.apply(a, b, 1000)),
-                        "{a} {arith:?} {b}"
-                    );
+                let is_defined = |arith: &&Arith| !arith.divides() || !b.is_zero();
+                for &arith in Arith::VARIANTS.iter().filter(is_defined) {
+                    let interval = left.exactly(arith, *right);
+                    assert!(holds(interval, arith.apply(a, b, 1000)), "{a} {arith:?} {b}");
                 }
                 for &op in Bitwise::VARIANTS.iter().filter(|op| !op.shifts() || *b >= IBig::ZERO) {
-                    assert!(
-                        holds(left.exact_bits(op, *right), op.apply(a, b, 1000)),
-                        "{a} {op:?} {b}"
-                    );
+                    let interval = left.exact_bits(op, *right);
+                    assert!(holds(interval, op.apply(a, b, 1000)), "{a} {op:?} {b}");
                 }
             }
         }
@@ -296,17 +278,7 @@ mod tests {
     fn a_condition_keeps_the_numbers_that_satisfy_it() {
         for (left, a) in samples() {
             for (right, b) in samples() {
-                let conds = [
-                    Cond::Eq,
-                    Cond::Ne,
-                    Cond::Lt,
-                    Cond::Le,
-                    Cond::Gt,
-                    Cond::Ge,
-                    Cond::AtMost,
-                    Cond::Above,
-                ];
-                for cond in conds.into_iter().filter(|cond| cond.holds(a, b)) {
+                for &cond in Cond::VARIANTS.iter().filter(|cond| cond.holds(a, b)) {
                     let (left, right) = left.given(cond, right);
                     assert!(left.contains(a.into()) && right.contains(b.into()));
                 }

@@ -78,9 +78,8 @@ struct Shape<'a> {
 impl Shape<'_> {
     fn latches(&self, block: Block) -> impl Iterator<Item = Block> {
         let sources = self.cfg.predecessors[block].iter().copied();
-        sources.filter(move |&source| {
-            self.dominators.position(source) >= self.dominators.position(block)
-        })
+        let position = |block| self.dominators.position(block);
+        sources.filter(move |&source| position(source) >= position(block))
     }
 
     fn is_head(&self, block: Block) -> bool {
@@ -101,13 +100,10 @@ impl Shape<'_> {
                 && self.dominators.parent[edge.target] == block
         };
         let edge = if let [edge] = data.terminator.edges() { Some(edge) } else { None };
-        let bindings = edge
-            .filter(is_way_back)
-            .into_iter()
-            .flat_map(|edge| blocks[edge.target].params.iter().zip(&edge.args));
-        bindings.map(|(&inner, arg)| {
-            (inner, data.params.iter().position(|&own| arg.reg() == Some(own)))
-        })
+        let ways_back = edge.filter(is_way_back).into_iter();
+        let bindings = ways_back.flat_map(|edge| blocks[edge.target].params.iter().zip(&edge.args));
+        let place_of = |arg: &Operand| data.params.iter().position(|&own| arg.reg() == Some(own));
+        bindings.map(move |(&inner, arg)| (inner, place_of(arg)))
     }
 }
 
@@ -128,18 +124,19 @@ impl Arrivals {
         }
     }
 
+    fn add(&mut self, index: usize, interval: Interval) {
+        self.intervals[index] = self.intervals[index].join(interval);
+    }
+
     /// Takes in what was seen, and returns whether any of it was new.
     fn grow(&mut self, seen: &Arrivals, growths: &mut [u8]) -> bool {
         let mut grew = false;
-        for ((guess, &seen), growths) in self.intervals.iter_mut().zip(&seen.intervals).zip(growths)
-        {
+        let pairs = self.intervals.iter_mut().zip(&seen.intervals);
+        for ((guess, &seen), growths) in pairs.zip(growths) {
             if !seen.is_within(*guess) {
                 *growths += 1;
-                *guess = if *growths > EXACT_GROWTHS {
-                    guess.widen(seen, &STOPS)
-                } else {
-                    guess.join(seen)
-                };
+                let is_exact = *growths <= EXACT_GROWTHS;
+                *guess = if is_exact { guess.join(seen) } else { guess.widen(seen, &STOPS) };
                 grew = true;
             }
         }
@@ -201,10 +198,10 @@ impl<'a> Pass<'a> {
     }
 
     fn block(&mut self, block: Block) {
-        let data = &self.shape.function.blocks[block];
+        let blocks = &self.shape.function.blocks;
+        let data = &blocks[block];
         if let [source] = self.shape.cfg.predecessors[block][..]
-            && let Terminator::Branch(test, [yes, _]) =
-                &self.shape.function.blocks[source].terminator
+            && let Terminator::Branch(test, [yes, _]) = &blocks[source].terminator
         {
             self.assume(*test, yes.target == block, TEST_DEPTH);
         }
@@ -239,11 +236,8 @@ impl<'a> Pass<'a> {
             self.starts.extend(place.map(|place| (inner, self.known[params[place]])));
         }
         let steps = |pass: &Pass, param: Reg| pass.guess.intervals[pass.steps_index(param)];
-        let rounds = params
-            .iter()
-            .filter(|_| is_head)
-            .filter_map(|&param| drift::most_rounds(self.parameter(param), steps(self, param)))
-            .min();
+        let most_rounds = |&param| drift::most_rounds(self.parameter(param), steps(self, param));
+        let rounds = params.iter().filter(|_| is_head).filter_map(most_rounds).min();
         for &param in params {
             let starts = self.starts.get(&param).copied().unwrap_or(self.known[param]);
             let reach = rounds.map(|rounds| drift::reach(starts, steps(self, param), rounds));
@@ -255,9 +249,8 @@ impl<'a> Pass<'a> {
     }
 
     fn see_step(&mut self, param: Reg, arg: Option<Operand>) {
-        let index = self.steps_index(param);
         let step = arg.map_or(Interval::WORD, |arg| self.drifts.step(param, arg));
-        self.seen.intervals[index] = self.seen.intervals[index].join(step);
+        self.seen.add(self.steps_index(param), step);
     }
 
     fn parameter(&self, param: Reg) -> Interval {
@@ -278,21 +271,17 @@ impl<'a> Pass<'a> {
         }
         for (&param, &arg) in function.blocks[edge.target].params.iter().zip(&edge.args) {
             let interval = self.of(arg);
-            let into = match is_backward {
-                true => &mut self.seen.intervals[param.index()],
-                false => &mut self.known[param],
-            };
-            *into = into.join(interval);
             if is_backward {
+                self.seen.add(param.index(), interval);
                 self.see_step(param, Some(arg));
             } else {
+                self.known[param] = self.known[param].join(interval);
                 self.drifts.bind(param, arg);
             }
             if let Some(counter) = counters.of[param]
                 && arg.reg().is_none_or(|reg| counters.of[reg] != Some(counter))
             {
-                let index = self.starts_index(counter);
-                self.seen.intervals[index] = self.seen.intervals[index].join(interval);
+                self.seen.add(self.starts_index(counter), interval);
             }
         }
     }

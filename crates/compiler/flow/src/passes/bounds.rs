@@ -58,15 +58,10 @@ pub fn run(function: &mut Function) {
     for each in induction::loops(function, &cfg, &dominators) {
         let is_in_every_round =
             |&&block: &&Block| each.latches.iter().all(|&latch| dominators.dominates(block, latch));
-        let found = each
-            .blocks
-            .iter()
-            .filter(is_in_every_round)
-            .find_map(|&block| control(function, &each, block));
-        let Some(control) = found.filter(|control| cfg.predecessors[control.onward].len() == 1)
-        else {
-            continue;
-        };
+        let mut usual = each.blocks.iter().filter(is_in_every_round);
+        let found = usual.find_map(|&block| control(function, &each, block));
+        let is_only_way = |control: &Control| cfg.predecessors[control.onward].len() == 1;
+        let Some(control) = found.filter(is_only_way) else { continue };
         let controlled =
             each.blocks.iter().filter(|&&block| dominators.dominates(control.onward, block));
         let tests: Vec<Test> = controlled
@@ -134,12 +129,8 @@ impl Control {
     fn bounds(&self, each: &Loop, variable: Variable) -> bool {
         let is_own = [self.low, self.high].contains(&variable.param.into());
         let creeps = |variable: Variable| matches!(variable.step, Operand::Word(-1 | 1));
-        is_own
-            || creeps(variable)
-                && [self.low, self.high]
-                    .into_iter()
-                    .filter_map(|end| each.variable(end))
-                    .all(creeps)
+        let mut ends = [self.low, self.high].into_iter().filter_map(|end| each.variable(end));
+        is_own || creeps(variable) && ends.all(creeps)
     }
 }
 
@@ -201,8 +192,7 @@ fn test_first(builder: &mut Builder, each: &Loop, control: &Control, tests: &[Te
 /// The store, if all that the loop does is to put one value in element after element.
 fn filled(function: &Function, each: &Loop, control: &Control, tests: &[Test]) -> Option<Inst> {
     let ([test], [_]) = (tests, &function.blocks[each.header()].params[..]) else { return None };
-    let insts = each.blocks.iter().flat_map(|&block| &function.blocks[block].insts);
-    let others: Vec<&Inst> = insts.filter(|inst| inst.op.is_essential()).collect();
+    let others: Vec<&Inst> = each.insts(function).filter(|inst| inst.op.is_essential()).collect();
     let [store] = others[..] else { return None };
     let is_straight = |&block: &Block| {
         [control.block, test.block].contains(&block)
@@ -234,10 +224,9 @@ fn copy_without(function: &mut Function, each: &Loop, tests: &[Test]) -> Block {
         {
             copy.terminator = Terminator::Jump(onward.clone());
         }
-        copy.terminator
-            .edges_mut()
-            .iter_mut()
-            .for_each(|edge| edge.target = copy_of(edge.target).unwrap_or(edge.target));
+        for edge in copy.terminator.edges_mut() {
+            edge.target = copy_of(edge.target).unwrap_or(edge.target);
+        }
         function.blocks.push(copy);
     }
     first

@@ -7,7 +7,7 @@
 //! ```
 
 use crate::tuning::FARTHEST_DELAY;
-use crate::{Function, Op, Operand, WordOp};
+use crate::{Function, Inst, Op, Operand, WordOp};
 
 pub fn run(function: &mut Function) {
     for block in &mut function.blocks {
@@ -19,11 +19,10 @@ pub fn run(function: &mut Function) {
                 continue;
             };
             let later = block.insts[at + 1..].iter().take(FARTHEST_DELAY);
-            let passable: Vec<_> = later
-                .take_while(|inst| {
-                    matches!(inst.op, Op::Word(_)) && !inst.args.contains(&step.dest.into())
-                })
-                .collect();
+            let is_passable = |inst: &&Inst| {
+                matches!(inst.op, Op::Word(_)) && !inst.args.contains(&step.dest.into())
+            };
+            let passable: Vec<_> = later.take_while(is_passable).collect();
             if let Some(last) = passable.iter().rposition(|inst| inst.args.contains(&old)) {
                 block.insts[at..=at + 1 + last].rotate_left(1);
             }

@@ -22,7 +22,7 @@ use crate::analysis::liveness::Liveness;
 use crate::analysis::loops::approximate_depths;
 use crate::tuning::{COLD_DISCOUNT, GENERATOR_BEARS, Limits, OPTIMISER_BEARS, SMALL_FUNCTION};
 use crate::{
-    BlockData, Builder, FuncId, Function, Global, GlobalData, Module, Op, Operand, Reg, Type,
+    BlockData, Builder, FuncId, Function, Global, GlobalData, Inst, Module, Op, Operand, Reg, Type,
 };
 
 pub fn for_optimiser(module: &mut Module, calls: &CallGraph, functions: &[FuncId]) {
@@ -94,18 +94,18 @@ fn release(function: &mut Function, is_home: impl Fn(Global) -> bool) {
     if cfg.has_loop() {
         return;
     }
-    let loads = cfg.order.iter().flat_map(|&block| &function.blocks[block].insts);
-    let last: FxHashMap<Global, Reg> = loads
-        .filter_map(|inst| match inst.op {
-            Op::Load(global) if is_home(global) => Some((global, inst.dest)),
-            _ => None,
-        })
-        .collect();
+    let mut last: FxHashMap<Global, Reg> = FxHashMap::default();
+    for inst in cfg.order.iter().flat_map(|&block| &function.blocks[block].insts) {
+        if let Op::Load(global) = inst.op
+            && is_home(global)
+        {
+            last.insert(global, inst.dest);
+        }
+    }
     let mut builder = Builder::new(function);
     for &block in &cfg.order {
         builder.rewrite(block, |builder, inst| {
-            let op = inst.op;
-            let dest = inst.dest;
+            let Inst { op, dest, .. } = inst;
             builder.push(inst);
             if let Op::Load(global) = op
                 && last.get(&global) == Some(&dest)
@@ -152,13 +152,8 @@ fn too_long(function: &Function, limits: Limits) -> Vec<Reg> {
         data.terminator.operands().for_each(|operand| read(operand, time, &mut uses));
     }
 
-    let mut regs: Vec<Reg> = uses
-        .indices()
-        .filter(|&reg| {
-            function.types[reg] == Type::Value
-                || function.types[reg] == Type::Word && !limits.values_only
-        })
-        .collect();
+    let may_move = |ty: Type| ty == Type::Value || ty == Type::Word && !limits.values_only;
+    let mut regs: Vec<Reg> = uses.indices().filter(|&reg| may_move(function.types[reg])).collect();
     regs.sort_by_key(|&reg| std::cmp::Reverse(uses[reg].weight));
     let mut liveness = Liveness::new(function, &cfg);
     let mut budget = limits.pressure * function.size();

@@ -10,18 +10,27 @@ use quartet_values::{Arith, Cond};
 use crate::analysis::interval::Interval;
 use crate::{Builder, Op, Operand, WordOp};
 
+/// A word and its range.
+pub type Ranged = (Operand, Interval);
+
+/// For words of which nothing is known.
+pub fn divide_any(builder: &mut Builder, arith: Arith, a: Operand, b: Operand) -> Operand {
+    divide(builder, arith, (a, Interval::WORD), (b, Interval::WORD))
+}
+
 /// The quotient or remainder of `a` and `b`, which lie in the given ranges. The quotient must fit
 /// in a word.
 pub fn divide(
     builder: &mut Builder,
     arith: Arith,
-    (a, left): (Operand, Interval),
-    (b, right): (Operand, Interval),
+    (a, left): Ranged,
+    (b, right): Ranged,
 ) -> Operand {
     let is_quotient = arith == Arith::Quot;
     let is_natural = left.low >= 0 && right.low >= 0;
+    let is_masked = arith == Arith::Mod || !is_quotient && is_natural;
     match b.word().filter(|&divisor| divisor > 0) {
-        Some(divisor) if arith == Arith::Mod && is_power_of_two(divisor) => {
+        Some(divisor) if is_masked && is_power_of_two(divisor) => {
             builder.word(WordOp::And, a, Operand::Word(divisor - 1))
         }
         _ if arith == Arith::Mod && !is_natural => {
@@ -32,9 +41,6 @@ pub fn divide(
         None if is_quotient => builder.word(WordOp::UnsignedQuot, a, b),
         None => builder.word(WordOp::UnsignedRem, a, b),
         Some(divisor) if is_quotient => quotient(builder, a, left, divisor),
-        Some(divisor) if is_power_of_two(divisor) && is_natural => {
-            builder.word(WordOp::And, a, Operand::Word(divisor - 1))
-        }
         Some(divisor)
             if is_natural && divisor > 1 << 21 && (divisor as u64 + 1).is_power_of_two() =>
         {

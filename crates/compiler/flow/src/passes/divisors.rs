@@ -55,24 +55,19 @@ pub fn run(function: &mut Function) {
     let homes = function.homes();
     let mut invariant: IndexVec<Reg, Option<Divisor>> = function.per_reg(None);
     let is_hot = function.is_hot;
-    let blocks: Vec<Block> = cfg
-        .order
-        .iter()
-        .copied()
-        .filter(|&block| !function.blocks[block].cold && (is_hot || headers[block].is_some()))
-        .collect();
+    let is_busy =
+        |&block: &Block| !function.blocks[block].cold && (is_hot || headers[block].is_some());
+    let blocks: Vec<Block> = cfg.order.iter().copied().filter(is_busy).collect();
     let mut prepared = FxHashMap::default();
     let mut builder = Builder::new(function);
     for &block in &blocks {
-        let divisions = builder.function.blocks[block]
-            .insts
-            .iter()
-            .filter_map(|inst| Some((inst.dest, divisor_of(inst)?)));
+        let insts = builder.function.blocks[block].insts.iter();
+        let divisions = insts.filter_map(|inst| Some((inst.dest, divisor_of(inst)?)));
         for (dest, (op, divisor)) in divisions.collect::<Vec<_>>() {
             let mut home = block;
             let mut loops = 0;
-            while let Some(header) =
-                headers[home].filter(|&header| !dominators.dominates(header, homes[divisor]))
+            while let Some(header) = headers[home]
+                && !dominators.dominates(header, homes[divisor])
             {
                 home = dominators.parent[header];
                 loops += 1;
@@ -81,11 +76,8 @@ pub fn run(function: &mut Function) {
             if loops > 1 || loops == 1 && headers[home].is_none() && !is_hot {
                 builder.switch_to(home);
                 let key = (home, divisor, is_signed(op));
-                invariant[dest] = Some(
-                    *prepared
-                        .entry(key)
-                        .or_insert_with(|| prepare(&mut builder, divisor.into(), is_signed(op))),
-                );
+                let make = || prepare(&mut builder, divisor.into(), is_signed(op));
+                invariant[dest] = Some(*prepared.entry(key).or_insert_with(make));
             }
         }
     }

@@ -14,10 +14,9 @@ use quartet_runtime::routines;
 use quartet_values::layout::{Class, SMALL_MIN};
 use quartet_values::{Arith, Bitwise, Cond};
 
-use super::division::divide;
+use super::division::divide_any;
 use crate::analysis::calls::CallGraph;
 use crate::analysis::cfg::Cfg;
-use crate::analysis::interval::Interval;
 use crate::analysis::loops::Loops;
 use crate::{Block, Builder, Edge, FuncId, Function, Inst, Module, Op, Operand, Type, WordOp};
 
@@ -45,9 +44,8 @@ pub fn in_function(function: &mut Function, are_loops_hot: bool) {
             }
             op if op.is_exact() && is_hot => in_place(builder, &inst),
             op if op.is_exact() => {
-                let result = call(builder, &inst);
-                if !result.is_empty() {
-                    builder.define(inst.dest, Op::Copy, &result);
+                if let Some(result) = call(builder, &inst) {
+                    builder.define(inst.dest, Op::Copy, &[result]);
                 }
             }
             _ => builder.push(inst),
@@ -56,22 +54,20 @@ pub fn in_function(function: &mut Function, are_loops_hot: bool) {
 }
 
 /// Returns the result, if the operation has one.
-fn call(builder: &mut Builder, inst: &Inst) -> Vec<Operand> {
+fn call(builder: &mut Builder, inst: &Inst) -> Option<Operand> {
     let place = Operand::Word(inst.place as i64);
     let routine = match inst.op {
         Op::ExpectInteger => {
             builder.runtime(routines::EXPECT_INTEGER, &[place, inst.args[0]]);
-            return Vec::new();
+            return None;
         }
         Op::ExactCompare(cond) => {
             let order = builder.runtime(routines::COMPARE, &[inst.args[0], inst.args[1], place]);
-            return vec![builder.compare(cond, order, Operand::Word(0))];
+            return Some(builder.compare(cond, order, Operand::Word(0)));
         }
         Op::ExactBits(op) => {
-            return vec![builder.runtime(
-                routines::BITWISE,
-                &[Operand::Word(op as i64), inst.args[0], inst.args[1]],
-            )];
+            let args = [Operand::Word(op as i64), inst.args[0], inst.args[1]];
+            return Some(builder.runtime(routines::BITWISE, &args));
         }
         Op::Exact(Arith::Add) => routines::ADD,
         Op::Exact(Arith::Sub) => routines::SUB,
@@ -79,9 +75,9 @@ fn call(builder: &mut Builder, inst: &Inst) -> Vec<Operand> {
         Op::Exact(Arith::Quot) => routines::QUOT,
         Op::Exact(Arith::Rem) => routines::REM,
         Op::Exact(Arith::Mod) => routines::MOD,
-        _ => return vec![builder.runtime(routines::EQUAL, &inst.args)],
+        _ => return Some(builder.runtime(routines::EQUAL, &inst.args)),
     };
-    vec![builder.runtime(routine, &[inst.args[0], inst.args[1], place])]
+    Some(builder.runtime(routine, &[inst.args[0], inst.args[1], place]))
 }
 
 fn in_place(builder: &mut Builder, inst: &Inst) {
@@ -102,7 +98,7 @@ fn in_place(builder: &mut Builder, inst: &Inst) {
     builder.jump(join, result.as_slice());
     builder.switch_to(slow);
     let result = call(builder, inst);
-    builder.enter(join, &result);
+    builder.enter(join, result.as_slice());
 }
 
 /// Both paths give two words that are in the order of the operands, and those are compared after the
@@ -113,10 +109,8 @@ fn compare(builder: &mut Builder, inst: &Inst, cond: Cond, slow: Block, join: Bl
     let count = if constant.is_some() { 1 } else { 2 };
     builder.jump(join, &[a, b][..count]);
     builder.switch_to(slow);
-    let order = builder.runtime(
-        routines::COMPARE,
-        &[inst.args[0], inst.args[1], Operand::Word(inst.place as i64)],
-    );
+    let place = Operand::Word(inst.place as i64);
+    let order = builder.runtime(routines::COMPARE, &[inst.args[0], inst.args[1], place]);
     let near = constant.map_or(order, |constant| builder.word(WordOp::Add, order, constant));
     builder.enter(join, &[near, Operand::Word(0)][..count]);
     let a = builder.param(join, Type::Word);
@@ -169,12 +163,9 @@ pub fn small_arithmetic(
             builder.leave_if(overflowed, slow);
             bits
         }
-        Arith::Rem | Arith::Mod => {
-            divide(builder, arith, (bits_a, Interval::WORD), (bits_b, Interval::WORD))
-        }
+        Arith::Rem | Arith::Mod => divide_any(builder, arith, bits_a, bits_b),
         Arith::Quot => {
-            let quotient =
-                divide(builder, arith, (bits_a, Interval::WORD), (bits_b, Interval::WORD));
+            let quotient = divide_any(builder, arith, bits_a, bits_b);
             let overflowed = builder.compare(Cond::Eq, quotient, Operand::Word(-SMALL_MIN));
             builder.leave_if(overflowed, slow);
             return builder.op(Op::Tag, &[quotient]);

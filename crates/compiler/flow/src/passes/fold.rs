@@ -74,12 +74,8 @@ impl Definitions {
 
     /// If the value is one of two constants: the word that picks, and the two.
     fn choice(&self, value: Operand) -> Option<(Operand, [Operand; 2])> {
-        match self.of(value)? {
-            (Op::Select, &[test, yes @ Operand::Value(_), no @ Operand::Value(_)]) => {
-                Some((test, [yes, no]))
-            }
-            _ => None,
-        }
+        let (Op::Select, &[test, yes, no]) = self.of(value)? else { return None };
+        matches!([yes, no], [Operand::Value(_), Operand::Value(_)]).then_some((test, [yes, no]))
     }
 
     /// The word for a value that is known to be a small integer.
@@ -89,12 +85,8 @@ impl Definitions {
 
     /// If `test` compares a word with 0: that word, and whether `test` is its negation.
     pub fn tested_word(&self, test: Operand) -> Option<(Operand, bool)> {
-        match self.of(test)? {
-            (Op::Compare(cond @ (Cond::Eq | Cond::Ne)), &[word, ZERO]) => {
-                Some((word, cond == Cond::Eq))
-            }
-            _ => None,
-        }
+        let (Op::Compare(cond), &[word, ZERO]) = self.of(test)? else { return None };
+        matches!(cond, Cond::Eq | Cond::Ne).then_some((word, cond == Cond::Eq))
     }
 
     /// The array whose elements lie at this address.
@@ -108,23 +100,14 @@ impl Definitions {
 
     /// Whether the word is known to be 0 or 1.
     fn is_truth(&self, word: Operand, depth: usize) -> bool {
-        match self.of(word) {
-            Some((
-                Op::Compare(_)
-                | Op::FloatCompare(_)
-                | Op::ExactCompare(_)
-                | Op::Equal
-                | Op::Identical
-                | Op::Is(_),
-                _,
-            )) => true,
-            Some((Op::Word(WordOp::And), args)) if depth > 0 => {
-                args.iter().any(|&arg| self.is_truth(arg, depth - 1))
-            }
-            Some((Op::Word(WordOp::Or), args)) if depth > 0 => {
-                args.iter().all(|&arg| self.is_truth(arg, depth - 1))
-            }
-            _ => matches!(word, Operand::Word(0 | 1)),
+        let Some((op, args)) = self.of(word) else { return matches!(word, Operand::Word(0 | 1)) };
+        let is_truth = |&arg: &Operand| self.is_truth(arg, depth - 1);
+        match op {
+            Op::Compare(_) | Op::FloatCompare(_) | Op::ExactCompare(_) => true,
+            Op::Equal | Op::Identical | Op::Is(_) => true,
+            Op::Word(WordOp::And) if depth > 0 => args.iter().any(is_truth),
+            Op::Word(WordOp::Or) if depth > 0 => args.iter().all(is_truth),
+            _ => false,
         }
     }
 
@@ -211,9 +194,8 @@ impl Definitions {
         match op {
             Op::Exact(arith) => match (arith, a.small(), b.small()) {
                 (_, Some(a), Some(b)) => small(arith.on_words(a, b)?),
-                (Arith::Add | Arith::Sub, _, Some(0)) | (Arith::Mul | Arith::Quot, _, Some(1)) => {
-                    operand(a)
-                }
+                (Arith::Add | Arith::Sub, _, Some(0)) => operand(a),
+                (Arith::Mul | Arith::Quot, _, Some(1)) => operand(a),
                 (Arith::Add, Some(0), _) | (Arith::Mul, Some(1), _) => operand(b),
                 _ => None,
             },
@@ -247,31 +229,23 @@ impl Definitions {
     }
 
     fn word(&self, op: WordOp, a: Operand, b: Operand) -> Option<Folded> {
-        let commutes =
-            matches!(op, WordOp::Add | WordOp::Mul | WordOp::And | WordOp::Or | WordOp::Xor);
+        use WordOp::*;
+        let commutes = matches!(op, Add | Mul | And | Or | Xor);
         match (op, a.word(), b.word()) {
             (_, Some(a), Some(b)) => operand(Operand::Word(op.apply(a, b)?)),
             (_, Some(_), None) if commutes => inst(Op::Word(op), &[b, a]),
-            (
-                WordOp::Add
-                | WordOp::Sub
-                | WordOp::Or
-                | WordOp::ShiftRight
-                | WordOp::SignedShiftRight,
-                _,
-                Some(0),
-            ) => operand(a),
-            (WordOp::Mul | WordOp::Quot, _, Some(1)) => operand(a),
-            (WordOp::Mul | WordOp::And, _, Some(0)) => operand(ZERO),
-            (WordOp::And, _, Some(1)) if self.is_truth(a, 3) => operand(a),
-            (WordOp::And, _, Some(1)) if self.is_even(a) => operand(ZERO),
-            (WordOp::And, _, Some(1)) if let Some((Op::Word(WordOp::Or), &[x, y])) = self.of(a) => {
+            (Add | Sub | Or | ShiftRight | SignedShiftRight, _, Some(0)) => operand(a),
+            (Mul | Quot, _, Some(1)) => operand(a),
+            (Mul | And, _, Some(0)) => operand(ZERO),
+            (And, _, Some(1)) if self.is_truth(a, 3) => operand(a),
+            (And, _, Some(1)) if self.is_even(a) => operand(ZERO),
+            (And, _, Some(1)) if let Some((Op::Word(Or), &[x, y])) = self.of(a) => {
                 let [_, other] =
                     [[x, y], [y, x]].into_iter().find(|&[word, _]| self.is_even(word))?;
                 inst(Op::Word(op), &[other, b])
             }
-            (WordOp::And | WordOp::Or, ..) if a == b => operand(a),
-            (WordOp::Or, _, Some(1)) if self.is_truth(a, 3) => operand(b),
+            (And | Or, ..) if a == b => operand(a),
+            (Or, _, Some(1)) if self.is_truth(a, 3) => operand(b),
             _ => None,
         }
     }

@@ -12,7 +12,6 @@
 //! A field that only calls can change moves out of one loop, if that has none.
 
 use index_vec::IndexVec;
-
 use rustc_hash::FxHashMap;
 
 use super::substitution::Substitution;
@@ -40,18 +39,17 @@ pub fn run(function: &mut Function) {
                 (is_field || can_move(&inst)).then(|| (headers[block], inst.op, inst.args.clone()));
             if let Some(&earlier) = field.as_ref().and_then(|field| fields.get(field)) {
                 substitution.set(inst.dest, Operand::Reg(earlier));
-
                 continue;
             }
+            let is_defined_in = |header: Block| {
+                let mut regs = inst.args.iter().filter_map(|arg| arg.reg());
+                regs.any(|reg| dominators.dominates(header, homes[reg]))
+            };
             let mut home = block;
             while let Some(header) = headers[home].filter(|_| !function.blocks[block].cold)
                 && (can_move(&inst) || is_field && home == block && is_leaf[header])
                 && (is_field || hoisted[header] < MOST_HOISTED)
-                && inst
-                    .args
-                    .iter()
-                    .filter_map(|arg| arg.reg())
-                    .all(|reg| !dominators.dominates(header, homes[reg]))
+                && !is_defined_in(header)
             {
                 hoisted[header] += usize::from(!is_field);
                 home = dominators.parent[header];

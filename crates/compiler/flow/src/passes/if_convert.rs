@@ -101,9 +101,8 @@ fn convert(builder: &mut Builder, cfg: &Cfg, loads: &Loads, block: Block) -> boo
         return false;
     }
     let params = &builder.function.blocks[yes.onward.target].params;
-    if test.reg().is_some_and(|test| loads.feeds[test])
-        && params.iter().any(|&param| loads.is_index[param])
-    {
+    let tests_element = test.reg().is_some_and(|test| loads.feeds[test]);
+    if tests_element && params.iter().any(|&param| loads.is_index[param]) {
         return false;
     }
     builder.switch_to(block);
@@ -134,17 +133,12 @@ fn split_tests(function: &mut Function) {
         }
     }
     let mut builder = Builder::new(function);
-    let mut pending: Vec<(Block, usize)> =
-        builder.function.blocks.indices().map(|block| (block, 0)).collect();
+    let mut pending: Vec<_> = builder.function.blocks.indices().map(|block| (block, 0)).collect();
     while let Some((block, splits)) = pending.pop() {
-        let Terminator::Branch(Operand::Reg(test), [yes, no]) =
-            builder.function.blocks[block].terminator.clone()
-        else {
-            continue;
-        };
-        let Some((op, first, second)) = connectives[test].filter(|_| splits < MOST_SPLITS) else {
-            continue;
-        };
+        let terminator = builder.function.blocks[block].terminator.clone();
+        let Terminator::Branch(Operand::Reg(test), [yes, no]) = terminator else { continue };
+        let connective = connectives[test].filter(|_| splits < MOST_SPLITS);
+        let Some((op, first, second)) = connective else { continue };
         builder.switch_to(block);
         if op == WordOp::And {
             builder.leave_unless(first, no.clone());

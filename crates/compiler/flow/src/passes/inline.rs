@@ -12,7 +12,7 @@
 //! Callees are settled before their callers. One that is called once moves into its caller. One
 //! that is called more often is copied while that costs little, so the innermost go first.
 
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 
 use super::{recursion, straighten};
 use crate::analysis::calls::CallGraph;
@@ -24,25 +24,24 @@ use crate::{
 pub fn run(module: &mut Module) {
     drop_uncalled(module);
     let graph = CallGraph::new(module);
-    let mut calls: IndexVec<FuncId, usize> = index_vec::index_vec![0; module.functions.len()];
+    let mut calls: IndexVec<FuncId, usize> = index_vec![0; module.functions.len()];
     module.functions.iter().flat_map(Function::callees).for_each(|callee| calls[callee] += 1);
 
     // For each function that is to be inlined, how many levels of calls it has taken in.
-    let mut inlined: IndexVec<FuncId, Option<usize>> =
-        index_vec::index_vec![None; module.functions.len()];
+    let mut inlined: IndexVec<FuncId, Option<usize>> = index_vec![None; module.functions.len()];
     let mut budget = GROWTH_FOR_ALL;
     for id in graph.bottom_up() {
         let mut function = std::mem::replace(&mut module.functions[id], placeholder());
         let mut depth = 0;
-        Builder::new(&mut function).rewrite_all(|builder, inst| match inst.op {
-            Op::Call(callee)
-                if let Some(inner) =
-                    inlined[callee].filter(|_| builder.function.types.len() < LARGEST_CALLER) =>
-            {
-                depth = depth.max(inner + 1);
-                splice(builder, &module.functions[callee], inst);
+        Builder::new(&mut function).rewrite_all(|builder, inst| {
+            let has_room = builder.function.types.len() < LARGEST_CALLER;
+            match inst.op {
+                Op::Call(callee) if has_room && let Some(inner) = inlined[callee] => {
+                    depth = depth.max(inner + 1);
+                    splice(builder, &module.functions[callee], inst);
+                }
+                _ => builder.push(inst),
             }
-            _ => builder.push(inst),
         });
         straighten::run(&mut function);
         let growth = function.size() * calls[id].saturating_sub(1);
@@ -88,8 +87,7 @@ pub(super) fn splice(builder: &mut Builder, callee: &Function, call: Inst) {
 }
 
 fn drop_uncalled(module: &mut Module) {
-    let mut numbers: IndexVec<FuncId, Option<FuncId>> =
-        index_vec::index_vec![None; module.functions.len()];
+    let mut numbers: IndexVec<FuncId, Option<FuncId>> = index_vec![None; module.functions.len()];
     let mut kept: IndexVec<FuncId, FuncId> = IndexVec::new();
     let mut pending: Vec<FuncId> =
         module.table.iter().map(|&(id, _)| id).chain([module.entry]).collect();

@@ -65,11 +65,9 @@ fn thaw(function: &mut Function, cfg: &Cfg) {
     let mut costs = function.per_block(0);
     let mut best = function.per_block(Function::ENTRY);
     for &block in &cfg.order[1..] {
-        let sources = cfg.predecessors[block]
-            .iter()
-            .filter(|&&source| cfg.position[source] < cfg.position[block]);
-        best[block] =
-            sources.copied().min_by_key(|&source| costs[source]).unwrap_or(Function::ENTRY);
+        let is_earlier = |source: &Block| cfg.position[*source] < cfg.position[block];
+        let sources = cfg.predecessors[block].iter().copied().filter(is_earlier);
+        best[block] = sources.min_by_key(|&source| costs[source]).unwrap_or(Function::ENTRY);
         let data = &function.blocks[block];
         if data.cold {
             let calls = data.insts.iter().filter(|inst| matches!(inst.op, Op::Runtime(_))).count();
@@ -78,7 +76,8 @@ fn thaw(function: &mut Function, cfg: &Cfg) {
         }
         let mut source = best[block];
         while source != Function::ENTRY && std::mem::take(&mut function.blocks[source].cold) {
-            (costs[source], source) = (0, best[source]);
+            costs[source] = 0;
+            source = best[source];
         }
     }
 }
@@ -108,10 +107,14 @@ fn choose(function: &Function, usual: &Cfg) -> IndexVec<Block, bool> {
 pub(super) fn preheader(function: &mut Function, head: Block) -> Block {
     let mut builder = Builder::new(function);
     let block = builder.function.blocks.push(BlockData::default());
-    let params = builder.function.blocks[head].params.clone();
-    let args: Vec<Operand> =
-        params.iter().map(|&param| builder.param(block, builder.function.types[param])).collect();
+    let args = params_like(&mut builder, block, head);
     builder.switch_to(block);
     builder.jump(head, &args);
     block
+}
+
+/// Gives a block new parameters, with the types of those of `model`.
+pub(super) fn params_like(builder: &mut Builder, block: Block, model: Block) -> Vec<Operand> {
+    let params = builder.function.blocks[model].params.clone();
+    params.iter().map(|&param| builder.param(block, builder.function.types[param])).collect()
 }

@@ -9,7 +9,7 @@
 
 use quartet_values::{Arith, Cond};
 
-use super::division::{divide, is_power_of_two};
+use super::division::{Ranged, divide, is_power_of_two};
 use crate::analysis::interval::Interval;
 use crate::analysis::ranges::{Fact, ranges};
 use crate::{Builder, Function, Inst, Op, Operand, Terminator, Type, WordOp};
@@ -19,25 +19,25 @@ const ZERO: Operand = Operand::Word(0);
 pub fn run(function: &mut Function) {
     let all_facts = ranges(function);
     let mut remainders = function.per_reg(None);
-    for inst in
-        function.insts().filter(|inst| matches!(inst.op, Op::Checked(Arith::Rem | Arith::Mod)))
-    {
-        remainders[inst.dest] = inst.args[1]
-            .word()
-            .filter(|&divisor| is_power_of_two(divisor))
-            .map(|divisor| (inst.args[0], divisor));
+    for inst in function.insts() {
+        if let Op::Checked(Arith::Rem | Arith::Mod) = inst.op {
+            let power = inst.args[1].word().filter(|&divisor| is_power_of_two(divisor));
+            remainders[inst.dest] = power.map(|divisor| (inst.args[0], divisor));
+        }
     }
+    // Whether a remainder by a power of two is 0 shows in the low bits, whatever the sign.
+    let for_zero_test = |builder: &mut Builder, word: Operand| {
+        let remainder = word.reg().and_then(|reg| *remainders.get(reg)?);
+        let Some((dividend, divisor)) = remainder else { return word };
+        builder.word(WordOp::And, dividend, Operand::Word(divisor - 1))
+    };
     let mut builder = Builder::new(function);
     for (block, facts) in all_facts.into_iter_enumerated() {
         let Some(facts) = facts else { continue };
         let mut each = facts.insts.iter();
         builder.rewrite(block, |builder, mut inst| {
-            // Whether a remainder by a power of two is 0 shows in the low bits, whatever the sign.
-            if let (Op::Compare(Cond::Eq | Cond::Ne), [Operand::Reg(reg), ZERO]) =
-                (inst.op, &inst.args[..])
-                && let Some((dividend, divisor)) = remainders[*reg]
-            {
-                inst.args[0] = builder.word(WordOp::And, dividend, Operand::Word(divisor - 1));
+            if let (Op::Compare(Cond::Eq | Cond::Ne), &[word, ZERO]) = (inst.op, &inst.args[..]) {
+                inst.args[0] = for_zero_test(builder, word);
             }
             match each.next().and_then(|fact| cheaper(builder, &inst, fact)) {
                 Some(operand) => builder.define(inst.dest, Op::Copy, &[operand]),
@@ -46,13 +46,10 @@ pub fn run(function: &mut Function) {
         });
         let mut terminator = std::mem::take(&mut builder.function.blocks[block].terminator);
         if let Terminator::Branch(test, _) = &mut terminator {
-            if facts.edges != [true, true] {
-                *test = Operand::truth(facts.edges[0]);
-            } else if let Some((dividend, divisor)) =
-                test.reg().and_then(|reg| *remainders.get(reg)?)
-            {
-                *test = builder.word(WordOp::And, dividend, Operand::Word(divisor - 1));
-            }
+            *test = match facts.edges {
+                [true, true] => for_zero_test(&mut builder, *test),
+                [is_taken, _] => Operand::truth(is_taken),
+            };
         }
         builder.terminate(terminator);
     }
@@ -87,9 +84,6 @@ pub fn within(builder: &mut Builder, word: Operand, low: i64, high: i64) -> Oper
     let above_low = builder.word(WordOp::Sub, word, Operand::Word(low));
     builder.compare(Cond::AtMost, above_low, Operand::Word(high.wrapping_sub(low)))
 }
-
-/// A word and its range.
-type Ranged = (Operand, Interval);
 
 /// A sum or difference that can overflow in only one direction shows it by a comparison, which
 /// fuses with its branch where the processor's overflow flag would not.

@@ -9,14 +9,14 @@
 //! function, or it is not recursive and always stores before it loads. The result is not in SSA
 //! form until [`ssa::restore`](super::ssa::restore).
 
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use crate::analysis::calls::CallGraph;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::liveness::Liveness;
 use crate::tuning::LONGEST_PROMOTION_SEARCH;
-use crate::{FuncId, Function, Global, GlobalData, Inst, Module, Op, Operand, Reg};
+use crate::{FuncId, Function, Global, Inst, Module, Op, Operand, Reg};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Users {
@@ -27,8 +27,7 @@ enum Users {
 
 pub fn run(module: &mut Module) {
     let calls = CallGraph::new(module);
-    let mut users: IndexVec<Global, Users> =
-        index_vec::index_vec![Users::None; module.globals.len()];
+    let mut users: IndexVec<Global, Users> = index_vec![Users::None; module.globals.len()];
     for (id, function) in module.functions.iter_enumerated() {
         for global in function.insts().filter_map(|inst| inst.op.global()) {
             let is_alone = users[global] == Users::None || users[global] == Users::One(id);
@@ -40,21 +39,17 @@ pub fn run(module: &mut Module) {
             continue;
         }
         let mut variables = FxHashMap::default();
-        let own = function
-            .blocks
-            .iter()
-            .flat_map(|block| &block.insts)
-            .filter_map(|inst| inst.op.global());
-        for global in own.filter(|&global| users[global] == Users::One(id)) {
-            variables
-                .entry(global)
-                .or_insert_with(|| function.types.push(module.globals[global].ty));
+        let insts = function.blocks.iter().flat_map(|block| &block.insts);
+        let used = insts.filter_map(|inst| inst.op.global());
+        for global in used.filter(|&global| users[global] == Users::One(id)) {
+            let ty = module.globals[global].ty;
+            variables.entry(global).or_insert_with(|| function.types.push(ty));
         }
         if id != module.entry {
             drop_those_kept_between_calls(function, &mut variables);
         }
         replace(function, &variables);
-        initialise(function, &variables, &module.globals);
+        initialise(function, &variables);
     }
 }
 
@@ -84,16 +79,10 @@ fn replace(function: &mut Function, variables: &FxHashMap<Global, Reg>) {
     }
 }
 
-fn initialise(
-    function: &mut Function,
-    variables: &FxHashMap<Global, Reg>,
-    globals: &IndexVec<Global, GlobalData>,
-) {
-    let zeros = variables.iter().map(|(&global, &dest)| Inst {
-        dest,
-        op: Op::Copy,
-        args: [Operand::zero(globals[global].ty)][..].into(),
-        place: 0,
+fn initialise(function: &mut Function, variables: &FxHashMap<Global, Reg>) {
+    let zeros = variables.values().map(|&dest| {
+        let zero = Operand::zero(function.types[dest]);
+        Inst { dest, op: Op::Copy, args: [zero][..].into(), place: 0 }
     });
     function.blocks[Function::ENTRY].insts.splice(0..0, zeros);
 }

@@ -24,14 +24,13 @@ pub fn run(function: &mut Function) {
     // For a sum that is given back to one of its terms: that term, and the others.
     let mut accumulations = function.per_reg(None);
     for (param, arg, _) in function.bindings() {
-        let Some((sum, parts)) = arg.reg().and_then(|reg| Some((reg, sums[reg]?))) else {
-            continue;
-        };
+        let Some(sum) = arg.reg() else { continue };
+        let Some(parts) = sums[sum] else { continue };
         let mut terms = parts.to_vec();
         let inner =
             |term: &Operand| term.reg().filter(|&reg| uses[reg] == 1).and_then(|reg| sums[reg]);
-        while let Some(at) =
-            terms.iter().position(|term| inner(term).is_some()).filter(|_| terms.len() < MOST_TERMS)
+        while terms.len() < MOST_TERMS
+            && let Some(at) = terms.iter().position(|term| inner(term).is_some())
         {
             let parts = inner(&terms.swap_remove(at));
             terms.extend(parts.into_iter().flatten());

@@ -45,9 +45,8 @@ pub(super) fn spare_calls(function: &mut Function, id: FuncId, may_unroll: bool)
             }
         }
     }
-    if let Some(base) =
-        base.filter(|base| self_calls(function, id).count() * base.size() <= GROWTH_FOR_BASES)
-    {
+    let growth = |base: &Function| self_calls(function, id).count() * base.size();
+    if let Some(base) = base.filter(|base| growth(base) <= GROWTH_FOR_BASES) {
         replace_calls(function, id, &base);
     }
     simplify::run(function);
@@ -103,14 +102,14 @@ fn base_cases(function: &Function, id: FuncId) -> Option<Function> {
     let in_full = builder.block();
     builder.switch_to(in_full);
     let result = builder.call(id, &args, function.result);
-    builder.terminate(Terminator::Return(
-        (function.result != Type::Unit).then_some(result).into_iter().collect(),
-    ));
+    let results = (function.result != Type::Unit).then_some(result);
+    builder.terminate(Terminator::Return(results.into_iter().collect()));
     for &block in &cfg.order {
-        let edges = base.blocks[block].terminator.edges_mut().iter_mut();
-        edges
-            .filter(|edge| !is_kept[edge.target] || !goes_on(block, edge.target))
-            .for_each(|edge| *edge = in_full.into());
+        for edge in base.blocks[block].terminator.edges_mut() {
+            if !is_kept[edge.target] || !goes_on(block, edge.target) {
+                *edge = in_full.into();
+            }
+        }
     }
     simplify::tidy(&mut base);
     (base.size() <= LARGEST_BASE).then_some(base)

@@ -106,14 +106,12 @@ impl Sharer {
         self.clock += 1;
         let fresh = Epoch { shapes: self.clock, elements: self.clock };
         let meet = |a: usize, b: usize| if a == b { a } else { self.clock };
-        let before =
-            cfg.predecessors[block].iter().map(|&source| self.epochs[source].unwrap_or(fresh));
-        before
-            .reduce(|a, b| Epoch {
-                shapes: meet(a.shapes, b.shapes),
-                elements: meet(a.elements, b.elements),
-            })
-            .unwrap_or(fresh)
+        let join = |a: Epoch, b: Epoch| Epoch {
+            shapes: meet(a.shapes, b.shapes),
+            elements: meet(a.elements, b.elements),
+        };
+        let before = cfg.predecessors[block].iter().map(|&source| self.epochs[source]);
+        before.map(|epoch| epoch.unwrap_or(fresh)).reduce(join).unwrap_or(fresh)
     }
 
     /// The operands that tell whether an earlier instance can stand in for the instruction, if any can.
@@ -123,10 +121,10 @@ impl Sharer {
         };
         match inst.op {
             Op::Length(_) | Op::InnerArray(_) => during(&inst.args, self.epoch.shapes),
-            Op::Element => during(
-                &[self.definitions.array_of(inst.args[0])?, inst.args[1]],
-                self.epoch.elements,
-            ),
+            Op::Element => {
+                let array = self.definitions.array_of(inst.args[0])?;
+                during(&[array, inst.args[1]], self.epoch.elements)
+            }
             op => op.is_shareable().then(|| inst.args.clone()),
         }
     }
@@ -151,15 +149,11 @@ impl Sharer {
             }
         }
         if let Terminator::Branch(test, edges) = &mut data.terminator {
-            for (edge, outcome) in edges
-                .iter_mut()
-                .zip([true, false])
-                .filter(|_| self.definitions.is_comparison(*test))
-            {
-                edge.args
-                    .iter_mut()
-                    .filter(|arg| *arg == test)
-                    .for_each(|arg| *arg = Operand::truth(outcome));
+            if self.definitions.is_comparison(*test) {
+                for (edge, outcome) in edges.iter_mut().zip([true, false]) {
+                    let passed = edge.args.iter_mut().filter(|arg| *arg == test);
+                    passed.for_each(|arg| *arg = Operand::truth(outcome));
+                }
             }
             while let Some((inner, is_negated)) = self.definitions.tested_word(*test) {
                 *test = inner;
@@ -195,9 +189,8 @@ impl Sharer {
             self.epoch = Epoch { shapes: self.clock, elements: self.clock };
         }
         // Sharing a comparison with cold code would make hot code keep its outcome in a register.
-        if let Some(args) =
-            self.key(inst).filter(|_| !(is_cold && matches!(inst.op, Op::Compare(_))))
-        {
+        let is_cold_comparison = is_cold && matches!(inst.op, Op::Compare(_));
+        if !is_cold_comparison && let Some(args) = self.key(inst) {
             let key = (inst.op, args);
             if let Some(earlier) = self.computed.get(&key)
                 && self.dominators.dominates(earlier.block, block)

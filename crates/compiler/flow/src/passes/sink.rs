@@ -16,10 +16,9 @@ use crate::{Builder, Function, Inst, Op, Operand, Reg, Terminator};
 
 pub fn run(function: &mut Function) {
     let mut sources: IndexVec<Reg, Option<Operand>> = function.per_reg(None);
-    function
-        .insts()
-        .filter(|inst| inst.op == Op::Untag)
-        .for_each(|inst| sources[inst.dest] = Some(inst.args[0]));
+    for inst in function.insts().filter(|inst| inst.op == Op::Untag) {
+        sources[inst.dest] = Some(inst.args[0]);
+    }
     let source = |sources: &IndexVec<Reg, Option<Operand>>, word: Operand| match word {
         Operand::Word(constant) => Value::small(constant).map(Operand::Value),
         _ => *sources.get(word.reg()?)?,
@@ -30,15 +29,11 @@ pub fn run(function: &mut Function) {
     };
     let mut needed: Vec<Reg> = Vec::new();
     for block in function.blocks.iter().filter(|block| !block.cold) {
-        let others = block
-            .insts
-            .iter()
-            .filter(|inst| !compares(&sources, inst))
-            .flat_map(|inst| inst.args.iter().copied());
+        for inst in block.insts.iter().filter(|inst| !compares(&sources, inst)) {
+            needed.extend(inst.args.iter().filter_map(|arg| arg.reg()));
+        }
         let tested = usize::from(matches!(block.terminator, Terminator::Branch(..)));
-        needed.extend(
-            others.chain(block.terminator.operands().skip(tested)).filter_map(Operand::reg),
-        );
+        needed.extend(block.terminator.operands().skip(tested).filter_map(Operand::reg));
     }
     needed.into_iter().for_each(|reg| sources[reg] = None);
     if sources.iter().all(Option::is_none) {
@@ -53,18 +48,15 @@ pub fn run(function: &mut Function) {
         };
         builder.rewrite(block, |builder, mut inst| {
             if op == Op::Untag || compares(&sources, &inst) {
-                inst.args
-                    .iter_mut()
-                    .filter(|arg| op == Op::Bits || arg.reg().is_some())
-                    .for_each(|arg| afresh(builder, arg));
+                let words =
+                    inst.args.iter_mut().filter(|arg| op == Op::Bits || arg.reg().is_some());
+                words.for_each(|word| afresh(builder, word));
             }
             builder.push(inst);
         });
         let mut terminator = std::mem::take(&mut builder.function.blocks[block].terminator);
-        terminator
-            .operands_mut()
-            .filter(|operand| operand.reg().is_some())
-            .for_each(|operand| afresh(&mut builder, operand));
+        let words = terminator.operands_mut().filter(|operand| operand.reg().is_some());
+        words.for_each(|word| afresh(&mut builder, word));
         builder.terminate(terminator);
     }
     prune::dead_code(function);

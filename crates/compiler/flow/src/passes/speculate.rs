@@ -31,6 +31,9 @@ use crate::{
     Args, Block, Builder, Constant, Function, Inst, Op, Operand, Reg, Terminator, Type, WordOp,
 };
 
+/// The test that a word is small enough for a stride.
+const IS_STRIDE: Op = Op::Within(-LARGEST_STRIDE, LARGEST_STRIDE);
+
 pub struct Speculation {
     pub fast: Function,
     /// What is live at the start of each block, in the order of its checkpoint's operands.
@@ -69,14 +72,8 @@ pub fn run(general: &mut Function, constants: &IndexVec<Constant, Object>) -> Sp
     let mut fast = general.clone();
     let words = forms.iter().map(|&form| (form != Form::Same).then(|| fast.types.push(Type::Word)));
     let words = words.collect();
-    let mut translator = Translator {
-        builder: Builder::new(&mut fast),
-        forms,
-        words,
-        is_low,
-        expectations,
-        constants,
-    };
+    let builder = Builder::new(&mut fast);
+    let mut translator = Translator { builder, forms, words, is_low, expectations, constants };
     let anchors = anchors(general, &cfg, &live_in);
     let states = general.blocks.indices().map(|block| {
         let effect = effect_before(general, &cfg, block);
@@ -123,10 +120,8 @@ fn split(function: &mut Function) {
         }
     });
     for block in builder.function.blocks.indices() {
-        let Terminator::Branch(test, mut edges) = builder.function.blocks[block].terminator.clone()
-        else {
-            continue;
-        };
+        let terminator = builder.function.blocks[block].terminator.clone();
+        let Terminator::Branch(test, mut edges) = terminator else { continue };
         for edge in edges.iter_mut().filter(|edge| !edge.args.is_empty()) {
             builder.switch_to(block);
             let between = builder.block();
@@ -172,25 +167,23 @@ fn forms(
         data.params.iter().for_each(|&param| defined_under[param] = header[block]);
         for inst in &data.insts {
             defined_under[inst.dest] = header[block];
-            uses.extend(
-                inst.args.iter().filter(|_| needs_integers(inst.op)).map(|&arg| (arg, block)),
-            );
+            if needs_integers(inst.op) {
+                uses.extend(inst.args.iter().map(|&arg| (arg, block)));
+            }
         }
     }
     let mut given = function.per_reg(Vec::new());
     function.bindings().for_each(|(param, arg, source)| given[param].push((arg, source)));
 
-    let is_integer =
-        |(reg, origin): (Reg, &Origin)| function.types[reg] == Type::Value && origin.is_integer();
-    let mut forms: IndexVec<Reg, Form> = origins
-        .iter_enumerated()
-        .map(|entry| if is_integer(entry) { Form::Raw } else { Form::Same })
-        .collect();
+    let mut forms = function.per_reg(Form::Same);
+    for (reg, origin) in origins.iter_enumerated() {
+        if function.types[reg] == Type::Value && origin.is_integer() {
+            forms[reg] = Form::Raw;
+        }
+    }
     while let Some((operand, block)) = uses.pop() {
-        let Some(reg) = operand.reg().filter(|&reg| !origins[reg].has(Origin::OTHER)) else {
-            continue;
-        };
-        if forms[reg] != Form::Same {
+        let Operand::Reg(reg) = operand else { continue };
+        if origins[reg].has(Origin::OTHER) || forms[reg] != Form::Same {
             continue;
         }
         if origins[reg].has(Origin::ARITHMETIC) {
@@ -235,10 +228,9 @@ impl Translator<'_> {
         self.builder.switch_to(block);
         let operands: Vec<Operand> = state.iter().map(|twin| twin.fast.into()).collect();
         self.builder.op(Op::Checkpoint(anchor), if anchor == block { &operands } else { &[] });
-        state
-            .iter()
-            .filter(|twin| !twin.is_raw())
-            .for_each(|twin| self.untag_if_wanted(twin.general));
+        for twin in state.iter().filter(|twin| !twin.is_raw()) {
+            self.untag_if_wanted(twin.general);
+        }
         data.insts.iter().for_each(|inst| self.inst(inst));
 
         let mut terminator = data.terminator.clone();
@@ -291,7 +283,7 @@ impl Translator<'_> {
 
     fn bound_if_stride(&mut self, reg: Reg) {
         if let Some(word) = self.words[reg].filter(|_| self.expectations.is_stride[reg]) {
-            self.guard(Op::Within(-LARGEST_STRIDE, LARGEST_STRIDE), &[word.into()]);
+            self.guard(IS_STRIDE, &[word.into()]);
         }
     }
 
@@ -327,9 +319,8 @@ impl Translator<'_> {
                 let a = self.raw(inst.args[0]);
                 let b = self.raw(inst.args[1]);
                 if self.expectations.is_strided[inst.dest] {
-                    [a, b].into_iter().for_each(|factor| {
-                        self.guard(Op::Within(-LARGEST_STRIDE, LARGEST_STRIDE), &[factor])
-                    });
+                    self.guard(IS_STRIDE, &[a]);
+                    self.guard(IS_STRIDE, &[b]);
                 }
                 self.arithmetic(dest, arith, a, b);
                 self.bound_if_stride(inst.dest);
@@ -343,13 +334,14 @@ impl Translator<'_> {
                 let b = self.raw(inst.args[1]);
                 self.bitwise(dest, op, [a, b], self.is_low[inst.dest]);
             }
-            (Op::Bounded(..), Some(words)) => self.builder.define(dest, Op::Copy, &words),
+            (Op::Bounded(..) | Op::Index, Some(words)) => {
+                self.builder.define(dest, Op::Copy, &words)
+            }
             (Op::Bounded(low, high), None) => {
                 let word = self.builder.op(Op::Untag, &inst.args);
                 self.builder.define(dest, Op::Assume(low, high), &[word]);
                 self.guard_if_natural(inst.dest.into(), dest.into());
             }
-            (Op::Index, Some(words)) => self.builder.define(dest, Op::Copy, &words),
             (Op::ExpectInteger, _) => _ = self.raw(inst.args[0]),
             (Op::Equal | Op::Identical, Some(words)) => {
                 self.builder.define(dest, Op::Compare(Cond::Eq), &words)

@@ -62,16 +62,13 @@ fn split(module: &mut Module, id: FuncId) {
         let args = [Operand::Word(edge.target.index() as i64)][..].into();
         builder.terminate(Terminator::TailCall(first_piece + piece_of(edge.target) - 1, args));
     }
-    let pieces = members
-        .iter()
-        .zip(entrances)
-        .map(|(members, entrances)| extract(function, members, entrances));
-    let mut pieces: Vec<Function> = pieces.collect();
-    pieces
-        .iter_mut()
-        .enumerate()
-        .skip(1)
-        .for_each(|(index, piece)| piece.name += &format!(".{index}"));
+    let mut pieces = Vec::new();
+    for (members, entrances) in members.iter().zip(entrances) {
+        pieces.push(extract(function, members, entrances));
+    }
+    for (index, piece) in pieces.iter_mut().enumerate().skip(1) {
+        piece.name += &format!(".{index}");
+    }
     module.functions[id] = pieces.remove(0);
     module.functions.extend(pieces);
 }
@@ -109,10 +106,8 @@ fn shared_registers(function: &Function, piece_of: &dyn Fn(Block) -> usize) -> V
     let mut shared = Vec::new();
     for (block, data) in function.blocks.iter_enumerated() {
         let piece = piece_of(block);
-        data.params
-            .iter()
-            .chain(data.insts.iter().map(|inst| &inst.dest))
-            .for_each(|&reg| pieces[reg] = piece);
+        let defined = data.params.iter().chain(data.insts.iter().map(|inst| &inst.dest));
+        defined.for_each(|&reg| pieces[reg] = piece);
         shared.extend(data.operands().filter_map(Operand::reg).filter(|&reg| pieces[reg] != piece));
         let entered = data.terminator.successors().filter(|&target| piece_of(target) != piece);
         shared.extend(entered.flat_map(|target| &function.blocks[target].params));
@@ -153,17 +148,12 @@ fn extract(function: &mut Function, members: &[Block], mut entrances: Vec<Block>
     builder.dispatch(builder.function.params()[0].into(), &cases);
     for (entrance, (_, stub)) in entrances.iter().zip(cases) {
         let data = &builder.function.blocks[numbers[entrance]];
-        let homes: Vec<_> = data
-            .insts
-            .iter()
-            .zip(&data.params)
-            .filter_map(|(store, &param)| Some((store.op.global()?, param)))
-            .collect();
+        let stores = data.insts.iter().zip(&data.params);
+        let homes = stores.filter_map(|(store, &param)| Some((store.op.global()?, param)));
+        let homes: Vec<_> = homes.collect();
         builder.switch_to(stub);
-        let args: Vec<Operand> = homes
-            .iter()
-            .map(|&(home, param)| builder.load(home, builder.function.types[param]))
-            .collect();
+        let load = |(home, param): (_, Reg)| builder.load(home, builder.function.types[param]);
+        let args: Vec<Operand> = homes.into_iter().map(load).collect();
         builder.jump(numbers[entrance], &args);
     }
     piece

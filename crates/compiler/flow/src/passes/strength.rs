@@ -28,37 +28,27 @@ pub fn run(function: &mut Function) {
     let is_used_once = |word: Operand| word.reg().is_some_and(|reg| uses[reg] == 1);
     let mut is_changed = false;
     for each in &loops {
-        let insts: Vec<&Inst> =
-            each.blocks.iter().flat_map(|&block| &function.blocks[block].insts).collect();
+        let insts: Vec<&Inst> = each.insts(function).collect();
+        let words = || insts.iter().map(|inst| Operand::from(inst.dest));
+        let is_linear = |word: Operand| each.linear(word).is_some();
         let is_end = |word: Operand| {
-            !is_used_once(word)
-                || !insts.iter().any(|user| {
-                    user.args.contains(&word) && each.linear(user.dest.into()).is_some()
-                })
+            let goes_on = |user: &&Inst| user.args.contains(&word) && is_linear(user.dest.into());
+            !is_used_once(word) || !insts.iter().any(goes_on)
         };
-        let words = insts
-            .iter()
-            .map(|inst| Operand::from(inst.dest))
-            .filter(|&word| each.linear(word).is_some() && is_end(word));
+        let ends = words().filter(|&word| is_linear(word) && is_end(word));
         let costly: Vec<Operand> =
-            words.filter(|&word| cost(each, word, &is_used_once) > 1).take(MOST_REDUCED).collect();
-        let is_offset = |word: Operand| {
-            let is_far = each
-                .definition(word)
-                .is_some_and(|inst| inst.args.iter().all(|arg| arg.reg().is_some()));
+            ends.filter(|&word| cost(each, word, &is_used_once) > 1).take(MOST_REDUCED).collect();
+        let is_far = |inst: &Inst| inst.args.iter().all(|arg| arg.reg().is_some());
+        let is_offset = |&word: &Operand| {
             let is_index = |user: &&&Inst| {
                 is_access(user) && user.args[1] == word && each.is_invariant(user.args[0])
             };
-            is_far
+            each.definition(word).is_some_and(is_far)
                 && each.linear(word).is_some_and(|linear| linear.is_parallel)
                 && !costly.contains(&word)
                 && word.reg().is_some_and(|reg| uses[reg] == insts.iter().filter(is_index).count())
         };
-        let offsets: Vec<Operand> = insts
-            .iter()
-            .map(|inst| Operand::from(inst.dest))
-            .filter(|&word| is_offset(word))
-            .collect();
+        let offsets: Vec<Operand> = words().filter(is_offset).collect();
         if !costly.is_empty() || !offsets.is_empty() {
             reduce(&mut Builder::new(function), each, &costly, &offsets);
             is_changed = true;
@@ -77,12 +67,8 @@ fn is_access(inst: &Inst) -> bool {
 fn cost(each: &Loop, word: Operand, is_used_once: &impl Fn(Operand) -> bool) -> usize {
     let Some(inst) = each.definition(word) else { return 0 };
     let own = if inst.op == Op::Word(WordOp::Mul) && inst.args[1].word().is_none() { 2 } else { 1 };
-    own + inst
-        .args
-        .iter()
-        .filter(|&&arg| is_used_once(arg))
-        .map(|&arg| cost(each, arg, is_used_once))
-        .sum::<usize>()
+    let spared = inst.args.iter().filter(|&&arg| is_used_once(arg));
+    own + spared.map(|&arg| cost(each, arg, is_used_once)).sum::<usize>()
 }
 
 fn reduce(builder: &mut Builder, each: &Loop, costly: &[Operand], offsets: &[Operand]) {

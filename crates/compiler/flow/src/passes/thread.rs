@@ -13,24 +13,19 @@ use index_vec::IndexVec;
 use super::{simplify, ssa};
 use crate::analysis::cfg::Cfg;
 use crate::tuning::FARTHEST_THREADED;
-use crate::{Block, Builder, Edge, Function, Op, Operand, Reg, Terminator};
+use crate::{Block, Builder, Edge, Function, Inst, Op, Operand, Reg, Terminator};
 
 pub fn run(function: &mut Function) {
     let mut is_chosen = function.per_reg(false);
-    for inst in function.insts() {
-        is_chosen[inst.dest] = matches!(
-            (inst.op, &inst.args[..]),
-            (Op::Select, [_, Operand::Value(_), Operand::Value(_)])
-        );
+    for inst in function.insts().filter(|inst| inst.op == Op::Select) {
+        is_chosen[inst.dest] = matches!(inst.args[..], [_, Operand::Value(_), Operand::Value(_)]);
     }
     let cfg = Cfg::new(function);
     let mut plans = Vec::new();
     for &source in cfg.order.iter().filter(|&&block| !function.blocks[block].cold) {
         for (side, edge) in function.blocks[source].terminator.edges().iter().enumerate() {
-            plans.extend(
-                distance_to_test(function, &cfg, &is_chosen, edge)
-                    .map(|blocks| (source, side, blocks)),
-            );
+            let distance = distance_to_test(function, &cfg, &is_chosen, edge);
+            plans.extend(distance.map(|blocks| (source, side, blocks)));
         }
     }
     let mut builder = Builder::new(function);
@@ -38,10 +33,8 @@ pub fn run(function: &mut Function) {
     for &(source, side, blocks) in &plans {
         builder.switch_to(source);
         let path = builder.block();
-        let edge = std::mem::replace(
-            &mut builder.function.blocks[source].terminator.edges_mut()[side],
-            path.into(),
-        );
+        let edges = builder.function.blocks[source].terminator.edges_mut();
+        let edge = std::mem::replace(&mut edges[side], path.into());
         builder.function.blocks[path].terminator = Terminator::Jump(edge);
         (0..blocks).for_each(|_| copy_target(&mut builder, path));
     }
@@ -67,20 +60,12 @@ fn distance_to_test<'f>(
                 || arg.reg().is_some_and(|reg| is_chosen[reg])
                 || known.contains(arg)
         };
-        known = target
-            .params
-            .iter()
-            .zip(&edge.args)
-            .filter(|(_, arg)| is_known(arg))
-            .map(|(&param, _)| param.into())
-            .collect();
+        let given = target.params.iter().zip(&edge.args).filter(|(_, arg)| is_known(arg));
+        known = given.map(|(&param, _)| param.into()).collect();
+        let tests_known = |test: &Inst| test.op == Op::Identical && known.contains(&test.args[0]);
         match (&target.insts[..], &target.terminator) {
             ([], Terminator::Jump(onward)) => edge = onward,
-            ([test], Terminator::Branch(..))
-                if test.op == Op::Identical && known.contains(&test.args[0]) =>
-            {
-                return Some(blocks);
-            }
+            ([test], Terminator::Branch(..)) if tests_known(test) => return Some(blocks),
             _ => break,
         }
     }
@@ -93,11 +78,9 @@ pub(super) fn copy_target(builder: &mut Builder, source: Block) {
     let target = builder.function.blocks[edge.target].clone();
     builder.switch_to(source);
     let args: Vec<Operand> = edge.args.iter().map(|&arg| builder.op(Op::Copy, &[arg])).collect();
-    target
-        .params
-        .iter()
-        .zip(args)
-        .for_each(|(&param, arg)| builder.define(param, Op::Copy, &[arg]));
+    for (&param, arg) in target.params.iter().zip(args) {
+        builder.define(param, Op::Copy, &[arg]);
+    }
     target.insts.into_iter().for_each(|inst| builder.push(inst));
     builder.terminate(target.terminator);
 }

@@ -35,9 +35,8 @@ pub fn run(function: &mut Function) {
                 && builder.function.types[reg] == Type::Word
                 && homes.get(reg).is_some_and(|&home| headers[home] != Some(header))
             {
-                *arg = *copies
-                    .entry((header, reg))
-                    .or_insert_with(|| builder.op(Op::Duplicate, &[reg.into()]));
+                let duplicate = || builder.op(Op::Duplicate, &[reg.into()]);
+                *arg = *copies.entry((header, reg)).or_insert_with(duplicate);
             }
         }
         builder.function.blocks[block].insts = insts;

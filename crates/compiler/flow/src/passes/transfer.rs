@@ -18,15 +18,15 @@ use quartet_runtime::routines;
 use quartet_values::layout::Class;
 use rustc_hash::FxHashMap;
 
-use super::division::divide;
-use super::isolate::preheader;
+use super::division::divide_any;
+use super::isolate::{params_like, preheader};
 use super::narrow::within;
 use super::speculate::Twin;
 use crate::analysis::interval::Interval;
 use crate::analysis::loops::Loops;
 use crate::tuning::ROUNDS_BEFORE_RETURN;
 use crate::{
-    Args, Block, Builder, Edge, FuncId, Function, Global, GlobalData, Inst, Op, Operand,
+    Args, Block, Builder, Edge, FuncId, Function, Global, GlobalData, Inst, Op, Operand, Reg,
     Terminator, Type, WordOp,
 };
 
@@ -95,11 +95,7 @@ impl<'a> Transfer<'a> {
         let is_outside = |source: Block, head| loops.outermost[source] != Some(head);
         let ways_in = interpose(&mut builder, reentries, is_outside);
         let start = move_entry(&mut builder);
-        let params = builder.function.blocks[start].params.clone();
-        let params: Vec<Operand> = params
-            .iter()
-            .map(|&param| builder.param(Function::ENTRY, builder.function.types[param]))
-            .collect();
+        let params = params_like(&mut builder, Function::ENTRY, start);
         let point = builder.param(Function::ENTRY, Type::Word);
         let at_start = builder.not(point);
         let elsewhere = builder.cold_block();
@@ -110,16 +106,14 @@ impl<'a> Transfer<'a> {
             let stub = builder.cold_block();
             cases.push((number(reentry.head), stub));
             builder.switch_to(stub);
-            let state = self.take_over(&mut builder, reentry.head).into_iter().zip(&reentry.ranges);
-            let state = state.map(|((twin, operand), range)| match twin.ty {
-                Type::Word => (
-                    twin.fast,
-                    builder.op(Op::Assume(range.low as i64, range.high as i64), &[operand]),
-                ),
-                _ => (twin.fast, operand),
-            });
-            let state: Vec<_> = state.collect();
-            resume(&mut builder, way_in, &state);
+            let mut state = self.take_over(&mut builder, reentry.head);
+            for ((twin, operand), range) in state.iter_mut().zip(&reentry.ranges) {
+                if twin.ty == Type::Word {
+                    let assumption = Op::Assume(range.low as i64, range.high as i64);
+                    *operand = builder.op(assumption, &[*operand]);
+                }
+            }
+            resume(&mut builder, way_in, &state, |twin| twin.fast);
         }
         builder.switch_to(elsewhere);
         builder.dispatch(point, &cases);
@@ -141,13 +135,9 @@ impl<'a> Transfer<'a> {
         builder.rewrite_all(|builder, inst: Inst| {
             let mut exit = |builder: &mut Builder| {
                 *made.entry(latest).or_insert_with(|| {
-                    exits
-                        .push_mut((
-                            latest,
-                            builder.cold_block(),
-                            unused.remove(&latest).unwrap_or_default(),
-                        ))
-                        .1
+                    let block = builder.cold_block();
+                    exits.push((latest, block, unused.remove(&latest).unwrap_or_default()));
+                    block
                 })
             };
             match inst.op {
@@ -160,12 +150,7 @@ impl<'a> Transfer<'a> {
                     builder.leave_unless(inst.args[0], exit);
                 }
                 Op::Checked(arith) if arith.divides() => {
-                    let result = divide(
-                        builder,
-                        arith,
-                        (inst.args[0], Interval::WORD),
-                        (inst.args[1], Interval::WORD),
-                    );
+                    let result = divide_any(builder, arith, inst.args[0], inst.args[1]);
                     builder.define(inst.dest, Op::Copy, &[result])
                 }
                 Op::Checked(arith) => {
@@ -190,12 +175,8 @@ impl<'a> Transfer<'a> {
                     *operand = builder.op(inst.op, &inst.args);
                 }
             }
-            self.hand_over(
-                &mut builder,
-                state,
-                general,
-                [Operand::Word(number(*point))][..].into(),
-            );
+            let args = [Operand::Word(number(*point))][..].into();
+            self.hand_over(&mut builder, state, general, args);
         }
         let mut points: Vec<Block> = exits.into_iter().map(|(point, ..)| point).collect();
         points.sort();
@@ -216,11 +197,10 @@ impl<'a> Transfer<'a> {
         let mut builder = Builder::new(general);
         let countdown = builder.reg(Type::Word);
         let is_inside = |source: Block, head| loops.outermost[source] == Some(head);
-        for (reentry, again) in reentries.iter().zip(interpose(&mut builder, reentries, is_inside))
-        {
-            let Terminator::Jump(onward) = builder.function.blocks[again].terminator.clone() else {
-                continue;
-            };
+        let ways_back = interpose(&mut builder, reentries, is_inside);
+        for (reentry, again) in reentries.iter().zip(ways_back) {
+            let terminator = builder.function.blocks[again].terminator.clone();
+            let Terminator::Jump(onward) = terminator else { continue };
             builder.switch_to(again);
             builder.define(countdown, Op::Word(WordOp::Sub), &[countdown.into(), Operand::Word(1)]);
             let hand_back = builder.cold_block();
@@ -228,10 +208,8 @@ impl<'a> Transfer<'a> {
             builder.switch_to(hand_back);
             builder.define(countdown, Op::Copy, &[Operand::Word(ROUNDS_BEFORE_RETURN)]);
             let state = self.fast_state(&mut builder, reentry, &onward);
-            let args = params
-                .iter()
-                .map(|&ty| Operand::zero(ty))
-                .chain([Operand::Word(number(reentry.head))]);
+            let zeros = params.iter().map(|&ty| Operand::zero(ty));
+            let args = zeros.chain([Operand::Word(number(reentry.head))]);
             self.hand_over(&mut builder, &state, fast, args.collect());
         }
 
@@ -256,19 +234,14 @@ impl<'a> Transfer<'a> {
         builder.dispatch(point, &cases);
         for (&exit, (_, stub)) in exits.iter().zip(cases) {
             builder.switch_to(stub);
-            let state = self.take_over(&mut builder, exit).into_iter().enumerate();
-            let state = state.map(|(position, (twin, operand))| {
-                (
-                    twin.general,
-                    if twin.is_raw() {
-                        builder.load(exact[&position], Type::Value)
-                    } else {
-                        operand
-                    },
-                )
-            });
-            let state: Vec<_> = state.collect();
-            resume(&mut builder, if exit == Function::ENTRY { start } else { exit }, &state);
+            let mut state = self.take_over(&mut builder, exit);
+            for (position, (twin, operand)) in state.iter_mut().enumerate() {
+                if twin.is_raw() {
+                    *operand = builder.load(exact[&position], Type::Value);
+                }
+            }
+            let target = if exit == Function::ENTRY { start } else { exit };
+            resume(&mut builder, target, &state, |twin| twin.general);
         }
     }
 
@@ -293,10 +266,10 @@ impl<'a> Transfer<'a> {
     }
 }
 
-/// Defines the registers of a state, and jumps to its block. The block's parameters come first.
-fn resume(builder: &mut Builder, block: Block, state: &[(crate::Reg, Operand)]) {
+/// Defines one version's registers of a state, and jumps to its block. The block's parameters come first.
+fn resume(builder: &mut Builder, block: Block, state: &[(Twin, Operand)], own: fn(Twin) -> Reg) {
     let (params, others) = state.split_at(builder.function.blocks[block].params.len());
-    others.iter().for_each(|&(reg, operand)| builder.define(reg, Op::Copy, &[operand]));
+    others.iter().for_each(|&(twin, operand)| builder.define(own(twin), Op::Copy, &[operand]));
     builder.jump(block, &params.iter().map(|&(_, operand)| operand).collect::<Vec<_>>());
 }
 
@@ -314,10 +287,8 @@ fn interpose(
     passes: impl Fn(Block, Block) -> bool,
 ) -> Vec<Block> {
     let mut before = builder.function.per_block(None);
-    let added = reentries
-        .iter()
-        .map(|&Reentry { head, .. }| *before[head].insert(preheader(builder.function, head)));
-    let added = added.collect();
+    let add = |&Reentry { head, .. }| *before[head].insert(preheader(builder.function, head));
+    let added = reentries.iter().map(add).collect();
     for source in before.indices() {
         for edge in builder.function.blocks[source].terminator.edges_mut() {
             edge.target =

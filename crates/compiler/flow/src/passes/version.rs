@@ -87,23 +87,20 @@ fn version(module: &mut Module, id: FuncId, budget: &mut usize) {
 
 /// Whether its usual paths neither touch the heap nor call what is unknown.
 pub fn is_arithmetic(function: &Function) -> bool {
-    let mut usual =
-        function.blocks.iter().filter(|block| !block.cold).flat_map(|block| &block.insts);
-    !usual.any(|inst| {
-        matches!(inst.op, Op::CallTable | Op::New(_) | Op::Pair | Op::Field(..) | Op::Is(_))
-    })
+    let usual = function.blocks.iter().filter(|block| !block.cold);
+    let mut ops = usual.flat_map(|block| &block.insts).map(|inst| inst.op);
+    !ops.any(|op| matches!(op, Op::CallTable | Op::New(_) | Op::Pair | Op::Field(..) | Op::Is(_)))
 }
 
 /// Whether a function of a prepared module spends its time on calls and on the heap, where words would not help.
 fn is_heap_work(module: &Module, function: &Function) -> bool {
-    let loops = || Loops::new(function, &Cfg::new(function));
+    if !module.is_prepared {
+        return false;
+    }
+    let loops = Loops::new(function, &Cfg::new(function));
     let is_work = |inst: &Inst| matches!(inst.op, Op::Call(_) | Op::CallTable | Op::New(_));
-    module.is_prepared
-        && function
-            .blocks
-            .iter()
-            .zip(loops().outermost)
-            .any(|(data, head)| head.is_some() && !data.cold && data.insts.iter().any(is_work))
+    let mut blocks = function.blocks.iter().zip(loops.outermost);
+    blocks.any(|(data, head)| head.is_some() && !data.cold && data.insts.iter().any(is_work))
 }
 
 /// The heads of the outermost loops, each with the range that every word has there when the fast

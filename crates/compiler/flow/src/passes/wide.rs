@@ -26,16 +26,11 @@ pub fn gather(function: &mut Function) {
     let cfg = Cfg::new(function);
     let mut uses = function.uses();
     for &block in &cfg.order {
-        let data = &function.blocks[block];
-        let predecessors = &cfg.predecessors[block];
-        let (Some(remainder), &[before]) = (data.insts.first(), &predecessors[..]) else {
-            continue;
-        };
+        let &[before] = &cfg.predecessors[block][..] else { continue };
+        let first = function.blocks[block].insts.first();
+        let Some(remainder) = first.filter(|inst| is_remainder(inst)) else { continue };
         let Terminator::Branch(_, edges) = &function.blocks[before].terminator else { continue };
-        let (true, &[Operand::Reg(dividend), _]) = (is_remainder(remainder), &remainder.args[..])
-        else {
-            continue;
-        };
+        let [Operand::Reg(dividend), _] = remainder.args[..] else { continue };
         // The dividend may be the result where the divisor is 0.
         let side = usize::from(edges[0].target == block);
         let passed = edges[side].args.iter().filter(|&&arg| arg == dividend.into()).count();
@@ -106,12 +101,11 @@ fn steps(earlier: &[Inst], remainder: &Inst, uses: &IndexVec<Reg, usize>) -> Vec
         return Vec::new();
     }
     let dividend = remainder.args[0];
-    let with_sum = [(Arith::Add, 0), (Arith::Add, 1), (Arith::Sub, 0)].into_iter().find_map(
-        |(arith, side)| {
-            let sum = made_by(dividend, arith)?;
-            Some(vec![made_by(sum.args[side], Arith::Mul)?, sum])
-        },
-    );
+    let shapes = [(Arith::Add, 0), (Arith::Add, 1), (Arith::Sub, 0)];
+    let with_sum = shapes.into_iter().find_map(|(arith, side)| {
+        let sum = made_by(dividend, arith)?;
+        Some(vec![made_by(sum.args[side], Arith::Mul)?, sum])
+    });
     with_sum.unwrap_or_else(|| Vec::from_iter(made_by(dividend, Arith::Mul)))
 }
 

@@ -29,9 +29,8 @@ impl Writer<'_> {
         let Own { fuel, largest, wide, tallies, .. } = self.own.clone();
         let program = self.chart.program;
         let swells = !self.swelling.values.is_empty();
-        let applies = |operator| {
-            program.blocks.iter().flat_map(|block| block.exprs()).any(|expr| expr.applies(operator))
-        };
+        let exprs = || program.blocks.iter().flat_map(|block| block.exprs());
+        let applies = |operator| exprs().any(|expr| expr.applies(operator));
         self.line(format!("{fuel} := {FUEL}"));
         if swells {
             self.line(format!("{tallies} := '()"));
@@ -68,9 +67,8 @@ impl Writer<'_> {
         self.open(&again);
         self.line(format!("{size} := {size} + length(hd({parts}))"));
         self.line(format!("{parts} := append(hd({parts}), tl({parts}))"));
-        self.line(format!(
-            "if pair?({parts}) and {size} < {fuel} * {rate} then {again} else {counted}"
-        ));
+        let has_more = format!("pair?({parts}) and {size} < {fuel} * {rate}");
+        self.line(format!("if {has_more} then {again} else {counted}"));
         self.open(&counted);
         self.spend(&format!("{size} / {rate}"));
     }

@@ -15,7 +15,7 @@ use std::fmt::Write;
 
 use quartet_fcl::article::{Article, Names, Phrase, columns};
 use quartet_fcl::chart::Chart;
-use quartet_fcl::{Expr, Jump, Label, Node, Operator, Variable};
+use quartet_fcl::{Application, Expr, Jump, Label, Node, Operator, Variable};
 use quartet_values::Datum;
 use requests::Side;
 use swelling::Swelling;
@@ -33,6 +33,15 @@ struct Piece {
     fixed: Option<Datum>,
     is_number: bool,
     may_swell: bool,
+}
+
+impl Piece {
+    fn constant(phrase: Phrase, datum: &Datum) -> Piece {
+        let is_number = matches!(datum, Datum::Integer(_));
+        let quotation = || Datum::list([Datum::symbol("quote"), datum.clone()]);
+        let fixed = Some(if is_number { datum.clone() } else { quotation() });
+        Piece { phrase, is_static: true, fixed, is_number, may_swell: false }
+    }
 }
 
 /// The names of the extension's own variables and labels.
@@ -108,16 +117,9 @@ pub fn extension(chart: &Chart, division: &Division, statics: &Variables) -> Str
         no_number: labels.fresh("no_number"),
         give_up: labels.fresh("give_up"),
     };
-    let mut writer = Writer {
-        chart,
-        division,
-        article,
-        labels,
-        blocks: Vec::new(),
-        swelling: Swelling::new(chart),
-        sides: Vec::new(),
-        own,
-    };
+    let swelling = Swelling::new(chart);
+    let mut writer =
+        Writer { chart, division, article, labels, blocks: vec![], swelling, sides: vec![], own };
     writer.start(statics);
     chart.order.iter().for_each(|&label| writer.block(label));
     writer.dispatch();
@@ -128,13 +130,8 @@ pub fn extension(chart: &Chart, division: &Division, statics: &Variables) -> Str
         "// A generating extension. It returns the residual program for its arguments, as data.\n"
             .to_owned();
     _ = writeln!(text, "({})\n({})\n", parameters.join(" "), writer.own.start);
-    text + &columns(
-        &writer
-            .blocks
-            .iter()
-            .map(|(label, lines)| (label.as_str(), lines.clone()))
-            .collect::<Vec<_>>(),
-    )
+    let blocks = writer.blocks.iter().map(|(label, lines)| (label.as_str(), lines.clone()));
+    text + &columns(&blocks.collect::<Vec<_>>())
 }
 
 fn quoted(name: &str) -> String {
@@ -198,11 +195,8 @@ impl Writer<'_> {
 
     fn lifts(&self, target: Label, statics: &Variables) -> Vec<Variable> {
         let staying = self.division.statics_at(self.chart, target);
-        self.chart.live[target]
-            .iter()
-            .copied()
-            .filter(|live| statics.contains(live) && !staying.contains(live))
-            .collect()
+        let live = self.chart.live[target].iter().copied();
+        live.filter(|live| statics.contains(live) && !staying.contains(live)).collect()
     }
 
     fn start(&mut self, statics: &Variables) {
@@ -210,11 +204,8 @@ impl Writer<'_> {
         let Own { code, label, blocks, pending, seen, given, start, .. } = self.own.clone();
         self.open(&start);
         let values = statics.iter().map(|&variable| {
-            format!(
-                "list({}, ':=, list('quote, {}))",
-                quoted(&program.variables[variable]),
-                self.article.variables[variable]
-            )
+            let name = quoted(&program.variables[variable]);
+            format!("list({name}, ':=, list('quote, {}))", self.article.variables[variable])
         });
         self.line(format!("{given} := list({})", values.collect::<Vec<_>>().join(", ")));
         [code, blocks, pending, seen].iter().for_each(|list| self.line(format!("{list} := '()")));
@@ -238,9 +229,8 @@ impl Writer<'_> {
         if self.chart.is_join(label) {
             self.spend("1");
         }
-        for ((variable, expr), &site) in
-            block.assignments.iter().zip(&self.division.dependence.steps[label])
-        {
+        let sites = &self.division.dependence.steps[label];
+        for ((variable, expr), &site) in block.assignments.iter().zip(sites) {
             let piece = self.expr(expr, &statics, label);
             if self.division.is_dynamic(site) {
                 let value = self.lift(&piece);
@@ -248,10 +238,8 @@ impl Writer<'_> {
                 statics.remove(variable);
             } else {
                 self.pay_for_assignment(*variable, expr);
-                self.line(format!(
-                    "{} := {}",
-                    self.article.variables[*variable], piece.phrase.text
-                ));
+                let name = &self.article.variables[*variable];
+                self.line(format!("{name} := {}", piece.phrase.text));
                 statics.insert(*variable);
             }
         }
@@ -291,22 +279,15 @@ impl Writer<'_> {
     fn ends(&mut self, statics: &Variables) {
         let program = self.chart.program;
         let Own { blocks, given, next, finish, no_number, give_up, .. } = self.own.clone();
-        let names = program
-            .variables
-            .indices()
-            .take(program.parameters)
-            .filter(|parameter| !statics.contains(parameter))
-            .map(|parameter| Datum::symbol(&program.variables[parameter]));
-        let [parameters, source] = [
-            Datum::list(names.collect::<Vec<_>>()),
-            program.to_datum().items().nth(2).cloned().unwrap_or_default(),
-        ]
-        .map(|list| Phrase::constant(&list).text);
+        let all = program.variables.indices().take(program.parameters);
+        let dynamics = all.filter(|parameter| !statics.contains(parameter));
+        let names: Vec<_> = dynamics.map(|own| Datum::symbol(&program.variables[own])).collect();
+        let parameters = Phrase::constant(&Datum::list(names)).text;
+        let source = program.to_datum().items().nth(2).cloned().unwrap_or_default();
+        let source = Phrase::constant(&source).text;
+        let first = quoted(&self.first_label());
         self.open(&finish);
-        self.line(format!(
-            "return list({parameters}, list({}), reverse({blocks}))",
-            quoted(&self.first_label())
-        ));
+        self.line(format!("return list({parameters}, list({first}), reverse({blocks}))"));
         self.open(&no_number);
         self.add_block("'(return (fail \"an operand is not a number\"))");
         self.line(format!("goto {next}"));
@@ -332,74 +313,40 @@ impl Writer<'_> {
     fn expr(&mut self, expr: &Expr, statics: &Variables, label: Label) -> Piece {
         let is_in_loop = self.chart.loops.is_cyclic(label.index());
         expr.reduce(|node, operands: &[Piece]| {
-            let phrase = self.article.phrase(
-                node,
-                &operands.iter().map(|operand| operand.phrase.clone()).collect::<Vec<_>>(),
-            );
-            let application = match node {
-                Node::Constant(datum, _) => {
-                    let is_number = matches!(datum, Datum::Integer(_));
-                    let fixed = if is_number {
-                        datum.clone()
-                    } else {
-                        Datum::list([Datum::symbol("quote"), datum.clone()])
-                    };
-                    return Piece {
-                        phrase,
-                        is_static: true,
-                        fixed: Some(fixed),
-                        is_number,
-                        may_swell: false,
-                    };
-                }
-                Node::Variable(variable) => {
-                    return self.variable(*variable, statics.contains(variable));
-                }
-                Node::Apply(application) => application,
+            let phrases: Vec<_> = operands.iter().map(|operand| operand.phrase.clone()).collect();
+            let phrase = self.article.phrase(node, &phrases);
+            let application = match *node {
+                Node::Constant(ref datum, _) => return Piece::constant(phrase, datum),
+                Node::Variable(read) => return self.variable(read, statics.contains(&read)),
+                Node::Apply(ref application) => application,
             };
-            if application.operator == Operator::Fail
-                || operands.iter().any(|operand| !operand.is_static)
-            {
-                let fixed: Option<Vec<Datum>> =
-                    operands.iter().map(|operand| operand.fixed.clone()).collect();
-                let fixed = fixed.map(|operands| {
-                    Datum::pair(Datum::symbol(application.spelling), Datum::list(operands))
-                });
-                let parts: String = operands
-                    .iter()
-                    .filter(|_| fixed.is_none())
-                    .map(|operand| format!(", {}", self.lift(operand)))
-                    .collect();
-                return Piece {
-                    phrase: Phrase::atom(format!("list({}{parts})", quoted(application.spelling))),
-                    is_static: false,
-                    fixed,
-                    is_number: false,
-                    may_swell: false,
-                };
+            let operator = application.operator;
+            if operator == Operator::Fail || operands.iter().any(|operand| !operand.is_static) {
+                return self.residual(application, operands);
             }
-            self.check_numbers(application.operator, operands);
-            self.pay_for_operation(application.operator, operands, &phrase.text, is_in_loop);
-            let passes_on =
-                |position| swelling::pairs(application.operator, position) != Size::Lost;
-            Piece {
-                phrase,
-                is_static: true,
-                fixed: None,
-                is_number: application.operator.is_numeric()
-                    || application.operator == Operator::Length,
-                may_swell: (0..operands.len())
-                    .any(|position| operands[position].may_swell && passes_on(position)),
-            }
+            self.check_numbers(operator, operands);
+            self.pay_for_operation(operator, operands, &phrase.text, is_in_loop);
+            let is_number = operator.is_numeric() || operator == Operator::Length;
+            let passes_on = |position| swelling::pairs(operator, position) != Size::Lost;
+            let may_swell = (0..operands.len()).any(|at| operands[at].may_swell && passes_on(at));
+            Piece { phrase, is_static: true, fixed: None, is_number, may_swell }
         })
     }
 
+    /// An operation that is left to the residual program.
+    fn residual(&mut self, application: &Application, operands: &[Piece]) -> Piece {
+        let items: Option<Vec<_>> = operands.iter().map(|operand| operand.fixed.clone()).collect();
+        let head = Datum::symbol(application.spelling);
+        let fixed = items.map(|items| Datum::pair(head, Datum::list(items)));
+        let lifted = operands.iter().filter(|_| fixed.is_none()).map(|operand| self.lift(operand));
+        let parts: String = lifted.map(|part| format!(", {part}")).collect();
+        let phrase = Phrase::atom(format!("list({}{parts})", quoted(application.spelling)));
+        Piece { phrase, is_static: false, fixed, is_number: false, may_swell: false }
+    }
+
     fn check_numbers(&mut self, operator: Operator, operands: &[Piece]) {
-        let doubtful: Vec<String> = operands
-            .iter()
-            .filter(|operand| !operand.is_number)
-            .map(|operand| format!("number?({})", operand.phrase.text))
-            .collect();
+        let unsure = operands.iter().filter(|operand| !operand.is_number);
+        let doubtful: Vec<_> = unsure.map(|own| format!("number?({})", own.phrase.text)).collect();
         if operator.is_numeric() && !doubtful.is_empty() {
             self.require(&doubtful.join(" and "), &self.own.no_number.clone());
         }

@@ -97,20 +97,16 @@ impl Writer<'_> {
             return self.line(format!("goto {finish}"));
         }
         self.require(&format!("pair?({pending})"), &finish);
-        [
-            format!("{request} := hd(hd({pending}))"),
-            format!("{label} := tl(hd({pending}))"),
-            format!("{pending} := tl({pending})"),
-            format!("{code} := '()"),
-        ]
-        .into_iter()
-        .for_each(|line| self.line(line));
+        self.line(format!("{request} := hd(hd({pending}))"));
+        self.line(format!("{label} := tl(hd({pending}))"));
+        self.line(format!("{pending} := tl({pending})"));
+        self.line(format!("{code} := '()"));
         let sides = std::mem::take(&mut self.sides);
         for (number, side) in sides.iter().enumerate() {
             let other = (number + 1 < sides.len()).then(|| self.labels.fresh(&next));
-            other
-                .iter()
-                .for_each(|other| self.require(&format!("hd({request}) = {number}"), other));
+            if let Some(other) = &other {
+                self.require(&format!("hd({request}) = {number}"), other);
+            }
             for (place, variable) in side.statics().enumerate() {
                 let rest = if place == 0 { format!("tl({request})") } else { request.clone() };
                 self.line(format!("{request} := tl({rest})"));

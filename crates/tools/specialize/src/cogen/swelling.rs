@@ -43,13 +43,11 @@ fn flows(chart: &Chart, rule: fn(Operator, usize) -> Size) -> Vec<Flow> {
     let mut flows = Vec::new();
     for &label in &chart.order {
         let is_in_loop = chart.loops.is_cyclic(label.index());
-        for (to, expr) in &chart.program.blocks[label].assignments {
-            let uses = sizes(expr, rule).into_iter().filter(|&(_, size)| size != Size::Lost);
-            flows.extend(uses.map(|(from, size)| Flow {
-                from,
-                to: *to,
-                is_raised_in_loop: is_in_loop && size == Size::Raised,
-            }));
+        for &(to, ref expr) in &chart.program.blocks[label].assignments {
+            for (from, size) in sizes(expr, rule).into_iter().filter(|read| read.1 != Size::Lost) {
+                let is_raised_in_loop = is_in_loop && size == Size::Raised;
+                flows.push(Flow { from, to, is_raised_in_loop });
+            }
         }
     }
     flows
@@ -57,10 +55,8 @@ fn flows(chart: &Chart, rule: fn(Operator, usize) -> Size) -> Vec<Flow> {
 
 /// The variables that a loop raises with what has come from themselves.
 fn fed_back(chart: &Chart, flows: &[Flow]) -> Variables {
-    let cycles = Components::new(
-        chart.program.variables.len(),
-        flows.iter().map(|flow| (flow.from.index(), flow.to.index())),
-    );
+    let edges = flows.iter().map(|flow| (flow.from.index(), flow.to.index()));
+    let cycles = Components::new(chart.program.variables.len(), edges);
     let is_on_cycle = |flow: &Flow| cycles.of(flow.from.index()) == cycles.of(flow.to.index());
     let raised = flows.iter().filter(|flow| flow.is_raised_in_loop && is_on_cycle(flow));
     raised.map(|flow| flow.to).collect()

@@ -33,9 +33,8 @@ impl Weights {
     fn heaviest(&self, chart: &Chart) -> Vec<Variable> {
         let each = chart.live[self.label].iter().zip(&self.each);
         let most = self.most();
-        each.filter(|&(_, &weight)| weight > 1 && 2 * weight > most)
-            .map(|(&variable, _)| variable)
-            .collect()
+        let heavy = each.filter(|&(_, &weight)| weight > 1 && 2 * weight > most);
+        heavy.map(|(&variable, _)| variable).collect()
     }
 }
 
@@ -74,9 +73,8 @@ pub fn for_fuel(chart: &Chart, lessons: &Lessons, points: &Points) -> Vec<Variab
     let least = busiest.most().isqrt().max(2);
     let is_new = |&term: &Term| !lessons.growth.is_inert(&lessons.terms, term);
     let narrower = states.keys().filter(|&&other| chart.live[other].len() < busiest.each.len());
-    narrowest(chart, label, least, narrower.map(|&other| values(other, &is_new)))
-        .unwrap_or(busiest)
-        .heaviest(chart)
+    let best = narrowest(chart, label, least, narrower.map(|&other| values(other, &is_new)));
+    best.unwrap_or(busiest).heaviest(chart)
 }
 
 /// Those that grew the most, and by `least` or more, on the way to `point`.
@@ -87,9 +85,8 @@ pub fn for_size(
     point: Point,
     least: usize,
 ) -> Option<Vec<Variable>> {
-    let way = std::iter::successors(Some(&points.data[point]), |point| {
-        point.parent.map(|parent| &points.data[parent])
-    });
+    let parent = |point: &&PointData| point.parent.map(|parent| &points.data[parent]);
+    let way = std::iter::successors(Some(&points.data[point]), parent);
     let growths = by_label(way).into_iter().map(|(label, states)| {
         let size = |visit: usize, position: usize| terms[states[visit][position]].size;
         Weights::new(chart, label, |position| {

@@ -75,10 +75,8 @@ impl Lessons {
     /// The term for a constant of the program. A list is looked through only once.
     fn constant(&mut self, datum: &Datum) -> Term {
         let Datum::Pair(pair) = datum else { return self.terms.known(datum, true) };
-        *self
-            .lists
-            .entry(Rc::as_ptr(pair) as usize)
-            .or_insert_with(|| self.terms.known(datum, true))
+        let address = Rc::as_ptr(pair) as usize;
+        *self.lists.entry(address).or_insert_with(|| self.terms.known(datum, true))
     }
 
     /// Whether the variable could be blurred further.
@@ -104,17 +102,14 @@ pub fn specialize(
     let given: Vec<(Variable, Term)> =
         values.iter().map(|(variable, value)| (*variable, terms.known(value, true))).collect();
     let nodes = || program.blocks.iter().flat_map(|block| block.exprs()).flat_map(|expr| &expr.0);
-    let constants: Vec<Term> = nodes()
-        .filter_map(|node| {
-            if let Node::Constant(datum, _) = node { Some(terms.known(datum, true)) } else { None }
-        })
-        .collect();
-    let size = given
-        .iter()
-        .map(|&(_, term)| term)
-        .chain(constants.into_iter().filter(|&term| terms.pair(term).is_some()))
-        .map(|term| terms[term].size)
-        .sum::<usize>();
+    let mut size: usize = given.iter().map(|&(_, term)| terms[term].size).sum();
+    for node in nodes() {
+        let Node::Constant(datum, _) = node else { continue };
+        let term = terms.known(datum, true);
+        if terms.pair(term).is_some() {
+            size += terms[term].size;
+        }
+    }
     let least_fuel = 100 * (size + nodes().count());
     let mut lessons = Lessons {
         growth: Growth::new(&terms),
@@ -133,14 +128,10 @@ pub fn specialize(
     loop {
         let mut of_division = Vec::new();
         if method == Method::Offline {
-            let division = Division::new(
-                chart,
-                &given.iter().map(|&(variable, _)| variable).collect(),
-                &lessons.forced,
-            );
-            lessons.statics = Some(
-                program.blocks.indices().map(|label| division.statics_at(chart, label)).collect(),
-            );
+            let parameters = given.iter().map(|&(variable, _)| variable).collect();
+            let division = Division::new(chart, &parameters, &lessons.forced);
+            let statics = program.blocks.indices().map(|label| division.statics_at(chart, label));
+            lessons.statics = Some(statics.collect());
             of_division = notes::of_division(program, &division);
         }
         let most = least_fuel + (FUEL >> exhaustions);
@@ -163,9 +154,9 @@ pub fn specialize(
                     }
                     _ => lessons.patterns.entry(label).or_default().push(pattern),
                 }
-                growing
-                    .into_iter()
-                    .for_each(|(variable, note)| _ = notes.entry(variable).or_insert(note));
+                for (variable, note) in growing {
+                    notes.entry(variable).or_insert(note);
+                }
             }
             Err(Setback::Exhausted(mut blamed, least)) => {
                 // A run that had only what earlier ones left says nothing of where the fuel went.
@@ -180,8 +171,8 @@ pub fn specialize(
                 }
                 for variable in blamed {
                     let may_blur = method == Method::Online && exhaustions < MOST_EXHAUSTIONS;
-                    if may_blur && lessons.blur(variable, least) || lessons.forced.insert(variable)
-                    {
+                    let is_blurred = may_blur && lessons.blur(variable, least);
+                    if is_blurred || lessons.forced.insert(variable) {
                         notes.insert(variable, notes::is_too_much(program, variable));
                     }
                 }

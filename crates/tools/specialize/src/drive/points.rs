@@ -9,6 +9,7 @@
 
 use index_vec::{IndexVec, define_index_type};
 use quartet_fcl::Label;
+use quartet_fcl::chart::Chart;
 use rustc_hash::FxHashMap;
 
 use super::{Lessons, Setback};
@@ -16,8 +17,6 @@ use crate::graph::Block;
 use crate::growth::common;
 use crate::notes;
 use crate::terms::{Term, Terms};
-use quartet_fcl::chart::Chart;
-
 use crate::tuning::CHAIN;
 
 define_index_type! { pub struct Point = u32; }
@@ -45,17 +44,11 @@ pub fn fits(terms: &Terms, pattern: &[Term], state: &[Term]) -> bool {
 }
 
 /// What the states have in the first hole of the pattern where that is known and not always the same.
-fn first_difference(
-    terms: &Terms,
-    pattern: Term,
-    states: impl Iterator<Item = Term>,
-) -> Vec<String> {
-    let parts_of = |state| {
-        let mut parts = Vec::new();
-        terms.fits(pattern, state, &mut parts);
-        parts
-    };
-    let rows: Vec<Vec<Term>> = states.map(parts_of).collect();
+fn first_difference(terms: &Terms, pattern: Term, states: &[Term]) -> Vec<String> {
+    let mut rows = vec![Vec::new(); states.len()];
+    for (&state, parts) in states.iter().zip(&mut rows) {
+        terms.fits(pattern, state, parts);
+    }
     let column = |hole: usize| rows.iter().map(move |row| row[hole]);
     let differs = |&hole: &usize| {
         column(hole).all(|part| part != Terms::HOLE)
@@ -70,28 +63,15 @@ impl Points {
         Some(self.data[*self.by_state.get(key)?].block)
     }
 
-    pub fn add(
-        &mut self,
-        (label, state): (Label, Vec<Term>),
-        block: Block,
-        parent: Option<Point>,
-    ) -> Point {
+    pub fn add(&mut self, key: (Label, Vec<Term>), block: Block, parent: Option<Point>) -> Point {
+        let (label, state) = key.clone();
         let tested_before = parent.and_then(|parent| {
-            if self.data[parent].chain.is_empty() {
-                self.data[parent].tested_before
-            } else {
-                Some(parent)
-            }
+            let data = &self.data[parent];
+            if data.chain.is_empty() { data.tested_before } else { Some(parent) }
         });
-        let point = self.data.push(PointData {
-            label,
-            state: state.clone(),
-            block,
-            parent,
-            chain: Vec::new(),
-            tested_before,
-        });
-        *self.by_state.entry((label, state)).or_insert(point)
+        let data = PointData { label, state, block, parent, chain: Vec::new(), tested_before };
+        let point = self.data.push(data);
+        *self.by_state.entry(key).or_insert(point)
     }
 
     /// The point has come to a dynamic test. Returns how much work the watch was.
@@ -102,15 +82,12 @@ impl Points {
         point: Point,
     ) -> Result<usize, Setback> {
         let own = &self.data[point];
-        let all =
-            std::iter::successors(own.tested_before, |&earlier| self.data[earlier].tested_before)
-                .take_while(|_| own.chain.is_empty());
+        let nearest = own.tested_before.filter(|_| own.chain.is_empty());
+        let all = std::iter::successors(nearest, |&earlier| self.data[earlier].tested_before);
         let mut work: usize = 0;
         let mut chain: &[Point] = &own.chain;
-        let ancestors: Vec<Point> = all
-            .inspect(|_| work += 1)
-            .filter(|&earlier| self.data[earlier].label == own.label)
-            .collect();
+        let has_label = |earlier: &Point| self.data[*earlier].label == own.label;
+        let ancestors: Vec<Point> = all.inspect(|_| work += 1).filter(has_label).collect();
         for &earlier in &ancestors {
             let other = &self.data[earlier];
             let differ = |(&a, &b): (&Term, &Term)| {
@@ -147,9 +124,9 @@ impl Points {
         let mut lossy = Vec::new();
         for (position, shared) in pattern.iter_mut().enumerate() {
             let mut is_lossy = false;
-            points.iter().for_each(|&point| {
-                *shared = common(terms, *shared, self.data[point].state[position], &mut is_lossy)
-            });
+            for &point in points {
+                *shared = common(terms, *shared, self.data[point].state[position], &mut is_lossy);
+            }
             if let Some(first) = first_pass.map(|point| self.data[point].state[position])
                 && !terms.fits(*shared, first, &mut Vec::new())
             {
@@ -170,16 +147,12 @@ impl Points {
     ) -> Setback {
         let label = self.data[points[0]].label;
         let (pattern, lossy) = self.common(&mut lessons.terms, &points, None);
-        let alike: Vec<Point> = ancestors
-            .iter()
-            .rev()
-            .copied()
-            .filter(|&earlier| fits(&lessons.terms, &pattern, &self.data[earlier].state))
-            .collect();
+        let fits = |&earlier: &Point| fits(&lessons.terms, &pattern, &self.data[earlier].state);
+        let alike: Vec<Point> = ancestors.iter().rev().copied().filter(fits).collect();
         let growing = lossy.iter().map(|&position| {
-            let states =
-                alike.iter().take(CHAIN - 1).map(|&point| self.data[point].state[position]);
-            let values = first_difference(&lessons.terms, pattern[position], states);
+            let firsts = alike.iter().take(CHAIN - 1);
+            let states: Vec<_> = firsts.map(|&point| self.data[point].state[position]).collect();
+            let values = first_difference(&lessons.terms, pattern[position], &states);
             let variable = chart.live[label][position];
             let is_part = pattern[position] != Terms::HOLE;
             (variable, notes::grows(chart.program, variable, label, is_part, &values))
@@ -189,21 +162,14 @@ impl Points {
         let differs = |&(position, _): &(usize, _)| {
             points.iter().any(|&point| self.data[point].state[position] != best.1[position])
         };
-        let differing = chart.live[label]
-            .iter()
-            .enumerate()
-            .filter(differs)
-            .map(|(_, &variable)| variable)
-            .collect();
+        let live = chart.live[label].iter().enumerate();
+        let differing = live.filter(differs).map(|(_, &variable)| variable).collect();
         let compared = points.len();
         points.extend(alike.first());
-        while let Some(parents) = points
-            .iter()
-            .map(|&point| {
-                self.data[point].parent.filter(|&parent| self.data[parent].chain.is_empty())
-            })
-            .collect::<Option<Vec<Point>>>()
-        {
+        let untested_parent = |&point: &Point| {
+            self.data[point].parent.filter(|&parent| self.data[parent].chain.is_empty())
+        };
+        while let Some(parents) = points.iter().map(untested_parent).collect::<Option<Vec<_>>>() {
             let label = self.data[parents[0]].label;
             if parents.iter().any(|&parent| self.data[parent].label != label) {
                 break;
@@ -212,11 +178,8 @@ impl Points {
             let (pattern, lossy) =
                 self.common(&mut lessons.terms, &parents[..compared], first_pass);
             let is_new = parents.iter().any(|&parent| self.data[parent].state != pattern);
-            if is_new
-                && lossy.iter().all(|&position| {
-                    growing.iter().any(|&(variable, _)| variable == chart.live[label][position])
-                })
-            {
+            let grows = |variable| growing.iter().any(|&(own, _)| own == variable);
+            if is_new && lossy.iter().all(|&position| grows(chart.live[label][position])) {
                 best = (label, pattern);
             }
             points = parents;

@@ -2,15 +2,15 @@
 //! state that grows is soon seen to.
 
 use index_vec::IndexVec;
+use quartet_fcl::chart::Chart;
 use quartet_fcl::{Application, Expr, Jump, Label, Node, Operator, Variable};
+use quartet_source::nesting::deeper;
 
 use super::points::{Point, Points, fits};
 use super::{Blur, Lessons, Setback, blame};
 use crate::fold::Folded;
 use crate::graph::{Block, Exit, Graph, Operand, Rule, Value};
 use crate::terms::{Shape, Term, Terms};
-use quartet_fcl::chart::Chart;
-
 use crate::tuning::{LARGEST_STATIC, MOST_COPIES, MOST_OPEN_PARTS, RESIDUAL, STEPS};
 
 /// Where the work goes on.
@@ -71,14 +71,11 @@ pub fn run(
             None => run.lessons.terms.add(Shape::Unknown(run.graph.parameter(block, variable))),
         };
     }
-    chart.live[program.entry]
-        .iter()
-        .for_each(|&variable| run.assign(variable, run.store[variable]));
+    for &variable in &chart.live[program.entry] {
+        run.assign(variable, run.store[variable]);
+    }
     run.wait(Thread { label: program.entry, block, point: None });
-    let outcome = std::iter::from_fn(|| {
-        run.waiting.pop().map(|(thread, values)| run.follow(thread, values, fuel))
-    })
-    .collect::<Result<(), Setback>>();
+    let outcome = run.follow_all(fuel);
     let used = run.fuel_used();
     (outcome.map(|()| run.graph), used)
 }
@@ -100,18 +97,20 @@ impl Run<'_> {
         self.waiting.push((thread, values));
     }
 
+    fn follow_all(&mut self, fuel: usize) -> Result<(), Setback> {
+        while let Some((thread, values)) = self.waiting.pop() {
+            for (&variable, value) in self.chart.live[thread.label].iter().zip(values) {
+                self.store[variable] = value;
+            }
+            self.follow(thread, fuel)?;
+        }
+        Ok(())
+    }
+
     /// Goes on until a return, a dynamic test, or a point that has been met before.
-    fn follow(
-        &mut self,
-        Thread { mut label, block, mut point }: Thread,
-        values: Vec<Term>,
-        fuel: usize,
-    ) -> Result<(), Setback> {
+    fn follow(&mut self, thread: Thread, fuel: usize) -> Result<(), Setback> {
+        let Thread { mut label, block, mut point } = thread;
         self.block = block;
-        self.chart.live[label]
-            .iter()
-            .zip(values)
-            .for_each(|(&variable, value)| self.store[variable] = value);
         loop {
             self.used += 1;
             if self.fuel_used() > fuel {
@@ -125,16 +124,13 @@ impl Run<'_> {
             for (variable, expr) in &source.assignments {
                 let Ok(term) = self.evaluate(expr) else { return Ok(()) };
                 self.assign(*variable, term);
-                if self.lessons.terms[self.store[*variable]].size > self.largest
-                    && fuel < usize::MAX
-                {
+                let size = self.lessons.terms[self.store[*variable]].size;
+                if size > self.largest && fuel < usize::MAX {
                     return Err(self.too_large(*variable, point));
                 }
             }
-            let Ok(term) = source.jump.expr().map_or(Ok(Terms::EMPTY), |expr| self.evaluate(expr))
-            else {
-                return Ok(());
-            };
+            let last = source.jump.expr().map_or(Ok(Terms::EMPTY), |expr| self.evaluate(expr));
+            let Ok(term) = last else { return Ok(()) };
             label = match (&source.jump, self.lessons.terms.truth(term)) {
                 (&Jump::Goto(next), _) => next,
                 (&Jump::If(_, yes, no), Some(holds)) => {
@@ -162,21 +158,14 @@ impl Run<'_> {
         Setback::Exhausted(carriers.unwrap_or_else(|| vec![variable]), blur)
     }
 
-    fn branch(
-        &mut self,
-        test: Term,
-        labels: [Label; 2],
-        point: Option<Point>,
-    ) -> Result<(), Setback> {
+    fn branch(&mut self, test: Term, to: [Label; 2], point: Option<Point>) -> Result<(), Setback> {
         self.used += RESIDUAL
             + point.map_or(Ok(0), |point| self.points.watch(self.chart, self.lessons, point))?;
-        let sides = labels.map(|label| self.graph.block(label));
+        let sides = to.map(|label| self.graph.block(label));
         self.graph.blocks[self.block].exit = Exit::If(self.lift(test), sides);
-        labels
-            .into_iter()
-            .zip(sides)
-            .rev()
-            .for_each(|(label, block)| self.wait(Thread { label, block, point }));
+        for (label, block) in to.into_iter().zip(sides).rev() {
+            self.wait(Thread { label, block, point });
+        }
         Ok(())
     }
 
@@ -184,37 +173,31 @@ impl Run<'_> {
     fn join(&mut self, label: Label, parent: Option<Point>) -> Option<Point> {
         let live = &self.chart.live[label];
         let Lessons { terms, patterns, statics, blurred, .. } = &mut *self.lessons;
-        let is_static = |variable: &Variable| {
-            statics.as_ref().is_none_or(|statics| statics[label].contains(variable))
-        };
-        let mut state: Vec<Term> = live
-            .iter()
-            .map(|variable| {
-                if is_static(variable) {
-                    let pattern = terms.replace(self.store[*variable], &mut |_| Terms::HOLE);
-                    match blurred.get(variable) {
-                        None => pattern,
-                        Some(Blur::Numbers) => {
-                            self.used += terms[pattern].size;
-                            terms.without_numbers(pattern)
-                        }
-                        Some(Blur::Items) => terms.without_items(pattern),
-                    }
-                } else {
-                    Terms::HOLE
+        let pattern_of = |variable: &Variable| {
+            if statics.as_ref().is_some_and(|statics| !statics[label].contains(variable)) {
+                return Terms::HOLE;
+            }
+            let pattern = terms.replace(self.store[*variable], &mut |_| Terms::HOLE);
+            match blurred.get(variable) {
+                None => pattern,
+                Some(Blur::Numbers) => {
+                    self.used += terms[pattern].size;
+                    terms.without_numbers(pattern)
                 }
-            })
-            .collect();
+                Some(Blur::Items) => terms.without_items(pattern),
+            }
+        };
+        let mut state: Vec<Term> = live.iter().map(pattern_of).collect();
         let patterns = patterns.get(&label).map_or(&[][..], |patterns| patterns);
         while let Some(wider) =
-            patterns.iter().find(|&pattern| *pattern != state && fits(terms, pattern, &state))
+            patterns.iter().find(|&own| *own != state && fits(terms, own, &state))
         {
             state.clone_from(wider);
         }
         let mut parts = Vec::new();
-        live.iter().zip(&state).for_each(|(&variable, &pattern)| {
-            _ = terms.fits(pattern, self.store[variable], &mut parts)
-        });
+        for (&variable, &pattern) in live.iter().zip(&state) {
+            terms.fits(pattern, self.store[variable], &mut parts);
+        }
         self.used += 4 + (live.len() + patterns.len()) / 4 + parts.len();
 
         let arguments = parts.into_iter().map(|part| self.lift(part)).collect();
@@ -262,22 +245,19 @@ impl Run<'_> {
 
     fn apply(&mut self, application: &Application, operands: &[Term]) -> Result<Term, Failed> {
         use Operator::*;
+        let operator = application.operator;
         let Lessons { terms, growth, statics, .. } = &mut *self.lessons;
         let is_known = operands.iter().all(|&operand| terms[operand].datum.is_some());
-        let size = operands
-            .iter()
-            .fold(0, |size: usize, &operand| size.saturating_add(terms[operand].size));
-        let is_slow = application.operator.is_numeric()
-            || matches!(application.operator, Append | Reverse | Length | Symbol);
-        let may_fold = (is_known || statics.is_none() || application.operator == Fail)
-            && !(is_slow && size > 2 * self.largest);
+        let size = operands.iter().map(|&own| terms[own].size).fold(0, usize::saturating_add);
+        let is_slow =
+            operator.is_numeric() || matches!(operator, Append | Reverse | Length | Symbol);
+        let is_too_slow = is_slow && size > 2 * self.largest;
+        let may_fold = (is_known || statics.is_none() || operator == Fail) && !is_too_slow;
         self.used += if is_slow && may_fold { size / 4 } else { 0 };
-        if is_known
-            && matches!(application.operator, Equal | Unequal | Order(_) | Not | Lookup | IsMember)
-        {
+        if is_known && matches!(operator, Equal | Unequal | Order(_) | Not | Lookup | IsMember) {
             growth.note_test(terms, operands);
         }
-        if let (Update, &[key, value, _]) = (application.operator, operands) {
+        if let (Update, &[key, value, _]) = (operator, operands) {
             name_by_key(&mut self.graph, terms, (key, value));
         }
         let folded = if may_fold { terms.fold(application, operands) } else { Folded::Not };
@@ -323,10 +303,7 @@ impl Run<'_> {
             }
             _ => (Operator::List, items),
         };
-        let operands: Vec<Operand> = parts
-            .into_iter()
-            .map(|part| quartet_source::nesting::deeper(|| self.lift(part)))
-            .collect();
+        let operands: Vec<_> = parts.into_iter().map(|part| deeper(|| self.lift(part))).collect();
         Operand::Value(self.step(Rule::Apply(Application::new(operator, operands.len())), operands))
     }
 }

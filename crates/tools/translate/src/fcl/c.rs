@@ -32,13 +32,10 @@ pub fn to_c(program: &Program) -> Translated {
         }
         _ = match &block.jump {
             Jump::Goto(next) => writeln!(body, "    goto {};", labels[*next]),
-            Jump::If(test, yes, no) => writeln!(
-                body,
-                "    if ({}) goto {}; else goto {};",
-                code(test, &names),
-                labels[*yes],
-                labels[*no]
-            ),
+            Jump::If(test, yes, no) => {
+                let test = code(test, &names);
+                writeln!(body, "    if ({test}) goto {}; else goto {};", labels[*yes], labels[*no])
+            }
             Jump::Return(result) => writeln!(body, "    return {};", code(result, &names)),
         };
     }
@@ -47,15 +44,12 @@ pub fn to_c(program: &Program) -> Translated {
     }
     let (parameters, others) = names.raw.split_at(program.parameters);
     let declared: Vec<String> = parameters.iter().map(|name| format!("int64_t {name}")).collect();
-    let mut text = format!(
-        "static int64_t run({}) {{\n",
-        if declared.is_empty() { "void".into() } else { declared.join(", ") }
-    );
+    let declared = if declared.is_empty() { "void".into() } else { declared.join(", ") };
+    let mut text = format!("static int64_t run({declared}) {{\n");
     others.iter().for_each(|name| _ = writeln!(text, "    int64_t {name} = 0;"));
-    names
-        .iter_enumerated()
-        .filter(|(variable, _)| !read.contains(variable))
-        .for_each(|(_, name)| _ = writeln!(text, "    (void){name};"));
+    for unread in names.indices().filter(|variable| !read.contains(variable)) {
+        _ = writeln!(text, "    (void){};", names[unread]);
+    }
     let arguments: Vec<String> =
         (1..=parameters.len()).map(|place| format!("argument(argv[{place}])")).collect();
     _ = write!(

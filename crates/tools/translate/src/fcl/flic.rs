@@ -8,7 +8,7 @@ use std::fmt::Write;
 use index_vec::IndexVec;
 use quartet_fcl::article::Article;
 use quartet_fcl::chart::{Chart, Variables};
-use quartet_fcl::{Expr, Jump, Label, Node, Operator, Program, Variable};
+use quartet_fcl::{Application, Expr, Jump, Label, Node, Operator, Program, Variable};
 use quartet_flic::printer::string_literal;
 use quartet_source::nesting::deeper;
 use quartet_values::{Datum, IBig};
@@ -40,23 +40,20 @@ struct Writer<'a> {
 pub fn to_flic(program: &Program) -> String {
     let article = Article::new(program);
     let mut names = support::flic_names();
+    let has_data = super::beyond_integers(program, "").is_some();
     let writer = Writer {
         chart: Chart::new(program),
         variables: article.variables.iter().map(|name| names.fresh(name)).collect(),
         labels: article.labels.iter().map(|name| names.fresh(name)).collect(),
-        kind: if super::beyond_integers(program, "").is_some() {
-            Kind::Datum
-        } else {
-            Kind::Integer
-        },
+        kind: if has_data { Kind::Datum } else { Kind::Integer },
     };
-    let texts = text_parameters(program);
-    let mut code = String::new();
-    program
-        .blocks
-        .indices()
-        .filter(|&label| label == program.entry || !writer.chart.predecessors[label].is_empty())
-        .for_each(|label| writer.block(&mut code, label));
+    let texts = if has_data { text_parameters(program) } else { Variables::new() };
+    let mut code = writer.main(&texts);
+    for label in program.blocks.indices() {
+        if label == program.entry || !writer.chart.predecessors[label].is_empty() {
+            writer.block(&mut code, label);
+        }
+    }
     let listed: Vec<&str> =
         texts.iter().map(|&parameter| writer.variables[parameter].as_str()).collect();
     let note = if listed.is_empty() {
@@ -67,34 +64,27 @@ pub fn to_flic(program: &Program) -> String {
             listed.join(", ")
         )
     };
-    code = writer.main(&texts) + &code;
-    format!(
-        "{{ From FCL. It takes its arguments in order.{note} }}\n\n{code}\n{}",
-        FLIC_DATA.for_program(&code)
-    )
-    .trim_end()
-    .to_owned()
-        + "\n"
+    FLIC_DATA.flic_file(&format!("From FCL. It takes its arguments in order.{note}"), &code)
 }
 
 /// FLIC cannot ask whether an argument is a number. These parameters look like data, as they or their copies
 /// are taken apart, or are compared with data and meet no arithmetic.
 fn text_parameters(program: &Program) -> Variables {
     use Operator::*;
-    let [mut taken_apart, mut compared, mut counted] = [(); 3].map(|()| Variables::new());
+    let mut taken_apart = Variables::new();
+    let mut compared = Variables::new();
+    let mut counted = Variables::new();
     for expr in program.blocks.iter().flat_map(|block| block.exprs()) {
         // For each part: the variable that it is, and whether it is plainly a number.
         expr.reduce(|node, operands: &[(Option<Variable>, bool)]| match node {
             Node::Constant(datum, _) => (None, matches!(datum, Datum::Integer(_))),
             Node::Variable(variable) => (Some(*variable), false),
-            Node::Apply(application) => {
+            &Node::Apply(Application { operator, .. }) => {
                 for (place, &(variable, _)) in operands.iter().enumerate() {
-                    match (application.operator, place) {
-                        (operator, _) if operator.is_numeric() => counted.extend(variable),
-                        (
-                            Item(_) | Tail | Append | Length | Reverse | IsNull | IsPair | IsSymbol,
-                            _,
-                        )
+                    match (operator, place) {
+                        _ if operator.is_numeric() => counted.extend(variable),
+                        (Item(_) | Tail | Append | Length | Reverse, _)
+                        | (IsNull | IsPair | IsSymbol, _)
                         | (Cons | IsMember | Lookup, 1)
                         | (Update, 2) => taken_apart.extend(variable),
                         (Equal | Unequal, _) if operands[1 - place].1 => counted.extend(variable),
@@ -104,57 +94,40 @@ fn text_parameters(program: &Program) -> Variables {
                         _ => {}
                     }
                 }
-                (
-                    None,
-                    super::is_on_integers(application.operator) || application.operator == Length,
-                )
+                (None, super::is_on_integers(operator) || operator == Length)
             }
         });
     }
-    let copies =
-        program.blocks.iter().flat_map(|block| &block.assignments).filter_map(|(target, value)| {
-            if let [Node::Variable(source)] = value.0[..] { Some((*target, source)) } else { None }
-        });
+    let assignments = program.blocks.iter().flat_map(|block| &block.assignments);
+    let copies = assignments.filter_map(|(target, value)| {
+        if let [Node::Variable(source)] = value.0[..] { Some((*target, source)) } else { None }
+    });
     let copies: Vec<(Variable, Variable)> = copies.collect();
     for set in [&mut taken_apart, &mut compared, &mut counted] {
-        while copies
-            .iter()
-            .rev()
-            .filter(|&&(target, source)| set.contains(&target) && set.insert(source))
-            .count()
-            > 0
-        {}
+        let mut has_grown = true;
+        while std::mem::take(&mut has_grown) {
+            for &(target, source) in copies.iter().rev() {
+                has_grown |= set.contains(&target) && set.insert(source);
+            }
+        }
     }
     let is_text = |parameter: &Variable| {
         taken_apart.contains(parameter)
             || compared.contains(parameter) && !counted.contains(parameter)
     };
-    let has_data = super::beyond_integers(program, "").is_some();
-    program
-        .variables
-        .indices()
-        .take(program.parameters)
-        .filter(|parameter| has_data && is_text(parameter))
-        .collect()
+    program.variables.indices().take(program.parameters).filter(is_text).collect()
 }
 
 impl Phrase {
     fn apply(kind: Kind, function: &str, operands: impl IntoIterator<Item = String>) -> Phrase {
-        Phrase {
-            text: operands
-                .into_iter()
-                .fold(format!("({function}"), |text, operand| text + " " + &operand)
-                + ")",
-            kind,
-        }
+        let operands: String = operands.into_iter().map(|operand| format!(" {operand}")).collect();
+        Phrase { text: format!("({function}{operands})"), kind }
     }
 
     fn integer(number: &IBig) -> Phrase {
         let text = number.to_string();
-        Phrase {
-            text: text.strip_prefix('-').map_or(text.clone(), |digits| format!("{digits}-")),
-            kind: Kind::Integer,
-        }
+        let text = text.strip_prefix('-').map_or(text.clone(), |digits| format!("{digits}-"));
+        Phrase { text, kind: Kind::Integer }
     }
 
     fn constant(datum: &Datum) -> Phrase {
@@ -162,17 +135,12 @@ impl Phrase {
             Datum::Integer(number) => Phrase::integer(number),
             Datum::Symbol(name) => Phrase::apply(Kind::Datum, "$symbol", [string_literal(name)]),
             Datum::Empty => Phrase { text: "$empty".into(), kind: Kind::Datum },
-            Datum::Float(_) | Datum::Text(_) | Datum::End | Datum::Error(_) => {
-                unreachable!("FCL has none")
-            }
             Datum::Pair(_) => {
-                let end =
-                    std::iter::successors(Some(datum), |list| Some(&list.as_pair()?.tail)).last();
-                Phrase::chain(
-                    &datum.items().map(Phrase::constant).collect::<Vec<_>>(),
-                    &Phrase::constant(end.unwrap_or(datum)),
-                )
+                let items: Vec<Phrase> = datum.items().map(Phrase::constant).collect();
+                let tails = std::iter::successors(Some(datum), |list| Some(&list.as_pair()?.tail));
+                Phrase::chain(&items, &Phrase::constant(tails.last().unwrap_or(datum)))
             }
+            _ => unreachable!("FCL has no other data"),
         })
     }
 
@@ -197,12 +165,8 @@ impl Phrase {
 impl Writer<'_> {
     fn main(&self, texts: &Variables) -> String {
         let program = self.chart.program;
-        let binders: String = self
-            .variables
-            .iter()
-            .take(program.parameters)
-            .map(|name| format!("\\{name} "))
-            .collect();
+        let parameters = self.variables.iter().take(program.parameters);
+        let binders: String = parameters.map(|name| format!("\\{name} ")).collect();
         let start = self.jump(program.entry, |variable| match self.variables[variable].clone() {
             _ if variable >= program.parameters => Phrase::integer(&IBig::ZERO).to(self.kind),
             name if texts.contains(&variable) => format!("($argument {name})"),
@@ -217,28 +181,18 @@ impl Writer<'_> {
 
     /// A block with no live variable takes a dummy.
     fn jump(&self, label: Label, value: impl Fn(Variable) -> String) -> String {
-        let values: Vec<String> =
-            self.chart.live[label].iter().map(|&variable| value(variable)).collect();
-        format!(
-            "{} {}",
-            self.labels[label],
-            if values.is_empty() { "0".into() } else { values.join(" ") }
-        )
+        let values: Vec<String> = self.chart.live[label].iter().copied().map(value).collect();
+        let values = if values.is_empty() { "0".into() } else { values.join(" ") };
+        format!("{} {values}", self.labels[label])
     }
 
     fn block(&self, code: &mut String, label: Label) {
         let block = &self.chart.program.blocks[label];
         let goto = |target| self.jump(target, |variable| self.variables[variable].clone());
-        let binders: Vec<String> = self.chart.live[label]
-            .iter()
-            .map(|&variable| format!("\\{}", self.variables[variable]))
-            .collect();
-        _ = write!(
-            code,
-            "\n{} ({}",
-            self.labels[label],
-            if binders.is_empty() { "\\_".into() } else { binders.join(" ") }
-        );
+        let live = self.chart.live[label].iter();
+        let binders: Vec<_> = live.map(|&own| format!("\\{}", self.variables[own])).collect();
+        let binders = if binders.is_empty() { "\\_".into() } else { binders.join(" ") };
+        _ = write!(code, "\n{} ({binders}", self.labels[label]);
         for (variable, value) in &block.assignments {
             let name = &self.variables[*variable];
             _ = write!(code, "\n  = ({name}) ({}) SEQ {name} (", self.expr(value).to(self.kind));
@@ -260,12 +214,8 @@ impl Writer<'_> {
         }
         expr.reduce(|node, operands| match node {
             Node::Constant(datum, _) => Phrase::constant(datum),
-            Node::Variable(variable) => {
-                Phrase { text: self.variables[*variable].clone(), kind: self.kind }
-            }
-            Node::Apply(application) => {
-                self.application(application.operator, application.spelling, operands)
-            }
+            Node::Variable(own) => Phrase { text: self.variables[*own].clone(), kind: self.kind },
+            Node::Apply(own) => self.application(own.operator, own.spelling, operands),
         })
     }
 
@@ -277,10 +227,8 @@ impl Writer<'_> {
         };
         let all = |kind: Kind, function: &str, unit: &str| {
             let each = operands.iter().map(|operand| operand.to(kind));
-            Phrase {
-                text: each.reduce(|a, b| format!("({function} {a} {b})")).unwrap_or(unit.into()),
-                kind,
-            }
+            let text = each.reduce(|a, b| format!("({function} {a} {b})")).unwrap_or(unit.into());
+            Phrase { text, kind }
         };
         let list = || Phrase::chain(operands, &Phrase::constant(&quartet_values::Datum::Empty));
         match operator {
@@ -296,20 +244,20 @@ impl Writer<'_> {
             Remainder => on(Integer, "$remainder", Integer),
             Order(_) => on(Integer, &format!("INT{spelling}"), Truth),
             Equal | Unequal => {
-                let (family, kind) = if operands.iter().any(|operand| operand.kind == Datum) {
-                    ("POLY", Datum)
+                let mark = if operator == Equal { "=" } else { "!=" };
+                if operands.iter().any(|operand| operand.kind == Datum) {
+                    on(Datum, &format!("POLY{mark}"), Truth)
                 } else {
-                    ("INT", Integer)
-                };
-                on(kind, &format!("{family}{}", if operator == Equal { "=" } else { "!=" }), Truth)
+                    on(Integer, &format!("INT{mark}"), Truth)
+                }
             }
             Fail => unreachable!("it ends the whole expression"),
             Cons => on(Datum, "$cons", Datum),
-            Item(tails) => Phrase::apply(
-                Datum,
-                "$hd",
-                [(0..tails).fold(operands[0].to(Datum), |list, _| format!("($tl {list})"))],
-            ),
+            Item(tails) => {
+                let rest =
+                    (0..tails).fold(operands[0].to(Datum), |list, _| format!("($tl {list})"));
+                Phrase::apply(Datum, "$hd", [rest])
+            }
             Tail => on(Datum, "$tl", Datum),
             List => list(),
             Symbol => Phrase::apply(Datum, "$join", [list().text]),

@@ -5,7 +5,6 @@ use std::fmt::Write;
 use index_vec::IndexVec;
 use quartet_fcl::article::{Article, Names};
 use quartet_fcl::{Expr, Jump, Label, Node, Operator, Program, Variable};
-use quartet_values::Datum;
 
 use crate::Translated;
 
@@ -62,14 +61,11 @@ pub fn to_jolt(program: &Program) -> Translated {
     }
     let arguments: String =
         writer.variables.iter().take(program.parameters).map(|name| format!(" {name}=N")).collect();
-    let mut text = format!(
-        "// From FCL. Its arguments:{}\n",
-        if arguments.is_empty() { " none" } else { &arguments }
-    );
+    let arguments = if arguments.is_empty() { " none" } else { &arguments };
+    let mut text = format!("// From FCL. Its arguments:{arguments}\n");
     let own = fresh("t");
-    for ((name, _), (_, definition)) in
-        writer.macros.iter().zip(MACROS).filter(|((_, is_used), _)| *is_used)
-    {
+    let used = writer.macros.iter().zip(MACROS).filter(|((_, is_used), _)| *is_used);
+    for ((name, _), (_, definition)) in used {
         _ = writeln!(text, "define {name}{}", definition.replace('@', &own));
     }
     Ok(format!("{text}\n{body}"))
@@ -86,11 +82,8 @@ impl Phrase {
 }
 
 fn infix(operands: &[Phrase], mark: &str, level: u8) -> Phrase {
-    let texts: Vec<String> = operands
-        .iter()
-        .enumerate()
-        .map(|(place, operand)| operand.at(level + u8::from(place > 0)))
-        .collect();
+    let text = |(place, operand): (usize, &Phrase)| operand.at(level + u8::from(place > 0));
+    let texts: Vec<String> = operands.iter().enumerate().map(text).collect();
     Phrase { text: texts.join(&format!(" {mark} ")), level }
 }
 
@@ -108,14 +101,12 @@ impl Writer {
             return "1 / 0 /* fail */".into();
         }
         let whole = expr.reduce(|node, operands: &[Phrase]| match node {
-            Node::Constant(number, _) => Phrase {
-                level: PREFIX + u8::from(!number.to_string().starts_with('-')),
-                ..Phrase::atom(number.to_string())
-            },
-            Node::Variable(variable) => Phrase::atom(self.variables[*variable].clone()),
-            Node::Apply(application) => {
-                self.application(application.operator, application.spelling, operands)
+            Node::Constant(number, _) => {
+                let text = number.to_string();
+                Phrase { level: PREFIX + u8::from(!text.starts_with('-')), text }
             }
+            Node::Variable(variable) => Phrase::atom(self.variables[*variable].clone()),
+            Node::Apply(own) => self.application(own.operator, own.spelling, operands),
         });
         whole.text
     }
@@ -123,16 +114,15 @@ impl Writer {
     fn application(&mut self, operator: Operator, spelling: &str, operands: &[Phrase]) -> Phrase {
         use Operator::*;
         let prefix = |mark: &str, operand: &Phrase| Phrase {
+            text: format!("{mark}{}", operand.at(PREFIX + 1)),
             level: PREFIX,
-            ..Phrase::atom(format!("{mark}{}", operand.at(PREFIX + 1)))
         };
         let is_positive = |divisor: &Phrase| {
             divisor.text.bytes().all(|byte| byte.is_ascii_digit()) && divisor.text != "0"
         };
         match (operator, operands) {
-            (Add | Or | Multiply | And, []) => Phrase::atom(
-                Datum::integer(u8::from(matches!(operator, Multiply | And))).to_string(),
-            ),
+            (Add | Or, []) => Phrase::atom("0".into()),
+            (Multiply | And, []) => Phrase::atom("1".into()),
             (And | Or, [only]) => prefix("!!", only),
             (And, _) => infix(operands, "&&", AND),
             (Or, _) => infix(operands, "||", OR),

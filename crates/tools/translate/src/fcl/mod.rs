@@ -28,12 +28,9 @@ fn beyond_integers(program: &Program, target: &str) -> Option<Box<Diagnostic>> {
                 .then(|| (format!("the operator `{}`", own.spelling), own.span)),
         })?;
         let error = Diagnostic::error(format!("{what} has no translation to {target}"))
-            .at(span, "it is used here");
-        Some(
-            error
-                .note(format!("only programs on integers go to {target}"))
-                .help("`--to flic` covers lists and symbols")
-                .into(),
-        )
+            .at(span, "it is used here")
+            .note(format!("only programs on integers go to {target}"))
+            .help("`--to flic` covers lists and symbols");
+        Some(error.into())
     })
 }

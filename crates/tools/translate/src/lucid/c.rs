@@ -39,14 +39,13 @@ pub fn to_c(checked: &Checked) -> Translated {
         [format!("{before}{}", plain(name)), format!("{}{after}", plain(name))]
             .map(|name| names.fresh(&name))
     };
+    let variables =
+        object.variables.iter().map(|data| both(&data.name, ["", "_failure"])).collect();
+    let procedures = object.procedures.iter().map(|data| both(&data.name, ["compute_", "_done"]));
     let mut writer = Writer {
         object,
-        variables: object.variables.iter().map(|data| both(&data.name, ["", "_failure"])).collect(),
-        procedures: object
-            .procedures
-            .iter()
-            .map(|data| both(&data.name, ["compute_", "_done"]))
-            .collect(),
+        variables,
+        procedures: procedures.collect(),
         declarations: BTreeSet::new(),
         called: Vec::new(),
         is_called: object.procedures.iter().map(|_| false).collect(),
@@ -58,10 +57,8 @@ pub fn to_c(checked: &Checked) -> Translated {
     let output = object.procedures[Object::MAIN].value;
     let mut next = 0;
     while let Some(&procedure) = writer.called.get(next) {
-        writer.compound(
-            &format!("static void {}(void) {{", writer.procedures[procedure][0]),
-            &object.procedures[procedure].body,
-        );
+        let opening = format!("static void {}(void) {{", writer.procedures[procedure][0]);
+        writer.compound(&opening, &object.procedures[procedure].body);
         writer.text += "}\n\n";
         next += 1;
     }
@@ -71,10 +68,8 @@ pub fn to_c(checked: &Checked) -> Translated {
     };
     let declarations: String =
         writer.declarations.iter().map(|line| format!("static {line};\n")).collect();
-    let program = format!(
-        "{declarations}\n{}int main(void) {{\n    {start};\n    return {print};\n}}\n",
-        writer.text
-    );
+    let main = format!("int main(void) {{\n    {start};\n    return {print};\n}}\n");
+    let program = format!("{declarations}\n{}{main}", writer.text);
     let readers = object.input.readers;
     let pinned = object.input.pinned;
     let constants = if readers + pinned > 0 {
@@ -131,13 +126,6 @@ impl Writer<'_> {
         }
     }
 
-    fn advance(&mut self, Cursor { reader, index }: Cursor) -> String {
-        format!(
-            "cursors[{reader}] = {}",
-            index.map_or("INT64_MAX".into(), |index| self.index(index))
-        )
-    }
-
     fn assign(&mut self, target: Variable, value: impl std::fmt::Display, failure: &str) {
         let name = self.variable(target);
         self.line(format!("{name} = {value};"));
@@ -170,18 +158,17 @@ impl Writer<'_> {
                 format!("if (!{}) {};", self.flag(procedure), self.call(procedure))
             }
             Statement::Call(procedure) => format!("{};", self.call(procedure)),
-            Statement::Advance(cursor) => format!("{};", self.advance(cursor)),
+            Statement::Advance(Cursor { reader, index }) => {
+                let index = index.map_or("INT64_MAX".into(), |index| self.index(index));
+                format!("cursors[{reader}] = {index};")
+            }
             Statement::If(condition, ref yes, ref no) => {
                 let test = match condition {
-                    Condition::Order(a, cond, b) => Code::comparison(
-                        cond,
-                        &Code::atom(self.index(a)),
-                        &Code::atom(self.index(b)),
-                    )
-                    .to_string(),
-                    Condition::Holds(variable) | Condition::Is(variable, _) => {
-                        self.variable(variable)
+                    Condition::Order(a, cond, b) => {
+                        let [a, b] = [a, b].map(|index| Code::atom(self.index(index)));
+                        Code::comparison(cond, &a, &b).to_string()
                     }
+                    Condition::Holds(tested) | Condition::Is(tested, _) => self.variable(tested),
                 };
                 self.compound(&format!("if ({test}) {{"), yes);
                 (!no.is_empty()).then(|| self.compound("} else {", no));
@@ -210,17 +197,13 @@ impl Writer<'_> {
             Node::Truth(truth) => Code::atom(u8::from(truth).to_string()),
             Node::Leaf(Access::Variable(variable)) => {
                 let value = Code::atom(self.variable(variable));
-                self.failure(variable).map_or(value.clone(), |failure| {
-                    Code::call("use", &[&value, &Code::atom(failure)])
-                })
+                let Some(failure) = self.failure(variable) else { return value };
+                Code::call("use", &[&value, &Code::atom(failure)])
             }
             Node::Leaf(Access::Need(procedure)) => {
                 let value = self.variable(self.object.procedures[procedure].value);
-                let need = format!(
-                    "{} ? {value} : ({}, {value})",
-                    self.flag(procedure),
-                    self.call(procedure)
-                );
+                let flag = self.flag(procedure);
+                let need = format!("{flag} ? {value} : ({}, {value})", self.call(procedure));
                 Code::call("", &[&Code::atom(need)])
             }
             Node::Leaf(Access::Read(index, _)) => {

@@ -3,10 +3,11 @@
 //! A procedure is some blocks, and a variable says where to go on after it. A failure that is carried is a
 //! symbol in place of the number. Each loop that reads has the rest of the input in a variable beside its count.
 
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 use quartet_fcl::article::Names;
 use quartet_fcl::{Application, Block, Expr, Jump, Label, Node, Operator, Program, Variable};
 use quartet_lucid::Checked;
+use quartet_source::Span;
 use quartet_source::nesting::deeper;
 use quartet_streams::expr::{self as lucid, Binary, Unary};
 use quartet_streams::object::{self, Access, Condition, Index, Object, Procedure, Statement};
@@ -47,21 +48,16 @@ struct Writer<'a> {
 pub fn to_fcl(checked: &Checked) -> Translated {
     let object = &super::loops(checked, "FCL")?.object;
     let start = Label::new(0);
-    let program = Program {
-        variables: IndexVec::new(),
-        parameters: 1,
-        entry: start,
-        blocks: IndexVec::new(),
-    };
-    let (names, variables, counted, rests, routines) = Default::default();
+    let program =
+        Program { variables: index_vec![], parameters: 1, entry: start, blocks: index_vec![] };
     let mut writer = Writer {
         object,
         program,
-        names,
-        variables,
-        counted,
-        rests,
-        routines,
+        names: Names::default(),
+        variables: IndexVec::new(),
+        counted: FxHashSet::default(),
+        rests: FxHashMap::default(),
+        routines: IndexVec::new(),
         current: start,
         stem: String::new(),
         found: start,
@@ -71,29 +67,18 @@ pub fn to_fcl(checked: &Checked) -> Translated {
     writer.main();
     let ends: Vec<Label> =
         object.procedures.indices().map(|procedure| writer.procedure(procedure)).collect();
-    object
-        .procedures
-        .indices()
-        .zip(ends)
-        .for_each(|(procedure, end)| writer.go_back(procedure, end));
-    Ok(format!(
-        "// From Lucid. It takes the input as one list, such as '(3 16 25)'.\n{}",
-        quartet_specialize::tidy(writer.program).to_text()
-    ))
+    for (procedure, end) in object.procedures.indices().zip(ends) {
+        writer.go_back(procedure, end);
+    }
+    let text = quartet_specialize::tidy(writer.program).to_text();
+    Ok(format!("// From Lucid. It takes the input as one list, such as '(3 16 25)'.\n{text}"))
 }
 
-fn apply(operator: Operator, operands: impl IntoIterator<Item = Expr>) -> Expr {
-    let mut nodes = Vec::new();
-    let mut count = 0;
-    for Expr(operand) in operands {
-        if nodes.is_empty() {
-            nodes = operand
-        } else {
-            nodes.extend(operand)
-        }
-        count += 1;
-    }
-    nodes.push(Node::Apply(Application::new(operator, count)));
+fn apply<const N: usize>(operator: Operator, operands: [Expr; N]) -> Expr {
+    let mut operands = operands.into_iter().map(|operand| operand.0);
+    let mut nodes = operands.next().unwrap_or_default();
+    nodes.extend(operands.flatten());
+    nodes.push(Node::Apply(Application::new(operator, N)));
     Expr(nodes)
 }
 
@@ -124,13 +109,8 @@ impl Writer<'_> {
 
     fn block(&mut self, role: &str) -> Label {
         let name = format!("{}{role}", self.stem);
-        let label = self.program.blocks.next_idx();
-        self.program.blocks.push(Block {
-            name,
-            span: Default::default(),
-            assignments: Vec::new(),
-            jump: Jump::Goto(label),
-        })
+        let jump = Jump::Goto(self.program.blocks.next_idx());
+        self.program.blocks.push(Block { name, span: Span::default(), assignments: vec![], jump })
     }
 
     fn assign(&mut self, variable: Variable, value: Expr) {
@@ -200,10 +180,8 @@ impl Writer<'_> {
 
     fn call(&mut self, procedure: Procedure) {
         let after = self.block(if self.stem.is_empty() { "finish" } else { "" });
-        let Routine { entry, caller, returns, .. } = &mut self.routines[procedure];
+        let Routine { entry, caller, ref mut returns, .. } = self.routines[procedure];
         returns.push(after);
-        let entry = *entry;
-        let caller = *caller;
         let count = returns.len();
         self.assign(caller, number(count as i64));
         self.end(Jump::Goto(entry), after);
@@ -217,14 +195,9 @@ impl Writer<'_> {
         for (after, count) in returns.iter().zip(1..) {
             let other = self.block("_return");
             let test = apply(Operator::Equal, [read(caller), number(count)]);
-            self.end(
-                if count as usize == returns.len() {
-                    Jump::Goto(*after)
-                } else {
-                    Jump::If(test, *after, other)
-                },
-                other,
-            );
+            let is_last = count as usize == returns.len();
+            let jump = if is_last { Jump::Goto(*after) } else { Jump::If(test, *after, other) };
+            self.end(jump, other);
         }
     }
 
@@ -246,9 +219,8 @@ impl Writer<'_> {
 
     /// The input from this index on.
     fn rest(&self, Index { count, offset }: Index) -> Expr {
-        (0..offset).fold(read(count.map_or(INPUT, |count| self.rests[&count])), |list, _| {
-            apply(Operator::Tail, [list])
-        })
+        let start = read(count.map_or(INPUT, |count| self.rests[&count]));
+        (0..offset).fold(start, |list, _| apply(Operator::Tail, [list]))
     }
 
     fn test(&mut self, procedure: Procedure) {
@@ -278,13 +250,12 @@ impl Writer<'_> {
                 self.assign(self.variables[target], read(self.variables[source]))
             }
             Statement::Count(count, index) => {
-                self.rests
-                    .get(&count)
-                    .copied()
-                    .inspect(|&rest| self.assign(rest, self.rest(index)));
-                self.counted
-                    .contains(&count)
-                    .then(|| self.assign(self.variables[count], self.index(index)));
+                if let Some(&rest) = self.rests.get(&count) {
+                    self.assign(rest, self.rest(index));
+                }
+                if self.counted.contains(&count) {
+                    self.assign(self.variables[count], self.index(index));
+                }
             }
             Statement::Reset(procedure) => self.assign(self.routines[procedure].flag, number(0)),
             Statement::Set(procedure) => self.assign(self.routines[procedure].flag, number(1)),
@@ -295,13 +266,9 @@ impl Writer<'_> {
                     Condition::Order(a, cond, b) => {
                         apply(relation(cond), [self.index(a), self.index(b)])
                     }
-                    Condition::Holds(variable) | Condition::Is(variable, _) => {
-                        read(self.variables[variable])
-                    }
+                    Condition::Holds(own) | Condition::Is(own, _) => read(self.variables[own]),
                 };
-                self.conditional(test, |writer, holds| {
-                    writer.statements(if holds { yes } else { no })
-                });
+                self.conditional(test, |this, holds| this.statements(if holds { yes } else { no }));
             }
             Statement::RepeatForever(ref body) => {
                 let [head, unreached] = ["_loop", ""].map(|role| self.block(role));
@@ -367,10 +334,8 @@ impl Writer<'_> {
                     Binary::And => Operator::And,
                     _ => Operator::Or,
                 };
-                let is_safe = match &b.0[..] {
-                    [Node::Constant(divisor, _)] => *divisor != Datum::integer(0),
-                    _ => false,
-                };
+                let zero = Datum::integer(0);
+                let is_safe = matches!(&b.0[..], [Node::Constant(divisor, _)] if *divisor != zero);
                 if matches!(op, Binary::Arith(arith) if arith.divides() && !is_safe) {
                     b = self.held(b, "divisor");
                     self.require(b.clone(), symbol("division by zero"));
@@ -407,9 +372,9 @@ impl Writer<'_> {
                 Some(symbol("an element of the input is missing, or no integer")),
             ),
         };
-        failure
-            .into_iter()
-            .for_each(|failure| self.require(apply(Operator::IsNumber, [value.clone()]), failure));
+        if let Some(failure) = failure {
+            self.require(apply(Operator::IsNumber, [value.clone()]), failure);
+        }
         value
     }
 }

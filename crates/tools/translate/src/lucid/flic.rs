@@ -24,10 +24,8 @@ pub fn to_flic(checked: &Checked) -> String {
     let program = &checked.program;
     let mut taken = support::flic_names();
     let mut given = FxHashMap::default();
-    let names = program
-        .streams
-        .iter()
-        .map(|data| given.entry(&data.name).or_insert_with(|| taken.fresh(&data.name)).clone());
+    let mut name_for = |name| given.entry(name).or_insert_with(|| taken.fresh(name)).clone();
+    let names = program.streams.iter().map(|data| name_for(&data.name));
     let mut writer = Writer { program, names: names.collect(), text: String::new() };
     let outermost = &program.blocks[Program::OUTERMOST];
     let result = format!("(HEAD {})", writer.names[outermost.result]);
@@ -35,21 +33,13 @@ pub fn to_flic(checked: &Checked) -> String {
         Type::Boolean => writeln!(writer.text, "MAIN (IF {result} \"true#n\" \"false#n\")\n"),
         _ => writeln!(writer.text, "MAIN {result}\n"),
     };
-    for &stream in std::iter::once(&Program::INPUT)
-        .chain(outermost.streams.iter().filter(|&&stream| stream != Program::INPUT))
-    {
+    let others = outermost.streams.iter().filter(|&&stream| stream != Program::INPUT);
+    for &stream in std::iter::once(&Program::INPUT).chain(others) {
         _ = write!(writer.text, "{} ", writer.names[stream]);
         writer.definition(stream, 2);
         writer.text.push('\n');
     }
-    format!(
-        "{{ From Lucid. It reads integers from standard input. }}\n\n{}\n{}",
-        writer.text,
-        FLIC_STREAMS.for_program(&writer.text)
-    )
-    .trim_end()
-    .to_owned()
-        + "\n"
+    FLIC_STREAMS.flic_file("From Lucid. It reads integers from standard input.", &writer.text)
 }
 
 impl Writer<'_> {
@@ -69,12 +59,8 @@ impl Writer<'_> {
             data.using.iter().map(|&used| format!("\\{} ", self.names[used])).collect();
         let own: Vec<&str> =
             data.streams.iter().map(|&stream| self.names[stream].as_str()).collect();
-        _ = write!(
-            self.text,
-            "{}($constant ({binders}& ({}) (",
-            "($apply ".repeat(data.using.len()),
-            own.join(" ")
-        );
+        let applications = "($apply ".repeat(data.using.len());
+        _ = write!(self.text, "{applications}($constant ({binders}& ({}) (", own.join(" "));
         for &stream in &data.streams {
             _ = write!(self.text, "\n{margin}{{ {} }} ", self.names[stream]);
             self.definition(stream, indent + 2);
@@ -87,13 +73,8 @@ impl Writer<'_> {
         let node = &self.program.exprs[expr];
         let function = match *node {
             Node::Number(ref number) => &format!("$constant {number}"),
-            Node::Truth(truth) => {
-                if truth {
-                    "$constant TRUE"
-                } else {
-                    "$constant FALSE"
-                }
-            }
+            Node::Truth(true) => "$constant TRUE",
+            Node::Truth(false) => "$constant FALSE",
             Node::Leaf(leaf) if leaf.through.is_some() => {
                 &format!("$constant {}", self.names[leaf.stream])
             }

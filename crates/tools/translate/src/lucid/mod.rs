@@ -15,13 +15,13 @@ use quartet_streams::object::Statement;
 
 /// Those that never read ahead, if there are such.
 fn loops(checked: &Checked, target: &str) -> Result<Loops, Box<Diagnostic>> {
-    checked.to_loops(InputKind::MayWait).or_else(|_| checked.to_loops(InputKind::AtHand)).map_err(
-        |obstacle| {
-            let error = Diagnostic { severity: Severity::Error, ..*obstacle }
-                .note(format!("only loops go to {target}"));
-            error.help("`--to flic` covers every program").into()
-        },
-    )
+    let loops =
+        checked.to_loops(InputKind::MayWait).or_else(|_| checked.to_loops(InputKind::AtHand));
+    loops.map_err(|obstacle| {
+        let error = Diagnostic { severity: Severity::Error, ..*obstacle };
+        let note = format!("only loops go to {target}");
+        error.note(note).help("`--to flic` covers every program").into()
+    })
 }
 
 /// A name of the object program in letters, digits and `_`: `X[1]` is `X_1`, `X.0` is `X_at_0`, and `*n` is `n_outer`.

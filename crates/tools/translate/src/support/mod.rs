@@ -21,9 +21,8 @@ const FLIC_RESERVED: &str =
 
 impl Library {
     fn paragraphs(&self) -> impl DoubleEndedIterator<Item = (&'static str, Vec<&'static str>)> {
-        Vec::from_iter(self.text.trim_end().split("\n\n"))
-            .into_iter()
-            .map(|text| (text, (self.words)(text)))
+        let texts: Vec<_> = self.text.trim_end().split("\n\n").collect();
+        texts.into_iter().map(|text| (text, (self.words)(text)))
     }
 
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
@@ -37,6 +36,12 @@ impl Library {
             used.contains(words[0]).then(|| used.extend(words)).map(|()| format!("{text}\n\n"))
         });
         needed.collect::<Vec<_>>().into_iter().rev().collect()
+    }
+
+    /// A whole file of FLIC: a comment, the program, and what that needs.
+    pub fn flic_file(&self, about: &str, program: &str) -> String {
+        let text = format!("{{ {about} }}\n\n{program}\n{}", self.for_program(program));
+        format!("{}\n", text.trim_end())
     }
 }
 

@@ -84,9 +84,8 @@ fn align(vertices: &[Vertex], rows: &[Vec<usize>], corner: Corner) -> Vec<usize>
             neighbours.sort_by_key(|&other| positions[other]);
             let middle = neighbours.len().saturating_sub(1) / 2..=neighbours.len() / 2;
             let mut medians = middle.filter_map(|index| neighbours.get(index));
-            if let Some(&other) =
-                medians.find(|&&other| (first_free..end).contains(&positions[other]))
-            {
+            let is_free = |other: &&usize| (first_free..end).contains(&positions[**other]);
+            if let Some(&other) = medians.find(is_free) {
                 columns[vertex] = columns[other];
                 first_free = positions[other] + 1;
             }

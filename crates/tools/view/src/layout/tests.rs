@@ -33,9 +33,8 @@ fn graph(seed: u64, count: usize) -> (Vec<Size>, Vec<Edge>) {
     let mut ends = BTreeSet::new();
     for from in 0..count {
         let next = if seed.is_multiple_of(2) { (from + 1) % count } else { random.usize(..count) };
-        ends.extend(
-            [(from, next), (from, random.usize(..count))].into_iter().take(random.usize(..6)),
-        );
+        let candidates = [(from, next), (from, random.usize(..count))];
+        ends.extend(candidates.into_iter().take(random.usize(..6)));
     }
     (nodes, ends.into_iter().map(|(from, to)| Edge { from, to, label: size(0) }).collect())
 }
