@@ -31,9 +31,8 @@ impl Lowering<'_> {
     fn program(&mut self, program: &Program) {
         let blocks: IndexVec<Label, Block> =
             program.blocks.iter().map(|_| self.builder.block()).collect();
-        for (param, &global) in
-            self.builder.function.params().to_vec().into_iter().zip(&self.globals)
-        {
+        let params = self.builder.function.params().to_vec();
+        for (param, &global) in params.into_iter().zip(&self.globals) {
             self.builder.store(global, param.into());
         }
         self.builder.jump(blocks[program.entry], &[]);

@@ -38,22 +38,18 @@ pub fn bind<'a>(
             Some(_) => {}
             None if is_name(name) => {
                 let near = nearest(name, parameters.iter().map(String::as_str));
-                let error = Diagnostic::error(format!("there is no parameter `{}`", excerpt(name)))
-                    .note(listed);
-                return Err(error
-                    .suggest(near, "to pass a symbol that holds `=`, put it in double quotes")
-                    .into());
+                let error = Diagnostic::error(format!("there is no parameter `{}`", excerpt(name)));
+                let help = "to pass a symbol that holds `=`, put it in double quotes";
+                return Err(error.note(listed).suggest(near, help).into());
             }
             None => positional.push(argument),
         }
     }
-    if arguments.len() != parameters.len() {
-        let plural = if parameters.len() == 1 { "" } else { "s" };
-        let message = format!(
-            "the program takes {} argument{plural}, not {}",
-            parameters.len(),
-            arguments.len()
-        );
+    let wanted = parameters.len();
+    if arguments.len() != wanted {
+        let plural = if wanted == 1 { "" } else { "s" };
+        let message =
+            format!("the program takes {wanted} argument{plural}, not {}", arguments.len());
         let help =
             "give one value for each, in order or as `name=value`; quote a list for the shell";
         return Err(Diagnostic::error(message).note(listed).help(help).into());
@@ -83,11 +79,8 @@ fn read_value(
     };
     if strict && !matches!(&datum, Datum::Integer(number) if *number >= IBig::ZERO) {
         let span = Span::new(0, source.text().trim_end().len());
-        diagnostics.push(Diagnostic::extension(
-            "an argument that is not a natural number",
-            span,
-            "give a natural number",
-        ));
+        let what = "an argument that is not a natural number";
+        diagnostics.push(Diagnostic::extension(what, span, "give a natural number"));
         return None;
     }
     Some(datum)
@@ -105,9 +98,8 @@ pub fn values<'a>(
             Some(path) => shell.read(path).map_err(|error| shell.report(*error, None)).ok()?.0,
             None => Source::new(format!("<argument {parameter}>"), text),
         };
-        let is_program = path
-            .and_then(Path::extension)
-            .is_some_and(|extension| extension.eq_ignore_ascii_case("fcl"));
+        let extension = path.and_then(Path::extension);
+        let is_program = extension.is_some_and(|extension| extension.eq_ignore_ascii_case("fcl"));
         let mut diagnostics = Diagnostics::default();
         let value = read_value(&source, is_program, strict, &mut diagnostics);
         report_all(shell, diagnostics, &source);

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use index_vec::IndexVec;
 use quartet_values::{Datum, IBig};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::operator::Operator;
 use crate::program::{Application, Expr, Jump, Label, Node, Program, Variable};
@@ -14,13 +14,13 @@ use crate::syntax::RESERVED;
 const TIGHTEST: u8 = 6;
 
 /// A longer label has a line of its own.
-pub const WIDEST_LABEL: usize = 14;
+const WIDEST_LABEL: usize = 14;
 
 /// Names that the notation can read, no two alike.
 #[derive(Default)]
 pub struct Names {
     taken: FxHashSet<String>,
-    counts: rustc_hash::FxHashMap<String, usize>,
+    counts: FxHashMap<String, usize>,
 }
 
 /// An expression as text.
@@ -39,10 +39,8 @@ pub struct Article<'p> {
 
 impl Names {
     pub fn besides(taken: impl IntoIterator<Item = impl AsRef<str>>) -> Names {
-        Names {
-            taken: taken.into_iter().map(|name| name.as_ref().to_owned()).collect(),
-            ..Names::default()
-        }
+        let taken = taken.into_iter().map(|name| name.as_ref().to_owned()).collect();
+        Names { taken, ..Names::default() }
     }
 
     /// The name itself if it is free, and else with a number.
@@ -64,13 +62,11 @@ impl Names {
     /// A readable name for each. Those that are readable already stay as they are.
     fn of<'n>(names: impl Iterator<Item = &'n String> + Clone) -> Vec<String> {
         let mut all = Names::besides(names.clone());
-        names
-            .map(|name| {
-                Some(readable(name))
-                    .filter(|other| other != name)
-                    .map_or_else(|| name.clone(), |other| all.fresh(&other))
-            })
-            .collect()
+        let renamed = names.map(|name| match readable(name) {
+            same if same == *name => same,
+            other => all.fresh(&other),
+        });
+        renamed.collect()
     }
 }
 
@@ -78,10 +74,8 @@ fn readable(name: &str) -> String {
     let (stem, mark) = name.strip_suffix('?').map_or((name, ""), |stem| (stem, "?"));
     let stem = stem.replace(|character: char| !character.is_ascii_alphanumeric(), "_");
     let lead = if stem.starts_with(|first: char| !first.is_ascii_digit()) { "" } else { "_" };
-    format!(
-        "{lead}{stem}{}",
-        if RESERVED.contains(&stem.as_str()) && mark.is_empty() { "_" } else { mark }
-    )
+    let end = if RESERVED.contains(&stem.as_str()) && mark.is_empty() { "_" } else { mark };
+    format!("{lead}{stem}{end}")
 }
 
 impl Phrase {
@@ -111,22 +105,16 @@ impl Phrase {
         };
         let is_infix = level < TIGHTEST && operands.len() > 1;
         let mut text = if is_infix { String::new() } else { format!("{word}(") };
+        let separator = if is_infix { &format!(" {word} ") } else { ", " };
         for (index, operand) in operands.iter().enumerate() {
             let is_looser = is_infix
                 && (operand.level < level
                     || operand.level == level && (index > 0 || matches!(level, 2 | 3)));
-            text.extend(if index == 0 {
-                [""; 3]
-            } else if is_infix {
-                [" ", word, " "]
-            } else {
-                [", ", "", ""]
-            });
-            text.extend(if is_looser {
-                ["(", &operand.text, ")"]
-            } else {
-                ["", &operand.text, ""]
-            });
+            if index > 0 {
+                text += separator;
+            }
+            let [open, close] = if is_looser { ["(", ")"] } else { ["", ""] };
+            text.extend([open, &operand.text, close]);
         }
         if is_infix { Phrase { text, level } } else { Phrase::atom(text + ")") }
     }
@@ -153,11 +141,8 @@ impl<'p> Article<'p> {
     }
 
     pub fn heading(&self) -> String {
-        format!(
-            "({})\n({})\n",
-            self.variables.raw[..self.program.parameters].join(" "),
-            self.labels[self.program.entry]
-        )
+        let parameters = self.variables.raw[..self.program.parameters].join(" ");
+        format!("({parameters})\n({})\n", self.labels[self.program.entry])
     }
 
     /// Its assignments and its jump, a line each.
@@ -165,41 +150,36 @@ impl<'p> Article<'p> {
         let block = &self.program.blocks[label];
         let jump = match &block.jump {
             Jump::Goto(next) => format!("goto {}", self.labels[*next]),
-            Jump::If(test, yes, no) => format!(
-                "if {} then {} else {}",
-                self.expr(test),
-                self.labels[*yes],
-                self.labels[*no]
-            ),
+            Jump::If(test, yes, no) => {
+                let test = self.expr(test);
+                format!("if {test} then {} else {}", self.labels[*yes], self.labels[*no])
+            }
             Jump::Return(expr) => format!("return {}", self.expr(expr)),
         };
-        block
-            .assignments
-            .iter()
-            .map(|(variable, expr)| format!("{} := {}", self.variables[*variable], self.expr(expr)))
-            .chain([jump])
-            .collect()
+        let assignments = block.assignments.iter().map(|(variable, expr)| {
+            format!("{} := {}", self.variables[*variable], self.expr(expr))
+        });
+        assignments.chain([jump]).collect()
     }
+}
+
+/// The column at which statements start, after these labels.
+pub(crate) fn margin<'l>(labels: impl Iterator<Item = &'l str>) -> usize {
+    labels.map(str::len).filter(|&length| length <= WIDEST_LABEL).max().unwrap_or(0) + 2
 }
 
 /// Blocks with their lines in one column.
 pub fn columns(blocks: &[(&str, Vec<String>)]) -> String {
-    let width = blocks
-        .iter()
-        .map(|(label, _)| label.len())
-        .filter(|&length| length <= WIDEST_LABEL)
-        .max()
-        .unwrap_or(0)
-        + 2;
+    let width = margin(blocks.iter().map(|&(label, _)| label));
     let mut text = String::new();
     for (label, lines) in blocks {
         let mut margin = format!("{label}:");
         if label.len() > WIDEST_LABEL {
             text += &(std::mem::take(&mut margin) + "\n");
         }
-        lines
-            .iter()
-            .for_each(|line| _ = writeln!(text, "{:width$}{line}", std::mem::take(&mut margin)));
+        for line in lines {
+            _ = writeln!(text, "{:width$}{line}", std::mem::take(&mut margin));
+        }
     }
     text
 }
@@ -207,11 +187,9 @@ pub fn columns(blocks: &[(&str, Vec<String>)]) -> String {
 impl Program {
     pub fn to_text(&self) -> String {
         let article = Article::new(self);
-        let blocks: Vec<_> = article
-            .labels
-            .iter_enumerated()
-            .map(|(label, name)| (name.as_str(), article.lines(label)))
-            .collect();
+        let labels = article.labels.iter_enumerated();
+        let blocks: Vec<_> =
+            labels.map(|(label, name)| (name.as_str(), article.lines(label))).collect();
         format!("{}\n{}", article.heading(), columns(&blocks))
     }
 }

@@ -45,11 +45,8 @@ impl<'p> Chart<'p> {
             }
             if live.len() > chart.live[label].len() {
                 chart.live[label] = live.into_iter().collect();
-                pending.extend(
-                    chart.predecessors[label]
-                        .iter()
-                        .filter(|&&before| !std::mem::replace(&mut is_pending[before], true)),
-                );
+                let is_new = |&before: &Label| !std::mem::replace(&mut is_pending[before], true);
+                pending.extend(chart.predecessors[label].iter().copied().filter(is_new));
             }
         }
         chart
@@ -57,10 +54,8 @@ impl<'p> Chart<'p> {
 
     pub fn live_at_jump(&self, label: Label) -> Variables {
         let jump = &self.program.blocks[label].jump;
-        jump.targets()
-            .flat_map(|target| self.live[target].iter().copied())
-            .chain(jump.expr().into_iter().flat_map(|expr| expr.variables()))
-            .collect()
+        let onward = jump.targets().flat_map(|target| self.live[target].iter().copied());
+        onward.chain(jump.expr().into_iter().flat_map(|expr| expr.variables())).collect()
     }
 
     /// Whether there are several ways into the block. Every loop has such a block.

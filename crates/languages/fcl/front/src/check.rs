@@ -29,21 +29,17 @@ pub fn check(tree: tree::Program, strict: bool, diagnostics: &mut Diagnostics) -
         checker.variable(parameter, true);
     }
     for (index, block) in tree.blocks.iter().enumerate() {
-        let (label, first) = *checker
-            .labels
-            .entry(block.label.text)
-            .or_insert((Label::new(index), block.label.span));
-        if label != index && !block.label.text.is_empty() {
-            checker.twice("label", block.label, first);
+        let name = block.label;
+        let (label, first) = *checker.labels.entry(name.text).or_insert((index.into(), name.span));
+        if label != index && !name.text.is_empty() {
+            checker.twice("label", name, first);
         }
     }
     let entry = tree.entry.map_or(Label::new(0), |entry| checker.label(entry));
-    let last = tree.blocks.len() - 1;
-    let blocks =
-        tree.blocks.into_iter().enumerate().map(|(index, block)| {
-            checker.block(block, (index < last).then(|| Label::new(index + 1)))
-        });
-    let blocks = blocks.collect();
+    let count = tree.blocks.len();
+    let next = |index| (index < count).then(|| Label::new(index));
+    let blocks = tree.blocks.into_iter().zip(1..);
+    let blocks = blocks.map(|(block, after)| checker.block(block, next(after))).collect();
     checker.warn_of_unassigned();
     let variables =
         checker.variables.iter().map(|variable| variable.name.text.to_owned()).collect();
@@ -69,12 +65,10 @@ struct Checker<'s, 'd> {
 
 impl<'s> Checker<'s, '_> {
     fn twice(&mut self, kind: &str, name: Name, first: Span) {
-        self.diagnostics.push(
-            Diagnostic::error(format!("the {kind} `{}` is declared twice", name.text))
-                .at(name.span, "declared again here")
-                .at(first, "first declared here")
-                .help("rename one of them"),
-        );
+        let error = Diagnostic::error(format!("the {kind} `{}` is declared twice", name.text))
+            .at(name.span, "declared again here")
+            .at(first, "first declared here");
+        self.diagnostics.push(error.help("rename one of them"));
     }
 
     fn variable(&mut self, name: Name<'s>, is_assigned: bool) -> Variable {
@@ -91,12 +85,10 @@ impl<'s> Checker<'s, '_> {
             return Label::new(0);
         }
         self.diagnostics.push_with(Severity::Error, || {
+            let near = nearest(name.text, self.labels.keys().copied());
             Diagnostic::error(format!("no block has the label `{}`", name.text))
                 .at(name.span, "undefined label")
-                .suggest(
-                    nearest(name.text, self.labels.keys().copied()),
-                    "add a block with this label",
-                )
+                .suggest(near, "add a block with this label")
         });
         Label::new(0)
     }
@@ -115,14 +107,10 @@ impl<'s> Checker<'s, '_> {
             (None, Some(next)) => Jump::Goto(next),
             (None, None) if block.is_broken => Jump::Goto(Label::new(0)),
             (None, None) => {
-                self.diagnostics.push(
-                    Diagnostic::error(format!(
-                        "the last block, `{}`, has no jump",
-                        block.label.text
-                    ))
-                    .at(block.label.span, "there is no next block for it to fall into")
-                    .help("end it with `return`, `goto` or `if`"),
-                );
+                let Name { text, span } = block.label;
+                let error = Diagnostic::error(format!("the last block, `{text}`, has no jump"))
+                    .at(span, "there is no next block for it to fall into");
+                self.diagnostics.push(error.help("end it with `return`, `goto` or `if`"));
                 Jump::Goto(Label::new(0))
             }
         };
@@ -172,11 +160,8 @@ impl<'s> Checker<'s, '_> {
         let spelling = name.text;
         if self.strict && !Operator::is_core(spelling) {
             let what = format!("the operator `{spelling}`");
-            self.diagnostics.push(Diagnostic::extension(
-                &what,
-                name.span,
-                "use only arithmetic, comparisons and logic",
-            ));
+            let standard = "use only arithmetic, comparisons and logic";
+            self.diagnostics.push(Diagnostic::extension(&what, name.span, standard));
         }
         if let Some(wanted) = operator.arity().filter(|&wanted| wanted != operands) {
             let plural = if wanted == 1 { "" } else { "s" };
@@ -184,15 +169,11 @@ impl<'s> Checker<'s, '_> {
                 (Operator::Monus, 1) => "to negate a number, write `neg`".to_owned(),
                 _ => format!("give it exactly {wanted}"),
             };
-            self.diagnostics.push(
-                Diagnostic::error(format!("`{spelling}` takes {wanted} operand{plural}"))
-                    .at(span, format!("this gives it {operands}"))
-                    .help(help),
-            );
+            let error = Diagnostic::error(format!("`{spelling}` takes {wanted} operand{plural}"));
+            self.diagnostics.push(error.at(span, format!("this gives it {operands}")).help(help));
         }
-        let each = steps.into_iter();
-        each.map(|(spelling, operator)| Application { operator, spelling, operands, span })
-            .collect()
+        let application = |(spelling, operator)| Application { operator, spelling, operands, span };
+        steps.into_iter().map(application).collect()
     }
 
     fn unknown_operator(&self, name: Name) -> Diagnostic {
@@ -202,13 +183,11 @@ impl<'s> Checker<'s, '_> {
             let help = "is a variable: put an operator or a space before the bracket";
             return error.help(format!("`{}` {help}", name.text));
         }
-        match hint_for_name(habits::OPERATORS, name.text) {
-            Some(hint) => error.help(hint),
-            None => error.suggest(
-                nearest(name.text, Operator::spellings()),
-                "FCL has no procedures: write the computation out",
-            ),
+        if let Some(hint) = hint_for_name(habits::OPERATORS, name.text) {
+            return error.help(hint);
         }
+        let near = nearest(name.text, Operator::spellings());
+        error.suggest(near, "FCL has no procedures: write the computation out")
     }
 
     fn warn_of_unassigned(&mut self) {

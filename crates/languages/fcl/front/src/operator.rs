@@ -110,10 +110,8 @@ impl Operator {
 
     /// Its first spelling.
     pub fn spelling(self) -> &'static str {
-        CORE.iter()
-            .chain(&EXTENSIONS)
-            .find(|(_, own)| *own == self)
-            .map_or("", |(spelling, _)| spelling)
+        let entry = CORE.iter().chain(&EXTENSIONS).find(|(_, own)| *own == self);
+        entry.map_or("", |(spelling, _)| spelling)
     }
 
     pub fn is_core(spelling: &str) -> bool {

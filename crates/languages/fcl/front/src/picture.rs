@@ -26,11 +26,9 @@ impl Program {
         for (label, block) in self.blocks.iter_enumerated() {
             let words: &[&str] =
                 if let Jump::If(..) = block.jump { &["then", "else"] } else { &[""] };
-            block
-                .jump
-                .targets()
-                .zip(words)
-                .for_each(|(target, word)| _ = picture.edge(label.index(), target.index(), *word));
+            for (target, &word) in block.jump.targets().zip(words) {
+                picture.edge(label.index(), target.index(), word);
+            }
         }
         picture
     }

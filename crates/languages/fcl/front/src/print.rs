@@ -2,7 +2,12 @@
 
 use quartet_values::Datum;
 
-use crate::program::{Block, Expr, Jump, Label, Node, Program};
+use crate::program::{Application, Block, Expr, Jump, Label, Node, Program};
+
+/// A list that starts with a symbol.
+fn form(head: &str, rest: impl IntoIterator<Item = Datum, IntoIter: DoubleEndedIterator>) -> Datum {
+    Datum::pair(Datum::symbol(head), Datum::list(rest))
+}
 
 impl Program {
     /// The list `((parameters) (entry) (blocks))`.
@@ -15,12 +20,8 @@ impl Program {
     pub fn to_data_text(&self) -> String {
         let blocks: Vec<String> =
             self.blocks.iter().map(|block| self.block(block).to_string()).collect();
-        format!(
-            "({} ({})\n ({}))\n",
-            self.parameter_list(),
-            self.label(self.entry),
-            blocks.join("\n  ")
-        )
+        let entry = self.label(self.entry);
+        format!("({} ({entry})\n ({}))\n", self.parameter_list(), blocks.join("\n  "))
     }
 
     fn parameter_list(&self) -> Datum {
@@ -33,35 +34,25 @@ impl Program {
 
     fn block(&self, block: &Block) -> Datum {
         let assignments = block.assignments.iter().map(|(variable, expr)| {
-            Datum::list([
-                Datum::symbol(&self.variables[*variable]),
-                Datum::symbol(":="),
-                self.expr(expr),
-            ])
+            form(&self.variables[*variable], [Datum::symbol(":="), self.expr(expr)])
         });
         let jump = match &block.jump {
-            Jump::Goto(label) => Datum::list([Datum::symbol("goto"), self.label(*label)]),
-            Jump::If(test, yes, no) => Datum::list([
-                Datum::symbol("if"),
-                self.expr(test),
-                self.label(*yes),
-                self.label(*no),
-            ]),
-            Jump::Return(expr) => Datum::list([Datum::symbol("return"), self.expr(expr)]),
+            Jump::Goto(label) => form("goto", [self.label(*label)]),
+            Jump::If(test, yes, no) => {
+                form("if", [self.expr(test), self.label(*yes), self.label(*no)])
+            }
+            Jump::Return(expr) => form("return", [self.expr(expr)]),
         };
-        Datum::list([Datum::symbol(&block.name), Datum::list(assignments), jump])
+        form(&block.name, [Datum::list(assignments), jump])
     }
 
     fn expr(&self, expr: &Expr) -> Datum {
         expr.reduce(|node, operands: &[Datum]| match node {
             Node::Constant(datum, false) => datum.clone(),
-            Node::Constant(datum, true) => Datum::list([Datum::symbol("quote"), datum.clone()]),
+            Node::Constant(datum, true) => form("quote", [datum.clone()]),
             Node::Variable(variable) => Datum::symbol(&self.variables[*variable]),
-            Node::Apply(application) => {
-                let spelling =
-                    if application.spelling == "==" { "=" } else { application.spelling };
-                Datum::pair(Datum::symbol(spelling), Datum::list(operands.iter().cloned()))
-            }
+            Node::Apply(Application { spelling: "==", .. }) => form("=", operands.iter().cloned()),
+            Node::Apply(Application { spelling, .. }) => form(spelling, operands.iter().cloned()),
         })
     }
 }

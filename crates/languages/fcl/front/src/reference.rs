@@ -46,11 +46,8 @@ impl<'p> State<'p> {
 
     /// Of the block that is to run.
     pub fn span(&self) -> Span {
-        if let Control::At(label) = self.control {
-            self.program.blocks[label].span
-        } else {
-            Span::default()
-        }
+        let Control::At(label) = self.control else { return Span::default() };
+        self.program.blocks[label].span
     }
 
     pub fn has_halted(&self) -> bool {

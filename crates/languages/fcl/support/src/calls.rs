@@ -86,11 +86,8 @@ pub(crate) unsafe fn symbol(machine: &mut Machine, parts: Value) -> Outcome {
     let parts = unsafe { machine.export(parts) };
     let name = Datum::joined_name(parts.items()).ok_or(Stop::OutOfMemory)?;
     let symbol = machine.symbols.intern(&name);
-    if machine.symbols.bytes() > machine.max_memory() {
-        Err(Stop::OutOfMemory)
-    } else {
-        Ok(symbol.bits())
-    }
+    let fits = machine.symbols.bytes() <= machine.max_memory();
+    if fits { Ok(symbol.bits()) } else { Err(Stop::OutOfMemory) }
 }
 
 pub(crate) unsafe fn fail(machine: &mut Machine, place: u64, value: Value) -> Outcome {

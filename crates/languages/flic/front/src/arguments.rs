@@ -17,15 +17,11 @@ mod tests {
 
     #[test]
     fn only_the_stated_forms_are_numbers() {
-        assert!(
-            ["1.", "-2.5", "1e3", "1.E-3", "2e+1"]
-                .iter()
-                .all(|word| matches!(argument(word), Datum::Float(_)))
-        );
-        assert!(
-            ["+1", ".5", "1e", "inf", "-nan", "1_0", "-", ""]
-                .iter()
-                .all(|word| matches!(argument(word), Datum::Text(_)))
-        );
+        for word in ["1.", "-2.5", "1e3", "1.E-3", "2e+1"] {
+            assert!(matches!(argument(word), Datum::Float(_)), "{word}");
+        }
+        for word in ["+1", ".5", "1e", "inf", "-nan", "1_0", "-", ""] {
+            assert!(matches!(argument(word), Datum::Text(_)), "{word}");
+        }
     }
 }

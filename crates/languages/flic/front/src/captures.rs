@@ -34,11 +34,8 @@ impl Finder<'_> {
                 Node::Variable(binder) => used.push(*binder),
                 Node::Let { bindings, body, .. } => {
                     bindings.iter().for_each(|&(binder, _)| self.depths[binder] = depth);
-                    bindings
-                        .iter()
-                        .map(|(_, value)| value)
-                        .chain([body])
-                        .for_each(|&part| self.expr(part, depth, used));
+                    bindings.iter().for_each(|&(_, value)| self.expr(value, depth, used));
+                    self.expr(*body, depth, used);
                 }
                 Node::Lambda(..) => {
                     let (binders, body) = self.program.abstraction(head);

@@ -10,7 +10,7 @@ pub const NO_COMMA: &str =
     "there are no commas: write `f a b`, `TUPLE 2 a b` or `CONS a (CONS b NIL)`";
 pub const PREFIX: &str = "an operator stands before its operands, with spaces between: `INT+ a b`";
 
-const LET: &str = "a let is `= (NAME…) (VALUE…) BODY`, and a letrec has `&` for `=`";
+pub const LET: &str = "a let is `= (NAME…) (VALUE…) BODY`, and a letrec has `&` for `=`";
 const BINDING: &str = r"a binding is a name and one value, with no `=`: `add (\x \y INT+ x y)`";
 const LIST: &str = "square brackets hold an annotation: a list is `NIL`, or `CONS a (CONS b NIL)`";
 const EQUAL: &str = "to compare, write `INT= a b`, or `POLY= a b` for any data";

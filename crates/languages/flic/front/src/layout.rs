@@ -20,13 +20,8 @@ pub struct Doc {
 impl Doc {
     pub fn word(text: impl Into<String>) -> Doc {
         let opening: String = text.into();
-        Doc {
-            width: opening.chars().count(),
-            opening,
-            parts: Vec::new(),
-            kept: 0,
-            is_bracketed: false,
-        }
+        let width = opening.chars().count();
+        Doc { opening, parts: Vec::new(), kept: 0, is_bracketed: false, width }
     }
 
     /// Parts with spaces between them, and no brackets.
@@ -37,7 +32,8 @@ impl Doc {
 
     pub fn list(kept: usize, parts: Vec<Doc>) -> Doc {
         let mut doc = Doc::row(kept, parts);
-        (doc.is_bracketed, doc.width) = (true, doc.width + 2);
+        doc.is_bracketed = true;
+        doc.width += 2;
         doc
     }
 
@@ -83,9 +79,8 @@ impl Doc {
                 out.text.push(' ');
             }
             let is_last = index + 1 == self.parts.len();
-            deeper(|| {
-                part.write(out, if is_on_new_line || !is_last { indent + 2 } else { indent })
-            });
+            let inner = if is_on_new_line || !is_last { indent + 2 } else { indent };
+            deeper(|| part.write(out, inner));
         }
         out.text.extend(self.is_bracketed.then_some(')'));
     }

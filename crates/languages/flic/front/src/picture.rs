@@ -4,25 +4,18 @@ use quartet_source::picture::Picture;
 use rustc_hash::FxHashMap;
 
 use crate::program::{Binder, Node, Program};
-use crate::syntax::spelling;
 
 impl Program {
     pub fn picture(&self) -> Picture {
         let mut picture = Picture::new("call graph");
         let mut nodes: FxHashMap<Binder, usize> = FxHashMap::default();
         for &(binder, value) in &self.top {
-            let parameters = self
-                .abstraction(value)
-                .0
-                .into_iter()
-                .map(|own| format!("\\{}", spelling(self.name(own))));
+            let (parameters, _) = self.abstraction(value);
+            let parameters = parameters.iter().map(|&own| format!("\\{}", self.spelt(own)));
             let line =
                 Some(parameters.collect::<Vec<_>>().join(" ")).filter(|line| !line.is_empty());
             let span = self.binders[binder].1.to(self.spans[value]);
-            nodes.insert(
-                binder,
-                picture.node(spelling(self.name(binder)), Vec::from_iter(line), span),
-            );
+            nodes.insert(binder, picture.node(self.spelt(binder), Vec::from_iter(line), span));
         }
         for (from, &(_, value)) in self.top.iter().enumerate() {
             let mut pending = vec![value];

@@ -164,33 +164,19 @@ impl Primitive {
 
     /// How many operands it takes after the mandatory ones.
     pub fn arity(self) -> usize {
+        use Action::*;
+        use Operation::*;
         match self.action() {
-            Action::K | Action::Pack => self.count(),
-            Action::Case => self.count() + 1,
-            Action::Enum | Action::Abort => 0,
-            Action::Sel
-            | Action::Not
-            | Action::Head
-            | Action::Tail
-            | Action::IsNil
-            | Action::Negate => 1,
-            Action::Unpack
-            | Action::UnpackNow
-            | Action::And
-            | Action::Or
-            | Action::Xor
-            | Action::Seq
-            | Action::Strict => 2,
-            Action::If => 3,
-            Action::Plain(Operation::Float(op)) => op.arity(),
-            Action::Plain(Operation::Math(function)) => function.arity(),
-            Action::Plain(
-                Operation::Int(_)
-                | Operation::IntCompare(_)
-                | Operation::FloatCompare(_)
-                | Operation::Order(_),
-            ) => 2,
-            Action::Plain(_) => 1,
+            K | Pack => self.count(),
+            Case => self.count() + 1,
+            Enum | Abort => 0,
+            Sel | Not | Head | Tail | IsNil | Negate => 1,
+            Unpack | UnpackNow | And | Or | Xor | Seq | Strict => 2,
+            If => 3,
+            Plain(Float(op)) => op.arity(),
+            Plain(Math(function)) => function.arity(),
+            Plain(Int(_) | IntCompare(_) | FloatCompare(_) | Order(_)) => 2,
+            Plain(_) => 1,
         }
     }
 

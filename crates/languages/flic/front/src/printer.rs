@@ -48,12 +48,8 @@ const ALL: usize = usize::MAX;
 
 impl<N: Clone> Printer<N> {
     pub fn new(style: Style, max_memory: usize) -> Printer<N> {
-        Printer {
-            style,
-            steps: Vec::new(),
-            hands_over_text: false,
-            most_steps: max_memory / size_of::<Step<N>>(),
-        }
+        let most_steps = max_memory / size_of::<Step<N>>();
+        Printer { style, steps: Vec::new(), most_steps, hands_over_text: false }
     }
 
     pub fn start(&mut self, node: N) {
@@ -98,18 +94,15 @@ impl<N: Clone> Printer<N> {
                     return Ok(Some(node));
                 }
                 (Task::Character, _) => {
-                    host.write(
-                        view.character()
-                            .ok_or_else(|| Problem::NotText.at(place))?
-                            .encode_utf8(&mut [0; 4]),
-                    )?;
+                    let character = view.character().ok_or_else(|| Problem::NotText.at(place))?;
+                    host.write(character.encode_utf8(&mut [0; 4]))?;
                 }
                 (Task::Text(ALL), _) if view.is_cons() && self.hands_over_text => {
                     return Ok(Some(node));
                 }
                 (Task::Text(left), _) if view.is_cons() => {
-                    self.steps
-                        .extend((left > 1).then(|| Step::Node(Task::Text(left - 1), field(1))));
+                    let rest = (left > 1).then(|| Step::Node(Task::Text(left - 1), field(1)));
+                    self.steps.extend(rest);
                     self.steps.push(Step::Node(Task::Character, field(0)));
                 }
                 (Task::Text(_), _) if view.is_nil() => {}
@@ -120,11 +113,10 @@ impl<N: Clone> Printer<N> {
                 (Task::Rest(_), View::Structure { tag: 0, is_enum: false, fields: 0 }) => {
                     host.write("]")?
                 }
-                (Task::Rest(_), _) => self.steps.extend([
-                    Step::Write("]"),
-                    Step::Node(Task::Value, node),
-                    Step::Write(" | "),
-                ]),
+                (Task::Rest(_), _) => {
+                    let tail = Step::Node(Task::Value, node);
+                    self.steps.extend([Step::Write("]"), tail, Step::Write(" | ")])
+                }
                 (Task::Value, _) if view.is_cons() => self.element("[", ALL, field),
                 (Task::Value, _) => host.write(&self.value(view, field))?,
             }
@@ -140,17 +132,15 @@ impl<N: Clone> Printer<N> {
             (_, 0) => {
                 self.steps.extend((view.is_cons() || view.is_nil()).then_some(Step::Write("[]\n")))
             }
-            (None, _) if view.is_cons() => self
-                .steps
-                .extend([Step::Node(Task::Whole, node), Step::Node(Task::First, field(0))]),
-            _ => {
-                self.steps.push(Step::Write("\n"));
-                if view.is_cons() {
-                    self.element("[", left, field)
-                } else {
-                    self.steps.push(Step::Node(Task::Value, node))
-                }
+            (None, _) if view.is_cons() => {
+                self.steps.push(Step::Node(Task::Whole, node));
+                self.steps.push(Step::Node(Task::First, field(0)));
             }
+            _ if view.is_cons() => {
+                self.steps.push(Step::Write("\n"));
+                self.element("[", left, field)
+            }
+            _ => self.steps.extend([Step::Write("\n"), Step::Node(Task::Value, node)]),
         }
     }
 

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::primitive::Primitive;
+use crate::syntax::spelling;
 
 define_index_type! { pub struct Expr = u32; }
 define_index_type! { pub struct Binder = u32; }
@@ -56,6 +57,11 @@ pub struct Annotation {
 impl Program {
     pub fn name(&self, binder: Binder) -> &str {
         &self.symbols[self.binders[binder].0]
+    }
+
+    /// The name with the escapes that it needs.
+    pub(crate) fn spelt(&self, binder: Binder) -> String {
+        spelling(self.name(binder))
     }
 
     pub fn is_broken(&self, expr: Expr) -> bool {

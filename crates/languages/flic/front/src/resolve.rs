@@ -24,11 +24,8 @@ pub fn resolve(
     doubts: &Doubts,
     diagnostics: &mut Diagnostics,
 ) {
-    let families = program
-        .symbols
-        .iter()
-        .map(|name| FAMILIES.iter().find(|family| family.name == name))
-        .collect();
+    let family = |name: &String| FAMILIES.iter().find(|family| family.name == name);
+    let families = program.symbols.iter().map(family).collect();
     let meanings = index_vec::index_vec![Vec::new(); program.symbols.len()];
     let top = program.top.clone();
     let mut resolver = Resolver {
@@ -82,14 +79,11 @@ impl Resolver<'_> {
             let (symbol, span) = self.program.binders[binder];
             self.meanings[symbol].push(binder);
             if let Some(first) = seen.insert(symbol, span) {
-                let error = Diagnostic::error(format!(
-                    "`{}` is bound twice",
-                    shown(&self.program.symbols[symbol])
-                ))
-                .at(span, "bound again here");
-                self.diagnostics.push(
-                    error.at(first, "first bound here").help("rename one of them, or remove it"),
-                );
+                let name = shown(&self.program.symbols[symbol]);
+                let error = Diagnostic::error(format!("`{name}` is bound twice"))
+                    .at(span, "bound again here")
+                    .at(first, "first bound here");
+                self.diagnostics.push(error.help("rename one of them, or remove it"));
             }
         }
     }
@@ -118,9 +112,9 @@ impl Resolver<'_> {
                 },
                 Node::Lambda(..) => {
                     let (binders, body) = self.program.abstraction(head);
-                    binders.iter().for_each(|&binder| {
-                        self.meanings[self.program.binders[binder].0].push(binder)
-                    });
+                    for &binder in &binders {
+                        self.meanings[self.program.binders[binder].0].push(binder);
+                    }
                     self.surplus_parameters(binders[binders.len() - 1], body);
                     self.expr(body);
                     binders.into_iter().for_each(|binder| self.unbind(binder));
@@ -171,9 +165,8 @@ impl Resolver<'_> {
 
     /// For `1 INT+ 2`.
     fn warn_of_infix(&mut self, operator: Expr) {
-        if matches!(self.program.nodes[operator], Node::Name(_))
-            && self.as_unbound(operator).is_none()
-        {
+        let is_name = matches!(self.program.nodes[operator], Node::Name(_));
+        if is_name && self.as_unbound(operator).is_none() {
             let warning = Diagnostic::warning("a number is applied as if it were a function")
                 .at(self.program.spans[operator], "this is its argument");
             self.diagnostics.push(warning.help(habits::PREFIX));
@@ -197,10 +190,8 @@ impl Resolver<'_> {
         let error = || {
             let bound =
                 program.symbols.iter().zip(meanings.iter()).filter(|(_, own)| !own.is_empty());
-            let own_let = being_bound
-                .iter()
-                .map(|&binder| program.binders[binder])
-                .rfind(|own| own.0 == symbol);
+            let mut lets = being_bound.iter().map(|&binder| program.binders[binder]);
+            let own_let = lets.rfind(|own| own.0 == symbol);
             let unbound = Unbound {
                 name,
                 span: program.spans[expr],
@@ -229,26 +220,19 @@ impl Resolver<'_> {
                 self.mandatory(primitive, index, head, given.map(|&(argument, _)| argument))?;
             let inner = self.program.annotations.remove(&whole);
             whole = given.map_or(whole, |&(_, application)| application);
-            inner.into_iter().for_each(|inner| {
-                _ = self.program.annotations.entry(whole).or_default().splice(0..0, inner)
-            });
+            if let Some(inner) = inner {
+                self.program.annotations.entry(whole).or_default().splice(0..0, inner);
+            }
         }
         self.program.nodes[whole] = Node::Primitive(primitive);
         if family.action == Action::Case {
-            self.compare_tags(
-                primitive,
-                whole,
-                applications.last().map_or(whole, |&(_, application)| application),
-            );
+            let application = applications.last().map_or(whole, |&(_, application)| application);
+            self.compare_tags(primitive, whole, application);
         }
         if primitive.arity() > applications.len() - family.mandatory + MOST_MISSING {
-            let error = Diagnostic::error(format!(
-                "`{primitive}` lacks more than {MOST_MISSING} of its operands"
-            ));
-            return Err(error
-                .at(self.program.spans[whole], "past the limit")
-                .help("write its operands after it")
-                .into());
+            let message = format!("`{primitive}` lacks more than {MOST_MISSING} of its operands");
+            let error = Diagnostic::error(message).at(self.program.spans[whole], "past the limit");
+            return Err(error.help("write its operands after it").into());
         }
         Ok(())
     }
@@ -267,39 +251,27 @@ impl Resolver<'_> {
             _ => ("count", LARGEST_COUNT + 1),
         };
         let span = self.program.spans[argument.unwrap_or(head)];
-        match argument.map(|argument| &self.program.nodes[argument]) {
-            Some(Node::Integer(number)) => {
-                u32::try_from(number).ok().filter(|&number| number < end).ok_or_else(|| {
-                    let help = if end == 0 {
-                        "there is nothing to select from a count of 0".into()
-                    } else {
-                        format!("give a number from 0 to {}", end - 1)
-                    };
-                    Diagnostic::error(format!("the {what} of `{name}` is out of range"))
-                        .at(span, "out of range")
-                        .help(help)
-                        .into()
-                })
-            }
-            _ => {
-                let error = Diagnostic::error(format!(
-                    "`{name}` must be followed by {}",
-                    if mandatory == 1 { "an integer constant" } else { "two integer constants" }
-                ));
-                let label = if argument.is_some() {
-                    format!("the {what} is not an integer constant")
-                } else {
-                    format!("its {what} is missing")
-                };
-                Err(error
-                    .at(span, label)
-                    .help(format!(
-                        "write the digits themselves, as in `{name} 2{}`",
-                        if mandatory == 1 { "" } else { " 1" }
-                    ))
-                    .into())
-            }
-        }
+        let Some(Node::Integer(number)) = argument.map(|argument| &self.program.nodes[argument])
+        else {
+            let wanted =
+                if mandatory == 1 { "an integer constant" } else { "two integer constants" };
+            let example = if mandatory == 1 { "2" } else { "2 1" };
+            let label = match argument {
+                Some(_) => format!("the {what} is not an integer constant"),
+                None => format!("its {what} is missing"),
+            };
+            let error = Diagnostic::error(format!("`{name}` must be followed by {wanted}"));
+            let help = format!("write the digits themselves, as in `{name} {example}`");
+            return Err(error.at(span, label).help(help).into());
+        };
+        u32::try_from(number).ok().filter(|&number| number < end).ok_or_else(|| {
+            let help = match end {
+                0 => "there is nothing to select from a count of 0".into(),
+                _ => format!("give a number from 0 to {}", end - 1),
+            };
+            let error = Diagnostic::error(format!("the {what} of `{name}` is out of range"));
+            error.at(span, "out of range").help(help).into()
+        })
     }
 
     /// Looks at the annotations on a `CASE`, and on its whole application.

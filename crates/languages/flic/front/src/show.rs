@@ -47,18 +47,17 @@ pub(crate) struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     pub fn new(program: &'a Program, source: &'a Source) -> Writer<'a> {
-        let (lifting, taken, strict, values, substitutes) = Default::default();
         Writer {
             program,
             text: source.text(),
-            lifting,
-            taken,
+            lifting: Captures::default(),
+            taken: FxHashSet::default(),
             owner: "",
             lifted_count: 0,
             definitions: Vec::new(),
-            strict,
-            values,
-            substitutes,
+            strict: FxHashSet::default(),
+            values: FxHashMap::default(),
+            substitutes: FxHashMap::default(),
             budget: usize::MAX,
         }
     }
@@ -70,20 +69,13 @@ impl<'a> Writer<'a> {
             let definition = Doc::row(2, vec![self.name(binder), self.expr(value)]);
             self.definitions.push(definition);
         }
-        self.definitions
-            .iter()
-            .map(|definition| definition.laid_out() + "\n")
-            .collect::<Vec<_>>()
-            .join("\n")
+        let texts = self.definitions.iter().map(|definition| definition.laid_out() + "\n");
+        texts.collect::<Vec<_>>().join("\n")
     }
 
     fn name(&self, binder: Binder) -> Doc {
-        Doc::word(
-            self.substitutes
-                .get(&binder)
-                .cloned()
-                .unwrap_or_else(|| spelling(self.program.name(binder))),
-        )
+        let substitute = self.substitutes.get(&binder).cloned();
+        Doc::word(substitute.unwrap_or_else(|| self.program.spelt(binder)))
     }
 
     /// The expression's annotations, innermost first, with `[!]` if it is strict.
@@ -110,21 +102,11 @@ impl<'a> Writer<'a> {
                 }
                 Node::Let { is_recursive, bindings, body } => {
                     self.values.extend(bindings.iter().copied());
-                    let names = Doc::list(
-                        usize::MAX,
-                        bindings.iter().map(|&(binder, _)| self.name(binder)).collect(),
-                    );
-                    let values =
-                        Doc::list(1, bindings.iter().map(|&(_, value)| self.expr(value)).collect());
-                    Doc::list(
-                        3,
-                        vec![
-                            Doc::word(if *is_recursive { "&" } else { "=" }),
-                            names,
-                            values,
-                            self.body(*body),
-                        ],
-                    )
+                    let mark = Doc::word(if *is_recursive { "&" } else { "=" });
+                    let names = bindings.iter().map(|&(binder, _)| self.name(binder)).collect();
+                    let names = Doc::list(usize::MAX, names);
+                    let values = bindings.iter().map(|&(_, value)| self.expr(value)).collect();
+                    Doc::list(3, vec![mark, names, Doc::list(1, values), self.body(*body)])
                 }
                 _ => Doc::word(&self.text[self.program.spans[expr].range()]),
             };
@@ -144,12 +126,11 @@ impl<'a> Writer<'a> {
         let mut parts = vec![self.expr(head)];
         match self.program.nodes[head] {
             Node::Primitive(_) => parts = parts.into_iter().map(Doc::bare).collect(),
-            Node::Variable(binder) if !self.strict.is_empty() => params.extend(
-                self.values
-                    .get(&binder)
-                    .into_iter()
-                    .flat_map(|&value| self.program.abstraction(value).0),
-            ),
+            Node::Variable(binder) if !self.strict.is_empty() => {
+                if let Some(&value) = self.values.get(&binder) {
+                    params = self.program.abstraction(value).0;
+                }
+            }
             _ => {}
         }
         for (index, &(argument, application)) in applications.iter().enumerate() {
@@ -179,17 +160,15 @@ impl<'a> Writer<'a> {
         if !free.is_empty() {
             let params = free.iter().map(|&binder| self.param(binder));
             value = Doc::list(usize::MAX, params.chain([value.bare()]).collect());
-            call = Doc::list(
-                usize::MAX,
-                std::iter::once(call).chain(free.iter().map(|&binder| self.name(binder))).collect(),
-            );
+            let arguments = free.iter().map(|&binder| self.name(binder));
+            call = Doc::list(usize::MAX, std::iter::once(call).chain(arguments).collect());
         }
         self.definitions.push(Doc::row(2, vec![Doc::word(name), value]));
         call
     }
 
     fn param(&self, binder: Binder) -> Doc {
-        Doc::word(format!("\\{}", spelling(self.program.name(binder))))
+        Doc::word(format!("\\{}", self.program.spelt(binder)))
     }
 
     /// Brackets are opened again only where an annotation needs them.

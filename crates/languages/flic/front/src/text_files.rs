@@ -65,11 +65,8 @@ impl File {
             host.flush()?;
             self.text.clear();
             self.given = 0;
-            if !self
-                .characters
-                .read_into(&mut self.text)
-                .map_err(|error| unreadable(&self.name, &error, self.place))?
-            {
+            let read = self.characters.read_into(&mut self.text);
+            if !read.map_err(|error| unreadable(&self.name, &error, self.place))? {
                 return Ok(!self.text.is_empty());
             }
         }

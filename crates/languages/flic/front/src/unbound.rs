@@ -42,29 +42,24 @@ impl Unbound<'_> {
                     "if it is a parameter, give it a `\\` of its own: `\\{first} \\{second}`"
                 ))
             }
-            _ => error.suggest(
-                near.as_deref(),
-                "bind it at the top level, or with a let or an abstraction",
-            ),
+            _ => {
+                let help = "bind it at the top level, or with a let or an abstraction";
+                error.suggest(near.as_deref(), help)
+            }
         }
     }
 
     fn habit(&self) -> Option<String> {
         let name = self.name;
         let has_dot = |binder: &&str| {
-            binder
-                .strip_prefix(name)
-                .is_some_and(|rest| rest.starts_with(['.', ',']) || rest.starts_with("->"))
+            let rest = binder.strip_prefix(name).unwrap_or_default();
+            rest.starts_with(['.', ',']) || rest.starts_with("->")
         };
         let is_operand = |part: &str| self.visible.contains(&part) || part.parse::<u64>().is_ok();
-        if let Some(digits) = name
-            .strip_prefix('-')
-            .filter(|rest| rest.starts_with(|first: char| first.is_ascii_digit()))
-        {
-            return Some(format!(
-                "a sign follows the digits of a number: write `{}-`",
-                excerpt(digits)
-            ));
+        let digits = name.strip_prefix('-').unwrap_or_default();
+        if digits.starts_with(|first: char| first.is_ascii_digit()) {
+            let digits = excerpt(digits);
+            return Some(format!("a sign follows the digits of a number: write `{digits}-`"));
         }
         let hint = if self.is_in_foreign_comment() {
             habits::COMMENT

@@ -23,10 +23,8 @@ pub fn assign(code: &mut Code) {
     for block in code.procedures.iter_mut().flat_map(|procedure| &mut procedure.blocks) {
         for mut inst in std::mem::take(&mut block.insts) {
             let mut environment = || {
-                block
-                    .insts
-                    .push_mut(Inst::new(Op::Get(Code::ENVIRONMENT), &[], ir::fresh(temps), 0))
-                    .result()
+                let get = Inst::new(Op::Get(Code::ENVIRONMENT), &[], ir::fresh(temps), 0);
+                block.insts.push_mut(get).result()
             };
             match &mut inst.op {
                 Op::Get(slot) | Op::Set(slot) => match homes[*slot] {
@@ -76,19 +74,15 @@ fn choose(code: &Code) -> (IndexVec<Slot, Home>, usize, bool) {
     let mut others: Vec<usize> =
         (code.first_variable.index()..code.slots).filter(|&slot| !is_in_memory[slot]).collect();
     others.sort_by_key(|&slot| std::cmp::Reverse(weights[slot]));
-    others
-        .iter()
-        .skip((HOMES_BUDGET / points).max(FEWEST_SLOTS))
-        .for_each(|&slot| is_in_memory[slot] = true);
+    let kept = (HOMES_BUDGET / points).max(FEWEST_SLOTS);
+    others.iter().skip(kept).for_each(|&slot| is_in_memory[slot] = true);
 
     let mut in_memory = 0;
-    let homes = is_in_memory.into_iter().enumerate().map(|(slot, is_in_memory)| {
+    let mut homes = IndexVec::new();
+    for (slot, is_in_memory) in is_in_memory.into_iter().enumerate() {
+        let own = Slot::new(slot - in_memory);
+        homes.push(if is_in_memory { Home::Memory(in_memory) } else { Home::Slot(own) });
         in_memory += usize::from(is_in_memory);
-        if is_in_memory {
-            Home::Memory(in_memory - 1)
-        } else {
-            Home::Slot(Slot::new(slot - in_memory))
-        }
-    });
-    (homes.collect(), in_memory, has_pointers)
+    }
+    (homes, in_memory, has_pointers)
 }

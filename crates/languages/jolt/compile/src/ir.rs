@@ -3,7 +3,7 @@
 //! A *temporary* is defined once. A *slot* is a variable, which [`Op::Get`] and [`Op::Set`] use
 //! until [`variables`](crate::variables) has turned it into temporaries.
 
-use index_vec::{IndexVec, define_index_type};
+use index_vec::{IndexVec, define_index_type, index_vec};
 use quartet_graphs::Components;
 use quartet_jolt::Operator;
 use quartet_jolt::arguments::Literal;
@@ -174,14 +174,8 @@ pub fn fresh(count: &mut usize) -> Temp {
 
 impl Inst {
     pub fn new(op: Op, args: &[Temp], result: Temp, place: u64) -> Inst {
-        Inst {
-            op,
-            args: args.into(),
-            results: [result][..].into(),
-            environment: None,
-            is_tail: false,
-            place,
-        }
+        let results = [result][..].into();
+        Inst { op, args: args.into(), results, environment: None, is_tail: false, place }
     }
 
     pub fn result(&self) -> Temp {
@@ -194,6 +188,11 @@ impl Procedure {
 
     pub fn params(&self) -> &[Temp] {
         &self.blocks[Procedure::ENTRY].params
+    }
+
+    /// The same value for each block.
+    pub fn per_block<T: Clone>(&self, value: T) -> IndexVec<Block, T> {
+        index_vec![value; self.blocks.len()]
     }
 
     pub fn insts(&self) -> impl Iterator<Item = &Inst> {

@@ -16,11 +16,8 @@ pub fn procedures(program: &Program, variant: Variant) -> String {
     let typed = |temps: &[Temp]| {
         list(temps.iter().map(|&temp| format!("t{}: {}", temp.index(), analysis.temps[temp])))
     };
-    let reached = code
-        .procedures
-        .iter()
-        .zip(&analysis.is_reached)
-        .filter(|(_, is_reached)| is_reached[Procedure::ENTRY]);
+    let all = code.procedures.iter().zip(&analysis.is_reached);
+    let reached = all.filter(|(_, is_reached)| is_reached[Procedure::ENTRY]);
     let texts = reached.map(|(procedure, is_reached)| {
         let mut text = format!("procedure {}\n", procedure.name);
         for block in procedure.order().into_iter().filter(|&block| is_reached[block]) {
@@ -32,12 +29,8 @@ pub fn procedures(program: &Program, variant: Variant) -> String {
                     Op::Store(_) | Op::Check | Op::Write | Op::Send | Op::Print | Op::Tick
                 );
                 let results = if has_result { typed(&inst.results) + " = " } else { String::new() };
-                let line = format!(
-                    "{results}{}{} {}",
-                    if inst.is_tail { "tail " } else { "" },
-                    op(&code, &inst.op),
-                    names(&inst.args)
-                );
+                let tail = if inst.is_tail { "tail " } else { "" };
+                let line = format!("{results}{tail}{} {}", op(&code, &inst.op), names(&inst.args));
                 _ = writeln!(text, "    {}", line.trim_end());
             }
             _ = writeln!(text, "    {}", end(&data.end));

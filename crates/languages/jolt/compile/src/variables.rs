@@ -57,16 +57,13 @@ fn grow(set: &mut FixedBitSet, more: &FixedBitSet) -> bool {
 
 fn traffic(code: &Code, orders: &IndexVec<Proc, Vec<Block>>) -> IndexVec<Proc, Traffic> {
     let none = FixedBitSet::with_capacity(code.slots);
-    let mut all: IndexVec<Proc, Traffic> = code
-        .procedures
-        .iter()
-        .map(|procedure| Traffic {
-            inputs: none.clone(),
-            outputs: none.clone(),
-            sets: none.clone(),
-            live_in: index_vec![none.clone(); procedure.blocks.len()],
-        })
-        .collect();
+    let no_traffic = |procedure: &Procedure| Traffic {
+        inputs: none.clone(),
+        outputs: none.clone(),
+        sets: none.clone(),
+        live_in: procedure.per_block(none.clone()),
+    };
+    let mut all: IndexVec<Proc, Traffic> = code.procedures.iter().map(no_traffic).collect();
     // For each procedure: those that count as setting what it sets, and those that need its inputs.
     let mut heirs = index_vec![Vec::new(); all.len()];
     let mut users: IndexVec<Proc, Vec<Proc>> = index_vec![Vec::new(); all.len()];
@@ -113,7 +110,7 @@ fn liveness(
     is_stale: &mut IndexVec<Proc, bool>,
 ) -> bool {
     // By their positions in the order.
-    let mut sources: IndexVec<Block, Vec<usize>> = index_vec![Vec::new(); procedure.blocks.len()];
+    let mut sources = procedure.per_block(Vec::new());
     for (position, &block) in order.iter().enumerate() {
         let edges = &procedure.blocks[block].end.edges;
         edges.iter().for_each(|edge| sources[edge.target].push(position));
@@ -179,38 +176,33 @@ impl Renamer<'_> {
     fn procedure(&mut self, id: Proc, procedure: &mut Procedure, order: &[Block]) {
         let Traffic { inputs, outputs, live_in, .. } = &self.traffic[id];
         procedure.outputs = outputs.ones().map(Slot::new).collect();
-        let mut edges_in: IndexVec<Block, usize> = index_vec![0; procedure.blocks.len()];
-        order
-            .iter()
-            .flat_map(|&block| &procedure.blocks[block].end.edges)
-            .for_each(|edge| edges_in[edge.target] += 1);
+        let mut edges_in = procedure.per_block(0usize);
+        for edge in order.iter().flat_map(|&block| &procedure.blocks[block].end.edges) {
+            edges_in[edge.target] += 1;
+        }
         // For a block with one edge into it, the values of its live slots.
-        let mut inherited: IndexVec<Block, Temps> =
-            index_vec![Temps::new(); procedure.blocks.len()];
+        let mut inherited = procedure.per_block(Temps::new());
         for &block in order {
             let data = &mut procedure.blocks[block];
             let mut insts = Vec::new();
             if edges_in[block] == 1 {
-                live_in[block]
-                    .ones()
-                    .zip(&inherited[block])
-                    .for_each(|(slot, &value)| self.current[slot] = value);
+                for (slot, &value) in live_in[block].ones().zip(&inherited[block]) {
+                    self.current[slot] = value;
+                }
             } else if edges_in[block] == 0 && id == Code::MAIN {
                 let zero = self.add(&mut insts, Op::Literal(Literal::Number(0.into())), &[]);
                 inputs.ones().for_each(|slot| self.current[slot] = zero);
             } else {
                 data.params.extend(self.define(&live_in[block]));
             }
-            if block == Procedure::ENTRY
-                && procedure.role != Role::Part
-                && inputs[Code::ENVIRONMENT.index()]
-            {
+            let has_own_variables = block == Procedure::ENTRY && procedure.role != Role::Part;
+            if has_own_variables && inputs[Code::ENVIRONMENT.index()] {
                 self.current[Code::ENVIRONMENT] =
                     self.add(&mut insts, Op::CopyEnvironment, &[self.current[Code::ENVIRONMENT]]);
             }
-            std::mem::take(&mut data.insts)
-                .into_iter()
-                .for_each(|inst| self.inst(inst, &mut insts));
+            for inst in std::mem::take(&mut data.insts) {
+                self.inst(inst, &mut insts);
+            }
             data.insts = insts;
             let on_edges = data.end.edges.iter_mut().flat_map(|edge| &mut edge.args);
             data.end.args.iter_mut().chain(on_edges).for_each(|arg| *arg = self.replacements[*arg]);
@@ -227,17 +219,15 @@ impl Renamer<'_> {
             }
         }
         let is_unreachable = |&block: &Block| block != Procedure::ENTRY && edges_in[block] == 0;
-        edges_in
-            .indices()
-            .filter(is_unreachable)
-            .for_each(|block| procedure.blocks[block] = Default::default());
+        for block in edges_in.indices().filter(is_unreachable) {
+            procedure.blocks[block] = Default::default();
+        }
     }
 
     fn inst(&mut self, mut inst: Inst, insts: &mut Vec<Inst>) {
-        inst.args
-            .iter_mut()
-            .chain(&mut inst.environment)
-            .for_each(|arg| *arg = self.replacements[*arg]);
+        for arg in inst.args.iter_mut().chain(&mut inst.environment) {
+            *arg = self.replacements[*arg];
+        }
         match inst.op {
             Op::Get(slot) => return self.replacements[inst.result()] = self.current[slot],
             Op::Set(slot) => return self.current[slot] = inst.args[0],

@@ -26,15 +26,12 @@ pub fn read(words: &[String]) -> Result<Vec<Argument>, Box<Diagnostic>> {
             return Err(error.help("write `name=value`, such as `n=10`").into());
         };
         if arguments.iter().any(|earlier| earlier.name == name) {
-            return Err(Diagnostic::error(format!("`{name}` is given twice"))
-                .help("give it once")
-                .into());
+            let error = Diagnostic::error(format!("`{name}` is given twice"));
+            return Err(error.help("give it once").into());
         }
         let as_text = || Literal::Text(text.chars().map(u32::from).collect());
-        arguments.push(Argument {
-            name: name.into(),
-            value: Number::signed(text).map_or_else(as_text, Literal::Number),
-        });
+        let value = Number::signed(text).map_or_else(as_text, Literal::Number);
+        arguments.push(Argument { name: name.into(), value });
     }
     Ok(arguments)
 }

@@ -4,8 +4,8 @@ use index_vec::{IndexVec, define_index_type};
 use quartet_source::Diagnostic;
 use quartet_source::render::excerpt;
 
+use crate::Mistake;
 use crate::program::{Expr, Macro, Node, Program};
-use crate::{Mistake, Operator};
 
 /// How many calls and how many waiting components a message shows.
 const MOST_SHOWN: usize = 8;
@@ -86,11 +86,8 @@ impl Places {
                     let is_inside = |other: Macro| {
                         other == id || cycle.is_some() && program.macros[other].cycle == cycle
                     };
-                    let all = program
-                        .macros
-                        .indices()
-                        .filter(|&other| is_inside(other))
-                        .flat_map(|other| &program.macros[other].calls);
+                    let inside = program.macros.indices().filter(|&other| is_inside(other));
+                    let all = inside.flat_map(|other| &program.macros[other].calls);
                     let mut entries = all.filter(|(_, caller)| !caller.is_some_and(is_inside));
                     let (Some(&(call, caller)), None) = (entries.next(), entries.next()) else {
                         break;
@@ -106,26 +103,22 @@ impl Places {
 
     fn mark(&self, program: &Program, error: Diagnostic, place: u64, label: &str) -> Diagnostic {
         let at = At::unpack(place);
-        let error = error.at(program.spans[at.expr], label);
-        self.calls(program, at.scope).into_iter().fold(error, |error, call| {
-            match program.nodes[call] {
-                Node::Call(id, _) => error.at(
-                    program.spans[call],
-                    format!("in this call of `{}`", program.macros[id].name),
-                ),
-                _ => error,
+        let mut error = error.at(program.spans[at.expr], label);
+        for call in self.calls(program, at.scope) {
+            if let Node::Call(id, _) = program.nodes[call] {
+                let name = &program.macros[id].name;
+                error = error.at(program.spans[call], format!("in this call of `{name}`"));
             }
-        })
+        }
+        error
     }
 
     pub fn explain(&self, program: &Program, mistake: &Mistake, place: u64) -> Diagnostic {
         let symbol = || match program.nodes[At::unpack(place).expr] {
-            Node::Binary(operator, ..) | Node::Update(operator, ..) => {
-                format!("`{}`", operator.symbol())
-            }
-            Node::Step { operator, .. } => format!("`{}`", operator.symbol().repeat(2)),
+            Node::Binary(operator, ..) | Node::Update(operator, ..) => format!("`{operator}`"),
+            Node::Step { operator, .. } => format!("`{operator}{operator}`"),
             Node::Unary(unary, _) => format!("`{}`", unary.symbol()),
-            _ => format!("the `{}` of an index", Operator::Add.symbol()),
+            _ => "the `+` of an index".into(),
         };
         let (message, label, help) = match mistake {
             Mistake::Deadlock(places) => return self.deadlock(program, places),
@@ -168,14 +161,11 @@ impl Places {
                 "so they have no order and no difference",
                 "compare them with `==`, or follow them first",
             ),
-            Mistake::IndexCount { wanted, given } => (
-                format!(
-                    "the lambda takes {wanted} {}, and is given {given}",
-                    if *wanted == 1 { "index" } else { "indices" }
-                ),
-                "it is indexed here",
-                "give one for each of its parameters",
-            ),
+            Mistake::IndexCount { wanted, given } => {
+                let noun = if *wanted == 1 { "index" } else { "indices" };
+                let message = format!("the lambda takes {wanted} {noun}, and is given {given}");
+                (message, "it is indexed here", "give one for each of its parameters")
+            }
             Mistake::NotACharacter => (
                 "a string holds something that is not a character".into(),
                 "its text is needed here",
@@ -213,10 +203,9 @@ impl Places {
         let groups: Vec<&[u64]> = places.chunk_by(|a, b| a == b).collect();
         let mut error = Diagnostic::error("deadlock: every component waits for a value");
         for group in groups.iter().take(MOST_SHOWN) {
-            let label = if group.len() == 1 {
-                "one waits here".into()
-            } else {
-                format!("{} wait here", group.len())
+            let label = match group.len() {
+                1 => "one waits here".into(),
+                count => format!("{count} wait here"),
             };
             error = self.mark(program, error, group[0], &label);
         }

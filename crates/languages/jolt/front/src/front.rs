@@ -35,9 +35,8 @@ impl Front for Invoked {
     }
 
     fn read(reading: &mut Reading) -> Option<Invoked> {
-        let arguments = arguments::read(reading.words)
-            .map_err(|error| reading.diagnostics.push(*error))
-            .ok()?;
+        let arguments = arguments::read(reading.words);
+        let arguments = arguments.map_err(|error| reading.diagnostics.push(*error)).ok()?;
         let program = crate::read(reading.source, &arguments, reading.diagnostics)?;
         Some(Invoked { program, arguments })
     }

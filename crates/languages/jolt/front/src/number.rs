@@ -15,7 +15,7 @@ pub enum Number {
     Float(f64),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray)]
 pub enum Operator {
     Add,
     Sub,
@@ -37,10 +37,7 @@ pub enum Operator {
 
 impl Operator {
     /// In the order of their numbers.
-    pub const ALL: [Operator; 16] = {
-        use Operator::*;
-        [Add, Sub, Mul, Div, Rem, And, Or, Xor, Left, Right, Eq, Ne, Lt, Le, Gt, Ge]
-    };
+    pub const ALL: &[Operator] = Operator::VARIANTS;
 
     pub fn symbol(self) -> &'static str {
         ["+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>", "==", "!=", "<", "<=", ">", ">="]
@@ -104,6 +101,12 @@ impl Operator {
             (_, Some(op)) => op.apply(a, b, max_memory),
             _ => Ok(self.holds(Some(a.cmp(b))).into()),
         }
+    }
+}
+
+impl fmt::Display for Operator {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.symbol())
     }
 }
 
@@ -188,9 +191,9 @@ mod tests {
     #[test]
     fn reads_the_literals_of_c() {
         let read = |text| Number::signed(text).map(|number| number.to_string());
-        for (text, value) in
-            [("0", "0"), ("-017", "-15"), ("+0xfF", "255"), ("09.", "9.0"), ("1e3", "1000.0")]
-        {
+        let cases =
+            [("0", "0"), ("-017", "-15"), ("+0xfF", "255"), ("09.", "9.0"), ("1e3", "1000.0")];
+        for (text, value) in cases {
             assert_eq!(read(text).as_deref(), Some(value));
         }
         for text in ["", "-", "09", "0x", ".5", "1_0", "--1", "1e", "10L", "inf", "0x-1"] {

@@ -3,7 +3,7 @@
 use quartet_source::nesting::deeper;
 
 use crate::Operator;
-use crate::program::{Element, Expr, Node, Program};
+use crate::program::{Element, Expr, Node, Program, Variable};
 use crate::syntax::precedence;
 
 /// How tightly a form binds. A binary operator has `CONDITIONAL` plus its precedence.
@@ -41,6 +41,12 @@ impl Program {
     /// The expression in about `longest` bytes, in brackets if it binds less tightly than `level`.
     pub fn text(&self, expr: Expr, level: u8, longest: usize) -> String {
         Printer::write(self, longest, |printer| printer.expr(expr, level))
+    }
+
+    pub fn lambda_head(&self, parameters: &[Variable]) -> String {
+        let names: Vec<&str> =
+            parameters.iter().map(|&variable| self.variables[variable].name.as_str()).collect();
+        format!("\\{}.", names.join(", "))
     }
 }
 
@@ -99,14 +105,16 @@ impl<'a> Printer<'a> {
         self.expr(operand, PREFIX);
     }
 
-    fn enclosed(&mut self, open: &str, all: &[Expr], close: &str) {
+    pub fn enclosed(&mut self, open: &str, all: &[Expr], close: &str) {
         self.put(open);
-        if close == "}" {
-            self.list(all, "; ", OPEN)
-        } else {
-            self.list(all, ", ", ASSIGNMENT)
-        }
+        self.list(all, ", ", ASSIGNMENT);
         self.put(close);
+    }
+
+    pub fn braces(&mut self, parts: &[Expr], level: u8) {
+        self.put("{");
+        self.list(parts, "; ", level);
+        self.put("}");
     }
 
     pub fn expr(&mut self, expr: Expr, least: u8) {
@@ -140,7 +148,7 @@ impl<'a> Printer<'a> {
             }
             Node::Put(channel, value) => self.enclosed("put(", &[channel, value], ")"),
             Node::Get(channel) => self.enclosed("get(", &[channel], ")"),
-            Node::Concurrent(ref parts) | Node::Choice(ref parts) => self.enclosed("{", parts, "}"),
+            Node::Concurrent(ref parts) | Node::Choice(ref parts) => self.braces(parts, OPEN),
             Node::Sequence(ref parts) => self.list(parts, ", ", ASSIGNMENT),
             Node::Path(ref elements) => {
                 self.put("(");
@@ -149,7 +157,7 @@ impl<'a> Printer<'a> {
             }
             Node::Assign(target, value) => self.infix(target, "=", value, ASSIGNMENT),
             Node::Update(operator, target, value) => {
-                self.infix(target, &format!("{}=", operator.symbol()), value, ASSIGNMENT)
+                self.infix(target, &format!("{operator}="), value, ASSIGNMENT)
             }
             Node::Or(left, right) => self.infix(left, "||", right, level(node)),
             Node::And(left, right) => self.infix(left, "&&", right, level(node)),
@@ -186,14 +194,6 @@ impl<'a> Printer<'a> {
     }
 }
 
-impl Program {
-    pub fn lambda_head(&self, parameters: &[crate::program::Variable]) -> String {
-        let names: Vec<&str> =
-            parameters.iter().map(|&variable| self.variables[variable].name.as_str()).collect();
-        format!("\\{}.", names.join(", "))
-    }
-}
-
 fn level(node: &Node) -> u8 {
     match node {
         Node::Labelled(_) | Node::Lambda(..) | Node::Guard(..) => OPEN,
@@ -203,11 +203,8 @@ fn level(node: &Node) -> u8 {
         Node::Or(..) => CONDITIONAL + 1,
         Node::And(..) => CONDITIONAL + 2,
         Node::Binary(operator, ..) => CONDITIONAL + precedence(*operator),
-        Node::Step { is_prefix: true, .. }
-        | Node::Follow(_)
-        | Node::Address(_)
-        | Node::Not(_)
-        | Node::Unary(..) => PREFIX,
+        Node::Step { is_prefix: true, .. } => PREFIX,
+        Node::Follow(_) | Node::Address(_) | Node::Not(_) | Node::Unary(..) => PREFIX,
         _ => POSTFIX,
     }
 }

@@ -149,20 +149,10 @@ impl Node {
             }
             Call(_, all) | Sequence(all) | Concurrent(all) | Choice(all) => all[..].into(),
             Path(elements) => elements.iter().map(|element| element.expr).collect(),
-            Step { target: a, .. }
-            | Follow(a)
-            | Address(a)
-            | Not(a)
-            | Unary(_, a)
-            | Lambda(_, a)
-            | Get(a) => smallvec![*a],
-            Assign(a, b)
-            | Update(_, a, b)
-            | Or(a, b)
-            | And(a, b)
-            | Binary(_, a, b)
-            | Put(a, b)
-            | Guard(a, b) => smallvec![*a, *b],
+            Follow(a) | Address(a) | Not(a) | Unary(_, a) | Lambda(_, a) | Get(a) => smallvec![*a],
+            Step { target, .. } => smallvec![*target],
+            Assign(a, b) | Update(_, a, b) | Binary(_, a, b) | Put(a, b) => smallvec![*a, *b],
+            Or(test, rest) | And(test, rest) | Guard(test, rest) => smallvec![*test, *rest],
             Index(base, indices) => std::iter::once(base).chain(indices).copied().collect(),
             Conditional(a, b, c) => smallvec![*a, *b, *c],
         }
@@ -176,6 +166,11 @@ impl Program {
 
     pub fn variable(&self, name: &str) -> Option<Variable> {
         self.variables.position(|variable| variable.name == name)
+    }
+
+    /// The argument that each call of a macro gives for one of its parameters.
+    pub fn passed_to(&self, id: Macro, index: usize) -> impl Iterator<Item = Expr> {
+        self.macros[id].calls.iter().map(move |&(call, _)| self.arguments(call)[index])
     }
 
     /// The arguments of a call.

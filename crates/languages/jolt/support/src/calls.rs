@@ -4,10 +4,11 @@
 
 use quartet_jolt::{Channel, Operator};
 use quartet_runtime::arrays::{ABSENT, Array, Side};
-use quartet_runtime::{Outcome, Parts};
+use quartet_runtime::{Outcome, Parts, objects};
+use quartet_values::layout::Kind;
 use quartet_values::{Key, Stop, Value};
 
-use crate::layout::{self, BRACES, PLAIN, STRING};
+use crate::layout::{self, BRACES, FIRST_LENGTH, OMITTED, PLAIN, STRING};
 use crate::pointers::{Thing, indices, look};
 use crate::{Machine, Reason};
 
@@ -30,8 +31,8 @@ pub(crate) unsafe fn operate(
     b: Value,
     place: u64,
 ) -> Outcome {
-    let result =
-        machine.operate(Operator::ALL[operator as usize], a, b).map_err(|stop| stop.at(place))?;
+    let operator = Operator::ALL[operator as usize];
+    let result = machine.operate(operator, a, b).map_err(|stop| stop.at(place))?;
     machine.value(result).map(Value::bits)
 }
 
@@ -69,13 +70,9 @@ pub(crate) unsafe fn new_string(machine: &mut Machine, codes: Value) -> Outcome 
 pub(crate) unsafe fn argument(machine: &mut Machine, given: Value) -> Outcome {
     // SAFETY: the argument is live, and a structure is one of these two.
     unsafe {
-        match quartet_runtime::objects::header(given) {
-            Some(crate::layout::OMITTED) => {
-                new_array(machine, PLAIN.into(), crate::layout::FIRST_LENGTH as u64)
-            }
-            Some(header) if header.is(quartet_values::layout::Kind::Structure) => {
-                new_string(machine, given)
-            }
+        match objects::header(given) {
+            Some(OMITTED) => new_array(machine, PLAIN.into(), FIRST_LENGTH as u64),
+            Some(header) if header.is(Kind::Structure) => new_string(machine, given),
             _ => Ok(given.bits()),
         }
     }
@@ -122,7 +119,7 @@ fn in_rows(mut array: Array, key: Key) -> Result<(Array, Key), Gap> {
 /// An empty row changes no element, so this need never be undone.
 fn fill(machine: &mut Machine, (array, index): Gap, held: &mut [Value; 4]) -> Result<(), Stop> {
     let mut all = [held[0], held[1], held[2], held[3], array.value()];
-    let new = zeros(machine, PLAIN, layout::FIRST_LENGTH, &mut all)?.value();
+    let new = zeros(machine, PLAIN, FIRST_LENGTH, &mut all)?.value();
     held.copy_from_slice(&all[..4]);
     // SAFETY: the array was held while the other was made.
     let array = unsafe { Array::at(all[4].object()) };

@@ -60,10 +60,8 @@ mod tests {
     #[test]
     fn usual_floats_are_immediates() {
         for float in [0.0, -0.0, 1.0, -2.5, 1e-18, 3e19, f64::INFINITY] {
-            assert_eq!(
-                immediate_float(float).map(|value| float_of(value).to_bits()),
-                Some(float.to_bits())
-            );
+            let bits = immediate_float(float).map(|value| float_of(value).to_bits());
+            assert_eq!(bits, Some(float.to_bits()));
         }
         assert_eq!([1e-20, 1e20].map(immediate_float), [None; 2]);
     }

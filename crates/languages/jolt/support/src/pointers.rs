@@ -9,6 +9,7 @@ use quartet_runtime::arrays::{Array, Side};
 use quartet_runtime::objects;
 use quartet_values::layout::{Class, Header, Kind, Value};
 use quartet_values::{Key, Stop};
+use smallvec::SmallVec;
 
 use crate::Machine;
 use crate::layout::{self, BRACES, INDICES, KEYED, OFFSET, STRING, VARIABLE};
@@ -24,17 +25,15 @@ pub(super) enum Thing {
 pub(super) fn thing(value: Value) -> Thing {
     // SAFETY: the value is live, and has one of the forms in `layout`.
     unsafe {
-        let array = || Array::at(objects::field(value, 0).object());
+        let field = |index| objects::field(value, index);
+        let array = || Array::at(field(0).object());
+        let float = |float| Thing::Number(Number::Float(float));
         match objects::header(value) {
-            _ if value.is(Class::Immediate) => {
-                Thing::Number(Number::Float(layout::float_of(value)))
-            }
-            Some(Header::FLOAT) => {
-                Thing::Number(Number::Float(f64::from_bits(objects::field(value, 0).bits())))
-            }
-            Some(OFFSET) => Thing::Element(array(), objects::integer(objects::field(value, 1))),
-            Some(KEYED) => Thing::Keyed(array(), objects::field(value, 1)),
-            Some(VARIABLE) => Thing::Variable(objects::field(value, 0).bits() as usize >> 1),
+            _ if value.is(Class::Immediate) => float(layout::float_of(value)),
+            Some(Header::FLOAT) => float(f64::from_bits(field(0).bits())),
+            Some(OFFSET) => Thing::Element(array(), objects::integer(field(1))),
+            Some(KEYED) => Thing::Keyed(array(), field(1)),
+            Some(VARIABLE) => Thing::Variable(field(0).bits() as usize >> 1),
             Some(header) if header.is(Kind::Array) => {
                 Thing::Element(Array::at(value.object()), IBig::ZERO)
             }
@@ -76,10 +75,8 @@ pub(super) fn look(value: &Value) -> Result<Look<Value>, Mistake> {
             }))?
         }
         Thing::Element(array, start) if array.flavour() == BRACES && start.is_zero() => {
-            Look::Braces(
-                array.object() as usize,
-                array.values(Side::Above)[..array.own_length()].to_vec(),
-            )
+            let components = &array.values(Side::Above)[..array.own_length()];
+            Look::Braces(array.object() as usize, components.to_vec())
         }
         _ => Look::Pointer,
     })
@@ -120,8 +117,7 @@ impl Machine<'_> {
     /// The key of one index, or of a structure of several. Nothing moves.
     pub(super) fn key(&mut self, index: Value) -> Result<Key, Stop> {
         let mut key = Key::default();
-        let mut pending: smallvec::SmallVec<[Value; 4]> =
-            indices(&index).iter().rev().copied().collect();
+        let mut pending: SmallVec<[Value; 4]> = indices(&index).iter().rev().copied().collect();
         while let Some(value) = pending.pop() {
             if value.is(Class::Small) {
                 key.push_small(value);
@@ -184,9 +180,8 @@ impl Machine<'_> {
                     _ if self.are_equal(a, b)? => IBig::ZERO,
                     _ => return Err(Mistake::DifferentArrays.at(0)),
                 };
-                operator
-                    .apply(&Number::Integer(distance), &0.into(), self.max_memory())
-                    .map(Thing::Number)
+                let distance = Number::Integer(distance);
+                operator.apply(&distance, &0.into(), self.max_memory()).map(Thing::Number)
             }
             _ => Err(Mistake::NotANumber.at(0)),
         }

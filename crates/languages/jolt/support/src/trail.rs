@@ -39,11 +39,8 @@ impl Trail {
     #[inline]
     pub fn record(&mut self, array: Array, key: &Key) {
         let Some(&(_, start)) = self.choices.last() else { return };
-        self.assignments.push(Assignment {
-            array: array.value(),
-            key: key.clone(),
-            old: array.get(key),
-        });
+        let assignment = Assignment { array: array.value(), key: key.clone(), old: array.get(key) };
+        self.assignments.push(assignment);
         if self.assignments.len() - start > LEAST_THINNED + 2 * self.thinned.saturating_sub(start) {
             // Only the first assignment to an element need be undone.
             let mut seen = FxHashSet::default();

@@ -3,10 +3,9 @@
 //! The reader does not recurse, and gives a flat list of nodes, so data may nest to any depth.
 
 use quartet_source::characters::{self, is_space, plain, separates_data, skip_blanks};
+use quartet_source::cursor::Parsed;
 use quartet_source::{Diagnostic, Diagnostics, Source, Span};
 use quartet_values::{Datum, integer};
-
-type Read<T> = Result<T, Box<Diagnostic>>;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
@@ -24,18 +23,10 @@ pub struct Data {
 }
 
 struct Node {
-    shape: Shape,
     datum: Datum,
     span: Span,
-}
-
-enum Shape {
-    Atom,
-    /// A list that ends in `. tail` is not proper.
-    List {
-        items: Vec<usize>,
-        is_proper: bool,
-    },
+    /// If it is a proper list: one that does not end in `. tail`.
+    items: Option<Vec<usize>>,
 }
 
 /// A part of some [`Data`].
@@ -70,9 +61,7 @@ impl<'d> Part<'d> {
 
     /// The items, if this is a proper list.
     pub fn items(self) -> Option<Vec<Part<'d>>> {
-        let Shape::List { items, is_proper: true } = &self.data.nodes[self.index].shape else {
-            return None;
-        };
+        let items = self.data.nodes[self.index].items.as_ref()?;
         Some(items.iter().map(|&index| Part { index, ..self }).collect())
     }
 }
@@ -90,7 +79,7 @@ pub fn read_whole(
 }
 
 /// Reads the datum that starts at `at`.
-pub fn read_at(text: &str, at: usize) -> Read<Data> {
+pub fn read_at(text: &str, at: usize) -> Parsed<Data> {
     let mut errors = Diagnostics::default();
     let mut reader = Reader::new(text, at, Dialect::Quoted, &mut errors);
     let outcome = reader.datum().map(|()| Data { nodes: reader.nodes });
@@ -117,12 +106,7 @@ struct Reader<'s> {
 }
 
 impl<'s> Reader<'s> {
-    fn new(
-        text: &'s str,
-        at: usize,
-        dialect: Dialect,
-        diagnostics: &'s mut Diagnostics,
-    ) -> Reader<'s> {
+    fn new(text: &'s str, at: usize, dialect: Dialect, diagnostics: &'s mut Diagnostics) -> Self {
         Reader { text, at, dialect, nodes: Vec::new(), open: Vec::new(), diagnostics }
     }
 
@@ -150,7 +134,7 @@ impl<'s> Reader<'s> {
         }
     }
 
-    fn datum(&mut self) -> Read<()> {
+    fn datum(&mut self) -> Parsed<()> {
         loop {
             self.skip();
             let mut is_finished = self.piece()?;
@@ -165,7 +149,7 @@ impl<'s> Reader<'s> {
         }
     }
 
-    fn end(&mut self) -> Read<()> {
+    fn end(&mut self) -> Parsed<()> {
         let end = Span::new(self.at, self.at);
         self.skip();
         let (label, help) = match self.peek() {
@@ -178,7 +162,7 @@ impl<'s> Reader<'s> {
     }
 
     /// Reads a bracket, a quote, a dot or an atom. Returns whether that finished a datum.
-    fn piece(&mut self) -> Read<bool> {
+    fn piece(&mut self) -> Parsed<bool> {
         let span = self.here();
         let closer = match self.peek() {
             Some('(') => Some(')'),
@@ -203,7 +187,7 @@ impl<'s> Reader<'s> {
         let mut items = Vec::new();
         if closer.is_none() {
             items.push(self.nodes.len());
-            self.nodes.push(Node { shape: Shape::Atom, datum: Datum::symbol("quote"), span });
+            self.nodes.push(Node { datum: Datum::symbol("quote"), span, items: None });
         }
         self.open.push(Open { span, closer, items, dot: None });
         Ok(false)
@@ -242,8 +226,8 @@ impl<'s> Reader<'s> {
             }
         };
         let datum = Datum::chain(data, tail);
-        let shape = Shape::List { items, is_proper: dot.is_none() };
-        self.nodes.push(Node { shape, datum, span: span.to(Span::new(self.at, self.at)) });
+        let span = span.to(Span::new(self.at, self.at));
+        self.nodes.push(Node { datum, span, items: dot.is_none().then_some(items) });
     }
 
     fn atom(&mut self) -> bool {
@@ -252,9 +236,8 @@ impl<'s> Reader<'s> {
             rest.find(|next| !Datum::is_symbol_character(plain(next))).unwrap_or(rest.len());
         let span = Span::new(self.at, self.at + length);
         self.at += length;
-        if let Some(next) =
-            self.peek().filter(|&next| !next.is_ascii_punctuation() && !self.is_space(next))
-        {
+        let is_unexpected = |&next: &char| !next.is_ascii_punctuation() && !self.is_space(next);
+        if let Some(next) = self.peek().filter(is_unexpected) {
             let error = characters::unexpected(next, self.at, None);
             self.diagnostics.push(error.note("a symbol in double quotes may hold any character"));
             self.at += next.len_utf8();
@@ -277,12 +260,12 @@ impl<'s> Reader<'s> {
             }
             _ => integer::parse(&word).map_or_else(|| Datum::symbol(&word), Datum::Integer),
         };
-        self.nodes.push(Node { shape: Shape::Atom, datum, span });
+        self.nodes.push(Node { datum, span, items: None });
         true
     }
 
     /// In double quotes, `\"` and `\\` stand for their second characters.
-    fn quoted_symbol(&mut self) -> Read<()> {
+    fn quoted_symbol(&mut self) -> Parsed<()> {
         let start = self.at;
         let mut name = String::new();
         let mut characters = self.text[start..].char_indices().skip(1).peekable();
@@ -290,7 +273,7 @@ impl<'s> Reader<'s> {
             if character == '"' {
                 self.at = start + offset + 1;
                 let span = Span::new(start, self.at);
-                self.nodes.push(Node { shape: Shape::Atom, datum: Datum::symbol(&name), span });
+                self.nodes.push(Node { datum: Datum::symbol(&name), span, items: None });
                 return Ok(());
             }
             let escaped =

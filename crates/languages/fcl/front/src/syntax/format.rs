@@ -4,12 +4,13 @@
 use quartet_source::characters::{plain, skip_blanks};
 use quartet_source::layout::{Break, Formatted, Gap, Layout};
 use quartet_source::{Diagnostics, Source, Span};
+use quartet_values::Datum;
 use rustc_hash::FxHashSet;
 
 use super::lexer::{self, Token};
 use super::tree::{Node, Program};
 use super::{data, is_hatcliffs};
-use crate::article::WIDEST_LABEL;
+use crate::article;
 
 /// `None` means that it does not parse.
 pub fn format(source: &Source, diagnostics: &mut Diagnostics) -> Option<Formatted> {
@@ -21,32 +22,21 @@ pub fn format(source: &Source, diagnostics: &mut Diagnostics) -> Option<Formatte
         statements(&tree, &lexer::tokens(source, diagnostics), &mut layout);
     }
     let exprs = tree.blocks.iter().flat_map(|block| {
-        block
-            .assignments
-            .iter()
-            .map(|(_, expr)| expr)
-            .chain(block.jump.iter().filter_map(|jump| jump.expr()))
+        let assigned = block.assignments.iter().map(|(_, expr)| expr);
+        assigned.chain(block.jump.iter().filter_map(|jump| jump.expr()))
     });
-    let shape = exprs.flatten().map(|node| {
-        if let Node::Apply { operator, operands, .. } = node {
-            Some((operator.text, *operands))
-        } else {
-            None
-        }
+    let shape = exprs.flatten().map(|node| match node {
+        Node::Apply { operator, operands, .. } => Some((operator.text, *operands)),
+        _ => None,
     });
     Some(layout.finish(shape.collect::<Vec<_>>()))
 }
 
 fn statements(tree: &Program, tokens: &[Token], layout: &mut Layout) {
     let labels: FxHashSet<Span> = tree.blocks.iter().map(|block| block.label.span).collect();
-    let targets: FxHashSet<Span> = tree
-        .blocks
-        .iter()
-        .flat_map(|block| &block.assignments)
-        .map(|(name, _)| name.span)
-        .collect();
-    let lengths = tree.blocks.iter().map(|block| block.label.text.len());
-    let margin = lengths.filter(|&length| length <= WIDEST_LABEL).max().unwrap_or(0) + 2;
+    let assignments = tree.blocks.iter().flat_map(|block| &block.assignments);
+    let targets: FxHashSet<Span> = assignments.map(|(name, _)| name.span).collect();
+    let margin = article::margin(tree.blocks.iter().map(|block| block.label.text));
     let mut depth = 0;
     let mut indent = 0;
     let mut is_in_test = false;
@@ -55,10 +45,8 @@ fn statements(tree: &Program, tokens: &[Token], layout: &mut Layout) {
     for pair in tokens.windows(2) {
         let token = &pair[0];
         let after = |mark| last.is_some_and(|last| last.is(mark));
-        let starts = targets.contains(&token.span)
-            || token.is("if")
-            || token.is("return")
-            || token.is("goto") && !is_in_test;
+        let is_jump = token.is("if") || token.is("return") || token.is("goto") && !is_in_test;
+        let starts = targets.contains(&token.span) || is_jump;
         let gap = match token.fixed() {
             _ if labels.contains(&token.span) => Gap::on_new_line(0),
             _ if starts && after(":") && layout.column() < margin => {
@@ -105,7 +93,7 @@ fn lists(source: &Source, layout: &mut Layout) {
                 data::read_at(text, at).map_or(text.len(), |data| data.root().span().range().end)
             }
             _ => text[at..]
-                .find(|next| !quartet_values::Datum::is_symbol_character(plain(next)))
+                .find(|next| !Datum::is_symbol_character(plain(next)))
                 .map_or(text.len(), |length| at + length),
         };
         let (column, items) = open.last().copied().unwrap_or_default();

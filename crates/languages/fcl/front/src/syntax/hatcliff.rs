@@ -36,11 +36,8 @@ impl<'s> Parser<'s, '_> {
         read: impl Fn(&mut Self, Part) -> Option<T>,
     ) -> Option<Vec<T>> {
         let Some(items) = list.items() else {
-            return self.expected(
-                &format!("a list of {what}"),
-                list,
-                &format!("the {what} in brackets"),
-            );
+            let shape = format!("the {what} in brackets");
+            return self.expected(&format!("a list of {what}"), list, &shape);
         };
         Some(items.into_iter().filter_map(|item| read(self, item)).collect())
     }
@@ -57,7 +54,7 @@ impl<'s> Parser<'s, '_> {
         let Some(&[parameters, entry, blocks]) = part.items().as_deref() else {
             return self.expected("a program", part, "`((PARAMETER ...) (LABEL) (BLOCK ...))`");
         };
-        let parameters = self.each(parameters, "parameters", Self::name);
+        let parameters = self.each(parameters, "parameters", Self::name).unwrap_or_default();
         let entry = match entry.items().as_deref() {
             Some(&[label]) => self.name(label),
             _ => self.expected("the entry label in brackets", entry, "`(LABEL)`"),
@@ -67,12 +64,7 @@ impl<'s> Parser<'s, '_> {
         }
         let blocks = self.each(blocks, "blocks", Self::block);
         let blocks = blocks.filter(|blocks| !blocks.is_empty())?;
-        Some(Program {
-            parameters: parameters.unwrap_or_default(),
-            entry,
-            blocks,
-            doubts: self.doubts,
-        })
+        Some(Program { parameters, entry, blocks, doubts: self.doubts })
     }
 
     fn block(&mut self, part: Part) -> Option<Block<'s>> {
@@ -81,14 +73,10 @@ impl<'s> Parser<'s, '_> {
         };
         let label = self.name(label);
         let assignments = self.each(assignments, "assignments", Self::assignment);
+        let assignments = assignments.unwrap_or_default();
         let jump = self.jump(jump);
-        Some(Block {
-            label: label?,
-            span: part.span(),
-            assignments: assignments.unwrap_or_default(),
-            is_broken: jump.is_none(),
-            jump,
-        })
+        let is_broken = jump.is_none();
+        Some(Block { label: label?, span: part.span(), assignments, jump, is_broken })
     }
 
     fn assignment(&mut self, part: Part) -> Option<(Name<'s>, Expr<'s>)> {
@@ -107,11 +95,10 @@ impl<'s> Parser<'s, '_> {
             Some(&[word, test, yes, no]) if word.is_symbol("if") => {
                 Some(Jump::If(self.expr(test)?, self.name(yes)?, self.name(no)?))
             }
-            _ => self.expected(
-                "a jump",
-                part,
-                "`(goto LABEL)`, `(if TEST LABEL LABEL)` or `(return EXPRESSION)`",
-            ),
+            _ => {
+                let shape = "`(goto LABEL)`, `(if TEST LABEL LABEL)` or `(return EXPRESSION)`";
+                self.expected("a jump", part, shape)
+            }
         }
     }
 

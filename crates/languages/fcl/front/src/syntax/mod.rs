@@ -18,22 +18,17 @@ pub fn parse<'s>(
     strict: bool,
     diagnostics: &mut Diagnostics,
 ) -> Option<tree::Program<'s>> {
-    let start = skip_blanks(source.text(), source.start(), "//");
-    let is_hatcliffs = is_hatcliffs(source);
-    if is_hatcliffs && strict {
+    if !is_hatcliffs(source) {
+        return parser::parse(source, strict, diagnostics);
+    }
+    if strict {
+        let start = skip_blanks(source.text(), source.start(), "//");
+        let span = Span::new(start, start + 1);
         let standard = "write the program in the article's notation";
-        diagnostics.push(Diagnostic::extension(
-            "Hatcliff's notation",
-            Span::new(start, start + 1),
-            standard,
-        ));
+        diagnostics.push(Diagnostic::extension("Hatcliff's notation", span, standard));
         return None;
     }
-    if is_hatcliffs {
-        hatcliff::parse(source, diagnostics)
-    } else {
-        parser::parse(source, strict, diagnostics)
-    }
+    hatcliff::parse(source, diagnostics)
 }
 
 fn is_hatcliffs(source: &Source) -> bool {

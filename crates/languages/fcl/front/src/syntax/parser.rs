@@ -42,11 +42,8 @@ pub fn parse<'s>(
 /// The names that are used as variables. Such a name is an operator only directly before `(`.
 fn variables<'s>(cursor: &Tokens<'s>) -> FxHashSet<&'s str> {
     let tokens = cursor.all();
-    let entry = tokens
-        .iter()
-        .position(|token| token.is(")"))
-        .filter(|_| tokens[0].is("("))
-        .map(|close| close + 2);
+    let close = tokens.iter().position(|token| token.is(")")).filter(|_| tokens[0].is("("));
+    let entry = close.map(|close| close + 2);
     let windows = tokens.windows(3).zip(1..).filter(|(window, index)| {
         let is_label = window[2].is(":") || matches!(window[0].fixed(), "goto" | "then" | "else");
         window[1].is_name() && !is_label && !window[2].is("(") && Some(*index) != entry
@@ -282,12 +279,9 @@ impl<'s> Parser<'s, '_> {
             }
             _ if self.tokens.eat("not") => {
                 nested(self, |this| this.operand(nodes))?;
+                let operator = Name { text: "not", ..word };
                 let span = self.tokens.since(word.span);
-                nodes.push(Node::Apply {
-                    operator: Name { text: "not", ..word },
-                    operands: 1,
-                    span,
-                });
+                nodes.push(Node::Apply { operator, operands: 1, span });
                 return Ok(());
             }
             _ => return Err(self.missing_operand()),

@@ -43,6 +43,10 @@ impl Cell {
         Cell::Structure { tag, is_enum: true, fields: [].into() }
     }
 
+    pub fn structure(tag: u32, fields: &[Id]) -> Cell {
+        Cell::Structure { tag, is_enum: false, fields: fields.into() }
+    }
+
     pub fn is_suspended(&self) -> bool {
         matches!(self, Cell::Apply(..) | Cell::Abort(_) | Cell::Unread(..) | Cell::Underway(_))
     }
@@ -92,11 +96,10 @@ impl Graph {
 
     /// The characters as a list that ends in `rest`, or else in `NIL`.
     pub fn text(&mut self, text: &str, rest: Option<Cell>) -> Id {
-        let rest =
-            self.add(rest.unwrap_or(Cell::Structure { tag: 0, is_enum: false, fields: [].into() }));
+        let rest = self.add(rest.unwrap_or(Cell::structure(0, &[])));
         text.chars().rfold(rest, |rest, character| {
             let first = self.add(Cell::enumeration(character.into()));
-            self.add(Cell::Structure { tag: 1, is_enum: false, fields: [first, rest].into() })
+            self.add(Cell::structure(1, &[first, rest]))
         })
     }
 
@@ -117,17 +120,10 @@ impl Graph {
 
     fn selected(&self, id: Id) -> Option<Id> {
         let Cell::Apply(function, operands, _) = &self.cells[id] else { return None };
-        match (self.cell(*function), &operands[..]) {
-            (Cell::Primitive(primitive, _), &[structure]) if primitive.action() == Action::Sel => {
-                match self.cell(structure) {
-                    Cell::Structure { fields, .. } if fields.len() == primitive.count() => {
-                        Some(fields[primitive.numbers[1] as usize])
-                    }
-                    _ => None,
-                }
-            }
-            _ => None,
-        }
+        let Cell::Primitive(primitive, _) = self.cell(*function) else { return None };
+        let (Action::Sel, &[structure]) = (primitive.action(), &operands[..]) else { return None };
+        let Cell::Structure { fields, .. } = self.cell(structure) else { return None };
+        (fields.len() == primitive.count()).then(|| fields[primitive.numbers[1] as usize])
     }
 
     /// Frees what the roots do not reach. Pointers are made to pass by indirections.

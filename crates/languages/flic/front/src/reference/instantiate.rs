@@ -24,11 +24,10 @@ impl Machine<'_> {
             }
             Node::Apply(..) => deeper(|| {
                 let (head, applications) = program.spine(expr);
-                Cell::Apply(
-                    self.instantiate(head),
-                    applications.iter().map(|&(argument, _)| self.instantiate(argument)).collect(),
-                    span,
-                )
+                let function = self.instantiate(head);
+                let arguments =
+                    applications.iter().map(|&(argument, _)| self.instantiate(argument));
+                Cell::Apply(function, arguments.collect(), span)
             }),
             Node::Lambda(..) => Cell::Closure(
                 expr,
@@ -40,9 +39,7 @@ impl Machine<'_> {
             Node::Primitive(primitive) => match (primitive.action(), primitive.numbers) {
                 (Action::Abort, _) => Cell::Abort(span),
                 (Action::Enum, [tag, _]) => Cell::enumeration(tag),
-                (Action::Pack, [0, tag]) => {
-                    Cell::Structure { tag, is_enum: false, fields: [].into() }
-                }
+                (Action::Pack, [0, tag]) => Cell::structure(tag, &[]),
                 _ => Cell::Primitive(*primitive, span),
             },
             Node::Name(_) => unreachable!("names are resolved"),

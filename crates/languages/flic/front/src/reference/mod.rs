@@ -56,9 +56,8 @@ pub fn run<'a>(program: &'a Program, run: Run<'a>) -> Result<(), Stop> {
         main = machine.graph.add(Cell::Apply(main, arguments, program.main_span()));
     }
     machine.printer.start(main);
-    while let Some(node) =
-        machine.printer.resume(&machine.graph, machine.host, program.main_span().pack())?
-    {
+    let place = program.main_span().pack();
+    while let Some(node) = machine.printer.resume(&machine.graph, machine.host, place)? {
         machine.evaluate(node)?;
     }
     Ok(())
@@ -125,9 +124,8 @@ impl Machine<'_> {
             Frame::Arguments(nodes, _) => nodes,
             Frame::Primitive(redex) => &redex.operands,
         });
-        self.graph.collect(
-            frames.copied().chain(self.printer.nodes_mut().map(|node| *node)).chain([node]),
-        );
+        let printed = self.printer.nodes_mut().map(|node| *node);
+        self.graph.collect(frames.copied().chain(printed).chain([node]));
     }
 
     /// Starts on a suspension, and returns the node to evaluate next.
@@ -137,16 +135,11 @@ impl Machine<'_> {
             Cell::Apply(function, arguments, span) => (function, Some(arguments), span),
             Cell::Unread(file, span) => {
                 let text = self.files.read(file, 1, self.host)?;
-                (
-                    self.graph.text(text, (!text.is_empty()).then_some(Cell::Unread(file, span))),
-                    None,
-                    span,
-                )
+                let rest = (!text.is_empty()).then_some(Cell::Unread(file, span));
+                (self.graph.text(text, rest), None, span)
             }
             Cell::Abort(span) => return Err(Problem::Abort.at(span.pack())),
-            Cell::Underway(span) => {
-                return Err(Fault::Circular.at(span.pack()));
-            }
+            Cell::Underway(span) => return Err(Fault::Circular.at(span.pack())),
             _ => unreachable!("the node is suspended"),
         };
         // In a tail call the node has the same value as the one that waits, so one update does for both.
@@ -179,9 +172,9 @@ impl Machine<'_> {
             Cell::Closure(expr, held) => {
                 let (params, body) = self.program.abstraction(*expr);
                 let binders = self.captures[expr].iter().chain(&params);
-                binders
-                    .zip(held.iter().chain(&arguments))
-                    .for_each(|(&binder, &value)| self.values[binder] = value);
+                for (&binder, &value) in binders.zip(held.iter().chain(&arguments)) {
+                    self.values[binder] = value;
+                }
                 let result = self.instantiate(body);
                 self.trace_call(function, &arguments, result)?;
                 Ok(result)

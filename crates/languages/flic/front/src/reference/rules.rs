@@ -48,25 +48,21 @@ fn truth(truth: bool) -> Cell {
 impl Machine<'_> {
     /// Returns the node to evaluate next: the result, or something that is needed first.
     pub(super) fn reduce(&mut self, mut redex: Redex) -> Result<Id, Stop> {
+        let action = redex.primitive.action();
         let strict = redex.operands.get(redex.primitive.strict_operands()).unwrap_or_default();
-        let walks = matches!(
-            redex.primitive.action(),
-            Action::Plain(Operation::Order(_) | Operation::Input)
-        );
-        let needed = strict
-            .iter()
-            .copied()
-            .find(|&operand| !walks && self.graph.cell(operand).is_suspended());
+        let walks = matches!(action, Action::Plain(Operation::Order(_) | Operation::Input));
+        let is_needed = |&operand: &Id| !walks && self.graph.cell(operand).is_suspended();
+        let needed = strict.iter().copied().find(is_needed);
         if needed.is_none() && redex.shown.is_none() {
             redex.shown = self.shown_redex(redex.primitive, &redex.operands);
         }
-        match (needed, redex.primitive.action()) {
-            (Some(operand), _) => Ok(Progress::Needs(operand)),
-            (None, Action::Plain(Operation::Order(cond))) => self.compare(cond, &mut redex),
-            (None, Action::Plain(Operation::Input)) => self.open(&mut redex),
-            (None, _) => self.rule(&redex).map(Progress::Gives),
-        }
-        .and_then(|progress| match progress {
+        let progress = match (needed, action) {
+            (Some(operand), _) => Progress::Needs(operand),
+            (None, Action::Plain(Operation::Order(cond))) => self.compare(cond, &mut redex)?,
+            (None, Action::Plain(Operation::Input)) => self.open(&mut redex)?,
+            (None, _) => Progress::Gives(self.rule(&redex)?),
+        };
+        match progress {
             Progress::Needs(node) => {
                 self.stack.push(Frame::Primitive(redex));
                 Ok(node)
@@ -74,7 +70,7 @@ impl Machine<'_> {
             Progress::Gives(result) => {
                 self.trace_step(redex.shown, result, redex.span).map(|()| result)
             }
-        })
+        }
     }
 
     fn tag(&self, redex: &Redex, operand: usize, width: usize) -> Result<usize, Stop> {
@@ -112,19 +108,15 @@ impl Machine<'_> {
             Action::And | Action::Or => truth(is_true(0)?),
             Action::Not | Action::IsNil => truth(!is_true(0)?),
             Action::Xor => truth(is_true(0)? != is_true(1)?),
-            Action::Pack => {
-                Cell::Structure { tag: index, is_enum: false, fields: operands[..].into() }
-            }
+            Action::Pack => Cell::structure(index, operands),
             Action::Strict => Cell::Apply(operands[0], operands[1..].into(), *span),
             Action::UnpackNow => {
                 Cell::Apply(operands[0], self.fields(redex, 1, count)?.into(), *span)
             }
             Action::Unpack => {
                 let selections = (0..count as u32).map(|index| {
-                    let selector = self.graph.add(Cell::Primitive(
-                        Primitive { family: &SEL, numbers: [count as u32, index] },
-                        *span,
-                    ));
+                    let select = Primitive { family: &SEL, numbers: [count as u32, index] };
+                    let selector = self.graph.add(Cell::Primitive(select, *span));
                     self.graph.add(Cell::Apply(selector, operands[1..].into(), *span))
                 });
                 Cell::Apply(operands[0], selections.collect(), *span)
@@ -137,35 +129,30 @@ impl Machine<'_> {
     }
 
     fn integer(&self, redex: &Redex, operand: usize) -> Result<&IBig, Stop> {
-        if let Cell::Integer(number) = self.graph.cell(redex.operands[operand]) {
-            Ok(number)
-        } else {
-            Err(redex.fails(Problem::NotAnInteger))
+        match self.graph.cell(redex.operands[operand]) {
+            Cell::Integer(number) => Ok(number),
+            _ => Err(redex.fails(Problem::NotAnInteger)),
         }
     }
 
     fn float(&self, redex: &Redex, operand: usize) -> Result<f64, Stop> {
-        if let Cell::Float(number) = self.graph.cell(redex.operands[operand]) {
-            Ok(*number)
-        } else {
-            Err(redex.fails(Problem::NotAFloat))
+        match self.graph.cell(redex.operands[operand]) {
+            Cell::Float(number) => Ok(*number),
+            _ => Err(redex.fails(Problem::NotAFloat)),
         }
     }
 
     fn compute(&self, operation: Operation, redex: &Redex) -> Result<Cell, Stop> {
+        let integer = |operand| self.integer(redex, operand);
         let floats = || Ok((self.float(redex, 0)?, self.float(redex, redex.operands.len() - 1)?));
         Ok(match operation {
-            Operation::Int(arith) if arith.divides() && self.integer(redex, 1)?.is_zero() => {
+            Operation::Int(arith) if arith.divides() && integer(1)?.is_zero() => {
                 return Err(redex.fails(Problem::DivisionByZero));
             }
-            Operation::Int(arith) => Cell::Integer(arith.apply(
-                self.integer(redex, 0)?,
-                self.integer(redex, 1)?,
-                self.meter.max_memory(),
-            )?),
-            Operation::IntCompare(cond) => {
-                holds(cond, self.integer(redex, 0)?.partial_cmp(self.integer(redex, 1)?))
+            Operation::Int(arith) => {
+                Cell::Integer(arith.apply(integer(0)?, integer(1)?, self.meter.max_memory())?)
             }
+            Operation::IntCompare(cond) => holds(cond, integer(0)?.partial_cmp(integer(1)?)),
             Operation::FloatCompare(cond) => {
                 floats().map(|(a, b)| holds(cond, a.partial_cmp(&b)))?
             }
@@ -180,7 +167,7 @@ impl Machine<'_> {
                 FloatOp::Neg => -a,
                 FloatOp::Sqrt => a.sqrt(),
             })?),
-            Operation::ToFloat => Cell::Float(float::nearest(self.integer(redex, 0)?)),
+            Operation::ToFloat => Cell::Float(float::nearest(integer(0)?)),
             Operation::Truncate => Cell::Integer(
                 float::truncate(self.float(redex, 0)?)
                     .ok_or_else(|| redex.fails(Problem::NotFinite))?,
@@ -203,11 +190,9 @@ impl Machine<'_> {
             order = views.0.compare(&views.1).map_err(|problem| redex.fails(problem))?;
             redex.operands.truncate(redex.operands.len() - 2);
             if order == Some(Ordering::Equal) {
-                redex.operands.extend(
-                    (0..fields).rev().flat_map(|index| {
-                        [self.graph.field(&a, index), self.graph.field(&b, index)]
-                    }),
-                );
+                for index in (0..fields).rev() {
+                    redex.operands.extend([&a, &b].map(|node| self.graph.field(node, index)));
+                }
             }
             self.meter.check()?;
         }
@@ -234,9 +219,8 @@ impl Machine<'_> {
         redex.operands.pop();
         let name: Option<String> =
             redex.operands.iter_mut().map(|node| self.graph.view(node).character()).collect();
-        let file = self
-            .files
-            .open(name.ok_or_else(|| redex.fails(Problem::NotText))?, redex.span.pack())?;
+        let name = name.ok_or_else(|| redex.fails(Problem::NotText))?;
+        let file = self.files.open(name, redex.span.pack())?;
         Ok(Progress::Gives(self.graph.add(Cell::Unread(file, redex.span))))
     }
 }

@@ -11,10 +11,9 @@ use quartet_values::{IBig, Stop, float};
 use super::graph::{Cell, Id};
 use super::{Frame, Machine};
 use crate::layout::Doc;
-use crate::primitive::Primitive;
+use crate::primitive::{Action, Primitive};
 use crate::printer::{enumeration, string_literal};
 use crate::show::Writer;
-use crate::syntax::spelling;
 
 /// Takes a line and its place. It can end the run.
 pub type Observer<'a> = &'a mut dyn FnMut(&str, Span) -> Result<(), Stop>;
@@ -44,11 +43,7 @@ impl Machine<'_> {
         match (self.graph.names[node], &self.graph.cells[node]) {
             (Some(name), Cell::Apply(..)) if self.observer.is_some() => {
                 let value = self.contents(node, &mut { BUDGET });
-                self.trace_line(
-                    &spelling(self.program.name(name)),
-                    value,
-                    self.program.binders[name].1,
-                )
+                self.trace_line(&self.program.spelt(name), value, self.program.binders[name].1)
             }
             _ => Ok(()),
         }
@@ -60,26 +55,19 @@ impl Machine<'_> {
         arguments: &[Id],
         result: Id,
     ) -> Result<(), Stop> {
-        let shown = self.observer.is_some().then(|| {
-            self.application(self.node(function, &mut { BUDGET }), arguments, &mut { BUDGET })
-        });
         let Cell::Closure(expr, _) = self.graph.cells[function] else { return Ok(()) };
-        self.trace_step(
-            shown.map(|call| call.bare().on_one_line()),
-            result,
-            self.program.spans[expr],
-        )
+        let call = || self.redex(self.node(function, &mut { BUDGET }), arguments);
+        self.trace_step(self.observer.is_some().then(call), result, self.program.spans[expr])
     }
 
     /// Building a structure is not shown as a step, for it would read the same on both sides.
     pub(super) fn shown_redex(&self, primitive: Primitive, operands: &[Id]) -> Option<String> {
-        let is_shown =
-            self.observer.is_some() && primitive.action() != crate::primitive::Action::Pack;
-        is_shown.then(|| {
-            self.application(Doc::word(primitive.to_string()), operands, &mut { BUDGET })
-                .bare()
-                .on_one_line()
-        })
+        let is_shown = self.observer.is_some() && primitive.action() != Action::Pack;
+        is_shown.then(|| self.redex(Doc::word(primitive.to_string()), operands))
+    }
+
+    fn redex(&self, function: Doc, arguments: &[Id]) -> String {
+        self.application(function, arguments, &mut { BUDGET }).bare().on_one_line()
     }
 
     pub(super) fn trace_step(
@@ -88,9 +76,8 @@ impl Machine<'_> {
         result: Id,
         span: Span,
     ) -> Result<(), Stop> {
-        redex.map_or(Ok(()), |redex| {
-            self.trace_line(&redex, self.node(result, &mut { BUDGET }), span)
-        })
+        let Some(redex) = redex else { return Ok(()) };
+        self.trace_line(&redex, self.node(result, &mut { BUDGET }), span)
     }
 
     /// It is indented by the number of primitives that wait for it.
@@ -113,7 +100,7 @@ impl Machine<'_> {
         let node = self.graph.follow(node);
         match (self.graph.names[node], &self.graph.cells[node]) {
             (Some(name), Cell::Apply(..) | Cell::Underway(_) | Cell::Closure(..)) => {
-                Doc::word(spelling(self.program.name(name)))
+                Doc::word(self.program.spelt(name))
             }
             _ => self.contents(node, budget),
         }
@@ -146,15 +133,8 @@ impl Machine<'_> {
             }
             Cell::Apply(function, arguments, _) | Cell::Partial(function, arguments) => {
                 let doc = self.node(*function, budget);
-                self.application(
-                    if let Cell::Primitive(..) = self.graph.cell(*function) {
-                        doc.bare()
-                    } else {
-                        doc
-                    },
-                    arguments,
-                    budget,
-                )
+                let is_primitive = matches!(self.graph.cell(*function), Cell::Primitive(..));
+                self.application(if is_primitive { doc.bare() } else { doc }, arguments, budget)
             }
             Cell::Closure(expr, held) if let Some((_, source)) = self.observer => {
                 let mut writer = Writer::new(self.program, source);

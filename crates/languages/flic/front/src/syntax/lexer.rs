@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use quartet_source::characters::{is_space, plain};
+use quartet_source::cursor::Parsed;
 use quartet_source::tokens::{self, Kind, Lexeme, Token};
 use quartet_source::{Diagnostic, Diagnostics, Span};
 use quartet_values::integer;
@@ -87,8 +88,6 @@ struct Lexer<'s> {
     at: usize,
 }
 
-type Read<T> = Result<T, Box<Diagnostic>>;
-
 impl<'s> Lexer<'s> {
     fn peek(&self) -> Option<char> {
         self.text[self.at..].chars().next().map(plain)
@@ -103,12 +102,10 @@ impl<'s> Lexer<'s> {
     }
 
     /// The character that an escape stands for. Its `#` has been taken.
-    fn escape(&mut self) -> Read<char> {
+    fn escape(&mut self) -> Parsed<char> {
         let start = self.at - 1;
-        let digits = self
-            .text
-            .get(self.at + 1..self.at + 3)
-            .filter(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()));
+        let is_hex = |digits: &&str| digits.bytes().all(|byte| byte.is_ascii_hexdigit());
+        let digits = self.text.get(self.at + 1..self.at + 3).filter(is_hex);
         Ok(match (self.take(), digits.and_then(|digits| u8::from_str_radix(digits, 16).ok())) {
             (Some('n'), _) => '\n',
             (Some('s'), _) => ' ',
@@ -131,7 +128,7 @@ impl<'s> Lexer<'s> {
     }
 
     /// Shows `each` the characters of a name.
-    fn pass_name(&mut self, mut each: impl FnMut(char)) -> Read<()> {
+    fn pass_name(&mut self, mut each: impl FnMut(char)) -> Parsed<()> {
         let mut outcome = Ok(());
         while let Some(next) = self.peek().filter(|&next| continues_name(next)) {
             self.take();
@@ -141,7 +138,7 @@ impl<'s> Lexer<'s> {
         outcome
     }
 
-    fn name(&mut self) -> Read<String> {
+    fn name(&mut self) -> Parsed<String> {
         let mut name = String::new();
         self.pass_name(|character| name.push(character)).map(|()| name)
     }
@@ -162,11 +159,10 @@ impl<'s> Lexer<'s> {
         };
         if !is_closed {
             let error = Diagnostic::error("this quote is never closed")
-                .at(Span::new(start, start + 1), "it opens here")
-                .help(format!(
-                    "close it with `{quote}`; inside, `#{quote}` is a quote and `##` is `#`"
-                ));
-            return Lexeme::unclosed(error, self.text, start);
+                .at(Span::new(start, start + 1), "it opens here");
+            let help =
+                format!("close it with `{quote}`; inside, `#{quote}` is a quote and `##` is `#`");
+            return Lexeme::unclosed(error.help(help), self.text, start);
         }
         let mut characters = text.chars();
         let node = match (escapes, characters.next(), characters.next()) {
@@ -191,7 +187,7 @@ impl<'s> Lexer<'s> {
     }
 
     /// `digits [. digits*] [-] [E [-] digits]`
-    fn number(&mut self) -> Read<Node> {
+    fn number(&mut self) -> Parsed<Node> {
         let start = self.at;
         let sign = |this: &mut Self| if this.take_if('-') { "-" } else { "" };
         let whole = self.digits();
@@ -201,14 +197,11 @@ impl<'s> Lexer<'s> {
         let node = match (fraction, exponent) {
             _ if self.peek().is_some_and(continues_name) => None,
             (None, None) => integer::parse(&mantissa).map(Node::Integer),
-            (_, exponent) => format!(
-                "{mantissa}.{}e{}",
-                fraction.unwrap_or(""),
-                exponent.as_deref().unwrap_or("0")
-            )
-            .parse()
-            .ok()
-            .map(Node::Float),
+            (_, exponent) => {
+                let exponent = exponent.as_deref().unwrap_or("0");
+                let text = format!("{mantissa}.{}e{exponent}", fraction.unwrap_or(""));
+                text.parse().ok().map(Node::Float)
+            }
         };
         node.ok_or_else(|| {
             let help = match self.peek() {

@@ -14,8 +14,6 @@ use crate::program::{Annotation, Binder, Expr, Node, Program, Symbol};
 
 type Tokens<'s> = Cursor<'s, Node>;
 
-const LET_FORM: &str = "a let is `= (NAME…) (VALUE…) BODY`, and a letrec has `&` for `=`";
-
 /// After an error the program has what could be parsed. `None` means that nothing could.
 pub fn parse(
     source: &Source,
@@ -26,11 +24,8 @@ pub fn parse(
     let mut symbols = FxHashMap::default();
     let mut doubts = Doubts::default();
     for file in source.files() {
-        let mut tokens = Cursor::new(
-            source.text(),
-            lexer::tokens(source.text(), file, diagnostics),
-            habits::SYNTAX,
-        );
+        let tokens = lexer::tokens(source.text(), file, diagnostics);
+        let mut tokens = Cursor::new(source.text(), tokens, habits::SYNTAX);
         tokens.doubts = doubts;
         let mut parser = Parser {
             tokens,
@@ -111,9 +106,8 @@ impl Parser<'_> {
             let is_binding = all[index].is_name()
                 && (all[index + 1].is("(") || self.tokens.written(all[index].span) == "MAIN");
             let is_closed = self.tokens.opened(start..index) <= 0 && index > start + 1;
-            all[index].starts_line
-                && (is_binding || is_closed)
-                && self.tokens.indent(index) <= indent
+            let may_start = all[index].starts_line && (is_binding || is_closed);
+            may_start && self.tokens.indent(index) <= indent
         };
         (start + 1..end).find(starts_another).unwrap_or(end)
     }
@@ -135,10 +129,8 @@ impl Parser<'_> {
     }
 
     fn starts_simple(&self) -> bool {
-        matches!(
-            self.tokens.peek().kind,
-            Kind::Name | Kind::Constant(_) | Kind::Broken | Kind::Fixed("(" | "[")
-        )
+        let kind = &self.tokens.peek().kind;
+        matches!(kind, Kind::Name | Kind::Constant(_) | Kind::Broken | Kind::Fixed("(" | "["))
     }
 
     /// The error for something that is not simple, where only that or a closing bracket may stand.
@@ -253,8 +245,8 @@ impl Parser<'_> {
     fn abstraction(&mut self) -> Parsed<Expr> {
         let mut binders = Vec::new();
         while self.tokens.eat("\\") {
-            binders
-                .push((self.tokens.last().span, self.binder("an abstraction is `(\\NAME BODY)`")?));
+            let start = self.tokens.last().span;
+            binders.push((start, self.binder("an abstraction is `(\\NAME BODY)`")?));
         }
         let body = self.expr()?;
         Ok(binders.into_iter().rfold(body, |body, (start, binder)| {
@@ -268,9 +260,8 @@ impl Parser<'_> {
         if self.tokens.eat("=") || self.tokens.eat("&") {
             let bindings = self.bindings()?;
             let body = nested(self, Self::expr)?;
-            return Ok(
-                self.node(Node::Let { is_recursive, bindings, body }, self.tokens.since(start))
-            );
+            let node = Node::Let { is_recursive, bindings, body };
+            return Ok(self.node(node, self.tokens.since(start)));
         }
         let mut expr = self.simple()?;
         while self.starts_simple() {
@@ -282,7 +273,7 @@ impl Parser<'_> {
 
     /// One or more items in brackets, and the place of the list.
     fn list<T>(&mut self, item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<(Vec<T>, Span)> {
-        let opening = self.tokens.expect("(", LET_FORM)?;
+        let opening = self.tokens.expect("(", habits::LET)?;
         let mut items = vec![item(self)?];
         while self.starts_simple() {
             items.push(item(self)?);
@@ -291,20 +282,16 @@ impl Parser<'_> {
     }
 
     fn bindings(&mut self) -> Parsed<Box<[(Binder, Expr)]>> {
-        let (binders, names) = self.list(|this| this.binder(LET_FORM))?;
+        let (binders, names) = self.list(|this| this.binder(habits::LET))?;
         let (mut values, span) = self.list(Self::simple)?;
         if binders.len() == 1 && values.len() > 1 {
             if self.strict {
-                self.diagnostics.push(Diagnostic::extension(
-                    "an application as a whole list of values",
-                    span,
-                    "put it in brackets of its own",
-                ));
+                let what = "an application as a whole list of values";
+                let standard = "put it in brackets of its own";
+                self.diagnostics.push(Diagnostic::extension(what, span, standard));
             }
-            let application = values
-                .drain(..)
-                .reduce(|function, argument| self.node(Node::Apply(function, argument), span));
-            values.extend(application);
+            let apply = |function, argument| self.node(Node::Apply(function, argument), span);
+            values = Vec::from_iter(values.into_iter().reduce(apply));
         } else if binders.len() != values.len() {
             let error = Diagnostic::error("the numbers of names and of values differ")
                 .at(span, format!("the values: {}", values.len()))

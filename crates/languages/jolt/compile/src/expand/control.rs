@@ -12,20 +12,9 @@ use crate::ir::{Block, Op, Way};
 /// Whether the node's value comes from more than one block.
 pub fn branches(node: &Node) -> bool {
     use Node::*;
-    matches!(
-        node,
-        Use(_)
-            | Labelled(_)
-            | Call(..)
-            | Parameter(..)
-            | Path(_)
-            | Conditional(..)
-            | Or(..)
-            | And(..)
-            | Not(_)
-            | Choice(_)
-            | Guard(..)
-    )
+    let is_named = matches!(node, Use(_) | Labelled(_) | Call(..) | Parameter(..));
+    let is_test = matches!(node, Conditional(..) | Or(..) | And(..) | Not(_) | Guard(..));
+    is_named || is_test || matches!(node, Path(_) | Choice(_))
 }
 
 impl Expander<'_> {
@@ -68,8 +57,8 @@ impl Expander<'_> {
             Node::And(..) | Node::Or(..) | Node::Not(_) => self.connective(at, next),
             Node::Binary(..) if is_effect => {
                 let (first, rights) = self.chain(at);
-                let parts: Vec<Expr> =
-                    std::iter::once(first).chain(rights.iter().map(|link| link.right)).collect();
+                let mut parts = vec![first];
+                parts.extend(rights.iter().map(|link| link.right));
                 self.sequence(at, &parts, next);
             }
             Node::Unary(_, operand) if is_effect => self.go(at.with(operand), next),

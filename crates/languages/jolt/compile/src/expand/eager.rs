@@ -10,7 +10,6 @@ use quartet_jolt::{Number, Operator};
 use rustc_hash::FxHashSet;
 
 use super::Expander;
-use super::macros::argument_slot;
 use crate::ir::{Block, Op, Temp, Test, Way};
 use crate::tuning::{DEEPEST_BY_VALUE, LONGEST_SEARCH};
 
@@ -49,14 +48,11 @@ impl Expander<'_> {
             Node::Variable(variable) => !may_change(self.program, call, variable),
             Node::Unary(_, operand) => is_cheap(operand),
             Node::Binary(operator, left, right) => {
+                use Operator::{Div, Left, Mul, Rem, Right};
                 let is_safe = match operator {
-                    Operator::Mul => constant(left).or(constant(right)).is_some(),
-                    Operator::Div | Operator::Rem => {
-                        constant(right).is_some_and(|divisor| divisor > 0)
-                    }
-                    Operator::Left | Operator::Right => {
-                        constant(right).is_some_and(|places| places < 32)
-                    }
+                    Mul => constant(left).or(constant(right)).is_some(),
+                    Div | Rem => constant(right).is_some_and(|divisor| divisor > 0),
+                    Left | Right => constant(right).is_some_and(|places| places < 32),
                     _ => true,
                 };
                 is_safe && is_cheap(left) && is_cheap(right)
@@ -77,10 +73,9 @@ impl Expander<'_> {
                 (operator, [self.integer(at.with(operand), otherwise), self.number(right)])
             }
             ref leaf => {
-                let value = if let Node::Parameter(_, index) = leaf {
-                    self.plain(Op::Get(argument_slot(*index)), &[])
-                } else {
-                    self.value(at)
+                let value = match leaf {
+                    Node::Parameter(_, index) => self.argument(*index),
+                    _ => self.value(at),
                 };
                 let onward = self.block();
                 self.end(Way::Sort(Test::Integer), &[value], &[onward, otherwise]);
@@ -109,9 +104,7 @@ fn may_change(program: &Program, call: Expr, variable: Variable) -> bool {
             Node::Lambda(parameters, _) if parameters.contains(&variable) => return true,
             Node::Use(label) | Node::Labelled(label) => pending.push(program.labels[*label].body),
             Node::Call(id, _) => pending.push(program.macros[*id].body),
-            Node::Parameter(id, index) => pending.extend(
-                program.macros[*id].calls.iter().map(|&(call, _)| program.arguments(call)[*index]),
-            ),
+            Node::Parameter(id, index) => pending.extend(program.passed_to(*id, *index)),
             _ => {}
         }
         pending.extend(node.children());

@@ -29,10 +29,8 @@ impl Expander<'_> {
         if let Some(&block) = labels.blocks.get(&(label, scope, next)) {
             return self.jump(block, &[]);
         }
-        let nests = data
-            .cycle
-            .and_then(|cycle| labels.underway.get(&(cycle, scope)))
-            .is_some_and(|&outer| outer != next);
+        let underway = data.cycle.and_then(|cycle| labels.underway.get(&(cycle, scope)));
+        let nests = underway.is_some_and(|&outer| outer != next);
         let is_large_copy = data.size > LARGEST_COPIED && labels.expanded.contains(&(label, scope));
         let is_copy = self.is_compiled[data.body.index()];
         if nests || is_large_copy || is_copy && !self.may_copy() {

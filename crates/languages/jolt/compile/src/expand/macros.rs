@@ -43,14 +43,11 @@ pub struct Thunks {
 impl Thunks {
     pub fn new(program: &Program) -> Thunks {
         let mut count = 0;
-        let first: IndexVec<Macro, usize> = program
-            .macros
-            .iter()
-            .map(|data| {
-                count += data.parameters.len();
-                count - data.parameters.len()
-            })
-            .collect();
+        let mut first: IndexVec<Macro, usize> = IndexVec::new();
+        for data in &program.macros {
+            first.push(count);
+            count += data.parameters.len();
+        }
         let mut passed = Vec::new();
         let mut mentions = IndexVec::new();
         for node in &program.nodes {
@@ -68,10 +65,9 @@ impl Thunks {
                 }
             }
         }
-        let classes = Components::new(count, passed);
         Thunks {
             first,
-            classes,
+            classes: Components::new(count, passed),
             mentions,
             all: Vec::new(),
             numbers: FxHashMap::default(),
@@ -84,7 +80,7 @@ impl Thunks {
     }
 }
 
-pub fn argument_slot(index: usize) -> Slot {
+fn argument_slot(index: usize) -> Slot {
     Code::ENVIRONMENT + 1 + index
 }
 
@@ -154,10 +150,9 @@ impl Expander<'_> {
         let arguments = each.map(|(index, (&expr, parameter))| {
             let at = self.resolve(call.with(expr));
             let class = self.thunks.class(id, index);
-            let needs_address =
-                parameter.is_written || matches!(mode, Mode::Address | Mode::Operands);
+            let needs_address = parameter.is_written || mode.takes_address();
             match program.nodes[at.expr] {
-                Node::Parameter(_, index) => self.plain(Op::Get(argument_slot(index)), &[]),
+                Node::Parameter(_, index) => self.argument(index),
                 _ if needs_address => self.by_name(at, class),
                 _ => self.by_value_if_unseen(at, call, |expander| expander.by_name(at, class)),
             }
@@ -177,6 +172,11 @@ impl Expander<'_> {
         self.body(body);
     }
 
+    /// An argument of the shared body.
+    pub(super) fn argument(&mut self, index: usize) -> Temp {
+        self.plain(Op::Get(argument_slot(index)), &[])
+    }
+
     fn take_arguments(&mut self, indices: impl IntoIterator<Item = usize>) {
         for index in indices {
             let argument = self.param(Procedure::ENTRY);
@@ -192,17 +192,12 @@ impl Expander<'_> {
             match self.code.places.scopes[scope] {
                 Origin::Main => return Vec::new(),
                 Origin::Shared(id) => {
-                    return (0..self.program.macros[id].parameters.len())
-                        .filter(|&index| mask & bit(index) != 0)
-                        .collect();
+                    let indices = 0..self.program.macros[id].parameters.len();
+                    return indices.filter(|&index| mask & bit(index) != 0).collect();
                 }
                 Origin::Call(call, outer) => {
-                    let used = self
-                        .program
-                        .arguments(call)
-                        .iter()
-                        .enumerate()
-                        .filter(|&(index, _)| mask & bit(index) != 0);
+                    let arguments = self.program.arguments(call).iter().enumerate();
+                    let used = arguments.filter(|&(index, _)| mask & bit(index) != 0);
                     mask =
                         used.fold(0, |mask, (_, &argument)| mask | self.thunks.mentions[argument]);
                     scope = outer;
@@ -213,17 +208,15 @@ impl Expander<'_> {
 
     fn by_name(&mut self, at: At, class: usize) -> Temp {
         let captured = self.needs(at);
-        let values: Temps =
-            captured.iter().map(|&index| self.plain(Op::Get(argument_slot(index)), &[])).collect();
+        let values: Temps = captured.iter().map(|&index| self.argument(index)).collect();
         let number = *self.thunks.numbers.entry(at).or_insert(self.thunks.all.len());
         if number == self.thunks.all.len() {
             self.thunks.all.push(Thunk { at, captured });
             let (numbers, modes) = self.thunks.members.entry(class).or_default();
             numbers.push(number);
-            modes
-                .clone()
-                .into_iter()
-                .for_each(|mode| _ = self.procedure(Work::Thunk(number), mode));
+            for mode in modes.clone() {
+                self.procedure(Work::Thunk(number), mode);
+            }
         }
         self.plain(Op::Thunk(number), &values)
     }
@@ -234,12 +227,11 @@ impl Expander<'_> {
         let (numbers, modes) = self.thunks.members.entry(class).or_default();
         if !modes.contains(&mode) {
             modes.push(mode);
-            numbers
-                .clone()
-                .into_iter()
-                .for_each(|number| _ = self.procedure(Work::Thunk(number), mode));
+            for number in numbers.clone() {
+                self.procedure(Work::Thunk(number), mode);
+            }
         }
-        let argument = self.plain(Op::Get(argument_slot(index)), &[]);
+        let argument = self.argument(index);
         let [value, thunk] = [self.block(), self.block()];
         self.end(Way::Sort(Test::Forced), &[argument], &[value, thunk]);
         self.open.block = value;
@@ -254,7 +246,7 @@ impl Expander<'_> {
         let at = self.thunks.all[number].at;
         self.take_arguments(self.thunks.all[number].captured.clone());
         // A class may hold other arguments beside those whose address is needed.
-        if !matches!(self.open.mode, Mode::Address | Mode::Operands) || self.is_assignable(at) {
+        if !self.open.mode.takes_address() || self.is_assignable(at) {
             self.body(at);
         }
     }

@@ -56,6 +56,12 @@ enum Mode {
     Operands,
 }
 
+impl Mode {
+    fn takes_address(self) -> bool {
+        matches!(self, Mode::Address | Mode::Operands)
+    }
+}
+
 /// What a procedure is made from.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Work {
@@ -102,15 +108,10 @@ pub fn run(program: &Program, arguments: &[(Variable, Given)]) -> Code {
         program.macros.iter().map(|data| data.parameters.len()).max().unwrap_or(0);
     let first_variable = Code::ENVIRONMENT + 1 + most_parameters;
     let slots = first_variable.index() + program.variables.len();
+    let places = Places::default();
     let mut expander = Expander {
         program,
-        code: Code {
-            procedures: IndexVec::new(),
-            temps: 0,
-            slots,
-            first_variable,
-            places: Places::default(),
-        },
+        code: Code { procedures: IndexVec::new(), temps: 0, slots, first_variable, places },
         open: Open::new(Mode::Value),
         procedures: FxHashMap::default(),
         pending: Vec::new(),
@@ -138,10 +139,9 @@ impl Open {
     fn new(mode: Mode) -> Open {
         let mut procedure = Procedure::default();
         let [block, exit] = [(); 2].map(|()| procedure.blocks.push(BlockData::default()));
-        let exit = if matches!(mode, Mode::Effect | Mode::Operands) {
-            Next::Effect(exit)
-        } else {
-            Next::Value(exit)
+        let exit = match mode {
+            Mode::Effect | Mode::Operands => Next::Effect(exit),
+            _ => Next::Value(exit),
         };
         Open { procedure, mode, block, exit, labels: Default::default() }
     }
@@ -207,9 +207,8 @@ impl Expander<'_> {
 
     fn main(&mut self, arguments: &[(Variable, Given)]) {
         let at = At { expr: self.program.main(), scope: self.scope(Origin::Main) };
-        for (variable, _) in
-            self.program.variables.iter_enumerated().filter(|(_, data)| data.is_indexed)
-        {
+        let variables = &self.program.variables;
+        for variable in variables.indices().filter(|&variable| variables[variable].is_indexed) {
             let array = self.emit(Op::New, &[], at);
             self.set(self.slot(variable), array);
         }

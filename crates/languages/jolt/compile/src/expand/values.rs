@@ -36,6 +36,10 @@ impl Expander<'_> {
         deeper(|| self.straight(at))
     }
 
+    fn values(&mut self, at: At, operands: &[Expr]) -> Temps {
+        operands.iter().map(|&operand| self.value(at.with(operand))).collect()
+    }
+
     fn straight(&mut self, at: At) -> Temp {
         match self.program.nodes[at.expr] {
             Node::Number(ref number) => {
@@ -47,9 +51,8 @@ impl Expander<'_> {
                 if let Some(lambda) = self.applied_at_once(at.with(base), indices.len()) =>
             {
                 let lambda = self.closure(Work::Lambda(lambda), Mode::Last, true);
-                let args: Temps = std::iter::once(lambda)
-                    .chain(indices.iter().map(|&index| self.value(at.with(index))))
-                    .collect();
+                let mut args = self.values(at, indices);
+                args.insert(0, lambda);
                 self.emit(Op::Apply, &args, at)
             }
             Node::Variable(_) | Node::Follow(_) | Node::Index(..) => {
@@ -167,13 +170,12 @@ impl Expander<'_> {
 
     /// What finds the channel with this name, and its operand.
     fn channel(&mut self, name: At) -> (Op, Option<Temp>) {
-        match &self.program.nodes[self.resolve(name).expr] {
-            Node::Number(number) => (Op::Channel(Some(Literal::Number(number.clone()))), None),
-            Node::Text(codes) if !codes.contains(&0) => {
-                (Op::Channel(Some(Literal::Text(codes.clone()))), None)
-            }
-            _ => (Op::Channel(None), Some(self.value(name))),
-        }
+        let literal = match &self.program.nodes[self.resolve(name).expr] {
+            Node::Number(number) => Literal::Number(number.clone()),
+            Node::Text(codes) if !codes.contains(&0) => Literal::Text(codes.clone()),
+            _ => return (Op::Channel(None), Some(self.value(name))),
+        };
+        (Op::Channel(Some(literal)), None)
     }
 
     fn target(&mut self, at: At) -> Target {
@@ -181,10 +183,7 @@ impl Expander<'_> {
         match &self.program.nodes[at.expr] {
             Node::Variable(variable) => Target::Variable(self.slot(*variable)),
             Node::Follow(pointer) => Target::Pointer(self.value(at.with(*pointer))),
-            node @ Node::Index(..) => Target::Element(
-                node.children().iter().map(|&operand| self.value(at.with(operand))).collect(),
-                at,
-            ),
+            node @ Node::Index(..) => Target::Element(self.values(at, &node.children()), at),
             _ => Target::Pointer(
                 self.joined(|expander, next| expander.shared_address(at, Mode::Address, next)),
             ),
@@ -210,22 +209,16 @@ impl Expander<'_> {
 
     fn read(&mut self, target: &Target, at: At) -> Temp {
         let operands = self.operands(target);
-        self.emit(
-            if let Target::Variable(slot) = target { Op::Get(*slot) } else { Op::Read },
-            &operands,
-            at,
-        )
+        let op = if let Target::Variable(slot) = target { Op::Get(*slot) } else { Op::Read };
+        self.emit(op, &operands, at)
     }
 
     /// Returns the value.
     fn write(&mut self, target: &Target, value: Temp, at: At) -> Temp {
         let mut operands = self.operands(target);
         operands.insert(0, value);
-        self.emit(
-            if let Target::Variable(slot) = target { Op::Set(*slot) } else { Op::Write },
-            &operands,
-            at,
-        );
+        let op = if let Target::Variable(slot) = target { Op::Set(*slot) } else { Op::Write };
+        self.emit(op, &operands, at);
         value
     }
 }

@@ -115,11 +115,7 @@ struct Solver<'a> {
 pub fn analyse(code: &Code) -> Analysis {
     let found = Analysis {
         temps: index_vec![Kinds::NONE; code.temps],
-        is_reached: code
-            .procedures
-            .iter()
-            .map(|procedure| index_vec![false; procedure.blocks.len()])
-            .collect(),
+        is_reached: code.procedures.iter().map(|procedure| procedure.per_block(false)).collect(),
         is_concurrent: index_vec![false; code.procedures.len()],
         has_choices: false,
         lambdas: vec![Vec::new(); FAMILIES],
@@ -148,21 +144,18 @@ pub fn analyse(code: &Code) -> Analysis {
 }
 
 fn users(code: &Code) -> IndexVec<Temp, Vec<(Proc, Block)>> {
-    let mut users = index_vec![Vec::new(); code.temps];
+    let mut users: IndexVec<Temp, Vec<_>> = index_vec![Vec::new(); code.temps];
     let mut homes = index_vec![None; code.temps];
     for (id, procedure) in code.procedures.iter_enumerated() {
         for (block, data) in procedure.blocks.iter_enumerated() {
-            data.insts
-                .iter()
-                .flat_map(|inst| &inst.results)
-                .for_each(|&temp| homes[temp] = Some((id, block)));
+            let here = (id, block);
+            let results = data.insts.iter().flat_map(|inst| &inst.results);
+            results.for_each(|&temp| homes[temp] = Some(here));
             let passed = data.end.edges.iter().flat_map(|edge| &edge.args).chain(&data.end.args);
             for &temp in data.insts.iter().flat_map(|inst| &inst.args).chain(passed) {
-                let list: &mut Vec<_> = &mut users[temp];
-                list.extend(
-                    Some((id, block))
-                        .filter(|user| homes[temp] != Some(*user) && list.last() != Some(user)),
-                );
+                if homes[temp] != Some(here) && users[temp].last() != Some(&here) {
+                    users[temp].push(here);
+                }
             }
         }
     }
@@ -215,14 +208,9 @@ impl Solver<'_> {
                 | Op::Argument(_, Given::Text | Given::Anything) => {
                     let family = next();
                     self.found.plain |= 1 << family;
-                    self.add(
-                        Store::Elements(family),
-                        if matches!(inst.op, Op::New | Op::Braces) {
-                            Kinds::ZERO
-                        } else {
-                            Kinds::CHARACTER
-                        },
-                    );
+                    let is_text = !matches!(inst.op, Op::New | Op::Braces);
+                    let elements = if is_text { Kinds::CHARACTER } else { Kinds::ZERO };
+                    self.add(Store::Elements(family), elements);
                     family
                 }
                 Op::AddressOf(index) => {
@@ -235,16 +223,14 @@ impl Solver<'_> {
         }
     }
 
+    /// For any store but a temporary.
     fn get(&mut self, store: Store) -> Kinds {
-        if let Store::Temp(temp) = store {
-            return self.found.temps[temp];
-        }
         self.readers.entry(store).or_default().insert(self.present);
-        self.stores.get(&store).copied().unwrap_or_default()
+        self.stores.get(&store).copied().unwrap_or(Kinds::NONE)
     }
 
-    fn all(&mut self, temps: &[Temp]) -> Vec<Kinds> {
-        temps.iter().map(|&temp| self.get(Store::Temp(temp))).collect()
+    fn all(&self, temps: &[Temp]) -> Vec<Kinds> {
+        temps.iter().map(|&temp| self.found.temps[temp]).collect()
     }
 
     /// For a store that several values may reach, and so may be on a cycle.
@@ -255,16 +241,16 @@ impl Solver<'_> {
     fn grow(&mut self, store: Store, kinds: Kinds, is_joined: bool) {
         let known = match store {
             Store::Temp(temp) => &mut self.found.temps[temp],
-            _ => self.stores.entry(store).or_default(),
+            _ => self.stores.entry(store).or_insert(Kinds::NONE),
         };
         if *known | kinds != *known {
             *known = if is_joined { known.widened(kinds) } else { *known | kinds };
             match store {
-                Store::Temp(temp) => self.pending.extend(
-                    self.users[temp]
-                        .iter()
-                        .filter(|&&(id, block)| self.found.is_reached[id][block]),
-                ),
+                Store::Temp(temp) => {
+                    let is_reached =
+                        |&(id, block): &(Proc, Block)| self.found.is_reached[id][block];
+                    self.pending.extend(self.users[temp].iter().copied().filter(is_reached));
+                }
                 _ => self.pending.extend(self.readers.get(&store).into_iter().flatten()),
             }
         }
@@ -308,11 +294,9 @@ impl Solver<'_> {
             Op::Argument(_, Given::Integer) => Kinds::INTEGER,
             Op::Argument(_, Given::Text) => Kinds::array(family),
             Op::Argument(_, Given::Anything) => Kinds::NUMBER | Kinds::array(family),
-            Op::Literal(ref literal) => match literal {
-                Literal::Number(Number::Integer(integer)) => Kinds::integer(integer),
-                Literal::Number(Number::Float(_)) => Kinds::FLOAT,
-                Literal::Text(_) => Kinds::array(family),
-            },
+            Op::Literal(Literal::Number(Number::Integer(ref integer))) => Kinds::integer(integer),
+            Op::Literal(Literal::Number(Number::Float(_))) => Kinds::FLOAT,
+            Op::Literal(Literal::Text(_)) => Kinds::array(family),
             Op::New | Op::Braces => {
                 args.iter().for_each(|&component| self.add(Store::Elements(family), component));
                 Kinds::array(family)
@@ -336,12 +320,9 @@ impl Solver<'_> {
             Op::Environment(_) | Op::CopyEnvironment => Kinds::ARRAY,
             Op::AddressOf(_) => Kinds::VARIABLE,
             Op::Load(index) => {
-                let through_pointers = if self.addressed.contains(&index) {
-                    self.get(Store::Assigned)
-                } else {
-                    Kinds::NONE
-                };
-                Kinds::ZERO | self.get(Store::Variable(index)) | through_pointers
+                let is_addressed = self.addressed.contains(&index);
+                let assigned = if is_addressed { self.get(Store::Assigned) } else { Kinds::NONE };
+                Kinds::ZERO | self.get(Store::Variable(index)) | assigned
             }
             Op::Store(index) => {
                 self.add(Store::Variable(index), args[1]);
@@ -353,10 +334,9 @@ impl Solver<'_> {
             Op::Binary(operator) => args[0].apply(operator, args[1]),
             Op::Locate => {
                 let pointer = args[0].locate(&args[1..]);
-                args[1..]
-                    .iter()
-                    .filter(|_| pointer.may_be(Kinds::KEYED))
-                    .for_each(|&key| self.add(Store::Keys, key));
+                if pointer.may_be(Kinds::KEYED) {
+                    args[1..].iter().for_each(|&key| self.add(Store::Keys, key));
+                }
                 pointer
             }
             Op::Read => self.read(args[0], &args[1..]),
@@ -364,17 +344,14 @@ impl Solver<'_> {
                 let pointer = args[1].locate(&args[2..]);
                 self.found.assigned |= pointer.families;
                 let variables = pointer.may_be(Kinds::VARIABLE).then_some(Store::Assigned);
-                pointer
-                    .each_family()
-                    .map(Store::Elements)
-                    .chain(variables)
-                    .for_each(|store| self.add(store, args[0]));
+                let stores = pointer.each_family().map(Store::Elements).chain(variables);
+                stores.for_each(|store| self.add(store, args[0]));
                 Kinds::INTEGER
             }
             Op::Thunk(number) => {
-                args.iter()
-                    .enumerate()
-                    .for_each(|(index, &kinds)| self.add(Store::Captured(number, index), kinds));
+                for (index, &kinds) in args.iter().enumerate() {
+                    self.add(Store::Captured(number, index), kinds);
+                }
                 Kinds::THUNK
             }
             Op::Captured(number, index) => self.get(Store::Captured(number, index)),
@@ -432,9 +409,9 @@ impl Solver<'_> {
             self.reach(id, edge.target);
         }
         if end.way == Way::Return {
-            args.iter()
-                .enumerate()
-                .for_each(|(index, &kinds)| self.add(Store::Result(id, index), kinds));
+            for (index, &kinds) in args.iter().enumerate() {
+                self.add(Store::Result(id, index), kinds);
+            }
             if let Some(&family) = self.lambda_families.get(&id) {
                 self.grow(Store::Applied(family), self.stores[&Store::Result(id, 0)], false);
             }

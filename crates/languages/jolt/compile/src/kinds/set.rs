@@ -61,9 +61,8 @@ impl Kinds {
 
     /// Whether it is a float, but for the 0 that variables and elements start as.
     pub fn is_float_or_zero(self) -> bool {
-        self.is_only(Kinds::NUMBER)
-            && self.may_be(Kinds::FLOAT)
-            && self.range.is_within(Interval::ZERO)
+        let is_zero = self.range.is_within(Interval::ZERO);
+        self.is_only(Kinds::NUMBER) && self.may_be(Kinds::FLOAT) && is_zero
     }
 
     /// Joins the other in, and rounds the range of the integers outward if it grows.
@@ -71,10 +70,8 @@ impl Kinds {
         if self.range.is_empty() {
             return self | other;
         }
-        Kinds {
-            range: self.range.widen(other.range, &STOPS).or_any(Interval::SMALL),
-            ..self | other
-        }
+        let range = self.range.widen(other.range, &STOPS).or_any(Interval::SMALL);
+        Kinds { range, ..self | other }
     }
 
     fn on_integers(self, operator: Operator, other: Kinds) -> Kinds {
@@ -137,18 +134,8 @@ impl Kinds {
     pub fn locate(self, indices: &[Kinds]) -> Kinds {
         let keyed =
             Kinds { families: self.families, ..Kinds::KEYED }.when(self.may_be(Kinds::ARRAY));
-        match *indices {
-            [index] => {
-                self.apply(Operator::Add, index) | keyed.when(!index.is_only(Kinds::INTEGER))
-            }
-            _ => keyed,
-        }
-    }
-}
-
-impl Default for Kinds {
-    fn default() -> Kinds {
-        Kinds::NONE
+        let &[index] = indices else { return keyed };
+        self.apply(Operator::Add, index) | keyed.when(!index.is_only(Kinds::INTEGER))
     }
 }
 
@@ -181,11 +168,8 @@ impl BitAnd for Kinds {
 impl fmt::Display for Kinds {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let names = ["integer", "float", "array", "offset", "keyed", "variable", "thunk"];
-        let names: Vec<&str> = (0..)
-            .zip(names)
-            .filter(|(bit, _)| self.sorts >> bit & 1 == 1)
-            .map(|(_, name)| name)
-            .collect();
+        let present = (0..).zip(names).filter(|(bit, _)| self.sorts >> bit & 1 == 1);
+        let names: Vec<&str> = present.map(|(_, name)| name).collect();
         match self.bounds() {
             Some((low, high)) => write!(f, "{low}..{high}"),
             None if names.is_empty() => f.write_str("never"),

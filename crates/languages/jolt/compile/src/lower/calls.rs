@@ -22,8 +22,8 @@ pub fn drop_needless_tail_calls(module: &mut Module, is_resumable: &IndexVec<Fun
     for id in is_resumable.indices().filter(|&id| !is_resumable[id]) {
         let mut builder = Builder::new(&mut module.functions[id]);
         for block in builder.function.blocks.indices() {
-            if let Terminator::TailCall(callee, args) =
-                builder.function.blocks[block].terminator.clone()
+            let terminator = builder.function.blocks[block].terminator.clone();
+            if let Terminator::TailCall(callee, args) = terminator
                 && cycles.of(callee.index()) != cycles.of(id.index())
             {
                 builder.switch_to(block);
@@ -39,13 +39,19 @@ fn flavour_of(lambda: Proc) -> u32 {
 }
 
 impl Lowering<'_, '_> {
+    /// Goes on after a tail call, in a block that nothing leads to. Returns a stand-in for its result.
+    fn go_nowhere(&mut self) -> Operand {
+        let nowhere = self.builder.block();
+        self.builder.switch_to(nowhere);
+        ZERO
+    }
+
     fn call_function(&mut self, callee: FuncId, args: &[Operand], is_tail: bool) -> Operand {
         if !is_tail {
             return self.builder.call(callee, args, Type::Value);
         }
         self.builder.terminate(Terminator::TailCall(callee, args.into()));
-        self.go_nowhere();
-        ZERO
+        self.go_nowhere()
     }
 
     fn call(&mut self, callee: Proc, args: &[Typed], is_tail: bool) -> Operand {
@@ -57,8 +63,7 @@ impl Lowering<'_, '_> {
             (_, Some(function)) => return self.call_function(function, &operands, is_tail),
             _ => unreachable!("what is called is reached"),
         }
-        self.go_nowhere();
-        ZERO
+        self.go_nowhere()
     }
 
     fn output(&mut self, slot: Slot) -> Global {
@@ -67,16 +72,10 @@ impl Lowering<'_, '_> {
         })
     }
 
-    pub(super) fn call_with_outputs(
-        &mut self,
-        callee: Proc,
-        args: &[Typed],
-        inst: &Inst,
-    ) -> Operand {
-        let value = self.call(callee, args, inst.is_tail);
-        for (&slot, &result) in
-            self.unit.code.procedures[callee].outputs.iter().zip(&inst.results[1..])
-        {
+    pub(super) fn call_with_outputs(&mut self, id: Proc, args: &[Typed], inst: &Inst) -> Operand {
+        let value = self.call(id, args, inst.is_tail);
+        let outputs = &self.unit.code.procedures[id].outputs;
+        for (&slot, &result) in outputs.iter().zip(&inst.results[1..]) {
             let global = self.output(slot);
             let output = self.builder.load(global, Type::Value);
             self.set(result, Held::Value(output));
@@ -106,7 +105,7 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn flavour(&mut self, array: Operand) -> Operand {
-        let header = self.op(Op::Header(Class::Object), &[array]);
+        let header = self.header(array);
         self.builder.word(WordOp::ShiftRight, header, Operand::Word(Header::INFO_SHIFT.into()))
     }
 
@@ -141,10 +140,8 @@ impl Lowering<'_, '_> {
     ) -> Operand {
         let captured = &self.unit.code.procedures[lambda].params()[args.len()..];
         for (field, &param) in (layout::FIXED_WORDS as u32..).zip(captured) {
-            args.push(Typed::value(
-                self.op(Op::Field(Class::Object, field), &[array]),
-                self.unit.analysis.temps[param],
-            ));
+            let value = self.field(array, field);
+            args.push(Typed::value(value, self.unit.analysis.temps[param]));
         }
         self.call(lambda, &args, is_tail)
     }
@@ -160,11 +157,8 @@ impl Lowering<'_, '_> {
         lambdas.sort();
         let applier = self.unit.appliers.get(&lambdas).copied().unwrap_or_else(|| {
             let name = format!("apply.{}", self.unit.appliers.len());
-            let applier = self.unit.module.functions.push(Function::new(
-                name,
-                &[Type::Value; 2],
-                Type::Value,
-            ));
+            let function = Function::new(name, &[Type::Value; 2], Type::Value);
+            let applier = self.unit.module.functions.push(function);
             self.unit.define(applier, |lowering| lowering.applier(&lambdas));
             *self.unit.appliers.entry(lambdas).or_insert(applier)
         });
@@ -174,21 +168,15 @@ impl Lowering<'_, '_> {
     fn applier(&mut self, lambdas: &[Proc]) {
         let [array, index] =
             [0, 1].map(|position| Operand::from(self.builder.function.params()[position]));
-        let cases: Vec<(i64, Block)> = lambdas
-            .iter()
-            .map(|&lambda| (flavour_of(lambda).into(), self.builder.block()))
-            .collect();
+        let case = |&lambda: &Proc| (flavour_of(lambda).into(), self.builder.block());
+        let cases: Vec<(i64, Block)> = lambdas.iter().map(case).collect();
         let flavour = self.flavour(array);
         self.builder.dispatch(flavour, &cases);
         for (&lambda, (_, block)) in lambdas.iter().zip(cases) {
             self.builder.switch_to(block);
             let params = &self.unit.code.procedures[lambda].params()[..self.arity(lambda)];
             let indices = (0..).zip(params).map(|(field, &param)| {
-                let value = if params.len() == 1 {
-                    index
-                } else {
-                    self.op(Op::Field(Class::Object, field), &[index])
-                };
+                let value = if params.len() == 1 { index } else { self.field(index, field) };
                 Typed::value(value, self.unit.analysis.temps[param])
             });
             let indices = indices.collect();
@@ -198,13 +186,12 @@ impl Lowering<'_, '_> {
 
     /// A thunk is a list, since no other value is: its number, and then what it holds.
     pub(super) fn thunk(&mut self, number: usize, captured: &[Typed]) -> Operand {
-        let items: Vec<Operand> = std::iter::once(small(number))
-            .chain(captured.iter().map(|&value| self.boxed(value)))
-            .collect();
+        let mut items = vec![small(number)];
+        items.extend(captured.iter().map(|&value| self.boxed(value)));
         items.into_iter().rfold(ZERO, |rest, item| self.op(Op::Pair, &[item, rest]))
     }
 
-    fn item(&mut self, thunk: Typed, position: usize) -> Operand {
+    pub(super) fn item(&mut self, thunk: Typed, position: usize) -> Operand {
         let rest = (0..position)
             .fold(self.boxed(thunk), |list, _| self.op(Op::Field(Class::Pair, 1), &[list]));
         self.op(Op::Field(Class::Pair, 0), &[rest])
@@ -213,9 +200,5 @@ impl Lowering<'_, '_> {
     pub(super) fn thunk_number(&mut self, thunk: Typed) -> Operand {
         let number = self.item(thunk, 0);
         self.op(Op::Untag, &[number])
-    }
-
-    pub(super) fn captured(&mut self, thunk: Typed, index: usize) -> Operand {
-        self.item(thunk, 1 + index)
     }
 }

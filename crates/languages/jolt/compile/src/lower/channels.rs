@@ -27,10 +27,8 @@ impl Lowering<'_, '_> {
         };
         let channel = match (literal, name) {
             (Some(literal), _) => {
-                let cache = self
-                    .unit
-                    .module
-                    .global(format!("channel.{}", self.unit.module.globals.len()), Type::Word);
+                let module = &mut self.unit.module;
+                let cache = module.global(format!("channel.{}", module.globals.len()), Type::Word);
                 let known = self.builder.load(cache, Type::Word);
                 self.unless_rare(known, known, |lowering| {
                     let name = Typed { held: lowering.literal(literal), kinds: Kinds::NONE };
@@ -110,9 +108,7 @@ impl Lowering<'_, '_> {
             let fuel = self.op(Op::Select, &[is_alone, Operand::Word(SLICE), fuel]);
             self.builder.store(self.unit.fuel, fuel);
         }
-        self.builder.runtime(
-            support::HAND_OVER,
-            &[Operand::Word(reason as i64), channel, self.place(), ZERO],
-        )
+        let operands = [Operand::Word(reason as i64), channel, self.place(), ZERO];
+        self.builder.runtime(support::HAND_OVER, &operands)
     }
 }

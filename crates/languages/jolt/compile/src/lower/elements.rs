@@ -28,20 +28,16 @@ fn offset_by(base: Typed, indices: &[Typed]) -> Option<Typed> {
 
 impl Lowering<'_, '_> {
     pub(super) fn new_array(&mut self, flavour: u32, length: usize) -> Operand {
-        self.builder.runtime(
-            support::NEW_ARRAY,
-            &[Operand::Word(flavour.into()), Operand::Word(length as i64)],
-        )
+        let operands = [Operand::Word(flavour.into()), Operand::Word(length as i64)];
+        self.builder.runtime(support::NEW_ARRAY, &operands)
     }
 
     pub(super) fn braces(&mut self, components: &[Typed]) -> Operand {
         let array = self.new_array(layout::BRACES, components.len());
         for (index, &component) in (0..).zip(components) {
-            match self.boxed(component) {
-                ZERO => {}
-                value => {
-                    self.store(array, Operand::Word(index), Typed::value(value, component.kinds))
-                }
+            let value = self.boxed(component);
+            if value != ZERO {
+                self.store(array, Operand::Word(index), Typed::value(value, component.kinds));
             }
         }
         array
@@ -65,7 +61,7 @@ impl Lowering<'_, '_> {
         let rare = self.builder.cold_block();
         for (class, sorts) in [(Class::Immediate, Kinds::FLOAT), (Class::Small, Kinds::INTEGER)] {
             if kinds.may_be(sorts) {
-                let is_no_pointer = self.op(Op::Is(class), &[value]);
+                let is_no_pointer = self.is(class, value);
                 self.builder.leave_if(is_no_pointer, done);
             }
         }
@@ -85,30 +81,22 @@ impl Lowering<'_, '_> {
         self.load(environment, Operand::Word(index as i64))
     }
 
-    pub(super) fn store_variable(
-        &mut self,
-        environment: Typed,
-        index: usize,
-        value: Typed,
-    ) -> Operand {
+    pub(super) fn store_variable(&mut self, environment: Typed, index: usize, value: Typed) {
+        let environment = self.boxed(environment);
         if self.is_hot && !self.unit.analysis.has_choices {
-            let environment = self.boxed(environment);
             self.store(environment, Operand::Word(index as i64), value);
         } else {
-            let operands =
-                [self.boxed(environment), small(index), self.boxed(value), ZERO, self.place()];
+            let operands = [environment, small(index), self.boxed(value), ZERO, self.place()];
             self.builder.runtime(support::ASSIGN, &operands);
         }
-        ZERO
     }
 
     /// The one value that stands for the indices.
     pub(super) fn index_value(&mut self, indices: &[Typed]) -> Operand {
         let values: Vec<Operand> = indices.iter().map(|&index| self.boxed(index)).collect();
-        if let [index] = values[..] {
-            index
-        } else {
-            self.op(Op::New(Header::structure(layout::INDICES, values.len())), &values)
+        match values[..] {
+            [index] => index,
+            _ => self.op(Op::New(Header::structure(layout::INDICES, values.len())), &values),
         }
     }
 
@@ -153,49 +141,35 @@ impl Lowering<'_, '_> {
     }
 
     fn access(&mut self, base: Typed, indices: &[Typed]) -> Access {
-        match offset_by(base, indices).map(|index| self.offset(base, Operator::Add, index)) {
-            Some(Held::Cursor { array, index }) => {
-                let kinds = (base.kinds | Kinds::ARRAY) & Kinds::ARRAY;
-                Access { base: array, kinds, indices: vec![Typed::value(index, Kinds::INTEGER)] }
-            }
-            _ => {
-                let access =
-                    Access { base: self.boxed(base), kinds: base.kinds, indices: indices.to_vec() };
-                match *indices {
-                    [index]
-                        if self.is_hot
-                            && base.kinds.may_be(Kinds::OFFSET)
-                            && index.kinds.may_be(Kinds::INTEGER) =>
-                    {
-                        self.without_offset(access)
-                    }
-                    _ => access,
-                }
-            }
+        let pointer = offset_by(base, indices).map(|index| self.offset(base, Operator::Add, index));
+        if let Some(Held::Cursor { array, index }) = pointer {
+            let kinds = (base.kinds | Kinds::ARRAY) & Kinds::ARRAY;
+            let indices = vec![Typed::value(index, Kinds::INTEGER)];
+            return Access { base: array, kinds, indices };
         }
+        let access =
+            Access { base: self.boxed(base), kinds: base.kinds, indices: indices.to_vec() };
+        let may_be_integer = matches!(indices, [index] if index.kinds.may_be(Kinds::INTEGER));
+        let may_be_offset = base.kinds.may_be(Kinds::OFFSET) && may_be_integer;
+        if self.is_hot && may_be_offset { self.without_offset(access) } else { access }
     }
 
     /// The same access, through the array itself if the base turns out to be a pointer into one.
     fn without_offset(&mut self, Access { base, kinds, indices }: Access) -> Access {
         let index = self.boxed(indices[0]);
         let [same, join] = [self.builder.block(), self.builder.block()];
-        let is_object = self.op(Op::Is(Class::Object), &[base]);
-        self.builder.leave_unless(is_object, same);
-        let header = self.op(Op::Header(Class::Object), &[base]);
-        let is_offset =
-            self.builder.compare(Cond::Eq, header, Operand::Word(layout::OFFSET.0 as i64));
+        self.expect_class(Class::Object, base, same);
+        let header = self.header(base);
+        let is_offset = self.is_offset(header);
         self.builder.leave_unless(is_offset, same);
-        let [array, offset] = [0, 1].map(|field| self.op(Op::Field(Class::Object, field), &[base]));
+        let [array, offset] = [0, 1].map(|field| self.field(base, field));
         let sum = small_arithmetic(&mut self.builder, Arith::Add, offset, index, same);
         self.builder.jump(join, &[array, sum]);
         self.builder.switch_to(same);
         self.builder.enter(join, &[base, index]);
         let [base, index] = [(); 2].map(|()| self.builder.param(join, Type::Value));
-        Access {
-            base,
-            kinds: kinds | Kinds::ARRAY,
-            indices: vec![Typed::value(index, indices[0].kinds | Kinds::INTEGER)],
-        }
+        let index = Typed::value(index, indices[0].kinds | Kinds::INTEGER);
+        Access { base, kinds: kinds | Kinds::ARRAY, indices: vec![index] }
     }
 
     /// `base + index`, after leaving unless that is a pointer into an array, with a small index.
@@ -203,8 +177,7 @@ impl Lowering<'_, '_> {
         let access = self.access(base, &[index]);
         let array = self.expect_array(&access, otherwise);
         let index = access.indices[0].held.tag();
-        let is_small = self.op(Op::Is(Class::Small), &[index]);
-        self.builder.leave_unless(is_small, otherwise);
+        self.expect_class(Class::Small, index, otherwise);
         self.boxed(Typed { held: Held::Cursor { array, index }, kinds: Kinds::ELEMENT })
     }
 
@@ -213,9 +186,8 @@ impl Lowering<'_, '_> {
         if access.kinds.is_only(Kinds::ARRAY) {
             return access.base;
         }
-        let is_object = self.op(Op::Is(Class::Object), &[access.base]);
-        self.builder.leave_unless(is_object, otherwise);
-        let header = self.op(Op::Header(Class::Object), &[access.base]);
+        self.expect_class(Class::Object, access.base, otherwise);
+        let header = self.header(access.base);
         let kind = self.builder.word(WordOp::And, header, Operand::Word(Header::KIND_MASK as i64));
         let is_array = self.builder.compare(Cond::Eq, kind, Operand::Word(Kind::Array as i64));
         self.builder.leave_unless(is_array, otherwise);
@@ -229,20 +201,15 @@ impl Lowering<'_, '_> {
 
     /// The array that holds the element, and the index there, after leaving unless all on the way to it
     /// is dense.
-    fn dense_cell(
-        &mut self,
-        mut array: Operand,
-        indices: &[Typed],
-        otherwise: Block,
-    ) -> [Operand; 2] {
+    fn dense_cell(&mut self, mut array: Operand, indices: &[Typed], slow: Block) -> [Operand; 2] {
         let mut words: Vec<Operand> = indices.iter().map(|&index| self.index_word(index)).collect();
         let index = words.pop().unwrap_or(Operand::Word(0));
-        words
-            .into_iter()
-            .for_each(|outer| array = self.op(Op::InnerArray(layout::ROWS), &[array, outer]));
+        for outer in words {
+            array = self.op(Op::InnerArray(layout::ROWS), &[array, outer]);
+        }
         let length = self.op(Op::Length(layout::LENGTH), &[array]);
         let is_inside = self.builder.compare(Cond::Above, length, index);
-        self.builder.leave_unless(is_inside, otherwise);
+        self.builder.leave_unless(is_inside, slow);
         [array, index]
     }
 
@@ -266,11 +233,8 @@ impl Lowering<'_, '_> {
         let access = self.access(base, indices);
         let value = Typed::value(self.boxed(value), value.kinds);
         let done = self.builder.block();
-        if self.is_hot
-            && !self.unit.analysis.has_choices
-            && access.kinds.may_be(Kinds::ARRAY)
-            && self.may_be_dense(&access)
-        {
+        let is_in_place = self.is_hot && !self.unit.analysis.has_choices;
+        if is_in_place && access.kinds.may_be(Kinds::ARRAY) && self.may_be_dense(&access) {
             let slow = self.builder.cold_block();
             let array = self.expect_array(&access, slow);
             let [array, index] = self.dense_cell(array, &access.indices, slow);
@@ -278,13 +242,8 @@ impl Lowering<'_, '_> {
             self.builder.jump(done, &[]);
             self.builder.switch_to(slow);
         }
-        let operands = [
-            access.base,
-            self.index_value(&access.indices),
-            self.boxed(value),
-            environment,
-            self.place(),
-        ];
+        let index = self.index_value(&access.indices);
+        let operands = [access.base, index, self.boxed(value), environment, self.place()];
         self.builder.runtime(support::ASSIGN, &operands);
         self.builder.enter(done, &[]);
         ZERO
@@ -301,10 +260,8 @@ impl Lowering<'_, '_> {
         let lambdas = self.unit.analysis.lambdas(base.kinds.locate(&kinds));
         let access = self.access(base, indices);
         let done = self.builder.block();
-        if self.is_hot
-            && access.kinds.may_be(Kinds::ARRAY)
-            && (self.may_be_dense(&access) || !lambdas.is_empty())
-        {
+        let has_fast_path = self.may_be_dense(&access) || !lambdas.is_empty();
+        if self.is_hot && access.kinds.may_be(Kinds::ARRAY) && has_fast_path {
             let slow = self.builder.cold_block();
             self.read_in_place(&access, is_tail, done, slow);
             self.builder.switch_to(slow);
@@ -312,8 +269,7 @@ impl Lowering<'_, '_> {
         let operands = [access.base, self.index_value(&access.indices), environment, self.place()];
         let mut element = self.builder.runtime(support::FETCH, &operands);
         if !lambdas.is_empty() {
-            let is_absent = self.op(Op::Is(Class::Pair), &[element]);
-            self.builder.leave_unless(is_absent, Edge::new(done, &[element]));
+            self.expect_class(Class::Pair, element, Edge::new(done, &[element]));
             let [lambda, index] =
                 [0, 1].map(|field| self.op(Op::Field(Class::Pair, field), &[element]));
             element = self.apply_any(lambdas, lambda, index, is_tail);
@@ -353,10 +309,7 @@ impl Lowering<'_, '_> {
             self.builder.switch_to(plain);
         }
         // A float may be equal to an index in the dense part, and a row may be sparse.
-        if access.indices.len() > 1 || access.indices[0].kinds.may_be(Kinds::FLOAT) {
-            self.builder.jump(slow, &[])
-        } else {
-            self.builder.jump(done, &[ZERO])
-        }
+        let is_in_doubt = access.indices.len() > 1 || access.indices[0].kinds.may_be(Kinds::FLOAT);
+        if is_in_doubt { self.builder.jump(slow, &[]) } else { self.builder.jump(done, &[ZERO]) }
     }
 }

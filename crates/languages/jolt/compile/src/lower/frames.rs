@@ -88,10 +88,8 @@ fn resumer(function: &Function, id: FuncId) -> Function {
     let mut builder = Builder::new(&mut resumer);
     let point = builder.op(Op::Field(Class::Object, 0), &own[..1]);
     let point = builder.op(Op::Untag, &[point]);
-    builder.terminate(Terminator::TailCall(
-        id,
-        function.param_types().map(Operand::zero).chain(own).chain([point]).collect(),
-    ));
+    let args = function.param_types().map(Operand::zero).chain(own).chain([point]).collect();
+    builder.terminate(Terminator::TailCall(id, args));
     resumer
 }
 
@@ -104,11 +102,8 @@ fn start_with_a_frame(module: &mut Module) {
     let mut start = Function::new("start", &vec![Type::Value; arguments], Type::Value);
     let mut args = params(&start);
     let mut builder = Builder::new(&mut start);
-    args.extend([
-        builder.op(Op::New(Header::function(1, 1, module.table.len() as u32 - 1)), &[ZERO]),
-        ZERO,
-        FIRST_POINT,
-    ]);
+    let header = Header::function(1, 1, module.table.len() as u32 - 1);
+    args.extend([builder.op(Op::New(header), &[ZERO]), ZERO, FIRST_POINT]);
     builder.terminate(Terminator::TailCall(module.entry, args));
     module.entry = module.functions.push(start);
 }
@@ -126,9 +121,9 @@ fn transform(function: &mut Function, code: u32, is_resumable: &IndexVec<FuncId,
     let entry = std::mem::take(&mut builder.function.blocks[Function::ENTRY]);
     let start = builder.function.blocks.push(entry);
     let caller = builder.param(start, Type::Value);
-    own.iter_mut().for_each(|param| {
-        *param = builder.param(Function::ENTRY, builder.function.type_of(*param))
-    });
+    for param in &mut own {
+        *param = builder.param(Function::ENTRY, builder.function.type_of(*param));
+    }
     let [frame, value, point] =
         [Type::Value, Type::Value, Type::Word].map(|ty| builder.param(Function::ENTRY, ty));
     own.push(frame);
@@ -211,9 +206,8 @@ fn leave(builder: &mut Builder, mut inst: Inst, frame: Operand, onward: Option<B
     }
     inst.args[3] = frame;
     let next = builder.op(inst.op, &inst.args);
-    if let Some(onward) =
-        onward.filter(|_| is_handed_over_for(&inst, &[Reason::Choose, Reason::Spawn]))
-    {
+    let goes_on = is_handed_over_for(&inst, &[Reason::Choose, Reason::Spawn]);
+    if goes_on && let Some(onward) = onward {
         return builder.jump(onward, &[ZERO]);
     }
     let is_over = builder.op(Op::Identical, &[next, ZERO]);

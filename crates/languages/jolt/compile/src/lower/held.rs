@@ -68,11 +68,8 @@ impl Boxing for Layout {
     fn box_cursor(&self, builder: &mut Builder, array: Operand, index: Operand) -> Operand {
         let is_start = builder.op(Op::Identical, &[index, ZERO]);
         let is_offset = builder.not(is_start);
-        builder.when(
-            is_offset,
-            |builder| builder.op(Op::New(layout::OFFSET), &[array, index]),
-            array,
-        )
+        let offset = |builder: &mut Builder| builder.op(Op::New(layout::OFFSET), &[array, index]);
+        builder.when(is_offset, offset, array)
     }
 }
 
@@ -108,6 +105,13 @@ impl Lowering<'_, '_> {
         value.held.boxed_as(&mut self.builder, &Layout)
     }
 
+    /// Leaves if the condition holds, and else goes on in a cold block.
+    pub(super) fn usually_leave_if(&mut self, condition: Operand, edge: Edge) {
+        let cold = self.builder.cold_block();
+        self.builder.branch(condition, edge, cold);
+        self.builder.switch_to(cold);
+    }
+
     /// `usual` if the condition holds, and else the result of some cold code.
     pub(super) fn unless_rare(
         &mut self,
@@ -116,9 +120,7 @@ impl Lowering<'_, '_> {
         rare: impl FnOnce(&mut Self) -> Operand,
     ) -> Operand {
         let join = self.builder.block();
-        let cold = self.builder.cold_block();
-        self.builder.branch(condition, Edge::new(join, &[usual]), cold);
-        self.builder.switch_to(cold);
+        self.usually_leave_if(condition, Edge::new(join, &[usual]));
         let result = rare(self);
         self.builder.enter(join, &[result]);
         self.builder.param(join, self.builder.function.type_of(usual))
@@ -139,7 +141,7 @@ impl Lowering<'_, '_> {
             return float;
         }
         let [tag, float] = self.mixed(value);
-        let is_immediate = self.op(Op::Is(Class::Immediate), &[tag]);
+        let is_immediate = self.is(Class::Immediate, tag);
         self.unless_rare(is_immediate, float, |lowering| lowering.op(Op::FloatField, &[tag]))
     }
 
@@ -150,16 +152,14 @@ impl Lowering<'_, '_> {
             Held::Float(float) => [value.held.tag(), float],
             _ => {
                 let tag = self.boxed(value);
-                [
-                    tag,
-                    if value.kinds.may_be(Kinds::FLOAT) {
-                        self.decoded(tag)
-                    } else {
-                        Operand::Float(0)
-                    },
-                ]
+                let may_be_float = value.kinds.may_be(Kinds::FLOAT);
+                [tag, if may_be_float { self.decoded(tag) } else { Operand::Float(0) }]
             }
         }
+    }
+
+    pub(super) fn is_offset(&mut self, header: Operand) -> Operand {
+        self.builder.compare(Cond::Eq, header, Operand::Word(layout::OFFSET.0 as i64))
     }
 
     /// The array and the index of a pointer that has them.
@@ -171,12 +171,11 @@ impl Lowering<'_, '_> {
         if !value.kinds.may_be(Kinds::OFFSET) {
             return [pointer, ZERO];
         }
-        let header = self.op(Op::Header(Class::Object), &[pointer]);
+        let header = self.header(pointer);
         let join = self.builder.block();
-        let is_offset =
-            self.builder.compare(Cond::Eq, header, Operand::Word(layout::OFFSET.0 as i64));
+        let is_offset = self.is_offset(header);
         self.builder.leave_unless(is_offset, Edge::new(join, &[pointer, ZERO]));
-        let fields = [0, 1].map(|index| self.op(Op::Field(Class::Object, index), &[pointer]));
+        let fields = [0, 1].map(|index| self.field(pointer, index));
         self.builder.enter(join, &fields);
         [(); 2].map(|()| self.builder.param(join, Type::Value))
     }
@@ -198,7 +197,7 @@ impl Lowering<'_, '_> {
             return truth;
         }
         // A float that is 0 is always an immediate.
-        let is_float = self.op(Op::Is(Class::Immediate), &[tag]);
+        let is_float = self.is(Class::Immediate, tag);
         self.builder.when(is_float, |builder| is_not_zero(builder, float), truth)
     }
 }

@@ -59,19 +59,12 @@ pub fn run(code: &Code, analysis: &Analysis) -> Module {
     module.notation = |value| Some(format!("{:?}", layout::float_of(value)));
     module.attachments.places = code.places.to_words();
     let functions = code.procedures.iter_enumerated().map(|(id, procedure)| {
-        let types: Vec<Type> = procedure
-            .params()
-            .iter()
-            .flat_map(|&param| held::form(analysis.temps[param]).types())
-            .copied()
-            .collect();
+        let forms = procedure.params().iter().map(|&param| held::form(analysis.temps[param]));
+        let types: Vec<Type> = forms.flat_map(|form| form.types()).copied().collect();
         let function =
             || module.functions.push(Function::new(&procedure.name, &types, Type::Value));
-        if id == Code::MAIN {
-            Some(FuncId::new(0))
-        } else {
-            analysis.is_reached[id][Procedure::ENTRY].then(function)
-        }
+        let is_reached = analysis.is_reached[id][Procedure::ENTRY];
+        if id == Code::MAIN { Some(FuncId::new(0)) } else { is_reached.then(function) }
     });
     let functions: IndexVec<Proc, _> = functions.collect();
     let fuel = module.global("fuel", Type::Word);
@@ -97,12 +90,8 @@ pub fn run(code: &Code, analysis: &Analysis) -> Module {
 impl Unit<'_> {
     fn define(&mut self, id: FuncId, write: impl FnOnce(&mut Lowering)) {
         let mut function = self.module.functions[id].clone();
-        write(&mut Lowering {
-            unit: self,
-            builder: Builder::new(&mut function),
-            own: None,
-            is_hot: true,
-        });
+        let builder = Builder::new(&mut function);
+        write(&mut Lowering { unit: self, builder, own: None, is_hot: true });
         flow::restore_ssa(&mut function);
         self.module.functions[id] = function;
     }
@@ -117,14 +106,26 @@ impl Lowering<'_, '_> {
         self.builder.op(op, args)
     }
 
-    fn place(&self) -> Operand {
-        Operand::Word(self.builder.place as i64)
+    fn is(&mut self, class: Class, value: Operand) -> Operand {
+        self.op(flow::Op::Is(class), &[value])
     }
 
-    /// A block that nothing leads to, for what follows a tail call or a failure.
-    fn go_nowhere(&mut self) {
-        let nowhere = self.builder.block();
-        self.builder.switch_to(nowhere);
+    /// Leaves unless the value is of this class.
+    fn expect_class(&mut self, class: Class, value: Operand, otherwise: impl Into<flow::Edge>) {
+        let holds = self.is(class, value);
+        self.builder.leave_unless(holds, otherwise);
+    }
+
+    fn header(&mut self, object: Operand) -> Operand {
+        self.op(flow::Op::Header(Class::Object), &[object])
+    }
+
+    fn field(&mut self, object: Operand, index: u32) -> Operand {
+        self.op(flow::Op::Field(Class::Object, index), &[object])
+    }
+
+    fn place(&self) -> Operand {
+        Operand::Word(self.builder.place as i64)
     }
 
     fn temp(&self, temp: Temp) -> Typed {
@@ -137,12 +138,9 @@ impl Lowering<'_, '_> {
 
     /// Tells the optimiser the range of an integer that comes from where it cannot see.
     fn bounded(&mut self, temp: Temp, held: Held) -> Held {
-        match (held, self.unit.analysis.temps[temp].bounds()) {
-            (Held::Value(value), Some((low, high))) => {
-                Held::Value(self.op(flow::Op::Bounded(low, high), &[value]))
-            }
-            _ => held,
-        }
+        let Some((low, high)) = self.unit.analysis.temps[temp].bounds() else { return held };
+        let Held::Value(value) = held else { return held };
+        Held::Value(self.op(flow::Op::Bounded(low, high), &[value]))
     }
 
     fn procedure(&mut self, id: Proc) {
@@ -150,14 +148,8 @@ impl Lowering<'_, '_> {
         let analysis = self.unit.analysis;
         let blocks: IndexVec<Block, flow::Block> =
             procedure.blocks.iter().map(|_| self.builder.block()).collect();
-        let params: Vec<Operand> = self
-            .builder
-            .function
-            .params()
-            .iter()
-            .filter(|_| id != Code::MAIN)
-            .map(|&param| param.into())
-            .collect();
+        let params = if id == Code::MAIN { &[] } else { self.builder.function.params() };
+        let params: Vec<Operand> = params.iter().map(|&param| param.into()).collect();
         self.builder.jump(blocks[Procedure::ENTRY], &params);
         self.own = Some((id, blocks[Procedure::ENTRY]));
         let is_in_loop = procedure.loops();
@@ -203,12 +195,11 @@ impl Lowering<'_, '_> {
             Op::Narrow(_) => return args[0].held,
             Op::Argument(index, given) => {
                 let all = self.builder.function.params()[0].into();
-                let argument = self.op(flow::Op::Field(Class::Object, index as u32), &[all]);
-                if matches!(given, Given::Text | Given::Anything) {
-                    self.builder.runtime(support::ARGUMENT, &[argument])
-                } else {
-                    argument
+                let argument = self.field(all, index as u32);
+                if matches!(given, Given::Modest | Given::Integer) {
+                    return Held::Value(argument);
                 }
+                self.builder.runtime(support::ARGUMENT, &[argument])
             }
             Op::New => self.new_array(layout::PLAIN, layout::FIRST_LENGTH),
             Op::Environment(length) => self.new_array(layout::PLAIN, length),
@@ -219,14 +210,17 @@ impl Lowering<'_, '_> {
             Op::Braces => self.braces(&args),
             Op::AddressOf(index) => self.op(flow::Op::New(layout::VARIABLE), &[small(index)]),
             Op::Load(index) => self.load_variable(args[0], index),
-            Op::Store(index) => self.store_variable(args[0], index, args[1]),
+            Op::Store(index) => {
+                self.store_variable(args[0], index, args[1]);
+                ZERO
+            }
             Op::Check => self.check(args[0], &args[1..]),
             Op::Read => self.read(args[0], &args[1..], environment, inst.is_tail),
             Op::Write => self.write(args[0], args[1], &args[2..], environment),
             Op::Lambda { code, .. } => self.lambda(code, &args),
             Op::Call(callee) => self.call_with_outputs(callee, &args, inst),
             Op::Thunk(number) => self.thunk(number, &args),
-            Op::Captured(_, index) => self.captured(args[0], index),
+            Op::Captured(_, index) => self.item(args[0], 1 + index),
             Op::Channel(ref literal) => self.channel(literal.as_ref(), args.first().copied()),
             Op::Print => self.print(args[0]),
             Op::Input => self.input(),
@@ -262,24 +256,15 @@ impl Lowering<'_, '_> {
                 (Kinds::NONE, false) => return,
                 (Kinds::NONE, true) => return self.follow(id, &end.edges[1], blocks),
                 (_, false) => return self.follow(id, &end.edges[0], blocks),
+                _ if *test == Test::Integer => self.is(Class::Small, value.held.tag()),
                 _ => {
-                    let tag = value.held.tag();
-                    let is = self.op(
-                        flow::Op::Is(if *test == Test::Integer {
-                            Class::Small
-                        } else {
-                            Class::Pair
-                        }),
-                        &[tag],
-                    );
-                    if *test == Test::Integer { is } else { self.builder.not(is) }
+                    let is_thunk = self.is(Class::Pair, value.held.tag());
+                    self.builder.not(is_thunk)
                 }
             },
             (Way::Switch(numbers), Some(thunk)) => {
-                let cases = numbers
-                    .iter()
-                    .zip(&end.edges)
-                    .map(|(&number, edge)| (number as i64, blocks[edge.target]));
+                let targets = end.edges.iter().map(|edge| blocks[edge.target]);
+                let cases = numbers.iter().map(|&number| number as i64).zip(targets);
                 let number = self.thunk_number(thunk);
                 return self.builder.dispatch(number, &cases.collect::<Vec<_>>());
             }
@@ -303,10 +288,7 @@ impl Lowering<'_, '_> {
     /// The operands for the parameters of a block or a procedure.
     fn passed(&mut self, params: &[Temp], args: &[Typed]) -> Vec<Operand> {
         let analysis = self.unit.analysis;
-        params
-            .iter()
-            .zip(args)
-            .flat_map(|(&param, &arg)| self.convert(arg, held::form(analysis.temps[param])))
-            .collect()
+        let forms = params.iter().map(|&param| held::form(analysis.temps[param]));
+        forms.zip(args).flat_map(|(form, &arg)| self.convert(arg, form)).collect()
     }
 }

@@ -3,7 +3,7 @@
 use quartet_flow::{
     Block, Edge, Form, Held, Op, Operand, Type, WordOp, small_arithmetic, small_bits, small_bitwise,
 };
-use quartet_jolt::Operator;
+use quartet_jolt::Operator::{self, Add, Div, Eq, Mul, Ne, Sub};
 use quartet_jolt_support as support;
 use quartet_values::layout::Class;
 use quartet_values::{Arith, Cond, FloatOp, Value};
@@ -27,34 +27,26 @@ impl Lowering<'_, '_> {
     /// `kinds` are those of the result.
     pub(super) fn binary(&mut self, operator: Operator, a: Typed, b: Typed, kinds: Kinds) -> Held {
         let both = a.kinds | b.kinds;
-        let is_equality = matches!(operator, Operator::Eq | Operator::Ne);
         let is = |value: Typed, sorts| value.kinds != Kinds::NONE && value.kinds.is_only(sorts);
+        let are = |left, right| is(a, left) && is(b, right);
+        let has_float = is(a, Kinds::FLOAT) || is(b, Kinds::FLOAT);
         if both.is_only(Kinds::INTEGER) {
             let a = self.boxed(a);
             let b = self.boxed(b);
             Held::Value(self.on_integers(operator, a, b))
-        } else if both.is_only(Kinds::NUMBER)
-            && operator.takes_floats()
-            && (is(a, Kinds::FLOAT) || is(b, Kinds::FLOAT))
-        {
+        } else if both.is_only(Kinds::NUMBER) && operator.takes_floats() && has_float {
             let a = self.as_float(a);
             let b = self.as_float(b);
             self.on_floats(operator, a, b)
-        } else if is_equality && both.is_only(Kinds::INTEGER | Kinds::ARRAY) {
+        } else if matches!(operator, Eq | Ne) && both.is_only(Kinds::INTEGER | Kinds::ARRAY) {
             let operands = [self.boxed(a), self.boxed(b)];
             let is_equal = self.op(Op::Equal, &operands);
             Held::Value(self.outcome(operator, is_equal))
-        } else if is(a, Kinds::ELEMENT)
-            && is(b, Kinds::INTEGER)
-            && matches!(operator, Operator::Add | Operator::Sub)
-        {
+        } else if are(Kinds::ELEMENT, Kinds::INTEGER) && matches!(operator, Add | Sub) {
             self.offset(a, operator, b)
-        } else if is(a, Kinds::INTEGER) && is(b, Kinds::ELEMENT) && operator == Operator::Add {
+        } else if are(Kinds::INTEGER, Kinds::ELEMENT) && operator == Add {
             self.offset(b, operator, a)
-        } else if is(a, Kinds::ELEMENT)
-            && is(b, Kinds::ELEMENT)
-            && (operator.compares() || operator == Operator::Sub)
-        {
+        } else if are(Kinds::ELEMENT, Kinds::ELEMENT) && (operator.compares() || operator == Sub) {
             Held::Value(self.on_cursors(operator, a, b))
         } else if self.is_hot {
             self.on_any(operator, a, b, kinds)
@@ -71,9 +63,7 @@ impl Lowering<'_, '_> {
     /// Unless the condition holds, lets the operator fail on these operands.
     fn require(&mut self, condition: Operand, operator: Operator, operands: [Operand; 2]) {
         let onward = self.builder.block();
-        let cold = self.builder.cold_block();
-        self.builder.branch(condition, onward, cold);
-        self.builder.switch_to(cold);
+        self.usually_leave_if(condition, onward.into());
         let [a, b] = operands.map(|operand| Typed::value(operand, Kinds::NONE));
         self.in_runtime(operator, a, b);
         self.builder.switch_to(onward);
@@ -81,7 +71,7 @@ impl Lowering<'_, '_> {
 
     /// The value of `==` or `!=`.
     fn outcome(&mut self, operator: Operator, is_equal: Operand) -> Operand {
-        let holds = if operator == Operator::Eq { is_equal } else { self.builder.not(is_equal) };
+        let holds = if operator == Eq { is_equal } else { self.builder.not(is_equal) };
         self.op(Op::Tag, &[holds])
     }
 
@@ -112,10 +102,10 @@ impl Lowering<'_, '_> {
 
     fn on_floats(&mut self, operator: Operator, a: Operand, b: Operand) -> Held {
         let op = match operator {
-            Operator::Add => FloatOp::Add,
-            Operator::Sub => FloatOp::Sub,
-            Operator::Mul => FloatOp::Mul,
-            Operator::Div => FloatOp::Div,
+            Add => FloatOp::Add,
+            Sub => FloatOp::Sub,
+            Mul => FloatOp::Mul,
+            Div => FloatOp::Div,
             _ => {
                 let holds = self.op(Op::FloatCompare(cond(operator)), &[a, b]);
                 return Held::Value(self.op(Op::Tag, &[holds]));
@@ -134,18 +124,16 @@ impl Lowering<'_, '_> {
         if let Some(integer) = tag.small() {
             return Operand::Float((integer as f64).to_bits());
         } else if number.kinds.may_be(Kinds::FLOAT) {
-            let is_float = self.op(Op::Is(Class::Immediate), &[tag]);
-            let rare = self.builder.cold_block();
-            self.builder.branch(is_float, Edge::new(join, &[float]), rare);
-            self.builder.switch_to(rare);
+            let is_float = self.is(Class::Immediate, tag);
+            self.usually_leave_if(is_float, Edge::new(join, &[float]));
         }
-        let is_small = self.op(Op::Is(Class::Small), &[tag]);
+        let is_small = self.is(Class::Small, tag);
         let word = self.op(Op::Untag, &[tag]);
         let converted = self.op(Op::ToFloat, &[word]);
         let converted = self.unless_rare(is_small, converted, |lowering| {
             let one =
                 Typed { held: Held::Float(Operand::Float(1f64.to_bits())), kinds: Kinds::FLOAT };
-            let product = lowering.in_runtime(Operator::Mul, Typed::value(tag, number.kinds), one);
+            let product = lowering.in_runtime(Mul, Typed::value(tag, number.kinds), one);
             lowering.unboxed(Typed::value(product, Kinds::FLOAT))
         });
         self.builder.enter(join, &[converted]);
@@ -155,11 +143,8 @@ impl Lowering<'_, '_> {
     pub(super) fn offset(&mut self, pointer: Typed, operator: Operator, by: Typed) -> Held {
         let [array, index] = self.cursor(pointer);
         let by = self.boxed(by);
-        let index = if index == ZERO && operator == Operator::Add {
-            by
-        } else {
-            self.on_integers(operator, index, by)
-        };
+        let is_first = index == ZERO && operator == Add;
+        let index = if is_first { by } else { self.on_integers(operator, index, by) };
         Held::Cursor { array, index }
     }
 
@@ -167,7 +152,7 @@ impl Lowering<'_, '_> {
         let [left, i] = self.cursor(a);
         let [right, j] = self.cursor(b);
         let is_same = self.op(Op::Identical, &[left, right]);
-        if !matches!(operator, Operator::Eq | Operator::Ne) {
+        if !matches!(operator, Eq | Ne) {
             self.require(is_same, operator, [left, right]);
             return self.on_integers(operator, i, j);
         }
@@ -193,27 +178,22 @@ impl Lowering<'_, '_> {
         }
         let left = a.held.tag();
         let right = b.held.tag();
-        if matches!(operator, Operator::Eq | Operator::Ne)
+        let may_be_small = |kinds: Kinds| kinds.may_be(Kinds::INTEGER) && !kinds.is_float_or_zero();
+        if matches!(operator, Eq | Ne)
             && (left.small().is_some() || right.small().is_some())
             && !(a.kinds | b.kinds).may_be(Kinds::FLOAT)
         {
             let is_equal = self.op(Op::Identical, &[left, right]);
             let result = self.outcome(operator, is_equal);
             arrive(self, Held::Value(result), Kinds::INTEGER);
-        } else if [a, b]
-            .iter()
-            .all(|value| value.kinds.may_be(Kinds::INTEGER) && !value.kinds.is_float_or_zero())
-        {
+        } else if may_be_small(a.kinds) && may_be_small(b.kinds) {
             let result = self.on_small(operator, left, right, slow);
             arrive(self, Held::Value(result), Kinds::INTEGER);
         } else {
             self.builder.jump(slow, &[]);
         }
         self.builder.switch_to(slow);
-        if operator == Operator::Add
-            && a.kinds.may_be(Kinds::ELEMENT)
-            && b.kinds.may_be(Kinds::INTEGER)
-        {
+        if operator == Add && a.kinds.may_be(Kinds::ELEMENT) && b.kinds.may_be(Kinds::INTEGER) {
             let slower = self.builder.block();
             let pointer = self.moved(a, b, slower);
             arrive(self, Held::Value(pointer), kinds);
@@ -230,27 +210,23 @@ impl Lowering<'_, '_> {
     fn floats(&mut self, a: Typed, b: Typed, slow: Block) -> ([Operand; 2], Block) {
         let join = self.builder.block();
         let operands = [self.mixed(a), self.mixed(b)];
-        for (side, value) in
-            [a, b].iter().enumerate().filter(|(_, value)| value.kinds.may_be(Kinds::FLOAT))
-        {
+        for (side, value) in [a, b].iter().enumerate() {
+            if !value.kinds.may_be(Kinds::FLOAT) {
+                continue;
+            }
             let [tag, _] = operands[side];
             let [other, _] = operands[1 - side];
-            let is_float = self.op(Op::Is(Class::Immediate), &[tag]);
-            let otherwise = if value.kinds.is_float_or_zero() {
-                self.builder.cold_block()
-            } else {
-                self.builder.block()
-            };
+            let is_float = self.is(Class::Immediate, tag);
+            let is_likely = value.kinds.is_float_or_zero();
+            let otherwise =
+                if is_likely { self.builder.cold_block() } else { self.builder.block() };
             self.builder.leave_unless(is_float, otherwise);
             let mut floats = operands.map(|[_, float]| float);
             if side == 0 && b.kinds.may_be(Kinds::FLOAT) {
-                let is_float = self.op(Op::Is(Class::Immediate), &[other]);
-                let rare = self.builder.cold_block();
-                self.builder.branch(is_float, Edge::new(join, &floats), rare);
-                self.builder.switch_to(rare);
+                let is_float = self.is(Class::Immediate, other);
+                self.usually_leave_if(is_float, Edge::new(join, &floats));
             }
-            let is_small = self.op(Op::Is(Class::Small), &[other]);
-            self.builder.leave_unless(is_small, slow);
+            self.expect_class(Class::Small, other, slow);
             let word = self.op(Op::Untag, &[other]);
             floats[1 - side] = self.op(Op::ToFloat, &[word]);
             self.builder.jump(join, &floats);

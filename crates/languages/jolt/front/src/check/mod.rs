@@ -38,13 +38,11 @@ fn count_arguments(program: &mut Program, diagnostics: &mut Diagnostics) {
             }
             if data.is_whole {
                 let plural = if wanted == 1 { "" } else { "s" };
-                let error = Diagnostic::error(format!(
-                    "`{}` takes {wanted} argument{plural}",
-                    data.name
-                ))
-                .at(program.spans[call], format!("this gives {given}"))
-                .at(data.span, "it is defined here")
-                .help("give one for each parameter, and put a sequence in brackets of its own");
+                let message = format!("`{}` takes {wanted} argument{plural}", data.name);
+                let error = Diagnostic::error(message)
+                    .at(program.spans[call], format!("this gives {given}"))
+                    .at(data.span, "it is defined here")
+                    .help("give one for each parameter, and put a sequence in brackets of its own");
                 diagnostics.push(error);
             }
             let variable =

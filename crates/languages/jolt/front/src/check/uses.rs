@@ -102,12 +102,7 @@ pub fn follow(
             }
             Node::Parameter(id, index) if seen.insert((id, index, usage)) => {
                 program.macros[id].parameters[index].is_written |= writes;
-                pending.extend(
-                    program.macros[id]
-                        .calls
-                        .iter()
-                        .map(|&(call, _)| (program.arguments(call)[index], usage, user)),
-                );
+                pending.extend(program.passed_to(id, index).map(|given| (given, usage, user)));
             }
             _ => {}
         }
@@ -130,15 +125,16 @@ fn not_assignable(
             .at(span, "this must be an L-expression")
             .at(label.span, "the label is defined here")
             .help("use a variable, with a name that no label here has"),
-        None => Diagnostic::error(format!("this {cannot}")).at(span, "not an L-expression").help(
-            match program.nodes[head.expr] {
+        None => {
+            let help = match program.nodes[head.expr] {
                 Node::Conditional(..) => {
                     "put an assignment after `:` in brackets, as in `c ? a : (b = 1)`"
                 }
                 Node::New => "`new` is reserved: choose another name",
                 _ => "use a variable, `A[I]` or `*P`",
-            },
-        ),
+            };
+            Diagnostic::error(format!("this {cannot}")).at(span, "not an L-expression").help(help)
+        }
     };
     if head.expr != expr && head.label.is_none() {
         error = error.at(program.spans[head.expr], "it stands for this");

@@ -1,6 +1,6 @@
 //! Variables that are probably not what their writer meant.
 
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 use quartet_source::cursor::Doubts;
 use quartet_source::habits::hint_for_name;
 use quartet_source::spelling::nearest;
@@ -19,8 +19,7 @@ pub fn give(
     diagnostics: &mut Diagnostics,
 ) {
     // Whether a variable gets a value from the command line.
-    let mut is_given: IndexVec<Variable, bool> =
-        index_vec::index_vec![false; program.variables.len()];
+    let mut is_given = index_vec![false; program.variables.len()];
     for Argument { name, .. } in arguments {
         match program.variable(name) {
             Some(variable) => is_given[variable] = true,
@@ -33,9 +32,8 @@ pub fn give(
             }
         }
     }
-    let mut is_parameter: IndexVec<Variable, bool> =
-        index_vec::index_vec![false; program.variables.len()];
-    let mut reads = index_vec::index_vec![Vec::new(); program.variables.len()];
+    let mut is_parameter = index_vec![false; program.variables.len()];
+    let mut reads = index_vec![Vec::new(); program.variables.len()];
     for (expr, node) in program.nodes.iter_enumerated() {
         match node {
             Node::Lambda(parameters, _) => {
@@ -54,11 +52,10 @@ pub fn give(
         }
         let read =
             reads[variable].iter().find(|read| !is_parameter[variable] || outside[read.index()]);
-        if let (None, false, Some(&read)) =
-            (first[variable], is_given[variable] || data.is_indexed, read)
-        {
-            diagnostics
-                .push_with(Severity::Warning, || never_assigned(program, first, variable, read));
+        let has_value = first[variable].is_some() || is_given[variable] || data.is_indexed;
+        if !has_value && let Some(&read) = read {
+            let warning = || never_assigned(program, first, variable, read);
+            diagnostics.push_with(Severity::Warning, warning);
         }
     }
     for node in &program.nodes {

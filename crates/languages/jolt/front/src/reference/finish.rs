@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use quartet_values::Stop;
+use quartet_values::{Key, Stop};
 
 use super::state::{Code, Frame, Need, Term};
 use super::values::{Array, Flavour, Value};
 use super::{Machine, Rule};
 use crate::program::Node;
-use crate::{Channel, Mistake};
+use crate::{Channel, Mistake, Operator};
 
 impl Machine<'_> {
     /// Gives a value to a frame that was made in the state `need`.
@@ -18,11 +18,9 @@ impl Machine<'_> {
         match frame {
             Frame::Then(code) => self.go(need, code),
             Frame::Target(term) => match &self.program.nodes[term.expr] {
-                Node::Assign(_, right) => self.first(
-                    Need::Both,
-                    Code::Whole(term.with(*right)),
-                    Frame::Store(term, value, None),
-                ),
+                Node::Assign(_, right) => {
+                    self.evaluate(term.with(*right), Frame::Store(term, value, None))
+                }
                 _ => match self.stored(&value, &term)? {
                     Some(old) => self.update(term, value, old)?,
                     None => {
@@ -34,9 +32,7 @@ impl Machine<'_> {
             Frame::Old(term, address) => self.update(term, address, value)?,
             Frame::Store(term, address, old) => {
                 let value = match old {
-                    Some((operator, old)) => {
-                        self.failing_at(&term, self.operate(operator, old, value))?
-                    }
+                    Some((operator, old)) => self.operate_at(&term, operator, old, value)?,
                     None => value,
                 };
                 self.store(&address, value.clone(), &term)?;
@@ -60,13 +56,10 @@ impl Machine<'_> {
                 self.first(need, right, Frame::Apply(term, operator, value))
             }
             Frame::Apply(term, operator, left) => {
-                let is_index = matches!(self.program.nodes[term.expr], Node::Index(..));
-                let result = if is_index {
-                    self.locate(left, vec![value])
-                } else {
-                    self.operate(operator, left, value)
+                let result = match self.program.nodes[term.expr] {
+                    Node::Index(..) => self.failing_at(&term, self.locate(left, vec![value]))?,
+                    _ => self.operate_at(&term, operator, left, value)?,
                 };
-                let result = self.failing_at(&term, result)?;
                 self.give(need, result);
             }
             Frame::Unary(term) => {
@@ -74,10 +67,7 @@ impl Machine<'_> {
                     unreachable!("the frame is made for one")
                 };
                 let (operator, right) = unary.as_binary();
-                let result = self.failing_at(
-                    &term,
-                    self.operate(operator, value, Value::Number(right.into())),
-                )?;
+                let result = self.operate_at(&term, operator, value, right.into())?;
                 self.give(need, result);
             }
             Frame::Gather(term, mut values) => {
@@ -104,14 +94,11 @@ impl Machine<'_> {
     /// The rest of (3.1) for `L op= B` and the steps, once the old value is known.
     fn update(&mut self, term: Term, address: Value, old: Value) -> Result<(), Stop> {
         match self.program.nodes[term.expr] {
-            Node::Update(operator, _, right) => self.first(
-                Need::Both,
-                Code::Whole(term.with(right)),
-                Frame::Store(term, address, Some((operator, old))),
-            ),
+            Node::Update(operator, _, right) => {
+                self.evaluate(term.with(right), Frame::Store(term, address, Some((operator, old))))
+            }
             Node::Step { operator, is_prefix, .. } => {
-                let new =
-                    self.failing_at(&term, self.operate(operator, old.clone(), true.into()))?;
+                let new = self.operate_at(&term, operator, old.clone(), true.into())?;
                 self.store(&address, new.clone(), &term)?;
                 self.give(self.state.need, if is_prefix { new } else { old });
             }
@@ -120,16 +107,21 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn check_indices(&mut self, array: &Array, given: usize, term: &Term) -> Result<(), Stop> {
+    fn operate_at(&mut self, term: &Term, op: Operator, a: Value, b: Value) -> Result<Value, Stop> {
+        self.failing_at(term, self.operate(op, a, b))
+    }
+
+    /// The array and the key of an element. That of a lambda needs an index for each parameter.
+    fn element<'v>(&self, address: &'v Value) -> Result<(&'v Rc<Array>, Key), Stop> {
+        let (array, key, indices) = address.element().ok_or_else(|| Mistake::NotAPointer.at(0))?;
         if let Flavour::Lambda(lambda, _) = &array.flavour
             && let Node::Lambda(parameters, _) = &self.program.nodes[lambda.expr]
-            && parameters.len() != given
+            && parameters.len() != indices.len()
         {
-            return Err(
-                Mistake::IndexCount { wanted: parameters.len(), given }.at(self.place(term))
-            );
+            let mistake = Mistake::IndexCount { wanted: parameters.len(), given: indices.len() };
+            return Err(mistake.at(0));
         }
-        Ok(())
+        Ok((array, key))
     }
 
     /// The value at an address, unless a lambda must compute it.
@@ -137,12 +129,9 @@ impl Machine<'_> {
         if let Value::Variable(variable) = address {
             return Ok(self.state.environment[*variable].clone().or(Some(Value::ZERO)));
         }
-        let (array, key, indices) =
-            address.element().ok_or_else(|| Mistake::NotAPointer.at(self.place(term)))?;
-        self.check_indices(array, indices.len(), term)?;
-        Ok(array
-            .get(&key)
-            .or((!matches!(array.flavour, Flavour::Lambda(..))).then_some(Value::ZERO)))
+        let (array, key) = self.failing_at(term, self.element(address))?;
+        let is_lambda = matches!(array.flavour, Flavour::Lambda(..));
+        Ok(array.get(&key).or((!is_lambda).then_some(Value::ZERO)))
     }
 
     fn store(&mut self, address: &Value, value: Value, term: &Term) -> Result<(), Stop> {
@@ -150,9 +139,7 @@ impl Machine<'_> {
             Rc::make_mut(&mut self.state.environment)[*variable] = Some(value);
             return Ok(());
         }
-        let (array, key, indices) =
-            address.element().ok_or_else(|| Mistake::NotAPointer.at(self.place(term)))?;
-        self.check_indices(array, indices.len(), term)?;
+        let (array, key) = self.failing_at(term, self.element(address))?;
         let old = array.replace(key.clone(), Some(value));
         if !self.choices.is_empty() {
             self.trail.push((array.clone(), key, old));
@@ -168,10 +155,9 @@ impl Machine<'_> {
             && let Node::Lambda(parameters, body) = &self.program.nodes[lambda.expr]
         {
             let mut environment = (**captured).clone();
-            parameters
-                .iter()
-                .zip(indices)
-                .for_each(|(&parameter, index)| environment[parameter] = Some(index));
+            for (&parameter, index) in parameters.iter().zip(indices) {
+                environment[parameter] = Some(index);
+            }
             let outer = std::mem::replace(&mut self.state.environment, Rc::new(environment));
             if need != Need::Value {
                 self.state.dump.push(need, Frame::Restore(outer));
@@ -186,7 +172,7 @@ impl Machine<'_> {
         let need = self.state.need;
         let node = &self.program.nodes[term.expr];
         if let Some(&next) = node.children().get(values.len()) {
-            self.first(Need::Both, Code::Whole(term.with(next)), Frame::Gather(term, values));
+            self.evaluate(term.with(next), Frame::Gather(term, values));
             return Ok(());
         }
         let first = values.remove(0);

@@ -63,14 +63,11 @@ impl<'a> Machine<'a> {
     pub fn new(program: &'a Program, surroundings: Surroundings<'a>) -> Machine<'a> {
         let Surroundings { arguments, input, host, take, max_memory } = surroundings;
         let control = Control::Start(Code::Whole(Term { expr: program.main(), call: None }));
+        let state =
+            State { need: Need::Value, environment: Rc::default(), control, dump: Dump::default() };
         let mut machine = Machine {
             program,
-            state: State {
-                need: Need::Value,
-                environment: Rc::default(),
-                control,
-                dump: Dump::default(),
-            },
+            state,
             scheduler: Scheduler::default(),
             fuel: SLICE,
             choices: Vec::new(),
@@ -88,10 +85,10 @@ impl<'a> Machine<'a> {
     }
 
     fn first_environment(&mut self, arguments: &[Argument]) -> Environment {
-        let variables = self.program.variables.iter();
-        let mut values: IndexVec<_, _> = variables
-            .map(|variable| variable.is_indexed.then(|| self.array(Flavour::Plain)))
-            .collect();
+        let mut values = IndexVec::new();
+        for variable in &self.program.variables {
+            values.push(variable.is_indexed.then(|| self.array(Flavour::Plain)));
+        }
         for Argument { name, value } in arguments {
             if let Some(variable) = self.program.variable(name) {
                 values[variable] = Some(match value {
@@ -120,10 +117,8 @@ impl<'a> Machine<'a> {
     pub fn span(&self) -> Option<Span> {
         match &self.state.control {
             Control::Start(Code::Rest(term, part) | Code::Operands(term, part)) => {
-                self.program.nodes[term.expr]
-                    .children()
-                    .get(*part)
-                    .map(|&next| self.program.spans[next])
+                let parts = self.program.nodes[term.expr].children();
+                parts.get(*part).map(|&next| self.program.spans[next])
             }
             Control::Start(Code::Whole(term) | Code::Address(term) | Code::Operation(term)) => {
                 Some(self.program.spans[term.expr])
@@ -154,11 +149,8 @@ impl<'a> Machine<'a> {
     /// Goes on with the latest alternative that is left.
     fn backtrack(&mut self) -> Result<(), Stop> {
         let Some((state, length)) = self.choices.pop() else {
-            return Err(if self.ports.has_written() {
-                Stop::Output(None)
-            } else {
-                Mistake::NoSolution.at(0)
-            });
+            let is_solved = self.ports.has_written();
+            return Err(if is_solved { Stop::Output(None) } else { Mistake::NoSolution.at(0) });
         };
         self.trail.drain(length..).rev().for_each(|(array, key, old)| _ = array.replace(key, old));
         self.state = state;
@@ -180,9 +172,8 @@ impl<'a> Machine<'a> {
         let Some((state, _)) = self.scheduler.switch() else {
             let terms: Vec<Term> =
                 self.scheduler.waiting().filter_map(|(_, term)| term.clone()).collect();
-            return Err(
-                Mistake::Deadlock(terms.iter().map(|term| self.place(term)).collect()).at(0)
-            );
+            let places = terms.iter().map(|term| self.place(term)).collect();
+            return Err(Mistake::Deadlock(places).at(0));
         };
         self.state = state;
         Ok(())

@@ -27,6 +27,11 @@ impl Machine<'_> {
         self.go(need, code);
     }
 
+    /// As [`first`](Self::first), for an operand whose effect and value are both needed.
+    pub(super) fn evaluate(&mut self, operand: Term, then: Frame) {
+        self.first(Need::Both, Code::Whole(operand), then);
+    }
+
     pub(super) fn start(&mut self, code: Code) -> Result<Rule, Stop> {
         let need = self.state.need;
         Ok(match code {
@@ -104,11 +109,9 @@ impl Machine<'_> {
             Node::Unary(_, operand) if need == Effect => self.go(need, part(operand)),
             Node::Unary(_, operand) => self.first(need, part(operand), Frame::Unary(term.clone())),
             Node::New | Node::Lambda(..) => {
-                let is_new = matches!(node, Node::New);
-                let array = self.array(if is_new {
-                    Flavour::Plain
-                } else {
-                    Flavour::Lambda(term, self.state.environment.clone())
+                let array = self.array(match node {
+                    Node::New => Flavour::Plain,
+                    _ => Flavour::Lambda(term, self.state.environment.clone()),
                 });
                 self.give(need, array)
             }
@@ -154,11 +157,7 @@ impl Machine<'_> {
                 self.go(need, Code::Operation(term))
             }
             Node::Index(..) if need == Need::Effect => self.go(need, Code::Operands(term, 0)),
-            Node::Index(base, _) => self.first(
-                Need::Both,
-                Code::Whole(term.with(base)),
-                Frame::Gather(term, Vec::new()),
-            ),
+            Node::Index(base, _) => self.evaluate(term.with(base), Frame::Gather(term, Vec::new())),
             _ => return self.unfold(term, Code::Address),
         }
         Ok("2g")
@@ -210,10 +209,8 @@ impl Machine<'_> {
             }
             Node::Choice(alternatives) if index < alternatives.len() => {
                 if index + 1 < alternatives.len() {
-                    self.choices.push((
-                        State { control: Control::Start(others), ..self.state.clone() },
-                        self.trail.len(),
-                    ));
+                    let later = State { control: Control::Start(others), ..self.state.clone() };
+                    self.choices.push((later, self.trail.len()));
                 }
                 self.go(need, Code::Whole(term.with(alternatives[index])));
                 Ok("2u")
@@ -262,15 +259,13 @@ impl Machine<'_> {
         let values = self.array(Flavour::Braces(components.len()));
         let need = if self.state.need == Need::Effect { Need::Effect } else { Need::Value };
         let mut children = Vec::new();
-        for (index, &component) in (0..).zip(components) {
+        for (index, &component) in (0i64..).zip(components) {
             let mut dump = Dump::default();
-            let address = self.locate(values.clone(), vec![Value::Number(index.into())])?;
+            let address = self.locate(values.clone(), vec![Value::from(index)])?;
             dump.push(Need::Effect, Frame::Component(term.clone(), address));
             let control = Control::Start(Code::Whole(term.with(component)));
-            children.push((
-                State { need, environment: self.state.environment.clone(), control, dump },
-                None,
-            ));
+            let environment = self.state.environment.clone();
+            children.push((State { need, environment, control, dump }, None));
         }
         if self.scheduler.is_alone() {
             self.fuel = SLICE;

@@ -84,45 +84,36 @@ impl Machine<'_> {
 
     fn code(&self, code: &Code, longest: usize) -> String {
         let nodes = &self.program.nodes;
-        Printer::write(self.program, longest, |printer| {
-            let enclosed = |printer: &mut Printer, open, parts, separator, close| {
-                printer.put(open);
-                printer.list(parts, separator, ASSIGNMENT);
-                printer.put(close);
-            };
-            match code {
-                Code::Whole(term) => printer.expr(term.expr, ASSIGNMENT),
-                Code::Constant(number) => printer.put(&number.to_string()),
-                Code::Address(term) => {
-                    printer.put("&");
-                    printer.expr(term.expr, PREFIX);
-                }
-                Code::Operands(term, index) => {
-                    enclosed(printer, "(", &nodes[term.expr].children()[*index..], ", ", ")")
-                }
-                Code::Operation(term) => match nodes[term.expr] {
-                    Node::Update(operator, left, right) => printer.binary(operator, left, right),
-                    Node::Index(base, ref indices) => {
-                        printer.binary(Operator::Add, base, indices[0])
-                    }
-                    Node::Step { operator, target, .. } => {
-                        printer.expr(target, PREFIX);
-                        printer.put(&format!(" {} 1", operator.symbol()));
-                    }
-                    _ => printer.expr(term.expr, ASSIGNMENT),
-                },
-                Code::Rest(term, index) => match &nodes[term.expr] {
-                    Node::Sequence(parts) => enclosed(printer, "(", &parts[*index..], ", ", ")"),
-                    Node::Choice(parts) => enclosed(printer, "{", &parts[*index..], "; ", "}"),
-                    Node::Path(elements) if *index < elements.len() => {
-                        printer.put("(");
-                        printer.elements(&elements[*index..]);
-                        printer.put(" ↺)");
-                    }
-                    Node::Path(_) => printer.put("↺"),
-                    _ => printer.put("{}"),
-                },
+        Printer::write(self.program, longest, |printer| match code {
+            Code::Whole(term) => printer.expr(term.expr, ASSIGNMENT),
+            Code::Constant(number) => printer.put(&number.to_string()),
+            Code::Address(term) => {
+                printer.put("&");
+                printer.expr(term.expr, PREFIX);
             }
+            Code::Operands(term, index) => {
+                printer.enclosed("(", &nodes[term.expr].children()[*index..], ")")
+            }
+            Code::Operation(term) => match nodes[term.expr] {
+                Node::Update(operator, left, right) => printer.binary(operator, left, right),
+                Node::Index(base, ref indices) => printer.binary(Operator::Add, base, indices[0]),
+                Node::Step { operator, target, .. } => {
+                    printer.expr(target, PREFIX);
+                    printer.put(&format!(" {operator} 1"));
+                }
+                _ => printer.expr(term.expr, ASSIGNMENT),
+            },
+            Code::Rest(term, index) => match &nodes[term.expr] {
+                Node::Sequence(parts) => printer.enclosed("(", &parts[*index..], ")"),
+                Node::Choice(parts) => printer.braces(&parts[*index..], ASSIGNMENT),
+                Node::Path(elements) if *index < elements.len() => {
+                    printer.put("(");
+                    printer.elements(&elements[*index..]);
+                    printer.put(" ↺)");
+                }
+                Node::Path(_) => printer.put("↺"),
+                _ => printer.put("{}"),
+            },
         })
     }
 
@@ -134,26 +125,20 @@ impl Machine<'_> {
             Frame::Then(then) => format!(" {s} {}", code(then)),
             Frame::Target(term) | Frame::Old(term, _) => match self.program.nodes[term.expr] {
                 Node::Assign(_, right) => format!(" {s} = {}", text(right)),
-                Node::Update(operator, _, right) => {
-                    format!(" {s} {} {}", operator.symbol(), text(right))
-                }
+                Node::Update(operator, _, right) => format!(" {s} {operator} {}", text(right)),
                 Node::Step { is_prefix: true, .. } => format!(" {s} INC"),
                 _ => format!(" {s} inc"),
             },
             Frame::Store(_, address, None) => format!(" {s} = {}", self.value(address)),
             Frame::Store(_, address, Some((operator, old))) => {
-                format!(" {s} {} {} {}", operator.symbol(), self.value(address), self.value(old))
+                format!(" {s} {operator} {} {}", self.value(address), self.value(old))
             }
             Frame::Read(_) | Frame::Restore(_) | Frame::Receive(_) => format!(" {s}"),
             Frame::Choose(yes, no) => format!(" {s} {} {}", code(yes), code(no)),
             Frame::Or(right) | Frame::And(right) => format!(" {s} {}", text(right.expr)),
             Frame::Truth => String::new(),
-            Frame::Right(_, operator, right) => {
-                format!(" {s} {} {}", operator.symbol(), code(right))
-            }
-            Frame::Apply(_, operator, left) => {
-                format!(" {} {}", operator.symbol(), self.value(left))
-            }
+            Frame::Right(_, operator, right) => format!(" {s} {operator} {}", code(right)),
+            Frame::Apply(_, operator, left) => format!(" {operator} {}", self.value(left)),
             Frame::Unary(term) => match self.program.nodes[term.expr] {
                 Node::Unary(unary, _) => format!(" {}", unary.symbol()),
                 _ => String::new(),

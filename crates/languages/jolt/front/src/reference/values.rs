@@ -43,10 +43,6 @@ pub enum Flavour {
     Lambda(Term, Environment),
 }
 
-fn key_of(index: &IBig) -> Key {
-    Key::of_integer(index)
-}
-
 impl Array {
     pub fn get(&self, key: &Key) -> Option<Value> {
         self.assigned.borrow().get(key).filter(|_| !key.is_unequal()).cloned()
@@ -62,7 +58,7 @@ impl Array {
     }
 
     fn at(&self, index: &IBig) -> Value {
-        self.get(&key_of(index)).unwrap_or(Value::ZERO)
+        self.get(&Key::of_integer(index)).unwrap_or(Value::ZERO)
     }
 }
 
@@ -82,7 +78,13 @@ impl Drop for Indices {
 
 impl From<bool> for Value {
     fn from(truth: bool) -> Value {
-        Value::Number(i64::from(truth).into())
+        i64::from(truth).into()
+    }
+}
+
+impl From<i64> for Value {
+    fn from(integer: i64) -> Value {
+        Value::Number(integer.into())
     }
 }
 
@@ -101,7 +103,8 @@ impl Value {
     pub fn element(&self) -> Option<(&Rc<Array>, Key, Vec<Value>)> {
         match self {
             Value::Element(array, index) => {
-                Some((array, key_of(index), vec![Value::Number(Number::Integer(index.clone()))]))
+                let indices = vec![Value::Number(Number::Integer(index.clone()))];
+                Some((array, Key::of_integer(index), indices))
             }
             Value::Keyed(array, indices) => {
                 Some((array, indices.key.clone(), indices.values.clone()))
@@ -131,21 +134,21 @@ impl Value {
                 Flavour::String => {
                     Look::text((0u64..).map(|step| array.at(&(start + step)).number()))
                 }
-                Flavour::Braces(count) if start.is_zero() => Ok(Look::Braces(
-                    array.number as usize,
-                    (0..count).map(|index| array.at(&index.into())).collect(),
-                )),
+                Flavour::Braces(count) if start.is_zero() => {
+                    let components = (0..count).map(|index| array.at(&index.into()));
+                    Ok(Look::Braces(array.number as usize, components.collect()))
+                }
                 _ => Ok(Look::Pointer),
             },
             Value::Variable(_) | Value::Keyed(..) => Ok(Look::Pointer),
         }
     }
 
-    fn offset(self, by: IBig) -> Result<Value, Mistake> {
+    fn offset(self, by: IBig) -> Result<Value, Stop> {
         match self {
             Value::Element(array, index) => Ok(Value::Element(array, index + by)),
             _ if by.is_zero() => Ok(self),
-            _ => Err(Mistake::CannotOffset),
+            _ => Err(Mistake::CannotOffset.at(0)),
         }
     }
 
@@ -153,11 +156,11 @@ impl Value {
         !self.key().is_unequal() && self.key() == other.key()
     }
 
-    fn distance(&self, other: &Value) -> Result<IBig, Mistake> {
+    fn distance(&self, other: &Value) -> Result<IBig, Stop> {
         match (self, other) {
             (Value::Element(a, i), Value::Element(b, j)) if Rc::ptr_eq(a, b) => Ok(i - j),
             _ if self.equals(other) => Ok(IBig::ZERO),
-            _ => Err(Mistake::DifferentArrays),
+            _ => Err(Mistake::DifferentArrays.at(0)),
         }
     }
 }
@@ -166,17 +169,15 @@ impl Machine<'_> {
     /// A pointer to element 0 of a fresh array.
     pub(super) fn array(&mut self, flavour: Flavour) -> Value {
         self.arrays_made += 1;
-        Value::Element(
-            Rc::new(Array { number: self.arrays_made, flavour, assigned: RefCell::default() }),
-            IBig::ZERO,
-        )
+        let array = Array { number: self.arrays_made, flavour, assigned: RefCell::default() };
+        Value::Element(Rc::new(array), IBig::ZERO)
     }
 
     pub(super) fn string(&mut self, codes: &[u32]) -> Value {
         let string = self.array(Flavour::String);
         if let Value::Element(array, _) = &string {
             for (index, &code) in codes.iter().enumerate() {
-                array.replace(key_of(&index.into()), Some(Value::Number(i64::from(code).into())));
+                array.replace(Key::of_integer(&index.into()), Some(i64::from(code).into()));
             }
         }
         string
@@ -187,22 +188,19 @@ impl Machine<'_> {
         let on_numbers = |a: &Number, b: &Number| {
             operator.apply(a, b, self.meter.max_memory()).map(Value::Number)
         };
-        let outcome = match (operator, a, b) {
-            (_, Value::Number(a), Value::Number(b)) => return on_numbers(&a, &b),
+        match (operator, a, b) {
+            (_, Value::Number(a), Value::Number(b)) => on_numbers(&a, &b),
             (Eq | Ne, a, b) => Ok((a.equals(&b) == (operator == Eq)).into()),
-            (Add, Value::Number(by), pointer) | (Add | Sub, pointer, Value::Number(by)) => match by
-            {
-                Number::Integer(by) => pointer.offset(if operator == Sub { -by } else { by }),
-                Number::Float(_) => Err(Mistake::NotAnInteger),
-            },
-            (_, Value::Number(_), _) | (_, _, Value::Number(_)) => Err(Mistake::NotANumber),
-            (_, a, b) if operator == Sub || operator.compares() => match a.distance(&b) {
-                Ok(distance) => return on_numbers(&Number::Integer(distance), &0.into()),
-                Err(mistake) => Err(mistake),
-            },
-            _ => Err(Mistake::NotANumber),
-        };
-        outcome.map_err(|mistake| mistake.at(0))
+            (Add, Value::Number(by), pointer) | (Add | Sub, pointer, Value::Number(by)) => {
+                let Number::Integer(by) = by else { return Err(Mistake::NotAnInteger.at(0)) };
+                pointer.offset(if operator == Sub { -by } else { by })
+            }
+            (_, Value::Number(_), _) | (_, _, Value::Number(_)) => Err(Mistake::NotANumber.at(0)),
+            (_, a, b) if operator == Sub || operator.compares() => {
+                on_numbers(&Number::Integer(a.distance(&b)?), &0.into())
+            }
+            _ => Err(Mistake::NotANumber.at(0)),
+        }
     }
 
     /// `&base[values]`, which is `base + value` wherever that can be.

@@ -8,10 +8,11 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use quartet_source::Span;
+use quartet_source::nesting::deeper;
 use rustc_hash::FxHashMap;
 
 use crate::print::ASSIGNMENT;
-use crate::program::{Element, Expr, Label, Macro, Node, Program};
+use crate::program::{Element, Expr, LabelData, Macro, Node, Program};
 
 const LONGEST_TEXT: usize = 60;
 /// A transition shows its first and last steps, up to so many.
@@ -64,21 +65,17 @@ struct Walker<'a> {
 }
 
 pub fn bodies(program: &Program) -> Vec<Body> {
-    let mut labels: FxHashMap<Option<Macro>, Vec<Label>> = FxHashMap::default();
-    program
-        .labels
-        .iter_enumerated()
-        .for_each(|(label, data)| labels.entry(data.owner).or_default().push(label));
+    let mut labels: FxHashMap<Option<Macro>, Vec<&LabelData>> = FxHashMap::default();
+    for data in &program.labels {
+        labels.entry(data.owner).or_default().push(data);
+    }
     let bodies = std::iter::once(None).chain(program.macros.indices().map(Some)).map(|owner| {
         let body = owner.map_or(program.main(), |id| program.macros[id].body);
         let mut own = labels.remove(&owner).unwrap_or_default();
-        own.sort_by_key(|&label| program.labels[label].span);
-        let named = own
-            .iter()
-            .map(|&label| (program.labels[label].name.clone(), program.labels[label].body));
-        let starts = std::iter::once(("(start)".into(), body))
-            .chain(named)
-            .map(|(name, body)| (name, body, Rc::new(Rest::Value(body))));
+        own.sort_by_key(|label| label.span);
+        let named = own.iter().map(|label| (label.name.clone(), label.body));
+        let starts = std::iter::once(("(start)".into(), body)).chain(named);
+        let starts = starts.map(|(name, body)| (name, body, Rc::new(Rest::Value(body))));
         let mut walker = Walker { program, states: starts.collect(), paths: FxHashMap::default() };
         let mut states = Vec::new();
         while let Some((name, expr, rest)) = walker.states.pop_front() {
@@ -92,7 +89,7 @@ pub fn bodies(program: &Program) -> Vec<Body> {
 impl Drop for Rest {
     fn drop(&mut self) {
         if let Rest::Effect(_, rest) | Rest::Exit(_, rest, _) = self {
-            quartet_source::nesting::deeper(|| *rest = Rc::new(Rest::Zero));
+            deeper(|| *rest = Rc::new(Rest::Zero));
         }
     }
 }
@@ -157,9 +154,8 @@ impl Walker<'_> {
 
     /// Adds a step, which is the expression between two marks.
     fn after(&self, mut steps: Steps, expr: Expr, [before, after]: [&str; 2]) -> Steps {
-        steps
-            .texts
-            .push(format!("{before}{}{after}", self.program.text(expr, ASSIGNMENT, LONGEST_TEXT)));
+        let text = self.program.text(expr, ASSIGNMENT, LONGEST_TEXT);
+        steps.texts.push(format!("{before}{text}{after}"));
         if steps.texts.len() > MOST_STEPS {
             steps.texts.splice(MOST_STEPS / 2..MOST_STEPS / 2 + 2, ["…".into()]);
         }
@@ -172,11 +168,9 @@ impl Walker<'_> {
                 Node::Call(id, _) => Some(format!("{}()", self.program.macros[*id].name)),
                 _ => None,
             };
-            steps.calls.extend(
-                callee.filter(|callee| {
-                    steps.calls.len() < MOST_STEPS && !steps.calls.contains(callee)
-                }),
-            );
+            if steps.calls.len() < MOST_STEPS {
+                steps.calls.extend(callee.filter(|callee| !steps.calls.contains(callee)));
+            }
             pending.extend(self.program.nodes[expr].children().into_iter().rev());
         }
         steps

@@ -54,14 +54,12 @@ fn open(program: &Program, mut tree: Tree) -> (String, Vec<Tree>) {
             Tree::Path(path, index, call) => {
                 let Node::Path(elements) = &program.nodes[path] else { break };
                 let Some(element) = elements.get(index) else { break };
-                let parts = [
-                    Tree::Term(element.expr, call.clone()),
-                    Tree::Path(path, (index + 1) % elements.len(), call),
-                ];
+                let first = Tree::Term(element.expr, call.clone());
+                let rest = Tree::Path(path, (index + 1) % elements.len(), call);
                 return if element.is_exit {
-                    ("?:".into(), parts.into_iter().chain([Tree::Zero]).collect())
+                    ("?:".into(), vec![first, rest, Tree::Zero])
                 } else {
-                    (",".into(), parts.into())
+                    (",".into(), vec![first, rest])
                 };
             }
             Tree::Term(expr, call) => match (&program.nodes[expr], call.as_deref()) {
@@ -81,13 +79,9 @@ fn open(program: &Program, mut tree: Tree) -> (String, Vec<Tree>) {
                     body
                 }
                 (node, _) => {
-                    return (
-                        symbol(program, expr),
-                        node.children()
-                            .iter()
-                            .map(|&child| Tree::Term(child, call.clone()))
-                            .collect(),
-                    );
+                    let subtree = |child| Tree::Term(child, call.clone());
+                    let subtrees = node.children().into_iter().map(subtree).collect();
+                    return (symbol(program, expr), subtrees);
                 }
             },
         };
@@ -97,11 +91,9 @@ fn open(program: &Program, mut tree: Tree) -> (String, Vec<Tree>) {
 
 fn symbol(program: &Program, expr: Expr) -> String {
     let fixed = match &program.nodes[expr] {
-        Node::Update(operator, ..) => return format!("{}=", operator.symbol()),
-        Node::Step { operator, is_prefix: true, .. } => {
-            return format!("{}_", operator.symbol().repeat(2));
-        }
-        Node::Step { operator, .. } => return format!("_{}", operator.symbol().repeat(2)),
+        Node::Update(operator, ..) => return format!("{operator}="),
+        Node::Step { operator, is_prefix: true, .. } => return format!("{operator}{operator}_"),
+        Node::Step { operator, .. } => return format!("_{operator}{operator}"),
         Node::Lambda(parameters, _) => return program.lambda_head(parameters),
         Node::Binary(operator, ..) => operator.symbol(),
         Node::Unary(unary, _) => unary.symbol(),

@@ -42,7 +42,7 @@ impl Body<'_> {
 }
 
 #[derive(Clone, Copy)]
-enum Meaning {
+pub enum Meaning {
     Label(Label),
     Parameter(Macro, usize),
 }
@@ -115,17 +115,14 @@ impl<'s> Parser<'s, '_> {
                 self.diagnostics.push(error);
                 continue;
             }
-            let parameters = Vec::new();
-            let calls = Vec::new();
-            let is_proc = pair[0].is("proc");
             let data = MacroData {
                 name: name.into(),
                 span,
-                is_proc,
+                is_proc: pair[0].is("proc"),
                 is_whole: false,
-                parameters,
+                parameters: Vec::new(),
                 body: Expr::new(0),
-                calls,
+                calls: Vec::new(),
                 cycle: None,
             };
             self.macros.insert(name, self.program.macros.push(data));
@@ -158,13 +155,11 @@ impl<'s> Parser<'s, '_> {
         let mut open = 0;
         let ends = |&index: &usize| {
             let token = &all[index];
-            let ends = starts_definition(token)
-                || open <= 0
-                    && token.starts_line
-                    && self.tokens.indent(index)
-                        <= *indent.get_or_insert_with(|| self.tokens.indent(start));
+            let mut margin = || *indent.get_or_insert_with(|| self.tokens.indent(start));
+            let is_outside =
+                open <= 0 && token.starts_line && self.tokens.indent(index) <= margin();
             open += bracket(token);
-            ends
+            starts_definition(token) || is_outside
         };
         (start + 1..self.tokens.limit).find(ends).unwrap_or(self.tokens.limit)
     }
@@ -179,23 +174,19 @@ impl<'s> Parser<'s, '_> {
         };
         self.body = Body { owner: Some(id), ..Body::default() };
         if !self.tokens.eat("(") {
-            return Err(self
-                .expected("`(`")
-                .help(format!("a macro without parameters is written `{name}()`"))
-                .into());
+            let help = format!("a macro without parameters is written `{name}()`");
+            return Err(self.expected("`(`").help(help).into());
         }
         let mut parameters = Vec::new();
-        while !parameters.is_empty() && self.tokens.eat(",")
-            || parameters.is_empty() && !self.tokens.is(")")
-        {
-            let (name, span) = self.name("a parameter")?;
-            parameters.push((name, span));
+        if !self.tokens.is(")") {
+            while parameters.is_empty() || self.tokens.eat(",") {
+                parameters.push(self.name("a parameter")?);
+            }
         }
         for (index, (name, span)) in parameters.into_iter().enumerate() {
             self.bind(name, span, Meaning::Parameter(id, index));
-            self.program.macros[id]
-                .parameters
-                .push(Parameter { name: name.into(), is_written: false });
+            let parameter = Parameter { name: name.into(), is_written: false };
+            self.program.macros[id].parameters.push(parameter);
         }
         self.tokens.expect(")", "separate the parameters with commas")?;
         self.program.macros[id].body = self.expression()?;
@@ -207,27 +198,20 @@ impl<'s> Parser<'s, '_> {
         Ok(())
     }
 
-    pub fn bind_label(&mut self, name: &'s str, span: Span, label: Label) {
-        self.bind(name, span, Meaning::Label(label));
-    }
-
-    fn bind(&mut self, name: &'s str, span: Span, meaning: Meaning) {
+    pub fn bind(&mut self, name: &'s str, span: Span, meaning: Meaning) {
         let what = if matches!(meaning, Meaning::Label(_)) { "a label" } else { "a parameter" };
         if let Some(error) = self.clash_with_macro(name, span, what) {
             self.diagnostics.push(error);
         } else if let Some((_, other)) = self.body.meanings.insert(name, (meaning, span)) {
             let error = Diagnostic::error(format!("`{name}` is defined twice"))
-                .at(span.max(other), "this is the second time");
-            self.diagnostics.push(
-                error
-                    .at(span.min(other), "this is the first")
-                    .help("give one of them another name"),
-            );
+                .at(span.max(other), "this is the second time")
+                .at(span.min(other), "this is the first");
+            self.diagnostics.push(error.help("give one of them another name"));
         }
     }
 
     pub fn variable(&mut self, name: &'s str) -> Variable {
-        let data = || VariableData { name: name.into(), is_indexed: false, is_addressed: false };
+        let data = || VariableData { name: name.into(), ..VariableData::default() };
         *self.variables.entry(name).or_insert_with(|| self.program.variables.push(data()))
     }
 
@@ -243,11 +227,11 @@ impl<'s> Parser<'s, '_> {
         }
         for (name, span) in lambda_parameters {
             if let Some(&(_, defined)) = meanings.get(name) {
-                let error = Diagnostic::error(format!(
-                    "`{name}` names an expression, so it cannot be a lambda's parameter"
-                ));
-                let error =
-                    error.at(span, "this must be a variable").at(defined, "it is defined here");
+                let message =
+                    format!("`{name}` names an expression, so it cannot be a lambda's parameter");
+                let error = Diagnostic::error(message)
+                    .at(span, "this must be a variable")
+                    .at(defined, "it is defined here");
                 self.diagnostics.push(error.help("give one of them another name"));
             }
         }

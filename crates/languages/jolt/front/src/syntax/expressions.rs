@@ -3,6 +3,7 @@
 use quartet_source::cursor::Parsed;
 use quartet_source::{Diagnostic, Span};
 
+use super::bodies::Meaning;
 use super::lexer::{Token, starts_expression};
 use super::parser::{Marks, Parser};
 use crate::Operator;
@@ -23,7 +24,7 @@ pub fn precedence(operator: Operator) -> u8 {
 }
 
 fn operator(symbol: &str) -> Option<Operator> {
-    Operator::ALL.into_iter().find(|operator| operator.symbol() == symbol)
+    Operator::ALL.iter().copied().find(|operator| operator.symbol() == symbol)
 }
 
 fn infix_precedence(token: &Token) -> Option<u8> {
@@ -50,16 +51,10 @@ impl Parser<'_, '_> {
         let first = self.program.nodes.len();
         let body = self.nested(self.marks, Self::sequence)?;
         let size = self.program.nodes.len() - first;
-        let owner = self.body.owner;
-        let label = self.program.labels.push(LabelData {
-            name: name.into(),
-            span,
-            body,
-            size,
-            cycle: None,
-            owner,
-        });
-        self.bind_label(name, span, label);
+        let data =
+            LabelData { name: name.into(), span, body, size, cycle: None, owner: self.body.owner };
+        let label = self.program.labels.push(data);
+        self.bind(name, span, Meaning::Label(label));
         Ok(label)
     }
 
@@ -73,10 +68,8 @@ impl Parser<'_, '_> {
             let (part, goes_on) = self.part().unwrap_or_else(|error| {
                 let unknown = self.give_up(first, error);
                 let has_comma = !self.marks.comma_separates && self.tokens.eat(",");
-                (
-                    unknown,
-                    has_comma || self.tokens.at > first && starts_expression(self.tokens.peek()),
-                )
+                let has_next = self.tokens.at > first && starts_expression(self.tokens.peek());
+                (unknown, has_comma || has_next)
             });
             parts.push(part);
             match parts[..] {
@@ -97,11 +90,8 @@ impl Parser<'_, '_> {
         let is_stray = match self.tokens.peek().fixed() {
             ";" => !self.marks.semicolon_separates,
             "." => true,
-            _ => {
-                starts_expression(self.tokens.peek())
-                    && !self.is_label(0)
-                    && !self.marks.is_open_ended
-            }
+            _ if self.marks.is_open_ended => false,
+            _ => starts_expression(self.tokens.peek()) && !self.is_label(0),
         };
         if is_stray { Err(self.expected("`,` or an operator")) } else { Ok((part, false)) }
     }
@@ -139,14 +129,12 @@ impl Parser<'_, '_> {
         };
         if let Some(pair) = parts.windows(2).find(|pair| !self.has_hole(pair[0])) {
             let spans = &self.program.spans;
+            let backslash = Span { end: spans[lambda].start + 1, ..spans[lambda] };
             let warning = Diagnostic::warning("this lambda swallows the comma after it")
-                .at(
-                    Span { end: spans[lambda].start + 1, ..spans[lambda] },
-                    "it reaches as far right as it can",
-                )
-                .at(spans[pair[1]], "so this is part of it");
-            self.diagnostics
-                .push(warning.help("put the lambda in brackets, as in `f = (\\x. x + 1), f[2]`"));
+                .at(backslash, "it reaches as far right as it can")
+                .at(spans[pair[1]], "so this is part of it")
+                .help("put the lambda in brackets, as in `f = (\\x. x + 1), f[2]`");
+            self.diagnostics.push(warning);
         }
     }
 
@@ -187,8 +175,8 @@ impl Parser<'_, '_> {
     fn binary(&mut self, least: u8) -> Parsed<Expr> {
         let start = self.tokens.span();
         let mut left = self.prefixed()?;
-        while let Some(precedence) =
-            infix_precedence(self.tokens.peek()).filter(|&found| found >= least)
+        while let Some(precedence) = infix_precedence(self.tokens.peek())
+            && precedence >= least
         {
             let symbol = self.tokens.peek().fixed();
             self.tokens.take();

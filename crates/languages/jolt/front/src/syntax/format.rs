@@ -77,8 +77,6 @@ pub fn format(source: &Source, diagnostics: &mut Diagnostics) -> Option<Formatte
         last = token;
     }
     let shape = program.nodes.iter().map(|node| (std::mem::discriminant(node), node.children()));
-    Some(layout.finish((
-        shape.collect::<Vec<_>>(),
-        program.macros.iter().map(|data| data.body).collect::<Vec<_>>(),
-    )))
+    let bodies: Vec<_> = program.macros.iter().map(|data| data.body).collect();
+    Some(layout.finish((shape.collect::<Vec<_>>(), bodies)))
 }

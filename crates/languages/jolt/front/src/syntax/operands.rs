@@ -16,11 +16,8 @@ const MOST_COMPONENTS: usize = 1_000_000;
 const MOST_ARGUMENTS: usize = 1000;
 
 fn step(symbol: &str, target: Expr, is_prefix: bool) -> Node {
-    Node::Step {
-        operator: if symbol == "++" { Operator::Add } else { Operator::Sub },
-        target,
-        is_prefix,
-    }
+    let operator = if symbol == "++" { Operator::Add } else { Operator::Sub };
+    Node::Step { operator, target, is_prefix }
 }
 
 fn too_many(what: &str, most: usize, span: Span) -> Box<Diagnostic> {
@@ -134,12 +131,13 @@ impl Parser<'_, '_> {
             return self.call();
         }
         // After a space, a bracket may start the main expression on a definition's line.
-        let is_apart = self.body.owner.is_some() && self.tokens.ahead(1).span.start > start.end;
+        let has_space = self.tokens.ahead(1).span.start > start.end;
+        let is_apart = self.body.owner.is_some() && has_space;
         if self.tokens.ahead(1).is("(") && !self.is_label(2) && !is_apart {
             let near = nearest(name, self.macros.keys().copied().chain(["put", "get"]));
             let error = Diagnostic::error(format!("there is no macro `{name}`"))
                 .at(start, "it is called here");
-            let help = if self.tokens.ahead(1).span.start > start.end {
+            let help = if has_space {
                 "put `,` or an operator before the bracket".into()
             } else {
                 format!("define it with `define` or `proc`, or apply a lambda as `{name}[…]`")
@@ -160,10 +158,9 @@ impl Parser<'_, '_> {
         let (name, start) = self.name("a macro")?;
         if !self.tokens.eat("(") {
             let error = Diagnostic::error(format!("`{name}` is a macro, and names nothing else"))
-                .at(start, "no `(` follows");
-            return Err(error
-                .help(format!("call it as `{name}(…)`, or choose another name"))
-                .into());
+                .at(start, "no `(` follows")
+                .help(format!("call it as `{name}(…)`, or choose another name"));
+            return Err(error.into());
         }
         let arguments = if self.tokens.eat(")") { Box::new([]) } else { self.separated(",", ")")? };
         let call = match self.macros.get(name) {
@@ -189,15 +186,14 @@ impl Parser<'_, '_> {
         };
         if self.program.has_choice {
             let error =
-                Diagnostic::error(format!("`{name}` cannot be used under `#pragma choice`"));
-            let error = error.at(start, "backtracking could not undo this");
-            self.diagnostics
-                .push(error.help("make it the program's value: every solution is printed"));
+                Diagnostic::error(format!("`{name}` cannot be used under `#pragma choice`"))
+                    .at(start, "backtracking could not undo this")
+                    .help("make it the program's value: every solution is printed");
+            self.diagnostics.push(error);
         } else if node.is_none() {
-            let (wanted, form) = if name == "get" {
-                ("1 argument", "get(channel)")
-            } else {
-                ("2 arguments", "put(channel, value)")
+            let (wanted, form) = match name {
+                "get" => ("1 argument", "get(channel)"),
+                _ => ("2 arguments", "put(channel, value)"),
             };
             let error = Diagnostic::error(format!("`{name}` takes {wanted}"))
                 .at(start, format!("this gives {}", arguments.len()));
@@ -237,11 +233,10 @@ impl Parser<'_, '_> {
             return Ok(self.node(open, Node::Choice(parts)));
         }
         if parts.is_empty() {
-            let error =
-                Diagnostic::error("these braces have no component").at(open, "nothing is inside");
-            self.diagnostics.push(
-                error.help("for `{}` to mean failure, start the program with `#pragma choice`"),
-            );
+            let error = Diagnostic::error("these braces have no component")
+                .at(open, "nothing is inside")
+                .help("for `{}` to mean failure, start the program with `#pragma choice`");
+            self.diagnostics.push(error);
         }
         self.program.has_components = true;
         Ok(self.node(open, Node::Concurrent(parts)))

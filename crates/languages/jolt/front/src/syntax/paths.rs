@@ -29,9 +29,8 @@ impl Parser<'_, '_> {
         }
         let (elements, exits) = self.elements(inner);
         let after = self.tokens.ahead(1);
-        if starts_expression(after)
-            && !(after.starts_line && (!exits.is_empty() || self.is_label(1)))
-        {
+        let starts_anew = after.starts_line && (!exits.is_empty() || self.is_label(1));
+        if starts_expression(after) && !starts_anew {
             self.body.products.extend(exits);
             return inner;
         }

@@ -6,6 +6,8 @@ use quartet_values::layout::Header;
 
 use crate::arguments::Literal;
 
+const LONGEST: usize = Header::MOST_FIELDS;
+
 /// Reads the literal that starts with `quote`.
 pub fn read(text: &str, start: usize, quote: char) -> Lexeme<Literal> {
     let mut codes = Vec::new();
@@ -44,13 +46,10 @@ pub fn read(text: &str, start: usize, quote: char) -> Lexeme<Literal> {
         (_, '\'', _) => Diagnostic::error("single quotes hold one character")
             .at(span, format!("these hold {}", codes.len()))
             .help("write a string in double quotes"),
-        _ if codes.len() <= Header::MOST_FIELDS => return constant(Literal::Text(codes.into())),
-        _ => Diagnostic::error(format!(
-            "a string may have at most {} characters",
-            Header::MOST_FIELDS
-        ))
-        .at(span, "this has more")
-        .help("cut it into several"),
+        _ if codes.len() <= LONGEST => return constant(Literal::Text(codes.into())),
+        _ => Diagnostic::error(format!("a string may have at most {LONGEST} characters"))
+            .at(span, "this has more")
+            .help("cut it into several"),
     };
     Lexeme::broken(error, end)
 }
