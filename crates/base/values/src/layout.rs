@@ -50,6 +50,7 @@ pub enum Class {
 
 impl Class {
     /// A value is in the class if `bits & mask == tag`.
+    #[inline]
     pub const fn mask(self) -> u64 {
         match self {
             Class::Small => 1,
@@ -58,6 +59,7 @@ impl Class {
         }
     }
 
+    #[inline]
     pub const fn tag(self) -> u64 {
         match self {
             Class::Small => 0,
@@ -76,15 +78,18 @@ impl Value {
     /// No language that has its suspensions speculated may use this as a value, so it can stand for "none".
     pub const RESERVED: Value = Value::nullary(3, true);
 
+    #[inline]
     pub const fn from_bits(bits: u64) -> Value {
         Value(bits)
     }
 
+    #[inline]
     pub const fn bits(self) -> u64 {
         self.0
     }
 
     /// The small integer `number`, if it fits in one.
+    #[inline]
     pub const fn small(number: i64) -> Option<Value> {
         if SMALL_MIN <= number && number <= SMALL_MAX {
             Some(Value((number << 1) as u64))
@@ -93,49 +98,59 @@ impl Value {
         }
     }
 
+    #[inline]
     pub const fn as_small(self) -> Option<i64> {
         if self.is(Class::Small) { Some(self.0 as i64 >> 1) } else { None }
     }
 
     /// The symbol with this index in the program's [`Symbols`](crate::Symbols).
+    #[inline]
     pub const fn symbol(index: u32) -> Value {
         Value((index as u64) << PAYLOAD_SHIFT | Class::Symbol.tag())
     }
 
+    #[inline]
     pub const fn as_symbol(self) -> Option<u32> {
         if self.is(Class::Symbol) { Some((self.0 >> PAYLOAD_SHIFT) as u32) } else { None }
     }
 
     /// A structure without fields. Only the printer tells an enumeration value from the others.
+    #[inline]
     pub const fn nullary(tag: u32, is_enum: bool) -> Value {
         Value((tag as u64) << PAYLOAD_SHIFT | if is_enum { ENUM_TAG } else { IMMEDIATE_TAG })
     }
 
     /// The tag of a structure without fields, and whether it is an enumeration value.
+    #[inline]
     pub const fn as_nullary(self) -> Option<(u32, bool)> {
         let tag = (self.0 >> PAYLOAD_SHIFT) as u32;
         let kind = self.0 & IMMEDIATE_MASK;
         if kind == IMMEDIATE_TAG || kind == ENUM_TAG { Some((tag, kind == ENUM_TAG)) } else { None }
     }
 
+    #[inline]
     pub const fn is(self, class: Class) -> bool {
         self.0 & class.mask() == class.tag()
     }
 
+    #[inline]
     pub const fn is_pointer(self) -> bool {
         self.0 & 1 == 1 && self.0 & TAG_MASK != IMMEDIATE_TAG
     }
 
+    #[inline]
     pub fn pointer(object: *mut u64, class: Class) -> Value {
         Value(object as u64 | class.tag())
     }
 
     /// The address of the header of the object that this pointer refers to.
+    #[inline]
     pub fn object(self) -> *mut u64 {
         (self.0 & !TAG_MASK) as *mut u64
     }
 
     /// The same kind of pointer, to another address.
+    #[inline]
     pub fn moved_to(self, object: *mut u64) -> Value {
         Value(object as u64 | self.0 & TAG_MASK)
     }
@@ -188,46 +203,56 @@ impl Header {
     pub const FLOAT: Header = Header::new(Kind::Float, 1, 0);
     pub const INDIRECTION: Header = Header::new(Kind::Indirection, 1, 0);
 
+    #[inline]
     pub const fn new(kind: Kind, length: usize, info: u32) -> Header {
         Header((info as u64) << Header::INFO_SHIFT | (length as u64) << 8 | kind as u64)
     }
 
+    #[inline]
     pub const fn structure(tag: u32, fields: usize) -> Header {
         Header::new(Kind::Structure, fields, tag)
     }
 
+    #[inline]
     pub const fn function(arity: usize, free: usize, code: u32) -> Header {
         Header(Header::new(Kind::Function, free, code).0 + 2 * arity as u64)
     }
 
+    #[inline]
     pub const fn is(self, kind: Kind) -> bool {
         self.0 as u8 == kind as u8
     }
 
+    #[inline]
     pub const fn is_function(self) -> bool {
         self.0 as u8 >= Kind::Function as u8
     }
 
     /// Of a function.
+    #[inline]
     pub const fn arity(self) -> usize {
         (self.0 as u8 - Kind::Function as u8) as usize / 2
     }
 
     /// Whether all its words are values, and its length is in its header.
+    #[inline]
     pub const fn is_plain(self) -> bool {
         self.0 as u8 <= Kind::Suspension as u8 || self.is_function()
     }
 
+    #[inline]
     pub const fn info(self) -> u32 {
         (self.0 >> Header::INFO_SHIFT) as u32
     }
 
     /// Bits 8 to 31.
+    #[inline]
     pub const fn count(self) -> usize {
         (self.0 as u32 >> 8) as usize
     }
 
     /// The number of words in the whole object.
+    #[inline]
     pub const fn words(self) -> usize {
         if self.is_plain() || self.is(Kind::Array) || self.is(Kind::Bytes) {
             1 + self.count()
@@ -239,6 +264,7 @@ impl Header {
     }
 
     /// The class of the pointers to the object.
+    #[inline]
     pub const fn class(self) -> Class {
         if self.0 == Header::PAIR.0 {
             Class::Pair
@@ -263,20 +289,24 @@ impl Selector {
     const TAG_SHIFT: u32 = 14;
 
     /// `None` if a header has no room for them.
+    #[inline]
     pub fn new(index: u32, tag: Option<u32>) -> Option<Selector> {
         let bits = tag.map_or(0, |tag| tag as usize + 1) << Selector::TAG_SHIFT | index as usize;
         (index >> Selector::TAG_SHIFT == 0 && bits <= Header::MOST_FIELDS).then_some(Selector(bits))
     }
 
+    #[inline]
     pub fn of(header: Header) -> Selector {
         Selector(header.count())
     }
 
+    #[inline]
     pub fn header(self, code: u32) -> Header {
         Header::new(Kind::Selector, self.0, code)
     }
 
     /// The index of the field, if the selection would succeed on an object with this header.
+    #[inline]
     pub fn index_in(self, structure: Header) -> Option<usize> {
         let index = self.0 % (1 << Selector::TAG_SHIFT);
         let tag = (self.0 >> Selector::TAG_SHIFT).checked_sub(1);

@@ -13,6 +13,18 @@ pub enum FloatOp {
 }
 
 impl FloatOp {
+    /// An operation on one float ignores `b`.
+    pub fn apply(self, a: f64, b: f64) -> f64 {
+        match self {
+            FloatOp::Add => a + b,
+            FloatOp::Sub => a - b,
+            FloatOp::Mul => a * b,
+            FloatOp::Div => a / b,
+            FloatOp::Neg => -a,
+            FloatOp::Sqrt => a.sqrt(),
+        }
+    }
+
     pub fn arity(self) -> usize {
         if matches!(self, FloatOp::Neg | FloatOp::Sqrt) { 1 } else { 2 }
     }

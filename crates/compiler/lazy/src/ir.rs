@@ -48,6 +48,10 @@ pub struct VarData {
     /// Unless this is [`Demand::Lazy`], whatever binds the variable evaluates it first.
     pub demand: Demand,
     pub(crate) occurrence: Occurrence,
+    /// For a function, how many arguments it [waits for](crate::arity). Otherwise 0.
+    pub(crate) arity: u8,
+    /// Whether it was made by [fusion](crate::fuse). What it holds is not fused again, which could go on for ever.
+    pub(crate) is_fused: bool,
     /// A copy of this function that takes so many arguments, for the calls that give them.
     pub(crate) wider: Option<(Var, u32)>,
 }
@@ -211,6 +215,15 @@ impl Prim {
         }
     }
 
+    /// Whether it is total, and takes little longer than to copy its operands.
+    pub fn is_cheap(self) -> bool {
+        use Prim::*;
+        matches!(
+            self,
+            Int(Arith::Add | Arith::Sub) | IntCompare(_) | Float(_) | FloatCompare(_) | Tag
+        )
+    }
+
     pub fn takes_floats(self) -> bool {
         matches!(self, Prim::Float(_) | Prim::FloatCompare(_) | Prim::Math(_) | Prim::Truncate)
     }
@@ -242,6 +255,16 @@ impl Tail {
 }
 
 impl Stmt {
+    /// What a `let` or a `rec` defines.
+    pub fn definitions(&self) -> impl Iterator<Item = (Var, &Body)> {
+        let (one, group): (_, &[(Var, Body)]) = match self {
+            Stmt::Let(var, body) => (Some((*var, body)), &[]),
+            Stmt::Rec(group) => (None, group),
+            _ => (None, &[]),
+        };
+        one.into_iter().chain(group.iter().map(|(var, body)| (*var, body)))
+    }
+
     /// The variables that it binds for the rest of the body.
     pub fn binders(&self) -> impl Iterator<Item = Var> {
         let mut one = None;

@@ -3,8 +3,11 @@
 //! Internal to Quartet: this crate has no stable API.
 #![forbid(unsafe_code)]
 
+mod arity;
 mod check;
 mod free;
+mod fuse;
+mod instances;
 pub mod intrinsic;
 mod ir;
 mod kinds;
@@ -18,6 +21,7 @@ mod specialise;
 mod strictness;
 mod text;
 mod tuning;
+mod unbox;
 
 pub use check::check;
 pub use ir::{

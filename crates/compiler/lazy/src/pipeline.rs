@@ -1,13 +1,18 @@
 //! The optimiser, as a list of passes.
 
-use crate::tuning::{FUEL, HUGE_PROGRAM, LARGE_PROGRAM, ROUNDS};
-use crate::{Program, check, occurrences, simplify, specialise, strictness};
+use crate::tuning::{FUEL, FUSION_ROUNDS, HUGE_PROGRAM, INSTANCE_GROWTH, LARGE_PROGRAM, ROUNDS};
+use crate::{
+    Program, arity, check, fuse, instances, occurrences, simplify, specialise, strictness, unbox,
+};
 
 pub static PASSES: &[Pass] = &[
+    Pass { name: "instances", run: instantiate },
     Pass { name: "simplify", run: settle },
     Pass { name: "specialise", run: specialise },
+    Pass { name: "fuse", run: fuse },
     Pass { name: "strictness", run: mark_strict },
     Pass { name: "normalise", run: normalise },
+    Pass { name: "unbox", run: unbox },
     Pass { name: "tidy", run: tidy },
 ];
 
@@ -75,6 +80,14 @@ pub fn find_strictness(program: &mut Program) {
     strictness::run(program);
 }
 
+/// It may share a value that was computed twice, which could be seen if the order of evaluation can.
+fn instantiate(program: &mut Program, budget: &mut Budget) {
+    if !program.is_ordered && budget.effort != Effort::None {
+        instances::run(program, FUEL + INSTANCE_GROWTH * program.body.size(usize::MAX));
+        occurrences::run(program);
+    }
+}
+
 /// Simplifies until nothing changes, or the rounds are spent. The occurrences are known before and after.
 fn settle(program: &mut Program, budget: &mut Budget) {
     for _ in 0..budget.rounds {
@@ -88,6 +101,7 @@ fn settle(program: &mut Program, budget: &mut Budget) {
 
 fn specialise(program: &mut Program, budget: &mut Budget) {
     for _ in 0..budget.rounds {
+        arity::run(program);
         if !specialise::run(program, &mut budget.fuel) {
             break;
         }
@@ -96,6 +110,32 @@ fn specialise(program: &mut Program, budget: &mut Budget) {
     }
     if specialise::finish(program) {
         occurrences::run(program);
+    }
+}
+
+/// It moves evaluations, which could be seen if their order can.
+fn fuse(program: &mut Program, budget: &mut Budget) {
+    let rounds = if program.is_ordered { 0 } else { FUSION_ROUNDS * budget.rounds };
+    for _ in 0..rounds {
+        if !fuse::run(program, &mut budget.fuel) {
+            break;
+        }
+        occurrences::run(program);
+        settle(program, budget);
+    }
+}
+
+/// The fields that are now passed may be strict, and may be structures themselves.
+fn unbox(program: &mut Program, budget: &mut Budget) {
+    for _ in 0..budget.rounds {
+        occurrences::run(program);
+        if !unbox::run(program, &mut budget.fuel) {
+            break;
+        }
+        occurrences::run(program);
+        settle(program, budget);
+        mark_strict(program, budget);
+        normalise(program, budget);
     }
 }
 

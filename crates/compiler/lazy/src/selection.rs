@@ -10,9 +10,13 @@
 //! doing the selection itself once `p` is evaluated. So a *selector* must stay an object of its own: no pass moves
 //! it to its use, makes it a label or evaluates it early.
 //!
+//! One that is sure to be needed can do better, and [take its field at once](unpack_early).
+//!
 //! The simplifier brings each selector to the one form that is read here.
 
+use quartet_source::nesting::deeper;
 use quartet_values::layout::Selector;
+use rustc_hash::FxHashSet;
 
 use crate::tuning::LARGEST_SPELLING;
 use crate::{Atom, Body, Stmt, Tail, Var};
@@ -83,6 +87,52 @@ impl Body {
     pub(crate) fn fails(&self) -> bool {
         matches!(self.simple(), Some(Tail::Fail(..)))
     }
+}
+
+/// Makes a selector that is sure to be needed take its field where it is bound. The field is still not evaluated.
+///
+/// That evaluates the structure early, which is the leak itself if the structure is some other's field. Such a
+/// selector is taken only if it is the very next thing to be evaluated.
+pub(crate) fn unpack_early(body: &mut Body, is_needed: impl Fn(Var) -> bool) {
+    fn visit(body: &mut Body, is_needed: &impl Fn(Var) -> bool, fields: &mut FxHashSet<Var>) {
+        for stmt in &body.stmts {
+            match stmt {
+                Stmt::Unpack(_) => fields.extend(stmt.binders()),
+                _ => fields.extend(
+                    stmt.definitions()
+                        .filter(|(_, it)| it.selection().is_some())
+                        .map(|(var, _)| var),
+                ),
+            }
+        }
+        deeper(|| body.children_mut().for_each(|child| visit(child, is_needed, fields)));
+        let mut next = match &body.tail {
+            Tail::Prim(..) | Tail::Switch(..) | Tail::Atom(_) => body.tail.atoms().next(),
+            _ => None,
+        };
+        let mut reversed = Vec::with_capacity(body.stmts.len());
+        while let Some(mut stmt) = body.stmts.pop() {
+            let mut moved = Vec::new();
+            match &mut stmt {
+                Stmt::Let(var, selector)
+                    if let Some(Selection { structure, tag: None, .. }) = selector.selection()
+                        && is_needed(*var)
+                        && (next == Some(Atom::Var(*var)) || !fields.contains(&structure)) =>
+                {
+                    moved = std::mem::take(&mut selector.stmts);
+                }
+                Stmt::Eval(_, source) => {
+                    next = source.simple().and_then(|tail| tail.atoms().next())
+                }
+                Stmt::Unpack(unpack) => next = Some(unpack.structure),
+                _ => {}
+            }
+            body.stmts.append(&mut moved);
+            reversed.push(stmt);
+        }
+        body.stmts.extend(reversed.into_iter().rev());
+    }
+    visit(body, &is_needed, &mut FxHashSet::default());
 }
 
 /// The alternative that does not fail at once, with its tag, if there is just one.

@@ -83,7 +83,7 @@ impl Pass<'_> {
     fn widen(&mut self, var: Var, body: &Body) -> Option<(Var, Body)> {
         let lambda = body.lambda()?;
         let data = self.vars[var];
-        let added = usize::from(data.occurrence.most_args)
+        let added = usize::from(data.occurrence.most_args.max(data.arity))
             .saturating_sub(lambda.params.len())
             .min(MOST_ADDED);
         if added == 0 || lambda.params.len() + added > MOST_PARAMS || data.wider.is_some() {
@@ -98,6 +98,7 @@ impl Pass<'_> {
         let extra: Vec<Var> = (0..added).map(|_| plain()).collect();
         params.extend(&extra);
         let wider = self.like(var);
+        self.vars[wider].arity = data.arity.max(params.len() as u8);
         self.vars[var].wider = Some((wider, params.len() as u32));
         let body =
             Body { stmts: vec![Stmt::Let(result, body)], tail: call(result, &extra, data.place) };

@@ -15,6 +15,7 @@ use index_vec::IndexVec;
 use quartet_source::nesting::deeper;
 use rustc_hash::FxHashMap;
 
+use crate::selection::unpack_early;
 use crate::tuning::{DEEPEST_GROUP, LARGEST_SET, MOST_STRICTNESS_PASSES};
 use crate::{Atom, Body, Demand, Lambda, Prim, Program, Stmt, Tail, Var, VarData};
 
@@ -34,11 +35,14 @@ pub fn run(program: &mut Program) {
         signatures: FxHashMap::default(),
         found: FxHashMap::default(),
         depth: 0,
+        needed_selectors: FxHashMap::default(),
     };
     analysis.body(&program.body);
-    for (var, demand) in analysis.found {
+    let Analysis { found, needed_selectors, .. } = analysis;
+    for (var, demand) in found {
         program.vars[var].demand = program.vars[var].demand.max(demand);
     }
+    unpack_early(&mut program.body, |selector| needed_selectors.get(&selector) == Some(&true));
 }
 
 fn add(needs: &mut Needs, atom: Atom, demand: Demand) {
@@ -79,6 +83,8 @@ struct Analysis<'a> {
     signatures: FxHashMap<Var, Signature>,
     /// The latest finding for each parameter and suspension.
     found: FxHashMap<Var, Demand>,
+    /// The same for each selector, which must not be evaluated early itself.
+    needed_selectors: FxHashMap<Var, bool>,
     /// How many groups are open.
     depth: usize,
 }
@@ -162,6 +168,8 @@ impl Analysis<'_> {
                 let own = self.body_for(body, demand.max(Demand::Strict));
                 if body.selection().is_none() {
                     self.found.insert(*var, demand);
+                } else {
+                    self.needed_selectors.insert(*var, demand != Demand::Lazy);
                 }
                 if demand != Demand::Lazy || matches!(stmt, Stmt::Eval(..)) {
                     both(needs, own);

@@ -21,16 +21,28 @@ pub const HOT_BUDGET: usize = 4000;
 /// A larger function gets none of that budget, or one would take it all.
 pub const LARGEST_HOT: usize = 2000;
 
+// Instances
+
+/// The instances may hold so many times the program's nodes, besides the fuel. Most take the place of their functions.
+pub const INSTANCE_GROWTH: usize = 2;
+
+/// How often a function may be given a dictionary that it has helped to build, as in a stack of one monad
+/// transformer. Polymorphic recursion would go on for ever.
+pub const MOST_NESTED_INSTANCES: usize = 4;
+
+/// How many structures are looked through for a function. A class without methods holds only its superclasses.
+pub const DEEPEST_DICTIONARY: usize = 3;
+
 // Simplifying
 
 /// To inline it takes no fuel, as it is hardly larger than the call.
 pub const TINY_FUNCTION: usize = 5;
 
 /// It is inlined at any call. A larger one would add more code than the call costs time.
-pub const SMALL_FUNCTION: usize = 24;
+pub const SMALL_FUNCTION: usize = 40;
 
 /// The same for a call with an argument that is a known structure or constant, where more folds.
-pub const WITH_DATA: usize = 60;
+pub const WITH_DATA: usize = 100;
 
 /// How many inlinings may lead to one another. Self-application could go on for ever.
 pub const DEEPEST_INLINING: u8 = 20;
@@ -58,7 +70,24 @@ pub const LARGEST_LOOP: usize = 300;
 pub const LARGEST_WIDENED: usize = 3000;
 
 /// The most parameters that a wider copy adds. A stack of monads seldom hides more.
-pub const MOST_ADDED: usize = 3;
+pub const MOST_ADDED: usize = 4;
+
+/// A group whose arities have not settled by then keeps those that it is written with. Each round finds one more layer of a monad.
+pub const ARITY_ROUNDS: usize = 6;
+
+// Fusing and unboxing
+
+/// A consumer and a producer together. Beyond this a cell costs little beside the work that is done for it.
+pub const LARGEST_FUSED: usize = 500;
+
+/// How many places in a producer may make a structure. Each gets a copy of the consumer.
+pub const MOST_CELL_EXITS: usize = 2;
+
+/// For each round of the simplifier. Each fuses one more stage of a pipeline.
+pub const FUSION_ROUNDS: usize = 2;
+
+/// A larger function gets no copy that takes fields, for the same reason.
+pub const LARGEST_UNBOXED: usize = 800;
 
 // Strictness
 

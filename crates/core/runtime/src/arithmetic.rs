@@ -4,9 +4,11 @@ use dashu_int::{IBig, Sign};
 use quartet_values::layout::{Class, Header, Kind, Value};
 use quartet_values::{Arith, Stop};
 
+use crate::tuning::{FEW_WORDS, SOME_WORDS};
 use crate::{Machine, magnitude, objects};
 
 /// The sign and the magnitude of a live integer. `spare` holds that of a small one.
+#[inline(always)]
 unsafe fn parts(value: Value, spare: &mut u64) -> (Sign, &[u64]) {
     let small = value.bits() as i64 >> 1;
     *spare = small.unsigned_abs();
@@ -18,7 +20,7 @@ unsafe fn parts(value: Value, spare: &mut u64) -> (Sign, &[u64]) {
 /// # Safety
 ///
 /// The operands are live integers. A divisor is not 0.
-#[inline]
+#[inline(always)]
 pub unsafe fn apply(
     machine: &mut Machine,
     arith: Arith,
@@ -36,8 +38,24 @@ pub unsafe fn apply(
         let result = match arith {
             Arith::Add | Arith::Sub => return in_one_pass(machine, arith, [a, b], longer + 1),
             Arith::Mul if shorter == 1 => return in_one_pass(machine, arith, [a, b], longer + 1),
+            _ if longer <= FEW_WORDS => {
+                return on_stack::<{ 2 * FEW_WORDS }>(
+                    machine,
+                    arith,
+                    (sign_a, words_a),
+                    (sign_b, words_b),
+                );
+            }
             Arith::Quot if let Some(quotient) = magnitude::short_quotient(words_a, words_b) => {
                 IBig::from_parts(sign_a * sign_b, quotient)
+            }
+            _ if longer <= SOME_WORDS => {
+                return on_stack::<{ 2 * SOME_WORDS }>(
+                    machine,
+                    arith,
+                    (sign_a, words_a),
+                    (sign_b, words_b),
+                );
             }
             _ => arith.apply(&objects::integer(a), &objects::integer(b), machine.max_memory())?,
         };
@@ -45,8 +63,62 @@ pub unsafe fn apply(
     }
 }
 
-/// A sum, a difference, or a product with one word. `length` is one more than the longer operand's.
+/// A product or a division, of operands that have at most half of `ROOM` words. They are read before anything is
+/// allocated.
+fn on_stack<const ROOM: usize>(
+    machine: &mut Machine,
+    arith: Arith,
+    (sign_a, a): (Sign, &[u64]),
+    (sign_b, b): (Sign, &[u64]),
+) -> Result<Value, Stop> {
+    let mut room = [0; ROOM];
+    if arith == Arith::Mul {
+        let product = &mut room[..a.len() + b.len()];
+        ruint::algorithms::addmul(product, a, b);
+        return from_words(machine, sign_a * sign_b, product);
+    }
+    let (quotient, rest) = room[..a.len() + b.len()].split_at_mut(a.len());
+    quotient.copy_from_slice(a);
+    rest.copy_from_slice(b);
+    ruint::algorithms::div(quotient, rest);
+    match arith {
+        Arith::Quot => from_words(machine, sign_a * sign_b, quotient),
+        Arith::Mod if sign_a != sign_b && rest.iter().any(|&word| word != 0) => {
+            let mut borrow = false;
+            rest.iter_mut()
+                .zip(b)
+                .for_each(|(word, &b)| (*word, borrow) = b.borrowing_sub(*word, borrow));
+            from_words(machine, sign_b, rest)
+        }
+        _ => from_words(machine, sign_a, rest),
+    }
+}
+
+/// The words must not lie in the heap. The last ones may be 0.
 #[inline]
+fn from_words(machine: &mut Machine, sign: Sign, words: &[u64]) -> Result<Value, Stop> {
+    let words = magnitude::trimmed(words);
+    if let Some(small) = as_small(sign, words) {
+        return Ok(small);
+    }
+    let object = machine.allocate(1 + words.len(), &mut [])?;
+    // SAFETY: the object has just that room.
+    Ok(unsafe { objects::write_big(object, sign, words) })
+}
+
+#[inline]
+fn as_small(sign: Sign, magnitude: &[u64]) -> Option<Value> {
+    match *magnitude {
+        [] => Some(Value::ZERO),
+        [word] => i64::try_from(word)
+            .ok()
+            .and_then(|size| Value::small(if sign == Sign::Negative { -size } else { size })),
+        _ => None,
+    }
+}
+
+/// A sum, a difference, or a product with one word. `length` is one more than the longer operand's.
+#[inline(always)]
 unsafe fn in_one_pass(
     machine: &mut Machine,
     arith: Arith,
@@ -71,18 +143,13 @@ unsafe fn in_one_pass(
             _ if long.0 == short.0 => magnitude::combine(out, long.1, short.1, u64::carrying_add),
             _ => magnitude::combine(out, long.1, short.1, u64::borrowing_sub),
         }
-        let is_negative =
-            if arith == Arith::Mul { long.0 != short.0 } else { long.0 == Sign::Negative };
-        let used = out.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1);
-        let word = i64::try_from(out[0]).ok().filter(|_| used <= 1);
-        if let Some(small) =
-            word.and_then(|word| Value::small(if is_negative { -word } else { word }))
-        {
+        let sign = if arith == Arith::Mul { long.0 * short.0 } else { long.0 };
+        let used = magnitude::trimmed(out);
+        if let Some(small) = as_small(sign, used) {
             return Ok(small);
         }
-        object.write(
-            Header::new(if is_negative { Kind::Negative } else { Kind::Positive }, used, 0).0,
-        );
+        let kind = if sign == Sign::Negative { Kind::Negative } else { Kind::Positive };
+        object.write(Header::new(kind, used.len(), 0).0);
         Ok(Value::pointer(object, Class::Object))
     }
 }

@@ -30,13 +30,14 @@ pub(crate) unsafe fn integer(machine: &mut Machine, word: u64) -> Outcome {
     Ok(machine.integer(&(word as i64).into())?.bits())
 }
 
+#[inline]
 unsafe fn expect_integers(a: Value, b: Value, place: u64) -> Result<(), Stop> {
     // SAFETY: the operands are live.
     let are_integers = unsafe { objects::is_integer(a) && objects::is_integer(b) };
     if are_integers { Ok(()) } else { Err(Problem::NotAnInteger.at(place)) }
 }
 
-#[inline]
+#[inline(always)]
 unsafe fn arithmetic(
     machine: &mut Machine,
     arith: Arith,

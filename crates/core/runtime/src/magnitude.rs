@@ -7,6 +7,13 @@ use std::cmp::Ordering;
 
 use dashu_int::UBig;
 
+/// Without the zeros at its end.
+#[inline]
+pub fn trimmed(words: &[u64]) -> &[u64] {
+    &words[..words.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1)]
+}
+
+#[inline]
 pub fn compare(a: &[u64], b: &[u64]) -> Ordering {
     a.len().cmp(&b.len()).then_with(|| a.iter().rev().cmp(b.iter().rev()))
 }

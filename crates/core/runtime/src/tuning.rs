@@ -24,6 +24,15 @@ pub const LEAST_OLD_WORDS: usize = (4 << 20) / WORD;
 #[cfg(target_os = "linux")]
 pub const LARGE_SPACE: usize = 8 << 20;
 
+// Big integers
+
+/// Operands of so many words are multiplied and divided on the stack, by the schoolbook's methods. Beyond that the
+/// cleverer ones of the library make up for its copies.
+pub const SOME_WORDS: usize = 32;
+
+/// The same with less room to clear, which would otherwise take as long as the work.
+pub const FEW_WORDS: usize = 4;
+
 // Stacks
 
 /// In bytes. The stack is charged to the memory limit in such steps, each of which costs a call.

@@ -151,7 +151,7 @@ fn stats_are_reported_for_every_language() {
             .iter()
             .for_each(|line| ran.stops(0, line));
     }
-    let ran = flic("MAIN (sum 0 (upto 1 1000000))", &["--stats"], b"");
+    let ran = flic("MAIN (= (l) ((upto 1 1000000)) sum (HEAD l) l)", &["--stats"], b"");
     let allocated = ran
         .stderr
         .lines()

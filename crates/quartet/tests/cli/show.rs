@@ -77,7 +77,7 @@ fn a_chart_whose_loops_are_tangled_is_drawn() {
 fn every_point_of_the_pipeline_can_be_shown() {
     let program = "MAIN (λn INT* n n)";
     let points = show("after:", "flic", program, &[]);
-    assert!(points.starts_with("after:lazy.simplify\n") && points.contains("after:simplify.2\n"));
+    assert!(points.starts_with("after:lazy.instances\n") && points.contains("after:simplify.2\n"));
     let texts: Vec<String> =
         points.lines().map(|point| show(point, "flic", program, &[])).collect();
     assert!(texts[0].starts_with("program"), "{}", texts[0]);

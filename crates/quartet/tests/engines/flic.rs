@@ -1,6 +1,8 @@
 //! Generates well-typed FLIC programs, with ⊥ here and there, and ill-typed ones. All recursion in a
 //! well-typed one is on a counter or on a finite list, so it ends.
 
+mod overloaded;
+
 use std::rc::Rc;
 
 use fastrand::Rng;

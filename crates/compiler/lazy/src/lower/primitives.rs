@@ -128,14 +128,21 @@ impl<'p> Coder<'_, 'p> {
         if builder.function.is_hot {
             let is_nullary =
                 |operand| matches!(operand, Operand::Value(value) if value.as_nullary().is_some());
-            let (a, b) = if is_nullary(a) || is_nullary(b) {
-                tags(builder, a, b, general)
-            } else {
-                small_bits(builder, a, b, general)
-            };
-            let holds = builder.compare(cond, a, b);
-            builder.jump(join, &[holds]);
-            builder.switch_to(general);
+            // Characters are compared as often as numbers, so neither way is cold.
+            let may_be_nullary = a.small().is_none() && b.small().is_none();
+            if !is_nullary(a) && !is_nullary(b) {
+                let otherwise = if may_be_nullary { builder.block() } else { general };
+                let (a, b) = small_bits(builder, a, b, otherwise);
+                let holds = builder.compare(cond, a, b);
+                builder.jump(join, &[holds]);
+                builder.switch_to(otherwise);
+            }
+            if may_be_nullary {
+                let (a, b) = tags(builder, a, b, general);
+                let holds = builder.compare(cond, a, b);
+                builder.jump(join, &[holds]);
+                builder.switch_to(general);
+            }
         }
         // The order is -1, 0, 1, or 2 where there is none.
         let order = builder.call(order, &[a, b, place], Type::Word);

@@ -53,6 +53,10 @@ impl<'p> Coder<'_, 'p> {
             [] => self.builder.jump(failure, &[]),
             [(_, only)] => self.builder.jump(only, &[]),
             _ => {
+                if let [_, (1, cell)] = by_tag[..] {
+                    let is_cell = self.builder.op(Op::Is(Class::Pair), &[value]);
+                    self.builder.leave_if(is_cell, cell);
+                }
                 let tag = self.tag(value);
                 self.builder.dispatch(tag, &by_tag);
             }

@@ -134,6 +134,14 @@ impl Simplifier<'_> {
                 self.known[var] =
                     Known::Function(Rc::new(Function { arity: lambda.params.len(), unfolding }));
             }
+            Some(Tail::Call(call))
+                if call
+                    .function
+                    .var()
+                    .is_some_and(|f| call.args.len() < usize::from(self.vars[f].arity)) =>
+            {
+                self.known[var] = Known::Cheap(call.clone().into());
+            }
             _ => {}
         }
         Some(body)

@@ -75,6 +75,11 @@ impl Simplifier<'_> {
             self.changes += 1;
             return Tail::Call(Call { function: Atom::Var(wider), ..call }).into();
         }
+        if let Some(Known::Cheap(first)) = call.function.var().map(|var| &self.known[var]) {
+            self.changes += 1;
+            call.args.splice(0..0, first.args.iter().copied());
+            return Tail::Call(Call { function: first.function, ..call }).into();
+        }
         if let Some(Known::Function(function)) =
             call.function.var().map(|var| self.known[var].clone())
         {

@@ -73,6 +73,8 @@ enum Known {
     Evaluated,
     Structure(Rc<Shape>),
     Function(Rc<Function>),
+    /// It is a suspension of this call, which is [cheap](crate::arity).
+    Cheap(Rc<Call>),
 }
 
 #[derive(Clone, Default)]
@@ -149,7 +151,7 @@ impl Simplifier<'_> {
 
     /// A new variable like `model`, which counts as used often.
     fn fresh(&mut self, model: VarData) -> Var {
-        let mut data = VarData { wider: None, ..model };
+        let mut data = VarData { wider: None, arity: 0, ..model };
         data.occurrence.count = u8::MAX;
         let var = self.vars.push(data);
         self.grow_tables();
@@ -338,7 +340,7 @@ impl Simplifier<'_> {
     }
 
     fn is_evaluated(&self, atom: Atom) -> bool {
-        atom.var().is_none_or(|var| !matches!(self.known[var], Known::Nothing))
+        atom.var().is_none_or(|var| !matches!(self.known[var], Known::Nothing | Known::Cheap(_)))
     }
 
     /// The new atom for the value of an old one.
@@ -367,6 +369,14 @@ impl Simplifier<'_> {
             }
             Prim::Identical if args.iter().all(|arg| matches!(arg, Atom::Immediate(_))) => {
                 Some(Atom::truth(args[0] == args[1]))
+            }
+            Prim::ToFloat => args[0].small().map(|number| Atom::Float((number as f64).to_bits())),
+            // What a NaN's sign comes to is left to the processor.
+            Prim::Float(op)
+                if let [Atom::Float(a), .., Atom::Float(b)] | [Atom::Float(a @ b)] = args[..] =>
+            {
+                let result = op.apply(f64::from_bits(a), f64::from_bits(b));
+                (!result.is_nan()).then(|| Atom::Float(result.to_bits()))
             }
             Prim::Tag => small(self.tag(args[0]).map(i64::from)),
             _ => None,
