@@ -188,7 +188,15 @@ impl Function {
 
     /// Whether any of its code may run often.
     pub fn may_repeat(&self) -> bool {
-        !self.is_baseline && (self.is_hot || Cfg::new(self).has_loop())
+        !self.is_baseline && (self.is_hot || self.has_loop())
+    }
+
+    pub fn has_loop(&self) -> bool {
+        // However the blocks are numbered, a loop has an edge that goes back. Most functions have none.
+        let goes_back = |(block, data): (Block, &BlockData)| {
+            data.terminator.successors().any(|next| next <= block)
+        };
+        self.blocks.iter_enumerated().any(goes_back) && Cfg::new(self).has_loop()
     }
 
     /// The number of instructions and terminators.

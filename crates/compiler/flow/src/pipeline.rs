@@ -1,7 +1,6 @@
 //! The optimiser, as a list of passes.
 
 use crate::analysis::calls::CallGraph;
-use crate::analysis::cfg::Cfg;
 use crate::passes::{
     bounds, delay, demote, divisors, expand, hoist, inline, isolate, promote, reassociate,
     recursion, rotate, simplify, sink, split, ssa, strength, thread, tighten, version,
@@ -92,7 +91,7 @@ impl Pass {
             Prepared => is_prepared,
             Optimised => module.is_optimised(function),
             Repeating => module.is_optimised(function) && function.may_repeat(),
-            Looping => module.is_optimised(function) && Cfg::new(function).has_loop(),
+            Looping => module.is_optimised(function) && function.has_loop(),
         };
         let all = module.functions.indices();
         let chosen: Vec<FuncId> = all.filter(|&id| is_chosen(&module.functions[id])).collect();

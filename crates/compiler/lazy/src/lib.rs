@@ -7,6 +7,7 @@ mod arity;
 mod check;
 mod free;
 mod fuse;
+mod heat;
 mod instances;
 pub mod intrinsic;
 mod ir;

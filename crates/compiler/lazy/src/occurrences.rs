@@ -42,6 +42,13 @@ pub struct Occurrence {
     member: Option<(u32, u32)>,
 }
 
+impl Occurrence {
+    /// Whether it is bound inside a function.
+    pub fn is_local(self) -> bool {
+        self.depth > 0
+    }
+}
+
 pub fn run(program: &mut Program) {
     let mut analysis = Analysis::new(&mut program.vars, program.is_simplified);
     analysis.labels = Some(FxHashSet::default());

@@ -1,6 +1,9 @@
 //! The optimiser, as a list of passes.
 
-use crate::tuning::{FUEL, FUSION_ROUNDS, HUGE_PROGRAM, INSTANCE_GROWTH, LARGE_PROGRAM, ROUNDS};
+use crate::tuning::{
+    EAGER_COST, FUEL, FUSION_ROUNDS, HUGE_PROGRAM, INSTANCE_GROWTH, LARGE_PROGRAM,
+    NODES_FOR_A_CHANGE, ROUNDS,
+};
 use crate::{
     Program, arity, check, fuse, instances, occurrences, simplify, specialise, strictness, unbox,
 };
@@ -35,8 +38,7 @@ pub enum Effort {
 
 impl Effort {
     fn for_program(program: &Program) -> Effort {
-        // What is speculated is compiled three times.
-        match program.body.size(HUGE_PROGRAM) * if program.is_eager { 3 } else { 1 } {
+        match program.body.size(HUGE_PROGRAM) * if program.is_eager { EAGER_COST } else { 1 } {
             size if size > HUGE_PROGRAM => Effort::Least,
             size if size > LARGE_PROGRAM => Effort::Reduced,
             _ => Effort::Full,
@@ -50,6 +52,8 @@ struct Budget {
     rounds: usize,
     /// How many nodes inlining and specialising may still add.
     fuel: usize,
+    /// A round with no more changes is the last.
+    negligible: usize,
 }
 
 /// Returns the effort that was spent, which is what suits the program unless one is `chosen`.
@@ -62,13 +66,14 @@ pub fn run_passes(program: &mut Program, passes: &[Pass], chosen: Option<Effort>
     debug_assert_eq!(check(program), Ok(()));
     occurrences::run(program);
     let effort = chosen.unwrap_or_else(|| Effort::for_program(program));
+    let size = program.body.size(usize::MAX);
     let (rounds, fuel) = match effort {
-        Effort::Full => (ROUNDS, FUEL + program.body.size(usize::MAX) / 2),
+        Effort::Full => (ROUNDS, FUEL + size / 2),
         Effort::Reduced => (1, FUEL),
         Effort::Least => (0, FUEL),
         Effort::None => (0, 0),
     };
-    let mut budget = Budget { effort, rounds, fuel };
+    let mut budget = Budget { effort, rounds, fuel, negligible: size / NODES_FOR_A_CHANGE };
     passes.iter().for_each(|pass| (pass.run)(program, &mut budget));
     debug_assert_eq!(check(program), Ok(()));
     effort
@@ -93,7 +98,7 @@ fn settle(program: &mut Program, budget: &mut Budget) {
     for _ in 0..budget.rounds {
         let changes = simplify::run(program, &mut budget.fuel);
         occurrences::run(program);
-        if changes == 0 {
+        if changes <= budget.negligible {
             break;
         }
     }

@@ -2,14 +2,25 @@
 
 // Effort
 
-/// A larger program gets reduced effort, so that it still compiles in a second or two.
-pub const LARGE_PROGRAM: usize = 25_000;
+/// A larger program gets reduced effort, or it would take well over ten seconds to compile.
+pub const LARGE_PROGRAM: usize = 600_000;
 
 /// A larger one gets the least.
-pub const HUGE_PROGRAM: usize = 100_000;
+pub const HUGE_PROGRAM: usize = 1_500_000;
+
+/// A node counts as so many where suspensions are speculated. Those are compiled three times, and the operators that
+/// they hold take dozens of instructions each.
+pub const EAGER_COST: usize = 64;
+
+/// Code that runs no more often is compiled quickly and not well. It could not win back the time.
+pub const MOST_COLD_RUNS: u32 = 100;
 
 /// How often the simplifier and the specialiser run at full effort. Later rounds find little.
 pub const ROUNDS: usize = 3;
+
+/// A round that changes less than one node in so many is not followed up at once. In a large program something always
+/// changes, and a later pass will simplify it anyway.
+pub const NODES_FOR_A_CHANGE: usize = 200;
 
 /// What inlining and specialising may add to any program. At full effort, half its size is added to this.
 pub const FUEL: usize = 10_000;
@@ -124,7 +135,10 @@ pub const MOST_IN_TURN: usize = 3;
 pub const MOST_LIFTED: usize = 5;
 
 /// So many places run a suspension themselves. That is more code than a call of the updater.
-pub const IN_PLACE_BUDGET: usize = 150;
+pub const IN_PLACE_BUDGET: usize = 100;
+
+/// So do so many in each function, so that its speed depends little on the size of the program.
+pub const IN_PLACE_IN_EACH: usize = 1;
 
 /// The code generator takes long over each function, however small. So this many cold suspensions share one.
 pub const BATCH: usize = 8;

@@ -22,7 +22,8 @@ use crate::{Block, Builder, Edge, FuncId, Function, Inst, Module, Op, Operand, T
 
 pub fn run(module: &mut Module, _: &CallGraph, functions: &[FuncId]) {
     for &id in functions {
-        let are_loops_hot = module.is_optimised(&module.functions[id]);
+        let are_loops_hot =
+            !module.functions[id].is_hot && module.is_optimised(&module.functions[id]);
         in_function(&mut module.functions[id], are_loops_hot);
     }
 }

@@ -20,6 +20,9 @@ pub fn run(function: &mut Function) {
     for inst in function.insts().filter(|inst| inst.op == Op::Select) {
         is_chosen[inst.dest] = matches!(inst.args[..], [_, Operand::Value(_), Operand::Value(_)]);
     }
+    if function.insts().all(|inst| inst.op != Op::Identical) {
+        return;
+    }
     let cfg = Cfg::new(function);
     let mut plans = Vec::new();
     for &source in cfg.order.iter().filter(|&&block| !function.blocks[block].cold) {

@@ -40,7 +40,7 @@ pub fn run(module: &mut Module, _: &CallGraph, functions: &[FuncId]) {
 fn version(module: &mut Module, id: FuncId, budget: &mut usize) {
     let function = &module.functions[id];
     let computes = function.insts().any(|inst| inst.op.computes());
-    let has_loop = Cfg::new(function).has_loop();
+    let has_loop = function.has_loop();
     let repeats = has_loop
         || (!module.is_prepared || is_arithmetic(function))
             && function.callees().any(|callee| callee == id);

@@ -135,7 +135,7 @@ impl<'p> Lowering<'p> {
                 .chain(&lambda.params)
                 .map(|&param| type_of(self.kinds.of(param)))
                 .collect();
-            let is_hot = in_hot_code || self.is_hot(body, is_recursive);
+            let is_hot = self.may_be_hot[var] && (in_hot_code || self.is_hot(body, is_recursive));
             let worker = self.declare(
                 self.program.name(var),
                 &types,
@@ -244,7 +244,8 @@ impl<'p> Coder<'_, 'p> {
                     }));
                 }
                 _ => {
-                    blueprints.push(self.unit.suspension(var, body, is_hot || !self.unit.is_large))
+                    let is_hot = self.unit.may_be_hot[var] && (is_hot || !self.unit.is_large);
+                    blueprints.push(self.unit.suspension(var, body, is_hot))
                 }
             }
         }

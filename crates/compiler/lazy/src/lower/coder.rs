@@ -10,6 +10,7 @@ use super::speculate::Speculator;
 use super::support::{self, MOST_ARGS};
 use super::{Job, Lowering, Role, force, type_of};
 use crate::kinds::Kind;
+use crate::tuning::IN_PLACE_IN_EACH;
 use crate::{Atom, Body, Call, Demand, Lambda, Place, Stmt, Tail, Var};
 
 pub struct Coder<'c, 'p> {
@@ -22,6 +23,7 @@ pub struct Coder<'c, 'p> {
     /// For a worker, the function and the block at which a tail call of itself goes on.
     own: Option<(Var, Block)>,
     pub(super) speculator: Option<Speculator>,
+    in_place_budget: usize,
 }
 
 impl<'c, 'p> Coder<'c, 'p> {
@@ -35,6 +37,7 @@ impl<'c, 'p> Coder<'c, 'p> {
             labels,
             own: None,
             speculator: None,
+            in_place_budget: IN_PLACE_IN_EACH,
         }
     }
 
@@ -176,8 +179,13 @@ impl<'c, 'p> Coder<'c, 'p> {
         } else if !self.builder.function.is_hot {
             return self.builder.call(self.unit.support.evaluate, &[value], Type::Value);
         }
-        if let Some(left) = self.unit.in_place_budget.checked_sub(1) {
-            self.unit.in_place_budget = left;
+        let budget = if self.in_place_budget > 0 {
+            &mut self.in_place_budget
+        } else {
+            &mut self.unit.in_place_budget
+        };
+        if let Some(left) = budget.checked_sub(1) {
+            *budget = left;
             return force::evaluated_in_place(&mut self.builder, self.unit.support.force, value);
         }
         force::evaluated(&mut self.builder, self.unit.support.force, value)

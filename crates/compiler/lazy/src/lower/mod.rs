@@ -25,7 +25,7 @@ use rustc_hash::FxHashMap;
 
 use crate::free::{self, Use};
 use crate::kinds::{self, Kind, Kinds};
-use crate::{Body, Effort, Literal, Program, Var, occurrences};
+use crate::{Body, Effort, Literal, Program, Var, heat, occurrences};
 use closures::Known;
 use coder::Coder;
 
@@ -42,6 +42,7 @@ pub fn lower(mut module: Module, mut program: Program, effort: Effort) -> Module
         program: &program,
         kinds: kinds::infer(&program),
         free: free::free_variables(&program),
+        may_be_hot: heat::estimate(&program),
         known: program.vars.iter().map(|_| None).collect(),
         statics: index_vec::index_vec![None; program.vars.len()],
         literals: FxHashMap::default(),
@@ -99,6 +100,7 @@ struct Lowering<'p> {
     program: &'p Program,
     kinds: Kinds,
     free: FxHashMap<Var, Vec<Use>>,
+    may_be_hot: IndexVec<Var, bool>,
     known: IndexVec<Var, Option<Box<Known<'p>>>>,
     /// The variables whose values are constants of the module.
     statics: IndexVec<Var, Option<Constant>>,

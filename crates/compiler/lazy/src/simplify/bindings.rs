@@ -90,7 +90,12 @@ impl Simplifier<'_> {
             });
             inherited += sizes.sum::<usize>();
         });
-        if own + inherited > LARGEST_MOVED && (inherited > 0 || occurrence.is_in_lambda) {
+        // A continuation that stayed would hold all that is live in it, and so would each one inside it.
+        let is_continuation = is_called && occurrence.is_local();
+        if own + inherited > LARGEST_MOVED
+            && (inherited > 0 || occurrence.is_in_lambda)
+            && !is_continuation
+        {
             return Some(body);
         }
         self.meanings[var] = Meaning::PutOff(body.into(), own + inherited);
