@@ -195,6 +195,10 @@ impl<'a> Flows<'a> {
             Stmt::Rec(group) => {
                 self.group(&group.iter().map(|(var, body)| (*var, body)).collect::<Vec<_>>())
             }
+            Stmt::Eval(var, body) if self.program.vars[*var].demand == Demand::Float => {
+                self.seeds.push((value(*var), Kind::Float));
+                self.body(body, None);
+            }
             Stmt::Eval(var, body) => self.body(body, Some(value(*var))),
             Stmt::Unpack(_) => self.seeds.extend(stmt.binders().map(|var| (value(var), Kind::Any))),
             Stmt::Join(label, Lambda { params, body }) => {

@@ -154,6 +154,9 @@ impl<'a> Analysis<'a> {
         body.stmts.iter().flat_map(Stmt::binders).for_each(|var| self.bind(var));
         deeper(|| {
             self.tail(&mut body.tail);
+            if body.stmts.is_empty() {
+                return;
+            }
             let mut kept = Vec::with_capacity(body.stmts.len());
             while let Some(stmt) = body.stmts.pop() {
                 self.stmt(stmt, &mut kept);

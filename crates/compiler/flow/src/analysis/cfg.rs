@@ -26,26 +26,22 @@ impl Cfg {
         Cfg::through(function, |block| !function.blocks[block].cold)
     }
 
+    /// Only the [`order`](Self::order), which costs far less than the whole.
+    pub fn order_of(function: &Function) -> Vec<Block> {
+        depth_first(
+            function,
+            |block| function.blocks[block].terminator.successors().rev(),
+            |_, _| {},
+        )
+    }
+
     fn through(function: &Function, counts: impl Fn(Block) -> bool) -> Cfg {
         let successors = |block: Block| {
             function.blocks[block].terminator.successors().rev().filter(|&next| counts(next))
         };
-        let mut seen = function.per_block(false);
-        let mut search = vec![(Function::ENTRY, Function::ENTRY)];
-        let mut order = Vec::with_capacity(function.blocks.len());
-        let mut path = vec![(Function::ENTRY, successors(Function::ENTRY))];
-        seen[Function::ENTRY] = true;
-        while let Some((block, rest)) = path.last_mut() {
-            if let Some(next) = rest.find(|&next| !seen[next]) {
-                seen[next] = true;
-                search.push((next, *block));
-                path.push((next, successors(next)));
-            } else {
-                order.push(*block);
-                path.pop();
-            }
-        }
-        order.reverse();
+        let mut search = Vec::with_capacity(function.blocks.len());
+        search.push((Function::ENTRY, Function::ENTRY));
+        let order = depth_first(function, successors, |block, from| search.push((block, from)));
         let mut position = function.per_block(usize::MAX);
         let mut predecessors = function.per_block(SmallVec::new());
         for (index, &block) in order.iter().enumerate() {
@@ -69,4 +65,29 @@ impl Cfg {
     pub fn is_header(&self, block: Block) -> bool {
         self.latches(block).next().is_some()
     }
+}
+
+/// The blocks in reverse postorder. `meet` is given each but the entry, and the block from which it was reached.
+fn depth_first<I: Iterator<Item = Block>>(
+    function: &Function,
+    successors: impl Fn(Block) -> I,
+    mut meet: impl FnMut(Block, Block),
+) -> Vec<Block> {
+    let mut seen = function.per_block(false);
+    let mut order = Vec::with_capacity(function.blocks.len());
+    let mut path = Vec::with_capacity(function.blocks.len());
+    path.push((Function::ENTRY, successors(Function::ENTRY)));
+    seen[Function::ENTRY] = true;
+    while let Some((block, rest)) = path.last_mut() {
+        if let Some(next) = rest.find(|&next| !seen[next]) {
+            seen[next] = true;
+            meet(next, *block);
+            path.push((next, successors(next)));
+        } else {
+            order.push(*block);
+            path.pop();
+        }
+    }
+    order.reverse();
+    order
 }

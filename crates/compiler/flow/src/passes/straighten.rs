@@ -20,11 +20,16 @@ pub fn run(function: &mut Function) {
 
 /// Also numbers the blocks that stay in reverse postorder.
 pub fn drop_unreachable(function: &mut Function) {
-    let cfg = Cfg::new(function);
-    let kept = cfg.order.iter().map(|&block| std::mem::take(&mut function.blocks[block]));
+    let order = Cfg::order_of(function);
+    if order.len() == function.blocks.len() && order.is_sorted() {
+        return;
+    }
+    let mut position = function.per_block(0);
+    order.iter().enumerate().for_each(|(index, &block)| position[block] = index);
+    let kept = order.iter().map(|&block| std::mem::take(&mut function.blocks[block]));
     function.blocks = kept.collect();
     for edge in function.blocks.iter_mut().flat_map(|block| block.terminator.edges_mut()) {
-        edge.target = Block::new(cfg.position[edge.target]);
+        edge.target = Block::new(position[edge.target]);
     }
 }
 

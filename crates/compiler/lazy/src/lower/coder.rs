@@ -17,7 +17,7 @@ pub struct Coder<'c, 'p> {
     pub(super) unit: &'c mut Lowering<'p>,
     pub builder: Builder<'c>,
     operands: FxHashMap<Var, Operand>,
-    /// The objects from which floats were taken at the function's start.
+    /// The objects from which floats were taken.
     boxes: FxHashMap<Var, Operand>,
     labels: FxHashMap<Var, (Block, &'p [Var])>,
     /// For a worker, the function and the block at which a tail call of itself goes on.
@@ -255,7 +255,17 @@ impl<'c, 'p> Coder<'c, 'p> {
                 self.group(&group.iter().map(|(var, body)| (*var, body)).collect::<Vec<_>>(), true)
             }
             Stmt::Eval(var, body) => {
-                let result = self.result(&body.tail);
+                let result = match body.tail {
+                    Tail::Atom(atom) if self.is_lazy_float(*var, atom) => {
+                        self.evaluated_float(*var, atom)
+                    }
+                    ref tail => self.result(tail),
+                };
+                if self.unit.kinds.of(*var) == Kind::Float
+                    && self.builder.function.type_of(result) == Type::Value
+                {
+                    self.boxes.insert(*var, result);
+                }
                 self.bind(*var, result);
             }
             Stmt::Unpack(unpack) => self.unpack(unpack),
@@ -268,6 +278,33 @@ impl<'c, 'p> Coder<'c, 'p> {
                 self.builder.switch_to(here);
             }
         }
+    }
+
+    fn is_lazy_float(&self, var: Var, source: Atom) -> bool {
+        self.unit.kinds.of(var) == Kind::Float
+            && self.may_be_suspended(source)
+            && self.builder.function.is_hot
+    }
+
+    /// A float in a structure is nearly always evaluated, and the test for a float tells that too.
+    fn evaluated_float(&mut self, var: Var, source: Atom) -> Operand {
+        let value = self.operand(source);
+        let otherwise = self.builder.cold_block();
+        let join = self.builder.block();
+        self.require_header(value, Header::FLOAT, otherwise);
+        self.builder.jump(join, &[value]);
+        self.builder.switch_to(otherwise);
+        let value = self.builder.call(self.unit.support.evaluate, &[value], Type::Value);
+        self.expect_header(
+            value,
+            Header::FLOAT,
+            Problem::NotAFloat,
+            self.unit.program.vars[var].place,
+        );
+        self.builder.enter(join, &[value]);
+        let object = self.builder.param(join, Type::Value);
+        self.boxes.insert(var, object);
+        self.builder.op(Op::FloatField, &[object])
     }
 
     /// The arguments in the forms that the parameters have.

@@ -126,16 +126,17 @@ impl<'p> Coder<'_, 'p> {
                 .collect();
             this.builder.jump(join, &fields);
         };
-        if count == 2 {
-            let other = self.builder.block();
-            self.require_header(value, Header::PAIR, other);
-            read(self, Class::Pair);
-            self.builder.switch_to(other);
-        }
-        support::require(&mut self.builder, Class::Object, &[value], otherwise);
+        // A list's cell has nearly always been found by a `switch`, so a pair is the less likely.
+        let other = if count == 2 { self.builder.block() } else { otherwise };
+        support::require(&mut self.builder, Class::Object, &[value], other);
         let header = self.builder.op(Op::Header(Class::Object), &[value]);
         support::require_fields(&mut self.builder, header, count, otherwise);
         read(self, Class::Object);
+        if count == 2 {
+            self.builder.switch_to(other);
+            self.require_header(value, Header::PAIR, otherwise);
+            read(self, Class::Pair);
+        }
         self.builder.switch_to(join);
         indices.iter().map(|_| self.builder.param(join, Type::Value)).collect()
     }
