@@ -20,6 +20,10 @@ const ENDLESS: u32 = u32::MAX;
 
 /// Whether the definition of each variable is hot. The functions must have names, and their occurrences be found.
 pub fn estimate(program: &Program) -> IndexVec<Var, bool> {
+    // Only hot code is speculated, and one suspension that cannot be would hold up the whole chain that follows it.
+    if program.is_eager {
+        return index_vec::index_vec![true; program.vars.len()];
+    }
     let mut runs = index_vec::index_vec![0; program.vars.len()];
     visit(program, &program.body, 1, &mut runs);
     runs.into_iter().map(|runs| runs > MOST_COLD_RUNS).collect()
