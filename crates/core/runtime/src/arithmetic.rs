@@ -2,7 +2,7 @@
 
 use dashu_int::{IBig, Sign};
 use quartet_values::layout::{Class, Header, Kind, Value};
-use quartet_values::{Arith, Stop};
+use quartet_values::{Arith, Bitwise, Stop};
 
 use crate::tuning::{FEW_WORDS, SOME_WORDS};
 use crate::{Machine, magnitude, objects};
@@ -151,5 +151,73 @@ unsafe fn in_one_pass(
         let kind = if sign == Sign::Negative { Kind::Negative } else { Kind::Positive };
         object.write(Header::new(kind, used.len(), 0).0);
         Ok(Value::pointer(object, Class::Object))
+    }
+}
+
+/// The value, if it is an integer that fits in two words.
+///
+/// # Safety
+///
+/// The value is live.
+#[inline]
+pub unsafe fn double_word(value: Value) -> Option<i128> {
+    if let Some(small) = value.as_small() {
+        return Some(small.into());
+    }
+    // SAFETY: the value is live.
+    let (sign, words) = unsafe { objects::as_big(value) }?;
+    let size = match *words {
+        [low] => low.into(),
+        [low, high] => i128::try_from(u128::from(high) << 64 | u128::from(low)).ok()?,
+        _ => return None,
+    };
+    Some(if sign == Sign::Negative { -size } else { size })
+}
+
+#[inline]
+pub fn from_double_word(machine: &mut Machine, number: i128) -> Result<Value, Stop> {
+    let size = number.unsigned_abs();
+    from_words(machine, Sign::from(number < 0), &[size as u64, (size >> 64) as u64])
+}
+
+/// The integer modulo 2⁶⁴.
+///
+/// # Safety
+///
+/// The value is a live integer.
+pub unsafe fn low_bits(value: Value) -> u64 {
+    let mut spare = 0;
+    // SAFETY: the value is live.
+    let (sign, words) = unsafe { parts(value, &mut spare) };
+    let low = words.first().copied().unwrap_or(0);
+    if sign == Sign::Negative { low.wrapping_neg() } else { low }
+}
+
+/// # Safety
+///
+/// The operands are live integers. A shift is not negative.
+pub unsafe fn bitwise(
+    machine: &mut Machine,
+    op: Bitwise,
+    a: Value,
+    b: Value,
+) -> Result<Value, Stop> {
+    // SAFETY: the operands are live, and are read before anything is allocated.
+    unsafe {
+        let short = double_word(a).zip(double_word(b)).and_then(|(a, b)| match op {
+            Bitwise::And => Some(a & b),
+            Bitwise::Or => Some(a | b),
+            Bitwise::Xor => Some(a ^ b),
+            Bitwise::Right => Some(a >> b.min(127)),
+            Bitwise::Left => (b < 127 && a << b >> b == a).then(|| a << b),
+        });
+        match short {
+            Some(result) => from_double_word(machine, result),
+            None => machine.integer(&op.apply(
+                &objects::integer(a),
+                &objects::integer(b),
+                machine.max_memory(),
+            )?),
+        }
     }
 }

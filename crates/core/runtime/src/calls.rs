@@ -11,7 +11,7 @@ use quartet_values::{Arith, Bitwise, Fault, Problem, Stop, float};
 use strum::VariantArray;
 
 use crate::objects::{self, Live};
-use crate::{Machine, Outcome};
+use crate::{Machine, Outcome, arithmetic};
 
 pub(crate) unsafe fn make_room(machine: &mut Machine, words: u64) -> Outcome {
     machine.collect(words as usize, &mut []).map(|()| 0)
@@ -28,6 +28,20 @@ pub(crate) unsafe fn grow_stack(machine: &mut Machine, pointer: u64) -> Outcome 
 
 pub(crate) unsafe fn integer(machine: &mut Machine, word: u64) -> Outcome {
     Ok(machine.integer(&(word as i64).into())?.bits())
+}
+
+pub(crate) unsafe fn unsigned_integer(machine: &mut Machine, word: u64) -> Outcome {
+    arithmetic::from_double_word(machine, word.into()).map(Value::bits)
+}
+
+pub(crate) unsafe fn is_unsigned(_: &mut Machine, value: Value) -> Outcome {
+    // SAFETY: the value is live.
+    Ok(unsafe { arithmetic::double_word(value) }.is_some_and(|it| u64::try_from(it).is_ok()).into())
+}
+
+pub(crate) unsafe fn low_bits(_: &mut Machine, value: Value) -> Outcome {
+    // SAFETY: the value is live.
+    Ok(unsafe { arithmetic::low_bits(value) })
 }
 
 #[inline]
@@ -52,7 +66,7 @@ unsafe fn arithmetic(
     // SAFETY: the operands are live.
     unsafe {
         expect_integers(a, b, place)?;
-        crate::arithmetic::apply(machine, arith, a, b).map(Value::bits)
+        arithmetic::apply(machine, arith, a, b).map(Value::bits)
     }
 }
 
@@ -83,9 +97,7 @@ pub(crate) unsafe fn wide_rem(
 
 pub(crate) unsafe fn bitwise(machine: &mut Machine, op: u64, a: Value, b: Value) -> Outcome {
     // SAFETY: the operands are live integers.
-    let (a, b) = unsafe { (objects::integer(a), objects::integer(b)) };
-    let result = Bitwise::VARIANTS[op as usize].apply(&a, &b, machine.max_memory())?;
-    machine.integer(&result).map(Value::bits)
+    unsafe { arithmetic::bitwise(machine, Bitwise::VARIANTS[op as usize], a, b) }.map(Value::bits)
 }
 
 pub(crate) unsafe fn compare(_: &mut Machine, a: Value, b: Value, place: u64) -> Outcome {

@@ -12,6 +12,11 @@ crate::routines! {
 
     /// The exact integer that a word holds.
     INTEGER = integer(word: Word) -> Value, Pure, collects;
+    UNSIGNED_INTEGER = unsigned_integer(word: Word) -> Value, Pure, collects;
+    /// Whether any value is an integer from 0 to 2⁶⁴ - 1.
+    IS_UNSIGNED = is_unsigned(value: Value) -> Word, Pure;
+    /// An integer modulo 2⁶⁴.
+    LOW_BITS = low_bits(value: Value) -> Word, Pure;
     /// The arithmetic routines fail at the place if an operand is no integer.
     ADD = add(a: Value, b: Value, place: Word) -> Value, Pure, collects;
     SUB = sub(a: Value, b: Value, place: Word) -> Value, Pure, collects;

@@ -97,6 +97,12 @@ impl Interval {
             WordOp::And => below(self).meet(below(other)),
             WordOp::Or | WordOp::Xor => as_wide,
             WordOp::SignedShiftRight if is_shift => self.corners(other, |a, b| a >> b),
+            WordOp::ShiftRight if is_shift && other.low > 0 => {
+                Interval::new(0, (u64::MAX >> other.low) as i64)
+            }
+            WordOp::UnsignedRem if other.low >= 0 => {
+                Interval { low: 0, high: (other.high - 1).max(0) }
+            }
             WordOp::ShiftLeft if is_shift => self.corners(other, |a, b| a << b),
             _ => Interval::WORD,
         };
@@ -236,7 +242,7 @@ mod tests {
         use WordOp::*;
         for (left, a) in samples() {
             for (right, b) in samples() {
-                for op in [And, Or, Xor, SignedShiftRight, ShiftLeft] {
+                for op in [And, Or, Xor, SignedShiftRight, ShiftLeft, ShiftRight, UnsignedRem] {
                     let interval = left.on_bits(op, right);
                     assert!(op.apply(a, b).is_none_or(|result| interval.contains(result.into())));
                 }

@@ -5,31 +5,48 @@
 //! on from what that gives.
 
 use index_vec::IndexVec;
-use quartet_values::{Arith, Bitwise};
+use quartet_values::{Arith, Bitwise, Object};
 
 use super::cfg::Cfg;
-use crate::{Function, Inst, Op, Operand, Reg};
+use super::unsigned::constant_bits;
+use crate::{Constant, Function, Inst, Op, Operand, Reg};
 
 /// For each register, whether no use of it looks past its lowest 64 bits.
-pub fn low_bits(function: &Function, cfg: &Cfg) -> IndexVec<Reg, bool> {
+pub fn low_bits(
+    function: &Function,
+    cfg: &Cfg,
+    constants: &IndexVec<Constant, Object>,
+) -> IndexVec<Reg, bool> {
+    let mut is_mask = function.per_reg(false);
+    for inst in function.insts() {
+        is_mask[inst.dest] =
+            matches!(inst.op, Op::Constant(id) if constant_bits(&constants[id]).is_some());
+    }
     let mut other_uses = function.uses();
     // An instruction comes after those that define its operands.
     for inst in cfg.order.iter().flat_map(|&block| &function.blocks[block].insts).rev() {
-        let operands = &inst.args[..tolerant_operands(inst, other_uses[inst.dest] == 0)];
+        let operands = tolerant_operands(inst, other_uses[inst.dest] == 0, &is_mask);
         operands.iter().filter_map(|arg| arg.reg()).for_each(|reg| other_uses[reg] -= 1);
     }
     other_uses.into_iter().map(|uses| uses == 0).collect()
 }
 
-/// How many of the operands, from the first, matter only in their low bits.
-fn tolerant_operands(inst: &Inst, is_low: bool) -> usize {
-    let is_mask = |arg: &Operand| arg.small().is_some_and(|mask| mask >= 0);
+/// The operands that matter only in their low bits. A mask is not one: its high bits are what clears the other's.
+fn tolerant_operands<'a>(
+    inst: &'a Inst,
+    is_low: bool,
+    masks: &IndexVec<Reg, bool>,
+) -> &'a [Operand] {
+    let is_mask = |arg: Operand| {
+        arg.reg().map_or(arg.small().is_some_and(|mask| mask >= 0), |reg| masks[reg])
+    };
     match inst.op {
-        Op::ExactBits(Bitwise::And) if inst.args.iter().any(is_mask) => 2,
-        _ if !is_low => 0,
-        Op::Exact(Arith::Add | Arith::Sub | Arith::Mul) => 2,
-        Op::ExactBits(Bitwise::And | Bitwise::Or | Bitwise::Xor) => 2,
-        Op::ExactBits(Bitwise::Left) => 1,
-        _ => 0,
+        Op::ExactBits(Bitwise::And) if is_mask(inst.args[1]) => &inst.args[..1],
+        Op::ExactBits(Bitwise::And) if is_mask(inst.args[0]) => &inst.args[1..],
+        _ if !is_low => &[],
+        Op::Exact(Arith::Add | Arith::Sub | Arith::Mul) => &inst.args,
+        Op::ExactBits(Bitwise::And | Bitwise::Or | Bitwise::Xor) => &inst.args,
+        Op::ExactBits(Bitwise::Left) => &inst.args[..1],
+        _ => &[],
     }
 }

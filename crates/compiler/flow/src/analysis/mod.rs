@@ -14,3 +14,4 @@ pub(crate) mod low_bits;
 pub mod natural;
 pub(crate) mod origins;
 pub(crate) mod ranges;
+pub(crate) mod unsigned;

@@ -29,9 +29,9 @@ impl Origin {
     }
 }
 
-/// The constant as a word, if it is an integer that fits in one.
-pub fn constant_word(constant: &Object) -> Option<i64> {
-    i64::try_from(constant.as_integer()?).ok()
+/// Whether the constant is an integer that fits in a word, signed or not.
+fn fits_word(constant: &Object) -> bool {
+    constant.as_integer().is_some_and(|it| i64::try_from(it).is_ok() || u64::try_from(it).is_ok())
 }
 
 pub fn origins(
@@ -44,7 +44,7 @@ pub fn origins(
         origins[inst.dest] = match inst.op {
             op if op.computes() => Origin::ARITHMETIC,
             Op::Tag | Op::Bounded(..) => Origin::WORD,
-            Op::Constant(id) if constant_word(&constants[id]).is_some() => Origin::WORD,
+            Op::Constant(id) if fits_word(&constants[id]) => Origin::WORD,
             Op::Constant(_) | Op::Pair | Op::New(_) => Origin::OTHER,
             _ => Origin::UNKNOWN,
         };

@@ -221,15 +221,17 @@ impl<'a> Transfer<'a> {
         let raw = exits.iter().flat_map(|&exit| {
             self.states[exit].iter().enumerate().filter(|(_, twin)| twin.is_raw())
         });
-        let raw: BTreeSet<usize> = raw.map(|(position, _)| position).collect();
+        let raw: BTreeSet<(usize, bool)> =
+            raw.map(|(position, twin)| (position, twin.is_unsigned)).collect();
         // Words become exact integers here, once for all exits, and go back to globals.
         let mut exact = FxHashMap::default();
-        for position in raw {
+        for (position, is_unsigned) in raw {
             let word = builder.load(self.slot(Type::Word, position), Type::Word);
-            let integer = builder.runtime(routines::INTEGER, &[word]);
+            let routine = if is_unsigned { routines::UNSIGNED_INTEGER } else { routines::INTEGER };
+            let integer = builder.runtime(routine, &[word]);
             let global = self.global(Type::Value);
             builder.store(global, integer);
-            exact.insert(position, global);
+            exact.insert((position, is_unsigned), global);
         }
         builder.dispatch(point, &cases);
         for (&exit, (_, stub)) in exits.iter().zip(cases) {
@@ -237,7 +239,7 @@ impl<'a> Transfer<'a> {
             let mut state = self.take_over(&mut builder, exit);
             for (position, (twin, operand)) in state.iter_mut().enumerate() {
                 if twin.is_raw() {
-                    *operand = builder.load(exact[&position], Type::Value);
+                    *operand = builder.load(exact[&(position, twin.is_unsigned)], Type::Value);
                 }
             }
             let target = if exit == Function::ENTRY { start } else { exit };
@@ -251,7 +253,11 @@ impl<'a> Transfer<'a> {
         let state = self.states[reentry.head].iter().zip(&reentry.ranges).enumerate();
         let operands = state.map(|(position, (twin, range))| {
             let mut operand = onward.args.get(position).copied().unwrap_or(twin.general.into());
-            if twin.is_raw() {
+            if twin.is_unsigned {
+                let fits = builder.runtime(routines::IS_UNSIGNED, &[operand]);
+                builder.leave_unless(fits, onward.clone());
+                operand = builder.runtime(routines::LOW_BITS, &[operand]);
+            } else if twin.is_raw() {
                 let is_small = builder.op(Op::Is(Class::Small), &[operand]);
                 builder.leave_unless(is_small, onward.clone());
                 operand = builder.op(Op::Untag, &[operand]);

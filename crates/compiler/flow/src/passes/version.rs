@@ -18,7 +18,9 @@
 //! general version tries to hand back. So a hot loop holds no call to the runtime, and a big
 //! number slows a program only while it is there.
 
-use super::speculate::{self, Speculation};
+use index_vec::IndexVec;
+
+use super::speculate::{self, Speculation, Twin};
 use super::transfer::{Reentry, Transfer};
 use super::{if_convert, narrow, simplify, ssa, wide};
 use crate::analysis::calls::CallGraph;
@@ -27,7 +29,7 @@ use crate::analysis::interval::Interval;
 use crate::analysis::loops::Loops;
 use crate::analysis::ranges::ranges;
 use crate::tuning::VERSIONED_BUDGET;
-use crate::{Builder, FuncId, Function, Inst, Module, Op, Operand, Terminator, Type};
+use crate::{Block, Builder, FuncId, Function, Inst, Module, Op, Operand, Terminator, Type};
 
 /// A variable of a loop comes back only from this range, which leaves a counter room to count.
 const REENTRY: Interval = Interval::new(-(1 << 59), 1 << 59);
@@ -57,7 +59,7 @@ fn version(module: &mut Module, id: FuncId, budget: &mut usize) {
     let fast_id = if has_loop { general_id + 1 } else { id };
     let params: Vec<Type> = fast.param_types().collect();
 
-    let reentries = reentries(&fast, &loops);
+    let reentries = reentries(&fast, &loops, &states);
     let mut transfer = Transfer::new(&mut module.globals, states);
     if has_loop {
         transfer.add_reentries(&mut fast, &loops, &reentries);
@@ -105,7 +107,7 @@ fn is_heap_work(module: &Module, function: &Function) -> bool {
 
 /// The heads of the outermost loops, each with the range that every word has there when the fast
 /// version has run from its start. Coming back only inside those keeps what they prove.
-fn reentries(fast: &Function, loops: &Loops) -> Vec<Reentry> {
+fn reentries(fast: &Function, loops: &Loops, states: &IndexVec<Block, Vec<Twin>>) -> Vec<Reentry> {
     let mut trial = fast.clone();
     simplify::run(&mut trial);
     let mut reentries = Vec::new();
@@ -116,10 +118,11 @@ fn reentries(fast: &Function, loops: &Loops) -> Vec<Reentry> {
             if loops.outermost[head] != Some(head) || !seen.insert(head) {
                 continue;
             }
-            let ranges = inst.args.iter().zip(fact.args).map(|(arg, range)| {
-                let varies = arg.reg().is_some_and(|reg| data.params.contains(&reg));
-                range.meet(if varies { REENTRY } else { Interval::WORD })
-            });
+            let ranges =
+                inst.args.iter().zip(fact.args).zip(&states[head]).map(|((arg, range), twin)| {
+                    let varies = arg.reg().is_some_and(|reg| data.params.contains(&reg));
+                    range.meet(if varies && !twin.is_unsigned { REENTRY } else { Interval::WORD })
+                });
             reentries.push(Reentry { head, ranges: ranges.collect() });
         }
     }

@@ -6,7 +6,7 @@ use super::agreed;
 use crate::{integer, pick, seeds};
 
 /// A number that the compiler knows, or one that it does not: the argument `n` is 3.
-fn steady(rng: &mut Rng, number: impl std::fmt::Display) -> String {
+fn known_or_not(rng: &mut Rng, number: impl std::fmt::Display) -> String {
     if rng.bool() { format!("({number})") } else { format!("({number} + n - 3)") }
 }
 
@@ -37,8 +37,8 @@ fn array_loop(rng: &mut Rng) -> String {
     let low = pick(rng, &[0, 0, 0, 1, -1, 5]);
     let high = end(rng);
     let far = pick(rng, &[1, 2, -1, 3, 1 << 30, 1 << 61, -1 << 62]);
-    let [low, high, offset, slope, stride] =
-        [low, high, rng.i64(-1..4), far, rng.i64(1..4)].map(|number: i64| steady(rng, number));
+    let [low, high, offset, slope, stride] = [low, high, rng.i64(-1..4), far, rng.i64(1..4)]
+        .map(|number: i64| known_or_not(rng, number));
     let (test, step) = pick(
         rng,
         &[
@@ -85,7 +85,7 @@ fn engines_agree_on_division() {
     for seed in seeds(150) {
         let rng = &mut Rng::with_seed(seed);
         let [dividend, divisor] = [(); 2].map(|()| integer(rng));
-        let [dividend, divisor] = [dividend, divisor].map(|number| steady(rng, number));
+        let [dividend, divisor] = [dividend, divisor].map(|number| known_or_not(rng, number));
         let x = pick(rng, &["x + i", "x - i", "d * i - 1", "(x & 0x3fffffffffffffff) - i", "-x"]);
         let d = pick(rng, &["d", "d", "d + r", "d + i", "-d", "2147483647", "(1 << 61) - 1"]);
         let text = format!(
@@ -117,7 +117,7 @@ fn engines_agree_on_products_that_outgrow_a_word() {
     ];
     for seed in seeds(150) {
         let rng = &mut Rng::with_seed(seed);
-        let [x, a, c, m] = [(); 4].map(|()| integer(rng)).map(|number| steady(rng, number));
+        let [x, a, c, m] = [(); 4].map(|()| integer(rng)).map(|number| known_or_not(rng, number));
         let mask = pick(rng, &[0, 255, 0xFFFF_FFFF, (1 << 62) - 1, i64::MAX, -2]);
         let step = pick(rng, &steps);
         let text = format!(
@@ -125,6 +125,52 @@ fn engines_agree_on_products_that_outgrow_a_word() {
              (i < n * 14 ? x = ({step}), put(\"stdout\", x); i++)*, s"
         );
         assert!(agreed(&text, seed % 2 == 0).is_some(), "{text}");
+    }
+}
+
+/// An operand or an operation on numbers that fill a word.
+fn full_word(rng: &mut Rng, depth: u32) -> String {
+    if depth == 0 {
+        let leaves =
+            "x x x y y z i 1 7 63 64 255 -1 -5 M M 0x8000000000000000 0x9E3779B97F4A7C15 b[i&3]";
+        return pick(rng, &leaves.split(' ').collect::<Vec<_>>())
+            .replace('M', "0xFFFFFFFFFFFFFFFF");
+    }
+    let [a, b] = [(); 2].map(|()| {
+        let depth = rng.u32(..depth);
+        full_word(rng, depth)
+    });
+    let places = pick(rng, &["0", "1", "13", "63", "64", "i * 3"]);
+    match rng.u8(..8) {
+        0..=2 => {
+            format!("(({a} {} {b}) & 0xFFFFFFFFFFFFFFFF)", pick(rng, &["+", "-", "*", "^", "|"]))
+        }
+        3 => format!("({a} {} {b})", pick(rng, &["&", "|", "^", "+", "-", "<", ">=", "==", "!="])),
+        4 => format!("({a} >> {places})"),
+        5 => format!("(({a} << {places}) & 0xFFFFFFFFFFFFFFFF)"),
+        6 => format!("({a} {} ({b} | 1))", pick(rng, &["/", "%"])),
+        _ => format!("({a} {} {b} ? {a} : {b})", pick(rng, &["<", "<=", ">", "&"])),
+    }
+}
+
+#[test]
+fn engines_agree_on_numbers_that_fill_a_word() {
+    for seed in seeds(250) {
+        let rng = &mut Rng::with_seed(seed);
+        let starts =
+            [0, 1, -1, 1i128 << 62, (1 << 63) - 1, 1 << 63, (1 << 64) - 1, 1 << 64, -1 << 63];
+        let [x, y, z] =
+            [(); 3].map(|()| pick(rng, &starts)).map(|number| known_or_not(rng, number));
+        let [first, second, third, mixed] = [(); 4].map(|()| full_word(rng, 3));
+        let also =
+            pick(rng, &["b[i & 3] = x", "put(\"stdout\", y)", "z = f(x, y, i)", "s += x & 7"]);
+        let text = format!(
+            "define f(x, y, i) i > 9 ? f(y, x, i - 9) : {mixed}\n\
+             x = {x}, y = {y}, z = {z}, b[0] = 1, s = 0, i = 0,\n\
+             (i < n * 14 ? x = {first}, y = {second}, ({also}), z = {third} & 0xFFFFFFFFFFFFFFFF, i++)*,\n\
+             put(\"stdout\", x); put(\"stdout\", y); put(\"stdout\", z); s"
+        );
+        assert!(agreed(&text, seed % 4 == 0).is_some(), "{text}");
     }
 }
 
@@ -145,7 +191,7 @@ fn engines_agree_on_calls_that_form_a_tree() {
         let text = format!(
             "define f(k, x) ({test}) ? ({base}) : {calls}\n\
              c = 0, a[0] = 0, put(\"stdout\", f(n + 4, {})); c + a[1]",
-            steady(rng, first)
+            known_or_not(rng, first)
         );
         assert!(agreed(&text, seed % 2 == 0).is_some(), "{text}");
     }

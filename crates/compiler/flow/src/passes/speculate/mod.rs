@@ -16,6 +16,8 @@
 //!
 //! Both versions have the same blocks, with the same numbers.
 
+mod unsigned;
+
 use index_vec::IndexVec;
 use quartet_values::layout::{Class, SMALL_MAX, SMALL_MIN};
 use quartet_values::{Arith, Bitwise, Cond, Object};
@@ -26,6 +28,7 @@ use crate::analysis::expectations::Expectations;
 use crate::analysis::liveness::Liveness;
 use crate::analysis::low_bits::low_bits;
 use crate::analysis::origins::{Origin, origins};
+use crate::analysis::unsigned::unsigned;
 use crate::tuning::{HEADROOM, LARGEST_STRIDE, MOST_STATE};
 use crate::{
     Args, Block, Builder, Constant, Function, Inst, Op, Operand, Reg, Terminator, Type, WordOp,
@@ -33,6 +36,8 @@ use crate::{
 
 /// The test that a word is small enough for a stride.
 const IS_STRIDE: Op = Op::Within(-LARGEST_STRIDE, LARGEST_STRIDE);
+
+const IS_NATURAL: Op = Op::Within(0, i64::MAX);
 
 pub struct Speculation {
     pub fast: Function,
@@ -47,6 +52,7 @@ pub struct Twin {
     pub fast: Reg,
     /// The type in the fast version.
     pub ty: Type,
+    pub is_unsigned: bool,
 }
 
 impl Twin {
@@ -60,12 +66,14 @@ pub fn run(general: &mut Function, constants: &IndexVec<Constant, Object>) -> Sp
     split(general);
     let cfg = Cfg::new(general);
     let mut forms = forms(general, &cfg, constants);
-    let is_low = low_bits(general, &cfg);
+    let is_low = low_bits(general, &cfg, constants);
     for inst in general.insts().filter(|inst| is_low[inst.dest]) {
         if matches!(inst.op, Op::Constant(id) if low_word(&constants[id]).is_some()) {
             forms[inst.dest] = Form::Raw;
         }
     }
+    let is_unsigned = unsigned(general, constants, |reg| forms[reg] == Form::Raw && !is_low[reg]);
+    let has_unsigned = is_unsigned.iter().any(|&is| is);
     let live_in = Liveness::new(general, &cfg).live_in(general.types.indices());
 
     let expectations = Expectations::new(general);
@@ -73,7 +81,16 @@ pub fn run(general: &mut Function, constants: &IndexVec<Constant, Object>) -> Sp
     let words = forms.iter().map(|&form| (form != Form::Same).then(|| fast.types.push(Type::Word)));
     let words = words.collect();
     let builder = Builder::new(&mut fast);
-    let mut translator = Translator { builder, forms, words, is_low, expectations, constants };
+    let mut translator = Translator {
+        builder,
+        forms,
+        words,
+        is_low,
+        is_unsigned,
+        has_unsigned,
+        expectations,
+        constants,
+    };
     let anchors = anchors(general, &cfg, &live_in);
     let states = general.blocks.indices().map(|block| {
         let effect = effect_before(general, &cfg, block);
@@ -203,6 +220,8 @@ struct Translator<'a> {
     words: IndexVec<Reg, Option<Reg>>,
     /// Which integers may [wrap](low_bits).
     is_low: IndexVec<Reg, bool>,
+    is_unsigned: IndexVec<Reg, bool>,
+    has_unsigned: bool,
     expectations: Expectations,
     constants: &'a IndexVec<Constant, Object>,
 }
@@ -236,11 +255,14 @@ impl Translator<'_> {
         let mut terminator = data.terminator.clone();
         if let Terminator::Jump(edge) = &mut terminator {
             for (&param, arg) in general.blocks[edge.target].params.iter().zip(&mut edge.args) {
-                *arg =
-                    if self.forms[param] == Form::Raw { self.raw(*arg) } else { self.same(*arg) };
+                *arg = match self.forms[param] {
+                    Form::Raw if self.is_unsigned[param] => self.unsigned(*arg),
+                    Form::Raw => self.raw(*arg),
+                    _ => self.same(*arg),
+                };
             }
         } else {
-            terminator.operands_mut().for_each(|operand| *operand = self.same(*operand));
+            terminator.operands_mut().for_each(|operand| *operand = self.passed(*operand));
         }
         self.builder.terminate(terminator);
         state
@@ -249,7 +271,8 @@ impl Translator<'_> {
     fn twin(&self, general: Reg, is_fresh: bool) -> Twin {
         let is_tagged = is_fresh && self.forms[general] == Form::Untagged;
         let fast = self.words[general].filter(|_| !is_tagged).unwrap_or(general);
-        Twin { general, fast, ty: self.builder.function.types[fast] }
+        let ty = self.builder.function.types[fast];
+        Twin { general, fast, ty, is_unsigned: self.is_unsigned[general] }
     }
 
     fn guard(&mut self, test: Op, args: &[Operand]) {
@@ -297,19 +320,27 @@ impl Translator<'_> {
 
     /// The word for a value, under a guard if it might not be a small integer.
     fn raw(&mut self, value: Operand) -> Operand {
-        self.word(value).unwrap_or_else(|| self.untag(value))
+        let word = self.word(value).unwrap_or_else(|| self.untag(value));
+        if self.is_unsigned(value) {
+            self.guard(IS_NATURAL, &[word]);
+        }
+        word
     }
 
     /// The operand in the form that it has in the general version.
     fn same(&mut self, operand: Operand) -> Operand {
         let Some(word) = operand.reg().and_then(|reg| self.words[reg]) else { return operand };
-        self.guard(Op::Within(SMALL_MIN, SMALL_MAX), &[word.into()]);
+        let least = if self.is_unsigned(operand) { 0 } else { SMALL_MIN };
+        self.guard(Op::Within(least, SMALL_MAX), &[word.into()]);
         self.builder.op(Op::Tag, &[word.into()])
     }
 
     fn inst(&mut self, inst: &Inst) {
         let words: Option<Args> = inst.args.iter().map(|&arg| self.word(arg)).collect();
         let dest = self.words[inst.dest].unwrap_or(inst.dest);
+        if self.has_unsigned && self.on_unsigned(inst, dest) {
+            return;
+        }
         match (inst.op, words) {
             (Op::Exact(arith), _) if self.is_low[inst.dest] && !arith.divides() => {
                 let args = [self.raw(inst.args[0]), self.raw(inst.args[1])];
@@ -352,7 +383,8 @@ impl Translator<'_> {
                 self.builder.define(dest, Op::Copy, word.as_slice());
             }
             _ => {
-                let args: Args = inst.args.iter().map(|&arg| self.same(arg)).collect();
+                let form = if matches!(inst.op, Op::Call(_)) { Self::passed } else { Self::same };
+                let args: Args = inst.args.iter().map(|&arg| form(self, arg)).collect();
                 self.builder.define(inst.dest, inst.op, &args);
                 if !inst.op.has_effect() {
                     self.untag_if_wanted(inst.dest);
