@@ -27,15 +27,18 @@ pub fn error(place: u64) -> Value {
 }
 
 /// The place, if the value is an error.
+#[inline]
 pub fn error_place(value: Value) -> Option<u64> {
     let ends = value.bits() >> PAYLOAD_SHIFT;
     (u64::from(value.bits() as u8) == ERROR_TAG).then_some(ends >> END_BITS << 32 | ends & END_MASK)
 }
 
+#[inline]
 pub fn character(character: char) -> Value {
     Value::from_bits(u64::from(character) << PAYLOAD_SHIFT | CHARACTER_TAG)
 }
 
+#[inline]
 pub fn as_character(value: Value) -> Option<char> {
     char::from_u32((value.bits() >> PAYLOAD_SHIFT) as u32)
         .filter(|_| u64::from(value.bits() as u8) == CHARACTER_TAG)

@@ -117,23 +117,30 @@ impl Source {
     }
 }
 
+/// A space, a sign, the digits, and what follows them.
+type Near = [u8; 2 + WINDOW];
+
 /// The integer after `from`, and its end, if it is short and has white space on both sides.
 #[inline(always)]
 fn small(bytes: &[u8], from: usize) -> Option<(Value, usize)> {
-    let is_space = |byte: u8| byte == b'\n' || matches!(byte, b' ' | b'\t' | b'\r');
-    // A space, a sign, the digits, and what follows them.
-    let near: &[u8; 2 + WINDOW] =
-        bytes[from..].first_chunk().filter(|near: &&[u8; 2 + WINDOW]| is_space(near[0]))?;
-    let unsigned = |start: usize| {
-        let (number, length) = scanning::short(near[start..].first_chunk()?)?;
-        is_space(near[start + length]).then_some((number, from + start + length))
-    };
+    let near: &Near = bytes[from..].first_chunk().filter(|near: &&Near| is_space(near[0]))?;
     let (number, end) = match near[1] {
-        b'0'..=b'9' => unsigned(1)?,
-        b'~' | b'-' => unsigned(2).map(|(number, end)| (-number, end))?,
+        b'0'..=b'9' => digits(near, 1)?,
+        b'~' | b'-' => digits(near, 2).map(|(number, end)| (-number, end))?,
         _ => return after_more_space(bytes, from),
     };
-    Some((Value::small(number)?, end))
+    Some((Value::small(number)?, from + end))
+}
+
+#[inline(always)]
+fn digits(near: &Near, start: usize) -> Option<(i64, usize)> {
+    let (number, length) = scanning::short(near[start..].first_chunk()?)?;
+    is_space(near[start + length]).then_some((number, start + length))
+}
+
+#[inline(always)]
+fn is_space(byte: u8) -> bool {
+    byte == b'\n' || matches!(byte, b' ' | b'\t' | b'\r')
 }
 
 #[inline(never)]

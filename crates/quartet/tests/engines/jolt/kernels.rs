@@ -221,3 +221,18 @@ fn a_float_is_divided_exactly_by_a_power_of_two() {
         assert!(matches!(agreed(&text, false), Some((_, None))), "{text}");
     }
 }
+
+#[test]
+fn engines_agree_on_floats_of_every_size_in_an_array() {
+    for seed in seeds(40) {
+        let rng = &mut Rng::with_seed(seed);
+        let elements = ["0.0", "h", "-1e-30", "3e-200", "5e-324", "1e25", "-2e150", "7", "1 << 70"];
+        let [first, second, third] = [(); 3].map(|()| pick(rng, &elements));
+        let operator = pick(rng, &["+", "-", "*", "<", ">=", "==", "!="]);
+        let text = format!(
+            "a[0] = {first}, a[1] = {second}, a[3] = {third}, i = 0, (i < 25 ?\n\
+             put(\"stdout\", a[i / 5] {operator} a[i % 5]); a[i % 5] *= (i & 1 ? 1e-12 : 1); i++)*"
+        );
+        assert!(matches!(agreed(&text, seed % 2 == 0), Some((_, None))), "{text}");
+    }
+}

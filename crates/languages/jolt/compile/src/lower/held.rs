@@ -1,6 +1,6 @@
 //! Chooses how a value is [held](Held) in registers, and moves it between those forms.
 
-use quartet_flow::{Boxing, Builder, Edge, Form, Held, Op, Operand, Type, WordOp};
+use quartet_flow::{Block, Boxing, Builder, Edge, Form, Held, Op, Operand, Type, WordOp};
 use quartet_jolt_support::layout::{self, FLOAT_BIAS, FLOAT_ROTATION};
 use quartet_values::Cond;
 use quartet_values::layout::{Class, Header};
@@ -143,6 +143,20 @@ impl Lowering<'_, '_> {
         let [tag, float] = self.mixed(value);
         let is_immediate = self.is(Class::Immediate, tag);
         self.unless_rare(is_immediate, float, |lowering| lowering.op(Op::FloatField, &[tag]))
+    }
+
+    /// The float that a value is, whether immediate or not, after leaving if it is none.
+    pub(super) fn any_float(&mut self, value: Typed, otherwise: Block) -> Operand {
+        let [tag, float] = self.mixed(value);
+        let is_immediate = self.is(Class::Immediate, tag);
+        self.unless_rare(is_immediate, float, |lowering| {
+            lowering.expect_class(Class::Object, tag, otherwise);
+            let header = lowering.header(tag);
+            let expected = Operand::Word(Header::FLOAT.0 as i64);
+            let is_float = lowering.builder.compare(Cond::Eq, header, expected);
+            lowering.builder.leave_unless(is_float, otherwise);
+            lowering.op(Op::FloatField, &[tag])
+        })
     }
 
     /// The tag and the float of a [`Held::Mixed`].

@@ -119,13 +119,15 @@ impl Lowering<'_, '_> {
         if let Held::Float(float) = number.held {
             return float;
         }
-        let [tag, float] = self.mixed(number);
+        let tag = number.held.tag();
         let join = self.builder.block();
         if let Some(integer) = tag.small() {
             return Operand::Float((integer as f64).to_bits());
         } else if number.kinds.may_be(Kinds::FLOAT) {
-            let is_float = self.is(Class::Immediate, tag);
-            self.usually_leave_if(is_float, Edge::new(join, &[float]));
+            let integer = self.builder.cold_block();
+            let float = self.any_float(number, integer);
+            self.builder.jump(join, &[float]);
+            self.builder.switch_to(integer);
         }
         let is_small = self.is(Class::Small, tag);
         let word = self.op(Op::Untag, &[tag]);
@@ -170,10 +172,17 @@ impl Lowering<'_, '_> {
             let operands = lowering.convert(Typed { held, kinds }, form);
             lowering.builder.jump(join, &operands);
         };
+        let on_floats = |lowering: &mut Self, [a, b]: [Operand; 2]| {
+            let result = lowering.on_floats(operator, a, b);
+            arrive(
+                lowering,
+                result,
+                if operator.compares() { Kinds::INTEGER } else { Kinds::FLOAT },
+            );
+        };
         if operator.takes_floats() && (a.kinds | b.kinds).may_be(Kinds::FLOAT) {
             let (floats, otherwise) = self.floats(a, b, slow);
-            let result = self.on_floats(operator, floats[0], floats[1]);
-            arrive(self, result, if operator.compares() { Kinds::INTEGER } else { Kinds::FLOAT });
+            on_floats(self, floats);
             self.builder.switch_to(otherwise);
         }
         let left = a.held.tag();
@@ -193,6 +202,12 @@ impl Lowering<'_, '_> {
             self.builder.jump(slow, &[]);
         }
         self.builder.switch_to(slow);
+        if operator.takes_floats() && [a, b].iter().all(|it| it.kinds.may_be(Kinds::FLOAT)) {
+            let slower = self.builder.cold_block();
+            let floats = [a, b].map(|value| self.any_float(value, slower));
+            on_floats(self, floats);
+            self.builder.switch_to(slower);
+        }
         if operator == Add && a.kinds.may_be(Kinds::ELEMENT) && b.kinds.may_be(Kinds::INTEGER) {
             let slower = self.builder.block();
             let pointer = self.moved(a, b, slower);
