@@ -231,7 +231,7 @@ fn engines_agree_on_floats_of_every_size_in_an_array() {
         let operator = pick(rng, &["+", "-", "*", "<", ">=", "==", "!="]);
         let text = format!(
             "a[0] = {first}, a[1] = {second}, a[3] = {third}, i = 0, (i < 25 ?\n\
-             put(\"stdout\", a[i / 5] {operator} a[i % 5]); a[i % 5] *= (i & 1 ? 1e-12 : 1); i++)*"
+             put(\"stdout\", a[i / 5] {operator} a[i % 5]); a[i % 5] *= (i & 1 ? 1e-12 : 1), i++)*"
         );
         assert!(matches!(agreed(&text, seed % 2 == 0), Some((_, None))), "{text}");
     }
