@@ -1,6 +1,7 @@
 //! Appends instructions and blocks to a function.
 
 use quartet_runtime::{Routine, Type};
+use quartet_values::layout::Header;
 use quartet_values::{Cond, Datum, Value};
 
 use crate::{
@@ -141,6 +142,17 @@ impl<'f> Builder<'f> {
         let next = self.block();
         self.branch(condition, next, edge);
         self.switch_to(next);
+    }
+
+    /// Leaves unless the value points to an object with this header.
+    pub fn require_header(&mut self, value: Operand, header: Header, otherwise: Block) {
+        let is_of_class = self.op(Op::Is(header.class()), &[value]);
+        self.leave_unless(is_of_class, otherwise);
+        if header != Header::PAIR {
+            let found = self.op(Op::Header(header.class()), &[value]);
+            let is_same = self.compare(Cond::Eq, found, Operand::Word(header.0 as i64));
+            self.leave_unless(is_same, otherwise);
+        }
     }
 
     /// Jumps to a block, and goes on there.

@@ -26,7 +26,10 @@ pub fn unsigned(
     may_be: impl Fn(Reg) -> bool,
 ) -> IndexVec<Reg, bool> {
     let mut is_unsigned = function.per_reg(false);
-    let is_full = |inst: &&Inst| matches!(inst.op, Op::Constant(id) if constant_bits(&constants[id]).is_some_and(|bits| bits >> 63 == 1));
+    let is_full = |inst: &&Inst| match inst.op {
+        Op::Constant(id) => constant_bits(&constants[id]).is_some_and(|bits| bits >> 63 == 1),
+        _ => false,
+    };
     let mut pending: Vec<Reg> = function.insts().filter(is_full).map(|inst| inst.dest).collect();
     if pending.is_empty() {
         return is_unsigned;
@@ -38,9 +41,11 @@ pub fn unsigned(
             .filter_map(|source| source.reg())
             .for_each(|reg| feeds[reg].push(inst.dest));
     }
-    function
-        .bindings()
-        .for_each(|(param, arg, _)| _ = arg.reg().inspect(|&reg| feeds[reg].push(param)));
+    for (param, arg, _) in function.bindings() {
+        if let Some(reg) = arg.reg() {
+            feeds[reg].push(param);
+        }
+    }
     while let Some(reg) = pending.pop() {
         if may_be(reg) && !std::mem::replace(&mut is_unsigned[reg], true) {
             pending.append(&mut feeds[reg]);

@@ -3,7 +3,7 @@
 use quartet_flow::{Block, Builder, Edge, FuncId, Function, Held, Op, Operand, Terminator, Type};
 use quartet_source::nesting::deeper;
 use quartet_values::layout::{Class, Header};
-use quartet_values::{Cond, Problem, Value};
+use quartet_values::{Problem, Value};
 use rustc_hash::FxHashMap;
 
 use super::speculate::Speculator;
@@ -218,18 +218,9 @@ impl<'c, 'p> Coder<'c, 'p> {
     }
 
     /// Goes on only if the value has this header, and else leaves for `otherwise`.
-    pub(super) fn require_header(&mut self, value: Operand, header: Header, otherwise: Block) {
-        support::require(&mut self.builder, header.class(), &[value], otherwise);
-        if header != Header::PAIR {
-            let found = self.builder.op(Op::Header(header.class()), &[value]);
-            let is_same = self.builder.compare(Cond::Eq, found, Operand::Word(header.0 as i64));
-            self.builder.leave_unless(is_same, otherwise);
-        }
-    }
-
     fn expect_header(&mut self, value: Operand, header: Header, problem: Problem, place: Place) {
         let failure = support::failure(&mut self.builder, problem, Operand::Word(place as i64));
-        self.require_header(value, header, failure);
+        self.builder.require_header(value, header, failure);
     }
 
     pub(super) fn body(&mut self, body: &'p Body) {
@@ -291,7 +282,7 @@ impl<'c, 'p> Coder<'c, 'p> {
         let value = self.operand(source);
         let otherwise = self.builder.cold_block();
         let join = self.builder.block();
-        self.require_header(value, Header::FLOAT, otherwise);
+        self.builder.require_header(value, Header::FLOAT, otherwise);
         self.builder.jump(join, &[value]);
         self.builder.switch_to(otherwise);
         let value = self.builder.call(self.unit.support.evaluate, &[value], Type::Value);

@@ -190,7 +190,7 @@ impl<'p> Coder<'_, 'p> {
             let structure = self.value(Atom::Var(structure));
             let field = match tag.map(|tag| Header::structure(tag, count as usize)) {
                 Some(header) => {
-                    self.require_header(structure, header, suspend);
+                    self.builder.require_header(structure, header, suspend);
                     self.builder.op(Op::Field(header.class(), index), &[structure])
                 }
                 None => self.read_fields(structure, count, &[index], suspend)[0],

@@ -39,7 +39,11 @@ impl<'p> Coder<'_, 'p> {
             match unpack.filter(|_| in_turn) {
                 Some(unpack) => {
                     let next = self.builder.block();
-                    self.require_header(value, Header::structure(tag, unpack.count as usize), next);
+                    self.builder.require_header(
+                        value,
+                        Header::structure(tag, unpack.count as usize),
+                        next,
+                    );
                     self.builder.jump(block, &[]);
                     self.builder.switch_to(next);
                 }
@@ -66,7 +70,7 @@ impl<'p> Coder<'_, 'p> {
             if let Some(unpack) = unpack {
                 let header = Header::structure(tag, unpack.count as usize);
                 if !in_turn {
-                    self.require_header(value, header, failure);
+                    self.builder.require_header(value, header, failure);
                 }
                 self.fields(unpack, value, header.class());
             }
@@ -112,7 +116,7 @@ impl<'p> Coder<'_, 'p> {
         otherwise: Block,
     ) -> Vec<Operand> {
         if count == 2 && self.unit.program.has_only_pairs {
-            self.require_header(value, Header::PAIR, otherwise);
+            self.builder.require_header(value, Header::PAIR, otherwise);
             return indices
                 .iter()
                 .map(|&index| self.builder.op(Op::Field(Class::Pair, index), &[value]))
@@ -134,7 +138,7 @@ impl<'p> Coder<'_, 'p> {
         read(self, Class::Object);
         if count == 2 {
             self.builder.switch_to(other);
-            self.require_header(value, Header::PAIR, otherwise);
+            self.builder.require_header(value, Header::PAIR, otherwise);
             read(self, Class::Pair);
         }
         self.builder.switch_to(join);

@@ -314,10 +314,7 @@ fn exact_real(builder: &mut Builder, number: Held, otherwise: Block) -> [Operand
     let is_small = builder.op(Op::Is(Class::Small), &[value]);
     let small = builder.block();
     builder.leave_if(is_small, small);
-    require(builder, Class::Object, value, otherwise);
-    let header = builder.op(Op::Header(Class::Object), &[value]);
-    let is_real = builder.compare(Cond::Eq, header, Operand::Word(Header::FLOAT.0 as i64));
-    builder.leave_unless(is_real, otherwise);
+    builder.require_header(value, Header::FLOAT, otherwise);
     let real = builder.op(Op::FloatField, &[value]);
     arrive(builder, real, true);
 

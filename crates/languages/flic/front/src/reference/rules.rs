@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use quartet_source::Span;
 use quartet_values::graph::{Graph as _, View};
-use quartet_values::{Cond, FloatOp, IBig, Problem, Stop, float};
+use quartet_values::{Cond, IBig, Problem, Stop, float};
 
 use super::graph::{Cell, Id};
 use super::{Frame, Machine};
@@ -159,14 +159,7 @@ impl Machine<'_> {
             Operation::Math(function) => {
                 floats().map(|(a, b)| Cell::Float(function.apply(a, b)))?
             }
-            Operation::Float(op) => Cell::Float(floats().map(|(a, b)| match op {
-                FloatOp::Add => a + b,
-                FloatOp::Sub => a - b,
-                FloatOp::Mul => a * b,
-                FloatOp::Div => a / b,
-                FloatOp::Neg => -a,
-                FloatOp::Sqrt => a.sqrt(),
-            })?),
+            Operation::Float(op) => Cell::Float(floats().map(|(a, b)| op.apply(a, b))?),
             Operation::ToFloat => Cell::Float(float::nearest(integer(0)?)),
             Operation::Truncate => Cell::Integer(
                 float::truncate(self.float(redex, 0)?)

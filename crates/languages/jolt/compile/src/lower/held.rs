@@ -150,11 +150,7 @@ impl Lowering<'_, '_> {
         let [tag, float] = self.mixed(value);
         let is_immediate = self.is(Class::Immediate, tag);
         self.unless_rare(is_immediate, float, |lowering| {
-            lowering.expect_class(Class::Object, tag, otherwise);
-            let header = lowering.header(tag);
-            let expected = Operand::Word(Header::FLOAT.0 as i64);
-            let is_float = lowering.builder.compare(Cond::Eq, header, expected);
-            lowering.builder.leave_unless(is_float, otherwise);
+            lowering.builder.require_header(tag, Header::FLOAT, otherwise);
             lowering.op(Op::FloatField, &[tag])
         })
     }
