@@ -11,7 +11,8 @@ use super::cfg::Cfg;
 use super::unsigned::constant_bits;
 use crate::{Constant, Function, Inst, Op, Operand, Reg};
 
-/// For each register, whether no use of it looks past its lowest 64 bits.
+/// For each instruction's result, whether no use of it looks past its lowest 64 bits. A parameter is never low: it
+/// is given a whole value.
 pub fn low_bits(
     function: &Function,
     cfg: &Cfg,
@@ -23,12 +24,14 @@ pub fn low_bits(
             matches!(inst.op, Op::Constant(id) if constant_bits(&constants[id]).is_some());
     }
     let mut other_uses = function.uses();
+    let mut is_low = function.per_reg(false);
     // An instruction comes after those that define its operands.
     for inst in cfg.order.iter().flat_map(|&block| &function.blocks[block].insts).rev() {
-        let operands = tolerant_operands(inst, other_uses[inst.dest] == 0, &is_mask);
+        is_low[inst.dest] = other_uses[inst.dest] == 0;
+        let operands = tolerant_operands(inst, is_low[inst.dest], &is_mask);
         operands.iter().filter_map(|arg| arg.reg()).for_each(|reg| other_uses[reg] -= 1);
     }
-    other_uses.into_iter().map(|uses| uses == 0).collect()
+    is_low
 }
 
 /// The operands that matter only in their low bits. A mask is not one: its high bits are what clears the other's.
