@@ -3,11 +3,11 @@
 use std::rc::Rc;
 
 use quartet_backend::{Shape, Start, Variant};
-use quartet_flow::Module;
+use quartet_flow::{Function, Module};
 use quartet_image::Executable;
 use quartet_language::{Found, Gives, World};
 use quartet_runtime::outbox::Writer;
-use quartet_runtime::{Settings, Surroundings};
+use quartet_runtime::{Settings, Surroundings, allocator};
 use quartet_values::{Datum, Stats, Stop, meter};
 
 use crate::failure::cannot_compile;
@@ -26,8 +26,13 @@ pub struct Code {
 struct Compiled {
     executable: Executable,
     /// A large module takes long to free, which a process that is about to end can skip.
-    _module: Module,
+    _module: Option<Module>,
 }
+
+/// In instructions. From here on the optimiser leaves megabytes of free pages, which the code generator cannot use.
+const SIZEABLE_MODULE: usize = 3000;
+/// In instructions. Freeing so many takes a few milliseconds.
+const LARGE_MODULE: usize = 100_000;
 
 /// The part of the code that one run enters.
 pub struct Entry<'c> {
@@ -56,9 +61,16 @@ impl Program {
             Some(compiled) => compiled,
             missing => {
                 let module = pipeline::optimised(self.compiler.lower(variant), code.optimise);
+                let size: usize = module.functions.iter().map(Function::size).sum();
+                if (SIZEABLE_MODULE..LARGE_MODULE).contains(&size) {
+                    allocator::trim();
+                }
                 let image = quartet_native::compile(&module).map_err(cannot_compile)?;
                 let executable = image.load(self.compiler.routines()).map_err(cannot_compile)?;
-                missing.insert(Compiled { executable, _module: module })
+                missing.insert(Compiled {
+                    executable,
+                    _module: (size >= LARGE_MODULE).then_some(module),
+                })
             }
         };
         Ok(Entry { variant, executable: &compiled.executable })

@@ -90,3 +90,11 @@ pub fn expect_much() {
         unsafe { libc::madvise(start as *mut libc::c_void, AHEAD, libc::MADV_HUGEPAGE) };
     }
 }
+
+/// Gives the pages that are free back to the system. After compiling they are several times what a small run needs.
+pub fn trim() {
+    if !*IS_CRAMPED {
+        // SAFETY: this frees only what nothing uses.
+        unsafe { libmimalloc_sys::mi_collect(true) };
+    }
+}

@@ -117,6 +117,10 @@ impl Heap {
         budget: usize,
         roots: &mut impl Roots,
     ) -> Result<(), Stop> {
+        // A run that never collects is too short, or too small, to be worth the system calls.
+        if self.stats.minor_collections + self.stats.major_collections == 0 {
+            crate::allocator::trim();
+        }
         self.stats = self.stats();
         let young = self.nursery.used() + self.survivors.used();
         let wanted = (roots.size() / 2)
