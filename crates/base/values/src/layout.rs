@@ -197,6 +197,7 @@ pub struct Header(pub u64);
 
 impl Header {
     pub const KIND_MASK: u64 = 0xFF;
+    pub const COUNT_SHIFT: u32 = 8;
     pub const INFO_SHIFT: u32 = 32;
     pub const MOST_FIELDS: usize = (1 << 24) - 1;
     pub const PAIR: Header = Header::structure(1, 2);
@@ -205,7 +206,11 @@ impl Header {
 
     #[inline]
     pub const fn new(kind: Kind, length: usize, info: u32) -> Header {
-        Header((info as u64) << Header::INFO_SHIFT | (length as u64) << 8 | kind as u64)
+        Header(
+            (info as u64) << Header::INFO_SHIFT
+                | (length as u64) << Header::COUNT_SHIFT
+                | kind as u64,
+        )
     }
 
     #[inline]
@@ -248,7 +253,7 @@ impl Header {
     /// Bits 8 to 31.
     #[inline]
     pub const fn count(self) -> usize {
-        (self.0 as u32 >> 8) as usize
+        (self.0 as u32 >> Header::COUNT_SHIFT) as usize
     }
 
     /// The number of words in the whole object.
@@ -257,7 +262,7 @@ impl Header {
         if self.is_plain() || self.is(Kind::Array) || self.is(Kind::Bytes) {
             1 + self.count()
         } else if self.is(Kind::Positive) || self.is(Kind::Negative) {
-            1 + (self.0 >> 8) as usize
+            1 + (self.0 >> Header::COUNT_SHIFT) as usize
         } else {
             2
         }

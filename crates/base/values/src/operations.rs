@@ -9,6 +9,7 @@ pub enum FloatOp {
     Mul,
     Div,
     Neg,
+    Abs,
     Sqrt,
 }
 
@@ -21,12 +22,13 @@ impl FloatOp {
             FloatOp::Mul => a * b,
             FloatOp::Div => a / b,
             FloatOp::Neg => -a,
+            FloatOp::Abs => a.abs(),
             FloatOp::Sqrt => a.sqrt(),
         }
     }
 
     pub fn arity(self) -> usize {
-        if matches!(self, FloatOp::Neg | FloatOp::Sqrt) { 1 } else { 2 }
+        if matches!(self, FloatOp::Neg | FloatOp::Abs | FloatOp::Sqrt) { 1 } else { 2 }
     }
 }
 
@@ -55,6 +57,17 @@ impl Cond {
             Cond::Ge => a >= b,
             Cond::AtMost => a as u64 <= b as u64,
             Cond::Above => a as u64 > b as u64,
+        }
+    }
+
+    /// The condition that holds of the operands the other way round. It must be a signed one.
+    pub fn swapped(self) -> Cond {
+        match self {
+            Cond::Lt => Cond::Gt,
+            Cond::Le => Cond::Ge,
+            Cond::Gt => Cond::Lt,
+            Cond::Ge => Cond::Le,
+            _ => self,
         }
     }
 

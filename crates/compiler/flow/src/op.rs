@@ -22,7 +22,7 @@ pub enum Op {
     ReturnsToUpdater,
     Runtime(Routine),
 
-    // Exact integers and structures. `expand` removes the first seven.
+    // Exact integers and structures. `expand` removes those up to `ExpectInteger`.
     /// Fails at the instruction's place on what is no integer. A divisor is not 0.
     Exact(Arith),
     ExactCompare(Cond),
@@ -32,6 +32,10 @@ pub enum Op {
     Bounded(i64, i64),
     /// The word for an integer from 0 to 2⁶² - 1. For any other, some word outside that range.
     Index,
+    /// The integer that a word is, read without a sign.
+    FromUnsigned,
+    /// An integer modulo 2⁶⁴.
+    LowBits,
     /// Whether any two values have the same structure.
     Equal,
     /// Fails at the instruction's place unless the value is an integer.
@@ -41,7 +45,7 @@ pub enum Op {
     Is(Class),
     /// A pair that never changes, and so may be shared.
     Pair,
-    /// A new object with these words, of any type.
+    /// A new object with these words, of any type. An array gets the address and the length of its own elements.
     New(Header),
     /// A field that an object of this class has.
     Field(Class, u32),
@@ -63,13 +67,15 @@ pub enum Op {
     /// The same for an element of the array in this field, whose elements are arrays or 0. Where there is no such
     /// element, it is an array whose length is 0.
     InnerArray(u32),
+    /// The same for the address of an object's first field.
+    Interior,
     /// The operand, as a value that is defined only from here on.
     Pin,
-    /// Given the address of some values and an index: that value. The address lasts until the next
+    /// Given the address of some elements and an index: that element. The address lasts until the next
     /// call or allocation.
-    Element,
-    /// Given the same and a value: stores it, and does not tell the collector.
-    SetElement,
+    Element(Stored),
+    /// Given the same and an element: stores it, and does not tell the collector.
+    SetElement(Stored),
 
     // Between values and words.
     /// The small integer for a word that fits in one.
@@ -99,6 +105,8 @@ pub enum Op {
     FloatCompare(Cond),
     /// The float nearest to a word.
     ToFloat,
+    /// The integer part of a float, which must fit in a word.
+    Truncate,
     FloatBits,
     FloatFromBits,
 
@@ -115,6 +123,15 @@ pub enum Op {
     Within(i64, i64),
     /// The word itself, which is known to lie between these bounds.
     Assume(i64, i64),
+}
+
+/// What the elements of an array are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, VariantArray)]
+pub enum Stored {
+    Value,
+    Word,
+    /// With [their bias](quartet_runtime::arrays::layout::RAW_FLOAT_BIAS).
+    Float,
 }
 
 /// Operations on words. They wrap, and a divisor must not be 0.
@@ -161,20 +178,25 @@ impl Op {
             Op::Float(op) => (&[Float, Float][..op.arity()], Float),
             Op::FloatCompare(_) => (&[Float, Float], Word),
             Op::ToFloat | Op::FloatFromBits => (&[Word], Float),
-            Op::FloatBits => (&[Float], Word),
+            Op::FloatBits | Op::Truncate => (&[Float], Word),
             Op::Runtime(routine) => (routine.signature().params, routine.signature().result),
             Op::Constant(_) => (&[], Value),
             Op::Exact(_) | Op::ExactBits(_) | Op::Pair => (&[Value, Value], Value),
             Op::InnerArray(_) => (&[Value, Word], Value),
             Op::Pin | Op::Bounded(..) => (&[Value], Value),
             Op::Index | Op::IsYoung | Op::RawField(_) | Op::Length(_) => (&[Value], Word),
-            Op::Element => (&[Word, Word], Value),
-            Op::SetElement => (&[Word, Word, Value], Unit),
+            Op::Interior | Op::LowBits => (&[Value], Word),
+            Op::Element(Stored::Value) => (&[Word, Word], Value),
+            Op::Element(Stored::Word) => (&[Word, Word], Word),
+            Op::Element(Stored::Float) => (&[Word, Word], Float),
+            Op::SetElement(Stored::Value) => (&[Word, Word, Value], Unit),
+            Op::SetElement(Stored::Word) => (&[Word, Word, Word], Unit),
+            Op::SetElement(Stored::Float) => (&[Word, Word, Float], Unit),
             Op::ExactCompare(_) | Op::Equal | Op::Identical => (&[Value, Value], Word),
             Op::ExpectInteger => (&[Value], Unit),
             Op::Is(_) | Op::Untag | Op::Bits => (&[Value], Word),
             Op::Field(..) => (&[Value], Value),
-            Op::Tag | Op::FromBits(_) => (&[Word], Value),
+            Op::Tag | Op::FromBits(_) | Op::FromUnsigned => (&[Word], Value),
             Op::Word(_) | Op::Compare(_) | Op::Flagged(_) | Op::Checked(_) => (&[Word, Word], Word),
             Op::Duplicate | Op::Even | Op::Overflowed | Op::Within(..) | Op::Assume(..) => {
                 (&[Word], Word)
@@ -192,6 +214,8 @@ impl Op {
                 | Op::ExactBits(_)
                 | Op::Bounded(..)
                 | Op::Index
+                | Op::FromUnsigned
+                | Op::LowBits
                 | Op::Equal
                 | Op::ExpectInteger
         )
@@ -199,7 +223,7 @@ impl Op {
 
     /// Whether its result is an exact integer that it has worked out.
     pub fn computes(self) -> bool {
-        matches!(self, Op::Exact(_) | Op::ExactBits(_))
+        matches!(self, Op::Exact(_) | Op::ExactBits(_) | Op::FromUnsigned)
     }
 
     /// The global that it loads or stores.
@@ -211,7 +235,7 @@ impl Op {
     pub fn has_effect(self) -> bool {
         match self {
             Op::Call(_) | Op::CallTable => true,
-            Op::Store(_) | Op::SetHeader(_) | Op::SetField(..) | Op::SetElement => true,
+            Op::Store(_) | Op::SetHeader(_) | Op::SetField(..) | Op::SetElement(_) => true,
             Op::Runtime(routine) => routine.signature().effect != Effect::Pure,
             _ => false,
         }
@@ -224,21 +248,24 @@ impl Op {
         guards || self.has_effect() || matches!(self, Op::ExpectInteger | Op::Checkpoint(_))
     }
 
+    /// Whether it says where an array's elements lie or how many they are, which only a call or a collection changes.
+    pub fn reads_shape(self) -> bool {
+        matches!(self, Op::RawField(_) | Op::Length(_) | Op::InnerArray(_) | Op::Interior)
+    }
+
     /// Whether an earlier instance with the same operands can stand in for it.
     ///
     /// A collection replaces an evaluated suspension by its value, so a value can stop being one.
     pub fn is_shareable(self) -> bool {
         !self.has_effect()
+            && !self.reads_shape()
             && !matches!(
                 self,
                 Op::Load(_)
                     | Op::New(_)
                     | Op::Header(_)
                     | Op::IsYoung
-                    | Op::RawField(_)
-                    | Op::Length(_)
-                    | Op::InnerArray(_)
-                    | Op::Element
+                    | Op::Element(_)
                     | Op::Is(Class::Suspension)
                     | Op::Checkpoint(_)
                     | Op::Flagged(_)
@@ -250,7 +277,7 @@ impl Op {
     pub fn collects(self) -> bool {
         match self {
             Op::Call(_) | Op::CallTable | Op::Pair | Op::New(_) => true,
-            Op::Exact(_) | Op::ExactBits(_) => true,
+            op if op.computes() => true,
             Op::Runtime(routine) => routine.signature().collects,
             _ => false,
         }

@@ -12,6 +12,7 @@ mod lower;
 mod operations;
 mod safepoints;
 mod tuning;
+mod vectors;
 
 use std::fmt;
 

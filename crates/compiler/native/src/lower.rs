@@ -10,8 +10,9 @@ use index_vec::IndexVec;
 use quartet_flow::analysis::cfg::Cfg;
 use quartet_flow::analysis::natural::Nest;
 use quartet_flow::{Block, Edge, FuncId, Function, Inst, Op, Operand, Reg, Terminator};
+use quartet_runtime::arrays::layout::{COMPUTED, DATA, FIXED_WORDS, LENGTH};
 use quartet_runtime::{Routine, offset, routines};
-use quartet_values::layout::{self, Class, Header, WORD};
+use quartet_values::layout::{self, Class, Header, Kind, WORD};
 use rustc_hash::FxHashMap;
 
 use crate::abi::{self, Callee, Unit};
@@ -389,14 +390,20 @@ impl Lowering<'_> {
         self.room = Some((start, at + header.words() * WORD));
         let header_word = self.cursor.ins().iconst(I64, header.0 as i64);
         self.cursor.ins().store(MEMORY, header_word, start, at as i32);
+        let has_elements = header.is(Kind::Array) && header.info() < COMPUTED;
         for (index, &field) in inst.args.iter().enumerate() {
-            let field = self.operand(field);
-            self.cursor.ins().store(
-                MEMORY,
-                field,
-                start,
-                (at + layout::field_offset(index)) as i32,
-            );
+            let field = match index as u32 {
+                DATA if has_elements => {
+                    let first = at + layout::field_offset(FIXED_WORDS);
+                    self.cursor.ins().iadd_imm_u(start, first as i64)
+                }
+                LENGTH if has_elements => {
+                    self.operand(Operand::Word((header.count() - FIXED_WORDS) as i64))
+                }
+                _ => self.operand(field),
+            };
+            let offset = at + layout::field_offset(index);
+            self.cursor.ins().store(MEMORY, field, start, offset as i32);
         }
         self.cursor.ins().iadd_imm_u(start, at as i64 + header.class().tag() as i64)
     }

@@ -4,13 +4,13 @@ use cranelift_codegen::cursor::FuncCursor;
 use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I8, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Opcode, Value};
-use quartet_flow::{Inst, Op, Operand, WordOp};
+use quartet_flow::{Inst, Op, Operand, Stored, WordOp};
 use quartet_runtime::arrays::layout::{DATA, LENGTH};
 use quartet_runtime::offset;
 use quartet_values::layout::{self, Class};
 use quartet_values::{Arith, Cond, FloatOp};
 
-use crate::abi;
+use crate::{abi, vectors};
 
 pub const MEMORY: MemFlagsData = MemFlagsData::trusted();
 
@@ -42,13 +42,23 @@ pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Va
             cursor.ins().load(I64, MEMORY, args[0], field_offset(Class::Object, index) as i32)
         }
         Op::InnerArray(field) => inner_array(cursor, args[0], field, args[1]),
-        Op::Element => {
+        Op::Interior => cursor.ins().iadd_imm_s(args[0], field_offset(Class::Object, 0)),
+        Op::Element(Stored::Float) => {
+            let address = element(cursor, args[0], args[1], inst.args[1].word());
+            let biased = cursor.ins().load(F64, MEMORY, address, 0);
+            vectors::in_first_lane(cursor, biased, vectors::without_bias)
+        }
+        Op::Element(_) => {
             let address = element(cursor, args[0], args[1], inst.args[1].word());
             cursor.ins().load(I64, MEMORY, address, 0)
         }
-        Op::SetElement => {
+        Op::SetElement(stored) => {
             let address = element(cursor, args[0], args[1], inst.args[1].word());
-            cursor.ins().store(MEMORY, args[2], address, 0);
+            let bits = match stored {
+                Stored::Float => vectors::in_first_lane(cursor, args[2], vectors::with_bias),
+                Stored::Value | Stored::Word => args[2],
+            };
+            cursor.ins().store(MEMORY, bits, address, 0);
             return None;
         }
         Op::IsYoung => {
@@ -81,6 +91,7 @@ pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Va
         Op::Float(op) => float(cursor, op, args),
         Op::FloatCompare(cond) => compare_floats(cursor, cond, args[0], args[1]),
         Op::ToFloat => cursor.ins().fcvt_from_sint(F64, args[0]),
+        Op::Truncate => cursor.ins().fcvt_to_sint(I64, args[0]),
         Op::FloatBits => cursor.ins().bitcast(I64, MemFlagsData::new(), args[0]),
         Op::FloatFromBits => cursor.ins().bitcast(F64, MemFlagsData::new(), args[0]),
         op => unreachable!("{op:?} is removed by the optimiser"),
@@ -222,6 +233,7 @@ fn float(cursor: &mut FuncCursor, op: FloatOp, args: &[Value]) -> Value {
         FloatOp::Mul => ins.fmul(args[0], args[1]),
         FloatOp::Div => ins.fdiv(args[0], args[1]),
         FloatOp::Neg => ins.fneg(args[0]),
+        FloatOp::Abs => ins.fabs(args[0]),
         FloatOp::Sqrt => ins.sqrt(args[0]),
     }
 }

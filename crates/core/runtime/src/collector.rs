@@ -85,7 +85,12 @@ impl<'a> Evacuation<'a> {
     #[inline(never)]
     fn elements(&mut self, array: Array, to: usize) {
         array.settle();
-        for side in Side::ALL {
+        let sides = match () {
+            _ if array.is_raw() => &[],
+            _ if array.body_address().is_null() => &Side::ALL[..1],
+            _ => &Side::ALL,
+        };
+        for &side in sides {
             for (position, slot) in
                 array.values(side).iter_mut().enumerate().filter(|(_, slot)| slot.is_pointer())
             {
@@ -144,11 +149,14 @@ impl<'a> Evacuation<'a> {
                 {
                     value = Value::from_bits(*object.add(1));
                     continue;
+                } else if header.is(Kind::Array)
+                    && let Some(words) = Array::at(object).gather_at(self.to[to].top)
+                {
+                    return (self.forward(value, to, words), Some(to));
                 } else {
                     header.words()
                 };
                 let copy = self.to[to].top;
-                self.to[to].top = copy.add(words);
                 match words {
                     2 => copy.copy_from_nonoverlapping(object, 2),
                     3 => copy.copy_from_nonoverlapping(object, 3),
@@ -156,12 +164,22 @@ impl<'a> Evacuation<'a> {
                     5 => copy.copy_from_nonoverlapping(object, 5),
                     _ => copy.copy_from_nonoverlapping(object, words),
                 }
-                let moved = value.moved_to(copy);
-                *object = moved.bits();
-                return (moved, Some(to));
+                return (self.forward(value, to, words), Some(to));
             }
         }
         (value, None)
+    }
+
+    /// Takes the words at the top of a destination, to which the value's object has been copied.
+    #[inline(always)]
+    unsafe fn forward(&mut self, value: Value, to: usize, words: usize) -> Value {
+        let moved = value.moved_to(self.to[to].top);
+        // SAFETY: the copy lies within its space, and the object is not needed any more.
+        unsafe {
+            self.to[to].top = self.to[to].top.add(words);
+            *value.object() = moved.bits();
+        }
+        moved
     }
 
     /// Makes a selector an indirection to its field, if its structure is evaluated. Returns whether

@@ -47,6 +47,9 @@ pub const STACK_KEPT: usize = 8 << 20;
 /// So many elements get a mapping of their own, which can grow without being copied.
 pub const MAPPED: usize = 32 << 10;
 
+/// The most elements to which a young array grows in the nursery. More would be costly to copy.
+pub const MOST_SPILLED: usize = 256;
+
 /// So many new bytes outside the heap call for a collection, which frees those of dead arrays.
 pub const LEAST_GROWTH: usize = 8 << 20;
 

@@ -20,8 +20,8 @@ pub fn low_bits(
 ) -> IndexVec<Reg, bool> {
     let mut is_mask = function.per_reg(false);
     for inst in function.insts() {
-        is_mask[inst.dest] =
-            matches!(inst.op, Op::Constant(id) if constant_bits(&constants[id]).is_some());
+        is_mask[inst.dest] = inst.op == Op::FromUnsigned
+            || matches!(inst.op, Op::Constant(id) if constant_bits(&constants[id]).is_some());
     }
     let mut other_uses = function.uses();
     let mut is_low = function.per_reg(false);
@@ -46,6 +46,7 @@ fn tolerant_operands<'a>(
     match inst.op {
         Op::ExactBits(Bitwise::And) if is_mask(inst.args[1]) => &inst.args[..1],
         Op::ExactBits(Bitwise::And) if is_mask(inst.args[0]) => &inst.args[1..],
+        Op::LowBits => &inst.args,
         _ if !is_low => &[],
         Op::Exact(Arith::Add | Arith::Sub | Arith::Mul) => &inst.args,
         Op::ExactBits(Bitwise::And | Bitwise::Or | Bitwise::Xor) => &inst.args,

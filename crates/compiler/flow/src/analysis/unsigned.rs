@@ -7,7 +7,7 @@
 //! ```
 //!
 //! Half of such numbers do not fit in a signed word, so the fast version keeps them as *unsigned* ones, from 0 to
-//! 2⁶⁴ - 1. It all starts from a constant that needs the 64th bit.
+//! 2⁶⁴ - 1. It all starts from a constant that needs the 64th bit, or from an [`Op::FromUnsigned`].
 
 use index_vec::IndexVec;
 use quartet_values::{Arith, Bitwise, Object};
@@ -28,7 +28,7 @@ pub fn unsigned(
     let mut is_unsigned = function.per_reg(false);
     let is_full = |inst: &&Inst| match inst.op {
         Op::Constant(id) => constant_bits(&constants[id]).is_some_and(|bits| bits >> 63 == 1),
-        _ => false,
+        op => op == Op::FromUnsigned,
     };
     let mut pending: Vec<Reg> = function.insts().filter(is_full).map(|inst| inst.dest).collect();
     if pending.is_empty() {

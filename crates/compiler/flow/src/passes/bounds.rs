@@ -198,7 +198,7 @@ fn filled(function: &Function, each: &Loop, control: &Control, tests: &[Test]) -
         [control.block, test.block].contains(&block)
             || matches!(function.blocks[block].terminator, Terminator::Jump(_))
     };
-    let is_fill = store.op == Op::SetElement
+    let is_fill = store.op == Op::SetElement(crate::Stored::Value)
         && each.is_invariant(store.args[0])
         && store.args[1] == test.index
         && each.is_invariant(store.args[2])

@@ -11,7 +11,7 @@
 //! runtime. Code that runs once just calls it, which compiles faster.
 
 use quartet_runtime::routines;
-use quartet_values::layout::{Class, SMALL_MIN};
+use quartet_values::layout::{Class, SMALL_MAX, SMALL_MIN};
 use quartet_values::{Arith, Bitwise, Cond};
 
 use super::division::divide_any;
@@ -70,6 +70,8 @@ fn call(builder: &mut Builder, inst: &Inst) -> Option<Operand> {
             let args = [Operand::Word(op as i64), inst.args[0], inst.args[1]];
             return Some(builder.runtime(routines::BITWISE, &args));
         }
+        Op::FromUnsigned => return Some(builder.runtime(routines::UNSIGNED_INTEGER, &inst.args)),
+        Op::LowBits => return Some(builder.runtime(routines::LOW_BITS, &inst.args)),
         Op::Exact(Arith::Add) => routines::ADD,
         Op::Exact(Arith::Sub) => routines::SUB,
         Op::Exact(Arith::Mul) => routines::MUL,
@@ -89,10 +91,15 @@ fn in_place(builder: &mut Builder, inst: &Inst) {
         (Op::Exact(arith), &[a, b]) => Some(small_arithmetic(builder, arith, a, b, slow)),
         (Op::ExactBits(op), &[a, b]) => Some(small_bitwise(builder, op, a, b, slow)),
         (Op::ExactCompare(cond), _) => return compare(builder, inst, cond, slow, join),
-        (_, args) => {
+        (Op::FromUnsigned, &[word]) => {
+            let is_big = builder.compare(Cond::Above, word, Operand::Word(SMALL_MAX));
+            builder.leave_if(is_big, slow);
+            Some(builder.op(Op::Tag, &[word]))
+        }
+        (op, args) => {
             let is_small = builder.op(Op::Is(Class::Small), args);
             builder.leave_unless(is_small, slow);
-            None
+            (op == Op::LowBits).then(|| builder.op(Op::Untag, args))
         }
     };
     builder.function.blocks[join].params.extend(result.map(|_| inst.dest));

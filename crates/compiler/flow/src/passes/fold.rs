@@ -40,6 +40,15 @@ fn truth(truth: bool) -> Option<Folded> {
     operand(Operand::truth(truth))
 }
 
+/// One of two truths, as a word says.
+fn chosen(test: Operand, yes: bool, no: bool) -> Option<Folded> {
+    match (yes, no) {
+        (true, false) => inst(Op::Compare(Cond::Ne), &[test, ZERO]),
+        (false, true) => inst(Op::Compare(Cond::Eq), &[test, ZERO]),
+        _ => truth(yes),
+    }
+}
+
 fn small(number: i64) -> Option<Folded> {
     operand(Operand::Value(Value::small(number)?))
 }
@@ -91,7 +100,7 @@ impl Definitions {
 
     /// The array whose elements lie at this address.
     pub fn array_of(&self, data: Operand) -> Option<Operand> {
-        self.operand_of(data, Op::RawField(DATA))
+        self.operand_of(data, Op::RawField(DATA)).or_else(|| self.operand_of(data, Op::Interior))
     }
 
     pub fn is_comparison(&self, word: Operand) -> bool {
@@ -154,10 +163,15 @@ impl Definitions {
         let maker = self.of(a).map(|(op, _)| op);
         match (op, a) {
             (Op::ExpectInteger, _) => {
-                let is_integer = self.untagged(a).is_some() || matches!(maker, Some(Op::Exact(_)));
+                let is_integer = self.untagged(a).is_some() || maker.is_some_and(Op::computes);
                 is_integer.then_some(NOTHING)
             }
             (Op::Is(class), Operand::Value(value)) => truth(value.is(class)),
+            (Op::Is(class), _)
+                if let Some((test, [Operand::Value(yes), Operand::Value(no)])) = self.choice(a) =>
+            {
+                chosen(test, yes.is(class), no.is(class))
+            }
             (Op::Is(class), _) => match maker? {
                 Op::Tag | Op::Bounded(..) => truth(class == Class::Small),
                 Op::FromBits(own) if class != Class::Symbol => truth(class == own),
@@ -179,7 +193,7 @@ impl Definitions {
             (Op::FloatField, _) => operand(self.operand_of(a, Op::New(Header::FLOAT))?),
             (Op::Tag, Operand::Word(word)) => small(word),
             (Op::Tag, _) => operand(self.operand_of(a, Op::Untag)?),
-            (Op::Untag | Op::Index, _) => operand(self.untagged(a)?),
+            (Op::Untag | Op::Index | Op::LowBits, _) => operand(self.untagged(a)?),
             (Op::Bits, Operand::Value(value)) => operand(Operand::Word(value.bits() as i64)),
             (Op::Bits, _) if let Some((Op::FromBits(_), &[bits])) = self.of(a) => operand(bits),
             _ => None,
@@ -213,11 +227,7 @@ impl Definitions {
             Op::Identical
                 if let (Some((test, [yes, no])), Operand::Value(_)) = (self.choice(a), b) =>
             {
-                match (yes == b, no == b) {
-                    (true, false) => inst(Op::Compare(Cond::Ne), &[test, ZERO]),
-                    (false, true) => inst(Op::Compare(Cond::Eq), &[test, ZERO]),
-                    (is_same, _) => truth(is_same),
-                }
+                chosen(test, yes == b, no == b)
             }
             Op::Identical => match words {
                 Some((a, b)) => inst(Op::Compare(Cond::Eq), &[a, b]),

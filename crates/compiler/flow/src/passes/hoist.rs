@@ -34,7 +34,8 @@ pub fn run(function: &mut Function) {
         function.blocks[block].params.iter().for_each(|&param| homes[param] = block);
         for mut inst in std::mem::take(&mut function.blocks[block].insts) {
             inst.args.iter_mut().for_each(|arg| *arg = substitution.resolve(*arg));
-            let is_field = matches!(inst.op, Op::RawField(_) | Op::Length(_) | Op::InnerArray(_));
+            // Code that never runs may have a constant in place of an array.
+            let is_field = inst.op.reads_shape() && inst.args[0].reg().is_some();
             let field =
                 (is_field || can_move(&inst)).then(|| (headers[block], inst.op, inst.args.clone()));
             if let Some(&earlier) = field.as_ref().and_then(|field| fields.get(field)) {

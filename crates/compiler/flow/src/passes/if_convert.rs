@@ -59,9 +59,9 @@ impl Loads {
     fn new(function: &Function) -> Loads {
         let mut loads = Loads { feeds: function.per_reg(false), is_index: function.per_reg(false) };
         for inst in function.insts() {
-            loads.feeds[inst.dest] = inst.op == Op::Element
+            loads.feeds[inst.dest] = matches!(inst.op, Op::Element(_))
                 || inst.args.iter().filter_map(|arg| arg.reg()).any(|reg| loads.feeds[reg]);
-            if let (Op::Element, &[_, Operand::Reg(index)]) = (inst.op, &inst.args[..]) {
+            if let (Op::Element(_), &[_, Operand::Reg(index)]) = (inst.op, &inst.args[..]) {
                 loads.is_index[index] = true;
             }
         }

@@ -121,7 +121,7 @@ impl Sharer {
         };
         match inst.op {
             Op::Length(_) | Op::InnerArray(_) => during(&inst.args, self.epoch.shapes),
-            Op::Element => {
+            Op::Element(_) => {
                 let array = self.definitions.array_of(inst.args[0])?;
                 during(&[array, inst.args[1]], self.epoch.elements)
             }
@@ -183,7 +183,11 @@ impl Sharer {
                 Folded::Inst(op, args) => (inst.op, inst.args) = (op, args),
             }
         }
-        if inst.op == Op::SetElement {
+        if let (Op::Guard, &[Operand::Reg(test)]) = (inst.op, &inst.args[..]) {
+            if self.outcome(test.into(), block).is_none() {
+                self.outcomes[test] = Some((block, true));
+            }
+        } else if matches!(inst.op, Op::SetElement(_)) {
             self.epoch.elements = self.clock;
         } else if inst.op.has_effect() {
             self.epoch = Epoch { shapes: self.clock, elements: self.clock };

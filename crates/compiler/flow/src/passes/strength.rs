@@ -60,7 +60,7 @@ pub fn run(function: &mut Function) {
 }
 
 fn is_access(inst: &Inst) -> bool {
-    matches!(inst.op, Op::Element | Op::SetElement)
+    matches!(inst.op, Op::Element(_) | Op::SetElement(_))
 }
 
 /// What is spared if the word need not be worked out, in simple instructions.

@@ -25,7 +25,7 @@ mod print;
 pub use parse::parse;
 use quartet_source::listing::spelling;
 
-use crate::Op;
+use crate::{Op, Stored};
 
 /// The word for an operation. What it names in the module follows that.
 fn mnemonic(op: Op) -> String {
@@ -35,6 +35,8 @@ fn mnemonic(op: Op) -> String {
         Op::Constant(_) => "constant".into(),
         Op::Call(_) => "call".into(),
         Op::New(_) => "new".into(),
+        Op::Element(Stored::Value) => "element".into(),
+        Op::SetElement(Stored::Value) => "set_element".into(),
         Op::Word(op) => spelling(op),
         Op::Compare(cond) => spelling(cond),
         Op::FloatCompare(cond) => format!("float.{}", spelling(cond)),

@@ -10,7 +10,7 @@ use strum::VariantArray;
 
 use super::mnemonic;
 use crate::{
-    Args, Block, BlockData, Edge, FuncId, Function, Global, Inst, Module, Op, Operand, Reg,
+    Args, Block, BlockData, Edge, FuncId, Function, Global, Inst, Module, Op, Operand, Reg, Stored,
     Terminator, Type, WordOp,
 };
 
@@ -62,8 +62,10 @@ fn plain_ops() -> impl Iterator<Item = Op> {
         FloatField,
         IsYoung,
         Pin,
-        Element,
-        SetElement,
+        Interior,
+        FromUnsigned,
+        LowBits,
+        Truncate,
         Tag,
         Untag,
         Bits,
@@ -81,6 +83,7 @@ fn plain_ops() -> impl Iterator<Item = Op> {
         .chain(Cond::VARIANTS.iter().flat_map(of_cond))
         .chain(Arith::VARIANTS.iter().flat_map(|&arith| [Exact(arith), Flagged(arith)]))
         .chain(Bitwise::VARIANTS.iter().map(|&op| ExactBits(op)))
+        .chain(Stored::VARIANTS.iter().flat_map(|&stored| [Element(stored), SetElement(stored)]))
         .chain(WordOp::VARIANTS.iter().map(|&op| Word(op)))
         .chain(FloatOp::VARIANTS.iter().map(|&op| Float(op)))
 }

@@ -2,7 +2,8 @@
 //!
 //! A dense part grows when an element just past its end is assigned, and when the sparse part has
 //! gathered enough of the indices that follow it. What outgrows an array's own object lies in its
-//! [`Body`], which [`Owners`] frees.
+//! [`Body`], which [`Owners`] frees. But the dense part of a young array may [spill](Array::spill) into the nursery,
+//! and the collector then copies the two as one object.
 
 mod cells;
 pub mod layout;
@@ -10,13 +11,13 @@ mod owners;
 mod positions;
 
 use cells::Cells;
-use layout::{COMPUTED, FIXED_WORDS, IS_SPARSE};
+use layout::{COMPUTED, FIXED_WORDS, IS_SPARSE, RAW, RECORD};
 pub use owners::Owners;
 use positions::Positions;
 use quartet_values::layout::{Class, Header, Kind, WORD};
 use quartet_values::{Key, Stop, Value};
 
-use crate::tuning::{LEAST_REVIEWED, SPACING};
+use crate::tuning::{LEAST_REVIEWED, MOST_SPILLED, SPACING};
 
 /// Stands for an element of a computed array that has not been assigned. It points into no space.
 pub const ABSENT: Value = Value::from_bits(Class::Pair.tag());
@@ -91,9 +92,9 @@ impl Array {
     #[inline]
     pub unsafe fn of(value: Value) -> Option<Array> {
         // SAFETY: a live pointer refers to a header.
-        let is_array =
-            value.is(Class::Object) && unsafe { Header(*value.object()) }.is(Kind::Array);
-        is_array.then(|| Array(value.object().cast()))
+        let header = value.is(Class::Object).then(|| unsafe { Header(*value.object()) })?;
+        (header.is(Kind::Array) || header.is(Kind::Structure) && header.info() >= RECORD)
+            .then(|| Array(value.object().cast()))
     }
 
     /// Makes an array of zeros.
@@ -118,9 +119,26 @@ impl Array {
         Array(object.cast())
     }
 
+    #[inline]
+    fn header(self) -> Header {
+        // SAFETY: an `Array` refers to an object.
+        unsafe { Header(*self.object()) }
+    }
+
+    #[inline]
+    fn is_record(self) -> bool {
+        self.header().is(Kind::Structure)
+    }
+
+    #[inline]
+    pub fn is_raw(self) -> bool {
+        (RAW..COMPUTED).contains(&self.header().info())
+    }
+
     /// The borrow must end before another begins.
     fn fields<'a>(self) -> &'a mut Fields {
-        // SAFETY: an `Array` refers to a whole array, and no method here holds two borrows.
+        debug_assert!(!self.is_record());
+        // SAFETY: what is no record has these fields, and no method here holds two borrows.
         unsafe { &mut *self.0 }
     }
 
@@ -135,12 +153,12 @@ impl Array {
 
     #[inline]
     pub fn flavour(self) -> u32 {
-        self.fields().header.info()
+        self.header().info() - if self.is_record() { RECORD } else { 0 }
     }
 
-    /// How many elements it was made with.
+    /// How many elements it was made with, unless it has spilled.
     pub fn own_length(self) -> usize {
-        self.fields().header.count() - FIXED_WORDS
+        self.header().count() - if self.is_record() { 0 } else { FIXED_WORDS }
     }
 
     /// The number of its indices, if it is computed.
@@ -155,8 +173,9 @@ impl Array {
         &mut self.fields().rows
     }
 
+    #[inline]
     pub(crate) fn body_address(self) -> *mut Body {
-        (self.fields().body & !IS_SPARSE) as *mut Body
+        (if self.is_record() { 0 } else { self.fields().body & !IS_SPARSE }) as *mut Body
     }
 
     /// The borrow must end before another begins.
@@ -181,8 +200,57 @@ impl Array {
         })
     }
 
+    /// That of a record lasts only until the next collection.
     pub fn identity(self, owners: &mut Owners) -> u64 {
-        self.body_or_new(owners).identity
+        if self.is_record() { self.object() as u64 } else { self.body_or_new(owners).identity }
+    }
+
+    /// The length to which the dense part should spill for the sake of an element past its end, if it may.
+    #[inline]
+    pub fn spilled_length(self, index: i64, owners: &Owners) -> Option<usize> {
+        let length = self.values(Side::Above).len();
+        let wanted = 2 * length + 8;
+        let may_spill =
+            self.arity().is_none() && self.body_address().is_null() && !owners.is_old(self);
+        (may_spill && wanted <= MOST_SPILLED && (length..wanted).contains(&(index as usize)))
+            .then_some(wanted)
+    }
+
+    /// Moves the dense part to some words of the nursery, which need no header.
+    ///
+    /// # Safety
+    ///
+    /// There are `length` of them, which is the array's [`spilled_length`](Self::spilled_length).
+    #[inline]
+    pub unsafe fn spill(self, words: *mut u64, length: usize) {
+        let fields = self.fields();
+        // SAFETY: by the contract, the new words are the more.
+        unsafe {
+            words.copy_from_nonoverlapping(fields.data.cast(), fields.length);
+            words.add(fields.length).write_bytes(0, length - fields.length);
+        }
+        fields.data = words.cast();
+        fields.length = length;
+    }
+
+    /// If the array has spilled, writes it as one object, and returns its words.
+    ///
+    /// # Safety
+    ///
+    /// `copy` has room for the array and its dense part.
+    #[inline]
+    pub(crate) unsafe fn gather_at(self, copy: *mut u64) -> Option<usize> {
+        let Fields { data, length, .. } = *self.fields();
+        if length <= self.own_length() || self.body().is_some_and(|body| body.dense.len() > 0) {
+            return None;
+        }
+        let header = Header::new(Kind::Array, FIXED_WORDS + length, self.flavour());
+        // SAFETY: by the contract.
+        unsafe {
+            copy.cast::<Fields>().write(Fields { header, ..*self.fields() });
+            copy.add(1 + FIXED_WORDS).copy_from_nonoverlapping(data.cast(), length);
+        }
+        Some(header.words())
     }
 
     /// Mends the address of its dense elements, after the collector has moved it.
@@ -196,6 +264,9 @@ impl Array {
     #[inline]
     pub fn values<'a>(self, side: Side) -> &'a mut [Value] {
         let (start, length) = match (side, self.body()) {
+            (Side::Above, _) if self.is_record() => {
+                (self.object().wrapping_add(1).cast(), self.own_length())
+            }
             (Side::Above, _) => (self.fields().data, self.fields().length),
             (Side::Below, Some(body)) => (body.below.start(), body.below.len()),
             (Side::Sparse, Some(body)) => return &mut body.sparse,

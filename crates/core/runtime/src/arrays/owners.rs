@@ -33,7 +33,8 @@ impl Owners {
         self.identities
     }
 
-    fn is_old(&self, array: Array) -> bool {
+    #[inline]
+    pub(super) fn is_old(&self, array: Array) -> bool {
         self.old_space.holds(array.object() as usize)
     }
 
@@ -54,8 +55,8 @@ impl Owners {
     /// The value has been stored in the cell.
     #[inline]
     pub fn note(&mut self, array: Array, cell: Cell, value: Value) {
-        if value.is_pointer() && self.is_old(array) && !self.old_space.holds(value.bits() as usize)
-        {
+        let is_young = value.is_pointer() && !self.old_space.holds(value.bits() as usize);
+        if is_young && self.is_old(array) && !array.is_raw() {
             self.noted.push((array, cell));
         }
     }

@@ -9,6 +9,7 @@ use quartet_jolt::Operator;
 use quartet_jolt::arguments::Literal;
 use quartet_jolt::failure::Places;
 use quartet_jolt_support::Reason;
+use quartet_values::Cond;
 use smallvec::SmallVec;
 
 use crate::inputs::Given;
@@ -111,6 +112,8 @@ pub enum Op {
     Captured(usize, usize),
     /// The operand, which has passed this test.
     Narrow(Test),
+    /// The first operand, which compares so with the second.
+    Given(Cond),
     /// The number of the channel that the operand names, or else the literal.
     Channel(Option<Literal>),
     /// Given the number of a channel, and a value.

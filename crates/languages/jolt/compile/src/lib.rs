@@ -1,7 +1,7 @@
 //! Lowers JOLT to `flow`.
 //!
 //! ```text
-//! a program ─► expand ─► homes ─► variables ─► kinds ─► lower ─► flow
+//! a program ─► expand ─► homes ─► variables ─► kinds ─► storage ─► lower ─► flow
 //! ```
 //!
 //! Internal to Quartet: this crate has no stable API.
@@ -15,6 +15,7 @@ mod kinds;
 mod literals;
 mod lower;
 mod show;
+mod storage;
 mod tuning;
 mod variables;
 
@@ -54,7 +55,7 @@ impl quartet_backend::Compiler for Compiler {
 
     fn lower(&self, variant: Variant) -> Lowered {
         let (code, analysis) = analyse(&self.0.program, variant);
-        lower::run(&code, &analysis).into()
+        lower::run(&code, &analysis, &storage::choose(&code, &analysis)).into()
     }
 
     fn show(&self, stage: &str, showing: &Showing) -> String {

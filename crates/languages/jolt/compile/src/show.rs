@@ -6,13 +6,16 @@ use quartet_backend::Variant;
 use quartet_jolt::arguments::Literal;
 use quartet_jolt::print::quoted;
 use quartet_jolt::program::Program;
+use quartet_source::listing::spelling;
 
 use crate::ir::{Code, End, Op, Procedure, Temp, Way};
+use crate::storage;
 
 const LONGEST_STRING: usize = 40;
 
 pub fn procedures(program: &Program, variant: Variant) -> String {
     let (code, analysis) = crate::analyse(program, variant);
+    let storage = storage::choose(&code, &analysis);
     let typed = |temps: &[Temp]| {
         list(temps.iter().map(|&temp| format!("t{}: {}", temp.index(), analysis.temps[temp])))
     };
@@ -30,7 +33,11 @@ pub fn procedures(program: &Program, variant: Variant) -> String {
                 );
                 let results = if has_result { typed(&inst.results) + " = " } else { String::new() };
                 let tail = if inst.is_tail { "tail " } else { "" };
-                let line = format!("{results}{tail}{} {}", op(&code, &inst.op), names(&inst.args));
+                let operands = match inst.op {
+                    Op::New => spelling(storage.layout(analysis.temps[inst.result()])),
+                    _ => names(&inst.args),
+                };
+                let line = format!("{results}{tail}{} {operands}", op(&code, &inst.op));
                 _ = writeln!(text, "    {}", line.trim_end());
             }
             _ = writeln!(text, "    {}", end(&data.end));
@@ -68,6 +75,7 @@ fn op(code: &Code, op: &Op) -> String {
         Op::Captured(_, index) => return format!("captured.{index}"),
         Op::Channel(Some(name)) => return format!("channel {}", literal(name)),
         Op::HandOver(reason) => return format!("{reason:?}").to_lowercase(),
+        Op::Given(cond) => return format!("given.{cond:?}").to_lowercase(),
         Op::Binary(operator) => operator.symbol(),
         Op::Environment(_) => "environment",
         Op::CopyEnvironment => "copy",

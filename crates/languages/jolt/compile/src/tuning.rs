@@ -47,3 +47,15 @@ pub const LONG_BLOCK: usize = 200;
 
 /// After so many instructions only loops count as hot, and after twice as many nothing does, to bound compile time.
 pub const MOST_HOT: usize = 8000;
+
+/// A range grows exactly so many times before it is rounded, which finds the few indices of a record.
+pub const EXACT_GROWTHS: usize = 3;
+
+/// The elements below this index are told apart, and an array with no others may be a record.
+pub const MOST_FIELDS: usize = 16;
+
+/// The most elements of an array that native code makes by itself. Each takes an instruction.
+pub const MOST_WRITTEN_OUT: usize = 32;
+
+/// An array that is made once starts with all the elements that it is known to need, up to so many.
+pub const MOST_FORESEEN: usize = 4096;

@@ -13,15 +13,20 @@
 //!
 //! A procedure that another ends in must return all the outputs of that one, so it counts as setting
 //! them.
+//!
+//! After a branch on a variable, the variable has a new temporary, whose kinds say what the test has shown.
 
 use std::collections::BTreeSet;
 
 use fixedbitset::FixedBitSet;
 use index_vec::{IndexVec, index_vec};
 use quartet_jolt::arguments::Literal;
+use quartet_values::Cond;
 use rustc_hash::FxHashMap;
 
-use crate::ir::{self, Block, Code, Inst, Op, Proc, Procedure, Role, Slot, Temp, Temps, Way};
+use crate::ir::{
+    self, Block, BlockData, Code, Inst, Op, Proc, Procedure, Role, Slot, Temp, Temps, Way,
+};
 
 /// Sets of slots.
 #[derive(Clone)]
@@ -146,6 +151,30 @@ fn liveness(
     grow(inputs, &live_in[Procedure::ENTRY])
 }
 
+/// What a branch has shown of two integers.
+#[derive(Clone, Copy)]
+struct Outcome {
+    left: Temp,
+    cond: Cond,
+    /// `None` is 0.
+    right: Option<Temp>,
+}
+
+impl Outcome {
+    /// That on the block's first edge.
+    fn of(data: &BlockData) -> Option<Outcome> {
+        let test = *data.end.args.first().filter(|_| data.end.way == Way::Branch)?;
+        Some(match data.insts.last().filter(|inst| inst.result() == test) {
+            Some(Inst { op: Op::Binary(operator), args, .. })
+                if let Some(cond) = operator.cond() =>
+            {
+                Outcome { left: args[0], cond, right: Some(args[1]) }
+            }
+            _ => Outcome { left: test, cond: Cond::Ne, right: None },
+        })
+    }
+}
+
 struct Renamer<'a> {
     temps: &'a mut usize,
     traffic: &'a IndexVec<Proc, Traffic>,
@@ -173,6 +202,19 @@ impl Renamer<'_> {
         insts.push_mut(Inst::new(op, args, ir::fresh(self.temps), 0)).result()
     }
 
+    fn narrowed(&mut self, value: Temp, outcome: Option<Outcome>, insts: &mut Vec<Inst>) -> Temp {
+        let (cond, other) = match outcome {
+            Some(Outcome { left, cond, right }) if left == value => (cond, right),
+            Some(Outcome { left, cond, right }) if right == Some(value) => {
+                (cond.swapped(), Some(left))
+            }
+            _ => return value,
+        };
+        let zero = || self.add(insts, Op::Literal(Literal::Number(0.into())), &[]);
+        let other = other.unwrap_or_else(zero);
+        self.add(insts, Op::Given(cond), &[value, other])
+    }
+
     fn procedure(&mut self, id: Proc, procedure: &mut Procedure, order: &[Block]) {
         let Traffic { inputs, outputs, live_in, .. } = &self.traffic[id];
         procedure.outputs = outputs.ones().map(Slot::new).collect();
@@ -182,12 +224,13 @@ impl Renamer<'_> {
         }
         // For a block with one edge into it, the values of its live slots.
         let mut inherited = procedure.per_block(Temps::new());
+        let mut outcomes = procedure.per_block(None);
         for &block in order {
             let data = &mut procedure.blocks[block];
             let mut insts = Vec::new();
             if edges_in[block] == 1 {
                 for (slot, &value) in live_in[block].ones().zip(&inherited[block]) {
-                    self.current[slot] = value;
+                    self.current[slot] = self.narrowed(value, outcomes[block], &mut insts);
                 }
             } else if edges_in[block] == 0 && id == Code::MAIN {
                 let zero = self.add(&mut insts, Op::Literal(Literal::Number(0.into())), &[]);
@@ -208,6 +251,11 @@ impl Renamer<'_> {
             data.end.args.iter_mut().chain(on_edges).for_each(|arg| *arg = self.replacements[*arg]);
             if data.end.way == Way::Return {
                 data.end.args.extend(self.values(outputs));
+            }
+            if let Some(holds) = Outcome::of(data) {
+                outcomes[data.end.edges[0].target] = Some(holds);
+                outcomes[data.end.edges[1].target] =
+                    Some(Outcome { cond: holds.cond.negated(), ..holds });
             }
             for edge in &mut data.end.edges {
                 let values = self.values(&live_in[edge.target]);

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 
 use dashu_int::{IBig, Sign};
-use quartet_values::{Arith, Bitwise, Datum, Key, Stop, float, scanning};
+use quartet_values::{Arith, Bitwise, Cond, Datum, Key, Stop, float, scanning};
 use strum::VariantArray;
 
 use crate::Mistake;
@@ -50,6 +50,10 @@ impl Operator {
 
     pub fn bitwise(self) -> Option<Bitwise> {
         Bitwise::VARIANTS.get((self as usize).checked_sub(Operator::And as usize)?).copied()
+    }
+
+    pub fn cond(self) -> Option<Cond> {
+        Cond::VARIANTS.get((self as usize).checked_sub(Operator::Eq as usize)?).copied()
     }
 
     pub fn compares(self) -> bool {

@@ -11,7 +11,8 @@
 //! ```
 //!
 //! Arrays are the [runtime's](quartet_runtime::arrays::layout). Where all of several indices are small integers,
-//! `a[i, j, …]` is kept as `rows[i][j, …]`. A lambda is a computed array, which holds its captured values.
+//! `a[i, j, …]` is kept as `rows[i][j, …]`. A lambda is a computed array, which holds its captured values. An array
+//! of only [`FLOATS`], or only [`WORDS`], is raw.
 
 use quartet_values::layout::{Class, Header, Kind, Value};
 
@@ -27,16 +28,26 @@ pub const OMITTED: Header = Header::structure(6, 0);
 
 /// A new array has room for so many elements in its own object.
 pub const FIRST_LENGTH: usize = 4;
+/// It is made with at most so many there, unless it is a brace value.
+pub const MOST_OWN: usize = 256;
 
 /// What the header of an array says it is. The lambdas are numbered from [`LAMBDA`] on.
 pub const PLAIN: u32 = 0;
 pub const STRING: u32 = 1;
 pub const BRACES: u32 = 2;
+/// Its elements are floats, or the integer 0 that they start as.
+pub const FLOATS: u32 = RAW;
+/// Its elements are integers from 0 to 2⁶⁴ - 1.
+pub const WORDS: u32 = RAW + 1;
 pub const LAMBDA: u32 = COMPUTED;
 
 /// The header of an array that has so many values in its own object.
 pub const fn array(flavour: u32, values: usize) -> Header {
     Header::new(Kind::Array, FIXED_WORDS + values, flavour)
+}
+
+pub const fn record(flavour: u32, length: usize) -> Header {
+    Header::structure(RECORD + flavour, length)
 }
 
 /// Adding this to a float's bits and rotating them left gives an immediate's tag just if the float

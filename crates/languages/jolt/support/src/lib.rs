@@ -4,6 +4,7 @@
 //! Internal to Quartet: this crate has no stable API.
 #![allow(unsafe_code, reason = "routines work on the heap of native code")]
 
+mod arrays;
 mod calls;
 pub mod layout;
 mod pointers;

@@ -34,9 +34,7 @@ pub(super) fn thing(value: Value) -> Thing {
             Some(OFFSET) => Thing::Element(array(), objects::integer(field(1))),
             Some(KEYED) => Thing::Keyed(array(), field(1)),
             Some(VARIABLE) => Thing::Variable(field(0).bits() as usize >> 1),
-            Some(header) if header.is(Kind::Array) => {
-                Thing::Element(Array::at(value.object()), IBig::ZERO)
-            }
+            _ if let Some(array) = Array::of(value) => Thing::Element(array, IBig::ZERO),
             _ => Thing::Number(Number::Integer(objects::integer(value))),
         }
     }

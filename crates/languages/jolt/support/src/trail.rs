@@ -10,7 +10,9 @@ const LEAST_THINNED: usize = 1 << 14;
 struct Assignment {
     array: Value,
     key: Key,
+    /// As its cell held it.
     old: Value,
+    is_raw: bool,
 }
 
 #[derive(Default)]
@@ -39,8 +41,12 @@ impl Trail {
     #[inline]
     pub fn record(&mut self, array: Array, key: &Key) {
         let Some(&(_, start)) = self.choices.last() else { return };
-        let assignment = Assignment { array: array.value(), key: key.clone(), old: array.get(key) };
-        self.assignments.push(assignment);
+        self.assignments.push(Assignment {
+            array: array.value(),
+            key: key.clone(),
+            old: array.get(key),
+            is_raw: array.is_raw(),
+        });
         if self.assignments.len() - start > LEAST_THINNED + 2 * self.thinned.saturating_sub(start) {
             // Only the first assignment to an element need be undone.
             let mut seen = FxHashSet::default();
@@ -54,7 +60,7 @@ impl Trail {
     /// Goes back to the latest choice, and returns its frame.
     pub fn back(&mut self, owners: &mut Owners) -> Result<Option<Value>, Stop> {
         let Some((frame, start)) = self.choices.pop() else { return Ok(None) };
-        for Assignment { array, key, old } in self.assignments.drain(start..).rev() {
+        for Assignment { array, key, old, .. } in self.assignments.drain(start..).rev() {
             // SAFETY: the trail's values are roots.
             unsafe { Array::at(array.object()) }.set(&key, old, owners)?;
         }
@@ -67,8 +73,9 @@ impl Trail {
     }
 
     pub fn values(&mut self) -> impl Iterator<Item = &mut Value> {
-        let assigned =
-            self.assignments.iter_mut().flat_map(|made| [&mut made.array, &mut made.old]);
+        let assigned = self.assignments.iter_mut().flat_map(|made| {
+            [&mut made.array, &mut made.old].into_iter().take(2 - usize::from(made.is_raw))
+        });
         assigned.chain(self.choices.iter_mut().map(|(frame, _)| frame))
     }
 }

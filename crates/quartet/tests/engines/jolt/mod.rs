@@ -3,6 +3,7 @@
 mod generator;
 mod kernels;
 mod laws;
+mod storage;
 
 use std::rc::Rc;
 
@@ -66,23 +67,37 @@ fn agreed(text: &str, stress: bool) -> Option<Outcome> {
     agreed_on(text, &["n=3", "h=0.25", "w=word"], stress)
 }
 
+fn arguments(words: &[&str]) -> Vec<Argument> {
+    arguments::read(&Vec::from_iter(words.iter().map(|&word| word.into()))).unwrap()
+}
+
 fn agreed_on(text: &str, words: &[&str], stress: bool) -> Option<Outcome> {
     watched(text, || {
-        let arguments =
-            arguments::read(&Vec::from_iter(words.iter().map(|&word| word.into()))).ok()?;
+        let arguments = arguments(words);
         let program = read(text, &arguments);
         let expected = on_the_machine(&program, &arguments)?;
-
-        let compiler = quartet_jolt_compile::Compiler(Invoked { program, arguments });
-        let executable =
-            compile(compiler.lower(compiler.variant(SHAPE)), compiler.routines(), None);
-        let mut host = MemoryHost::default();
-        let request = Request { take: TAKE, max_memory: 64 << 20, ..Request::default() };
-        let world = World::new(&request, &[], &mut host, Rc::new(INPUT.to_vec()));
-        let result = run_natively(&compiler, &executable, world, stress);
-        assert_eq!(outcome(host, result.err()).as_ref(), Some(&expected));
+        assert_eq!(
+            in_native_code(Invoked { program, arguments }, stress).as_ref(),
+            Some(&expected)
+        );
         Some(expected)
     })
+}
+
+/// For a run that is too long for the machine.
+fn natively(text: &str, stress: bool) -> Outcome {
+    let arguments = arguments(&["n=3"]);
+    in_native_code(Invoked { program: read(text, &arguments), arguments }, stress).unwrap()
+}
+
+fn in_native_code(invoked: Invoked, stress: bool) -> Option<Outcome> {
+    let compiler = quartet_jolt_compile::Compiler(invoked);
+    let executable = compile(compiler.lower(compiler.variant(SHAPE)), compiler.routines(), None);
+    let mut host = MemoryHost::default();
+    let request = Request { take: TAKE, max_memory: 64 << 20, ..Request::default() };
+    let world = World::new(&request, &[], &mut host, Rc::new(INPUT.to_vec()));
+    let result = run_natively(&compiler, &executable, world, stress);
+    outcome(host, result.err())
 }
 
 fn procedures(program: &Program) -> String {

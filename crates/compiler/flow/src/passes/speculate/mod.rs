@@ -365,6 +365,10 @@ impl Translator<'_> {
                 let b = self.raw(inst.args[1]);
                 self.bitwise(dest, op, [a, b], self.is_low[inst.dest]);
             }
+            (Op::LowBits, _) => {
+                let bits = self.bits(inst.args[0]);
+                self.builder.define(dest, Op::Copy, &[bits])
+            }
             (Op::Bounded(..) | Op::Index, Some(words)) => {
                 self.builder.define(dest, Op::Copy, &words)
             }
@@ -377,13 +381,14 @@ impl Translator<'_> {
             (Op::Equal | Op::Identical, Some(words)) => {
                 self.builder.define(dest, Op::Compare(Cond::Eq), &words)
             }
-            (Op::Tag, _) => self.builder.define(dest, Op::Copy, &inst.args),
+            (Op::Tag | Op::FromUnsigned, _) => self.builder.define(dest, Op::Copy, &inst.args),
             (Op::Constant(id), _) if self.forms[inst.dest] == Form::Raw => {
                 let word = low_word(&self.constants[id]).map(Operand::Word);
                 self.builder.define(dest, Op::Copy, word.as_slice());
             }
             _ => {
-                let form = if matches!(inst.op, Op::Call(_)) { Self::passed } else { Self::same };
+                let is_call = inst.op.has_effect() && inst.op.collects();
+                let form = if is_call { Self::passed } else { Self::same };
                 let args: Args = inst.args.iter().map(|&arg| form(self, arg)).collect();
                 self.builder.define(inst.dest, inst.op, &args);
                 if !inst.op.has_effect() {
@@ -395,7 +400,7 @@ impl Translator<'_> {
 
     fn bitwise(&mut self, dest: Reg, op: Bitwise, [a, b]: [Operand; 2], may_wrap: bool) {
         if op.shifts() {
-            self.guard(Op::Within(0, if op == Bitwise::Left { 62 } else { 63 }), &[b]);
+            self.guard(Op::Within(0, if op == Bitwise::Left && !may_wrap { 62 } else { 63 }), &[b]);
         }
         if op == Bitwise::Left && !may_wrap {
             let factor = match b {

@@ -22,7 +22,7 @@ impl Translator<'_> {
     }
 
     /// The lowest 64 bits of an integer. Beside unsigned words, one from elsewhere is likely to be big.
-    fn bits(&mut self, value: Operand) -> Operand {
+    pub(super) fn bits(&mut self, value: Operand) -> Operand {
         self.word(value).unwrap_or_else(|| self.builder.runtime(routines::LOW_BITS, &[value]))
     }
 

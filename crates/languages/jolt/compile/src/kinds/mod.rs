@@ -9,6 +9,7 @@
 //! sets start empty, and a block is looked at again whenever one that it read has grown. This is what
 //! lets an integer loop over arrays hold no test for floats, pointers or lambdas.
 
+mod elements;
 mod set;
 
 use std::collections::BTreeSet;
@@ -19,19 +20,21 @@ use quartet_jolt::Number;
 use quartet_jolt::arguments::Literal;
 use quartet_jolt_support::Reason;
 use rustc_hash::{FxHashMap, FxHashSet};
-use set::FAMILIES;
 
 use crate::inputs::{Given, MODEST};
 use crate::ir::{Block, Code, End, Inst, Op, Proc, Procedure, Role, Temp, Test, Way};
-use crate::tuning::{LONG_BLOCK, LOOKS_IN_ORDER};
+use crate::tuning::{EXACT_GROWTHS, LONG_BLOCK, LOOKS_IN_ORDER};
 
-pub use set::Kinds;
+pub use set::{FAMILIES, Kinds};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Store {
     Temp(Temp),
     /// The elements of the arrays of a family.
     Elements(usize),
+    /// Of those, the ones that were assigned at this small index, and the ones at an index that is not known.
+    Field(usize, usize),
+    Scattered(usize),
     /// What the lambdas of a family give.
     Applied(usize),
     /// A procedure's result with this index.
@@ -55,6 +58,8 @@ pub struct Analysis {
     pub is_concurrent: IndexVec<Proc, bool>,
     /// Whether a choice may be open while an array is assigned.
     pub has_choices: bool,
+    /// What the elements of each family can be.
+    pub elements: Vec<Kinds>,
     /// The lambdas in each family.
     lambdas: Vec<Vec<Proc>>,
     /// The families that hold other arrays, and those whose elements may be assigned.
@@ -97,6 +102,8 @@ struct Solver<'a> {
     found: Analysis,
     /// All but the temporaries.
     stores: FxHashMap<Store, Kinds>,
+    /// How often each store that is joined has grown.
+    growths: FxHashMap<Store, usize>,
     readers: FxHashMap<Store, BTreeSet<(Proc, Block)>>,
     pending: BTreeSet<(Proc, Block)>,
     present: (Proc, Block),
@@ -118,6 +125,7 @@ pub fn analyse(code: &Code) -> Analysis {
         is_reached: code.procedures.iter().map(|procedure| procedure.per_block(false)).collect(),
         is_concurrent: index_vec![false; code.procedures.len()],
         has_choices: false,
+        elements: Vec::new(),
         lambdas: vec![Vec::new(); FAMILIES],
         plain: 0,
         assigned: 0,
@@ -126,6 +134,7 @@ pub fn analyse(code: &Code) -> Analysis {
         code,
         found,
         stores: FxHashMap::default(),
+        growths: FxHashMap::default(),
         readers: FxHashMap::default(),
         pending: BTreeSet::new(),
         present: (Code::MAIN, Procedure::ENTRY),
@@ -140,7 +149,9 @@ pub fn analyse(code: &Code) -> Analysis {
     solver.reach(Code::MAIN, Procedure::ENTRY);
     solver.solve();
     solver.find_concurrent();
-    solver.found
+    let elements = |family| solver.stores.get(&Store::Elements(family)).copied();
+    let elements = (0..FAMILIES).map(|family| elements(family).unwrap_or(Kinds::NONE)).collect();
+    Analysis { elements, ..solver.found }
 }
 
 fn users(code: &Code) -> IndexVec<Temp, Vec<(Proc, Block)>> {
@@ -208,9 +219,11 @@ impl Solver<'_> {
                 | Op::Argument(_, Given::Text | Given::Anything) => {
                     let family = next();
                     self.found.plain |= 1 << family;
-                    let is_text = !matches!(inst.op, Op::New | Op::Braces);
-                    let elements = if is_text { Kinds::CHARACTER } else { Kinds::ZERO };
-                    self.add(Store::Elements(family), elements);
+                    match inst.op {
+                        Op::New => self.scatter(family, Kinds::ZERO),
+                        Op::Braces => {}
+                        _ => self.scatter(family, Kinds::CHARACTER),
+                    }
                     family
                 }
                 Op::AddressOf(index) => {
@@ -244,7 +257,12 @@ impl Solver<'_> {
             _ => self.stores.entry(store).or_insert(Kinds::NONE),
         };
         if *known | kinds != *known {
-            *known = if is_joined { known.widened(kinds) } else { *known | kinds };
+            let is_rounded = is_joined && {
+                let growths = self.growths.entry(store).or_default();
+                *growths += 1;
+                *growths > EXACT_GROWTHS
+            };
+            *known = if is_rounded { known.widened(kinds) } else { *known | kinds };
             match store {
                 Store::Temp(temp) => {
                     let is_reached =
@@ -266,25 +284,6 @@ impl Solver<'_> {
         }
     }
 
-    /// Returns the kinds of what the lambdas of a family give. `own` may stand for any index.
-    fn apply(&mut self, family: usize, indices: &[Kinds], own: Kinds) -> Kinds {
-        if self.found.lambdas[family].is_empty() {
-            return Kinds::NONE;
-        }
-        self.calls.insert((self.present.0, Callee::Family(family)));
-        if self.applications.insert((family, indices.to_vec(), own)) {
-            for lambda in self.found.lambdas[family].clone() {
-                let procedure = &self.code.procedures[lambda];
-                let Role::Lambda(arity) = procedure.role else { continue };
-                let given = |position: usize| {
-                    if arity == indices.len() { indices[position] | own } else { own }
-                };
-                self.pass(procedure.params(), &Vec::from_iter((0..arity).map(given)));
-            }
-        }
-        self.get(Store::Applied(family))
-    }
-
     /// Returns the kinds of its first result.
     fn inst(&mut self, inst: &Inst) -> Kinds {
         let args = self.all(&inst.args);
@@ -297,10 +296,8 @@ impl Solver<'_> {
             Op::Literal(Literal::Number(Number::Integer(ref integer))) => Kinds::integer(integer),
             Op::Literal(Literal::Number(Number::Float(_))) => Kinds::FLOAT,
             Op::Literal(Literal::Text(_)) => Kinds::array(family),
-            Op::New | Op::Braces => {
-                args.iter().for_each(|&component| self.add(Store::Elements(family), component));
-                Kinds::array(family)
-            }
+            Op::New => Kinds::array(family),
+            Op::Braces => self.braces(family, &args),
             Op::Lambda { code, .. } => {
                 let params = self.code.procedures[code].params();
                 self.pass(&params[params.len() - args.len()..], &args);
@@ -341,11 +338,7 @@ impl Solver<'_> {
             }
             Op::Read => self.read(args[0], &args[1..]),
             Op::Write => {
-                let pointer = args[1].locate(&args[2..]);
-                self.found.assigned |= pointer.families;
-                let variables = pointer.may_be(Kinds::VARIABLE).then_some(Store::Assigned);
-                let stores = pointer.each_family().map(Store::Elements).chain(variables);
-                stores.for_each(|store| self.add(store, args[0]));
+                self.write(args[1].locate(&args[2..]), args[0]);
                 Kinds::INTEGER
             }
             Op::Thunk(number) => {
@@ -356,6 +349,7 @@ impl Solver<'_> {
             }
             Op::Captured(number, index) => self.get(Store::Captured(number, index)),
             Op::Narrow(test) => sort(args[0], test).0,
+            Op::Given(cond) => args[0].given(cond, args[1]),
             Op::Send => {
                 self.add(Store::Sent, args[1]);
                 Kinds::INTEGER
@@ -376,23 +370,6 @@ impl Solver<'_> {
             Op::Check | Op::Tick | Op::Print => Kinds::INTEGER,
             Op::Get(_) | Op::Set(_) | Op::Apply => unreachable!("these have been removed"),
         }
-    }
-
-    fn read(&mut self, base: Kinds, indices: &[Kinds]) -> Kinds {
-        let pointer = base.locate(indices);
-        let mut kinds = Kinds::NONE;
-        if pointer.may_be(Kinds::VARIABLE) {
-            kinds = Kinds::ZERO | self.get(Store::Followed) | self.get(Store::Assigned);
-        }
-        // A pointer can bring indices of its own.
-        let pointers = indices.iter().fold(base, |all, &index| all | index);
-        let keys = if pointers.may_be(Kinds::KEYED) { self.get(Store::Keys) } else { Kinds::NONE };
-        let own =
-            if base.may_be(Kinds::INTEGER | Kinds::OFFSET) { keys | Kinds::INTEGER } else { keys };
-        for family in pointer.each_family() {
-            kinds = kinds | self.get(Store::Elements(family)) | self.apply(family, indices, own);
-        }
-        kinds
     }
 
     fn end(&mut self, end: &End) {

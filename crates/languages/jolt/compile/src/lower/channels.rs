@@ -26,17 +26,10 @@ impl Lowering<'_, '_> {
             lowering.builder.runtime(support::CHANNEL, &operands)
         };
         let channel = match (literal, name) {
-            (Some(literal), _) => {
-                let module = &mut self.unit.module;
-                let cache = module.global(format!("channel.{}", module.globals.len()), Type::Word);
-                let known = self.builder.load(cache, Type::Word);
-                self.unless_rare(known, known, |lowering| {
-                    let name = Typed { held: lowering.literal(literal), kinds: Kinds::NONE };
-                    let channel = look_up(lowering, name);
-                    lowering.builder.store(cache, channel);
-                    channel
-                })
-            }
+            (Some(literal), _) => self.cached("channel", Type::Word, |lowering| {
+                let name = Typed { held: lowering.literal(literal), kinds: Kinds::NONE };
+                look_up(lowering, name)
+            }),
             (None, name) => look_up(self, name.unwrap_or(Typed::value(ZERO, Kinds::NONE))),
         };
         self.op(Op::Tag, &[channel])

@@ -135,12 +135,15 @@ impl Lowering<'_, '_> {
         self.op(Op::FloatFromBits, &[plain])
     }
 
-    /// For a value that is a float.
+    /// For a value that is a float, or [a float or 0](super::floats).
     pub(super) fn unboxed(&mut self, value: Typed) -> Operand {
         if let Held::Float(float) = value.held {
             return float;
         }
         let [tag, float] = self.mixed(value);
+        if value.kinds.may_be(Kinds::INTEGER) {
+            return float;
+        }
         let is_immediate = self.is(Class::Immediate, tag);
         self.unless_rare(is_immediate, float, |lowering| lowering.op(Op::FloatField, &[tag]))
     }
@@ -160,6 +163,7 @@ impl Lowering<'_, '_> {
         match value.held {
             Held::Mixed { tag, float } => [tag, float],
             Held::Float(float) => [value.held.tag(), float],
+            Held::Value(boxed) if value.kinds.is_float_or_zero() => self.float_or_zero(boxed),
             _ => {
                 let tag = self.boxed(value);
                 let may_be_float = value.kinds.may_be(Kinds::FLOAT);
@@ -201,6 +205,9 @@ impl Lowering<'_, '_> {
             return Operand::truth(true);
         }
         let [tag, float] = self.mixed(value);
+        if value.kinds.is_float_or_zero() {
+            return is_not_zero(&mut self.builder, float);
+        }
         let is_zero = self.op(Op::Identical, &[tag, ZERO]);
         let truth = self.builder.not(is_zero);
         if !value.kinds.may_be(Kinds::FLOAT) {

@@ -4,12 +4,15 @@
 //! caller reads at once. Code that may run often deals with the usual cases in place, and code that
 //! runs once only calls the runtime, which compiles faster.
 
+mod arrays;
 mod calls;
 mod channels;
 mod elements;
+mod floats;
 mod frames;
 mod held;
 mod operators;
+mod pointers;
 
 use held::Typed;
 use index_vec::{IndexVec, index_vec};
@@ -26,6 +29,7 @@ use rustc_hash::FxHashMap;
 use crate::inputs::Given;
 use crate::ir::{Block, Code, Edge, End, Inst, Op, Proc, Procedure, Slot, Temp, Test, Way};
 use crate::kinds::{self, Analysis, Kinds};
+use crate::storage::Storage;
 use crate::tuning::MOST_HOT;
 
 const ZERO: Operand = Operand::Value(Value::ZERO);
@@ -34,6 +38,7 @@ const ZERO: Operand = Operand::Value(Value::ZERO);
 struct Unit<'a> {
     code: &'a Code,
     analysis: &'a Analysis,
+    storage: &'a Storage,
     module: Module,
     functions: IndexVec<Proc, Option<FuncId>>,
     /// How each temporary is held.
@@ -54,7 +59,7 @@ struct Lowering<'a, 'u> {
     is_hot: bool,
 }
 
-pub fn run(code: &Code, analysis: &Analysis) -> Module {
+pub fn run(code: &Code, analysis: &Analysis, storage: &Storage) -> Module {
     let mut module = Module::new(1);
     module.notation = |value| Some(format!("{:?}", layout::float_of(value)));
     module.attachments.places = code.places.to_words();
@@ -71,6 +76,7 @@ pub fn run(code: &Code, analysis: &Analysis) -> Module {
     let mut unit = Unit {
         code,
         analysis,
+        storage,
         module,
         functions: functions.clone(),
         temps: index_vec![Held::Value(ZERO); code.temps],
@@ -136,6 +142,19 @@ impl Lowering<'_, '_> {
         self.unit.temps[temp] = self.settled(Typed { held, kinds: self.unit.analysis.temps[temp] });
     }
 
+    /// The result of `work`, which is done only until it gives something other than 0.
+    fn cached(&mut self, name: &str, ty: Type, work: impl FnOnce(&mut Self) -> Operand) -> Operand {
+        let module = &mut self.unit.module;
+        let cache = module.global(format!("{name}.{}", module.globals.len()), ty);
+        let known = self.builder.load(cache, ty);
+        let bits = if ty == Type::Value { self.op(flow::Op::Bits, &[known]) } else { known };
+        self.unless_rare(bits, known, |lowering| {
+            let result = work(lowering);
+            lowering.builder.store(cache, result);
+            result
+        })
+    }
+
     /// Tells the optimiser the range of an integer that comes from where it cannot see.
     fn bounded(&mut self, temp: Temp, held: Held) -> Held {
         let Some((low, high)) = self.unit.analysis.temps[temp].bounds() else { return held };
@@ -185,14 +204,18 @@ impl Lowering<'_, '_> {
             inst.environment.map_or(ZERO, |environment| self.boxed(self.temp(environment)));
         let kinds = self.unit.analysis.temps[inst.result()];
         Held::Value(match inst.op {
+            Op::Literal(Literal::Text(ref codes)) => self.string(codes, kinds),
             Op::Literal(ref literal) => return self.literal(literal),
             Op::Binary(operator) => return self.binary(operator, args[0], args[1], kinds),
             Op::Locate => return self.locate(args[0], &args[1..]),
-            Op::Narrow(_) if kinds.may_be(Kinds::ARRAY) => {
+            // What was not known to be an array must not be read as one any earlier.
+            Op::Narrow(_) | Op::Given(_)
+                if kinds.may_be(Kinds::ARRAY) && kinds != args[0].kinds =>
+            {
                 let value = self.boxed(args[0]);
                 self.op(flow::Op::Pin, &[value])
             }
-            Op::Narrow(_) => return args[0].held,
+            Op::Narrow(_) | Op::Given(_) => return args[0].held,
             Op::Argument(index, given) => {
                 let all = self.builder.function.params()[0].into();
                 let argument = self.field(all, index as u32);
@@ -201,13 +224,13 @@ impl Lowering<'_, '_> {
                 }
                 self.builder.runtime(support::ARGUMENT, &[argument])
             }
-            Op::New => self.new_array(layout::PLAIN, layout::FIRST_LENGTH),
+            Op::New => self.new_of(kinds),
             Op::Environment(length) => self.new_array(layout::PLAIN, length),
             Op::CopyEnvironment => {
                 let environment = self.boxed(args[0]);
                 self.builder.runtime(support::COPY_ARRAY, &[environment])
             }
-            Op::Braces => self.braces(&args),
+            Op::Braces => self.braces(&args, kinds),
             Op::AddressOf(index) => self.op(flow::Op::New(layout::VARIABLE), &[small(index)]),
             Op::Load(index) => self.load_variable(args[0], index),
             Op::Store(index) => {
@@ -215,7 +238,7 @@ impl Lowering<'_, '_> {
                 ZERO
             }
             Op::Check => self.check(args[0], &args[1..]),
-            Op::Read => self.read(args[0], &args[1..], environment, inst.is_tail),
+            Op::Read => return self.read(args[0], &args[1..], environment, inst.is_tail),
             Op::Write => self.write(args[0], args[1], &args[2..], environment),
             Op::Lambda { code, .. } => self.lambda(code, &args),
             Op::Call(callee) => self.call_with_outputs(callee, &args, inst),
@@ -238,11 +261,7 @@ impl Lowering<'_, '_> {
                 self.builder.datum(&Datum::Integer(integer.clone()), &mut self.unit.module),
             ),
             Literal::Number(Number::Float(float)) => Held::Float(Operand::Float(float.to_bits())),
-            Literal::Text(_) => {
-                let constant = self.unit.module.constants.push(crate::literals::object(literal));
-                let codes = self.op(flow::Op::Constant(constant), &[]);
-                Held::Value(self.builder.runtime(support::NEW_STRING, &[codes]))
-            }
+            Literal::Text(codes) => Held::Value(self.fresh_string(codes)),
         }
     }
 

@@ -13,14 +13,7 @@ use super::{Lowering, ZERO};
 use crate::kinds::Kinds;
 
 fn cond(operator: Operator) -> Cond {
-    match operator {
-        Operator::Eq => Cond::Eq,
-        Operator::Ne => Cond::Ne,
-        Operator::Lt => Cond::Lt,
-        Operator::Le => Cond::Le,
-        Operator::Gt => Cond::Gt,
-        _ => Cond::Ge,
-    }
+    operator.cond().unwrap_or_else(|| unreachable!("the other operators have been dealt with"))
 }
 
 impl Lowering<'_, '_> {
@@ -38,6 +31,11 @@ impl Lowering<'_, '_> {
             let a = self.as_float(a);
             let b = self.as_float(b);
             self.on_floats(operator, a, b)
+        } else if both.is_only(Kinds::NUMBER)
+            && operator.takes_floats()
+            && let Some(result) = self.on_floats_or_zeros(operator, a, b)
+        {
+            result
         } else if matches!(operator, Eq | Ne) && both.is_only(Kinds::INTEGER | Kinds::ARRAY) {
             let operands = [self.boxed(a), self.boxed(b)];
             let is_equal = self.op(Op::Equal, &operands);
@@ -55,13 +53,18 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn in_runtime(&mut self, operator: Operator, a: Typed, b: Typed) -> Operand {
+    pub(super) fn in_runtime(&mut self, operator: Operator, a: Typed, b: Typed) -> Operand {
         let operands = [Operand::Word(operator as i64), self.boxed(a), self.boxed(b), self.place()];
         self.builder.runtime(support::OPERATE, &operands)
     }
 
     /// Unless the condition holds, lets the operator fail on these operands.
-    fn require(&mut self, condition: Operand, operator: Operator, operands: [Operand; 2]) {
+    pub(super) fn require(
+        &mut self,
+        condition: Operand,
+        operator: Operator,
+        operands: [Operand; 2],
+    ) {
         let onward = self.builder.block();
         self.usually_leave_if(condition, onward.into());
         let [a, b] = operands.map(|operand| Typed::value(operand, Kinds::NONE));
@@ -100,7 +103,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn on_floats(&mut self, operator: Operator, a: Operand, b: Operand) -> Held {
+    pub(super) fn on_floats(&mut self, operator: Operator, a: Operand, b: Operand) -> Held {
         let op = match operator {
             Add => FloatOp::Add,
             Sub => FloatOp::Sub,
@@ -115,9 +118,11 @@ impl Lowering<'_, '_> {
     }
 
     /// The float nearest to a number.
-    fn as_float(&mut self, number: Typed) -> Operand {
+    pub(super) fn as_float(&mut self, number: Typed) -> Operand {
         if let Held::Float(float) = number.held {
             return float;
+        } else if number.kinds.is_float_or_zero() {
+            return self.unboxed(number);
         }
         let tag = number.held.tag();
         let join = self.builder.block();
@@ -232,7 +237,7 @@ impl Lowering<'_, '_> {
             let [tag, _] = operands[side];
             let [other, _] = operands[1 - side];
             let is_float = self.is(Class::Immediate, tag);
-            let is_likely = value.kinds.is_float_or_zero();
+            let is_likely = value.kinds.is_only(Kinds::NUMBER) && value.kinds.has_only_zero();
             let otherwise =
                 if is_likely { self.builder.cold_block() } else { self.builder.block() };
             self.builder.leave_unless(is_float, otherwise);

@@ -1,7 +1,7 @@
 //! pLucid's input and output, in loops. A *lane* is a short array of values that the runtime fills or
 //! empties, so that most elements pass with no call.
 
-use quartet_flow::{Edge, Global, Module, Op, Operand, Type, WordOp};
+use quartet_flow::{Edge, Global, Module, Op, Operand, Stored, Type, WordOp};
 use quartet_streams::object::Cursor;
 use quartet_streams_data::layout::{CHARACTER_TAG, UNBOXED};
 use quartet_streams_support as support;
@@ -59,14 +59,14 @@ impl Lowering<'_> {
         let offset = self.builder.word(WordOp::Sub, index, start);
         let is_outside = self.builder.compare(Cond::AtMost, length, offset);
         self.builder.leave_if(is_outside, outside);
-        let element = self.builder.op(Op::Element, &[address, offset]);
+        let element = self.builder.op(Op::Element(Stored::Value), &[address, offset]);
         self.builder.jump(found, &[element]);
 
         self.builder.switch_to(outside);
         let [reader, cursor] = self.cursor(cursor);
         let length = self.builder.runtime(support::FILL_LANE, &[index, reader, cursor]);
         let address = self.renew_lane(lane, reader, index, length);
-        let element = self.builder.op(Op::Element, &[address, Operand::Word(0)]);
+        let element = self.builder.op(Op::Element(Stored::Value), &[address, Operand::Word(0)]);
         self.builder.enter(found, &[element]);
 
         let element = self.builder.param(found, Type::Value);
@@ -100,7 +100,7 @@ impl Lowering<'_> {
         self.builder.branch(has_room, fits, by_call);
 
         self.builder.switch_to(fits);
-        self.builder.op(Op::SetElement, &[address, held, value]);
+        self.builder.op(Op::SetElement(Stored::Value), &[address, held, value]);
         let held = self.builder.word(WordOp::Add, held, Operand::Word(1));
         self.builder.store(lane.mark, held);
         self.builder.jump(done, &[]);
