@@ -195,6 +195,14 @@ impl<'f> Builder<'f> {
         }
     }
 
+    /// Puts a new block on one of a block's edges, and returns it. The edge's operands move there.
+    pub fn split_edge(&mut self, source: Block, side: usize, cold: bool) -> Block {
+        let between = self.function.blocks.next_idx();
+        let edges = self.function.blocks[source].terminator.edges_mut();
+        let terminator = Terminator::Jump(std::mem::replace(&mut edges[side], between.into()));
+        self.function.blocks.push(BlockData { terminator, cold, ..BlockData::default() })
+    }
+
     /// Takes the instructions out of a block, and lets `replace` append what stands for each. It
     /// may start new blocks; the terminator moves to the last.
     pub fn rewrite(&mut self, block: Block, mut replace: impl FnMut(&mut Self, Inst)) {

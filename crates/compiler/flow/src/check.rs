@@ -85,7 +85,12 @@ impl<'a> Checker<'a> {
 
         let is_speculative = matches!(
             inst.op,
-            Op::Checkpoint(_) | Op::Guard | Op::Checked(_) | Op::Within(..) | Op::Assume(..)
+            Op::Checkpoint(_)
+                | Op::Guard
+                | Op::Checked(_)
+                | Op::WideRem(..)
+                | Op::Within(..)
+                | Op::Assume(..)
         );
         if is_speculative || inst.op.is_exact() && self.level == Level::Machine {
             return Err("the operation is not allowed at this stage".into());

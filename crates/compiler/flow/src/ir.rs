@@ -199,6 +199,11 @@ impl Function {
         self.blocks.iter_enumerated().any(goes_back) && Cfg::new(self).has_loop()
     }
 
+    /// Whether it reads or writes the elements of an array.
+    pub(crate) fn has_elements(&self) -> bool {
+        self.insts().any(|inst| matches!(inst.op, Op::Element(_) | Op::SetElement(_)))
+    }
+
     /// The number of instructions and terminators.
     pub fn size(&self) -> usize {
         self.blocks.iter().map(|block| block.insts.len() + 1).sum()
@@ -302,7 +307,7 @@ impl Operand {
         match ty {
             Type::Value => Operand::Value(Value::ZERO),
             Type::Float => Operand::Float(0),
-            Type::Word | Type::Unit => Operand::Word(0),
+            Type::Word | Type::Vector | Type::Unit => Operand::Word(0),
         }
     }
 

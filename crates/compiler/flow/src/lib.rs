@@ -26,7 +26,7 @@ pub use ir::{
     Args, Block, BlockData, Constant, Edge, FuncId, Function, Global, GlobalData, Inst, Module,
     Notation, Operand, Reg, Terminator,
 };
-pub use op::{Op, Stored, WordOp};
+pub use op::{LaneOp, Op, Stored, WordOp};
 pub use passes::expand::{small_arithmetic, small_bits, small_bitwise};
 pub use passes::ssa::restore as restore_ssa;
 pub use pipeline::{PASSES, Pass, expand_only, optimise, prepare};

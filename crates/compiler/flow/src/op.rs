@@ -110,6 +110,8 @@ pub enum Op {
     FloatBits,
     FloatFromBits,
 
+    Lanes(LaneOp),
+
     // Speculation. These exist only inside `version`.
     /// Marks a place where the general version can take over, at the start of this block of its
     /// own. The operands are the registers that are live there. A later block may name the same
@@ -119,6 +121,8 @@ pub enum Op {
     Guard,
     /// The exact result on two words, under a guard that it fits in one.
     Checked(Arith),
+    /// The remainder of `a * b + c`, given those three words and the divisor, and whether all are known to be natural.
+    WideRem(Arith, bool),
     /// Whether a word lies between these bounds, inclusive.
     Within(i64, i64),
     /// The word itself, which is known to lie between these bounds.
@@ -132,6 +136,29 @@ pub enum Stored {
     Word,
     /// With [their bias](quartet_runtime::arrays::layout::RAW_FLOAT_BIAS).
     Float,
+}
+
+/// Operations on vectors, whose two *lanes* each hold 64 bits. A *mask* has all of a lane's bits set, or none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum LaneOp {
+    /// The vector of two words.
+    Join,
+    /// The word in the first lane, or in the second.
+    Lane(u8),
+    /// Given the address of some elements and an index: the two that start so many places after that.
+    Load(Stored, u8),
+    Store(Stored, u8),
+    /// Neither a division, nor a rotation, nor the upper half of a product. A shift is by a word.
+    Word(WordOp),
+    Float(FloatOp),
+    ToFloat,
+    /// These give masks.
+    Compare(Cond),
+    FloatCompare(Cond),
+    /// By a mask.
+    Select,
+    /// Whether any bit is set.
+    Any,
 }
 
 /// Operations on words. They wrap, and a divisor must not be 0.
@@ -201,7 +228,9 @@ impl Op {
             Op::Duplicate | Op::Even | Op::Overflowed | Op::Within(..) | Op::Assume(..) => {
                 (&[Word], Word)
             }
+            Op::WideRem(..) => (&[Word; 4], Word),
             Op::Guard => (&[Word], Unit),
+            Op::Lanes(op) => op.signature(),
         })
     }
 
@@ -236,6 +265,7 @@ impl Op {
         match self {
             Op::Call(_) | Op::CallTable => true,
             Op::Store(_) | Op::SetHeader(_) | Op::SetField(..) | Op::SetElement(_) => true,
+            Op::Lanes(LaneOp::Store(..)) => true,
             Op::Runtime(routine) => routine.signature().effect != Effect::Pure,
             _ => false,
         }
@@ -266,6 +296,7 @@ impl Op {
                     | Op::Header(_)
                     | Op::IsYoung
                     | Op::Element(_)
+                    | Op::Lanes(LaneOp::Load(..))
                     | Op::Is(Class::Suspension)
                     | Op::Checkpoint(_)
                     | Op::Flagged(_)
@@ -280,6 +311,24 @@ impl Op {
             op if op.computes() => true,
             Op::Runtime(routine) => routine.signature().collects,
             _ => false,
+        }
+    }
+}
+
+impl LaneOp {
+    fn signature(self) -> (&'static [Type], Type) {
+        use Type::{Unit, Vector, Word};
+        match self {
+            LaneOp::Join | LaneOp::Load(..) => (&[Word, Word], Vector),
+            LaneOp::Lane(_) | LaneOp::Any => (&[Vector], Word),
+            LaneOp::Store(..) => (&[Word, Word, Vector], Unit),
+            LaneOp::Word(op) if op.shifts() => (&[Vector, Word], Vector),
+            LaneOp::Word(_) | LaneOp::Compare(_) | LaneOp::FloatCompare(_) => {
+                (&[Vector, Vector], Vector)
+            }
+            LaneOp::Float(op) => (&[Vector, Vector][..op.arity()], Vector),
+            LaneOp::ToFloat => (&[Vector], Vector),
+            LaneOp::Select => (&[Vector, Vector, Vector], Vector),
         }
     }
 }
@@ -307,6 +356,10 @@ impl WordOp {
             WordOp::ShiftLeft => a.checked_shl(u32::try_from(b).ok()?)?,
             WordOp::ShiftRight => unsigned_a.checked_shr(u32::try_from(b).ok()?)? as i64,
         })
+    }
+
+    pub fn shifts(self) -> bool {
+        matches!(self, WordOp::ShiftLeft | WordOp::ShiftRight | WordOp::SignedShiftRight)
     }
 
     pub fn divides(self) -> bool {

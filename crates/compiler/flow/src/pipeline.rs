@@ -3,7 +3,8 @@
 use crate::analysis::calls::CallGraph;
 use crate::passes::{
     bounds, delay, demote, divisors, expand, hoist, inline, isolate, promote, reassociate,
-    recursion, rotate, simplify, sink, split, ssa, strength, thread, tighten, version,
+    recursion, retag, rotate, simplify, sink, split, ssa, strength, thread, tighten, vectorise,
+    version,
 };
 use crate::{FuncId, Function, Level, Module, check};
 use Scope::{All, Looping, Optimised, Prepared, Repeating, Unprepared};
@@ -30,9 +31,11 @@ pub static PASSES: &[Pass] = &[
     Pass::each("reassociate", Looping, reassociate::run),
     Pass::each("hoist", Looping, hoist::run),
     Pass::each("bounds", Looping, bounds::run),
+    Pass::each("retag", Repeating, retag::run),
+    Pass::each("sink", Looping, sink::run),
+    Pass::each("vectorise", Looping, vectorise::run),
     Pass::each("strength", Looping, strength::run),
     Pass::each("rotate", Looping, rotate::run),
-    Pass::each("sink", Looping, sink::run),
     Pass::each("delay", Looping, delay::run),
     Pass::each("divisors", Repeating, divisors::run),
     Pass::each("tighten", Looping, tighten::run),

@@ -133,12 +133,21 @@ pub const LONGEST_LINEAR: usize = 8;
 /// The most terms of a sum that are reordered. More do not shorten what the next round waits for.
 pub const MOST_TERMS: usize = 8;
 
+/// The most operations that are done on tagged bits for the sake of one result. More seldom all qualify.
+pub const LARGEST_RETAGGED: usize = 8;
+
 /// Words for one loop, of which each takes a register throughout. Fields do not count: to fetch one from the frame
 /// is no worse than to leave it.
 pub const MOST_HOISTED: usize = 6;
 
-/// In elements. A shorter fill is not worth a call.
-pub const LEAST_FILL: i64 = 32;
+/// A loop with fewer rounds is not worth the tests before its vector form.
+pub const LEAST_VECTORISED: i64 = 12;
+
+/// How much of one function gets a vector form, which is about three times as long.
+pub const VECTORISED_BUDGET: usize = 600;
+
+/// The most pairs of a store and another access in one loop, of which each costs a test before it.
+pub const MOST_OVERLAPS: usize = 16;
 
 /// What the copies of loops without their tests may add to one function, to bound compile time.
 pub const UNTESTED_COPIES_BUDGET: usize = 1500;

@@ -57,7 +57,11 @@ impl Target {
 }
 
 pub fn machine_type(ty: Type) -> ir::Type {
-    if ty == Type::Float { ir::types::F64 } else { I64 }
+    match ty {
+        Type::Float => ir::types::F64,
+        Type::Vector => ir::types::I64X2,
+        Type::Word | Type::Value | Type::Unit => I64,
+    }
 }
 
 pub fn words_signature(call_conv: CallConv, params: usize, results: usize) -> Signature {

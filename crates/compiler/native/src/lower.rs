@@ -9,7 +9,7 @@ use cranelift_codegen::isa::CallConv;
 use index_vec::IndexVec;
 use quartet_flow::analysis::cfg::Cfg;
 use quartet_flow::analysis::natural::Nest;
-use quartet_flow::{Block, Edge, FuncId, Function, Inst, Op, Operand, Reg, Terminator};
+use quartet_flow::{Block, Edge, FuncId, Function, Inst, Op, Operand, Reg, Stored, Terminator};
 use quartet_runtime::arrays::layout::{COMPUTED, DATA, FIXED_WORDS, LENGTH};
 use quartet_runtime::{Routine, offset, routines};
 use quartet_values::layout::{self, Class, Header, Kind, WORD};
@@ -20,6 +20,7 @@ use crate::frame::{Frame, Meeting, Path};
 use crate::glue;
 use crate::operations::{self, MEMORY};
 use crate::safepoints::{self, Safepoints};
+use crate::vectors::Bias;
 
 const UNREACHABLE: ir::TrapCode = ir::TrapCode::unwrap_user(1);
 
@@ -43,6 +44,7 @@ pub fn function(unit: &Unit, id: FuncId) -> ir::Function {
             is_cold: false,
             overflowed: None,
             room: None,
+            bias: Bias::default(),
         };
         lowering.run(params);
     })
@@ -67,6 +69,7 @@ struct Lowering<'a> {
     overflowed: Option<ir::Value>,
     /// The start of the present group of allocations, and the bytes of it that are used.
     room: Option<(ir::Value, usize)>,
+    bias: Bias,
 }
 
 impl Lowering<'_> {
@@ -80,6 +83,8 @@ impl Lowering<'_> {
             self.function.blocks.iter().any(|data| !data.cold && data.insts.iter().any(calls));
         if usually_calls {
             self.check_stack();
+        } else if self.function.insts().any(|inst| inst.op == Op::Element(Stored::Float)) {
+            self.bias = Bias::loaded(&mut self.cursor);
         }
         let entry = self.path(params);
         self.arriving[Function::ENTRY].push(entry);
@@ -293,7 +298,7 @@ impl Lowering<'_> {
                 result
             }
             Op::Overflowed => self.overflowed.take()?,
-            _ => return operations::simple(&mut self.cursor, inst, &args),
+            _ => return operations::simple(&mut self.cursor, inst, &args, self.bias),
         })
     }
 

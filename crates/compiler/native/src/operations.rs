@@ -10,7 +10,8 @@ use quartet_runtime::offset;
 use quartet_values::layout::{self, Class};
 use quartet_values::{Arith, Cond, FloatOp};
 
-use crate::{abi, vectors};
+use crate::abi;
+use crate::vectors::{self, Bias};
 
 pub const MEMORY: MemFlagsData = MemFlagsData::trusted();
 
@@ -20,7 +21,7 @@ pub fn field_offset(class: Class, index: u32) -> i64 {
 }
 
 /// Returns the result, if there is one.
-pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Value> {
+pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value], bias: Bias) -> Option<Value> {
     Some(match inst.op {
         Op::Copy | Op::Pin | Op::Even | Op::Bits | Op::FromBits(_) => args[0],
         Op::Select => cursor.ins().select(args[0], args[1], args[2]),
@@ -46,7 +47,7 @@ pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Va
         Op::Element(Stored::Float) => {
             let address = element(cursor, args[0], args[1], inst.args[1].word());
             let biased = cursor.ins().load(F64, MEMORY, address, 0);
-            vectors::in_first_lane(cursor, biased, vectors::without_bias)
+            bias.on_float(cursor, biased, Bias::remove)
         }
         Op::Element(_) => {
             let address = element(cursor, args[0], args[1], inst.args[1].word());
@@ -55,12 +56,13 @@ pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Va
         Op::SetElement(stored) => {
             let address = element(cursor, args[0], args[1], inst.args[1].word());
             let bits = match stored {
-                Stored::Float => vectors::in_first_lane(cursor, args[2], vectors::with_bias),
+                Stored::Float => bias.on_float(cursor, args[2], Bias::add),
                 Stored::Value | Stored::Word => args[2],
             };
             cursor.ins().store(MEMORY, bits, address, 0);
             return None;
         }
+        Op::Lanes(op) => return vectors::lanes(cursor, op, args, bias),
         Op::IsYoung => {
             let is_young = against_nursery(cursor, args[0], IntCC::UnsignedLessThan);
             cursor.ins().uextend(I64, is_young)
@@ -99,7 +101,7 @@ pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value]) -> Option<Va
 }
 
 /// The address of an element, given that of the first, and the index, which may be `known`.
-fn element(cursor: &mut FuncCursor, data: Value, index: Value, known: Option<i64>) -> Value {
+pub fn element(cursor: &mut FuncCursor, data: Value, index: Value, known: Option<i64>) -> Value {
     if let Some(index) = known {
         return cursor.ins().iadd_imm_s(data, index.wrapping_mul(layout::WORD as i64));
     }
@@ -135,7 +137,7 @@ pub fn against_nursery(cursor: &mut FuncCursor, object: Value, cond: IntCC) -> V
     cursor.ins().icmp(cond, distance, bytes)
 }
 
-fn word(cursor: &mut FuncCursor, op: WordOp, a: Value, b: Value) -> Value {
+pub fn word(cursor: &mut FuncCursor, op: WordOp, a: Value, b: Value) -> Value {
     let ins = cursor.ins();
     match op {
         WordOp::Add => ins.iadd(a, b),
@@ -181,8 +183,8 @@ fn scaled(cursor: &mut FuncCursor, a: Value, factor: Operand) -> Option<Value> {
     }
 }
 
-fn compare(cursor: &mut FuncCursor, cond: Cond, a: Value, b: Value) -> Value {
-    let cond = match cond {
+pub fn on_words(cond: Cond) -> IntCC {
+    match cond {
         Cond::Eq => IntCC::Equal,
         Cond::Ne => IntCC::NotEqual,
         Cond::Lt => IntCC::SignedLessThan,
@@ -191,8 +193,11 @@ fn compare(cursor: &mut FuncCursor, cond: Cond, a: Value, b: Value) -> Value {
         Cond::Ge => IntCC::SignedGreaterThanOrEqual,
         Cond::AtMost => IntCC::UnsignedLessThanOrEqual,
         Cond::Above => IntCC::UnsignedGreaterThan,
-    };
-    let truth = cursor.ins().icmp(cond, a, b);
+    }
+}
+
+fn compare(cursor: &mut FuncCursor, cond: Cond, a: Value, b: Value) -> Value {
+    let truth = cursor.ins().icmp(on_words(cond), a, b);
     cursor.ins().uextend(I64, truth)
 }
 
@@ -225,7 +230,7 @@ pub fn flagged(cursor: &mut FuncCursor, arith: Arith, a: Value, b: Value) -> (Va
     }
 }
 
-fn float(cursor: &mut FuncCursor, op: FloatOp, args: &[Value]) -> Value {
+pub fn float(cursor: &mut FuncCursor, op: FloatOp, args: &[Value]) -> Value {
     let ins = cursor.ins();
     match op {
         FloatOp::Add => ins.fadd(args[0], args[1]),
@@ -238,15 +243,18 @@ fn float(cursor: &mut FuncCursor, op: FloatOp, args: &[Value]) -> Value {
     }
 }
 
-fn compare_floats(cursor: &mut FuncCursor, cond: Cond, a: Value, b: Value) -> Value {
-    let cond = match cond {
+pub fn on_floats(cond: Cond) -> FloatCC {
+    match cond {
         Cond::Eq => FloatCC::Equal,
         Cond::Ne => FloatCC::NotEqual,
         Cond::Lt => FloatCC::LessThan,
         Cond::Le | Cond::AtMost => FloatCC::LessThanOrEqual,
         Cond::Gt | Cond::Above => FloatCC::GreaterThan,
         Cond::Ge => FloatCC::GreaterThanOrEqual,
-    };
-    let truth = cursor.ins().fcmp(cond, a, b);
+    }
+}
+
+fn compare_floats(cursor: &mut FuncCursor, cond: Cond, a: Value, b: Value) -> Value {
+    let truth = cursor.ins().fcmp(on_floats(cond), a, b);
     cursor.ins().uextend(I64, truth)
 }

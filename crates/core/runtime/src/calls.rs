@@ -95,6 +95,15 @@ pub(crate) unsafe fn wide_rem(
     Ok(if is_beyond { rest + divisor } else { rest } as u64)
 }
 
+pub(crate) unsafe fn leading_zeros(_: &mut Machine, word: u64) -> Outcome {
+    Ok(word.leading_zeros().into())
+}
+
+pub(crate) unsafe fn reciprocal(_: &mut Machine, word: u64) -> Outcome {
+    let shifted = word.unbounded_shl(word.leading_zeros());
+    Ok(u128::MAX.checked_div(shifted.into()).unwrap_or(0) as u64)
+}
+
 pub(crate) unsafe fn bitwise(machine: &mut Machine, op: u64, a: Value, b: Value) -> Outcome {
     // SAFETY: the operands are live integers.
     unsafe { arithmetic::bitwise(machine, Bitwise::VARIANTS[op as usize], a, b) }.map(Value::bits)
@@ -183,19 +192,4 @@ pub(crate) unsafe fn order(machine: &mut Machine, height: u64, place: u64) -> Ou
         );
     }
     small(0)
-}
-
-pub(crate) unsafe fn fill_elements(
-    _: &mut Machine,
-    data: u64,
-    start: u64,
-    count: u64,
-    value: Value,
-) -> Outcome {
-    // SAFETY: native code has seen that these elements lie in the dense part of a live array.
-    let elements = unsafe {
-        std::slice::from_raw_parts_mut((data as *mut Value).add(start as usize), count as usize)
-    };
-    elements.fill(value);
-    Ok(0)
 }

@@ -244,6 +244,13 @@ impl<'a> Machine<'a> {
         self.heap.nursery.take(words).ok_or(Stop::OutOfMemory)
     }
 
+    /// The words that [`allocate`](Self::allocate) will give next, and how many it can give without a collection. They
+    /// may be filled before they are taken.
+    #[inline]
+    pub fn room(&self) -> (*mut u64, usize) {
+        (self.heap.nursery.top, self.heap.nursery.free())
+    }
+
     /// Leaves room for `words` words in the nursery.
     pub fn collect(&mut self, words: usize, held: &mut [Value]) -> Result<(), Stop> {
         let depth =

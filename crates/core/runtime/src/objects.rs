@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 
 use dashu_int::{IBig, Sign};
 use quartet_values::graph::{Graph, View};
-use quartet_values::layout::{Class, Header, Kind, Value};
+use quartet_values::layout::{Class, Header, Kind, Value, WORD};
 use quartet_values::{Datum, Symbols};
 
 /// # Safety
@@ -62,9 +62,13 @@ pub unsafe fn write_big(object: *mut u64, sign: Sign, magnitude: &[u64]) -> Valu
 }
 
 /// The head and tail, if the value is a pair.
-unsafe fn as_pair(value: Value) -> Option<[Value; 2]> {
+#[inline]
+pub unsafe fn as_pair(value: Value) -> Option<[Value; 2]> {
+    // With its tag known, the address takes no instruction of its own.
+    let fields =
+        (value.bits() as *const [Value; 2]).wrapping_byte_add(WORD - Class::Pair.tag() as usize);
     // SAFETY: a live pair has two fields after its header.
-    value.is(Class::Pair).then(|| unsafe { value.object().add(1).cast::<[Value; 2]>().read() })
+    value.is(Class::Pair).then(|| unsafe { fields.read() })
 }
 
 /// The header, if the value is a pointer.

@@ -16,6 +16,8 @@ pub enum Type {
     /// A tagged value, which the collector must be able to find.
     Value,
     Float,
+    /// Two words or two floats, side by side.
+    Vector,
     /// Nothing: the type of an operation that is there for its effect.
     Unit,
 }

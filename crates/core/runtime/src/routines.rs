@@ -25,7 +25,10 @@ crate::routines! {
     REM = rem(a: Value, b: Value, place: Word) -> Value, Pure, collects;
     MOD = modulo(a: Value, b: Value, place: Word) -> Value, Pure, collects;
     /// The remainder of `a * b + c`, with the dividend's sign, or if floored with the divisor's.
-    WIDE_REM = wide_rem(a: Word, b: Word, c: Word, divisor: Word, is_floored: Word) -> Word, Pure;
+    WIDE_REM = wide_rem(a: Word, b: Word, c: Word, divisor: Word, is_floored: Word) -> Word, Pure, backs_hot_code;
+    LEADING_ZEROS = leading_zeros(word: Word) -> Word, Pure, backs_hot_code;
+    /// 2¹²⁸ - 1 over the word, once that is shifted until its highest bit is set, modulo 2⁶⁴.
+    RECIPROCAL = reciprocal(word: Word) -> Word, Pure, backs_hot_code;
     /// Given the number of a `Bitwise` operation and two integers.
     BITWISE = bitwise(op: Word, a: Value, b: Value) -> Value, Pure, collects;
     /// -1, 0 or 1, as the first integer is below, at or above the second.
@@ -55,6 +58,4 @@ crate::routines! {
     PUSH = push(value: Value) -> Word, Acts;
     /// Compares two lazy values: -1, 0 or 1 for their order, or 2 if they have none.
     ORDER = order(height: Word, place: Word) -> Value, Acts;
-    /// Puts the value in so many elements from an index on, given the address of element 0. It does not tell the collector.
-    FILL = fill_elements(data: Word, start: Word, count: Word, value: Value) -> Unit, Acts;
 }

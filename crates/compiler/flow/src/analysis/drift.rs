@@ -54,6 +54,9 @@ impl Drifts {
 
     /// `ranges` are those of the operands.
     pub fn inst(&mut self, inst: &Inst, ranges: &[Interval]) {
+        if let Op::Assume(..) = inst.op {
+            self.0[inst.dest] = self.of(inst.args[0]).map_or(State::Unknown, State::Drifted);
+        }
         let Op::Checked(arith @ (Arith::Add | Arith::Sub)) = inst.op else { return };
         let (&[a, b], &[left, right]) = (&inst.args[..], ranges) else { return };
         let moved = |from: Operand, step: Interval| {

@@ -14,7 +14,7 @@
 use std::collections::BTreeMap;
 
 use index_vec::IndexVec;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cfg::Cfg;
 use super::dominators::Dominators;
@@ -129,6 +129,36 @@ impl Loop {
 
     pub fn linear(&self, operand: Operand) -> Option<Linear> {
         self.linear.get(&operand.reg()?).copied()
+    }
+
+    /// Whether the operand is worked out from a parameter in the loop of which `is_it` holds.
+    pub fn depends(&self, operand: Operand, is_it: &dyn Fn(Reg) -> bool) -> bool {
+        self.reaches(operand, is_it, true)
+    }
+
+    /// Whether it is worked out from one of the loop's variables, other than as the index of an element.
+    pub fn counts(&self, operand: Operand) -> bool {
+        self.reaches(operand, &|param| self.variable(param.into()).is_some(), false)
+    }
+
+    fn reaches(
+        &self,
+        operand: Operand,
+        is_it: &dyn Fn(Reg) -> bool,
+        through_indices: bool,
+    ) -> bool {
+        let mut seen = FxHashSet::default();
+        let mut pending = Vec::from_iter(operand.reg());
+        while let Some(reg) = pending.pop() {
+            match self.definitions.get(&reg).filter(|_| seen.insert(reg)) {
+                Some(None) if is_it(reg) => return true,
+                Some(Some(inst)) if through_indices || !matches!(inst.op, Op::Element(_)) => {
+                    pending.extend(inst.args.iter().filter_map(|arg| arg.reg()))
+                }
+                _ => {}
+            }
+        }
+        false
     }
 
     fn step(&self, param: Reg, next: Operand) -> Option<Operand> {

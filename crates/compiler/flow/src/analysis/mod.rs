@@ -2,6 +2,7 @@
 
 pub mod calls;
 pub mod cfg;
+pub(crate) mod control;
 pub(crate) mod counters;
 pub(crate) mod dominators;
 mod drift;

@@ -38,7 +38,10 @@ pub(crate) fn leaf_loops(
             headers[source] == Some(header)
                 || block == header && source == dominators.parent[header]
         };
-        let calls = |inst: &Inst| inst.op.collects() || matches!(inst.op, Op::Runtime(_));
+        let calls = |inst: &Inst| {
+            let is_harmless = function.blocks[block].cold && !inst.op.has_effect();
+            inst.op.collects() || matches!(inst.op, Op::Runtime(_)) && !is_harmless
+        };
         is_leaf[header] &= cfg.predecessors[block].iter().all(|&source| is_inside(source))
             && !function.blocks[block].insts.iter().any(calls);
     }

@@ -18,7 +18,7 @@
 //! guesses just what the last one saw.
 
 use index_vec::IndexVec;
-use quartet_values::Cond;
+use quartet_values::{Arith, Cond};
 use rustc_hash::FxHashMap;
 
 use super::cfg::Cfg;
@@ -346,8 +346,11 @@ fn result(op: Op, args: &[Interval]) -> Interval {
         (Op::Copy, &[a]) => a,
         (Op::Untag, _) => Interval::SMALL,
         (Op::Length(_), _) => Interval::new(0, 1 << 48),
-        (Op::Assume(low, high), _) => Interval::new(low, high),
+        (Op::Assume(low, high), &[a]) => a.meet(Interval::new(low, high)),
         (Op::Checked(arith), &[a, b]) => a.apply(arith, b).meet(Interval::WORD),
+        (Op::WideRem(arith, _), &[a, b, c, divisor]) => {
+            a.apply(Arith::Mul, b).apply(Arith::Add, c).apply(arith, divisor)
+        }
         (Op::Compare(cond), &[a, b]) => {
             let can = |cond| !a.given(cond, b).0.is_empty();
             Interval::truths(can(cond.negated()), can(cond))

@@ -10,45 +10,38 @@
 //!
 //! The loop's own test gives the ends between which its [variables](crate::analysis::induction) move.
 //! If an invariant or linear index is inside its array at both ends, it is inside all the way, and a copy of the
-//! loop runs that does not test it. If not, the loop runs as it was. A loop that only fills an array
-//! is left to the runtime.
+//! loop runs that does not test it. If not, the loop runs as it was. The same goes for a guard on such a word.
 //!
 //! Words wrap, so the argument needs the distance between the ends and the slope to be moderate. That
 //! is tested too. A variable itself does not wrap, as exact arithmetic has guarded its step.
 
-use quartet_runtime::routines;
 use quartet_values::Cond;
 
 use super::narrow::within;
 use super::{simplify, ssa};
 use crate::analysis::cfg::Cfg;
+use crate::analysis::control::{Control, Exit};
 use crate::analysis::dominators::Dominators;
 use crate::analysis::induction::{self, Loop, Variable};
-use crate::tuning::{LEAST_FILL, UNTESTED_COPIES_BUDGET};
-use crate::{Block, Builder, Edge, Function, Inst, Op, Operand, Terminator, WordOp};
+use crate::tuning::UNTESTED_COPIES_BUDGET;
+use crate::{Block, Builder, Edge, Function, Operand, Terminator, WordOp};
 
 const MODERATE: i64 = (1 << 30) - 1;
+/// From within this, a moderate slope over a moderate distance does not wrap.
+const FAR_FROM_WRAPPING: i64 = 1 << 62;
 
-/// The loop goes on while `low + gap <= high`. Each is invariant, or moves toward the other.
-struct Control {
-    block: Block,
-    onward: Block,
-    low: Operand,
-    high: Operand,
-    gap: i64,
-}
-
-/// A branch that stays in the loop if `index` is below `length`.
+/// A branch that stays in the loop if `word cond limit`, and whose limit is invariant.
 struct Test {
     block: Block,
-    index: Operand,
-    length: Operand,
-    /// `None` if the index is invariant.
+    word: Operand,
+    cond: Cond,
+    limit: Operand,
+    /// `None` if the word is invariant too.
     variable: Option<Variable>,
 }
 
 pub fn run(function: &mut Function) {
-    if function.is_fallback || !function.insts().any(|inst| matches!(inst.op, Op::Length(_))) {
+    if function.is_fallback || !function.has_elements() {
         return;
     }
     let cfg = Cfg::new(function);
@@ -56,12 +49,7 @@ pub fn run(function: &mut Function) {
     let mut plans = Vec::new();
     let mut budget = UNTESTED_COPIES_BUDGET;
     for each in induction::loops(function, &cfg, &dominators) {
-        let is_in_every_round =
-            |&&block: &&Block| each.latches.iter().all(|&latch| dominators.dominates(block, latch));
-        let mut usual = each.blocks.iter().filter(is_in_every_round);
-        let found = usual.find_map(|&block| control(function, &each, block));
-        let is_only_way = |control: &Control| cfg.predecessors[control.onward].len() == 1;
-        let Some(control) = found.filter(is_only_way) else { continue };
+        let Some(control) = Control::of(function, &cfg, &dominators, &each) else { continue };
         let controlled =
             each.blocks.iter().filter(|&&block| dominators.dominates(control.onward, block));
         let tests: Vec<Test> = controlled
@@ -85,53 +73,21 @@ pub fn run(function: &mut Function) {
     }
 }
 
-/// The comparison that keeps the block's branch in the loop, and where that leads.
-fn staying(
-    function: &Function,
-    each: &Loop,
-    block: Block,
-) -> Option<(Cond, Operand, Operand, Block)> {
-    let Terminator::Branch(test, [yes, no]) = &function.blocks[block].terminator else {
-        return None;
-    };
-    let inst = each.definition(*test)?;
-    let Op::Compare(cond) = inst.op else { return None };
-    match [yes, no].map(|edge| each.blocks.contains(&edge.target)) {
-        [true, false] => Some((cond, inst.args[0], inst.args[1], yes.target)),
-        [false, true] => Some((cond.negated(), inst.args[0], inst.args[1], no.target)),
-        _ => None,
-    }
-}
-
-fn control(function: &Function, each: &Loop, block: Block) -> Option<Control> {
-    let (cond, a, b, onward) = staying(function, each, block)?;
-    let (low, high, gap) = match cond {
-        Cond::Lt => (a, b, 1),
-        Cond::Le => (a, b, 0),
-        Cond::Gt => (b, a, 1),
-        Cond::Ge => (b, a, 0),
-        _ => return None,
-    };
-    let is_simple = |end| each.is_invariant(end) || each.variable(end).is_some();
-    (is_simple(low) && is_simple(high) && !(each.is_invariant(low) && each.is_invariant(high)))
-        .then_some(Control { block, onward, low, high, gap })
-}
-
 fn test(function: &Function, each: &Loop, block: Block) -> Option<Test> {
-    let (Cond::Above, length, index, _) = staying(function, each, block)? else { return None };
-    let variable = each.linear(index).map(|linear| linear.variable);
-    (each.is_invariant(length) && (variable.is_some() || each.is_invariant(index)))
-        .then_some(Test { block, index, length, variable })
-}
-
-impl Control {
-    /// Whether it is known how far the variable can get.
-    fn bounds(&self, each: &Loop, variable: Variable) -> bool {
-        let is_own = [self.low, self.high].contains(&variable.param.into());
-        let creeps = |variable: Variable| matches!(variable.step, Operand::Word(-1 | 1));
-        let mut ends = [self.low, self.high].into_iter().filter_map(|end| each.variable(end));
-        is_own || creeps(variable) && ends.all(creeps)
-    }
+    let exit = Exit::of(function, each, block).filter(|it| function.blocks[it.outside].cold)?;
+    let (word, cond, limit) = match exit.comparison(each)? {
+        (Cond::Above, length, index) if each.is_invariant(length) => (index, Cond::Above, length),
+        (Cond::Above | Cond::Eq | Cond::Ne, ..) => return None,
+        (cond, word, limit) => (word, cond, limit),
+    };
+    let variable = each.linear(word).map(|linear| linear.variable);
+    (each.is_invariant(limit) && (variable.is_some() || each.is_invariant(word))).then_some(Test {
+        block,
+        word,
+        cond,
+        limit,
+        variable,
+    })
 }
 
 fn test_first(builder: &mut Builder, each: &Loop, control: &Control, tests: &[Test]) {
@@ -147,68 +103,39 @@ fn test_first(builder: &mut Builder, each: &Loop, control: &Control, tests: &[Te
             variable.first
         });
     let distance = builder.word(WordOp::Sub, high, low);
-    let filled = filled(builder.function, each, control, tests);
     let span = builder.word(WordOp::Sub, distance, Operand::Word(control.gap));
-    require(builder, span, if filled.is_some() { LEAST_FILL } else { 0 }, MODERATE);
-    for &Test { index, length, variable, .. } in tests {
-        let require_inside = |builder: &mut Builder, index| {
-            let is_inside = builder.compare(Cond::Above, length, index);
-            builder.leave_unless(is_inside, entry.clone());
+    require(builder, span, 0, MODERATE);
+    for &Test { word, cond, limit, variable, .. } in tests {
+        let require_at = |builder: &mut Builder, word| {
+            let holds = match cond {
+                Cond::Above => builder.compare(cond, limit, word),
+                _ => builder.compare(cond, word, limit),
+            };
+            builder.leave_unless(holds, entry.clone());
         };
         let Some(variable) = variable else {
-            require_inside(builder, index);
+            require_at(builder, word);
             continue;
         };
         let is_falling = match Operand::from(variable.param) {
             own if own == control.low || own == control.high => own == control.high,
             _ => variable.step == Operand::Word(-1),
         };
-        let slope = each.moved(builder, index, Operand::Word(1));
+        let slope = each.moved(builder, word, Operand::Word(1));
         require(builder, slope, -MODERATE, MODERATE);
         let last =
             builder.word(if is_falling { WordOp::Sub } else { WordOp::Add }, variable.first, span);
-        for end in [variable.first, last] {
-            let index = each.value_at(builder, index, end);
-            require_inside(builder, index);
+        let ends = [variable.first, last].map(|end| each.value_at(builder, word, end));
+        ends.into_iter().for_each(|end| require_at(builder, end));
+        match cond {
+            // A length is far below the end of the unsigned words.
+            Cond::Above => {}
+            Cond::AtMost => require(builder, limit, 0, i64::MAX),
+            _ => require(builder, ends[0], -FAR_FROM_WRAPPING, FAR_FROM_WRAPPING),
         }
     }
-    match filled {
-        Some(store) => {
-            let is_in_order = builder.compare(Cond::Le, low, high);
-            builder.leave_unless(is_in_order, entry.clone());
-            let start = each.value_at(builder, store.args[1], low);
-            let count = builder.word(WordOp::Add, span, Operand::Word(1));
-            builder.runtime(routines::FILL, &[store.args[0], start, count, store.args[2]]);
-            let after = builder.word(WordOp::Add, low, count);
-            builder.jump(entry.target, &[after]);
-        }
-        None => {
-            let copy = copy_without(builder.function, each, tests);
-            builder.terminate(Terminator::Jump(Edge { target: copy, ..entry }));
-        }
-    }
-}
-
-/// The store, if all that the loop does is to put one value in element after element.
-fn filled(function: &Function, each: &Loop, control: &Control, tests: &[Test]) -> Option<Inst> {
-    let ([test], [_]) = (tests, &function.blocks[each.header()].params[..]) else { return None };
-    let others: Vec<&Inst> = each.insts(function).filter(|inst| inst.op.is_essential()).collect();
-    let [store] = others[..] else { return None };
-    let is_straight = |&block: &Block| {
-        [control.block, test.block].contains(&block)
-            || matches!(function.blocks[block].terminator, Terminator::Jump(_))
-    };
-    let is_fill = store.op == Op::SetElement(crate::Stored::Value)
-        && each.is_invariant(store.args[0])
-        && store.args[1] == test.index
-        && each.is_invariant(store.args[2])
-        && each.linear(test.index)?.is_parallel
-        && control.low == test.variable?.param.into()
-        && test.variable?.step == Operand::Word(1)
-        && control.block == each.header()
-        && function.blocks[each.header()].insts.iter().all(|inst| !inst.op.is_essential())
-        && each.blocks.iter().all(is_straight);
-    is_fill.then(|| store.clone())
+    let copy = copy_without(builder.function, each, tests);
+    builder.terminate(Terminator::Jump(Edge { target: copy, ..entry }));
 }
 
 /// Returns the header of the copy, which defines the same registers.

@@ -41,6 +41,9 @@ pub fn divide(
         None if is_quotient => builder.word(WordOp::UnsignedQuot, a, b),
         None => builder.word(WordOp::UnsignedRem, a, b),
         Some(divisor) if is_quotient => quotient(builder, a, left, divisor),
+        Some(divisor) if is_natural && left.high < 2 * i128::from(divisor) => {
+            reduced(builder, a, b)
+        }
         Some(divisor)
             if is_natural && divisor > 1 << 21 && (divisor as u64 + 1).is_power_of_two() =>
         {
@@ -73,9 +76,14 @@ fn by_digits(builder: &mut Builder, mut a: Operand, mut most: i128, divisor: i64
         a = builder.word(WordOp::Add, upper, lower);
         most = (most >> places) + i128::from(divisor);
     }
-    let is_reduced = builder.compare(Cond::Lt, a, mask);
-    let less = builder.word(WordOp::Sub, a, mask);
-    builder.op(Op::Select, &[is_reduced, a, less])
+    reduced(builder, a, mask)
+}
+
+/// The remainder of a word that is below twice the divisor.
+pub fn reduced(builder: &mut Builder, a: Operand, divisor: Operand) -> Operand {
+    let less = builder.word(WordOp::Sub, a, divisor);
+    let is_too_large = builder.compare(Cond::AtMost, divisor, a);
+    builder.op(Op::Select, &[is_too_large, less, a])
 }
 
 /// Gives a remainder the sign of its divisor.

@@ -19,7 +19,7 @@ use super::{simplify, ssa};
 use crate::analysis::cfg::Cfg;
 use crate::analysis::loops::approximate_depths;
 use crate::tuning::{COST_OF_CALL, ISOLATION_BUDGET};
-use crate::{Block, BlockData, Builder, Function, Op, Operand};
+use crate::{Block, BlockData, Builder, Function, Inst, Op, Operand};
 
 pub fn run(function: &mut Function) {
     if function.is_baseline {
@@ -82,22 +82,24 @@ fn thaw(function: &mut Function, cfg: &Cfg) {
     }
 }
 
-/// The usual blocks that are deepest in loops, as far as the budget goes. Where the usual path makes
-/// a call, there is little to gain.
+/// The usual blocks that are deepest in loops, as far as the budget goes. A call ends what is known anyway, so rare
+/// paths may come back there.
 fn choose(function: &Function, usual: &Cfg) -> IndexVec<Block, bool> {
     let depths = approximate_depths(function, usual);
     let mut runs: Vec<&[Block]> =
-        usual.order.chunk_by(|&a, &b| depths[a] == depths[b] && !usual.is_header(b)).collect();
+        usual.order[1..].chunk_by(|&a, &b| depths[a] == depths[b] && !usual.is_header(b)).collect();
     runs.sort_by_key(|run| std::cmp::Reverse(depths[run[0]]));
+    let is_busy = function.is_hot && function.has_elements();
+    let calls = |inst: &Inst| matches!(inst.op, Op::Call(_) | Op::CallTable);
     let mut is_chosen = function.per_block(false);
     let mut budget = ISOLATION_BUDGET;
-    for run in runs.into_iter().filter(|run| depths[run[0]] > 0) {
-        let insts = || run.iter().flat_map(|&block| &function.blocks[block].insts);
-        if let Some(left) = budget.checked_sub(insts().count() + run.len())
-            && !insts().any(|inst| matches!(inst.op, Op::Call(_) | Op::CallTable))
-        {
+    for run in runs.into_iter().filter(|run| depths[run[0]] > 0 || is_busy) {
+        let blocks =
+            || run.iter().filter(|&&block| !function.blocks[block].insts.iter().any(calls));
+        let size: usize = blocks().map(|&block| function.blocks[block].insts.len() + 1).sum();
+        if let Some(left) = budget.checked_sub(size) {
             budget = left;
-            run.iter().for_each(|&block| is_chosen[block] = true);
+            blocks().for_each(|&block| is_chosen[block] = true);
         }
     }
     is_chosen

@@ -10,6 +10,7 @@
 use quartet_values::{Arith, Cond};
 
 use super::division::{Ranged, divide, is_power_of_two};
+use super::wide;
 use crate::analysis::interval::Interval;
 use crate::analysis::ranges::{Fact, ranges};
 use crate::{Builder, Function, Inst, Op, Operand, Terminator, Type, WordOp};
@@ -63,6 +64,22 @@ fn cheaper(builder: &mut Builder, inst: &Inst, fact: &Fact) -> Option<Operand> {
         }
         (Op::Checked(arith), &[a, b], &[left, right]) => {
             checked(builder, arith, (a, left), (b, right))
+        }
+        (Op::WideRem(arith, _), &[a, b, c, divisor], &[left, right, term, range]) => {
+            let product = left.apply(Arith::Mul, right);
+            let sum = product.apply(Arith::Add, term);
+            if !product.join(sum).is_within(Interval::WORD) && !range.is_within(wide::SHORT) {
+                let is_natural = fact.args.iter().all(|arg| arg.low >= 0);
+                return Some(builder.op(Op::WideRem(arith, is_natural), &inst.args));
+            }
+            let mut step = |arith, a: Ranged, b: Ranged| {
+                let result = checked(builder, arith, a, b);
+                let result = result.unwrap_or_else(|| builder.op(Op::Checked(arith), &[a.0, b.0]));
+                (result, a.1.apply(arith, b.1).meet(Interval::WORD))
+            };
+            let product = step(Arith::Mul, (a, left), (b, right));
+            let sum = step(Arith::Add, product, (c, term));
+            Some(divide(builder, arith, sum, (divisor, range)))
         }
         (Op::Assume(..), &[word], _) => Some(word),
         _ if builder.function.types[inst.dest] == Type::Word && fact.result.only().is_some() => {

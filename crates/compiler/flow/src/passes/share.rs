@@ -12,7 +12,8 @@
 //! branch, the outcome of its test is known. An edge that cannot be taken gives nothing to its
 //! target's parameters, so constants flow on through a chain of decided branches.
 //!
-//! A read of an array is shared only within one *epoch*, which ends at whatever may change the array.
+//! A read of an array is shared only within one *epoch*, which ends at whatever may change the array. In the epoch
+//! that a store begins, its element is known.
 
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
@@ -22,7 +23,7 @@ use super::substitution::Substitution;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
 use crate::tuning::FARTHEST_SHARED;
-use crate::{Args, Block, Function, Inst, Op, Operand, Reg, Terminator, Type};
+use crate::{Args, Block, Function, Inst, Op, Operand, Reg, Stored, Terminator, Type};
 
 pub fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
@@ -50,16 +51,23 @@ pub fn run(function: &mut Function) {
 }
 
 struct Computed {
-    reg: Reg,
+    result: Operand,
     block: Block,
     time: usize,
 }
 
-/// When the lengths and inner arrays may last have changed, and when their elements.
+/// When the lengths and inner arrays may last have changed, and when the elements that are values, or raw.
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Epoch {
     shapes: usize,
-    elements: usize,
+    values: usize,
+    raw: usize,
+}
+
+impl Epoch {
+    fn at(time: usize) -> Epoch {
+        Epoch { shapes: time, values: time, raw: time }
+    }
 }
 
 struct Sharer {
@@ -104,28 +112,30 @@ impl Sharer {
 
     fn first_epoch(&mut self, cfg: &Cfg, block: Block) -> Epoch {
         self.clock += 1;
-        let fresh = Epoch { shapes: self.clock, elements: self.clock };
+        let fresh = Epoch::at(self.clock);
         let meet = |a: usize, b: usize| if a == b { a } else { self.clock };
         let join = |a: Epoch, b: Epoch| Epoch {
             shapes: meet(a.shapes, b.shapes),
-            elements: meet(a.elements, b.elements),
+            values: meet(a.values, b.values),
+            raw: meet(a.raw, b.raw),
         };
         let before = cfg.predecessors[block].iter().map(|&source| self.epochs[source]);
         before.map(|epoch| epoch.unwrap_or(fresh)).reduce(join).unwrap_or(fresh)
     }
 
     /// The operands that tell whether an earlier instance can stand in for the instruction, if any can.
-    fn key(&self, inst: &Inst) -> Option<Args> {
+    fn key(&self, op: Op, args: &[Operand]) -> Option<Args> {
         let during = |args: &[Operand], epoch: usize| {
             Some([args, &[Operand::Word(epoch as i64)]].concat().into())
         };
-        match inst.op {
-            Op::Length(_) | Op::InnerArray(_) => during(&inst.args, self.epoch.shapes),
-            Op::Element(_) => {
-                let array = self.definitions.array_of(inst.args[0])?;
-                during(&[array, inst.args[1]], self.epoch.elements)
+        match op {
+            Op::Length(_) | Op::InnerArray(_) => during(args, self.epoch.shapes),
+            Op::Element(stored) => {
+                let epoch =
+                    if stored == Stored::Value { self.epoch.values } else { self.epoch.raw };
+                during(&[self.definitions.array_of(args[0])?, args[1]], epoch)
             }
-            op => op.is_shareable().then(|| inst.args.clone()),
+            op => op.is_shareable().then(|| args.into()),
         }
     }
 
@@ -173,6 +183,16 @@ impl Sharer {
         self.dominators.dominates(block, at).then_some(outcome)
     }
 
+    fn note_store(&mut self, stored: Stored, args: &[Operand], block: Block) {
+        let time = self.clock;
+        *(if stored == Stored::Value { &mut self.epoch.values } else { &mut self.epoch.raw }) =
+            time;
+        let read = Op::Element(stored);
+        if let Some(key) = self.key(read, args) {
+            self.computed.insert((read, key), Computed { result: args[2], block, time });
+        }
+    }
+
     /// Improves the instruction, or returns the operand that replaces it.
     fn inst(&mut self, inst: &mut Inst, ty: Type, block: Block, is_cold: bool) -> Option<Operand> {
         self.clock += 1;
@@ -187,22 +207,23 @@ impl Sharer {
             if self.outcome(test.into(), block).is_none() {
                 self.outcomes[test] = Some((block, true));
             }
-        } else if matches!(inst.op, Op::SetElement(_)) {
-            self.epoch.elements = self.clock;
+        } else if let Op::SetElement(stored) = inst.op {
+            self.note_store(stored, &inst.args, block);
         } else if inst.op.has_effect() {
-            self.epoch = Epoch { shapes: self.clock, elements: self.clock };
+            self.epoch = Epoch::at(self.clock);
         }
         // Sharing a comparison with cold code would make hot code keep its outcome in a register.
         let is_cold_comparison = is_cold && matches!(inst.op, Op::Compare(_));
-        if !is_cold_comparison && let Some(args) = self.key(inst) {
+        if !is_cold_comparison && let Some(args) = self.key(inst.op, &inst.args) {
             let key = (inst.op, args);
             if let Some(earlier) = self.computed.get(&key)
                 && self.dominators.dominates(earlier.block, block)
                 && (ty == Type::Unit || self.clock - earlier.time <= FARTHEST_SHARED)
             {
-                return Some(earlier.reg.into());
+                return Some(earlier.result);
             }
-            self.computed.insert(key, Computed { reg: inst.dest, block, time: self.clock });
+            self.computed
+                .insert(key, Computed { result: inst.dest.into(), block, time: self.clock });
         }
         self.definitions.record(inst);
         None

@@ -32,8 +32,11 @@ pub fn run(function: &mut Function) {
         for inst in block.insts.iter().filter(|inst| !compares(&sources, inst)) {
             needed.extend(inst.args.iter().filter_map(|arg| arg.reg()));
         }
-        let tested = usize::from(matches!(block.terminator, Terminator::Branch(..)));
-        needed.extend(block.terminator.operands().skip(tested).filter_map(Operand::reg));
+        let usual =
+            block.terminator.edges().iter().filter(|edge| !function.blocks[edge.target].cold);
+        let is_branch = matches!(block.terminator, Terminator::Branch(..));
+        let own = block.terminator.own_operands().iter().skip(is_branch.into());
+        needed.extend(usual.flat_map(|edge| &edge.args).chain(own).filter_map(|arg| arg.reg()));
     }
     needed.into_iter().for_each(|reg| sources[reg] = None);
     if sources.iter().all(Option::is_none) {
@@ -41,6 +44,15 @@ pub fn run(function: &mut Function) {
     }
 
     let mut builder = Builder::new(function);
+    for block in builder.function.blocks.indices() {
+        let is_sunk = |arg: &Operand| arg.reg().is_some_and(|reg| sources[reg].is_some());
+        for side in 0..builder.function.blocks[block].terminator.edges().len() {
+            let data = &builder.function.blocks[block];
+            if !data.cold && data.terminator.edges()[side].args.iter().any(is_sunk) {
+                builder.split_edge(block, side, true);
+            }
+        }
+    }
     for block in builder.function.blocks.indices() {
         let op = if builder.function.blocks[block].cold { Op::Untag } else { Op::Bits };
         let afresh = |builder: &mut Builder, word: &mut Operand| {

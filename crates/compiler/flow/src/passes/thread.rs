@@ -34,11 +34,7 @@ pub fn run(function: &mut Function) {
     let mut builder = Builder::new(function);
     // Earlier edges go first, so that each copies its blocks as they were.
     for &(source, side, blocks) in &plans {
-        builder.switch_to(source);
-        let path = builder.block();
-        let edges = builder.function.blocks[source].terminator.edges_mut();
-        let edge = std::mem::replace(&mut edges[side], path.into());
-        builder.function.blocks[path].terminator = Terminator::Jump(edge);
+        let path = builder.split_edge(source, side, false);
         (0..blocks).for_each(|_| copy_target(&mut builder, path));
     }
     if !plans.is_empty() {

@@ -22,6 +22,7 @@ use super::division::divide_any;
 use super::isolate::{params_like, preheader};
 use super::narrow::within;
 use super::speculate::Twin;
+use super::wide;
 use crate::analysis::interval::Interval;
 use crate::analysis::loops::Loops;
 use crate::tuning::ROUNDS_BEFORE_RETURN;
@@ -158,6 +159,10 @@ impl<'a> Transfer<'a> {
                     let overflowed = builder.op(Op::Overflowed, &[inst.dest.into()]);
                     let exit = exit(builder);
                     builder.leave_if(overflowed, exit);
+                }
+                Op::WideRem(..) => {
+                    let cache = [(); 3].map(|()| self.global(Type::Word));
+                    wide::in_place(builder, &inst, cache);
                 }
                 Op::Within(low, high) => {
                     let test = within(builder, inst.args[0], low, high);

@@ -10,8 +10,8 @@ use strum::VariantArray;
 
 use super::mnemonic;
 use crate::{
-    Args, Block, BlockData, Edge, FuncId, Function, Global, Inst, Module, Op, Operand, Reg, Stored,
-    Terminator, Type, WordOp,
+    Args, Block, BlockData, Edge, FuncId, Function, Global, Inst, LaneOp, Module, Op, Operand, Reg,
+    Stored, Terminator, Type, WordOp,
 };
 
 /// `own` are the routines that it may call besides the runtime's.
@@ -84,6 +84,18 @@ fn plain_ops() -> impl Iterator<Item = Op> {
         .chain(Arith::VARIANTS.iter().flat_map(|&arith| [Exact(arith), Flagged(arith)]))
         .chain(Bitwise::VARIANTS.iter().map(|&op| ExactBits(op)))
         .chain(Stored::VARIANTS.iter().flat_map(|&stored| [Element(stored), SetElement(stored)]))
+        .chain(lane_ops().map(Lanes))
+        .chain(WordOp::VARIANTS.iter().map(|&op| Word(op)))
+        .chain(FloatOp::VARIANTS.iter().map(|&op| Float(op)))
+}
+
+fn lane_ops() -> impl Iterator<Item = LaneOp> {
+    use LaneOp::*;
+    let of_stored = |&stored| [0, 2].map(|places| [Load(stored, places), Store(stored, places)]);
+    [Join, Lane(0), Lane(1), ToFloat, Select, Any]
+        .into_iter()
+        .chain(Stored::VARIANTS.iter().flat_map(of_stored).flatten())
+        .chain(Cond::VARIANTS.iter().flat_map(|&cond| [Compare(cond), FloatCompare(cond)]))
         .chain(WordOp::VARIANTS.iter().map(|&op| Word(op)))
         .chain(FloatOp::VARIANTS.iter().map(|&op| Float(op)))
 }
@@ -319,7 +331,8 @@ impl Parser<'_> {
     }
 
     fn register(&mut self, word: &str) -> Option<Reg> {
-        let letters = [('v', Type::Value), ('w', Type::Word), ('f', Type::Float)];
+        let letters =
+            [('v', Type::Value), ('w', Type::Word), ('f', Type::Float), ('x', Type::Vector)];
         let is_its = |letter| word.strip_prefix(letter).is_some_and(integer::is_decimal);
         let (_, ty) = letters.into_iter().find(|&(letter, _)| is_its(letter))?;
         Some(*self.registers.entry(word.to_owned()).or_insert_with(|| self.types.push(ty)))

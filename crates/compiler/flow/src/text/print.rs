@@ -72,6 +72,7 @@ fn registers(function: &Function) -> IndexVec<Reg, String> {
             Type::Value => 'v',
             Type::Word => 'w',
             Type::Float => 'f',
+            Type::Vector => 'x',
         };
         names[reg] = format!("{letter}{count}");
         count += 1;

@@ -91,7 +91,7 @@ impl<'p> Coder<'_, 'p> {
                 match signature.result {
                     Type::Value => result,
                     Type::Word => builder.op(Op::Tag, &[result]),
-                    Type::Float | Type::Unit => ZERO,
+                    Type::Float | Type::Vector | Type::Unit => ZERO,
                 }
             }
         }

@@ -71,10 +71,16 @@ fn is_true(builder: &mut Builder, value: Operand) -> Operand {
     builder.not(is_zero)
 }
 
-/// A field of a pair, and the empty list for anything else.
+/// A field of a pair, and the empty list for anything else, which is rare.
 fn field(builder: &mut Builder, value: Operand, index: u32) -> Operand {
     let is_pair = builder.op(Op::Is(Class::Pair), &[value]);
-    builder.when(is_pair, |builder| builder.op(Op::Field(Class::Pair, index), &[value]), EMPTY)
+    let [rare, join] = [builder.cold_block(), builder.block()];
+    builder.leave_unless(is_pair, rare);
+    let field = builder.op(Op::Field(Class::Pair, index), &[value]);
+    builder.jump(join, &[field]);
+    builder.switch_to(rare);
+    builder.enter(join, &[EMPTY]);
+    builder.param(join, Type::Value)
 }
 
 fn list(builder: &mut Builder, items: &[Operand]) -> Operand {

@@ -18,14 +18,15 @@ pub(crate) unsafe fn append(machine: &mut Machine, front: Value, back: Value) ->
     unsafe { machine.append(front, back) }.map(Value::bits)
 }
 
-/// The table's first pair with this key, and its position.
-unsafe fn entry(key: Value, table: Value) -> Option<(usize, Value)> {
+/// Whether an item of a table is the pair with this key.
+#[inline(always)]
+unsafe fn has_key(item: Value, key: Value) -> bool {
     // SAFETY: the values are live, and so are their parts.
-    unsafe {
-        objects::items(table)
-            .enumerate()
-            .find(|&(_, item)| item.is(Class::Pair) && objects::equal(objects::field(item, 0), key))
-    }
+    item.is(Class::Pair)
+        && unsafe {
+            let own = objects::field(item, 0);
+            if key.is_pointer() { objects::equal(own, key) } else { own == key }
+        }
 }
 
 pub(crate) unsafe fn lookup(
@@ -35,7 +36,30 @@ pub(crate) unsafe fn lookup(
     otherwise: Value,
 ) -> Outcome {
     // SAFETY: the values are live, and an entry is a pair.
-    Ok(unsafe { entry(key, table).map_or(otherwise, |(_, entry)| objects::field(entry, 1)) }.bits())
+    unsafe {
+        let entry = objects::items(table).find(|&item| has_key(item, key));
+        Ok(entry.map_or(otherwise, |entry| objects::field(entry, 1)).bits())
+    }
+}
+
+/// Builds a list of unknown length in one pass. `write` is given the machine's room and the values, and returns the
+/// list and its words, if they fit. If not, it is given room for two pairs more than the last value has items.
+#[inline(always)]
+unsafe fn build<const N: usize>(
+    machine: &mut Machine,
+    mut held: [Value; N],
+    write: impl Fn(*mut u64, usize, [Value; N]) -> Option<(Value, usize)>,
+) -> Outcome {
+    loop {
+        let (start, room) = machine.room();
+        if let Some((list, words)) = write(start, room, held) {
+            machine.allocate(words, &mut [])?;
+            return Ok(list.bits());
+        }
+        // SAFETY: the values are live.
+        let items = unsafe { objects::items(held[N - 1]) }.count();
+        machine.collect((items + 2) * PAIR, &mut held)?;
+    }
 }
 
 pub(crate) unsafe fn update(
@@ -44,20 +68,27 @@ pub(crate) unsafe fn update(
     value: Value,
     table: Value,
 ) -> Outcome {
-    let mut held = [key, value, table];
-    // SAFETY: the values are live, and are held while the pairs are allocated: one for the entry, and
-    // one for each item up to its place.
+    // SAFETY: the values are live, and each pair is written only where there is room for it and the last two.
     unsafe {
-        let position = entry(key, table).map(|(position, _)| position);
-        let before = position.unwrap_or_else(|| objects::items(table).count());
-        let pairs = machine.allocate((before + 2) * PAIR, &mut held)?;
-        let [key, value, table] = held;
-        let rest = position.map_or(Value::EMPTY, |position| {
-            (0..=position).fold(table, |list, _| objects::field(list, 1))
-        });
-        let entry = objects::write_pair(pairs, key, value);
-        let heads = objects::items(table).take(before).chain([entry]);
-        Ok(objects::write_list(pairs.add(PAIR), heads, rest).bits())
+        build(machine, [key, value, table], |start, room, [key, value, mut rest]| {
+            let last = room.checked_sub(2 * PAIR)?;
+            let mut words = 0;
+            let end = loop {
+                let Some([item, tail]) = objects::as_pair(rest) else { break Value::EMPTY };
+                if has_key(item, key) {
+                    break tail;
+                } else if words + PAIR > last {
+                    return None;
+                }
+                let next = Value::pointer(start.add(words + PAIR), Class::Pair);
+                objects::write_pair(start.add(words), item, next);
+                words += PAIR;
+                rest = tail;
+            };
+            let entry = objects::write_pair(start.add(words + PAIR), key, value);
+            objects::write_pair(start.add(words), entry, end);
+            Some((Value::pointer(start, Class::Pair), words + 2 * PAIR))
+        })
     }
 }
 
@@ -67,18 +98,15 @@ pub(crate) unsafe fn is_member(_: &mut Machine, wanted: Value, list: Value) -> O
 }
 
 pub(crate) unsafe fn reverse(machine: &mut Machine, list: Value) -> Outcome {
-    let mut rest = list;
-    let mut reversed = Value::EMPTY;
-    while rest.is(Class::Pair) {
-        let mut held = [rest, reversed];
-        let pair = machine.allocate(PAIR, &mut held)?;
-        // SAFETY: both lists were held, the first is a pair, and there is room for another.
-        unsafe {
-            reversed = objects::write_pair(pair, objects::field(held[0], 0), held[1]);
-            rest = objects::field(held[0], 1);
-        }
+    // SAFETY: the list is live, and each pair is written only where there is room for it.
+    unsafe {
+        build(machine, [list], |start, room, [list]| {
+            objects::items(list).try_fold((Value::EMPTY, 0), |(reversed, words), item| {
+                let fits = words + PAIR <= room;
+                fits.then(|| (objects::write_pair(start.add(words), item, reversed), words + PAIR))
+            })
+        })
     }
-    Ok(reversed.bits())
 }
 
 pub(crate) unsafe fn symbol(machine: &mut Machine, parts: Value) -> Outcome {

@@ -22,6 +22,7 @@ use index_vec::IndexVec;
 use quartet_values::layout::{Class, SMALL_MAX, SMALL_MIN};
 use quartet_values::{Arith, Bitwise, Cond, Object};
 
+use super::wide::{self, Product};
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
 use crate::analysis::expectations::Expectations;
@@ -31,7 +32,8 @@ use crate::analysis::origins::{Origin, origins};
 use crate::analysis::unsigned::unsigned;
 use crate::tuning::{HEADROOM, LARGEST_STRIDE, MOST_STATE};
 use crate::{
-    Args, Block, Builder, Constant, Function, Inst, Op, Operand, Reg, Terminator, Type, WordOp,
+    Args, Block, BlockData, Builder, Constant, Function, Inst, Op, Operand, Reg, Terminator, Type,
+    WordOp,
 };
 
 /// The test that a word is small enough for a stride.
@@ -85,6 +87,7 @@ pub fn run(general: &mut Function, constants: &IndexVec<Constant, Object>) -> Sp
         builder,
         forms,
         words,
+        uses: general.uses(),
         is_low,
         is_unsigned,
         has_unsigned,
@@ -137,15 +140,13 @@ fn split(function: &mut Function) {
         }
     });
     for block in builder.function.blocks.indices() {
-        let terminator = builder.function.blocks[block].terminator.clone();
-        let Terminator::Branch(test, mut edges) = terminator else { continue };
-        for edge in edges.iter_mut().filter(|edge| !edge.args.is_empty()) {
-            builder.switch_to(block);
-            let between = builder.block();
-            builder.switch_to(between);
-            builder.terminate(Terminator::Jump(std::mem::replace(edge, between.into())));
+        let BlockData { terminator, cold, .. } = &builder.function.blocks[block];
+        let Terminator::Branch(_, edges) = terminator else { continue };
+        let cold = *cold;
+        let has_operands = edges.each_ref().map(|edge| !edge.args.is_empty());
+        for side in (0..2).filter(|&side| has_operands[side]) {
+            builder.split_edge(block, side, cold);
         }
-        builder.function.blocks[block].terminator = Terminator::Branch(test, edges);
     }
 }
 
@@ -218,6 +219,7 @@ struct Translator<'a> {
     forms: IndexVec<Reg, Form>,
     /// The word that holds each register that is not [`Form::Same`].
     words: IndexVec<Reg, Option<Reg>>,
+    uses: IndexVec<Reg, usize>,
     /// Which integers may [wrap](low_bits).
     is_low: IndexVec<Reg, bool>,
     is_unsigned: IndexVec<Reg, bool>,
@@ -250,7 +252,15 @@ impl Translator<'_> {
         for twin in state.iter().filter(|twin| !twin.is_raw()) {
             self.untag_if_wanted(twin.general);
         }
-        data.insts.iter().for_each(|inst| self.inst(inst));
+        let products =
+            if self.has_unsigned { Vec::new() } else { wide::products(data, &self.uses) };
+        for inst in &data.insts {
+            match products.iter().find(|product| product.has(inst)) {
+                Some(product) if product.remainder.dest == inst.dest => self.wide_rem(product),
+                Some(_) => {}
+                None => self.inst(inst),
+            }
+        }
 
         let mut terminator = data.terminator.clone();
         if let Terminator::Jump(edge) = &mut terminator {
@@ -369,8 +379,9 @@ impl Translator<'_> {
                 let bits = self.bits(inst.args[0]);
                 self.builder.define(dest, Op::Copy, &[bits])
             }
-            (Op::Bounded(..) | Op::Index, Some(words)) => {
-                self.builder.define(dest, Op::Copy, &words)
+            (Op::Index, Some(words)) => self.builder.define(dest, Op::Copy, &words),
+            (Op::Bounded(low, high), Some(words)) => {
+                self.builder.define(dest, Op::Assume(low, high), &words)
             }
             (Op::Bounded(low, high), None) => {
                 let word = self.builder.op(Op::Untag, &inst.args);
@@ -396,6 +407,17 @@ impl Translator<'_> {
                 }
             }
         }
+    }
+
+    fn wide_rem(&mut self, product: &Product) {
+        let Inst { dest, op: Op::Exact(arith), .. } = product.remainder else { return };
+        let [a, b, mut c, divisor] = product.operands().map(|operand| self.raw(operand));
+        if product.subtracts() {
+            c = self.builder.op(Op::Checked(Arith::Sub), &[Operand::Word(0), c]);
+        }
+        let word = self.words[dest].unwrap_or(dest);
+        self.builder.define(word, Op::WideRem(arith, false), &[a, b, c, divisor]);
+        self.bound_if_stride(dest);
     }
 
     fn bitwise(&mut self, dest: Reg, op: Bitwise, [a, b]: [Operand; 2], may_wrap: bool) {

@@ -16,6 +16,7 @@ use std::collections::BTreeSet;
 use std::ops::Bound::{Excluded, Unbounded};
 
 use index_vec::{IndexVec, index_vec};
+use quartet_flow::Interval;
 use quartet_jolt::Number;
 use quartet_jolt::arguments::Literal;
 use quartet_jolt_support::Reason;
@@ -222,6 +223,10 @@ impl Solver<'_> {
                     match inst.op {
                         Op::New => self.scatter(family, Kinds::ZERO),
                         Op::Braces => {}
+                        Op::Literal(Literal::Text(ref codes)) => {
+                            let last = codes.iter().max().map_or(0, |&code| code.into());
+                            self.scatter(family, Kinds::integers(Interval::new(0, last)));
+                        }
                         _ => self.scatter(family, Kinds::CHARACTER),
                     }
                     family

@@ -143,7 +143,10 @@ impl Lowering<'_, '_> {
                 let integer = self.boxed(value);
                 (Stored::Word, self.op(Op::LowBits, &[integer]))
             }
-            (Layout::Tagged | Layout::Record, _) => (Stored::Value, self.boxed(value)),
+            (Layout::Tagged | Layout::Record, _) => {
+                let boxed = self.boxed(value);
+                (Stored::Value, self.bounded(boxed, value.kinds))
+            }
         };
         let is_constant = matches!(element, Operand::Value(_));
         let may_point = stored == Stored::Value && value.kinds.bounds().is_none() && !is_constant;

@@ -127,8 +127,8 @@ impl Lowering<'_, '_> {
         if let [lambda] = lambdas[..] {
             return self.apply_known(lambda, array, indices.to_vec(), is_tail);
         }
-        let index = self.index_value(indices);
-        self.apply_any(lambdas, array, index, is_tail)
+        let indices: Vec<Operand> = indices.iter().map(|&index| self.boxed(index)).collect();
+        self.apply_any(lambdas, array, &indices, is_tail)
     }
 
     fn apply_known(
@@ -146,28 +146,31 @@ impl Lowering<'_, '_> {
         self.call(lambda, &args, is_tail)
     }
 
-    /// Applies an array that is one of the `lambdas` to the value that stands for its indices.
+    /// Applies an array that is one of the `lambdas` to its indices, or to the one value that stands for them.
     pub(super) fn apply_any(
         &mut self,
         mut lambdas: Vec<Proc>,
         array: Operand,
-        index: Operand,
+        indices: &[Operand],
         is_tail: bool,
     ) -> Operand {
         lambdas.sort();
-        let applier = self.unit.appliers.get(&lambdas).copied().unwrap_or_else(|| {
+        let key = (lambdas, indices.len());
+        let applier = self.unit.appliers.get(&key).copied().unwrap_or_else(|| {
             let name = format!("apply.{}", self.unit.appliers.len());
-            let function = Function::new(name, &[Type::Value; 2], Type::Value);
+            let function = Function::new(name, &vec![Type::Value; 1 + indices.len()], Type::Value);
             let applier = self.unit.module.functions.push(function);
-            self.unit.define(applier, |lowering| lowering.applier(&lambdas));
-            *self.unit.appliers.entry(lambdas).or_insert(applier)
+            self.unit.define(applier, |lowering| lowering.applier(&key.0));
+            *self.unit.appliers.entry(key).or_insert(applier)
         });
-        self.call_function(applier, &[array, index], is_tail)
+        self.call_function(applier, &[&[array], indices].concat(), is_tail)
     }
 
     fn applier(&mut self, lambdas: &[Proc]) {
-        let [array, index] =
-            [0, 1].map(|position| Operand::from(self.builder.function.params()[position]));
+        let own: Vec<Operand> =
+            self.builder.function.params().iter().map(|&it| it.into()).collect();
+        let array = own[0];
+        let given = &own[1..];
         let case = |&lambda: &Proc| (flavour_of(lambda).into(), self.builder.block());
         let cases: Vec<(i64, Block)> = lambdas.iter().map(case).collect();
         let flavour = self.flavour(array);
@@ -176,7 +179,9 @@ impl Lowering<'_, '_> {
             self.builder.switch_to(block);
             let params = &self.unit.code.procedures[lambda].params()[..self.arity(lambda)];
             let indices = (0..).zip(params).map(|(field, &param)| {
-                let value = if params.len() == 1 { index } else { self.field(index, field) };
+                let is_spread = params.len() == given.len();
+                let value =
+                    if is_spread { given[field as usize] } else { self.field(given[0], field) };
                 Typed::value(value, self.unit.analysis.temps[param])
             });
             let indices = indices.collect();

@@ -100,7 +100,7 @@ impl Lowering<'_, '_> {
             self.expect_class(Class::Pair, element, Edge::new(done, &[element]));
             let [lambda, index] =
                 [0, 1].map(|field| self.op(Op::Field(Class::Pair, field), &[element]));
-            element = self.apply_any(lambdas, lambda, index, is_tail);
+            element = self.apply_any(lambdas, lambda, &[index], is_tail);
         }
         let mut loaded = self.as_loaded(layout, element);
         self.builder.enter(done, &loaded);

@@ -223,7 +223,7 @@ fn saved(builder: &mut Builder, reg: Reg) -> Operand {
     let float = match builder.function.types[reg] {
         Type::Float => reg.into(),
         Type::Word => builder.op(Op::FloatFromBits, &[reg.into()]),
-        Type::Value | Type::Unit => return reg.into(),
+        _ => return reg.into(),
     };
     builder.op(Op::New(Header::FLOAT), &[float])
 }
@@ -235,6 +235,6 @@ fn restore(builder: &mut Builder, reg: Reg, field: Operand) {
             let float = builder.op(Op::FloatField, &[field]);
             builder.define(reg, Op::FloatBits, &[float]);
         }
-        Type::Value | Type::Unit => builder.define(reg, Op::Copy, &[field]),
+        _ => builder.define(reg, Op::Copy, &[field]),
     }
 }

@@ -46,8 +46,8 @@ struct Unit<'a> {
     outputs: FxHashMap<Slot, Global>,
     /// What is left of the running component's slice.
     fuel: Global,
-    /// For each set of lambdas, the function that applies any of them.
-    appliers: FxHashMap<Vec<Proc>, FuncId>,
+    /// For each set of lambdas and number of operands, the function that applies any of them.
+    appliers: FxHashMap<(Vec<Proc>, usize), FuncId>,
     hot_insts: usize,
 }
 
@@ -155,11 +155,14 @@ impl Lowering<'_, '_> {
         })
     }
 
-    /// Tells the optimiser the range of an integer that comes from where it cannot see.
-    fn bounded(&mut self, temp: Temp, held: Held) -> Held {
-        let Some((low, high)) = self.unit.analysis.temps[temp].bounds() else { return held };
+    /// Tells the optimiser the range of an integer that passes through places where it cannot see.
+    fn bounded(&mut self, value: Operand, kinds: Kinds) -> Operand {
+        kinds.bounds().map_or(value, |(low, high)| self.op(flow::Op::Bounded(low, high), &[value]))
+    }
+
+    fn bounded_temp(&mut self, temp: Temp, held: Held) -> Held {
         let Held::Value(value) = held else { return held };
-        Held::Value(self.op(flow::Op::Bounded(low, high), &[value]))
+        Held::Value(self.bounded(value, self.unit.analysis.temps[temp]))
     }
 
     fn procedure(&mut self, id: Proc) {
@@ -183,13 +186,13 @@ impl Lowering<'_, '_> {
                 let held =
                     held::form(analysis.temps[param]).parameter(&mut self.builder, blocks[block]);
                 self.unit.temps[param] =
-                    if block == Procedure::ENTRY { self.bounded(param, held) } else { held };
+                    if block == Procedure::ENTRY { self.bounded_temp(param, held) } else { held };
             }
             for inst in &data.insts {
                 self.builder.place = inst.place;
                 let mut held = self.inst(inst);
                 if matches!(inst.op, Op::Argument(..) | Op::Read | Op::Load(_) | Op::Call(_)) {
-                    held = self.bounded(inst.result(), held);
+                    held = self.bounded_temp(inst.result(), held);
                 }
                 self.set(inst.result(), held);
             }
