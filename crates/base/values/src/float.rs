@@ -12,6 +12,7 @@ pub enum Math {
     Asin,
     Acos,
     Atan,
+    Atan2,
     Exp,
     Ln,
     Power,
@@ -21,7 +22,7 @@ pub enum Math {
 
 impl Math {
     pub fn arity(self) -> usize {
-        if matches!(self, Math::Power | Math::Modulo) { 2 } else { 1 }
+        if matches!(self, Math::Atan2 | Math::Power | Math::Modulo) { 2 } else { 1 }
     }
 
     /// A function of one float ignores `b`.
@@ -33,6 +34,7 @@ impl Math {
             Math::Asin => a.asin(),
             Math::Acos => a.acos(),
             Math::Atan => a.atan(),
+            Math::Atan2 => a.atan2(b),
             Math::Exp => a.exp(),
             Math::Ln => a.ln(),
             Math::Power => a.powf(b),

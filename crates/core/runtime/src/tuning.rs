@@ -60,5 +60,5 @@ pub const MOST_NOTES: usize = 1 << 16;
 /// words.
 pub const SPACING: usize = 64;
 
-/// So many new sparse elements come between two looks for such a range, which each sort them all.
+/// So many new far elements come between two looks for such a range, which each sort them all.
 pub const LEAST_REVIEWED: usize = 16;

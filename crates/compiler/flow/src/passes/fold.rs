@@ -7,11 +7,11 @@
 //! ```
 
 use index_vec::IndexVec;
-use quartet_runtime::arrays::layout::DATA;
+use quartet_runtime::arrays::layout::{DATA, RAW_FLOAT_BIAS};
 use quartet_values::layout::{Class, Header};
 use quartet_values::{Arith, Bitwise, Cond, FloatOp, Value};
 
-use crate::{Args, Function, Inst, Op, Operand, Reg, WordOp};
+use crate::{Args, Function, Inst, Op, Operand, Reg, Stored, WordOp};
 
 pub enum Folded {
     /// The instruction goes, and this stands for its result.
@@ -25,6 +25,7 @@ pub struct Definitions {
 }
 
 const ZERO: Operand = Operand::Word(0);
+const BIAS: Operand = Operand::Word(RAW_FLOAT_BIAS as i64);
 /// What replaces a test that cannot fail. Nothing uses it.
 const NOTHING: Folded = Folded::Operand(ZERO);
 
@@ -152,6 +153,11 @@ impl Definitions {
                 Op::Float(FloatOp::Add | FloatOp::Mul),
                 &[a @ Operand::Float(_), b @ Operand::Reg(_)],
             ) => inst(op, &[b, a]),
+            (Op::SetElement(Stored::Word), &[data, index, bits]) => {
+                let (Op::Word(WordOp::Add), &[plain, BIAS]) = self.of(bits)? else { return None };
+                let float = self.operand_of(plain, Op::FloatBits)?;
+                inst(Op::SetElement(Stored::Float), &[data, index, float])
+            }
             (Op::Compare(cond), &[a, b]) => self.compare(cond, a, b),
             (_, &[value]) => self.unary(op, value),
             (_, &[a, b]) => self.binary(op, a, b),

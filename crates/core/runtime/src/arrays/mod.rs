@@ -1,23 +1,22 @@
 //! Arrays that are defined at every index: dense on each [`Side`] of 0, and sparse further out.
 //!
-//! A dense part grows when an element just past its end is assigned, and when the sparse part has
-//! gathered enough of the indices that follow it. What outgrows an array's own object lies in its
-//! [`Body`], which [`Owners`] frees. But the dense part of a young array may [spill](Array::spill) into the nursery,
-//! and the collector then copies the two as one object.
+//! What outgrows an array's own object lies in its [`Body`], which [`Owners`] frees.
 
 mod cells;
+mod far;
+mod growth;
 pub mod layout;
 mod owners;
-mod positions;
 
 use cells::Cells;
+use far::Far;
 use layout::{COMPUTED, FIXED_WORDS, IS_SPARSE, RAW, RECORD};
 pub use owners::Owners;
-use positions::Positions;
 use quartet_values::layout::{Class, Header, Kind, WORD};
 use quartet_values::{Key, Stop, Value};
+use rustc_hash::FxHashMap;
 
-use crate::tuning::{LEAST_REVIEWED, MOST_SPILLED, SPACING};
+use crate::tuning::LEAST_REVIEWED;
 
 /// Stands for an element of a computed array that has not been assigned. It points into no space.
 pub const ABSENT: Value = Value::from_bits(Class::Pair.tag());
@@ -37,17 +36,22 @@ pub(crate) struct Body {
     /// Empty while the dense elements are in the array's own object.
     dense: Cells,
     below: Cells,
-    sparse: Vec<Value>,
-    positions: Positions,
-    /// The size of the sparse part at which to look for a dense range in it.
+    far: Far,
+    /// The elements whose indices are no single small integers, and where each lies.
+    keyed: Vec<Value>,
+    positions: FxHashMap<Key, usize>,
+    key_bytes: usize,
+    /// The number of far elements at which to look for a dense range in them.
     review_at: usize,
 }
 
 impl Body {
     pub fn bytes(&self) -> usize {
         size_of::<Body>()
-            + (self.dense.len() + self.below.len() + self.sparse.capacity()) * WORD
-            + self.positions.bytes()
+            + (self.dense.len() + self.below.len() + self.far.cells.len() + self.keyed.capacity())
+                * WORD
+            + self.positions.capacity() * (size_of::<(Key, usize)>() + WORD)
+            + self.key_bytes
     }
 }
 
@@ -58,11 +62,13 @@ pub enum Side {
     Above,
     /// The indices from -1 down.
     Below,
-    Sparse,
+    /// Other small integers, each before its element.
+    Far,
+    Keyed,
 }
 
 impl Side {
-    pub const ALL: [Side; 3] = [Side::Above, Side::Below, Side::Sparse];
+    pub const ALL: [Side; 4] = [Side::Above, Side::Below, Side::Far, Side::Keyed];
 }
 
 /// Where in an array a value lies. After the array has been rearranged it may name another value,
@@ -190,8 +196,10 @@ impl Array {
                 identity: owners.next_identity(),
                 dense: Cells::Few(Vec::new()),
                 below: Cells::Few(Vec::new()),
-                sparse: Vec::new(),
-                positions: Positions::default(),
+                far: Far::default(),
+                keyed: Vec::new(),
+                positions: FxHashMap::default(),
+                key_bytes: 0,
                 review_at: LEAST_REVIEWED,
             }));
             self.fields().body = std::ptr::from_mut(body) as usize;
@@ -203,54 +211,6 @@ impl Array {
     /// That of a record lasts only until the next collection.
     pub fn identity(self, owners: &mut Owners) -> u64 {
         if self.is_record() { self.object() as u64 } else { self.body_or_new(owners).identity }
-    }
-
-    /// The length to which the dense part should spill for the sake of an element past its end, if it may.
-    #[inline]
-    pub fn spilled_length(self, index: i64, owners: &Owners) -> Option<usize> {
-        let length = self.values(Side::Above).len();
-        let wanted = 2 * length + 8;
-        let may_spill =
-            self.arity().is_none() && self.body_address().is_null() && !owners.is_old(self);
-        (may_spill && wanted <= MOST_SPILLED && (length..wanted).contains(&(index as usize)))
-            .then_some(wanted)
-    }
-
-    /// Moves the dense part to some words of the nursery, which need no header.
-    ///
-    /// # Safety
-    ///
-    /// There are `length` of them, which is the array's [`spilled_length`](Self::spilled_length).
-    #[inline]
-    pub unsafe fn spill(self, words: *mut u64, length: usize) {
-        let fields = self.fields();
-        // SAFETY: by the contract, the new words are the more.
-        unsafe {
-            words.copy_from_nonoverlapping(fields.data.cast(), fields.length);
-            words.add(fields.length).write_bytes(0, length - fields.length);
-        }
-        fields.data = words.cast();
-        fields.length = length;
-    }
-
-    /// If the array has spilled, writes it as one object, and returns its words.
-    ///
-    /// # Safety
-    ///
-    /// `copy` has room for the array and its dense part.
-    #[inline]
-    pub(crate) unsafe fn gather_at(self, copy: *mut u64) -> Option<usize> {
-        let Fields { data, length, .. } = *self.fields();
-        if length <= self.own_length() || self.body().is_some_and(|body| body.dense.len() > 0) {
-            return None;
-        }
-        let header = Header::new(Kind::Array, FIXED_WORDS + length, self.flavour());
-        // SAFETY: by the contract.
-        unsafe {
-            copy.cast::<Fields>().write(Fields { header, ..*self.fields() });
-            copy.add(1 + FIXED_WORDS).copy_from_nonoverlapping(data.cast(), length);
-        }
-        Some(header.words())
     }
 
     /// Mends the address of its dense elements, after the collector has moved it.
@@ -269,7 +229,8 @@ impl Array {
             }
             (Side::Above, _) => (self.fields().data, self.fields().length),
             (Side::Below, Some(body)) => (body.below.start(), body.below.len()),
-            (Side::Sparse, Some(body)) => return &mut body.sparse,
+            (Side::Far, Some(body)) => return &mut body.far.cells,
+            (Side::Keyed, Some(body)) => return &mut body.keyed,
             (_, None) => return &mut [],
         };
         // SAFETY: so many values lie there.
@@ -286,7 +247,7 @@ impl Array {
     fn find(self, key: &Key) -> Option<Cell> {
         match key.as_small() {
             Some(index) => self.find_small(index),
-            None => Some((Side::Sparse, self.body()?.positions.of_other(key)?)),
+            None => Some((Side::Keyed, *self.body()?.positions.get(key)?)),
         }
     }
 
@@ -296,7 +257,7 @@ impl Array {
         if self.cell(dense_cell(index)).is_some() {
             return Some(dense_cell(index));
         }
-        Some((Side::Sparse, self.body()?.positions.of_small(index)?))
+        Some((Side::Far, self.body()?.far.find(index)?))
     }
 
     /// The element, or [`ABSENT`] if it is to be computed.
@@ -330,97 +291,5 @@ impl Array {
             *slot = value;
             owners.note(self, cell, value);
         }
-    }
-
-    fn add(self, key: &Key, value: Value, owners: &mut Owners) -> Result<(), Stop> {
-        let can_grow = self.arity().is_none();
-        let is_near =
-            |&(side, position): &Cell| can_grow && position - self.values(side).len() < SPACING;
-        if let Some(cell) = key.as_small().map(dense_cell).filter(is_near) {
-            self.grow_over(cell, owners)?;
-            self.fill(cell, value, owners);
-        } else if !key.is_unequal() && (value != Value::ZERO || !can_grow) {
-            let before = self.body_or_new(owners).bytes();
-            self.add_sparse(key.clone(), value, owners);
-            let body = self.body_or_new(owners);
-            owners.resized(before, body.bytes());
-            if can_grow && body.sparse.len() >= body.review_at {
-                self.review(owners)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn add_sparse(self, key: Key, value: Value, owners: &mut Owners) {
-        let body = self.body_or_new(owners);
-        let position = body.sparse.len();
-        body.positions.insert(key, position);
-        body.sparse.push(value);
-        self.fields().body |= IS_SPARSE;
-        owners.note(self, (Side::Sparse, position), value);
-    }
-
-    /// Grows over the longest ranges of indices that are used densely enough.
-    fn review(self, owners: &mut Owners) -> Result<(), Stop> {
-        for side in [Side::Above, Side::Below] {
-            let length = self.values(side).len();
-            let body = self.body_or_new(owners);
-            let reach = length + body.sparse.len() * SPACING;
-            let cells = body
-                .positions
-                .small_indices()
-                .map(dense_cell)
-                .filter(|cell| cell.0 == side && cell.1 < reach);
-            let mut positions: Vec<usize> = cells.map(|(_, position)| position).collect();
-            positions.sort_unstable();
-            body.review_at = 2 * body.sparse.len() + LEAST_REVIEWED;
-            let is_dense =
-                |&(before, &position): &(usize, &usize)| position - length <= before * SPACING;
-            if let Some((_, &last)) = positions.iter().enumerate().rfind(is_dense) {
-                self.grow_over((side, last), owners)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn grow_over(self, (side, position): Cell, owners: &mut Owners) -> Result<(), Stop> {
-        let length = self.values(side).len();
-        self.grow(side, cells::rounded((position + 1).max(length + length / 2 + 7)), owners)
-    }
-
-    /// Makes a dense part this long, which is longer than it is.
-    pub fn grow(self, side: Side, length: usize, owners: &mut Owners) -> Result<(), Stop> {
-        let before = self.body_or_new(owners).bytes();
-        let own = self
-            .body()
-            .filter(|body| side == Side::Above && body.dense.len() == 0)
-            .is_some()
-            .then(|| self.values(side).to_vec());
-        let body = self.body_or_new(owners);
-        if side == Side::Below {
-            body.below.grow(length)?;
-            self.fields().body |= IS_SPARSE;
-        } else {
-            own.into_iter().for_each(|own| body.dense = Cells::Few(own));
-            body.dense.grow(length)?;
-            self.fields().data = body.dense.start();
-            self.fields().length = length;
-        }
-        let is_taken_in = |cell: &Cell| cell.0 == side && cell.1 < length;
-        if body.positions.small_indices().any(|index| is_taken_in(&dense_cell(index))) {
-            let positions = std::mem::take(&mut body.positions);
-            let values = std::mem::take(&mut body.sparse);
-            self.fields().body &= if body.below.len() == 0 { !IS_SPARSE } else { usize::MAX };
-            for (key, position) in positions.into_entries() {
-                match key.as_small().map(dense_cell).filter(is_taken_in) {
-                    Some(cell) => self.fill(cell, values[position], owners),
-                    None => self.add_sparse(key, values[position], owners),
-                }
-            }
-        }
-        let body = self.body_or_new(owners);
-        body.review_at = body.review_at.min(2 * body.sparse.len() + LEAST_REVIEWED);
-        owners.resized(before, body.bytes());
-        Ok(())
     }
 }

@@ -5,9 +5,9 @@
 
 use index_vec::{IndexVec, define_index_type, index_vec};
 use quartet_graphs::Components;
-use quartet_jolt::Operator;
 use quartet_jolt::arguments::Literal;
 use quartet_jolt::failure::Places;
+use quartet_jolt::{Function, Operator};
 use quartet_jolt_support::Reason;
 use quartet_values::Cond;
 use smallvec::SmallVec;
@@ -89,6 +89,7 @@ pub enum Op {
     Load(usize),
     Store(usize),
     Binary(Operator),
+    Function(Function),
     New,
     /// A brace value with the operands as its components.
     Braces,
@@ -118,7 +119,8 @@ pub enum Op {
     Channel(Option<Literal>),
     /// Given the number of a channel, and a value.
     Send,
-    Receive,
+    /// Whether the channel's name is computed, and so may be that of standard input.
+    Receive(bool),
     /// The same, for the standard channels.
     Print,
     Input,
@@ -134,6 +136,8 @@ pub enum Test {
     Forced,
     /// It is an integer. A big one may fail the test.
     Integer,
+    /// It is known to be an array. One that only may be fails the test.
+    Array,
 }
 
 #[derive(Default)]

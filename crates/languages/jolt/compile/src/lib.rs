@@ -7,6 +7,7 @@
 //! Internal to Quartet: this crate has no stable API.
 #![forbid(unsafe_code)]
 
+mod counts;
 mod expand;
 mod homes;
 mod inputs;
@@ -18,6 +19,7 @@ mod show;
 mod storage;
 mod tuning;
 mod variables;
+mod zeros;
 
 use quartet_backend::{Lowered, Shape, Showing, Stage, Start, Variant};
 use quartet_jolt::{Invoked, Program};

@@ -19,7 +19,7 @@ pub const LARGEST_COPIED: usize = 400;
 pub const MOST_LABELS: usize = 8;
 
 /// The depth of an argument that may go by value. A deeper one would cost too much if it is not used.
-pub const DEEPEST_BY_VALUE: usize = 4;
+pub const DEEPEST_BY_VALUE: usize = 7;
 
 /// How many nodes are searched for an assignment before one is assumed, which is safe.
 pub const LONGEST_SEARCH: usize = 2000;

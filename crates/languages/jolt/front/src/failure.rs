@@ -118,6 +118,7 @@ impl Places {
             Node::Binary(operator, ..) | Node::Update(operator, ..) => format!("`{operator}`"),
             Node::Step { operator, .. } => format!("`{operator}{operator}`"),
             Node::Unary(unary, _) => format!("`{}`", unary.symbol()),
+            Node::Function(function, _) => format!("`{}`", function.name()),
             _ => "the `+` of an index".into(),
         };
         let (message, label, help) = match mistake {
@@ -144,6 +145,11 @@ impl Places {
                 format!("{} cannot take this pointer", symbol()),
                 "an operand is a pointer",
                 "follow it with `*` or `[…]`. A variable that is indexed anywhere starts as an array",
+            ),
+            Mistake::NotFinite => (
+                format!("{} has no integer to give", symbol()),
+                "its argument is infinite, or not a number",
+                "look for a division by 0.0, an overflow, or the root or logarithm of a negative number",
             ),
             Mistake::NotAPointer => (
                 "a number is followed as if it were a pointer".into(),

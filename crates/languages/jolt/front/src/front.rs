@@ -38,7 +38,15 @@ impl Front for Invoked {
         let arguments = arguments::read(reading.words);
         let arguments = arguments.map_err(|error| reading.diagnostics.push(*error)).ok()?;
         let program = crate::read(reading.source, &arguments, reading.diagnostics)?;
-        Some(Invoked { program, arguments })
+        for (function, span) in program.functions().filter(|_| reading.rules.strict) {
+            let what = format!("the predefined macro `{}`", function.name());
+            reading.diagnostics.push(Diagnostic::extension(
+                &what,
+                span,
+                "define it in the program",
+            ));
+        }
+        (!reading.diagnostics.has_errors()).then_some(Invoked { program, arguments })
     }
 
     fn format(reading: &mut Reading) -> Option<Formatted> {

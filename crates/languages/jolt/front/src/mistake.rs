@@ -10,6 +10,7 @@ pub enum Mistake {
     NotAnInteger,
     /// A pointer, where only a number will do.
     NotANumber,
+    NotFinite,
     NotAPointer,
     CannotOffset,
     DifferentArrays,

@@ -135,7 +135,7 @@ impl Number {
         }
     }
 
-    fn to_float(&self) -> f64 {
+    pub(crate) fn to_float(&self) -> f64 {
         match self {
             Number::Integer(integer) => float::nearest(integer),
             Number::Float(float) => *float,

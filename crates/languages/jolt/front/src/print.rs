@@ -146,6 +146,9 @@ impl<'a> Printer<'a> {
             Node::Call(id, ref arguments) => {
                 self.enclosed(&format!("{}(", program.macros[id].name), arguments, ")")
             }
+            Node::Function(function, ref arguments) => {
+                self.enclosed(&format!("{}(", function.name()), arguments, ")")
+            }
             Node::Put(channel, value) => self.enclosed("put(", &[channel, value], ")"),
             Node::Get(channel) => self.enclosed("get(", &[channel], ")"),
             Node::Concurrent(ref parts) | Node::Choice(ref parts) => self.braces(parts, OPEN),

@@ -6,7 +6,7 @@ use index_vec::{IndexVec, define_index_type};
 use quartet_source::Span;
 use smallvec::{SmallVec, smallvec};
 
-use crate::{Number, Operator};
+use crate::{Function, Number, Operator};
 
 define_index_type! {
     /// A node comes after its children, and the nodes of one body are consecutive.
@@ -63,6 +63,8 @@ pub enum Node {
     Not(Expr),
     Binary(Operator, Expr, Expr),
     Unary(Unary, Expr),
+    /// The call of a predefined macro, with as many arguments as it takes.
+    Function(Function, Box<[Expr]>),
     Lambda(Box<[Variable]>, Expr),
     Concurrent(Box<[Expr]>),
     Put(Expr, Expr),
@@ -147,7 +149,9 @@ impl Node {
             Number(_) | Text(_) | New | Variable(_) | Use(_) | Labelled(_) | Parameter(..) => {
                 smallvec![]
             }
-            Call(_, all) | Sequence(all) | Concurrent(all) | Choice(all) => all[..].into(),
+            Call(_, all) | Function(_, all) | Sequence(all) | Concurrent(all) | Choice(all) => {
+                all[..].into()
+            }
             Path(elements) => elements.iter().map(|element| element.expr).collect(),
             Follow(a) | Address(a) | Not(a) | Unary(_, a) | Lambda(_, a) | Get(a) => smallvec![*a],
             Step { target, .. } => smallvec![*target],
@@ -166,6 +170,14 @@ impl Program {
 
     pub fn variable(&self, name: &str) -> Option<Variable> {
         self.variables.position(|variable| variable.name == name)
+    }
+
+    /// The calls of predefined macros.
+    pub fn functions(&self) -> impl Iterator<Item = (Function, Span)> {
+        self.nodes.iter().zip(&self.spans).filter_map(|(node, &span)| match *node {
+            Node::Function(function, _) => Some((function, span)),
+            _ => None,
+        })
     }
 
     /// The argument that each call of a macro gives for one of its parameters.

@@ -119,10 +119,11 @@ impl<T, V> Scheduler<T, V> {
     }
 
     /// Returns whether the writer is now to be [held](Self::hold).
+    #[inline]
     pub fn put(&mut self, channel: Channel, value: V) -> bool {
         let queue = &mut self.queues[channel.0];
-        if let Some(reader) = queue.readers.pop_front() {
-            self.ready.push_back(Task { delivery: Some(value), ..reader });
+        if !queue.readers.is_empty() {
+            self.deliver(channel, value);
             return false;
         }
         if queue.values.is_empty() {
@@ -130,16 +131,27 @@ impl<T, V> Scheduler<T, V> {
         }
         queue.values.push_back(value);
         self.kept += 1;
-        let has_company = self.parent.is_some()
-            && !(self.ready.is_empty() && self.fresh.is_empty() && self.holding.is_empty());
-        queue.values.len() > LONG && has_company
+        queue.values.len() > LONG
+            && self.parent.is_some()
+            && !(self.ready.is_empty() && self.fresh.is_empty() && self.holding.is_empty())
     }
 
-    pub fn can_get(&self, channel: Channel) -> bool {
-        !self.queues[channel.0].values.is_empty()
+    #[cold]
+    fn deliver(&mut self, channel: Channel, value: V) {
+        if let Some(reader) = self.queues[channel.0].readers.pop_front() {
+            self.ready.push_back(Task { delivery: Some(value), ..reader });
+        }
+    }
+
+    /// Whether a [`put`](Self::put) would do no more than to keep its value, in room that is there.
+    #[inline]
+    pub fn has_room(&self, channel: Channel) -> bool {
+        let queue = &self.queues[channel.0];
+        queue.readers.is_empty() && queue.values.len() < LONG.min(queue.values.capacity())
     }
 
     /// The value that the running component waited for, or else the channel's first.
+    #[inline]
     pub fn get(&mut self, channel: Channel) -> Option<V> {
         if let Some(value) = self.delivery.take() {
             return Some(value);
@@ -150,10 +162,19 @@ impl<T, V> Scheduler<T, V> {
         queue.taken += 1;
         queue.longest_silence = queue.longest_silence.max(self.slices - queue.active_at);
         queue.active_at = self.slices;
+        if queue.held.front().is_some_and(|&(_, until)| until <= queue.taken) {
+            self.release(channel);
+        }
+        Some(value)
+    }
+
+    /// Lets go of the writers whose values the readers have nearly reached.
+    #[cold]
+    fn release(&mut self, channel: Channel) {
+        let queue = &mut self.queues[channel.0];
         while let Some((writer, _)) = queue.held.pop_front_if(|(_, until)| *until <= queue.taken) {
             self.ready.push_back(writer);
         }
-        Some(value)
     }
 
     /// The running component waits for a value.

@@ -2,12 +2,13 @@
 //!
 //! Each is unsafe because its arguments must have the types of its signature, and its values must be live.
 
-use quartet_jolt::{Channel, Operator};
+use quartet_jolt::{Channel, Function, Mistake, Operator};
+use quartet_runtime::arrays::ABSENT;
 use quartet_runtime::{Outcome, Parts};
 use quartet_values::{Key, Stop, Value};
 
 pub(crate) use crate::arrays::*;
-use crate::pointers::{Thing, look};
+use crate::pointers::{Thing, look, thing};
 use crate::{Machine, Reason};
 
 /// Collects if much has gathered outside the heap, which also holds the run to its limit.
@@ -29,6 +30,20 @@ pub(crate) unsafe fn operate(
     let operator = Operator::ALL[operator as usize];
     let result = machine.operate(operator, a, b).map_err(|stop| stop.at(place))?;
     machine.value(result).map(Value::bits)
+}
+
+pub(crate) unsafe fn function(
+    machine: &mut Machine,
+    function: u64,
+    a: Value,
+    b: Value,
+    place: u64,
+) -> Outcome {
+    let (Thing::Number(a), Thing::Number(b)) = (thing(a), thing(b)) else {
+        return Err(Mistake::NotANumber.at(place));
+    };
+    let result = Function::ALL[function as usize].apply(&a, &b).map_err(|stop| stop.at(place))?;
+    machine.value(Thing::Number(result)).map(Value::bits)
 }
 
 pub(crate) unsafe fn channel(machine: &mut Machine, name: Value, place: u64) -> Outcome {
@@ -55,16 +70,20 @@ pub(crate) unsafe fn send(
     keep_in_bounds(machine, &mut []).map(|()| is_held.into())
 }
 
-pub(crate) unsafe fn can_receive(machine: &mut Machine, channel: u64) -> Outcome {
+#[inline(always)]
+pub(crate) unsafe fn offer(machine: &mut Machine, channel: u64, value: Value) -> Outcome {
     let channel = Channel(channel as usize);
-    Ok((channel == Channel::STDIN || machine.state().scheduler.can_get(channel)).into())
+    let scheduler = &mut machine.state().scheduler;
+    // Nothing is ever kept on the channel of standard output, so it has no room.
+    Ok((scheduler.has_room(channel) && !scheduler.put(channel, value)).into())
 }
 
-pub(crate) unsafe fn receive(machine: &mut Machine, channel: u64, place: u64) -> Outcome {
-    let channel = Channel(channel as usize);
-    if channel != Channel::STDIN {
-        return Ok(machine.state().scheduler.get(channel).unwrap_or(Value::ZERO).bits());
-    }
+#[inline(always)]
+pub(crate) unsafe fn take(machine: &mut Machine, channel: u64) -> Outcome {
+    Ok(machine.state().scheduler.get(Channel(channel as usize)).unwrap_or(ABSENT).bits())
+}
+
+pub(crate) unsafe fn input(machine: &mut Machine, place: u64) -> Outcome {
     let Parts { state, host, .. } = machine.parts();
     let number = state.ports.read(&mut state.input, host);
     machine.value(Thing::Number(number.map_err(|stop| stop.at(place))?)).map(Value::bits)
@@ -74,6 +93,7 @@ pub(crate) unsafe fn is_alone(machine: &mut Machine) -> Outcome {
     Ok(machine.state().scheduler.is_alone().into())
 }
 
+#[inline(always)]
 pub(crate) unsafe fn hand_over(
     machine: &mut Machine,
     reason: u64,

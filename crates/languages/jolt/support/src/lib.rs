@@ -20,6 +20,8 @@ quartet_runtime::routines! {
 
     /// Given the number of an `Operator`: its result on any two values.
     OPERATE = operate(operator: Word, a: Value, b: Value, place: Word) -> Value, Acts, collects, backs_hot_code;
+    /// Given the number of a `Function`: its result on any two values, of which it may ignore the second.
+    FUNCTION = function(function: Word, a: Value, b: Value, place: Word) -> Value, Acts, collects, backs_hot_code;
     /// An array of zeros, which is dense up to the length.
     NEW_ARRAY = new_array(flavour: Word, length: Word) -> Value, Acts, collects;
     /// A string with the codes that a structure holds.
@@ -34,15 +36,22 @@ quartet_runtime::routines! {
     FETCH = fetch(base: Value, index: Value, environment: Value, place: Word) -> Value, Acts, collects, backs_hot_code;
     /// `base[index] = value`, which is undone on the way back to any open choice.
     ASSIGN = assign(base: Value, index: Value, value: Value, environment: Value, place: Word) -> Unit, Acts, collects, backs_hot_code;
+    /// Notes that an element in the dense part is about to be assigned, if a choice is open. Returns whether it
+    /// could: if not, it is for `ASSIGN` to do both.
+    RECORD = record(array: Value, index: Word) -> Word, Acts;
     /// Notes that a pointer was stored in the dense part of an array that is not in the nursery.
     STORED = stored(array: Value, index: Word, value: Value) -> Unit, Acts, collects, backs_hot_code;
 
     /// The number of the channel that a value names.
     CHANNEL = channel(name: Value, place: Word) -> Word, Acts;
+    /// Puts the value on the channel if that takes nothing more, and returns whether it did.
+    OFFER = offer(channel: Word, value: Value) -> Word, Acts;
     /// Returns whether the writer must now be held.
-    SEND = send(channel: Word, value: Value, place: Word) -> Word, Acts, collects;
-    CAN_RECEIVE = can_receive(channel: Word) -> Word, Acts;
-    RECEIVE = receive(channel: Word, place: Word) -> Value, Acts, collects;
+    SEND = send(channel: Word, value: Value, place: Word) -> Word, Acts, collects, backs_hot_code;
+    /// The value that was waited for, or the channel's first, or else what is of the class of pairs, as no value is.
+    TAKE = take(channel: Word) -> Value, Acts;
+    /// The next number of standard input.
+    INPUT = input(place: Word) -> Value, Acts, collects;
     /// Whether no component is under way.
     IS_ALONE = is_alone() -> Word, Acts;
     /// Given the number of a `Reason`: takes a frame, and returns the one

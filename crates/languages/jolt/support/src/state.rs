@@ -63,6 +63,7 @@ impl State {
     }
 
     /// Returns the frame to go on with, or 0 if the run is over.
+    #[inline(always)]
     pub(super) fn hand_over(
         &mut self,
         reason: Reason,

@@ -1,15 +1,22 @@
 //! The choices that are still open, and the assignments to undo on the way back to each.
 
-use quartet_runtime::arrays::{Array, Owners};
+use quartet_runtime::arrays::{Array, Owners, Side};
 use quartet_values::{Key, Stop, Value};
 use rustc_hash::FxHashSet;
 
 /// The assignments since the latest choice are thinned once there are at least so many.
 const LEAST_THINNED: usize = 1 << 14;
 
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Index {
+    /// In the dense part, which never shrinks.
+    Dense(usize),
+    Other(Box<Key>),
+}
+
 struct Assignment {
     array: Value,
-    key: Key,
+    index: Index,
     /// As its cell held it.
     old: Value,
     is_raw: bool,
@@ -25,8 +32,24 @@ pub(super) struct Trail {
 }
 
 impl Trail {
+    #[inline]
     pub fn choose(&mut self, frame: Value) {
         self.choices.push((frame, self.assignments.len()));
+    }
+
+    /// As [`record`](Self::record) for an element in the dense part, unless that would take more memory. Returns
+    /// whether it is done.
+    #[inline]
+    pub fn record_in_room(&mut self, array: Array, position: usize) -> bool {
+        if self.choices.is_empty() {
+            return true;
+        }
+        let has_room = self.assignments.len() < self.assignments.capacity();
+        if has_room {
+            let old = array.values(Side::Above)[position];
+            self.assignments.push(Assignment::new(array, Index::Dense(position), old));
+        }
+        has_room
     }
 
     /// As [`record`](Self::record), which makes a key only if a choice is open.
@@ -38,31 +61,36 @@ impl Trail {
     }
 
     /// The element is about to be assigned.
-    #[inline]
     pub fn record(&mut self, array: Array, key: &Key) {
         let Some(&(_, start)) = self.choices.last() else { return };
-        self.assignments.push(Assignment {
-            array: array.value(),
-            key: key.clone(),
-            old: array.get(key),
-            is_raw: array.is_raw(),
-        });
+        let index = match key.as_small().map(|index| index as usize) {
+            Some(position) if position < array.values(Side::Above).len() => Index::Dense(position),
+            _ => Index::Other(Box::new(key.clone())),
+        };
+        self.assignments.push(Assignment::new(array, index, array.get(key)));
         if self.assignments.len() - start > LEAST_THINNED + 2 * self.thinned.saturating_sub(start) {
             // Only the first assignment to an element need be undone.
             let mut seen = FxHashSet::default();
             let recent = self.assignments.split_off(start).into_iter();
             self.assignments
-                .extend(recent.filter(|made| seen.insert((made.array, made.key.clone()))));
+                .extend(recent.filter(|made| seen.insert((made.array, made.index.clone()))));
             self.thinned = self.assignments.len();
         }
     }
 
     /// Goes back to the latest choice, and returns its frame.
+    #[inline]
     pub fn back(&mut self, owners: &mut Owners) -> Result<Option<Value>, Stop> {
         let Some((frame, start)) = self.choices.pop() else { return Ok(None) };
-        for Assignment { array, key, old, .. } in self.assignments.drain(start..).rev() {
+        while self.assignments.len() > start
+            && let Some(Assignment { array, index, old, .. }) = self.assignments.pop()
+        {
             // SAFETY: the trail's values are roots.
-            unsafe { Array::at(array.object()) }.set(&key, old, owners)?;
+            let array = unsafe { Array::at(array.object()) };
+            match index {
+                Index::Dense(position) => array.fill((Side::Above, position), old, owners),
+                Index::Other(key) => array.set(&key, old, owners)?,
+            }
         }
         self.thinned = self.thinned.min(start);
         Ok(Some(frame))
@@ -74,8 +102,16 @@ impl Trail {
 
     pub fn values(&mut self) -> impl Iterator<Item = &mut Value> {
         let assigned = self.assignments.iter_mut().flat_map(|made| {
-            [&mut made.array, &mut made.old].into_iter().take(2 - usize::from(made.is_raw))
+            let old = (!made.is_raw).then_some(&mut made.old);
+            old.into_iter().chain([&mut made.array])
         });
         assigned.chain(self.choices.iter_mut().map(|(frame, _)| frame))
+    }
+}
+
+impl Assignment {
+    #[inline]
+    fn new(array: Array, index: Index, old: Value) -> Assignment {
+        Assignment { array: array.value(), index, old, is_raw: array.is_raw() }
     }
 }

@@ -200,8 +200,11 @@ impl<'a, 'f> Lanes<'a, 'f> {
         }
         let each = self.each;
         let is_outer = |arg: &Operand| arg.reg().is_some() && each.is_invariant(*arg);
-        self.is_test_pending |= each.counts(test)
-            || each.definition(test).is_some_and(|it| it.args.iter().any(is_outer));
+        let compares_outer = |inst: &Inst| {
+            matches!(inst.op, Op::Compare(_) | Op::Identical) && inst.args.iter().any(is_outer)
+        };
+        self.is_test_pending |=
+            each.counts(test) || each.definition(test).is_some_and(compares_outer);
         match self.each.definition(test).map(|inst| (inst.op, &inst.args[..])) {
             Some((Op::Is(Class::Small), &[value])) if truth => {
                 let halves = self.bits(value)?;

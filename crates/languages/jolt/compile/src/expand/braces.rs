@@ -25,7 +25,7 @@ pub fn inert_nodes(program: &Program) -> FixedBitSet {
         let inert = match node {
             Number(_) | Text(_) | New | Variable(_) | Lambda(..) => true,
             Sequence(_) | Address(_) | Conditional(..) | Or(..) | And(..) | Not(_) | Binary(..)
-            | Unary(..) | Concurrent(_) => has_inert_parts(),
+            | Unary(..) | Function(..) | Concurrent(_) => has_inert_parts(),
             Follow(_) | Index(..) => !program.has_lambda && has_inert_parts(),
             _ => false,
         };

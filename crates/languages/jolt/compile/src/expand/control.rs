@@ -62,6 +62,7 @@ impl Expander<'_> {
                 self.sequence(at, &parts, next);
             }
             Node::Unary(_, operand) if is_effect => self.go(at.with(operand), next),
+            Node::Function(_, ref arguments) if is_effect => self.sequence(at, arguments, next),
             Node::Follow(_) | Node::Index(..) if is_effect && !self.program.has_lambda => {
                 self.sequence(at, &node.children(), next)
             }

@@ -114,7 +114,7 @@ impl Expander<'_> {
     }
 
     /// The body for a call, if it is to be expanded in place.
-    fn expansion(&mut self, at: At) -> Option<At> {
+    pub(super) fn expansion(&mut self, at: At) -> Option<At> {
         let Node::Call(id, _) = self.program.nodes[at.expr] else { return None };
         let data = &self.program.macros[id];
         let origin = Origin::Call(at.expr, at.scope);

@@ -96,6 +96,10 @@ impl Expander<'_> {
                 let operands = [self.value(at.with(operand)), self.number(right)];
                 self.emit(Op::Binary(operator), &operands, at)
             }
+            Node::Function(function, ref arguments) => {
+                let arguments = self.values(at, arguments);
+                self.emit(Op::Function(function), &arguments, at)
+            }
             Node::Lambda(..) => self.closure(Work::Lambda(at), Mode::Last, false),
             Node::Concurrent(ref components) => self.braces(at, components, Mode::Last),
             Node::Put(name, value) if self.names(at.with(name), Channel::STDOUT) => {
@@ -116,7 +120,7 @@ impl Expander<'_> {
             Node::Get(name) => {
                 let (op, name) = self.channel(at.with(name));
                 let channel = self.emit(op, name.as_slice(), at);
-                self.emit(Op::Receive, &[channel], at)
+                self.emit(Op::Receive(name.is_some()), &[channel], at)
             }
             _ => self.joined(|expander, next| expander.go(at, next)),
         }

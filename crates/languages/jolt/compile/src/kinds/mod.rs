@@ -86,8 +86,11 @@ impl Analysis {
 
 /// The kinds that pass a test, and whether any may fail it.
 pub fn sort(kinds: Kinds, test: Test) -> (Kinds, bool) {
-    let wanted =
-        if test == Test::Integer { Kinds::INTEGER } else { Kinds::NUMBER | Kinds::POINTER };
+    let wanted = match test {
+        Test::Forced => Kinds::NUMBER | Kinds::POINTER,
+        Test::Integer => Kinds::INTEGER,
+        Test::Array => Kinds::ARRAY,
+    };
     (kinds & wanted, !kinds.is_only(wanted))
 }
 
@@ -295,6 +298,7 @@ impl Solver<'_> {
         let family = self.families.get(&inst.result()).copied().unwrap_or(0);
         match inst.op {
             Op::Argument(_, Given::Modest) => Kinds::integers(MODEST),
+            Op::Argument(_, Given::Measure) => Kinds::integers(MODEST) | Kinds::FLOAT,
             Op::Argument(_, Given::Integer) => Kinds::INTEGER,
             Op::Argument(_, Given::Text) => Kinds::array(family),
             Op::Argument(_, Given::Anything) => Kinds::NUMBER | Kinds::array(family),
@@ -334,6 +338,7 @@ impl Solver<'_> {
                 Kinds::INTEGER
             }
             Op::Binary(operator) => args[0].apply(operator, args[1]),
+            Op::Function(function) => args[0].through(function),
             Op::Locate => {
                 let pointer = args[0].locate(&args[1..]);
                 if pointer.may_be(Kinds::KEYED) {
@@ -359,7 +364,7 @@ impl Solver<'_> {
                 self.add(Store::Sent, args[1]);
                 Kinds::INTEGER
             }
-            Op::Receive => self.get(Store::Sent),
+            Op::Receive(_) => self.get(Store::Sent),
             Op::Input => Kinds::NUMBER,
             Op::HandOver(reason) => {
                 self.found.has_choices |= reason == Reason::Choose;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::{BitAnd, BitOr, Range};
 
 use quartet_flow::Interval;
-use quartet_jolt::Operator;
+use quartet_jolt::{Function, Operator};
 use quartet_values::{Arith, Cond, IBig};
 
 use crate::tuning::STOPS;
@@ -205,6 +205,26 @@ impl Kinds {
             _ => Kinds::NONE,
         };
         self.on_integers(operator, other) | Kinds::FLOAT.when(is_float) | of_pointers
+    }
+
+    /// The results of a predefined macro, given this as its first argument.
+    pub fn through(self, function: Function) -> Kinds {
+        let Interval { low, high } = self.range;
+        let is_float = self.may_be(Kinds::FLOAT);
+        match function {
+            Function::Abs if self.range == Interval::WORD => {
+                Kinds { sign: self.sign.min(Sign::Natural), ..self & Kinds::NUMBER }
+            }
+            Function::Abs if self.may_be(Kinds::INTEGER) => {
+                let range = Interval { low: low.max(0), high: high.max(-low) };
+                Kinds::integers(range.or_any(Interval::SMALL)) | Kinds::FLOAT.when(is_float)
+            }
+            Function::Abs => self & Kinds::FLOAT,
+            Function::Floor | Function::Trunc => {
+                self & Kinds::INTEGER | Kinds::INTEGER.when(is_float)
+            }
+            _ => Kinds::FLOAT.when(self.may_be(Kinds::NUMBER)),
+        }
     }
 
     /// The results of `&self[indices]`.

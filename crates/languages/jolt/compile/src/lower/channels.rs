@@ -1,10 +1,12 @@
 //! Channels, and the points at which a component or an alternative is set aside. Code that no
 //! component can run has none of a component's.
 
-use quartet_flow::{Op, Operand, Terminator, Type, WordOp};
+use quartet_flow::{Edge, Op, Operand, Terminator, Type, WordOp};
 use quartet_jolt::arguments::Literal;
 use quartet_jolt::{Channel, SLICE};
 use quartet_jolt_support::{self as support, Reason};
+use quartet_values::Cond;
+use quartet_values::layout::Class;
 
 use super::held::Typed;
 use super::{Lowering, ZERO};
@@ -46,7 +48,7 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn input(&mut self) -> Operand {
-        self.builder.runtime(support::RECEIVE, &[number(Channel::STDIN), self.place()])
+        self.builder.runtime(support::INPUT, &[self.place()])
     }
 
     fn untagged(&mut self, channel: Typed) -> Operand {
@@ -56,28 +58,44 @@ impl Lowering<'_, '_> {
 
     pub(super) fn send(&mut self, channel: Typed, value: Typed) -> Operand {
         let channel = self.untagged(channel);
-        let is_held = self.send_to(channel, value);
-        if self.is_concurrent() {
-            let goes_on = self.builder.not(is_held);
-            self.unless_rare(goes_on, ZERO, |lowering| lowering.hand_over(Reason::Hold, channel));
-        }
-        ZERO
+        let value = Typed::value(self.boxed(value), value.kinds);
+        let is_kept = self.builder.runtime(support::OFFER, &[channel, value.held.tag()]);
+        self.unless_rare(is_kept, ZERO, |lowering| {
+            let is_held = lowering.send_to(channel, value);
+            if lowering.is_concurrent() {
+                let goes_on = lowering.builder.not(is_held);
+                lowering.unless_rare(goes_on, ZERO, |it| it.hand_over(Reason::Hold, channel));
+            }
+            ZERO
+        })
     }
 
-    pub(super) fn receive(&mut self, channel: Typed) -> Operand {
+    /// `may_be_input` says whether the channel may be that of standard input, whatever has been put there.
+    pub(super) fn receive(&mut self, channel: Typed, may_be_input: bool) -> Operand {
         let word = self.untagged(channel);
-        let ready = self.builder.block();
-        let has_value = self.builder.runtime(support::CAN_RECEIVE, &[word]);
-        self.builder.leave_if(has_value, ready);
+        let done = self.builder.block();
+        if may_be_input {
+            let is_other = self.builder.compare(Cond::Ne, word, number(Channel::STDIN));
+            let other = self.builder.block();
+            self.builder.leave_if(is_other, other);
+            let number = self.input();
+            self.builder.jump(done, &[number]);
+            self.builder.switch_to(other);
+        }
+        let value = self.builder.runtime(support::TAKE, &[word]);
+        let is_missing = self.is(Class::Pair, value);
+        let is_there = self.builder.not(is_missing);
+        self.usually_leave_if(is_there, Edge::new(done, &[value]));
         self.hand_over(Reason::Wait, word);
         if self.is_concurrent() {
-            self.builder.jump(ready, &[]);
+            let word = self.untagged(channel);
+            let value = self.builder.runtime(support::TAKE, &[word]);
+            self.builder.jump(done, &[value]);
         } else {
             self.builder.terminate(Terminator::Unreachable);
         }
-        self.builder.switch_to(ready);
-        let word = self.untagged(channel);
-        self.builder.runtime(support::RECEIVE, &[word, self.place()])
+        self.builder.switch_to(done);
+        self.builder.param(done, Type::Value)
     }
 
     pub(super) fn tick(&mut self) -> Operand {

@@ -11,6 +11,7 @@ use quartet_values::layout::Class;
 use super::held::Typed;
 use super::pointers::Access;
 use super::{Lowering, ZERO};
+use crate::ir::Inst;
 use crate::kinds::Kinds;
 use crate::storage::Layout;
 
@@ -61,11 +62,14 @@ impl Lowering<'_, '_> {
             _ => Typed::value(self.boxed(value), value.kinds),
         };
         let done = self.builder.block();
-        let is_in_place = self.is_hot && !self.unit.analysis.has_choices;
-        if is_in_place && access.kinds.may_be(Kinds::ARRAY) && self.may_be_dense(&access) {
+        if self.is_hot && access.kinds.may_be(Kinds::ARRAY) && self.may_be_dense(&access) {
             let slow = self.builder.cold_block();
             let array = self.expect_array(&access, slow);
             let [array, index] = self.dense_cell(array, &access, slow);
+            if self.unit.analysis.has_choices {
+                let is_recorded = self.builder.runtime(support::RECORD, &[array, index]);
+                self.builder.leave_unless(is_recorded, slow);
+            }
             self.store(layout, array, index, value);
             self.builder.jump(done, &[]);
             self.builder.switch_to(slow);
@@ -82,7 +86,7 @@ impl Lowering<'_, '_> {
         base: Typed,
         indices: &[Typed],
         environment: Operand,
-        is_tail: bool,
+        inst: &Inst,
     ) -> Held {
         let access = self.access(base, indices);
         let lambdas = self.unit.analysis.lambdas(access.pointer);
@@ -91,7 +95,7 @@ impl Lowering<'_, '_> {
         let has_fast_path = self.may_be_dense(&access) || !lambdas.is_empty();
         if self.is_hot && access.kinds.may_be(Kinds::ARRAY) && has_fast_path {
             let slow = self.builder.cold_block();
-            self.read_in_place(&access, is_tail, done, slow);
+            self.read_in_place(&access, inst, done, slow);
             self.builder.switch_to(slow);
         }
         let operands = [access.base, self.index_value(&access.indices), environment, self.place()];
@@ -100,7 +104,7 @@ impl Lowering<'_, '_> {
             self.expect_class(Class::Pair, element, Edge::new(done, &[element]));
             let [lambda, index] =
                 [0, 1].map(|field| self.op(Op::Field(Class::Pair, field), &[element]));
-            element = self.apply_any(lambdas, lambda, &[index], is_tail);
+            element = self.apply_any(lambdas, lambda, &[index], inst.is_tail);
         }
         let mut loaded = self.as_loaded(layout, element);
         self.builder.enter(done, &loaded);
@@ -110,7 +114,7 @@ impl Lowering<'_, '_> {
         self.element(layout, &loaded)
     }
 
-    fn read_in_place(&mut self, access: &Access, is_tail: bool, done: Block, slow: Block) {
+    fn read_in_place(&mut self, access: &Access, inst: &Inst, done: Block, slow: Block) {
         let analysis = self.unit.analysis;
         let layout = self.unit.storage.layout(access.pointer);
         let array = self.expect_array(access, slow);
@@ -119,7 +123,12 @@ impl Lowering<'_, '_> {
             let outside =
                 if lambdas.is_empty() { self.builder.cold_block() } else { self.builder.block() };
             let [row, index] = self.dense_cell(array, access, outside);
-            let loaded = self.load(layout, row, index);
+            let mut loaded = self.load(layout, row, index);
+            if layout == Layout::Floats && self.unit.is_tested[inst.result()] {
+                let is_float = self.is(Class::Immediate, loaded[0]);
+                self.builder.leave_unless(is_float, outside);
+                loaded[0] = Held::UNBOXED;
+            }
             self.builder.jump(done, &loaded);
             self.builder.switch_to(outside);
         }
@@ -137,7 +146,7 @@ impl Lowering<'_, '_> {
                     self.builder.compare(Cond::Ge, flavour, Operand::Word(layout::LAMBDA.into()));
                 self.builder.leave_unless(is_lambda, plain);
             }
-            let element = self.apply(lambdas, array, &access.indices, is_tail, slow);
+            let element = self.apply(lambdas, array, &access.indices, inst.is_tail, slow);
             self.builder.jump(done, &[element]);
             self.builder.switch_to(plain);
         }

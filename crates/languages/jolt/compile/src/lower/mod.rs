@@ -10,6 +10,7 @@ mod channels;
 mod elements;
 mod floats;
 mod frames;
+mod functions;
 mod held;
 mod operators;
 mod pointers;
@@ -31,6 +32,7 @@ use crate::ir::{Block, Code, Edge, End, Inst, Op, Proc, Procedure, Slot, Temp, T
 use crate::kinds::{self, Analysis, Kinds};
 use crate::storage::Storage;
 use crate::tuning::MOST_HOT;
+use crate::zeros;
 
 const ZERO: Operand = Operand::Value(Value::ZERO);
 
@@ -39,6 +41,7 @@ struct Unit<'a> {
     code: &'a Code,
     analysis: &'a Analysis,
     storage: &'a Storage,
+    is_tested: IndexVec<Temp, bool>,
     module: Module,
     functions: IndexVec<Proc, Option<FuncId>>,
     /// How each temporary is held.
@@ -77,6 +80,7 @@ pub fn run(code: &Code, analysis: &Analysis, storage: &Storage) -> Module {
         code,
         analysis,
         storage,
+        is_tested: zeros::tested_reads(code, analysis),
         module,
         functions: functions.clone(),
         temps: index_vec![Held::Value(ZERO); code.temps],
@@ -191,7 +195,10 @@ impl Lowering<'_, '_> {
             for inst in &data.insts {
                 self.builder.place = inst.place;
                 let mut held = self.inst(inst);
-                if matches!(inst.op, Op::Argument(..) | Op::Read | Op::Load(_) | Op::Call(_)) {
+                if matches!(
+                    inst.op,
+                    Op::Argument(..) | Op::Read | Op::Load(_) | Op::Call(_) | Op::Receive(_)
+                ) {
                     held = self.bounded_temp(inst.result(), held);
                 }
                 self.set(inst.result(), held);
@@ -210,6 +217,7 @@ impl Lowering<'_, '_> {
             Op::Literal(Literal::Text(ref codes)) => self.string(codes, kinds),
             Op::Literal(ref literal) => return self.literal(literal),
             Op::Binary(operator) => return self.binary(operator, args[0], args[1], kinds),
+            Op::Function(function) => return self.function(function, &args),
             Op::Locate => return self.locate(args[0], &args[1..]),
             // What was not known to be an array must not be read as one any earlier.
             Op::Narrow(_) | Op::Given(_)
@@ -222,7 +230,7 @@ impl Lowering<'_, '_> {
             Op::Argument(index, given) => {
                 let all = self.builder.function.params()[0].into();
                 let argument = self.field(all, index as u32);
-                if matches!(given, Given::Modest | Given::Integer) {
+                if matches!(given, Given::Modest | Given::Measure | Given::Integer) {
                     return Held::Value(argument);
                 }
                 self.builder.runtime(support::ARGUMENT, &[argument])
@@ -241,7 +249,7 @@ impl Lowering<'_, '_> {
                 ZERO
             }
             Op::Check => self.check(args[0], &args[1..]),
-            Op::Read => return self.read(args[0], &args[1..], environment, inst.is_tail),
+            Op::Read => return self.read(args[0], &args[1..], environment, inst),
             Op::Write => self.write(args[0], args[1], &args[2..], environment),
             Op::Lambda { code, .. } => self.lambda(code, &args),
             Op::Call(callee) => self.call_with_outputs(callee, &args, inst),
@@ -251,7 +259,7 @@ impl Lowering<'_, '_> {
             Op::Print => self.print(args[0]),
             Op::Input => self.input(),
             Op::Send => self.send(args[0], args[1]),
-            Op::Receive => self.receive(args[0]),
+            Op::Receive(may_be_input) => self.receive(args[0], may_be_input),
             Op::Tick => self.tick(),
             Op::HandOver(reason) => self.hand_over(reason, Operand::Word(0)),
             Op::Get(_) | Op::Set(_) | Op::Apply => unreachable!("these have been removed"),
@@ -278,6 +286,7 @@ impl Lowering<'_, '_> {
                 (Kinds::NONE, false) => return,
                 (Kinds::NONE, true) => return self.follow(id, &end.edges[1], blocks),
                 (_, false) => return self.follow(id, &end.edges[0], blocks),
+                _ if *test == Test::Array => Operand::truth(false),
                 _ if *test == Test::Integer => self.is(Class::Small, value.held.tag()),
                 _ => {
                     let is_thunk = self.is(Class::Pair, value.held.tag());

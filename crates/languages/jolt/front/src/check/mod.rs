@@ -8,6 +8,7 @@ use quartet_source::cursor::Doubts;
 use quartet_source::{Diagnostic, Diagnostics};
 pub use uses::Heads;
 
+use crate::Function;
 use crate::arguments::Argument;
 use crate::program::{Node, Program, VariableData};
 
@@ -19,6 +20,7 @@ pub fn run(
     diagnostics: &mut Diagnostics,
 ) {
     count_arguments(program, diagnostics);
+    find_hidden_functions(program, diagnostics);
     cycles::find(program);
     let assigned = uses::follow(program, diagnostics);
     warnings::give(program, doubts, &assigned, arguments, diagnostics);
@@ -48,6 +50,25 @@ fn count_arguments(program: &mut Program, diagnostics: &mut Diagnostics) {
             let variable =
                 *unknown.get_or_insert_with(|| program.variables.push(VariableData::default()));
             program.nodes[call] = Node::Variable(variable);
+        }
+    }
+}
+
+/// A predefined macro cannot be called in a program that has a use of its own for the name.
+fn find_hidden_functions(program: &Program, diagnostics: &mut Diagnostics) {
+    let parameters = program.macros.iter().flat_map(|data| &data.parameters);
+    let names = (program.variables.iter().map(|data| (&data.name, "a variable")))
+        .chain(program.labels.iter().map(|data| (&data.name, "a label")))
+        .chain(parameters.map(|parameter| (&parameter.name, "a parameter")));
+    let hiding: Vec<_> =
+        names.filter_map(|(name, what)| Some((Function::named(name)?, what))).collect();
+    for (function, span) in program.functions() {
+        if let Some((_, what)) = hiding.iter().find(|(hidden, _)| *hidden == function) {
+            let name = function.name();
+            let error = Diagnostic::error(format!("there is no macro `{name}`"))
+                .at(span, "it is called here")
+                .note(format!("the program has {what} `{name}`, which hides the predefined macro"));
+            diagnostics.push(error.help(format!("rename it, or apply a lambda as `{name}[…]`")));
         }
     }
 }

@@ -103,10 +103,13 @@ fn never_assigned(
             .at(label.span, "this label belongs to another body")
             .help("pass the label to the macro as an argument"),
         None if let Some(hint) = hint_for_name(habits::VARIABLES, name) => warning.help(hint),
-        None => warning.suggest(
-            nearest(name, others.map(String::as_str)),
-            format!("assign to it, or give `{name}=VALUE` when you run the program"),
-        ),
+        None => {
+            let give = format!("give `{name}=VALUE` when you run the program");
+            warning.help(match nearest(name, others.map(String::as_str)) {
+                Some(near) => format!("did you mean `{near}`? If not, {give}"),
+                None => format!("assign to it, or {give}"),
+            })
+        }
     }
 }
 

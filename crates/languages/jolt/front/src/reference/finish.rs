@@ -175,6 +175,15 @@ impl Machine<'_> {
             self.evaluate(term.with(next), Frame::Gather(term, values));
             return Ok(());
         }
+        if let Node::Function(function, _) = node {
+            let result = match (values.first(), values.last()) {
+                (Some(Value::Number(a)), Some(Value::Number(b))) => function.apply(a, b),
+                _ => Err(Mistake::NotANumber.at(0)),
+            };
+            let result = self.failing_at(&term, result)?;
+            self.give(need, Value::Number(result));
+            return Ok(());
+        }
         let first = values.remove(0);
         if let Node::Index(..) = node {
             let address = self.failing_at(&term, self.locate(first, values))?;

@@ -108,6 +108,11 @@ impl Machine<'_> {
             Node::Binary(..) => self.operation(term),
             Node::Unary(_, operand) if need == Effect => self.go(need, part(operand)),
             Node::Unary(_, operand) => self.first(need, part(operand), Frame::Unary(term.clone())),
+            Node::Function(_, ref arguments) => match arguments[..] {
+                [only] if need == Effect => self.go(need, part(only)),
+                _ if need == Effect => self.go(need, Code::Operands(term, 0)),
+                _ => self.first(Both, part(arguments[0]), Frame::Gather(term.clone(), Vec::new())),
+            },
             Node::New | Node::Lambda(..) => {
                 let array = self.array(match node {
                     Node::New => Flavour::Plain,
@@ -132,7 +137,7 @@ impl Machine<'_> {
             Node::Unary(..) => "2m",
             Node::New | Node::Lambda(..) => "2r",
             Node::Concurrent(_) => "2s",
-            Node::Put(..) | Node::Get(_) => "2t",
+            Node::Put(..) | Node::Get(_) | Node::Function(..) => "2t",
             Node::Guard(..) => "2v",
             _ => "2h",
         })

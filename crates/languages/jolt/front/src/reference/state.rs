@@ -89,7 +89,7 @@ pub enum Frame {
     Apply(Term, Operator, Value),
     /// `9 un`.
     Unary(Term),
-    /// The operands of an index, a `put` or a `get` that have been evaluated.
+    /// The operands of an index or a predefined macro that have been evaluated.
     Gather(Term, Vec<Value>),
     /// The environment from before a lambda was applied.
     Restore(Environment),

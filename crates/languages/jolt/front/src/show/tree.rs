@@ -108,6 +108,7 @@ fn symbol(program: &Program, expr: Expr) -> String {
         Node::And(..) => "&&",
         Node::Not(_) => "!",
         Node::Concurrent(_) | Node::Choice(_) => "{}",
+        Node::Function(function, _) => function.name(),
         Node::Put(..) => "put",
         Node::Get(_) => "get",
         _ => return program.text(expr, ASSIGNMENT, LONGEST_LEAF),

@@ -9,7 +9,7 @@ use quartet_source::{Diagnostic, Span};
 use super::parser::{Marks, Parser};
 use crate::arguments::Literal;
 use crate::program::{Expr, Node, Unary};
-use crate::{Operator, habits};
+use crate::{Function, Operator, habits};
 
 /// The most that one pair of brackets may separate, and the most parameters of a lambda.
 const MOST_COMPONENTS: usize = 1_000_000;
@@ -134,7 +134,12 @@ impl Parser<'_, '_> {
         let has_space = self.tokens.ahead(1).span.start > start.end;
         let is_apart = self.body.owner.is_some() && has_space;
         if self.tokens.ahead(1).is("(") && !self.is_label(2) && !is_apart {
-            let near = nearest(name, self.macros.keys().copied().chain(["put", "get"]));
+            if let Some(function) = Function::named(name) {
+                return self.function(function);
+            }
+            let predefined = Function::ALL.iter().map(|function| function.name());
+            let near =
+                nearest(name, self.macros.keys().copied().chain(["put", "get"]).chain(predefined));
             let error = Diagnostic::error(format!("there is no macro `{name}`"))
                 .at(start, "it is called here");
             let help = if has_space {
@@ -175,6 +180,23 @@ impl Parser<'_, '_> {
             let rest = self.nested(self.marks, Self::sequence)?;
             return Ok(self.node(start, Node::Sequence(Box::new([call, rest]))));
         }
+        Ok(self.maybe_path(start, call))
+    }
+
+    fn function(&mut self, function: Function) -> Parsed<Expr> {
+        let start = self.tokens.take().span;
+        self.tokens.take();
+        let arguments = if self.tokens.eat(")") { Box::new([]) } else { self.separated(",", ")")? };
+        if arguments.len() != function.arity() {
+            let name = function.name();
+            let (wanted, form) =
+                if function.arity() == 1 { ("1 argument", "x") } else { ("2 arguments", "y, x") };
+            let error = Diagnostic::error(format!("`{name}` takes {wanted}"))
+                .at(start, format!("this gives {}", arguments.len()));
+            self.diagnostics.push(error.help(format!("write `{name}({form})`")));
+            return Ok(self.unknown(start));
+        }
+        let call = self.node(start, Node::Function(function, arguments));
         Ok(self.maybe_path(start, call))
     }
 
