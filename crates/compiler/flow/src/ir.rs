@@ -237,6 +237,15 @@ impl Function {
         self.blocks.iter().any(|block| is_call(&block.terminator))
     }
 
+    /// Forgets the registers that have gone, so that tables of them are small.
+    pub(crate) fn renumber(&mut self) {
+        let mut numbers = self.per_reg(None);
+        let old = std::mem::take(&mut self.types);
+        for block in &mut self.blocks {
+            block.rename(|reg| *numbers[reg].get_or_insert_with(|| self.types.push(old[reg])));
+        }
+    }
+
     /// The block that defines each register.
     pub fn homes(&self) -> IndexVec<Reg, Block> {
         let mut homes = self.per_reg(Function::ENTRY);

@@ -59,6 +59,8 @@ pub enum Op {
 
     /// Whether the object is in the nursery, so that the collector need not be told of a store.
     IsYoung,
+    /// Whether it is in the old space, so that the collector need not be told where it is stored.
+    IsOld,
     /// A field of an object that holds a word. Only a call or a collection changes it. It may be
     /// read early, wherever its operand is defined.
     RawField(u32),
@@ -211,7 +213,9 @@ impl Op {
             Op::Exact(_) | Op::ExactBits(_) | Op::Pair => (&[Value, Value], Value),
             Op::InnerArray(_) => (&[Value, Word], Value),
             Op::Pin | Op::Bounded(..) => (&[Value], Value),
-            Op::Index | Op::IsYoung | Op::RawField(_) | Op::Length(_) => (&[Value], Word),
+            Op::Index | Op::IsYoung | Op::IsOld | Op::RawField(_) | Op::Length(_) => {
+                (&[Value], Word)
+            }
             Op::Interior | Op::LowBits => (&[Value], Word),
             Op::Element(Stored::Value) => (&[Word, Word], Value),
             Op::Element(Stored::Word) => (&[Word, Word], Word),
@@ -295,6 +299,7 @@ impl Op {
                     | Op::New(_)
                     | Op::Header(_)
                     | Op::IsYoung
+                    | Op::IsOld
                     | Op::Element(_)
                     | Op::Lanes(LaneOp::Load(..))
                     | Op::Is(Class::Suspension)

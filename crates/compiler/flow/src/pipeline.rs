@@ -3,8 +3,8 @@
 use crate::analysis::calls::CallGraph;
 use crate::passes::{
     bounds, delay, demote, divisors, expand, hoist, inline, isolate, promote, reassociate,
-    recursion, retag, rotate, simplify, sink, split, ssa, strength, thread, tighten, vectorise,
-    version,
+    recursion, retag, rotate, sever, simplify, sink, split, ssa, strength, thread, tighten,
+    vectorise, version,
 };
 use crate::{FuncId, Function, Level, Module, check};
 use Scope::{All, Looping, Optimised, Prepared, Repeating, Unprepared};
@@ -13,20 +13,21 @@ use Scope::{All, Looping, Optimised, Prepared, Repeating, Unprepared};
 pub static PASSES: &[Pass] = &[
     // Fewer and larger functions, with their variables in registers.
     Pass::within("split", All, split::run),
-    Pass::each("simplify", Unprepared, simplify::run),
+    Pass::each("simplify", Unprepared, simplify::and_renumber),
     Pass::whole("inline", inline::run),
     Pass::whole("promote", promote::run),
     Pass::within("demote", All, demote::for_optimiser),
     Pass::each("ssa", Unprepared, ssa::restore),
     // From exact integers to words.
-    Pass::each("simplify", Optimised, simplify::run),
+    Pass::each("simplify", Optimised, simplify::and_renumber),
+    Pass::within("sever", Unprepared, sever::run),
     Pass::each("thread", Optimised, thread::run),
     Pass::within("recursion", Prepared, recursion::run),
     Pass::each("isolate", Unprepared, isolate::run),
     Pass::within("version", Optimised, version::run),
     Pass::within("demote", Optimised, demote::for_code_generator),
     Pass::within("expand", All, expand::run),
-    Pass::each("simplify", Repeating, simplify::run),
+    Pass::each("simplify", Repeating, simplify::and_renumber),
     // Better loops.
     Pass::each("reassociate", Looping, reassociate::run),
     Pass::each("hoist", Looping, hoist::run),
@@ -58,7 +59,7 @@ enum Scope {
     Optimised,
     /// Those of which some part may run often.
     Repeating,
-    /// Of those, the ones with a loop.
+    /// Of those, the ones with a loop, but for general versions.
     Looping,
 }
 
@@ -94,7 +95,9 @@ impl Pass {
             Prepared => is_prepared,
             Optimised => module.is_optimised(function),
             Repeating => module.is_optimised(function) && function.may_repeat(),
-            Looping => module.is_optimised(function) && function.has_loop(),
+            Looping => {
+                module.is_optimised(function) && !function.is_fallback && function.has_loop()
+            }
         };
         let all = module.functions.indices();
         let chosen: Vec<FuncId> = all.filter(|&id| is_chosen(&module.functions[id])).collect();
@@ -118,7 +121,8 @@ pub fn expand_only(module: &mut Module) {
     for function in &mut module.functions {
         ssa::restore(function);
         function.is_baseline = true;
-        expand::in_function(function, false);
+        let is_hot = function.is_hot;
+        expand::in_function(function, |_| is_hot);
     }
     debug_assert_eq!(check(module, Level::Machine), Ok(()));
 }

@@ -10,6 +10,15 @@ pub const LARGEST_WHOLE: usize = 40_000;
 /// The size of a piece. Each crossing costs a tail call, so a piece should hold most loops whole.
 pub const PIECE: usize = 3000;
 
+/// A longer function is cut between its loops. With both its versions it would be ten times as long.
+pub const LONGEST_UNSEVERED: usize = 2500;
+
+/// A part ends at the first place past this size that is in no loop.
+pub const PART: usize = 500;
+
+/// The most registers that one part passes to the next.
+pub const MOST_PASSED: usize = 250;
+
 /// Up to this size, all registers may be live throughout and still compile quickly.
 pub const SMALL_FUNCTION: usize = 1500;
 
@@ -83,8 +92,14 @@ pub const MOST_SPLITS: usize = 3;
 
 // The fast version
 
-/// How much of a module gets a second version, which more than doubles the time to compile it.
-pub const VERSIONED_BUDGET: usize = 50_000;
+/// How much code the two versions of a module's functions may come to: about half a second's compiling.
+pub const VERSIONED_BUDGET: usize = 45_000;
+
+/// They are expected to be so many times as long as their function.
+pub const VERSIONED_GROWTH: usize = 4;
+
+/// The most exact operations of a module that work on small integers in place. Each takes ten instructions.
+pub const MOST_IN_PLACE: usize = 3000;
 
 /// A product with a constant is kept this far inside a word, so that adding to it needs no guard.
 pub const HEADROOM: i64 = 1 << 40;

@@ -351,9 +351,10 @@ impl Lowering<'_> {
     fn set_field(&mut self, object: ir::Value, class: Class, index: u32, value: ir::Value) {
         let address = self.cursor.ins().iadd_imm_s(object, operations::field_offset(class, index));
         self.cursor.ins().store(MEMORY, value, address, 0);
-        let is_older = operations::against_nursery(
+        let is_older = operations::against_space(
             &mut self.cursor,
             object,
+            offset::NURSERY,
             IntCC::UnsignedGreaterThanOrEqual,
         );
         self.call_rarely(is_older, routines::REMEMBER, address);

@@ -63,9 +63,10 @@ pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value], bias: Bias) 
             return None;
         }
         Op::Lanes(op) => return vectors::lanes(cursor, op, args, bias),
-        Op::IsYoung => {
-            let is_young = against_nursery(cursor, args[0], IntCC::UnsignedLessThan);
-            cursor.ins().uextend(I64, is_young)
+        Op::IsYoung | Op::IsOld => {
+            let space = if inst.op == Op::IsYoung { offset::NURSERY } else { offset::OLD_SPACE };
+            let is_inside = against_space(cursor, args[0], space, IntCC::UnsignedLessThan);
+            cursor.ins().uextend(I64, is_inside)
         }
         Op::FloatField => {
             cursor.ins().load(F64, MEMORY, args[0], field_offset(Class::Object, 0) as i32)
@@ -129,11 +130,16 @@ fn inner_array(cursor: &mut FuncCursor, object: Value, outer_field: u32, index: 
     cursor.ins().select(inner, inner, empty)
 }
 
-/// Compares an object's distance from the start of the nursery with the nursery's size.
-pub fn against_nursery(cursor: &mut FuncCursor, object: Value, cond: IntCC) -> Value {
-    let start = abi::load_field(cursor, offset::NURSERY_START);
+/// Compares an object's distance from the start of a space with the space's size.
+pub fn against_space(
+    cursor: &mut FuncCursor,
+    object: Value,
+    [start, bytes]: [usize; 2],
+    cond: IntCC,
+) -> Value {
+    let start = abi::load_field(cursor, start);
     let distance = cursor.ins().isub(object, start);
-    let bytes = abi::load_field(cursor, offset::NURSERY_BYTES);
+    let bytes = abi::load_field(cursor, bytes);
     cursor.ins().icmp(cond, distance, bytes)
 }
 

@@ -33,7 +33,7 @@ pub(crate) struct Heap {
     survivors: Space,
     /// Where the next survivors go.
     spare: Space,
-    old: Space,
+    pub old: Space,
     remembered: Vec<*mut Value>,
     pub owners: Owners,
     least_nursery: usize,

@@ -107,8 +107,11 @@ pub mod offset {
     pub const EMPTY_ARRAY: usize = offset_of!(Machine, empty_array);
     pub const HEAP_TOP: usize = offset_of!(Machine, heap.nursery.top);
     pub const HEAP_LIMIT: usize = offset_of!(Machine, heap.nursery.limit);
-    pub const NURSERY_START: usize = offset_of!(Machine, heap.nursery.start);
-    pub const NURSERY_BYTES: usize = offset_of!(Machine, heap.nursery.bytes);
+    /// The start of a space, and its size.
+    pub const NURSERY: [usize; 2] =
+        [offset_of!(Machine, heap.nursery.start), offset_of!(Machine, heap.nursery.bytes)];
+    pub const OLD_SPACE: [usize; 2] =
+        [offset_of!(Machine, heap.old.start), offset_of!(Machine, heap.old.bytes)];
 
     pub fn slot(index: usize) -> usize {
         size_of::<Machine>() + index * size_of::<u64>()

@@ -62,6 +62,10 @@ impl<'a> Liveness<'a> {
         }
     }
 
+    pub fn writers(&self, reg: Reg) -> &[Block] {
+        &self.writers[reg]
+    }
+
     /// Gives `visit` each block that `reg` is live into, until it returns false. Returns whether
     /// the walk came to its end.
     pub fn walk(&mut self, reg: Reg, mut visit: impl FnMut(Block) -> bool) -> bool {

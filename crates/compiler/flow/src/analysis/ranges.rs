@@ -54,7 +54,7 @@ pub fn ranges(function: &Function) -> IndexVec<Block, Option<BlockFacts>> {
     let mut guess = Arrivals::all(&shape, Interval::EMPTY);
     let mut growths = vec![0; guess.intervals.len()];
     for passes in 1.. {
-        let seen = Pass::run(&shape, &guess).seen;
+        let seen = Pass::run(&shape, &guess, false).seen;
         if !guess.grow(&seen, &mut growths) {
             guess = seen;
             break;
@@ -63,8 +63,8 @@ pub fn ranges(function: &Function) -> IndexVec<Block, Option<BlockFacts>> {
             guess = Arrivals::all(&shape, Interval::WORD);
         }
     }
-    let tighter = Pass::run(&shape, &guess).seen;
-    Pass::run(&shape, &tighter).facts
+    let tighter = Pass::run(&shape, &guess, false).seen;
+    Pass::run(&shape, &tighter, true).facts
 }
 
 struct Shape<'a> {
@@ -161,11 +161,12 @@ struct Pass<'a> {
     /// For a parameter that is [passed on](Shape::passed_on), what forward edges gave the first block.
     starts: FxHashMap<Reg, Interval>,
     reached: IndexVec<Block, bool>,
+    /// Empty but in the last pass.
     facts: IndexVec<Block, Option<BlockFacts>>,
 }
 
 impl<'a> Pass<'a> {
-    fn run(shape: &'a Shape, guess: &'a Arrivals) -> Pass<'a> {
+    fn run(shape: &'a Shape, guess: &'a Arrivals, is_last: bool) -> Pass<'a> {
         let function = shape.function;
         let mut pass = Pass {
             shape,
@@ -176,7 +177,7 @@ impl<'a> Pass<'a> {
             drifts: Drifts::new(function),
             starts: FxHashMap::default(),
             reached: guess.blocks.clone(),
-            facts: function.per_block(None),
+            facts: if is_last { function.per_block(None) } else { IndexVec::new() },
         };
         pass.reached[Function::ENTRY] = true;
         function.params().iter().for_each(|&param| pass.known[param] = Interval::WORD);
@@ -206,7 +207,14 @@ impl<'a> Pass<'a> {
             self.assume(*test, yes.target == block, TEST_DEPTH);
         }
         self.parameters(block);
-        let insts = data.insts.iter().map(|inst| self.inst(inst)).collect();
+        let mut insts = Vec::new();
+        for inst in &data.insts {
+            if !self.facts.is_empty() {
+                insts.push(self.inst(inst));
+            } else if !matches!(inst.op, Op::Checkpoint(_)) {
+                self.inst(inst);
+            }
+        }
         let mut edges = [true; 2];
         for (index, edge) in data.terminator.edges().iter().enumerate() {
             let length = self.undo.len();
@@ -218,7 +226,9 @@ impl<'a> Pass<'a> {
             }
             self.undo_to(length);
         }
-        self.facts[block] = Some(BlockFacts { insts, edges });
+        if let Some(facts) = self.facts.get_mut(block) {
+            *facts = Some(BlockFacts { insts, edges });
+        }
     }
 
     fn steps_index(&self, param: Reg) -> usize {

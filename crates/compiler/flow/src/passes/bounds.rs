@@ -41,7 +41,7 @@ struct Test {
 }
 
 pub fn run(function: &mut Function) {
-    if function.is_fallback || !function.has_elements() {
+    if !function.has_elements() {
         return;
     }
     let cfg = Cfg::new(function);

@@ -10,32 +10,64 @@
 //! In code that may run often, small operands are dealt with in place, and only the rest go to the
 //! runtime. Code that runs once just calls it, which compiles faster.
 
+use std::cmp::Reverse;
+
 use quartet_runtime::routines;
 use quartet_values::layout::{Class, SMALL_MAX, SMALL_MIN};
 use quartet_values::{Arith, Bitwise, Cond};
+use rustc_hash::FxHashSet;
 
 use super::division::divide_any;
 use crate::analysis::calls::CallGraph;
 use crate::analysis::cfg::Cfg;
-use crate::analysis::loops::Loops;
+use crate::analysis::loops::approximate_depths;
+use crate::tuning::MOST_IN_PLACE;
 use crate::{Block, Builder, Edge, FuncId, Function, Inst, Module, Op, Operand, Type, WordOp};
 
 pub fn run(module: &mut Module, _: &CallGraph, functions: &[FuncId]) {
+    let mut hot = Vec::new();
     for &id in functions {
-        let are_loops_hot =
-            !module.functions[id].is_hot && module.is_optimised(&module.functions[id]);
-        in_function(&mut module.functions[id], are_loops_hot);
+        let function = &module.functions[id];
+        hot.extend(
+            hot_blocks(function, module.is_optimised(function))
+                .map(|(depth, block)| (depth, id, block)),
+        );
+    }
+    // Whoever has prepared a module has kept what is hot in bounds.
+    if !module.is_prepared {
+        hot.sort_by_key(|&(depth, id, _)| (module.functions[id].is_fallback, Reverse(depth)));
+        let mut count = 0;
+        hot.retain(|&(_, id, block)| {
+            count += module.functions[id].blocks[block]
+                .insts
+                .iter()
+                .filter(|inst| inst.op.computes())
+                .count();
+            count <= MOST_IN_PLACE
+        });
+    }
+    let hot: FxHashSet<(FuncId, Block)> =
+        hot.into_iter().map(|(_, id, block)| (id, block)).collect();
+    for &id in functions {
+        in_function(&mut module.functions[id], |block| hot.contains(&(id, block)));
     }
 }
 
-pub fn in_function(function: &mut Function, are_loops_hot: bool) {
-    let loops = are_loops_hot.then(|| Loops::new(function, &Cfg::new(function)));
-    let is_in_loop =
-        |block: Block| loops.as_ref().is_some_and(|all| all.outermost[block].is_some());
+/// Those that may run often, each with the number of loops that it seems to be in.
+fn hot_blocks(function: &Function, is_optimised: bool) -> impl Iterator<Item = (u32, Block)> {
+    let cfg = (is_optimised && function.has_loop()).then(|| Cfg::new(function));
+    let depths = cfg.map(|cfg| approximate_depths(function, &cfg));
+    function.blocks.iter_enumerated().filter_map(move |(block, data)| {
+        let depth = depths.as_ref().map_or(0, |depths| depths[block]) + u32::from(function.is_hot);
+        (depth > 0 && !(function.is_fallback && data.cold)).then_some((depth, block))
+    })
+}
+
+pub fn in_function(function: &mut Function, is_hot: impl Fn(Block) -> bool) {
     let blocks = function.blocks.indices();
     let mut builder = Builder::new(function);
     for block in blocks {
-        let is_hot = is_in_loop(block) || builder.function.is_hot;
+        let is_hot = is_hot(block);
         builder.rewrite(block, |builder, inst| match inst.op {
             Op::Bounded(..) => builder.push(Inst { op: Op::Copy, ..inst }),
             Op::Index => {

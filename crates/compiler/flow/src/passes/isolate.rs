@@ -57,7 +57,7 @@ pub fn run(function: &mut Function) {
         }
     }
     ssa::restore(function);
-    simplify::run(function);
+    simplify::and_renumber(function);
 }
 
 /// Folding can leave a usual block that only rare paths lead to. The cheapest of them is then usual too.

@@ -18,6 +18,7 @@ pub mod reassociate;
 pub mod recursion;
 pub mod retag;
 pub mod rotate;
+pub mod sever;
 mod share;
 pub mod simplify;
 pub mod sink;

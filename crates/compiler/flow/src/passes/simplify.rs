@@ -26,6 +26,12 @@ pub fn run(function: &mut Function) {
     }
 }
 
+/// The same, where nothing else knows the registers by their numbers.
+pub fn and_renumber(function: &mut Function) {
+    run(function);
+    function.renumber();
+}
+
 pub(super) fn tidy(function: &mut Function) {
     straighten::drop_unreachable(function);
     prune::redundant_params(function);

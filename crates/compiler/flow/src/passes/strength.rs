@@ -19,9 +19,6 @@ use crate::tuning::MOST_REDUCED;
 use crate::{Builder, Function, Inst, Op, Operand, Type, WordOp};
 
 pub fn run(function: &mut Function) {
-    if function.is_fallback {
-        return;
-    }
     let cfg = Cfg::new(function);
     let loops = induction::loops(function, &cfg, &Dominators::new(function, &cfg));
     let uses = function.uses();

@@ -6,16 +6,18 @@ use crate::{Function, Operand, Reg};
 
 pub struct Substitution {
     equals: IndexVec<Reg, Option<Operand>>,
+    is_empty: bool,
 }
 
 impl Substitution {
     pub fn new(function: &Function) -> Substitution {
-        Substitution { equals: function.per_reg(None) }
+        Substitution { equals: function.per_reg(None), is_empty: true }
     }
 
     /// `operand` must not stand for `reg`.
     pub fn set(&mut self, reg: Reg, operand: Operand) {
         self.equals[reg] = Some(operand);
+        self.is_empty = false;
     }
 
     pub fn replaces(&self, reg: Reg) -> bool {
@@ -37,6 +39,9 @@ impl Substitution {
     }
 
     pub fn apply(&mut self, function: &mut Function) {
+        if self.is_empty {
+            return;
+        }
         for operand in function.blocks.iter_mut().flat_map(|block| block.operands_mut()) {
             *operand = self.resolve(*operand);
         }

@@ -18,6 +18,8 @@
 //! general version tries to hand back. So a hot loop holds no call to the runtime, and a big
 //! number slows a program only while it is there.
 
+use std::cmp::Reverse;
+
 use index_vec::IndexVec;
 
 use super::speculate::{self, Speculation, Twin};
@@ -26,9 +28,9 @@ use super::{if_convert, narrow, simplify, ssa, wide};
 use crate::analysis::calls::CallGraph;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::interval::Interval;
-use crate::analysis::loops::Loops;
+use crate::analysis::loops::{Loops, approximate_depths};
 use crate::analysis::ranges::ranges;
-use crate::tuning::VERSIONED_BUDGET;
+use crate::tuning::{VERSIONED_BUDGET, VERSIONED_GROWTH};
 use crate::{Block, Builder, FuncId, Function, Inst, Module, Op, Operand, Terminator, Type};
 
 /// A variable of a loop comes back only from this range, which leaves a counter room to count.
@@ -36,7 +38,15 @@ const REENTRY: Interval = Interval::new(-(1 << 59), 1 << 59);
 
 pub fn run(module: &mut Module, _: &CallGraph, functions: &[FuncId]) {
     let mut budget = VERSIONED_BUDGET;
-    functions.iter().for_each(|&id| version(module, id, &mut budget));
+    let mut functions = functions.to_vec();
+    functions.sort_by_cached_key(|&id| Reverse(deepest(&module.functions[id])));
+    functions.into_iter().for_each(|id| version(module, id, &mut budget));
+}
+
+/// How many loops its busiest code seems to be in. What calls a hot function counts as two.
+fn deepest(function: &Function) -> u32 {
+    let depths = approximate_depths(function, &Cfg::without_cold(function));
+    depths.into_iter().max().unwrap_or(0) + 2 * u32::from(function.is_hot)
 }
 
 fn version(module: &mut Module, id: FuncId, budget: &mut usize) {
@@ -46,10 +56,13 @@ fn version(module: &mut Module, id: FuncId, budget: &mut usize) {
     let repeats = has_loop
         || (!module.is_prepared || is_arithmetic(function))
             && function.callees().any(|callee| callee == id);
-    if !computes || function.size() > *budget || !repeats || is_heap_work(module, function) {
+    if !computes
+        || function.size() * VERSIONED_GROWTH > *budget
+        || !repeats
+        || is_heap_work(module, function)
+    {
         return;
     }
-    *budget -= function.size();
     let mut general = function.clone();
     wide::gather(&mut general);
     let Speculation { mut fast, states } = speculate::run(&mut general, &module.constants);
@@ -65,16 +78,17 @@ fn version(module: &mut Module, id: FuncId, budget: &mut usize) {
         transfer.add_reentries(&mut fast, &loops, &reentries);
     }
     ssa::restore(&mut fast);
-    simplify::run(&mut fast);
+    simplify::and_renumber(&mut fast);
     narrow::run(&mut fast);
     simplify::run(&mut fast);
     if_convert::run(&mut fast);
     let exits = transfer.add_exits(&mut fast, general_id);
     transfer.adapt_general(&mut general, &exits, &loops, &reentries, fast_id, &params);
     ssa::restore(&mut general);
-    simplify::run(&mut general);
+    simplify::and_renumber(&mut general);
     wide::fuse(&mut general);
 
+    *budget = budget.saturating_sub(fast.size() + general.size());
     fast.name += ".fast";
     general.name += ".general";
     general.is_fallback = true;
@@ -109,7 +123,7 @@ fn is_heap_work(module: &Module, function: &Function) -> bool {
 /// version has run from its start. Coming back only inside those keeps what they prove.
 fn reentries(fast: &Function, loops: &Loops, states: &IndexVec<Block, Vec<Twin>>) -> Vec<Reentry> {
     let mut trial = fast.clone();
-    simplify::run(&mut trial);
+    simplify::and_renumber(&mut trial);
     let mut reentries = Vec::new();
     let mut seen = rustc_hash::FxHashSet::default();
     for (data, facts) in trial.blocks.iter().zip(ranges(&trial)) {

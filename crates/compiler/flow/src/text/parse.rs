@@ -61,6 +61,7 @@ fn plain_ops() -> impl Iterator<Item = Op> {
         Pair,
         FloatField,
         IsYoung,
+        IsOld,
         Pin,
         Interior,
         FromUnsigned,

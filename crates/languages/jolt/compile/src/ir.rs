@@ -115,6 +115,8 @@ pub enum Op {
     Narrow(Test),
     /// The first operand, which compares so with the second.
     Given(Cond),
+    /// The first operand, which has been indexed by the second without failing.
+    Indexed,
     /// The number of the channel that the operand names, or else the literal.
     Channel(Option<Literal>),
     /// Given the number of a channel, and a value.

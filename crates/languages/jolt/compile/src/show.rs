@@ -86,6 +86,7 @@ fn op(code: &Code, op: &Op) -> String {
         Op::Check => "check",
         Op::Read => "read",
         Op::Write => "write",
+        Op::Indexed => "indexed",
         Op::Narrow(_) => "narrow",
         Op::Channel(None) => "channel",
         Op::Send => "send",

@@ -160,8 +160,14 @@ impl Storage {
             }
             _ => return None,
         };
-        indices.iter().for_each(|&index| self.each(index, |family| family.has_keys = true));
         let pointer = base.locate(indices);
+        // What is only applied to them does not look its indices up.
+        let is_applied = matches!(inst.op, Op::Read)
+            && !analysis.may_be_plain(pointer)
+            && !analysis.may_be_assigned(pointer);
+        for &index in indices.iter().filter(|_| !is_applied) {
+            self.each(index, |family| family.has_keys = true);
+        }
         let end = pointer.indices_below(MOST_FORESEEN).map(|indices| indices.end);
         self.each(pointer, |family| {
             family.has_keys |= pointer.may_be(Kinds::KEYED);

@@ -14,7 +14,8 @@
 //! A procedure that another ends in must return all the outputs of that one, so it counts as setting
 //! them.
 //!
-//! After a branch on a variable, the variable has a new temporary, whose kinds say what the test has shown.
+//! After a branch on a variable, or a read through it, the variable has a new temporary, whose kinds say what that has
+//! shown.
 
 use std::collections::BTreeSet;
 
@@ -47,6 +48,7 @@ pub fn remove(code: &mut Code) {
         traffic: &traffic,
         current: index_vec![Temp::new(0); code.slots],
         fresh_lambdas: FxHashMap::default(),
+        sources: FxHashMap::default(),
     };
     for (id, procedure) in code.procedures.iter_mut_enumerated() {
         renamer.procedure(id, procedure, &orders[id]);
@@ -182,6 +184,8 @@ struct Renamer<'a> {
     replacements: IndexVec<Temp, Temp>,
     /// The value of each slot that is live at the present point.
     current: IndexVec<Slot, Temp>,
+    /// The slot from which each value was last got.
+    sources: FxHashMap<Temp, Slot>,
     /// Each with what it captured.
     fresh_lambdas: FxHashMap<Temp, (Proc, Temps)>,
 }
@@ -277,7 +281,22 @@ impl Renamer<'_> {
             *arg = self.replacements[*arg];
         }
         match inst.op {
-            Op::Get(slot) => return self.replacements[inst.result()] = self.current[slot],
+            Op::Get(slot) => {
+                self.sources.insert(self.current[slot], slot);
+                return self.replacements[inst.result()] = self.current[slot];
+            }
+            Op::Read | Op::Check => {
+                let operands = [inst.args[0], inst.args[1]];
+                let is_tail = inst.is_tail;
+                insts.push(inst);
+                let source = self.sources.get(&operands[0]).copied();
+                if let Some(slot) =
+                    source.filter(|&slot| self.current[slot] == operands[0] && !is_tail)
+                {
+                    self.current[slot] = self.add(insts, Op::Indexed, &operands);
+                }
+                return;
+            }
             Op::Set(slot) => return self.current[slot] = inst.args[0],
             Op::Call(callee) => {
                 inst.args.extend(self.values(&self.traffic[callee].inputs));

@@ -11,16 +11,32 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::ir::{Code, Inst, Op, Procedure, Temp, Way};
+use crate::ir::{Code, Inst, Op, Temp, Way};
 use crate::kinds::Analysis;
 
 pub fn tested_reads(code: &Code, analysis: &Analysis) -> IndexVec<Temp, bool> {
     let mut is_tested = index_vec![false; code.temps];
     let mut definitions: IndexVec<Temp, Option<&Inst>> = index_vec![None; code.temps];
     let mut pending: Vec<Temp> = Vec::new();
-    for inst in code.procedures.iter().flat_map(Procedure::insts) {
+    let is_in_doubt = |temp: &Temp| analysis.temps[*temp].is_float_or_zero();
+    // For each temporary, when the first read that goes into it is made.
+    let mut times = index_vec![usize::MAX; code.temps];
+    let in_order = code.procedures.iter().flat_map(|procedure| {
+        procedure.order().into_iter().flat_map(|block| &procedure.blocks[block].insts)
+    });
+    for (time, inst) in in_order.enumerate() {
         definitions[inst.result()] = Some(inst);
-        if !matches!(inst.op, Op::Binary(_) | Op::Function(_) | Op::Given(_)) {
+        times[inst.result()] = match inst.op {
+            Op::Read => time,
+            _ => inst
+                .args
+                .iter()
+                .filter(|arg| is_in_doubt(arg))
+                .map(|&arg| times[arg])
+                .min()
+                .unwrap_or(usize::MAX),
+        };
+        if !matches!(inst.op, Op::Binary(_) | Op::Function(_) | Op::Given(_) | Op::Indexed) {
             pending.extend(&inst.args);
         }
     }
@@ -34,7 +50,6 @@ pub fn tested_reads(code: &Code, analysis: &Analysis) -> IndexVec<Temp, bool> {
             }
         }
     }
-    let is_in_doubt = |temp: &Temp| analysis.temps[*temp].is_float_or_zero();
     while let Some(temp) = pending.pop() {
         if !is_in_doubt(&temp) || std::mem::replace(&mut is_tested[temp], true) {
             continue;
@@ -42,9 +57,7 @@ pub fn tested_reads(code: &Code, analysis: &Analysis) -> IndexVec<Temp, bool> {
         match definitions[temp] {
             Some(Inst { op: Op::Binary(_) | Op::Function(_), args, .. }) => {
                 let operands = args.iter().copied().filter(is_in_doubt);
-                pending.extend(
-                    operands.min_by_key(|&operand| (definitions[operand].is_none(), operand)),
-                );
+                pending.extend(operands.min_by_key(|&operand| times[operand]));
             }
             Some(Inst { op: Op::Given(_), args, .. }) => pending.push(args[0]),
             _ => pending.append(&mut given[temp]),

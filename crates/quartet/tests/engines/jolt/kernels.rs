@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::agreed;
+use super::storage::one_of;
 use crate::{integer, pick, seeds};
 
 /// A number that the compiler knows, or one that it does not: the argument `n` is 3.
@@ -234,5 +235,72 @@ fn engines_agree_on_floats_of_every_size_in_an_array() {
              put(\"stdout\", a[i / 5] {operator} a[i % 5]); a[i % 5] *= (i & 1 ? 1e-12 : 1), i++)*"
         );
         assert!(matches!(agreed(&text, seed % 2 == 0), Some((_, None))), "{text}");
+    }
+}
+
+#[test]
+fn engines_agree_on_the_predefined_macros() {
+    let numbers = "0; 0.0; -0.0; 2; -7; 2.5; -2.5; -3.0; h; h - 1; n; -n; a[0]; a[1]; -a[1]; 1e18; -2.4e18; 1e30; \
+                   1 << 70; -1 << 62; 1 / 0.0; 0.0 / 0.0; 5e-324; a; (i & 1 ? 1.5 : -i); i - 2";
+    for seed in seeds(250) {
+        let rng = &mut Rng::with_seed(seed);
+        let [x, y] = [(); 2].map(|()| one_of(rng, numbers));
+        let call = one_of(
+            rng,
+            "sqrt(X); sin(X); cos(X); exp(X); log(X); atan2(X, Y); abs(X); abs(X); floor(X); floor(X); trunc(X)",
+        );
+        let call = call.replace('X', x).replace('Y', y);
+        let text = format!(
+            "a[0] = -1.25, put(\"stdout\", ({call}, 1)); i = 0, (i < n ? put(\"stdout\", {call}); i++)*, {call}"
+        );
+        assert!(agreed(&text, seed % 2 == 0).is_some(), "{text}");
+    }
+}
+
+#[test]
+fn engines_agree_on_remainders_of_two_words() {
+    for seed in seeds(150) {
+        let rng = &mut Rng::with_seed(seed);
+        let [m, other] = [(); 2].map(|()| rng.i64(1..1 << 62) >> rng.u32(..31));
+        let modulus = pick(rng, &[m, m, m, 1 << 32, (1 << 61) - 1, (1 << 62) - 1, i64::MAX]);
+        let [x, c] = [(); 2].map(|()| rng.i64(..modulus) & i64::MAX >> rng.u32(..3));
+        let [modulus, other, x, c] =
+            [modulus, other + 1, x, c].map(|number| known_or_not(rng, number));
+        let m = pick(rng, &["m", "m", "(i & 8 ? m : other)"]);
+        let text = format!(
+            "m = {modulus}, other = {other}, x = {x}, c = {c} % m, i = 0,\n\
+             (i < n * 300 ? d = {m}, x = (x * x + c) % d, s ^= x * (d - 1) % d, i++)*, {{x; s}}"
+        );
+        assert!(matches!(agreed(&text, false), Some((_, None))), "{text}");
+    }
+}
+
+#[test]
+fn engines_agree_on_arguments_that_read_arrays() {
+    for seed in seeds(100) {
+        let rng = &mut Rng::with_seed(seed);
+        let arguments =
+            "a[0]; a[k] + 1; a[a[0]]; twice(a[1]) * k; b[0]; z[0]; a[0, k]; x * a[1]; twice(x) - 1";
+        let [first, next] = [(); 2].map(|()| one_of(rng, arguments));
+        let change = one_of(rng, "0; 0; 0; a[0]++; k++; *p += 1; bump(a[1]); c++; a = b");
+        let text = format!(
+            "define twice(y) 2 * y\ndefine bump(y) y++\n\
+             define f(x, d) d > 0 ? ({change}, x + f({next}, d - 1)) : x\n\
+             a[0] = 1, a[1] = n, b[0] = 0.5, z = n > 5 ? a : {}, p = a, k = 0, f({}, 3)",
+            one_of(rng, "b; 0"),
+            first.replace('x', "n"),
+        );
+        assert!(agreed(&text, seed % 2 == 0).is_some(), "{text}");
+    }
+}
+
+#[test]
+fn far_elements_outlast_their_table() {
+    for value in ["i", "{i}", "i + 0.5"] {
+        let text = format!(
+            "i = 0, (i < n * 200 ? a[i * 7919 - 900000] = {value}, a[599 - i] = {value}, i++)*,\n\
+             {{a[599 * 7919 - 900000]; a[-900000 + 7919]; a[0]; a[300]; a[7919]}}"
+        );
+        assert!(matches!(agreed(&text, true), Some((_, None))), "{text}");
     }
 }

@@ -4,6 +4,7 @@ mod generator;
 mod kernels;
 mod laws;
 mod storage;
+mod vectors;
 
 use std::rc::Rc;
 

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::{agreed, read};
 use crate::{pick, seeds};
 
-fn one_of<'a>(rng: &mut Rng, choices: &'a str) -> &'a str {
+pub fn one_of<'a>(rng: &mut Rng, choices: &'a str) -> &'a str {
     pick(rng, &choices.split("; ").collect::<Vec<_>>())
 }
 
@@ -55,10 +55,10 @@ impl Maker<'_> {
             6 => format!("s = ({})", self.value()),
             7 => format!("{0} = s, s = {0}", self.element()),
             8 => {
-                one_of(self.rng, "c = a; c = new; t = a, a = b, b = t; p = &b[i % 2]; p = a").into()
+                one_of(self.rng, "c = a; c = new; t = a, a = b, b = t; p = &b[i % 2]; p = a; p = i == 20 ? 0 : a + 1").into()
             }
             9 => format!("{} && (k++)", self.element()),
-            10 => one_of(self.rng, "k += a == c; k += p != a; k += f[b]; k = k * 3 % 101").into(),
+            10 => one_of(self.rng, "k += a == c; p && k++; k += p == 0; k += p != a; k += f[b]; k = k * 3 % 101").into(),
             _ => {
                 format!("k += {} {} {}", self.element(), one_of(self.rng, "==; !="), self.element())
             }

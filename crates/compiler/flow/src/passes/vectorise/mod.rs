@@ -37,7 +37,7 @@ use crate::{Block, Builder, Edge, Function, Inst, LaneOp, Op, Operand, Terminato
 const MOST_ROUNDS: i64 = 1 << 28;
 
 pub fn run(function: &mut Function) {
-    if function.is_fallback || !function.has_elements() {
+    if !function.has_elements() {
         return;
     }
     let cfg = Cfg::new(function);

@@ -359,6 +359,8 @@ impl Solver<'_> {
             }
             Op::Captured(number, index) => self.get(Store::Captured(number, index)),
             Op::Narrow(test) => sort(args[0], test).0,
+            Op::Indexed if args[1].is_only(Kinds::NUMBER) => args[0] & Kinds::POINTER,
+            Op::Indexed => args[0],
             Op::Given(cond) => args[0].given(cond, args[1]),
             Op::Send => {
                 self.add(Store::Sent, args[1]);

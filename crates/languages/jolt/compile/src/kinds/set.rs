@@ -84,6 +84,11 @@ impl Kinds {
         self.sorts == Kinds::NUMBER.sorts && self.has_only_zero()
     }
 
+    /// Whether it is a pointer into an array, or 0.
+    pub fn is_element_or_zero(self) -> bool {
+        self.is_only(Kinds::ELEMENT | Kinds::INTEGER) && self.has_only_zero()
+    }
+
     /// Whether all its integers are 0.
     pub fn has_only_zero(self) -> bool {
         self.range.is_within(Interval::ZERO)

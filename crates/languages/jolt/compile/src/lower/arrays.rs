@@ -161,7 +161,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    /// Tells the collector if a pointer has been stored in an array that is not young.
+    /// Tells the collector if a pointer that is not old has been stored in an array that is not young.
     fn barrier(&mut self, array: Operand, index: Operand, value: Operand, kinds: Kinds) {
         let done = self.builder.block();
         let rare = self.builder.cold_block();
@@ -175,7 +175,9 @@ impl Lowering<'_, '_> {
             self.builder.jump(rare, &[]);
         } else {
             let is_young = self.op(Op::IsYoung, &[array]);
-            self.builder.branch(is_young, done, rare);
+            self.builder.leave_if(is_young, done);
+            let is_old = self.op(Op::IsOld, &[value]);
+            self.builder.branch(is_old, done, rare);
         }
         self.builder.switch_to(rare);
         self.builder.runtime(support::STORED, &[array, index, value]);

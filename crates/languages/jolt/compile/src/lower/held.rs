@@ -15,12 +15,12 @@ pub struct Typed {
     pub kinds: Kinds,
 }
 
-/// How a parameter is held.
+/// How a parameter is held. A cursor for 0 has 0 as its array and its index.
 pub fn form(kinds: Kinds) -> Form {
     match (kinds.may_be(Kinds::FLOAT), kinds.may_be(Kinds::OFFSET)) {
         (true, _) if kinds.is_only(Kinds::FLOAT) => Form::Float,
         (true, _) if kinds.is_only(Kinds::NUMBER) => Form::Mixed,
-        (_, true) if kinds.is_only(Kinds::ELEMENT) => Form::Cursor,
+        (_, true) if kinds.is_element_or_zero() => Form::Cursor,
         _ => Form::Value,
     }
 }
@@ -91,6 +91,7 @@ impl Lowering<'_, '_> {
     pub(super) fn settled(&mut self, value: Typed) -> Held {
         match (form(value.kinds), value.held) {
             (Form::Mixed, Held::Value(_)) => value.held,
+            (Form::Cursor, Held::Value(_)) if value.kinds.may_be(Kinds::INTEGER) => value.held,
             (Form::Value, Held::Mixed { tag, .. }) if value.kinds.is_only(Kinds::INTEGER) => {
                 Held::Value(tag)
             }
@@ -98,6 +99,20 @@ impl Lowering<'_, '_> {
                 Held::Value(array)
             }
             (form, _) => form.holding(&self.convert(value, form)),
+        }
+    }
+
+    /// What was not known to be an array must not be read as one any earlier.
+    pub(super) fn narrowed(&mut self, value: Typed, kinds: Kinds) -> Held {
+        match value.held {
+            _ if !kinds.may_be(Kinds::ARRAY) || kinds == value.kinds => value.held,
+            Held::Cursor { array, index } => {
+                Held::Cursor { array: self.op(Op::Pin, &[array]), index }
+            }
+            _ => {
+                let value = self.boxed(value);
+                Held::Value(self.op(Op::Pin, &[value]))
+            }
         }
     }
 
@@ -176,7 +191,7 @@ impl Lowering<'_, '_> {
         self.builder.compare(Cond::Eq, header, Operand::Word(layout::OFFSET.0 as i64))
     }
 
-    /// The array and the index of a pointer that has them.
+    /// The array and the index of a pointer that has them, or of 0.
     pub(super) fn cursor(&mut self, value: Typed) -> [Operand; 2] {
         if let Held::Cursor { array, index } = value.held {
             return [array, index];
@@ -185,8 +200,12 @@ impl Lowering<'_, '_> {
         if !value.kinds.may_be(Kinds::OFFSET) {
             return [pointer, ZERO];
         }
-        let header = self.header(pointer);
         let join = self.builder.block();
+        if value.kinds.may_be(Kinds::INTEGER) {
+            let is_zero = self.op(Op::Identical, &[pointer, ZERO]);
+            self.builder.leave_if(is_zero, Edge::new(join, &[ZERO, ZERO]));
+        }
+        let header = self.header(pointer);
         let is_offset = self.is_offset(header);
         self.builder.leave_unless(is_offset, Edge::new(join, &[pointer, ZERO]));
         let fields = [0, 1].map(|index| self.field(pointer, index));
@@ -203,6 +222,8 @@ impl Lowering<'_, '_> {
             return is_not_zero(&mut self.builder, float);
         } else if !value.kinds.may_be(Kinds::NUMBER) {
             return Operand::truth(true);
+        } else if let Held::Cursor { array, .. } = value.held {
+            return self.truth(Typed::value(array, value.kinds));
         }
         let [tag, float] = self.mixed(value);
         if value.kinds.is_float_or_zero() {

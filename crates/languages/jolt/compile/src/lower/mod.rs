@@ -219,14 +219,7 @@ impl Lowering<'_, '_> {
             Op::Binary(operator) => return self.binary(operator, args[0], args[1], kinds),
             Op::Function(function) => return self.function(function, &args),
             Op::Locate => return self.locate(args[0], &args[1..]),
-            // What was not known to be an array must not be read as one any earlier.
-            Op::Narrow(_) | Op::Given(_)
-                if kinds.may_be(Kinds::ARRAY) && kinds != args[0].kinds =>
-            {
-                let value = self.boxed(args[0]);
-                self.op(flow::Op::Pin, &[value])
-            }
-            Op::Narrow(_) | Op::Given(_) => return args[0].held,
+            Op::Narrow(_) | Op::Given(_) | Op::Indexed => return self.narrowed(args[0], kinds),
             Op::Argument(index, given) => {
                 let all = self.builder.function.params()[0].into();
                 let argument = self.field(all, index as u32);

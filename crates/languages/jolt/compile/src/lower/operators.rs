@@ -44,7 +44,9 @@ impl Lowering<'_, '_> {
             self.offset(a, operator, b)
         } else if are(Kinds::INTEGER, Kinds::ELEMENT) && operator == Add {
             self.offset(b, operator, a)
-        } else if are(Kinds::ELEMENT, Kinds::ELEMENT) && (operator.compares() || operator == Sub) {
+        } else if are(Kinds::ELEMENT, Kinds::ELEMENT) && (operator.compares() || operator == Sub)
+            || matches!(operator, Eq | Ne) && both.is_element_or_zero()
+        {
             Held::Value(self.on_cursors(operator, a, b))
         } else if self.is_hot {
             self.on_any(operator, a, b, kinds)

@@ -78,9 +78,16 @@ impl Lowering<'_, '_> {
 
     pub(super) fn access(&mut self, base: Typed, indices: &[Typed]) -> Access {
         let pointer = base.kinds.locate(&Vec::from_iter(indices.iter().map(|index| index.kinds)));
-        let cursor = offset_by(base, indices).map(|index| self.offset(base, Operator::Add, index));
+        // With any integer, 0 fails as a base, as it does with 0.
+        let is_cursor = matches!(base.held, Held::Cursor { .. });
+        let proper = Typed {
+            kinds: if is_cursor { base.kinds & Kinds::ELEMENT } else { base.kinds },
+            ..base
+        };
+        let cursor =
+            offset_by(proper, indices).map(|index| self.offset(base, Operator::Add, index));
         if let Some(Held::Cursor { array, index }) = cursor {
-            let kinds = (base.kinds | Kinds::ARRAY) & Kinds::ARRAY;
+            let kinds = (base.kinds | Kinds::ARRAY) & (Kinds::ARRAY | Kinds::INTEGER);
             let indices = vec![Typed::value(index, Kinds::INTEGER)];
             return Access { base: array, kinds, indices, pointer };
         }
