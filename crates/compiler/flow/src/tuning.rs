@@ -113,8 +113,8 @@ pub const MOST_STATE: usize = 3000;
 /// The general version goes round a loop so often before it tries to hand back, so that trying costs little.
 pub const ROUNDS_BEFORE_RETURN: i64 = 32;
 
-/// How many instructions before a remainder its product may stand: room for one sum and its operands.
-pub const FARTHEST_PRODUCT: usize = 8;
+/// How many instructions before a remainder its product may stand: room for a few sums and their operands.
+pub const FARTHEST_PRODUCT: usize = 16;
 
 /// What the cold copies may add to one function. They are compiled, but hardly run.
 pub const ISOLATION_BUDGET: usize = 3000;

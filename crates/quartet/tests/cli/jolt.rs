@@ -196,24 +196,24 @@ fn large_programs_agree_with_the_reference_engine() {
 #[test]
 fn benchmarks_survive_a_collection_at_every_allocation() {
     for suite in ["jolt", "jolt-wider"] {
-        let programs = crate::repository()
-            .join("bench")
-            .join(suite)
-            .read_dir()
-            .unwrap()
-            .map(|entry| entry.unwrap().path());
-        for path in programs.filter(|path| path.extension().unwrap() == "jolt") {
+        let folder = crate::repository().join("bench").join(suite);
+        let suite: toml::Table =
+            std::fs::read_to_string(folder.join("suite.toml")).unwrap().parse().unwrap();
+        for bench in suite["bench"].as_array().unwrap() {
+            let path = folder.join(bench["program"].as_str().unwrap());
+            let small = bench["args"].as_array().unwrap().iter().map(|argument| {
+                let (name, _) = argument.as_str().unwrap().split_once('=').unwrap();
+                let value = match name {
+                    "n" => 6,
+                    "length" => 18,
+                    "widest" => 31,
+                    _ => 2,
+                };
+                format!("{name}={value}")
+            });
             let run = |engine| {
-                let mut command = quartet(&[
-                    "run",
-                    path.to_str().unwrap(),
-                    "n=6",
-                    "rounds=2",
-                    "steps=5",
-                    "--engine",
-                    engine,
-                ]);
-                finish(command.env("QUARTET_GC_STRESS", "1"), b"")
+                let mut command = quartet(&["run", path.to_str().unwrap(), "--engine", engine]);
+                finish(command.args(small.clone()).env("QUARTET_GC_STRESS", "1"), b"")
             };
             run("native").prints(&run("reference").stdout);
         }

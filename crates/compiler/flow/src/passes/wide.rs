@@ -53,12 +53,12 @@ impl Product {
 
 /// Those in a block whose modulus may be large.
 pub fn products(block: &BlockData, uses: &IndexVec<Reg, usize>) -> Vec<Product> {
-    let is_short = |divisor: i64| Interval::new(divisor, divisor).is_within(SHORT);
-    let all = block.insts.iter().enumerate().filter_map(|(at, inst)| {
-        let steps = steps(&block.insts[..at], inst, uses);
-        let is_wide = !steps.is_empty() && !inst.args[1].small().is_some_and(is_short);
-        is_wide.then(|| Product { steps, remainder: inst.clone() })
-    });
+    let all = block.insts.iter().enumerate().filter(|(_, inst)| may_be_wide(inst)).filter_map(
+        |(at, inst)| {
+            let steps = steps(&block.insts[..at], inst, uses);
+            (!steps.is_empty()).then(|| Product { steps, remainder: inst.clone() })
+        },
+    );
     all.collect()
 }
 
@@ -70,6 +70,7 @@ pub fn gather(function: &mut Function) {
     }
     let cfg = Cfg::new(function);
     let mut uses = function.uses();
+    function.blocks.iter_mut().for_each(|block| add_products_last(&mut block.insts, &uses));
     for &block in &cfg.order {
         let &[before] = &cfg.predecessors[block][..] else { continue };
         let first = function.blocks[block].insts.first();
@@ -88,6 +89,43 @@ pub fn gather(function: &mut Function) {
         remove(&mut function.blocks[before].insts, &steps);
         function.blocks[block].insts.splice(..0, steps);
     }
+}
+
+/// Turns `(a * b + c) + d` into `a * b + (c + d)`, where a remainder is taken of it by a modulus that may be large.
+fn add_products_last(insts: &mut [Inst], uses: &IndexVec<Reg, usize>) {
+    let made_by = |insts: &[Inst], operand: Operand, arith: Arith| {
+        let reg = operand.reg().filter(|&reg| uses[reg] == 1)?;
+        let mut near = insts.iter().enumerate().rev().take(FARTHEST_PRODUCT);
+        near.find(|(_, inst)| inst.dest == reg && inst.op == Op::Exact(arith)).map(|(at, _)| at)
+    };
+    for at in 0..insts.len() {
+        if !may_be_wide(&insts[at]) {
+            continue;
+        }
+        let mut sums = Vec::from_iter(made_by(&insts[..at], insts[at].args[0], Arith::Add));
+        while let Some(&outer) = sums.last()
+            && let Some(inner) = made_by(&insts[..outer], insts[outer].args[0], Arith::Add)
+        {
+            sums.push(inner);
+        }
+        let Some(&first) = sums.last() else { continue };
+        if made_by(&insts[..first], insts[first].args[0], Arith::Mul).is_none() {
+            continue;
+        }
+        for pair in sums.windows(2).rev() {
+            let [outer, inner] = [pair[0], pair[1]];
+            let product = insts[inner].args[0];
+            insts[inner].args[0] = insts[outer].args[1];
+            insts[outer].args = [product, insts[inner].dest.into()].into();
+            // Its new operand may be defined after it.
+            insts[inner..outer].rotate_left(1);
+        }
+    }
+}
+
+fn may_be_wide(inst: &Inst) -> bool {
+    let is_short = |divisor: i64| Interval::new(divisor, divisor).is_within(SHORT);
+    is_remainder(inst) && !inst.args[1].small().is_some_and(is_short)
 }
 
 /// Gives an edge its own copy of the steps, whose result it passes on.

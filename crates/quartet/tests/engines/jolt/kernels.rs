@@ -103,6 +103,8 @@ fn engines_agree_on_products_that_outgrow_a_word() {
         "(x * a + c) % m",
         "(c + a * x) % m",
         "(x * x - c) % m",
+        "(x * a + c * 3 + i + (x & 7)) % m",
+        "(x * a + c + i * x) % ((1 << 61) - 1)",
         "x * a % m",
         "(c - x * a) % m",
         "(x * a + c) & k",
