@@ -89,6 +89,12 @@ pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value], bias: Bias) 
         Op::Word(WordOp::Mul) if let Some(product) = scaled(cursor, args[0], inst.args[1]) => {
             product
         }
+        // On x86-64 the first operand has a fixed register. A variable that is tied to it, even on a rare path, is
+        // spilled round any other product, so it is a copy that goes there.
+        Op::Word(WordOp::MulHigh) if inst.args[1].reg().is_some() => {
+            let copy = cursor.ins().iadd_imm_u(args[0], 0);
+            word(cursor, WordOp::MulHigh, copy, args[1])
+        }
         Op::Word(op) => word(cursor, op, args[0], args[1]),
         Op::Compare(cond) => compare(cursor, cond, args[0], args[1]),
         Op::Float(op) => float(cursor, op, args),

@@ -40,7 +40,8 @@ impl Expander<'_> {
     fn unfolded(&mut self, mut at: At) -> At {
         loop {
             at = self.resolve(at);
-            let is_define = matches!(self.program.nodes[at.expr], Node::Call(id, _) if !self.program.macros[id].is_proc);
+            let node = &self.program.nodes[at.expr];
+            let is_define = matches!(*node, Node::Call(id, _) if !self.program.macros[id].is_proc);
             match is_define.then(|| self.expansion(at)).flatten() {
                 Some(body) => at = body,
                 None => return at,

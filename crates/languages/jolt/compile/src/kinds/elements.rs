@@ -59,7 +59,13 @@ impl Solver<'_> {
         // A pointer can bring indices of its own.
         let pointers = indices.iter().fold(base, |all, &index| all | index);
         let keys = if pointers.may_be(Kinds::KEYED) { self.get(Store::Keys) } else { Kinds::NONE };
-        let is_sum = matches!(indices, [index] if base.may_be(Kinds::OFFSET) || base.may_be(Kinds::INTEGER) && index.may_be(Kinds::ELEMENT));
+        let is_sum = match indices {
+            [index] => {
+                base.may_be(Kinds::OFFSET)
+                    || base.may_be(Kinds::INTEGER) && index.may_be(Kinds::ELEMENT)
+            }
+            _ => false,
+        };
         let own = if is_sum { keys | Kinds::INTEGER } else { keys };
         for family in pointer.each_family() {
             kinds = kinds | self.stored(family, pointer) | self.apply(family, indices, own);
