@@ -45,21 +45,21 @@ pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value], bias: Bias) 
         Op::InnerArray(field) => inner_array(cursor, args[0], field, args[1]),
         Op::Interior => cursor.ins().iadd_imm_s(args[0], field_offset(Class::Object, 0)),
         Op::Element(Stored::Float) => {
-            let address = element(cursor, args[0], args[1], inst.args[1].word());
-            let biased = cursor.ins().load(F64, MEMORY, address, 0);
+            let (address, offset) = cell(cursor, args, inst.args[1]);
+            let biased = cursor.ins().load(F64, MEMORY, address, offset);
             bias.on_float(cursor, biased, Bias::remove)
         }
         Op::Element(_) => {
-            let address = element(cursor, args[0], args[1], inst.args[1].word());
-            cursor.ins().load(I64, MEMORY, address, 0)
+            let (address, offset) = cell(cursor, args, inst.args[1]);
+            cursor.ins().load(I64, MEMORY, address, offset)
         }
         Op::SetElement(stored) => {
-            let address = element(cursor, args[0], args[1], inst.args[1].word());
+            let (address, offset) = cell(cursor, args, inst.args[1]);
             let bits = match stored {
                 Stored::Float => bias.on_float(cursor, args[2], Bias::add),
                 Stored::Value | Stored::Word => args[2],
             };
-            cursor.ins().store(MEMORY, bits, address, 0);
+            cursor.ins().store(MEMORY, bits, address, offset);
             return None;
         }
         Op::Lanes(op) => return vectors::lanes(cursor, op, args, bias),
@@ -107,11 +107,16 @@ pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value], bias: Bias) 
     })
 }
 
-/// The address of an element, given that of the first, and the index, which may be `known`.
-pub fn element(cursor: &mut FuncCursor, data: Value, index: Value, known: Option<i64>) -> Value {
-    if let Some(index) = known {
-        return cursor.ins().iadd_imm_s(data, index.wrapping_mul(layout::WORD as i64));
+/// An element's address, as a base and an offset. A constant index then needs no register.
+fn cell(cursor: &mut FuncCursor, args: &[Value], index: Operand) -> (Value, i32) {
+    match index.word().and_then(|index| i16::try_from(index).ok()) {
+        Some(index) => (args[0], i32::from(index) * layout::WORD as i32),
+        None => (element(cursor, args[0], args[1]), 0),
     }
+}
+
+/// The address of an element, given that of the first, and the index.
+pub fn element(cursor: &mut FuncCursor, data: Value, index: Value) -> Value {
     let scale = cursor.ins().iconst(I8, i64::from(layout::WORD.ilog2()));
     let offset = cursor.ins().ishl(index, scale);
     cursor.ins().iadd(data, offset)
@@ -130,7 +135,7 @@ fn inner_array(cursor: &mut FuncCursor, object: Value, outer_field: u32, index: 
     let length = field(cursor, outer, LENGTH);
     let data = field(cursor, outer, DATA);
     let is_dense = cursor.ins().icmp(IntCC::UnsignedLessThan, index, length);
-    let address = element(cursor, data, index, None);
+    let address = element(cursor, data, index);
     let address = cursor.ins().select(is_dense, address, zeros);
     let inner = cursor.ins().load(I64, MEMORY, address, 0);
     cursor.ins().select(inner, inner, empty)

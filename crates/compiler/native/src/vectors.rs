@@ -31,13 +31,13 @@ pub fn lanes(cursor: &mut FuncCursor, op: LaneOp, args: &[Value], bias: Bias) ->
             return Some(cursor.ins().uextend(I64, any));
         }
         LaneOp::Store(stored, places) => {
-            let address = operations::element(cursor, args[0], args[1], None);
+            let address = operations::element(cursor, args[0], args[1]);
             let bits = if stored == Stored::Float { bias.add(cursor, args[2]) } else { args[2] };
             cursor.ins().store(UNALIGNED, bits, address, offset(places));
             return None;
         }
         LaneOp::Load(stored, places) => {
-            let address = operations::element(cursor, args[0], args[1], None);
+            let address = operations::element(cursor, args[0], args[1]);
             let ty = if stored == Stored::Float { I16X8 } else { I64X2 };
             let bits = cursor.ins().load(ty, UNALIGNED, address, offset(places));
             if stored == Stored::Float { bias.remove(cursor, bits) } else { bits }

@@ -244,7 +244,8 @@ impl<'a> Machine<'a> {
         if words > self.heap.nursery.free() {
             self.collect(words, held)?;
         }
-        self.heap.nursery.take(words).ok_or(Stop::OutOfMemory)
+        let Some(start) = self.heap.nursery.take(words) else { return Err(Stop::OutOfMemory) };
+        Ok(start)
     }
 
     /// The words that [`allocate`](Self::allocate) will give next, and how many it can give without a collection. They

@@ -207,21 +207,30 @@ pub(crate) unsafe fn assign(
     environment: Value,
     place: u64,
 ) -> Outcome {
-    // SAFETY: the values are live.
-    if let Some((array, index)) = unsafe { by_small_indices(base, index) }
-        && let Some(cell) = array.find_small(index)
-    {
-        machine.state().trail.record_small(array, index);
-        array.fill(cell, uncooked(array, value), machine.owners());
-    } else {
-        assign_by_key(machine, [base, index, value, environment], place)?;
+    let held = [base, index, value, environment];
+    if assign_in_place(machine, held).is_none() {
+        assign_by_key(machine, held, place)?;
     }
     keep_in_bounds(machine, &mut []).map(|()| 0)
+}
+
+/// Does nothing unless the indices are small integers, and the element has a place.
+#[inline(always)]
+fn assign_in_place(machine: &mut Machine, [base, index, value, _]: [Value; 4]) -> Option<()> {
+    // SAFETY: the values are live.
+    let (array, index) = unsafe { by_small_indices(base, index) }?;
+    let cell = array.find_small(index)?;
+    machine.state().trail.record_small(array, index);
+    array.fill(cell, uncooked(array, value), machine.owners());
+    Some(())
 }
 
 #[inline(never)]
 fn assign_by_key(machine: &mut Machine, mut held: [Value; 4], place: u64) -> Result<(), Stop> {
     spill(machine, &mut held)?;
+    if assign_in_place(machine, held).is_some() {
+        return Ok(());
+    }
     let (array, key) = loop {
         let (array, key) =
             machine.element(held[0], held[1], held[3]).map_err(|stop| stop.at(place))?;

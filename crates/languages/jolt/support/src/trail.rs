@@ -11,6 +11,7 @@ const LEAST_THINNED: usize = 1 << 14;
 enum Index {
     /// In the dense part, which never shrinks.
     Dense(usize),
+    Small(i64),
     Other(Box<Key>),
 }
 
@@ -52,22 +53,29 @@ impl Trail {
         has_room
     }
 
-    /// As [`record`](Self::record), which makes a key only if a choice is open.
+    /// As [`record`](Self::record), with no need of a key.
     #[inline]
     pub fn record_small(&mut self, array: Array, index: i64) {
-        if !self.choices.is_empty() {
-            self.record(array, &Key::of_small(index));
+        if let Some(&(_, start)) = self.choices.last() {
+            let is_dense = (index as usize) < array.values(Side::Above).len();
+            let kept = if is_dense { Index::Dense(index as usize) } else { Index::Small(index) };
+            self.push(Assignment::new(array, kept, array.get_small(index)), start);
         }
     }
 
     /// The element is about to be assigned.
     pub fn record(&mut self, array: Array, key: &Key) {
-        let Some(&(_, start)) = self.choices.last() else { return };
-        let index = match key.as_small().map(|index| index as usize) {
-            Some(position) if position < array.values(Side::Above).len() => Index::Dense(position),
-            _ => Index::Other(Box::new(key.clone())),
-        };
-        self.assignments.push(Assignment::new(array, index, array.get(key)));
+        if let Some(index) = key.as_small() {
+            self.record_small(array, index);
+        } else if let Some(&(_, start)) = self.choices.last() {
+            let index = Index::Other(Box::new(key.clone()));
+            self.push(Assignment::new(array, index, array.get(key)), start);
+        }
+    }
+
+    /// The assignments since the latest choice begin at `start`.
+    fn push(&mut self, assignment: Assignment, start: usize) {
+        self.assignments.push(assignment);
         if self.assignments.len() - start > LEAST_THINNED + 2 * self.thinned.saturating_sub(start) {
             // Only the first assignment to an element need be undone.
             let mut seen = FxHashSet::default();
@@ -89,6 +97,7 @@ impl Trail {
             let array = unsafe { Array::at(array.object()) };
             match index {
                 Index::Dense(position) => array.fill((Side::Above, position), old, owners),
+                Index::Small(index) => array.set(&Key::of_small(index), old, owners)?,
                 Index::Other(key) => array.set(&key, old, owners)?,
             }
         }

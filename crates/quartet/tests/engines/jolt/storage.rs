@@ -136,3 +136,12 @@ fn young_arrays_keep_their_elements_as_they_grow() {
     let expected: i64 = (0..40).map(|r| r * (0..r * 9).sum::<i64>()).sum();
     assert_eq!(super::natively(text, true), (format!("{expected}\n"), None));
 }
+
+#[test]
+fn a_choice_undoes_assignments_at_every_kind_of_index() {
+    for index in ["1", "-1", "-70000", "1 << 40", "1 << 70", "0.5", "2, -3"] {
+        let text =
+            format!("#pragma choice\na[{index}] = 1, k = {{n; 5}}, a[{index}] += k, a[{index}]");
+        assert_eq!(agreed(&text, true), Some(("4\n6\n".into(), None)), "{text}");
+    }
+}
