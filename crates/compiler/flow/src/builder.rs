@@ -1,7 +1,7 @@
 //! Appends instructions and blocks to a function.
 
 use quartet_runtime::{Routine, Type};
-use quartet_values::layout::Header;
+use quartet_values::layout::{Class, Header};
 use quartet_values::{Cond, Datum, Value};
 
 use crate::{
@@ -144,10 +144,14 @@ impl<'f> Builder<'f> {
         self.switch_to(next);
     }
 
+    pub fn require_class(&mut self, class: Class, value: Operand, otherwise: impl Into<Edge>) {
+        let holds = self.op(Op::Is(class), &[value]);
+        self.leave_unless(holds, otherwise);
+    }
+
     /// Leaves unless the value points to an object with this header.
     pub fn require_header(&mut self, value: Operand, header: Header, otherwise: Block) {
-        let is_of_class = self.op(Op::Is(header.class()), &[value]);
-        self.leave_unless(is_of_class, otherwise);
+        self.require_class(header.class(), value, otherwise);
         if header != Header::PAIR {
             let found = self.op(Op::Header(header.class()), &[value]);
             let is_same = self.compare(Cond::Eq, found, Operand::Word(header.0 as i64));

@@ -201,7 +201,7 @@ impl Function {
 
     /// Whether it reads or writes the elements of an array.
     pub(crate) fn has_elements(&self) -> bool {
-        self.insts().any(|inst| matches!(inst.op, Op::Element(_) | Op::SetElement(_)))
+        self.insts().any(|inst| inst.op.is_access())
     }
 
     /// The number of instructions and terminators.

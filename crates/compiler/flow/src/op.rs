@@ -282,6 +282,11 @@ impl Op {
         guards || self.has_effect() || matches!(self, Op::ExpectInteger | Op::Checkpoint(_))
     }
 
+    /// Whether it reads or writes one element of an array.
+    pub(crate) fn is_access(self) -> bool {
+        matches!(self, Op::Element(_) | Op::SetElement(_))
+    }
+
     /// Whether it says where an array's elements lie or how many they are, which only a call or a collection changes.
     pub fn reads_shape(self) -> bool {
         matches!(self, Op::RawField(_) | Op::Length(_) | Op::InnerArray(_) | Op::Interior)

@@ -244,6 +244,7 @@ impl<'a> Machine<'a> {
         if words > self.heap.nursery.free() {
             self.collect(words, held)?;
         }
+        // `ok_or` would make a `Stop` and drop it at every call.
         let Some(start) = self.heap.nursery.take(words) else { return Err(Stop::OutOfMemory) };
         Ok(start)
     }

@@ -38,7 +38,7 @@ pub fn run(function: &mut Function) {
         let is_far = |inst: &Inst| inst.args.iter().all(|arg| arg.reg().is_some());
         let is_offset = |&word: &Operand| {
             let is_index = |user: &&&Inst| {
-                is_access(user) && user.args[1] == word && each.is_invariant(user.args[0])
+                user.op.is_access() && user.args[1] == word && each.is_invariant(user.args[0])
             };
             each.definition(word).is_some_and(is_far)
                 && each.linear(word).is_some_and(|linear| linear.is_parallel)
@@ -54,10 +54,6 @@ pub fn run(function: &mut Function) {
     if is_changed {
         simplify::run(function);
     }
-}
-
-fn is_access(inst: &Inst) -> bool {
-    matches!(inst.op, Op::Element(_) | Op::SetElement(_))
 }
 
 /// What is spared if the word need not be worked out, in simple instructions.
@@ -92,7 +88,7 @@ fn reduce(builder: &mut Builder, each: &Loop, costly: &[Operand], offsets: &[Ope
             if let Some(&(_, param)) = params.iter().find(|(word, _)| *word == inst.dest.into()) {
                 inst.op = Op::Copy;
                 inst.args = [param][..].into();
-            } else if is_access(inst)
+            } else if inst.op.is_access()
                 && offsets.contains(&inst.args[1])
                 && let Some(linear) = each.linear(inst.args[1])
             {

@@ -13,7 +13,7 @@ use index_vec::IndexVec;
 use quartet_runtime::routines;
 use quartet_values::{Arith, Cond};
 
-use super::division::divide;
+use super::division::{divide, reduced};
 use super::expand::small_bits;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::interval::Interval;
@@ -288,8 +288,6 @@ fn long_remainder(
     let more = builder.word(WordOp::Add, rest, divisor);
     let has_wrapped = builder.compare(Cond::Above, rest, fraction);
     let rest = builder.op(Op::Select, &[has_wrapped, more, rest]);
-    let less = builder.word(WordOp::Sub, rest, divisor);
-    let is_too_large = builder.compare(Cond::AtMost, divisor, rest);
-    let rest = builder.op(Op::Select, &[is_too_large, less, rest]);
+    let rest = reduced(builder, rest, divisor);
     builder.word(WordOp::ShiftRight, rest, places)
 }

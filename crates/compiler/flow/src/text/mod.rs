@@ -15,8 +15,7 @@
 //! ```
 //!
 //! A register's letter is its type: `v` for a value, `w` for a word, `f` for a float and `x` for a vector.
-//! `1` is a word, `1.0` a
-//! float and `'1` a value. The first function is the entry.
+//! `1` is a word, `1.0` a float and `'1` a value. The first function is the entry.
 //!
 //! The text holds all that a pass looks at. It leaves out places, and abridges the constants in the heap.
 

@@ -176,11 +176,6 @@ pub fn failed_test(builder: &mut Builder, test: Operand, place: u64) -> Operand 
     builder.op(Op::Select, &[stays, test, Operand::Value(layout::error(place))])
 }
 
-fn require(builder: &mut Builder, class: Class, value: Operand, otherwise: Block) {
-    let holds = builder.op(Op::Is(class), &[value]);
-    builder.leave_unless(holds, otherwise);
-}
-
 /// Whether a boolean is true.
 fn boolean(builder: &mut Builder, value: Operand, otherwise: Block) -> Operand {
     let is_true = is(builder, value, TRUE);
@@ -250,7 +245,7 @@ fn on_others(
             builder.not(holds)
         }
         Primitive::Hd | Primitive::Tl => {
-            require(builder, Class::Pair, a, otherwise);
+            builder.require_class(Class::Pair, a, otherwise);
             let field = Op::Field(Class::Pair, (primitive == Primitive::Tl).into());
             return Some(builder.op(field, &[a]).into());
         }
@@ -267,7 +262,7 @@ fn on_others(
             is_error(builder, a)
         }
         Primitive::IsNumber => {
-            require(builder, Class::Small, a, otherwise);
+            builder.require_class(Class::Small, a, otherwise);
             Operand::truth(true)
         }
         _ => return None,
@@ -287,7 +282,7 @@ fn ord(builder: &mut Builder, value: Operand, otherwise: Block) -> Operand {
 /// Of a code below the surrogates.
 fn chr(builder: &mut Builder, value: Operand, otherwise: Block) -> Operand {
     const SURROGATES: i64 = 0xD800;
-    require(builder, Class::Small, value, otherwise);
+    builder.require_class(Class::Small, value, otherwise);
     let code = builder.op(Op::Untag, &[value]);
     let is_plain = builder.compare(Cond::AtMost, code, Operand::Word(SURROGATES - 1));
     builder.leave_unless(is_plain, otherwise);

@@ -196,7 +196,7 @@ impl<'a> Plan<'a> {
                         None => lanes.require(exit.test, exit.stays_if)?,
                     }
                 }
-                Step::Inst(inst) if matches!(inst.op, Op::Element(_) | Op::SetElement(_)) => {
+                Step::Inst(inst) if inst.op.is_access() => {
                     let is_invariant = lanes.is_invariant(inst.args[1]);
                     let address = lanes.address(inst)?;
                     if let Op::Element(stored) = inst.op {

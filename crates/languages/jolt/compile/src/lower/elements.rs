@@ -101,7 +101,7 @@ impl Lowering<'_, '_> {
         let operands = [access.base, self.index_value(&access.indices), environment, self.place()];
         let mut element = self.builder.runtime(support::FETCH, &operands);
         if !lambdas.is_empty() {
-            self.expect_class(Class::Pair, element, Edge::new(done, &[element]));
+            self.builder.require_class(Class::Pair, element, Edge::new(done, &[element]));
             let [lambda, index] =
                 [0, 1].map(|field| self.op(Op::Field(Class::Pair, field), &[element]));
             element = self.apply_any(lambdas, lambda, &[index], inst.is_tail);

@@ -120,12 +120,6 @@ impl Lowering<'_, '_> {
         self.op(flow::Op::Is(class), &[value])
     }
 
-    /// Leaves unless the value is of this class.
-    fn expect_class(&mut self, class: Class, value: Operand, otherwise: impl Into<flow::Edge>) {
-        let holds = self.is(class, value);
-        self.builder.leave_unless(holds, otherwise);
-    }
-
     fn header(&mut self, object: Operand) -> Operand {
         self.op(flow::Op::Header(Class::Object), &[object])
     }

@@ -248,7 +248,7 @@ impl Lowering<'_, '_> {
                 let is_float = self.is(Class::Immediate, other);
                 self.usually_leave_if(is_float, Edge::new(join, &floats));
             }
-            self.expect_class(Class::Small, other, slow);
+            self.builder.require_class(Class::Small, other, slow);
             let word = self.op(Op::Untag, &[other]);
             floats[1 - side] = self.op(Op::ToFloat, &[word]);
             self.builder.jump(join, &floats);

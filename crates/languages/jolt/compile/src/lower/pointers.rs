@@ -106,7 +106,7 @@ impl Lowering<'_, '_> {
     fn without_offset(&mut self, Access { base, kinds, indices, pointer }: Access) -> Access {
         let index = self.boxed(indices[0]);
         let [same, join] = [self.builder.block(), self.builder.block()];
-        self.expect_class(Class::Object, base, same);
+        self.builder.require_class(Class::Object, base, same);
         let header = self.header(base);
         let is_offset = self.is_offset(header);
         self.builder.leave_unless(is_offset, same);
@@ -125,7 +125,7 @@ impl Lowering<'_, '_> {
         let access = self.access(base, &[index]);
         let array = self.expect_array(&access, otherwise);
         let index = access.indices[0].held.tag();
-        self.expect_class(Class::Small, index, otherwise);
+        self.builder.require_class(Class::Small, index, otherwise);
         self.boxed(Typed { held: Held::Cursor { array, index }, kinds: Kinds::ELEMENT })
     }
 
@@ -139,7 +139,7 @@ impl Lowering<'_, '_> {
             self.builder.leave_if(is_zero, otherwise);
             return self.op(Op::Pin, &[base]);
         }
-        self.expect_class(Class::Object, base, otherwise);
+        self.builder.require_class(Class::Object, base, otherwise);
         let header = self.header(base);
         let is_record = self.unit.storage.layout(kinds) == Layout::Record;
         let kind = self.builder.word(WordOp::And, header, Operand::Word(Header::KIND_MASK as i64));
