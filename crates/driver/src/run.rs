@@ -67,6 +67,10 @@ impl Program {
                 }
                 let image = quartet_native::compile(&module).map_err(cannot_compile)?;
                 let executable = image.load(self.compiler.routines()).map_err(cannot_compile)?;
+                // Or else the run's first collection would pause for it, for longer than many runs take.
+                if size >= LARGE_MODULE {
+                    allocator::trim();
+                }
                 missing.insert(Compiled {
                     executable,
                     _module: (size >= LARGE_MODULE).then_some(module),

@@ -46,7 +46,7 @@ impl Effort {
     }
 }
 
-/// What the passes may spend.
+/// What one pass may spend.
 struct Budget {
     effort: Effort,
     rounds: usize,
@@ -68,13 +68,16 @@ pub fn run_passes(program: &mut Program, passes: &[Pass], chosen: Option<Effort>
     let effort = chosen.unwrap_or_else(|| Effort::for_program(program));
     let size = program.body.size(usize::MAX);
     let (rounds, fuel) = match effort {
-        Effort::Full => (ROUNDS, FUEL + size / 2),
+        Effort::Full => (ROUNDS, FUEL + size),
         Effort::Reduced => (1, FUEL),
         Effort::Least => (0, FUEL),
         Effort::None => (0, 0),
     };
-    let mut budget = Budget { effort, rounds, fuel, negligible: size / NODES_FOR_A_CHANGE };
-    passes.iter().for_each(|pass| (pass.run)(program, &mut budget));
+    let negligible = size / NODES_FOR_A_CHANGE;
+    // Each pass has its own fuel. Shared fuel would run out in a large program before the last passes had any.
+    for pass in passes {
+        (pass.run)(program, &mut Budget { effort, rounds, fuel, negligible });
+    }
     debug_assert_eq!(check(program), Ok(()));
     effort
 }

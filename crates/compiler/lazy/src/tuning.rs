@@ -22,7 +22,8 @@ pub const ROUNDS: usize = 3;
 /// changes, and a later pass will simplify it anyway.
 pub const NODES_FOR_A_CHANGE: usize = 200;
 
-/// What inlining and specialising may add to any program. At full effort, half its size is added to this.
+/// What each pass may add to any program by inlining and specialising. At full effort, its size is added to
+/// this. The most that a pass has spent on ordinary Haskell is about a third of that.
 pub const FUEL: usize = 10_000;
 
 /// With less than full effort, so much of the recursive functions is compiled for speed. That takes far longer than

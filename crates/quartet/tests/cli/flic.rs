@@ -152,11 +152,24 @@ fn stats_are_reported_for_every_language() {
             .for_each(|line| ran.stops(0, line));
     }
     let ran = flic("MAIN (= (l) ((upto 1 1000000)) sum (HEAD l) l)", &["--stats"], b"");
-    let allocated = ran
-        .stderr
-        .lines()
-        .find_map(|line| line.strip_prefix("bytes allocated")?.trim().parse::<usize>().ok());
-    assert!(allocated.is_some_and(|bytes| bytes > 16_000_000), "{}", ran.stderr);
+    assert!(bytes_allocated(&ran) > 16_000_000, "{}", ran.stderr);
+}
+
+fn bytes_allocated(ran: &Ran) -> usize {
+    let figure = ran.stderr.lines().find_map(|line| line.strip_prefix("bytes allocated"));
+    figure.and_then(|figure| figure.trim().parse().ok()).expect("a figure from --stats")
+}
+
+#[test]
+fn a_list_is_fused_although_inlining_has_spent_all_its_fuel() {
+    let steps = (0..8).fold("x".to_string(), |inner, i| format!("(INT% (INT* {inner} x) 1{i})"));
+    let calls: String = (0..1000).map(|i| format!(" (mix (INT+ n {i}))")).collect();
+    let text = format!(
+        "mix (\\x {steps})\nMAIN (\\n IF (INT< n 0) (TUPLE 1000{calls}) (sum 0 (upto 1 n)))"
+    );
+    let ran = flic(&text, &["--stats", "1000000"], b"");
+    ran.prints("500000500000\n");
+    assert!(bytes_allocated(&ran) < 100_000, "{}", ran.stderr);
 }
 
 #[test]
