@@ -8,7 +8,7 @@
 
 use index_vec::IndexVec;
 
-use crate::ir::{self, Code, Inst, Op, Procedure, Slot};
+use crate::ir::{self, Code, Inst, Op, Procedure, Slot, Way};
 use crate::tuning::{FEWEST_SLOTS, HOMES_BUDGET, LOOP_WEIGHT};
 
 #[derive(Clone, Copy)]
@@ -57,7 +57,7 @@ fn choose(code: &Code) -> (IndexVec<Slot, Home>, usize, bool) {
     let mut points = 0;
     for procedure in &code.procedures {
         for (block, is_in_loop) in procedure.blocks.iter().zip(procedure.loops()) {
-            points += 1;
+            points += if block.end.way == Way::Choose { 5 } else { 1 };
             for inst in &block.insts {
                 match inst.op {
                     Op::Get(slot) | Op::Set(slot) => {

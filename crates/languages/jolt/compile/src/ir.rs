@@ -158,6 +158,10 @@ pub enum Way {
     Sort(Test),
     /// Takes the edge whose thunk the operand is. The numbers are in order.
     Switch(Vec<usize>),
+    /// Takes the first edge, and the second once all that follows from the first has failed.
+    Choose,
+    /// Goes back to the latest choice.
+    Fail,
     Return,
     /// Is never reached.
     #[default]

@@ -26,6 +26,12 @@ pub enum Layout {
     Words,
 }
 
+impl Layout {
+    pub fn is_raw(self) -> bool {
+        matches!(self, Layout::Floats | Layout::Words)
+    }
+}
+
 /// How the arrays of one family are made and used.
 #[derive(Clone, Default)]
 struct Family {

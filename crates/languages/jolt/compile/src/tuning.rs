@@ -59,3 +59,13 @@ pub const MOST_WRITTEN_OUT: usize = 32;
 
 /// An array that is made once starts with all the elements that it is known to need, up to so many.
 pub const MOST_FORESEEN: usize = 4096;
+
+/// In operations of `flow`. A longer first alternative is reached through a frame, which costs little beside it.
+pub const LARGEST_ALTERNATIVE: usize = 150;
+
+/// What the copies of first alternatives may add to one function.
+pub const ALTERNATIVES_BUDGET: usize = 1500;
+
+/// The most operations that are compiled twice: for a call of a resumable function, and for a resumption. With more,
+/// the call makes a frame and resumes that.
+pub const LARGEST_SHARED: usize = 200;

@@ -261,13 +261,6 @@ fn spill(machine: &mut Machine, held: &mut [Value; 4]) -> Result<(), Stop> {
     Ok(())
 }
 
-#[inline(always)]
-pub(crate) unsafe fn record(machine: &mut Machine, array: Value, index: u64) -> Outcome {
-    // SAFETY: the value is a live array.
-    let array = unsafe { Array::at(array.object()) };
-    Ok(machine.state().trail.record_in_room(array, index as usize).into())
-}
-
 pub(crate) unsafe fn stored(
     machine: &mut Machine,
     array: Value,

@@ -103,10 +103,23 @@ pub(crate) unsafe fn hand_over(
 ) -> Outcome {
     let reason = Reason::ALL[reason as usize];
     let channel = Channel(channel as usize);
-    let Parts { state, owners, .. } = machine.parts();
-    let mut next = [state.hand_over(reason, channel, (frame, place), owners)?];
+    let mut next = [machine.state().hand_over(reason, channel, (frame, place))?];
     if machine.owners().wants_collection() {
         machine.collect(0, &mut next)?;
     }
     Ok(next[0].bits())
+}
+
+pub(crate) unsafe fn trail(machine: &mut Machine) -> Outcome {
+    Ok(&raw mut machine.state().trail as u64)
+}
+
+#[inline(always)]
+pub(crate) unsafe fn undo(machine: &mut Machine, length: u64) -> Outcome {
+    let Parts { state, owners, .. } = machine.parts();
+    state.trail.undo(length as usize, owners).map(|()| 0)
+}
+
+pub(crate) unsafe fn expect_solution(machine: &mut Machine) -> Outcome {
+    if machine.state().ports.has_written() { Ok(0) } else { Err(Mistake::NoSolution.at(0)) }
 }

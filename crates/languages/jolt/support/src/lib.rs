@@ -9,7 +9,7 @@ mod calls;
 pub mod layout;
 mod pointers;
 mod state;
-mod trail;
+pub mod trail;
 
 pub use state::{Reason, State};
 
@@ -36,11 +36,15 @@ quartet_runtime::routines! {
     FETCH = fetch(base: Value, index: Value, environment: Value, place: Word) -> Value, Acts, collects, backs_hot_code;
     /// `base[index] = value`, which is undone on the way back to any open choice.
     ASSIGN = assign(base: Value, index: Value, value: Value, environment: Value, place: Word) -> Unit, Acts, collects, backs_hot_code;
-    /// Notes that an element in the dense part is about to be assigned, if a choice is open. Returns whether it
-    /// could: if not, it is for `ASSIGN` to do both.
-    RECORD = record(array: Value, index: Word) -> Word, Acts;
     /// Notes that a pointer was stored in the dense part of an array that is not in the nursery.
     STORED = stored(array: Value, index: Word, value: Value) -> Unit, Acts, collects, backs_hot_code;
+
+    /// The address of the [`trail`], which lasts the whole run.
+    TRAIL = trail() -> Word, Acts;
+    /// Undoes the assignments since the trail had this length.
+    UNDO = undo(length: Word) -> Unit, Acts;
+    /// Fails unless something has been printed.
+    EXPECT_SOLUTION = expect_solution() -> Unit, Acts;
 
     /// The number of the channel that a value names.
     CHANNEL = channel(name: Value, place: Word) -> Word, Acts;
@@ -54,7 +58,6 @@ quartet_runtime::routines! {
     INPUT = input(place: Word) -> Value, Acts, collects;
     /// Whether no component is under way.
     IS_ALONE = is_alone() -> Word, Acts;
-    /// Given the number of a `Reason`: takes a frame, and returns the one
-    /// to go on with, or 0 if the run is over.
+    /// Given the number of a `Reason`: takes a frame, and returns the one to go on with.
     HAND_OVER = hand_over(reason: Word, channel: Word, place: Word, frame: Value) -> Value, Acts, collects;
 }

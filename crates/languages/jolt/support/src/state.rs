@@ -1,12 +1,9 @@
-//! The components, the channels and the choices of a run.
+//! The components, the channels and the trail of a run.
 //!
-//! Native code that may be set aside keeps its frames in the heap. A frame never changes, so it
-//! can be resumed later, and more than once.
+//! Native code that may be set aside keeps its frames in the heap, so the scheduler need only hold those.
 
 use quartet_jolt::{Channel, Mistake, Ports, Scheduler};
 use quartet_runtime::Support;
-use quartet_runtime::arrays::Owners;
-use quartet_values::layout::WORD;
 use quartet_values::{Input, InputPlan, Stop, Value};
 
 use crate::trail::Trail;
@@ -14,8 +11,6 @@ use crate::trail::Trail;
 /// Why native code hands over a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reason {
-    /// It is the next alternative of a choice. The code goes on.
-    Choose,
     /// It is a component to start at the next [`Reason::Join`]. The code goes on.
     Spawn,
     Join,
@@ -24,15 +19,13 @@ pub enum Reason {
     Wait,
     /// A component has ended.
     Finish,
-    /// An alternative has failed, or has been printed.
-    Fail,
 }
 
 impl Reason {
     /// In the order of their numbers.
-    pub(super) const ALL: [Reason; 8] = {
+    pub(super) const ALL: [Reason; 6] = {
         use Reason::*;
-        [Choose, Spawn, Join, GiveWay, Hold, Wait, Finish, Fail]
+        [Spawn, Join, GiveWay, Hold, Wait, Finish]
     };
 }
 
@@ -62,29 +55,23 @@ impl State {
         }
     }
 
-    /// Returns the frame to go on with, or 0 if the run is over.
+    /// Returns the frame to go on with, or 0 if the code goes on.
     #[inline(always)]
     pub(super) fn hand_over(
         &mut self,
         reason: Reason,
         channel: Channel,
         (frame, place): Stopped,
-        owners: &mut Owners,
     ) -> Result<Value, Stop> {
         match reason {
-            Reason::Choose => self.trail.choose(frame),
             Reason::Spawn => self.spawned.push((frame, place)),
             Reason::Join => self.scheduler.fork((frame, place), std::mem::take(&mut self.spawned)),
             Reason::GiveWay => self.scheduler.give_way((frame, place)),
             Reason::Hold => self.scheduler.hold(channel, (frame, place)),
             Reason::Wait => self.scheduler.wait(channel, (frame, place)),
             Reason::Finish => self.scheduler.finish(),
-            Reason::Fail => {
-                let over = self.ports.has_written().then_some(Value::ZERO);
-                return self.trail.back(owners)?.or(over).ok_or_else(|| Mistake::NoSolution.at(0));
-            }
         }
-        if matches!(reason, Reason::Choose | Reason::Spawn) {
+        if reason == Reason::Spawn {
             return Ok(Value::ZERO);
         }
         self.scheduler.switch().map(|(frame, _)| frame).ok_or_else(|| {
@@ -111,11 +98,12 @@ impl State {
 impl Support for State {
     fn each(&mut self, mut visit: &mut dyn FnMut(&mut Value)) {
         self.scheduler.each(|(frame, _)| frame, &mut visit);
-        self.trail.values().chain(self.spawned.iter_mut().map(|(frame, _)| frame)).for_each(visit);
+        self.trail.each(visit);
+        self.spawned.iter_mut().for_each(|(frame, _)| visit(frame));
     }
 
     fn size(&self) -> usize {
-        4 * self.scheduler.size() + self.trail.bytes() / WORD
+        4 * self.scheduler.size() + self.trail.words_in_use()
     }
 
     fn bytes(&self) -> usize {

@@ -61,7 +61,8 @@ impl Expander<'_> {
             self.open.block = child;
             let [value, index] = [self.plain(Op::Apply, &[closure]), self.number(index)];
             self.emit(Op::Write, &[value, values, index], at);
-            self.stop(Reason::Finish, at);
+            self.emit(Op::HandOver(Reason::Finish), &[], at);
+            self.end(Way::Stop, &[], &[]);
             self.open.block = parent;
         }
         self.emit(Op::HandOver(Reason::Join), &[], at);

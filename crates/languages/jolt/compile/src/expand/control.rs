@@ -3,11 +3,10 @@
 
 use quartet_jolt::failure::At;
 use quartet_jolt::program::{Element, Expr, Node};
-use quartet_jolt_support::Reason;
 use quartet_source::nesting::deeper;
 
 use super::{Expander, Mode, Next, Work};
-use crate::ir::{Block, Op, Way};
+use crate::ir::{Block, Way};
 
 /// Whether the node's value comes from more than one block.
 pub fn branches(node: &Node) -> bool {
@@ -51,7 +50,7 @@ impl Expander<'_> {
                 self.only_if(at.with(test), otherwise);
                 self.go(at.with(rest), next);
                 self.open.block = otherwise;
-                self.stop(Reason::Fail, at);
+                self.end(Way::Fail, &[], &[]);
             }
             Node::Choice(ref alternatives) => self.choice(at, alternatives, next),
             Node::And(..) | Node::Or(..) | Node::Not(_) => self.connective(at, next),
@@ -172,13 +171,12 @@ impl Expander<'_> {
 
     fn choice(&mut self, at: At, alternatives: &[Expr], next: Next) {
         let Some((&last, others)) = alternatives.split_last() else {
-            return self.stop(Reason::Fail, at);
+            return self.end(Way::Fail, &[], &[]);
         };
         for &alternative in others {
             let now = self.block();
             let later = self.block();
-            let is_resumed = self.emit(Op::HandOver(Reason::Choose), &[], at);
-            self.end(Way::Branch, &[is_resumed], &[later, now]);
+            self.end(Way::Choose, &[], &[now, later]);
             self.open.block = now;
             self.go(at.with(alternative), next);
             self.open.block = later;

@@ -24,7 +24,6 @@ use quartet_jolt::Heads;
 use quartet_jolt::arguments::Literal;
 use quartet_jolt::failure::{At, Origin, Places, Scope};
 use quartet_jolt::program::{Label, Macro, Node, Program, Variable};
-use quartet_jolt_support::Reason;
 use rustc_hash::FxHashMap;
 
 use crate::inputs::Given;
@@ -219,7 +218,7 @@ impl Expander<'_> {
         let value = self.value(at);
         self.emit(Op::Print, &[value], at);
         if self.program.has_choice {
-            self.stop(Reason::Fail, at);
+            self.end(Way::Fail, &[], &[]);
         } else {
             self.constant(0, self.open.exit);
         }
@@ -306,12 +305,6 @@ impl Expander<'_> {
     fn jump(&mut self, target: Block, args: &[Temp]) {
         self.end(Way::Jump, &[], &[target]);
         self.open.procedure.blocks[self.open.block].end.edges[0].args = args.into();
-    }
-
-    /// Ends the block with something that is never resumed.
-    fn stop(&mut self, reason: Reason, at: At) {
-        self.emit(Op::HandOver(reason), &[], at);
-        self.end(Way::Stop, &[], &[]);
     }
 
     fn deliver(&mut self, value: Temp, next: Next) {

@@ -19,7 +19,6 @@ use index_vec::{IndexVec, index_vec};
 use quartet_flow::Interval;
 use quartet_jolt::Number;
 use quartet_jolt::arguments::Literal;
-use quartet_jolt_support::Reason;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::inputs::{Given, MODEST};
@@ -368,10 +367,6 @@ impl Solver<'_> {
             }
             Op::Receive(_) => self.get(Store::Sent),
             Op::Input => Kinds::NUMBER,
-            Op::HandOver(reason) => {
-                self.found.has_choices |= reason == Reason::Choose;
-                Kinds::INTEGER
-            }
             Op::Channel(ref literal) => {
                 // The standard channels may be named by any string.
                 if literal.is_none() && args[0].may_be(Kinds::ELEMENT) {
@@ -379,7 +374,7 @@ impl Solver<'_> {
                 }
                 Kinds::INTEGER
             }
-            Op::Check | Op::Tick | Op::Print => Kinds::INTEGER,
+            Op::Check | Op::Tick | Op::Print | Op::HandOver(_) => Kinds::INTEGER,
             Op::Get(_) | Op::Set(_) | Op::Apply => unreachable!("these have been removed"),
         }
     }
@@ -397,6 +392,7 @@ impl Solver<'_> {
             self.pass(&self.code.procedures[id].blocks[edge.target].params, &given);
             self.reach(id, edge.target);
         }
+        self.found.has_choices |= end.way == Way::Choose;
         if end.way == Way::Return {
             for (index, &kinds) in args.iter().enumerate() {
                 self.add(Store::Result(id, index), kinds);

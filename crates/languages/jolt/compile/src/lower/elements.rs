@@ -8,6 +8,7 @@ use quartet_jolt_support::{self as support, layout};
 use quartet_values::Cond;
 use quartet_values::layout::Class;
 
+use super::arrays::Cell;
 use super::held::Typed;
 use super::pointers::Access;
 use super::{Lowering, ZERO};
@@ -67,8 +68,7 @@ impl Lowering<'_, '_> {
             let array = self.expect_array(&access, slow);
             let [array, index] = self.dense_cell(array, &access, slow);
             if self.unit.analysis.has_choices {
-                let is_recorded = self.builder.runtime(support::RECORD, &[array, index]);
-                self.builder.leave_unless(is_recorded, slow);
+                self.record(array, index, Cell { layout, array, index }, slow);
             }
             self.store(layout, array, index, value);
             self.builder.jump(done, &[]);

@@ -7,6 +7,7 @@
 mod arrays;
 mod calls;
 mod channels;
+mod choices;
 mod elements;
 mod floats;
 mod frames;
@@ -14,6 +15,7 @@ mod functions;
 mod held;
 mod operators;
 mod pointers;
+mod trail;
 
 use held::Typed;
 use index_vec::{IndexVec, index_vec};
@@ -49,6 +51,8 @@ struct Unit<'a> {
     outputs: FxHashMap<Slot, Global>,
     /// What is left of the running component's slice.
     fuel: Global,
+    /// The address of the trail, in a program with a choice.
+    trail: Global,
     /// For each set of lambdas and number of operands, the function that applies any of them.
     appliers: FxHashMap<(Vec<Proc>, usize), FuncId>,
     hot_insts: usize,
@@ -76,6 +80,7 @@ pub fn run(code: &Code, analysis: &Analysis, storage: &Storage) -> Module {
     });
     let functions: IndexVec<Proc, _> = functions.collect();
     let fuel = module.global("fuel", Type::Word);
+    let trail = module.global("trail", Type::Word);
     let mut unit = Unit {
         code,
         analysis,
@@ -86,6 +91,7 @@ pub fn run(code: &Code, analysis: &Analysis, storage: &Storage) -> Module {
         temps: index_vec![Held::Value(ZERO); code.temps],
         outputs: FxHashMap::default(),
         fuel,
+        trail,
         appliers: FxHashMap::default(),
         hot_insts: 0,
     };
@@ -170,6 +176,9 @@ impl Lowering<'_, '_> {
             procedure.blocks.iter().map(|_| self.builder.block()).collect();
         let params = if id == Code::MAIN { &[] } else { self.builder.function.params() };
         let params: Vec<Operand> = params.iter().map(|&param| param.into()).collect();
+        if id == Code::MAIN && analysis.has_choices {
+            self.find_trail();
+        }
         self.builder.jump(blocks[Procedure::ENTRY], &params);
         self.own = Some((id, blocks[Procedure::ENTRY]));
         let is_in_loop = procedure.loops();
@@ -268,6 +277,11 @@ impl Lowering<'_, '_> {
         let test = match (&end.way, operand) {
             (Way::Jump, _) => return self.follow(id, &end.edges[0], blocks),
             (Way::Return, _) => return self.give_back(id, &end.args),
+            (Way::Fail, _) => return self.builder.terminate(choices::failure()),
+            (Way::Choose, _) => {
+                let sides = self.choose();
+                return self.follow_both(id, sides, end, blocks);
+            }
             (Way::Branch, Some(value)) => self.truth(value),
             (Way::Sort(test), Some(value)) => match kinds::sort(value.kinds, *test) {
                 (Kinds::NONE, false) => return,
@@ -290,6 +304,16 @@ impl Lowering<'_, '_> {
         };
         let sides = [self.builder.block(), self.builder.block()];
         self.builder.branch(test, sides[0], sides[1]);
+        self.follow_both(id, sides, end, blocks);
+    }
+
+    fn follow_both(
+        &mut self,
+        id: Proc,
+        sides: [flow::Block; 2],
+        end: &End,
+        blocks: &IndexVec<Block, flow::Block>,
+    ) {
         for (side, edge) in sides.into_iter().zip(&end.edges) {
             self.builder.switch_to(side);
             self.follow(id, edge, blocks);
