@@ -16,11 +16,17 @@
 //!
 //! An object is a [`Header`] followed by its words. A header's low bit is 0. The collector
 //! replaces the header of an object that it has moved by the new pointer, whose low bit is 1.
+//!
+//! Only the collector ever needs the header of a pair, to scan the objects that it has copied. So a new pair may be
+//! *bare*: where its header would be lies the last word of the object before it.
 
 use strum::VariantArray;
 
 /// The size of a word, in bytes.
 pub const WORD: usize = 8;
+
+/// The words of a bare pair.
+pub const BARE_PAIR: usize = 2;
 
 pub const SMALL_MIN: i64 = i64::MIN >> 1;
 pub const SMALL_MAX: i64 = i64::MAX >> 1;
@@ -266,6 +272,12 @@ impl Header {
         } else {
             2
         }
+    }
+
+    /// The number of words that a new object takes.
+    #[inline]
+    pub const fn new_words(self) -> usize {
+        if self.0 == Header::PAIR.0 { BARE_PAIR } else { self.words() }
     }
 
     /// The class of the pointers to the object.

@@ -66,9 +66,10 @@ pub enum Op {
     RawField(u32),
     /// The same for a field that holds a number of values, which is below 2⁴⁸.
     Length(u32),
-    /// The same for an element of the array in this field, whose elements are arrays or 0. Where there is no such
-    /// element, it is an array whose length is 0.
-    InnerArray(u32),
+    /// The same for the array of an array's rows. Where it has none, that is an array whose length is 0.
+    Rows,
+    /// The same for one row, given the rows and an index.
+    Row,
     /// The same for the address of an object's first field.
     Interior,
     /// The operand, as a value that is defined only from here on.
@@ -211,8 +212,8 @@ impl Op {
             Op::Runtime(routine) => (routine.signature().params, routine.signature().result),
             Op::Constant(_) => (&[], Value),
             Op::Exact(_) | Op::ExactBits(_) | Op::Pair => (&[Value, Value], Value),
-            Op::InnerArray(_) => (&[Value, Word], Value),
-            Op::Pin | Op::Bounded(..) => (&[Value], Value),
+            Op::Row => (&[Value, Word], Value),
+            Op::Pin | Op::Rows | Op::Bounded(..) => (&[Value], Value),
             Op::Index | Op::IsYoung | Op::IsOld | Op::RawField(_) | Op::Length(_) => {
                 (&[Value], Word)
             }
@@ -289,7 +290,7 @@ impl Op {
 
     /// Whether it says where an array's elements lie or how many they are, which only a call or a collection changes.
     pub fn reads_shape(self) -> bool {
-        matches!(self, Op::RawField(_) | Op::Length(_) | Op::InnerArray(_) | Op::Interior)
+        matches!(self, Op::RawField(_) | Op::Length(_) | Op::Rows | Op::Row | Op::Interior)
     }
 
     /// Whether an earlier instance with the same operands can stand in for it.

@@ -2,9 +2,9 @@
 
 use crate::analysis::calls::CallGraph;
 use crate::passes::{
-    bounds, delay, demote, divisors, expand, hoist, inline, isolate, promote, reassociate,
-    recursion, retag, rotate, sever, simplify, sink, split, ssa, strength, thread, tighten,
-    vectorise, version,
+    bounds, delay, demote, divisors, expand, hoist, inline, isolate, parameters, promote,
+    reassociate, recursion, retag, rotate, sever, simplify, sink, split, ssa, strength, thread,
+    tighten, vectorise, version,
 };
 use crate::{FuncId, Function, Level, Module, check};
 use Scope::{All, Looping, Optimised, Prepared, Repeating, Unprepared};
@@ -20,6 +20,7 @@ pub static PASSES: &[Pass] = &[
     Pass::each("ssa", Unprepared, ssa::restore),
     // From exact integers to words.
     Pass::each("simplify", Optimised, simplify::and_renumber),
+    Pass::whole("parameters", parameters::run),
     Pass::within("sever", Unprepared, sever::run),
     Pass::each("thread", Optimised, thread::run),
     Pass::within("recursion", Prepared, recursion::run),

@@ -10,7 +10,7 @@ use cranelift_codegen::{Context, FinalizedMachReloc, FinalizedRelocTarget, ir};
 
 use crate::abi::{Callee, Unit};
 use crate::tuning::{HUGE_FUNCTION, LARGE_MODULE, MOST_THREADS, WORK_FOR_A_THREAD};
-use crate::{Error, glue, lower};
+use crate::{Error, arrays, glue, lower};
 
 pub struct Compiled {
     pub code: Vec<u8>,
@@ -83,6 +83,9 @@ fn one(
     context.set_disasm(wants_assembly);
     context.func = match callee {
         Callee::Function(id) => lower::function(unit, id),
+        Callee::Shield(routine) if arrays::SEARCHES.contains(&routine) => {
+            arrays::search(unit, routine)
+        }
         Callee::Gate(routine) | Callee::Shield(routine) => glue::gate(unit, callee, routine),
         Callee::Start => glue::start(unit),
     };

@@ -4,6 +4,7 @@
 #![forbid(unsafe_code)]
 
 mod abi;
+mod arrays;
 mod frame;
 mod generate;
 mod glue;

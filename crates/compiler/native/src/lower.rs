@@ -393,24 +393,28 @@ impl Lowering<'_> {
             Some(leader) => (self.allocate(leader.words, &leader.live), 0),
             None => self.room.unwrap_or_else(|| unreachable!("a group has a leader")),
         };
-        self.room = Some((start, at + header.words() * WORD));
-        let header_word = self.cursor.ins().iconst(I64, header.0 as i64);
-        self.cursor.ins().store(MEMORY, header_word, start, at as i32);
+        let end = at + header.new_words() * WORD;
+        self.room = Some((start, end));
+        let at = end as i32 - (header.words() * WORD) as i32;
+        if header != Header::PAIR {
+            let header_word = self.cursor.ins().iconst(I64, header.0 as i64);
+            self.cursor.ins().store(MEMORY, header_word, start, at);
+        }
         let has_elements = header.is(Kind::Array) && header.info() < COMPUTED;
         for (index, &field) in inst.args.iter().enumerate() {
             let field = match index as u32 {
                 DATA if has_elements => {
-                    let first = at + layout::field_offset(FIXED_WORDS);
-                    self.cursor.ins().iadd_imm_u(start, first as i64)
+                    let first = at + layout::field_offset(FIXED_WORDS) as i32;
+                    self.cursor.ins().iadd_imm_s(start, i64::from(first))
                 }
                 LENGTH if has_elements => {
                     self.operand(Operand::Word((header.count() - FIXED_WORDS) as i64))
                 }
                 _ => self.operand(field),
             };
-            let offset = at + layout::field_offset(index);
-            self.cursor.ins().store(MEMORY, field, start, offset as i32);
+            let offset = at + layout::field_offset(index) as i32;
+            self.cursor.ins().store(MEMORY, field, start, offset);
         }
-        self.cursor.ins().iadd_imm_u(start, at as i64 + header.class().tag() as i64)
+        self.cursor.ins().iadd_imm_s(start, i64::from(at) + header.class().tag() as i64)
     }
 }

@@ -5,13 +5,12 @@ use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I8, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Opcode, Value};
 use quartet_flow::{Inst, Op, Operand, Stored, WordOp};
-use quartet_runtime::arrays::layout::{DATA, LENGTH};
 use quartet_runtime::offset;
 use quartet_values::layout::{self, Class};
 use quartet_values::{Arith, Cond, FloatOp};
 
-use crate::abi;
 use crate::vectors::{self, Bias};
+use crate::{abi, arrays};
 
 pub const MEMORY: MemFlagsData = MemFlagsData::trusted();
 
@@ -42,7 +41,8 @@ pub fn simple(cursor: &mut FuncCursor, inst: &Inst, args: &[Value], bias: Bias) 
         Op::RawField(index) | Op::Length(index) => {
             cursor.ins().load(I64, MEMORY, args[0], field_offset(Class::Object, index) as i32)
         }
-        Op::InnerArray(field) => inner_array(cursor, args[0], field, args[1]),
+        Op::Rows => arrays::rows(cursor, args[0]),
+        Op::Row => arrays::row(cursor, args[0], args[1]),
         Op::Interior => cursor.ins().iadd_imm_s(args[0], field_offset(Class::Object, 0)),
         Op::Element(Stored::Float) => {
             let (address, offset) = cell(cursor, args, inst.args[1]);
@@ -120,25 +120,6 @@ pub fn element(cursor: &mut FuncCursor, data: Value, index: Value) -> Value {
     let scale = cursor.ins().iconst(I8, i64::from(layout::WORD.ilog2()));
     let offset = cursor.ins().ishl(index, scale);
     cursor.ins().iadd(data, offset)
-}
-
-/// This has no branch, so that it can move as one instruction.
-fn inner_array(cursor: &mut FuncCursor, object: Value, outer_field: u32, index: Value) -> Value {
-    let field = |cursor: &mut FuncCursor, array, index| {
-        cursor.ins().load(I64, MEMORY, array, field_offset(Class::Object, index) as i32)
-    };
-    let machine = cursor.ins().get_pinned_reg(I64);
-    let zeros = cursor.ins().iadd_imm_u(machine, offset::EMPTY_ARRAY as i64);
-    let empty = cursor.ins().iadd_imm_u(zeros, Class::Object.tag() as i64);
-    let outer = field(cursor, object, outer_field);
-    let outer = cursor.ins().select(outer, outer, empty);
-    let length = field(cursor, outer, LENGTH);
-    let data = field(cursor, outer, DATA);
-    let is_dense = cursor.ins().icmp(IntCC::UnsignedLessThan, index, length);
-    let address = element(cursor, data, index);
-    let address = cursor.ins().select(is_dense, address, zeros);
-    let inner = cursor.ins().load(I64, MEMORY, address, 0);
-    cursor.ins().select(inner, inner, empty)
 }
 
 /// Compares an object's distance from the start of a space with the space's size.

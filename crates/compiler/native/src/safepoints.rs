@@ -49,7 +49,7 @@ pub fn find(function: &Function, cfg: &Cfg) -> Safepoints {
     for data in cfg.order.iter().map(|&block| &function.blocks[block]) {
         let mut leader = None;
         for inst in data.insts.iter().filter(|inst| interrupts(inst, data)) {
-            let words = header_of(inst.op).map_or(0, Header::words);
+            let words = header_of(inst.op).map_or(0, Header::new_words);
             match leader.and_then(|leader| at.get_mut(&leader)) {
                 Some(group) if words > 0 && group.words + words <= LARGEST_GROUP => {
                     group.words += words

@@ -78,7 +78,7 @@ unsafe impl GlobalAlloc for Metered {
     }
 }
 
-/// Asks for huge pages for what the allocator hands out next, which speeds up a large compilation.
+/// Asks for huge pages for what the allocator hands out next, which speeds up work on much memory.
 pub fn expect_much() {
     #[cfg(target_os = "linux")]
     if !*IS_CRAMPED {

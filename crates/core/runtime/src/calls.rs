@@ -10,6 +10,7 @@ use quartet_values::layout::Value;
 use quartet_values::{Arith, Bitwise, Fault, Problem, Stop, float};
 use strum::VariantArray;
 
+use crate::arrays::Array;
 use crate::objects::{self, Live};
 use crate::{Machine, Outcome, arithmetic};
 
@@ -24,6 +25,30 @@ pub(crate) unsafe fn remember(machine: &mut Machine, address: u64) -> Outcome {
 
 pub(crate) unsafe fn grow_stack(machine: &mut Machine, pointer: u64) -> Outcome {
     machine.grow_stack(pointer as usize).map(|()| 0)
+}
+
+unsafe fn cell<'a>(array: Value, index: Value) -> Option<&'a mut Value> {
+    // SAFETY: what is not 0 is a live array, or zeros that read as an array without elements.
+    let array = (array != Value::ZERO).then(|| unsafe { Array::at(array.object()) })?;
+    array.cell(array.find_small(index.as_small()?)?)
+}
+
+pub(crate) unsafe fn element(_: &mut Machine, array: Value, index: Value) -> Outcome {
+    // SAFETY: the array is live.
+    Ok(unsafe { cell(array, index) }.map_or(0, |cell| cell.bits()))
+}
+
+pub(crate) use element as raw_element;
+
+pub(crate) unsafe fn replace_element(
+    _: &mut Machine,
+    array: Value,
+    index: Value,
+    bits: u64,
+) -> Outcome {
+    // SAFETY: the array is live.
+    let cell = unsafe { cell(array, index) };
+    Ok(cell.map(|cell| *cell = Value::from_bits(bits)).is_some().into())
 }
 
 pub(crate) unsafe fn integer(machine: &mut Machine, word: u64) -> Outcome {

@@ -8,6 +8,7 @@ use quartet_values::layout::{Class, Header, Kind, Selector, Value};
 
 use crate::arrays::layout::ROWS;
 use crate::arrays::{Array, Cell, Side};
+use crate::objects::{self, MOVED};
 use crate::space::{Extent, Space};
 
 /// Where copies go.
@@ -138,6 +139,9 @@ impl<'a> Evacuation<'a> {
             // SAFETY: the value refers to a whole object, or to one whose header is now its new
             // address. There is room for the copy, by the contract of `new`.
             unsafe {
+                if value.is(Class::Pair) {
+                    return self.copy_pair(value, to);
+                }
                 let header = Header(*object);
                 if header.0 & 1 == 1 {
                     return (Value::from_bits(header.0), None);
@@ -170,6 +174,25 @@ impl<'a> Evacuation<'a> {
         (value, None)
     }
 
+    /// A pair may have no header, so its new address is left in its fields.
+    #[inline(always)]
+    unsafe fn copy_pair(&mut self, pair: Value, to: usize) -> (Value, Option<usize>) {
+        let fields = pair.object().wrapping_add(1).cast::<[Value; 2]>();
+        let copy = self.to[to].top;
+        // SAFETY: the pair has these fields, and there is room for the copy.
+        unsafe {
+            let [head, tail] = fields.read();
+            if head == MOVED {
+                return (tail, None);
+            }
+            copy.cast::<[u64; 3]>().write([Header::PAIR.0, head.bits(), tail.bits()]);
+            self.to[to].top = copy.add(Header::PAIR.words());
+            let moved = Value::pointer(copy, Class::Pair);
+            fields.write([MOVED, moved]);
+            (moved, Some(to))
+        }
+    }
+
     /// Takes the words at the top of a destination, to which the value's object has been copied.
     #[inline(always)]
     unsafe fn forward(&mut self, value: Value, to: usize, words: usize) -> Value {
@@ -191,11 +214,8 @@ impl<'a> Evacuation<'a> {
         unsafe {
             let object = selector.object();
             let structure = skip_indirections(Value::from_bits(*object.add(1)));
-            if !structure.is_pointer() {
-                return false;
-            }
-            let Some(index) = Selector::of(Header(*object)).index_in(Header(*structure.object()))
-            else {
+            let wanted = Selector::of(Header(*object));
+            let Some(index) = objects::header(structure).and_then(|it| wanted.index_in(it)) else {
                 return false;
             };
             let field = skip_indirections(Value::from_bits(*structure.object().add(1 + index)));
@@ -255,6 +275,9 @@ unsafe fn skip_indirections(mut value: Value) -> Value {
         // SAFETY: the value refers to an object, and an indirection has one word.
         value = unsafe {
             match Header(*value.object()) {
+                _ if let Some([head, tail]) = objects::as_pair(value) => {
+                    return if head == MOVED { tail } else { value };
+                }
                 Header(moved) if moved & 1 == 1 => Value::from_bits(moved),
                 header if value.is(Class::Suspension) && header.is(Kind::Indirection) => {
                     Value::from_bits(*value.object().add(1))

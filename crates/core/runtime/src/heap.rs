@@ -9,7 +9,7 @@
 //! collections. The nursery grows with the other roots, so that a deep stack is not scanned often,
 //! and with its survivors, so that what lives a little longer is not all copied.
 
-use quartet_values::layout::{Value, WORD};
+use quartet_values::layout::{BARE_PAIR, Header, Value, WORD};
 use quartet_values::{Stats, Stop};
 
 use crate::arrays::Owners;
@@ -126,13 +126,13 @@ impl Heap {
         let wanted = (roots.size() / 2)
             .max((SURVIVOR_RATIO * self.survivors.used()).min(MOST_FOR_SURVIVORS));
         let nursery = self.least_nursery.max(wanted.min(budget / WORD / 16)).max(2 * words);
-        let is_major = young > self.old.free()
+        let is_major = self.newest_when_copied() + self.survivors.used() > self.old.free()
             || self.bytes_held() > budget
             || self.owners.wants_major_collection()
             || self.stress
                 && self.stats.minor_collections % 8 == 7
                 && self.stats.major_collections * 8 < self.stats.minor_collections;
-        self.spare.reset(self.nursery.used().max(self.least_nursery))?;
+        self.spare.reset(self.newest_when_copied().max(2 * self.least_nursery))?;
         // SAFETY: by this function's contract.
         let copied = unsafe {
             if is_major { self.major(nursery, budget, roots)? } else { self.minor(roots) }
@@ -141,7 +141,7 @@ impl Heap {
         if self.stress {
             for space in [&self.nursery, &self.survivors] {
                 // SAFETY: these words are in the space, and nothing may refer to them any more.
-                unsafe { space.start.write_bytes(0xAB, space.used()) };
+                unsafe { space.start.add(1).write_bytes(0xAB, space.used()) };
             }
         }
         std::mem::swap(&mut self.survivors, &mut self.spare);
@@ -150,6 +150,11 @@ impl Heap {
             self.nursery.limit_to(words);
         }
         Ok(())
+    }
+
+    /// The most words that the copies of what is in the nursery may take, as its pairs get headers.
+    fn newest_when_copied(&self) -> usize {
+        self.nursery.used() * Header::PAIR.words() / BARE_PAIR
     }
 
     /// Returns the words that are then in use outside the young spaces that it emptied.
@@ -190,7 +195,7 @@ impl Heap {
         let most = |owned: usize| (budget.saturating_sub(owned) / WORD).saturating_sub(nursery) / 2;
         let least = LEAST_OLD_WORDS.max(3 * nursery).max(self.owners.bytes() / WORD / 2);
         let allowance = |live: usize, owned: usize| (OLD_GROWTH * live + least).min(most(owned));
-        let at_worst = self.old.used() + self.survivors.used() + self.nursery.used();
+        let at_worst = self.old.used() + self.survivors.used() + self.newest_when_copied();
         let mut to = Space::new(allowance(at_worst, 0).max(at_worst))?;
         self.remembered.clear();
         self.owners.noted.clear();

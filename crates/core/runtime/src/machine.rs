@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::ptr;
 
 use corosensei::{Coroutine, CoroutineResult, Yielder};
-use quartet_values::layout::{Header, WORD};
+use quartet_values::layout::{BARE_PAIR, WORD};
 use quartet_values::{Datum, Host, IBig, Object, Stats, Stop, Symbols, Value};
 
 use crate::arrays::Owners;
@@ -300,7 +300,7 @@ impl<'a> Machine<'a> {
         let mut held = [front, back];
         // SAFETY: the lists are held while a pair is allocated for each item of the first.
         unsafe {
-            let words = objects::items(front).count() * Header::PAIR.words();
+            let words = objects::items(front).count() * BARE_PAIR;
             let pairs = self.allocate(words, &mut held)?;
             Ok(objects::write_list(pairs, objects::items(held[0]), held[1]))
         }

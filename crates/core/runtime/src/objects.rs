@@ -9,24 +9,33 @@ use std::cmp::Ordering;
 
 use dashu_int::{IBig, Sign};
 use quartet_values::graph::{Graph, View};
-use quartet_values::layout::{Class, Header, Kind, Value, WORD};
+use quartet_values::layout::{BARE_PAIR, Class, Header, Kind, Value, WORD};
 use quartet_values::{Datum, Symbols};
+
+/// The head of a pair that has been copied, and whose tail says where to. It points into no space.
+pub(crate) const MOVED: Value = Value::from_bits(Class::Suspension.tag());
+
+/// The bare pair whose fields lie at this address.
+#[inline]
+pub fn pair_at(fields: *mut u64) -> Value {
+    Value::pointer(fields.wrapping_sub(1), Class::Pair)
+}
 
 /// # Safety
 ///
-/// `object` has room for a pair.
+/// `fields` has room for a bare pair, in the nursery.
 #[inline]
-pub unsafe fn write_pair(object: *mut u64, head: Value, tail: Value) -> Value {
+pub unsafe fn write_pair(fields: *mut u64, head: Value, tail: Value) -> Value {
     // SAFETY: by the contract.
-    unsafe { object.cast::<[u64; 3]>().write([Header::PAIR.0, head.bits(), tail.bits()]) };
-    Value::pointer(object, Class::Pair)
+    unsafe { fields.cast::<[Value; BARE_PAIR]>().write([head, tail]) };
+    pair_at(fields)
 }
 
 /// Lays a list of the heads, which ends in `end`, at `pairs`.
 ///
 /// # Safety
 ///
-/// There is room for a pair for each head.
+/// There is room in the nursery for a bare pair for each head.
 pub unsafe fn write_list(
     mut pairs: *mut u64,
     heads: impl Iterator<Item = Value>,
@@ -36,8 +45,8 @@ pub unsafe fn write_list(
     // SAFETY: there is room for each pair, and the last word before `pairs` is the tail of the latest.
     unsafe {
         for head in heads {
-            let next = pairs.add(Header::PAIR.words());
-            write_pair(pairs, head, Value::pointer(next, Class::Pair));
+            let next = pairs.add(BARE_PAIR);
+            write_pair(pairs, head, pair_at(next));
             pairs = next;
         }
         if pairs == first {
@@ -45,7 +54,7 @@ pub unsafe fn write_list(
         }
         pairs.sub(1).write(end.bits());
     }
-    Value::pointer(first, Class::Pair)
+    pair_at(first)
 }
 
 /// # Safety
@@ -74,7 +83,10 @@ pub unsafe fn as_pair(value: Value) -> Option<[Value; 2]> {
 /// The header, if the value is a pointer.
 #[inline]
 pub unsafe fn header(value: Value) -> Option<Header> {
-    // SAFETY: a live pointer refers to a header.
+    if value.is(Class::Pair) {
+        return Some(Header::PAIR);
+    }
+    // SAFETY: any other live pointer refers to a header.
     value.is_pointer().then(|| unsafe { Header(*value.object()) })
 }
 
@@ -163,15 +175,17 @@ pub unsafe fn items(list: Value) -> impl Iterator<Item = Value> {
 
 /// Copies a value out of the heap, keeping what is shared shared.
 pub unsafe fn export(root: Value, symbols: &Symbols) -> Datum {
-    // Until the end, the header of a pair that has been copied is its index here, doubled, plus 1.
-    let (mut copies, mut marked): (Vec<Datum>, Vec<Value>) = Default::default();
-    // SAFETY: every value met is live, and the header of a pair is never needed to read it.
+    // Until the end, a pair that has been copied holds `MOVED` and its index here.
+    let mut copies: Vec<Datum> = Vec::new();
+    let mut marked = Vec::new();
+    let fields_of = |pair: Value| pair.object().wrapping_add(1).cast::<[Value; 2]>();
+    // SAFETY: every value met is live, and a pair that is marked is not read again until it is mended.
     unsafe {
-        let is_pending = |value: Value| value.is(Class::Pair) && *value.object() & 1 == 0;
+        let is_pending = |value: Value| as_pair(value).is_some_and(|[head, _]| head != MOVED);
         let copy_of = |value: Value, copies: &[Datum]| match value.as_symbol() {
             Some(index) => Datum::Symbol(symbols.name(index).clone()),
             None if value == Value::EMPTY => Datum::Empty,
-            None if value.is(Class::Pair) => copies[(*value.object() >> 1) as usize].clone(),
+            None if value.is(Class::Pair) => copies[field(value, 1).bits() as usize].clone(),
             None => Datum::Integer(integer(value)),
         };
         let mut path = vec![root];
@@ -182,13 +196,13 @@ pub unsafe fn export(root: Value, symbols: &Symbols) -> Datum {
                 continue;
             }
             let copy = Datum::pair(copy_of(fields[0], &copies), copy_of(fields[1], &copies));
-            marked.push(value);
-            *value.object() = (copies.len() as u64) << 1 | 1;
+            marked.push((value, fields));
+            fields_of(value).write([MOVED, Value::from_bits(copies.len() as u64)]);
             copies.push(copy);
             path.pop();
         }
         let copy = copy_of(root, &copies);
-        marked.into_iter().for_each(|pair| *pair.object() = Header::PAIR.0);
+        marked.into_iter().for_each(|(pair, fields)| fields_of(pair).write(fields));
         copy
     }
 }

@@ -10,6 +10,13 @@ crate::routines! {
     /// Notes that a value was stored at this address, which is not in the nursery.
     REMEMBER = remember(address: Word) -> Unit, Acts;
 
+    /// The element at a small integer, in an array that is neither a record nor computed. The array may also be 0,
+    /// which has no elements.
+    ELEMENT = element(array: Value, index: Value) -> Value, Acts, backs_hot_code;
+    RAW_ELEMENT = raw_element(array: Value, index: Value) -> Word, Acts, backs_hot_code;
+    /// Stores bits there that are no pointer, if the element has a place. Returns 0 just if it has none.
+    REPLACE_ELEMENT = replace_element(array: Value, index: Value, bits: Word) -> Word, Acts, backs_hot_code;
+
     /// The exact integer that a word holds.
     INTEGER = integer(word: Word) -> Value, Pure, collects;
     UNSIGNED_INTEGER = unsigned_integer(word: Word) -> Value, Pure, collects;

@@ -14,6 +14,7 @@ pub(crate) struct Space {
     pub top: *mut u64,
     /// The end of the space.
     pub limit: *mut u64,
+    /// The start of the mapping. Its first word stays free, so that the address of a bare pair is within it.
     pub start: *mut u64,
     pub bytes: usize,
     _memory: MmapMut,
@@ -22,7 +23,7 @@ pub(crate) struct Space {
 impl Space {
     /// Pages take memory only once they are written.
     pub fn new(words: usize) -> Result<Space, Stop> {
-        let mapped = MmapOptions::new().len(words.max(1) * WORD).no_reserve_swap().map_anon();
+        let mapped = MmapOptions::new().len((1 + words) * WORD).no_reserve_swap().map_anon();
         let mut memory = mapped.map_err(|_| Stop::MemoryRefused)?;
         #[cfg(target_os = "linux")]
         if words * WORD >= LARGE_SPACE {
@@ -34,8 +35,8 @@ impl Space {
         }
         let start = memory.as_mut_ptr().cast::<u64>();
         Ok(Space {
-            top: start,
-            limit: start.wrapping_add(words),
+            top: start.wrapping_add(1),
+            limit: start.wrapping_add(1 + words),
             start,
             bytes: memory.len(),
             _memory: memory,
@@ -44,7 +45,7 @@ impl Space {
 
     /// The words in use.
     pub fn used(&self) -> usize {
-        (self.top as usize - self.start as usize) / WORD
+        (self.top as usize - self.start as usize) / WORD - 1
     }
 
     /// The words that are free.
@@ -54,7 +55,7 @@ impl Space {
 
     /// The words in the whole mapping, which `limit` may stop short of.
     pub fn capacity(&self) -> usize {
-        self.bytes / WORD
+        self.bytes / WORD - 1
     }
 
     /// Takes `words` words, if so many are free.
@@ -68,7 +69,7 @@ impl Space {
 
     /// Lets the space fill up to `words` words, or to its capacity.
     pub fn limit_to(&mut self, words: usize) {
-        self.limit = self.start.wrapping_add(words.min(self.capacity()));
+        self.limit = self.start.wrapping_add(1 + words.min(self.capacity()));
     }
 
     /// The addresses in the mapping.
@@ -86,7 +87,7 @@ impl Space {
                 words
             })?;
         }
-        self.top = self.start;
+        self.top = self.start.wrapping_add(1);
         self.limit_to(words);
         Ok(())
     }

@@ -47,6 +47,9 @@ pub const STACK_KEPT: usize = 8 << 20;
 /// So many elements get a mapping of their own, which can grow without being copied.
 pub const MAPPED: usize = 32 << 10;
 
+/// In bytes. Once arrays own more outside the heap, what they get next is in huge pages.
+pub const MANY_OWNED: usize = 3 << 20;
+
 /// The most elements to which a young array grows in the nursery. More would be costly to copy.
 pub const MOST_SPILLED: usize = 256;
 

@@ -12,6 +12,7 @@ mod if_convert;
 pub mod inline;
 pub mod isolate;
 mod narrow;
+pub mod parameters;
 pub mod promote;
 mod prune;
 pub mod reassociate;

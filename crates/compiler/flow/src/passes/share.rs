@@ -56,7 +56,7 @@ struct Computed {
     time: usize,
 }
 
-/// When the lengths and inner arrays may last have changed, and when the elements that are values, or raw.
+/// When the lengths and rows may last have changed, and when the elements that are values, or raw.
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Epoch {
     shapes: usize,
@@ -129,7 +129,7 @@ impl Sharer {
             Some([args, &[Operand::Word(epoch as i64)]].concat().into())
         };
         match op {
-            Op::Length(_) | Op::InnerArray(_) => during(args, self.epoch.shapes),
+            Op::Length(_) | Op::Rows | Op::Row => during(args, self.epoch.shapes),
             Op::Element(stored) => {
                 let epoch =
                     if stored == Stored::Value { self.epoch.values } else { self.epoch.raw };

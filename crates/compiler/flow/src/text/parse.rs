@@ -64,6 +64,8 @@ fn plain_ops() -> impl Iterator<Item = Op> {
         IsOld,
         Pin,
         Interior,
+        Rows,
+        Row,
         FromUnsigned,
         LowBits,
         Truncate,
@@ -115,7 +117,7 @@ fn numbered_op(word: &str) -> Option<Op> {
     let (name, number) = numbered(word)?;
     let of_class = |&class| [Op::Field(class, number), Op::SetField(class, number)];
     let ops = Class::VARIANTS.iter().flat_map(of_class);
-    ops.chain([Op::RawField(number), Op::Length(number), Op::InnerArray(number)])
+    ops.chain([Op::RawField(number), Op::Length(number)])
         .find(|&op| numbered(&mnemonic(op)) == Some((name, number)))
 }
 

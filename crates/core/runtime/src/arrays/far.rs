@@ -2,8 +2,7 @@
 
 use quartet_values::Value;
 
-/// Stands where no index is. It is no integer, and no pointer.
-const VACANT: Value = Value::EMPTY;
+use super::outlying::{HASH_FACTORS, HASH_SHIFT, VACANT};
 
 /// An open hash table, in which each element follows its index. So one line of the cache holds both.
 #[derive(Default)]
@@ -16,8 +15,10 @@ impl Far {
     /// Where the index lies, or else where it would.
     #[inline(always)]
     fn probe(&self, index: Value) -> Option<usize> {
-        let mixed = u128::from(index.bits()) * 0x9E37_79B9_7F4A_7C15;
-        let hash = (mixed as u64 ^ (mixed >> 64) as u64).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 24;
+        let hash = HASH_FACTORS.iter().fold(index.bits(), |bits, &factor| {
+            let product = bits.wrapping_mul(factor);
+            product ^ product >> HASH_SHIFT
+        });
         let mask = self.cells.len().checked_sub(2)?;
         let mut at = hash as usize & mask;
         while self.cells[at] != index && self.cells[at] != VACANT {

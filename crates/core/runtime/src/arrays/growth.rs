@@ -107,6 +107,7 @@ impl Array {
     /// Moves each far element to a dense part that now reaches it, or else to a new table with this much room.
     fn rehash(self, room: usize, owners: &mut Owners) {
         let old = std::mem::replace(&mut self.body_or_new(owners).far, Far::with_room(room));
+        self.body_or_new(owners).publish();
         for (index, value) in old.entries() {
             match self.cell(dense_cell(index)) {
                 Some(_) => self.fill(dense_cell(index), value, owners),
@@ -148,6 +149,7 @@ impl Array {
         let body = self.body_or_new(owners);
         if side == Side::Below {
             body.below.grow(length)?;
+            body.publish();
         } else {
             own.into_iter().for_each(|own| body.dense = Cells::Few(own));
             body.dense.grow(length)?;

@@ -6,11 +6,13 @@ mod cells;
 mod far;
 mod growth;
 pub mod layout;
+pub mod outlying;
 mod owners;
 
 use cells::Cells;
 use far::Far;
 use layout::{COMPUTED, FIXED_WORDS, IS_SPARSE, RAW, RECORD};
+use outlying::Outlying;
 pub use owners::Owners;
 use quartet_values::layout::{Class, Header, Kind, WORD};
 use quartet_values::{Key, Stop, Value};
@@ -37,6 +39,7 @@ pub(crate) struct Body {
     dense: Cells,
     below: Cells,
     far: Far,
+    outlying: Outlying,
     /// The elements whose indices are no single small integers, and where each lies.
     keyed: Vec<Value>,
     positions: FxHashMap<Key, usize>,
@@ -197,6 +200,7 @@ impl Array {
                 dense: Cells::Few(Vec::new()),
                 below: Cells::Few(Vec::new()),
                 far: Far::default(),
+                outlying: Outlying::default(),
                 keyed: Vec::new(),
                 positions: FxHashMap::default(),
                 key_bytes: 0,

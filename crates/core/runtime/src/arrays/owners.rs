@@ -5,7 +5,7 @@ use quartet_values::Value;
 
 use super::{Array, Cell};
 use crate::space::Extent;
-use crate::tuning::{LEAST_GROWTH, MOST_NOTES};
+use crate::tuning::{LEAST_GROWTH, MANY_OWNED, MOST_NOTES};
 
 #[derive(Default)]
 pub struct Owners {
@@ -17,6 +17,8 @@ pub struct Owners {
     pub noted: Vec<(Array, Cell)>,
     identities: u64,
     bytes: usize,
+    /// Whether they have ever been more than [`MANY_OWNED`].
+    has_many: bool,
     /// What there was after the last collection, and after the last major one.
     notes_kept: usize,
     bytes_kept: usize,
@@ -50,6 +52,10 @@ impl Owners {
 
     pub fn resized(&mut self, before: usize, after: usize) {
         self.bytes = self.bytes + after - before;
+        // A table of many rows is walked across them, and would need a small page for each.
+        if self.bytes > MANY_OWNED && !std::mem::replace(&mut self.has_many, true) {
+            crate::allocator::expect_much();
+        }
     }
 
     /// The value has been stored in the cell.

@@ -4,6 +4,7 @@
 #![forbid(unsafe_code)]
 
 mod lower;
+mod tables;
 
 pub use lower::lower;
 use quartet_backend::{Lowered, Showing, Stage, Variant};

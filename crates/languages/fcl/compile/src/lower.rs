@@ -7,6 +7,8 @@ use quartet_flow::{Block, Builder, Global, Module, Op, Operand, Terminator, Type
 use quartet_values::layout::Class;
 use quartet_values::{Arith, Cond, Value};
 
+use crate::tables::{self, Streaks};
+
 const ZERO: Operand = Operand::Value(Value::ZERO);
 const EMPTY: Operand = Operand::Value(Value::EMPTY);
 
@@ -14,8 +16,9 @@ pub fn lower(program: &Program) -> Module {
     let mut module = Module::new(program.parameters);
     let mut function = module.functions[module.entry].clone();
     let globals = program.variables.iter().map(|name| module.global(name, Type::Value)).collect();
+    let streaks = Streaks::new(program, &mut module);
     let mut lowering =
-        Lowering { builder: Builder::new(&mut function), module: &mut module, globals };
+        Lowering { builder: Builder::new(&mut function), module: &mut module, globals, streaks };
     lowering.program(program);
     module.functions[module.entry] = function;
     module
@@ -25,7 +28,11 @@ struct Lowering<'a> {
     builder: Builder<'a>,
     module: &'a mut Module,
     globals: IndexVec<Variable, Global>,
+    streaks: Streaks,
 }
+
+/// An operand, and the variable with a streak whose value it is, if any.
+type Traced = (Operand, Option<Variable>);
 
 impl Lowering<'_> {
     fn program(&mut self, program: &Program) {
@@ -39,7 +46,7 @@ impl Lowering<'_> {
         for (label, block) in program.blocks.iter_enumerated() {
             self.builder.switch_to(blocks[label]);
             for (variable, expr) in &block.assignments {
-                let value = self.expr(expr);
+                let value = self.assigned(*variable, expr);
                 self.builder.store(self.globals[*variable], value);
             }
             match &block.jump {
@@ -57,12 +64,58 @@ impl Lowering<'_> {
         }
     }
 
+    fn assigned(&mut self, variable: Variable, expr: &Expr) -> Operand {
+        let is_update = tables::updates(expr, variable);
+        let value = self.value(expr, is_update.then_some(variable));
+        if !is_update {
+            self.streaks.end(&mut self.builder, variable);
+        }
+        value
+    }
+
     fn expr(&mut self, expr: &Expr) -> Operand {
-        expr.reduce(|node, operands| match node {
-            Node::Constant(datum, _) => self.builder.datum(datum, self.module),
-            Node::Variable(variable) => self.builder.load(self.globals[*variable], Type::Value),
-            Node::Apply(application) => apply(&mut self.builder, application, operands),
-        })
+        self.value(expr, None)
+    }
+
+    /// `updated` is the variable that is given the value, if the expression is an update of it.
+    fn value(&mut self, expr: &Expr, updated: Option<Variable>) -> Operand {
+        let is_root = |node: &Node| expr.0.last().is_some_and(|root| std::ptr::eq(root, node));
+        let (value, source) = expr.reduce(|node, operands| match node {
+            Node::Constant(datum, _) => (self.builder.datum(datum, self.module), None),
+            &Node::Variable(variable) => {
+                let value = self.builder.load(self.globals[variable], Type::Value);
+                (value, self.streaks.has(variable).then_some(variable))
+            }
+            Node::Apply(application) => {
+                (self.apply(application, operands, updated.filter(|_| is_root(node))), None)
+            }
+        });
+        source.inspect(|&source| self.streaks.end(&mut self.builder, source));
+        value
+    }
+
+    fn apply(
+        &mut self,
+        application: &Application,
+        traced: &[Traced],
+        updated: Option<Variable>,
+    ) -> Operand {
+        let operator = application.operator;
+        for (position, &(_, source)) in traced.iter().enumerate() {
+            let stays =
+                tables::only_inspects(operator, position) || updated.is_some() && position == 2;
+            if let Some(source) = source.filter(|_| !stays) {
+                self.streaks.end(&mut self.builder, source);
+            }
+        }
+        let operands: Vec<Operand> = traced.iter().map(|&(operand, _)| operand).collect();
+        match (updated, traced) {
+            (Some(variable), _) => self.streaks.update(&mut self.builder, variable, &operands),
+            (_, [_, (_, Some(_)), _]) if operator == Operator::Lookup => {
+                tables::lookup(&mut self.builder, &operands)
+            }
+            _ => apply(&mut self.builder, application, &operands),
+        }
     }
 }
 

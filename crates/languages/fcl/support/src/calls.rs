@@ -3,10 +3,8 @@
 //! Each is unsafe because its arguments must have the types of its signature, and its values must be live.
 
 use quartet_runtime::{Machine, Outcome, objects};
-use quartet_values::layout::{Class, Header};
+use quartet_values::layout::{BARE_PAIR as PAIR, Class};
 use quartet_values::{Datum, Fault, Stop, Value};
-
-const PAIR: usize = Header::PAIR.words();
 
 pub(crate) unsafe fn length(_: &mut Machine, list: Value) -> Outcome {
     // SAFETY: the list is live, and nothing allocates.
@@ -80,16 +78,68 @@ pub(crate) unsafe fn update(
                 } else if words + PAIR > last {
                     return None;
                 }
-                let next = Value::pointer(start.add(words + PAIR), Class::Pair);
+                let next = objects::pair_at(start.add(words + PAIR));
                 objects::write_pair(start.add(words), item, next);
                 words += PAIR;
                 rest = tail;
             };
             let entry = objects::write_pair(start.add(words + PAIR), key, value);
             objects::write_pair(start.add(words), entry, end);
-            Some((Value::pointer(start, Class::Pair), words + 2 * PAIR))
+            Some((objects::pair_at(start), words + 2 * PAIR))
         })
     }
+}
+
+pub(crate) unsafe fn find(_: &mut Machine, key: Value, mut rest: Value) -> Outcome {
+    // SAFETY: the values are live, and so are their parts.
+    unsafe {
+        while let Some([item, tail]) = objects::as_pair(rest)
+            && !has_key(item, key)
+        {
+            rest = tail;
+        }
+    }
+    Ok(rest.bits())
+}
+
+pub(crate) unsafe fn replace(
+    machine: &mut Machine,
+    cell: Value,
+    key: Value,
+    value: Value,
+    table: Value,
+) -> Outcome {
+    // SAFETY: the values are live, and are held while the entry is allocated. The cell is a pair.
+    unsafe {
+        if !cell.is(Class::Pair) {
+            return update(machine, key, value, table);
+        }
+        let mut held = [cell, key, value, table];
+        let entry = machine.allocate(PAIR, &mut held)?;
+        let [cell, key, value, table] = held;
+        let head = cell.object().add(1).cast::<Value>();
+        head.write(objects::write_pair(entry, key, value));
+        machine.remember(head);
+        Ok(table.bits())
+    }
+}
+
+pub(crate) unsafe fn adopt(machine: &mut Machine, table: Value, updates: u64) -> Outcome {
+    /// The fewest updates that pay for a copy, and how many of its pairs each pays for.
+    const FEWEST: u64 = 8;
+    const PAIRS_FOR_ONE: usize = 2;
+    if updates < FEWEST || !updates.is_power_of_two() {
+        return Ok(table.bits());
+    }
+    let mut end = table;
+    for _ in 0..=PAIRS_FOR_ONE * updates as usize {
+        // SAFETY: the table is live, and so are its tails.
+        unsafe {
+            let Some([_, tail]) = objects::as_pair(end) else { return append(machine, table, end) };
+            end = tail;
+        }
+    }
+    Ok(table.bits())
 }
 
 pub(crate) unsafe fn is_member(_: &mut Machine, wanted: Value, list: Value) -> Outcome {

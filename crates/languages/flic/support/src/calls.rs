@@ -6,7 +6,7 @@
 use quartet_runtime::objects::{self, Live};
 use quartet_runtime::{Outcome, Parts};
 use quartet_values::graph::{Graph, View};
-use quartet_values::layout::{Class, Header};
+use quartet_values::layout::{BARE_PAIR, Class};
 use quartet_values::{Problem, Value};
 
 use crate::Machine;
@@ -61,7 +61,6 @@ pub(crate) unsafe fn put_character(machine: &mut Machine, value: Value, place: u
 }
 
 pub(crate) unsafe fn read_text(machine: &mut Machine, file: Value, header: u64) -> Outcome {
-    const PAIR: usize = Header::PAIR.words();
     let number = file.as_small().unwrap_or(0) as usize;
     let mut characters = [Value::ZERO; CHARACTERS];
     let Parts { state, host, .. } = machine.parts();
@@ -74,10 +73,10 @@ pub(crate) unsafe fn read_text(machine: &mut Machine, file: Value, header: u64) 
     if count == 0 {
         return Ok(Value::EMPTY.bits());
     }
-    let pairs = machine.allocate(count * PAIR + 2, &mut [])?;
+    let pairs = machine.allocate(count * BARE_PAIR + 2, &mut [])?;
     // SAFETY: the new words are exactly filled by the pairs and a suspension of one word.
     unsafe {
-        let suspension = pairs.add(count * PAIR);
+        let suspension = pairs.add(count * BARE_PAIR);
         suspension.cast::<[u64; 2]>().write([header, file.bits()]);
         let end = Value::pointer(suspension, Class::Suspension);
         Ok(objects::write_list(pairs, characters[..count].iter().copied(), end).bits())

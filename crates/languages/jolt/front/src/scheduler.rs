@@ -50,6 +50,14 @@ struct Queue<T, V> {
     longest_silence: usize,
 }
 
+impl<T, V> Queue<T, V> {
+    fn note_taken(&mut self, count: usize, slices: usize) {
+        self.taken += count;
+        self.longest_silence = self.longest_silence.max(slices - self.active_at);
+        self.active_at = slices;
+    }
+}
+
 struct Parent<T, V> {
     task: Option<Task<T, V>>,
     children: usize,
@@ -143,11 +151,40 @@ impl<T, V> Scheduler<T, V> {
         }
     }
 
-    /// Whether a [`put`](Self::put) would do no more than to keep its value, in room that is there.
-    #[inline]
-    pub fn has_room(&self, channel: Channel) -> bool {
+    /// How many values can be put *quietly*: with no effect on any component.
+    pub fn quiet_puts(&self, channel: Channel) -> usize {
         let queue = &self.queues[channel.0];
-        queue.readers.is_empty() && queue.values.len() < LONG.min(queue.values.capacity())
+        match () {
+            _ if !queue.readers.is_empty() => 0,
+            _ if self.is_alone() => usize::MAX,
+            _ => LONG.saturating_sub(queue.values.len()),
+        }
+    }
+
+    /// The values that can be got quietly, once any that was waited for has been.
+    pub fn quiet_gets(&self, channel: Channel) -> impl ExactSizeIterator<Item = &V> {
+        let queue = &self.queues[channel.0];
+        let until = queue.held.front().map_or(usize::MAX, |&(_, until)| until);
+        queue.values.iter().take(until.saturating_sub(queue.taken + 1))
+    }
+
+    /// Does so many quiet gets, and then quiet puts of these values.
+    pub fn pass_quietly(
+        &mut self,
+        channel: Channel,
+        got: usize,
+        put: impl ExactSizeIterator<Item = V>,
+    ) {
+        let queue = &mut self.queues[channel.0];
+        if got > 0 {
+            queue.values.drain(..got);
+            queue.note_taken(got, self.slices);
+        }
+        if queue.values.is_empty() && put.len() > 0 {
+            queue.active_at = self.slices;
+        }
+        self.kept = self.kept + put.len() - got;
+        queue.values.extend(put);
     }
 
     /// The value that the running component waited for, or else the channel's first.
@@ -159,9 +196,7 @@ impl<T, V> Scheduler<T, V> {
         let queue = &mut self.queues[channel.0];
         let value = queue.values.pop_front()?;
         self.kept -= 1;
-        queue.taken += 1;
-        queue.longest_silence = queue.longest_silence.max(self.slices - queue.active_at);
-        queue.active_at = self.slices;
+        queue.note_taken(1, self.slices);
         if queue.held.front().is_some_and(|&(_, until)| until <= queue.taken) {
             self.release(channel);
         }

@@ -66,21 +66,17 @@ pub(crate) unsafe fn send(
         let written = state.ports.write(value, look, host);
         return written.map(|()| 0).map_err(|stop| stop.at(place));
     }
-    let is_held = machine.state().scheduler.put(channel, value);
+    let is_held = machine.state().put(channel, value);
     keep_in_bounds(machine, &mut []).map(|()| is_held.into())
 }
 
-#[inline(always)]
-pub(crate) unsafe fn offer(machine: &mut Machine, channel: u64, value: Value) -> Outcome {
-    let channel = Channel(channel as usize);
-    let scheduler = &mut machine.state().scheduler;
-    // Nothing is ever kept on the channel of standard output, so it has no room.
-    Ok((scheduler.has_room(channel) && !scheduler.put(channel, value)).into())
+pub(crate) unsafe fn lanes(machine: &mut Machine) -> Outcome {
+    Ok(machine.state().lanes.address() as u64)
 }
 
 #[inline(always)]
 pub(crate) unsafe fn take(machine: &mut Machine, channel: u64) -> Outcome {
-    Ok(machine.state().scheduler.get(Channel(channel as usize)).unwrap_or(ABSENT).bits())
+    Ok(machine.state().get(Channel(channel as usize)).unwrap_or(ABSENT).bits())
 }
 
 pub(crate) unsafe fn input(machine: &mut Machine, place: u64) -> Outcome {

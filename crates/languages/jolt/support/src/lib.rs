@@ -6,6 +6,7 @@
 
 mod arrays;
 mod calls;
+pub mod lanes;
 pub mod layout;
 mod pointers;
 mod state;
@@ -48,12 +49,12 @@ quartet_runtime::routines! {
 
     /// The number of the channel that a value names.
     CHANNEL = channel(name: Value, place: Word) -> Word, Acts;
-    /// Puts the value on the channel if that takes nothing more, and returns whether it did.
-    OFFER = offer(channel: Word, value: Value) -> Word, Acts;
+    /// The address of the [`lanes`], which lasts the whole run.
+    LANES = lanes() -> Word, Acts;
     /// Returns whether the writer must now be held.
     SEND = send(channel: Word, value: Value, place: Word) -> Word, Acts, collects, backs_hot_code;
     /// The value that was waited for, or the channel's first, or else what is of the class of pairs, as no value is.
-    TAKE = take(channel: Word) -> Value, Acts;
+    TAKE = take(channel: Word) -> Value, Acts, backs_hot_code;
     /// The next number of standard input.
     INPUT = input(place: Word) -> Value, Acts, collects;
     /// Whether no component is under way.

@@ -6,6 +6,7 @@ use quartet_jolt::{Channel, Mistake, Ports, Scheduler};
 use quartet_runtime::Support;
 use quartet_values::{Input, InputPlan, Stop, Value};
 
+use crate::lanes::Lanes;
 use crate::trail::Trail;
 
 /// Why native code hands over a frame.
@@ -36,6 +37,7 @@ pub struct State {
     pub(super) input: Input<'static>,
     pub(super) ports: Ports,
     pub(super) scheduler: Scheduler<Stopped, Value>,
+    pub(super) lanes: Lanes,
     pub(super) trail: Trail,
     spawned: Vec<Stopped>,
     /// The size at which to see whether the memory limit still holds.
@@ -49,6 +51,7 @@ impl State {
             input,
             ports: Ports::new(take, max_memory),
             scheduler: Scheduler::default(),
+            lanes: Lanes::default(),
             trail: Trail::default(),
             spawned: Vec::new(),
             check_at: 0,
@@ -63,6 +66,7 @@ impl State {
         channel: Channel,
         (frame, place): Stopped,
     ) -> Result<Value, Stop> {
+        self.lanes.settle_all(&mut self.scheduler);
         match reason {
             Reason::Spawn => self.spawned.push((frame, place)),
             Reason::Join => self.scheduler.fork((frame, place), std::mem::take(&mut self.spawned)),
@@ -77,6 +81,21 @@ impl State {
         self.scheduler.switch().map(|(frame, _)| frame).ok_or_else(|| {
             Mistake::Deadlock(self.scheduler.waiting().map(|&(_, place)| place).collect()).at(place)
         })
+    }
+
+    /// Returns whether the writer is now to be held.
+    pub(super) fn put(&mut self, channel: Channel, value: Value) -> bool {
+        self.lanes.settle(channel, &mut self.scheduler);
+        let is_held = self.scheduler.put(channel, value);
+        self.lanes.open(channel, false, &self.scheduler);
+        is_held
+    }
+
+    pub(super) fn get(&mut self, channel: Channel) -> Option<Value> {
+        self.lanes.settle(channel, &mut self.scheduler);
+        let value = self.scheduler.get(channel)?;
+        self.lanes.open(channel, true, &self.scheduler);
+        Some(value)
     }
 
     fn own_bytes(&self) -> usize {
@@ -98,6 +117,7 @@ impl State {
 impl Support for State {
     fn each(&mut self, mut visit: &mut dyn FnMut(&mut Value)) {
         self.scheduler.each(|(frame, _)| frame, &mut visit);
+        self.lanes.each(visit);
         self.trail.each(visit);
         self.spawned.iter_mut().for_each(|(frame, _)| visit(frame));
     }

@@ -5,7 +5,7 @@
 
 use std::mem::offset_of;
 
-use quartet_runtime::arrays::{Array, Owners};
+use quartet_runtime::arrays::{Array, Owners, Side};
 use quartet_values::layout::WORD;
 use quartet_values::{Key, Stop, Value};
 use rustc_hash::FxHashSet;
@@ -130,7 +130,11 @@ impl Trail {
         for &Entry { array, index, old } in self.entries[undone].iter().rev() {
             // SAFETY: the trail's arrays are roots.
             let array = unsafe { Array::at(array.object()) };
-            if index == KEYED {
+            if let Some(cell) =
+                array.cell((Side::Above, index as usize)).filter(|_| !old.is_pointer())
+            {
+                *cell = old;
+            } else if index == KEYED {
                 self.keys.pop().map_or(Ok(()), |key| array.set(&key, old, owners))?;
             } else if let Some(cell) = array.find_small(index) {
                 array.fill(cell, old, owners);

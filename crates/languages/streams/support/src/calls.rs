@@ -5,7 +5,7 @@
 use quartet_runtime::{Outcome, Parts, objects};
 use quartet_streams_data::layout::{self, EOD, FALSE, TRUE};
 use quartet_streams_data::{Data, Ports, Primitive};
-use quartet_values::layout::Header;
+use quartet_values::layout::BARE_PAIR;
 use quartet_values::{Datum, Fault, Host, Problem, Stop, Value};
 
 use crate::heap::{are_equal, export, outline, split, text};
@@ -132,11 +132,10 @@ pub(crate) unsafe fn next_value(machine: &mut Machine, reader: u64) -> Outcome {
 }
 
 pub(crate) unsafe fn read_on(machine: &mut Machine, reader: u64, cell: Value) -> Outcome {
-    const PAIR: usize = Header::PAIR.words();
     let mut values = [Value::ZERO; 128];
     let mut cell = [cell];
     let count = 1 + ports(machine).0.immediates(reader as usize, &mut values[1..]);
-    let pairs = machine.allocate(count * PAIR, &mut cell)?;
+    let pairs = machine.allocate(count * BARE_PAIR, &mut cell)?;
     // SAFETY: the cell was a root of the allocation, and the new words are exactly filled by pairs.
     unsafe {
         values[0] = objects::field(cell[0], 0);

@@ -2,6 +2,7 @@
 
 mod generator;
 mod mix_equation;
+mod tables;
 mod translations;
 
 use fastrand::Rng;

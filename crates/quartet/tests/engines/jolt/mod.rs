@@ -3,6 +3,7 @@
 mod generator;
 mod kernels;
 mod laws;
+mod outlying;
 mod storage;
 mod vectors;
 
@@ -39,7 +40,7 @@ fn outcome(host: MemoryHost, stop: Option<Stop>) -> Option<Outcome> {
 }
 
 /// `None` if the run takes too long, or too much.
-fn on_the_machine(program: &Program, arguments: &[Argument]) -> Option<Outcome> {
+fn on_the_machine(program: &Program, arguments: &[Argument], steps: usize) -> Option<Outcome> {
     let mut host = MemoryHost::default();
     let input = Input::between_spaces(INPUT, 1 << 20);
     let surroundings = reference::Surroundings {
@@ -50,7 +51,7 @@ fn on_the_machine(program: &Program, arguments: &[Argument]) -> Option<Outcome> 
         max_memory: 1 << 20,
     };
     let mut machine = reference::Machine::new(program, surroundings);
-    let stop = (0..MOST_STEPS).find_map(|_| machine.step().err())?;
+    let stop = (0..steps).find_map(|_| machine.step().err())?;
     drop(machine);
     outcome(host, Some(stop))
 }
@@ -73,10 +74,14 @@ fn arguments(words: &[&str]) -> Vec<Argument> {
 }
 
 fn agreed_on(text: &str, words: &[&str], stress: bool) -> Option<Outcome> {
+    agreed_within(MOST_STEPS, text, words, stress)
+}
+
+fn agreed_within(steps: usize, text: &str, words: &[&str], stress: bool) -> Option<Outcome> {
     watched(text, || {
         let arguments = arguments(words);
         let program = read(text, &arguments);
-        let expected = on_the_machine(&program, &arguments)?;
+        let expected = on_the_machine(&program, &arguments, steps)?;
         assert_eq!(
             in_native_code(Invoked { program, arguments }, stress).as_ref(),
             Some(&expected)

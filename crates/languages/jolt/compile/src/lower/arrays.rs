@@ -15,21 +15,7 @@ use crate::tuning::MOST_WRITTEN_OUT;
 /// The operands that hold an element as it has just been read.
 pub type Loaded = SmallVec<[Operand; 2]>;
 
-/// Where an element lies.
-#[derive(Clone, Copy)]
-pub struct Cell {
-    pub layout: Layout,
-    pub array: Operand,
-    /// A word.
-    pub index: Operand,
-}
-
 impl Lowering<'_, '_> {
-    /// The operands with which to load or store the element. They last until the next call or allocation.
-    pub(super) fn place_of(&mut self, cell: Cell) -> [Operand; 2] {
-        [self.data(cell.layout, cell.array), cell.index]
-    }
-
     /// An array of zeros that is no record.
     pub(super) fn new_array(&mut self, flavour: u32, length: usize) -> Operand {
         if self.is_written_out(length) {
@@ -130,6 +116,13 @@ impl Lowering<'_, '_> {
                 smallvec![self.float_tag(bits), self.op(Op::Element(Stored::Float), &cell)]
             }
         }
+    }
+
+    /// What a cell holds: a value, or a word if the array is raw.
+    pub(super) fn contents(&mut self, layout: Layout, array: Operand, index: Operand) -> Operand {
+        let stored = if layout.is_raw() { Stored::Word } else { Stored::Value };
+        let data = self.data(layout, array);
+        self.op(Op::Element(stored), &[data, index])
     }
 
     /// What [`load`](Self::load) would give for an element that is this value.

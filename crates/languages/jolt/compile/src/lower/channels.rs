@@ -1,10 +1,10 @@
 //! Channels, and the points at which a component or an alternative is set aside. Code that no
 //! component can run has none of a component's.
 
-use quartet_flow::{Edge, Op, Operand, Terminator, Type, WordOp};
+use quartet_flow::{Block, Edge, Op, Operand, Stored, Terminator, Type, WordOp};
 use quartet_jolt::arguments::Literal;
 use quartet_jolt::{Channel, SLICE};
-use quartet_jolt_support::{self as support, Reason};
+use quartet_jolt_support::{self as support, Reason, lanes};
 use quartet_values::Cond;
 use quartet_values::layout::Class;
 
@@ -56,18 +56,49 @@ impl Lowering<'_, '_> {
         self.op(Op::Untag, &[channel])
     }
 
+    /// Uses the next cell of one side of the channel's [lane](lanes), or leaves if it has none.
+    fn next_in_lane(
+        &mut self,
+        channel: Operand,
+        [left, values]: [i64; 2],
+        slow: Block,
+        use_cell: impl FnOnce(&mut Self, &[Operand]) -> Operand,
+    ) -> Operand {
+        let all = self.builder.load(self.unit.lanes, Type::Word);
+        let index = self.builder.word(WordOp::And, channel, Operand::Word(lanes::COUNT as i64 - 1));
+        let offset = self.builder.word(WordOp::Mul, index, Operand::Word(lanes::BYTES));
+        let lane = self.builder.word(WordOp::Add, all, offset);
+        let user = self.peek(lane, lanes::CHANNEL);
+        let is_own = self.builder.compare(Cond::Eq, user, channel);
+        self.builder.leave_unless(is_own, slow);
+        let count = self.peek(lane, left);
+        self.builder.leave_unless(count, slow);
+        let position = self.builder.word(WordOp::Add, count, Operand::Word(values - 1));
+        let result = use_cell(self, &[lane, position]);
+        let count = self.builder.word(WordOp::Sub, count, Operand::Word(1));
+        self.poke(lane, left, count);
+        result
+    }
+
     pub(super) fn send(&mut self, channel: Typed, value: Typed) -> Operand {
         let channel = self.untagged(channel);
         let value = Typed::value(self.boxed(value), value.kinds);
-        let is_kept = self.builder.runtime(support::OFFER, &[channel, value.held.tag()]);
-        self.unless_rare(is_kept, ZERO, |lowering| {
-            let is_held = lowering.send_to(channel, value);
-            if lowering.is_concurrent() {
-                let goes_on = lowering.builder.not(is_held);
-                lowering.unless_rare(goes_on, ZERO, |it| it.hand_over(Reason::Hold, channel));
-            }
-            ZERO
-        })
+        let done = self.builder.block();
+        if self.is_hot {
+            let slow = self.builder.cold_block();
+            self.next_in_lane(channel, lanes::OUTGOING, slow, |lowering, cell| {
+                lowering.op(Op::SetElement(Stored::Value), &[cell[0], cell[1], value.held.tag()])
+            });
+            self.builder.jump(done, &[]);
+            self.builder.switch_to(slow);
+        }
+        let is_held = self.send_to(channel, value);
+        if self.is_concurrent() {
+            let goes_on = self.builder.not(is_held);
+            self.unless_rare(goes_on, ZERO, |it| it.hand_over(Reason::Hold, channel));
+        }
+        self.builder.enter(done, &[]);
+        ZERO
     }
 
     /// `may_be_input` says whether the channel may be that of standard input, whatever has been put there.
@@ -81,6 +112,14 @@ impl Lowering<'_, '_> {
             let number = self.input();
             self.builder.jump(done, &[number]);
             self.builder.switch_to(other);
+        }
+        if self.is_hot {
+            let slow = self.builder.cold_block();
+            let value = self.next_in_lane(word, lanes::INCOMING, slow, |lowering, cell| {
+                lowering.op(Op::Element(Stored::Value), cell)
+            });
+            self.builder.jump(done, &[value]);
+            self.builder.switch_to(slow);
         }
         let value = self.builder.runtime(support::TAKE, &[word]);
         let is_missing = self.is(Class::Pair, value);

@@ -1,14 +1,14 @@
 //! Reads and writes the elements of arrays.
 //!
 //! The dense part is dealt with in place: one comparison with its length, and a load or a store.
-//! The rest is for the runtime, unless a read is known to give 0 or to apply a lambda.
+//! Other small indices are [outlying](super::outlying). The rest is for the runtime, unless a read is known to give 0
+//! or to apply a lambda.
 
 use quartet_flow::{Block, Edge, Held, Op, Operand, WordOp};
 use quartet_jolt_support::{self as support, layout};
 use quartet_values::Cond;
 use quartet_values::layout::Class;
 
-use super::arrays::Cell;
 use super::held::Typed;
 use super::pointers::Access;
 use super::{Lowering, ZERO};
@@ -28,7 +28,8 @@ impl Lowering<'_, '_> {
         let mut words = Vec::from_iter(access.indices.iter().map(|&index| self.index_word(index)));
         let index = words.pop().unwrap_or(Operand::Word(0));
         for outer in words {
-            array = self.op(Op::InnerArray(layout::ROWS), &[array, outer]);
+            let rows = self.op(Op::Rows, &[array]);
+            array = self.op(Op::Row, &[rows, outer]);
         }
         let (least, _) = self.unit.storage.lengths(access.pointer);
         if access.pointer.indices_below(least).is_none() {
@@ -65,13 +66,7 @@ impl Lowering<'_, '_> {
         let done = self.builder.block();
         if self.is_hot && access.kinds.may_be(Kinds::ARRAY) && self.may_be_dense(&access) {
             let slow = self.builder.cold_block();
-            let array = self.expect_array(&access, slow);
-            let [array, index] = self.dense_cell(array, &access, slow);
-            if self.unit.analysis.has_choices {
-                self.record(array, index, Cell { layout, array, index }, slow);
-            }
-            self.store(layout, array, index, value);
-            self.builder.jump(done, &[]);
+            self.write_in_place(&access, value, done, slow);
             self.builder.switch_to(slow);
         }
         let index = self.index_value(&access.indices);
@@ -79,6 +74,25 @@ impl Lowering<'_, '_> {
         self.builder.runtime(support::ASSIGN, &operands);
         self.builder.enter(done, &[]);
         ZERO
+    }
+
+    fn write_in_place(&mut self, access: &Access, value: Typed, done: Block, slow: Block) {
+        let layout = self.unit.storage.layout(access.pointer);
+        let array = self.expect_array(access, slow);
+        let is_searched = self.may_write_outlying(access, value);
+        let outside = if is_searched { self.builder.cold_block() } else { slow };
+        let [row, index] = self.dense_cell(array, access, outside);
+        if self.unit.analysis.has_choices {
+            let old = self.contents(layout, row, index);
+            self.record(row, index, old, slow);
+        }
+        self.store(layout, row, index, value);
+        self.builder.jump(done, &[]);
+        if is_searched {
+            self.builder.switch_to(outside);
+            self.write_outlying(array, access, value, slow);
+            self.builder.jump(done, &[]);
+        }
     }
 
     pub(super) fn read(
@@ -132,11 +146,25 @@ impl Lowering<'_, '_> {
             self.builder.jump(done, &loaded);
             self.builder.switch_to(outside);
         }
+        // A float may be equal to an index in the dense part, and a row may be sparse.
+        let is_in_doubt = access.indices.len() > 1 || access.indices[0].kinds.may_be(Kinds::FLOAT);
+        let is_searched = self.may_be_dense(access) && self.may_be_outlying(access);
+        let sparse = if is_searched { self.builder.cold_block() } else { slow };
+        if is_searched {
+            let here = self.builder.current();
+            self.builder.switch_to(sparse);
+            let loaded = self.read_outlying(array, access, slow);
+            self.builder.jump(done, &loaded);
+            self.builder.switch_to(here);
+        }
+        if is_in_doubt && lambdas.is_empty() {
+            return self.builder.jump(sparse, &[]);
+        }
         if analysis.may_be_assigned(access.kinds) && layout != Layout::Record {
             let body = self.op(Op::RawField(layout::BODY), &[array]);
             let is_sparse =
                 self.builder.word(WordOp::And, body, Operand::Word(layout::IS_SPARSE as i64));
-            self.builder.leave_if(is_sparse, slow);
+            self.builder.leave_if(is_sparse, sparse);
         }
         if !lambdas.is_empty() {
             let plain = self.builder.cold_block();
@@ -150,8 +178,6 @@ impl Lowering<'_, '_> {
             self.builder.jump(done, &[element]);
             self.builder.switch_to(plain);
         }
-        // A float may be equal to an index in the dense part, and a row may be sparse.
-        let is_in_doubt = access.indices.len() > 1 || access.indices[0].kinds.may_be(Kinds::FLOAT);
         if is_in_doubt {
             return self.builder.jump(slow, &[]);
         }

@@ -20,9 +20,13 @@ use quartet_flow::{
 };
 use quartet_jolt_support::{self as support, Reason};
 use quartet_values::layout::{Class, Header};
+use rustc_hash::FxHashMap;
 
 use super::{ZERO, choices, small};
 use crate::tuning::{ALTERNATIVES_BUDGET, LARGEST_SHARED};
+
+/// The ranges of some of a function's registers that hold small integers, which would be lost in a frame.
+pub type Bounds = FxHashMap<Reg, (i64, i64)>;
 
 /// A call or a hand-over, which has been taken from the end of a block.
 struct Point {
@@ -33,7 +37,8 @@ struct Point {
 }
 
 /// The ways into one function from its frames.
-struct Resumptions {
+struct Resumptions<'a> {
+    bounds: &'a Bounds,
     /// The function that they lead to, and its index in the table.
     resumed: FuncId,
     code: u32,
@@ -65,7 +70,10 @@ fn hands_over(function: &Function) -> bool {
 }
 
 /// Returns whether each function takes part.
-pub fn move_to_heap(module: &mut Module) -> IndexVec<FuncId, bool> {
+pub fn move_to_heap(
+    module: &mut Module,
+    bounds: &FxHashMap<FuncId, Bounds>,
+) -> IndexVec<FuncId, bool> {
     let mut callers: IndexVec<FuncId, Vec<FuncId>> = index_vec![Vec::new(); module.functions.len()];
     for (id, function) in module.functions.iter_enumerated() {
         function.callees().for_each(|callee| callers[callee].push(id));
@@ -81,7 +89,7 @@ pub fn move_to_heap(module: &mut Module) -> IndexVec<FuncId, bool> {
         }
     }
     for id in callers.indices().filter(|&id| is_resumable[id]) {
-        transform(module, id, &is_resumable);
+        transform(module, id, &bounds[&id], &is_resumable);
     }
     if is_resumable[module.entry] {
         start_with_a_frame(module, may_fail);
@@ -123,7 +131,7 @@ fn resume(builder: &mut Builder, frame: Operand, value: Operand) {
     builder.terminate(Terminator::TailCallTable([code, frame, value][..].into()));
 }
 
-impl Resumptions {
+impl Resumptions<'_> {
     /// A new frame that holds the `live` registers, and goes on at `onward`. The value that it is resumed with is
     /// that block's parameter, if it has one.
     fn frame(&mut self, builder: &mut Builder, live: &[Reg], onward: Block) -> Operand {
@@ -136,7 +144,10 @@ impl Resumptions {
         builder.switch_to(stub);
         for (index, &reg) in (1..).zip(live) {
             let field = builder.op(Op::Field(Class::Object, index), &[self.frame.into()]);
-            restore(builder, reg, field);
+            match self.bounds.get(&reg) {
+                Some(&(low, high)) => builder.define(reg, Op::Bounded(low, high), &[field]),
+                None => restore(builder, reg, field),
+            }
         }
         let params = builder.function.blocks[onward].params.len();
         builder.jump(onward, &[self.value.into()][..params]);
@@ -158,12 +169,17 @@ impl Resumptions {
     }
 }
 
-fn transform(module: &mut Module, id: FuncId, is_resumable: &IndexVec<FuncId, bool>) {
+fn transform(
+    module: &mut Module,
+    id: FuncId,
+    bounds: &Bounds,
+    is_resumable: &IndexVec<FuncId, bool>,
+) {
     let resumed = module.functions.next_idx();
     let code = module.table.len() as u32;
     let mut builder = Builder::new(&mut module.functions[id]);
     let [frame, value] = [Type::Value; 2].map(|ty| builder.reg(ty));
-    let mut resumptions = Resumptions { resumed, code, frame, value, stubs: Vec::new() };
+    let mut resumptions = Resumptions { bounds, resumed, code, frame, value, stubs: Vec::new() };
     let caller = builder.param(Function::ENTRY, Type::Value);
     let mut entry = std::mem::take(&mut builder.function.blocks[Function::ENTRY]);
     builder.function.blocks[Function::ENTRY].params = std::mem::take(&mut entry.params);

@@ -14,20 +14,23 @@ mod frames;
 mod functions;
 mod held;
 mod operators;
+mod outlying;
 mod pointers;
 mod trail;
 
+use frames::Bounds;
 use held::Typed;
 use index_vec::{IndexVec, index_vec};
 use quartet_flow::{
-    self as flow, Builder, FuncId, Function, Global, Held, Module, Operand, Terminator, Type,
+    self as flow, Builder, FuncId, Function, Global, Held, Module, Operand, Stored, Terminator,
+    Type,
 };
 use quartet_jolt::Number;
 use quartet_jolt::arguments::Literal;
 use quartet_jolt_support::{self as support, layout};
 use quartet_values::layout::Class;
-use quartet_values::{Datum, Value};
-use rustc_hash::FxHashMap;
+use quartet_values::{Cond, Datum, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::inputs::Given;
 use crate::ir::{Block, Code, Edge, End, Inst, Op, Proc, Procedure, Slot, Temp, Test, Way};
@@ -53,9 +56,12 @@ struct Unit<'a> {
     fuel: Global,
     /// The address of the trail, in a program with a choice.
     trail: Global,
+    /// That of the lanes, in a program with a channel.
+    lanes: Global,
     /// For each set of lambdas and number of operands, the function that applies any of them.
     appliers: FxHashMap<(Vec<Proc>, usize), FuncId>,
     hot_insts: usize,
+    bounds: FxHashMap<FuncId, Bounds>,
 }
 
 struct Lowering<'a, 'u> {
@@ -64,6 +70,9 @@ struct Lowering<'a, 'u> {
     /// The procedure, and the block that its calls of itself in tail position go to.
     own: Option<(Proc, flow::Block)>,
     is_hot: bool,
+    bounds: Bounds,
+    /// The natural numbers that have been compared with a limit, as the variable of a counting loop is.
+    counters: FxHashSet<Operand>,
 }
 
 pub fn run(code: &Code, analysis: &Analysis, storage: &Storage) -> Module {
@@ -81,6 +90,7 @@ pub fn run(code: &Code, analysis: &Analysis, storage: &Storage) -> Module {
     let functions: IndexVec<Proc, _> = functions.collect();
     let fuel = module.global("fuel", Type::Word);
     let trail = module.global("trail", Type::Word);
+    let lanes = module.global("lanes", Type::Word);
     let mut unit = Unit {
         code,
         analysis,
@@ -92,13 +102,15 @@ pub fn run(code: &Code, analysis: &Analysis, storage: &Storage) -> Module {
         outputs: FxHashMap::default(),
         fuel,
         trail,
+        lanes,
         appliers: FxHashMap::default(),
         hot_insts: 0,
+        bounds: FxHashMap::default(),
     };
     for (id, function) in functions.into_iter_enumerated() {
         function.inspect(|&function| unit.define(function, |lowering| lowering.procedure(id)));
     }
-    let is_resumable = frames::move_to_heap(&mut unit.module);
+    let is_resumable = frames::move_to_heap(&mut unit.module, &unit.bounds);
     calls::drop_needless_tail_calls(&mut unit.module, &is_resumable);
     unit.module
 }
@@ -107,7 +119,18 @@ impl Unit<'_> {
     fn define(&mut self, id: FuncId, write: impl FnOnce(&mut Lowering)) {
         let mut function = self.module.functions[id].clone();
         let builder = Builder::new(&mut function);
-        write(&mut Lowering { unit: self, builder, own: None, is_hot: true });
+        let bounds = Bounds::default();
+        let mut lowering = Lowering {
+            unit: self,
+            builder,
+            own: None,
+            is_hot: true,
+            bounds,
+            counters: FxHashSet::default(),
+        };
+        write(&mut lowering);
+        let bounds = lowering.bounds;
+        self.bounds.insert(id, bounds);
         flow::restore_ssa(&mut function);
         self.module.functions[id] = function;
     }
@@ -132,6 +155,15 @@ impl Lowering<'_, '_> {
 
     fn field(&mut self, object: Operand, index: u32) -> Operand {
         self.op(flow::Op::Field(Class::Object, index), &[object])
+    }
+
+    /// A word of memory outside the heap, at this index from an address.
+    fn peek(&mut self, address: Operand, index: i64) -> Operand {
+        self.op(flow::Op::Element(Stored::Word), &[address, Operand::Word(index)])
+    }
+
+    fn poke(&mut self, address: Operand, index: i64, word: Operand) {
+        self.op(flow::Op::SetElement(Stored::Word), &[address, Operand::Word(index), word]);
     }
 
     fn place(&self) -> Operand {
@@ -161,7 +193,10 @@ impl Lowering<'_, '_> {
 
     /// Tells the optimiser the range of an integer that passes through places where it cannot see.
     fn bounded(&mut self, value: Operand, kinds: Kinds) -> Operand {
-        kinds.bounds().map_or(value, |(low, high)| self.op(flow::Op::Bounded(low, high), &[value]))
+        let Some((low, high)) = kinds.bounds() else { return value };
+        let bounded = self.op(flow::Op::Bounded(low, high), &[value]);
+        self.bounds.extend(bounded.reg().map(|reg| (reg, (low, high))));
+        bounded
     }
 
     fn bounded_temp(&mut self, temp: Temp, held: Held) -> Held {
@@ -176,8 +211,8 @@ impl Lowering<'_, '_> {
             procedure.blocks.iter().map(|_| self.builder.block()).collect();
         let params = if id == Code::MAIN { &[] } else { self.builder.function.params() };
         let params: Vec<Operand> = params.iter().map(|&param| param.into()).collect();
-        if id == Code::MAIN && analysis.has_choices {
-            self.find_trail();
+        if id == Code::MAIN {
+            self.find_support();
         }
         self.builder.jump(blocks[Procedure::ENTRY], &params);
         self.own = Some((id, blocks[Procedure::ENTRY]));
@@ -192,6 +227,11 @@ impl Lowering<'_, '_> {
             for &param in &data.params {
                 let held =
                     held::form(analysis.temps[param]).parameter(&mut self.builder, blocks[block]);
+                if let (Held::Value(Operand::Reg(reg)), Some(bounds)) =
+                    (held, analysis.temps[param].bounds())
+                {
+                    self.bounds.insert(reg, bounds);
+                }
                 self.unit.temps[param] =
                     if block == Procedure::ENTRY { self.bounded_temp(param, held) } else { held };
             }
@@ -211,6 +251,21 @@ impl Lowering<'_, '_> {
         self.builder.function.is_hot &= self.unit.hot_insts < MOST_HOT;
     }
 
+    /// Asks for the addresses of the parts of the support that native code uses by itself.
+    fn find_support(&mut self) {
+        let mut insts = self.unit.code.procedures.iter().flat_map(Procedure::insts);
+        let has_channels = insts.any(|inst| matches!(inst.op, Op::Send | Op::Receive(_)));
+        for (is_used, routine, global) in [
+            (self.unit.analysis.has_choices, support::TRAIL, self.unit.trail),
+            (has_channels, support::LANES, self.unit.lanes),
+        ] {
+            if is_used {
+                let address = self.builder.runtime(routine, &[]);
+                self.builder.store(global, address);
+            }
+        }
+    }
+
     fn inst(&mut self, inst: &Inst) -> Held {
         let args: Vec<Typed> = inst.args.iter().map(|&arg| self.temp(arg)).collect();
         let environment =
@@ -222,6 +277,10 @@ impl Lowering<'_, '_> {
             Op::Binary(operator) => return self.binary(operator, args[0], args[1], kinds),
             Op::Function(function) => return self.function(function, &args),
             Op::Locate => return self.locate(args[0], &args[1..]),
+            Op::Given(Cond::Lt | Cond::Le) if kinds.bounds().is_some_and(|(low, _)| low >= 0) => {
+                self.counters.insert(args[0].held.tag());
+                return self.narrowed(args[0], kinds);
+            }
             Op::Narrow(_) | Op::Given(_) | Op::Indexed => return self.narrowed(args[0], kinds),
             Op::Argument(index, given) => {
                 let all = self.builder.function.params()[0].into();

@@ -6,35 +6,23 @@ use quartet_jolt_support::{self as support, trail};
 use quartet_values::Cond;
 
 use super::Lowering;
-use super::arrays::Cell;
 use super::choices::CHOICE;
 
 impl Lowering<'_, '_> {
-    pub(super) fn find_trail(&mut self) {
-        let address = self.builder.runtime(support::TRAIL, &[]);
-        self.builder.store(self.unit.trail, address);
+    fn trail(&mut self) -> Operand {
+        self.builder.load(self.unit.trail, Type::Word)
     }
 
-    fn trail_word(&mut self, field: i64) -> Operand {
-        let address = self.builder.load(self.unit.trail, Type::Word);
-        self.op(Op::Element(Stored::Word), &[address, Operand::Word(field)])
-    }
-
-    fn set_trail_word(&mut self, field: i64, word: Operand) {
-        let address = self.builder.load(self.unit.trail, Type::Word);
-        self.op(Op::SetElement(Stored::Word), &[address, Operand::Word(field), word]);
-    }
-
-    /// The element at this index is about to be assigned, and lies in `cell`. Leaves if the trail is full.
-    pub(super) fn record(&mut self, array: Operand, index: Operand, cell: Cell, full: Block) {
-        let length = self.trail_word(trail::LENGTH);
-        let room = self.trail_word(trail::ROOM);
+    /// The element at this index is about to be assigned, and its cell holds `old`. Leaves if the trail is full.
+    pub(super) fn record(&mut self, array: Operand, index: Operand, old: Operand, full: Block) {
+        let address = self.trail();
+        let length = self.peek(address, trail::LENGTH);
+        let room = self.peek(address, trail::ROOM);
         let has_room = self.builder.compare(Cond::Ne, length, room);
         self.builder.leave_unless(has_room, full);
-        let stored = if cell.layout.is_raw() { Stored::Word } else { Stored::Value };
-        let place = self.place_of(cell);
-        let old = self.op(Op::Element(stored), &place);
-        let start = self.trail_word(trail::START);
+        let is_raw = self.builder.function.type_of(old) == Type::Word;
+        let stored = if is_raw { Stored::Word } else { Stored::Value };
+        let start = self.peek(address, trail::START);
         let offset = self.builder.word(WordOp::Mul, length, Operand::Word(trail::ENTRY_BYTES));
         let entry = self.builder.word(WordOp::Add, start, offset);
         let fields = [
@@ -46,20 +34,22 @@ impl Lowering<'_, '_> {
             self.op(Op::SetElement(stored), &[entry, Operand::Word(field), content]);
         }
         let length = self.builder.word(WordOp::Add, length, Operand::Word(1));
-        self.set_trail_word(trail::LENGTH, length);
+        self.poke(address, trail::LENGTH, length);
     }
 
     /// Ends the block with a choice. Returns the blocks in which its two alternatives start.
     pub(super) fn choose(&mut self) -> [Block; 2] {
-        let mark = self.trail_word(trail::LENGTH);
-        let outer = self.trail_word(trail::LATEST);
-        self.set_trail_word(trail::LATEST, mark);
+        let address = self.trail();
+        let mark = self.peek(address, trail::LENGTH);
+        let outer = self.peek(address, trail::LATEST);
+        self.poke(address, trail::LATEST, mark);
         let [first, back, undoing, second] = [(); 4].map(|()| self.builder.block());
         self.builder.terminate(Terminator::Branch(CHOICE, [first.into(), back.into()]));
 
         self.builder.switch_to(back);
-        self.set_trail_word(trail::LATEST, outer);
-        let length = self.trail_word(trail::LENGTH);
+        let address = self.trail();
+        self.poke(address, trail::LATEST, outer);
+        let length = self.peek(address, trail::LENGTH);
         let has_assigned = self.builder.compare(Cond::Ne, length, mark);
         self.builder.branch(has_assigned, undoing, second);
         self.builder.switch_to(undoing);
