@@ -15,6 +15,8 @@ pub struct Owners {
     old: Vec<Array>,
     /// The cells of old arrays that may hold young values.
     pub noted: Vec<(Array, Cell)>,
+    /// How often native code has called its barrier since the last collection.
+    barriers: usize,
     identities: u64,
     bytes: usize,
     /// Whether they have ever been more than [`MANY_OWNED`].
@@ -67,10 +69,19 @@ impl Owners {
         }
     }
 
+    /// As [`note`](Self::note), when native code has left its usual path for that. It would do so for ever with an
+    /// array that has survived one collection, if nothing called for another to make it old.
+    #[inline]
+    pub fn note_from_barrier(&mut self, array: Array, cell: Cell, value: Value) {
+        self.barriers += 1;
+        self.note(array, cell, value);
+    }
+
     #[inline]
     pub fn wants_collection(&self) -> bool {
         self.bytes > self.bytes_kept + LEAST_GROWTH
             || self.noted.len() > self.notes_kept + MOST_NOTES
+            || self.barriers > MOST_NOTES
     }
 
     pub fn wants_major_collection(&self) -> bool {
@@ -99,6 +110,7 @@ impl Owners {
                 }
             }
         }
+        self.barriers = 0;
         self.bytes_kept = self.bytes;
         self.notes_kept = self.noted.len();
         if is_major {

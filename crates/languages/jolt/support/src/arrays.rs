@@ -269,6 +269,6 @@ pub(crate) unsafe fn stored(
 ) -> Outcome {
     // SAFETY: the value is a live array.
     let array = unsafe { Array::at(array.object()) };
-    machine.owners().note(array, (Side::Above, index as usize), value);
+    machine.owners().note_from_barrier(array, (Side::Above, index as usize), value);
     keep_in_bounds(machine, &mut []).map(|()| 0)
 }
