@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use quartet_source::Diagnostic;
-use quartet_values::Stop;
+use quartet_values::{Fault, Stop};
 
 use crate::Program;
 
@@ -11,6 +11,8 @@ pub struct Failure {
     pub diagnostic: Diagnostic,
     /// Whether the memory ran out. Otherwise the program failed, or its output could not be written.
     pub is_limit: bool,
+    /// Whether the program has turned out not to suit its input, before it printed anything.
+    pub is_refusal: bool,
 }
 
 pub(crate) fn cannot_compile(error: impl Display) -> Diagnostic {
@@ -37,7 +39,8 @@ impl Program {
             }
         };
         let is_limit = matches!(stop, Stop::OutOfMemory | Stop::MemoryRefused);
-        Some(Box::new(Failure { diagnostic, is_limit }))
+        let is_refusal = matches!(stop, Stop::Failed { fault: Fault::Refused(_), .. });
+        Some(Box::new(Failure { diagnostic, is_limit, is_refusal }))
     }
 }
 

@@ -24,7 +24,7 @@ pub use pipeline::Optimise;
 pub use program::{Loaded, Program};
 pub use quartet_backend::Shape;
 pub use quartet_language::{
-    Filter, Found, Gives, InputFile, InputKind, Proof, Request, Rules, Shell, World,
+    Found, Gives, InputFile, InputKind, Proof, Request, Rules, Shell, World, filter,
 };
 pub use quartet_runtime::{Settings, allocator, outbox, signals};
 pub use quartet_values::{Command, Datum, Host, Outside, Stats, Stop, abridged};

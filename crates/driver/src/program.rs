@@ -76,12 +76,13 @@ impl Program {
     }
 
     /// Each of these names, which are given files, must be that of another input.
-    pub fn check_inputs(&self, given: &[&str]) -> Found<()> {
+    pub fn check_inputs(&self, option: &str, given: &[&str]) -> Found<()> {
         let inputs = self.front().inputs();
         for (index, &name) in given.iter().enumerate() {
             if given[..index].contains(&name) {
-                let error = Diagnostic::error(format!("the input `{name}` is given two files"));
-                return Err(error.help("leave out one `--input`").into());
+                let error =
+                    Diagnostic::error(format!("the input `{name}` is named by `{option}` twice"));
+                return Err(error.help("leave out one of the two").into());
             }
             if !inputs.contains(&name) {
                 let note = match inputs.join(", ") {

@@ -101,7 +101,7 @@ impl<'a> Stages<'a> {
         };
         let (input, how) = match self.shape.input {
             InputKind::AtHand => (InputKind::MayWait, "may keep it waiting, as a pipe can"),
-            InputKind::MayWait => (InputKind::AtHand, "is at hand, as a file is"),
+            _ => (InputKind::AtHand, "is at hand, as a file is"),
         };
         let other = Stages::new(self.loaded, Shape { input, ..self.shape });
         if other.why_missing(name).is_some() {

@@ -45,7 +45,11 @@ pub fn tell(text: &str) {
 pub fn fail(failure: &Failure, source: &Source) -> Exit {
     flush().err().unwrap_or_else(|| {
         report(&failure.diagnostic, Some(source));
-        if failure.is_limit { Exit::Limit } else { Exit::Failed }
+        match failure {
+            Failure { is_limit: true, .. } => Exit::Limit,
+            Failure { is_refusal: true, .. } => Exit::Refused,
+            _ => Exit::Failed,
+        }
     })
 }
 

@@ -8,8 +8,8 @@ use std::time::Instant;
 use quartet_driver::outbox::Writer;
 use quartet_driver::source::Diagnostic;
 use quartet_driver::{
-    Datum, Ending, Filter, Host, InputFile, InputKind, Loaded, Optimise, Request, Settings, Shape,
-    Stats, Stop, World,
+    Datum, Ending, Host, InputFile, InputKind, Loaded, Optimise, Request, Settings, Shape, Stats,
+    Stop, World,
 };
 
 use crate::cli::{self, Invocation, Options};
@@ -21,8 +21,8 @@ use crate::stdio;
 use crate::terminal::Terminal;
 
 pub struct Job<'a> {
-    /// The name of each input that is given a file, and its path.
-    inputs: &'a [(String, String)],
+    /// The path of each file that is read, with the name of its input if it is for only one.
+    inputs: &'a [(Option<String>, String)],
     options: &'a Options,
     pub loaded: Loaded,
     pub request: Request,
@@ -53,23 +53,24 @@ impl<'a> Job<'a> {
     pub fn without_values(invocation: &'a Invocation, options: &'a Options) -> Outcome<Job<'a>> {
         let (loaded, words) =
             load::with_words(invocation.file.as_deref(), &invocation.arguments, options)?;
-        let cli::Filter { ref inputs, char_input, raw_output } = invocation.filter;
-        if invocation.filter != cli::Filter::default() && !loaded.program.about().is_filter {
-            let error = Diagnostic::error(
-                "only a pLucid program takes `--input`, `--char-input` and `--raw-output`",
-            );
-            return Err(refuse(error.help("leave them out")));
+        let filter = &invocation.filter;
+        if *filter != cli::Filter::default() && !loaded.program.about().is_filter {
+            let option = filter.formats.words().into_iter().next().unwrap_or("--input".into());
+            let option = option.split('=').next().unwrap_or_default();
+            let error = Diagnostic::error(format!("only a pLucid program takes `{option}`"));
+            return Err(refuse(error.help("leave it out")));
         }
-        let names: Vec<&str> = inputs.iter().map(|(name, _)| name.as_str()).collect();
-        loaded.program.check_inputs(&names).map_err(|error| refuse(*error))?;
+        for (option, names) in filter.names() {
+            loaded.program.check_inputs(option, &names).map_err(|error| refuse(*error))?;
+        }
         let request = Request {
             words,
             take: invocation.take,
             as_text: None,
-            filter: Filter { is_by_character: char_input, is_raw: raw_output },
+            filter: filter.settled().map_err(|error| refuse(*error))?,
             max_memory: options.max_memory,
         };
-        Ok(Job { inputs, options, loaded, request, arguments: Vec::new() })
+        Ok(Job { inputs: &filter.inputs, options, loaded, request, arguments: Vec::new() })
     }
 
     pub fn read_values(&mut self) -> Outcome {
@@ -92,7 +93,8 @@ impl<'a> Job<'a> {
         for (input, path) in self.inputs.iter().filter(|(_, path)| path != "-").cloned() {
             let file =
                 open(&path).map_err(|error| refuse(load::unreadable(path.as_ref(), &error)))?;
-            world.files.push(InputFile { input, path, reader: Box::new(file) });
+            let is_at_hand = file.metadata().is_ok_and(|data| data.is_file());
+            world.files.push(InputFile { input, path, reader: Box::new(file), is_at_hand });
         }
         Ok(world)
     }
@@ -101,11 +103,20 @@ impl<'a> Job<'a> {
         let words = &self.request.words;
         // Loops read only one input. The words are a filter's strings, and in place of any other program's input.
         let has_words = !words.is_empty() && !self.loaded.program.about().is_filter;
-        let is_at_hand = match self.inputs.first() {
+        let own_file = self.inputs.iter().find(|(name, _)| name.is_some());
+        let is_at_hand = match own_file.or(self.inputs.first()) {
             Some((_, path)) if path != "-" => fs::metadata(path).is_ok_and(|data| data.is_file()),
             _ => stdio::INPUT.is_file() || has_words,
         };
-        let input = if is_at_hand { InputKind::AtHand } else { InputKind::MayWait };
+        let files = self.inputs.iter().filter(|(name, path)| name.is_some() && path != "-").count();
+        let sharers = self.loaded.program.front().inputs().len() - files;
+        let input = if sharers > 1 && !self.request.filter.read.is_table() {
+            InputKind::Interleaved
+        } else if is_at_hand {
+            InputKind::AtHand
+        } else {
+            InputKind::MayWait
+        };
         Shape { arguments: words.len(), input }
     }
 

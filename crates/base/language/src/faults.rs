@@ -14,6 +14,7 @@ pub fn describe(fault: &Fault, place: Span) -> Diagnostic {
     };
     match fault {
         Fault::Own(fault) => Diagnostic::error(format!("the program failed: {fault:?}")),
+        Fault::Described(error) | Fault::Refused(error) => Diagnostic::clone(error),
         Fault::Problem(problem) => describe_problem(*problem, place),
         Fault::FileUnreadable { name, cause } => {
             let name = excerpt(name);

@@ -4,6 +4,7 @@
 #![forbid(unsafe_code)]
 
 mod faults;
+pub mod filter;
 mod reading;
 mod steps;
 mod world;
@@ -11,13 +12,14 @@ mod world;
 use std::any::Any;
 
 pub use faults::describe;
+pub use filter::Filter;
 use quartet_source::layout::Formatted;
 use quartet_source::picture::Picture;
 use quartet_source::{Diagnostic, Source, Span};
 use quartet_values::{Datum, Fault, Stop};
 pub use reading::{Found, Reading, Rules, Shell, report_all};
 pub use steps::{Sink, Trace, Transcript};
-pub use world::{Filter, InputFile, InputKind, Request, World};
+pub use world::{InputFile, InputKind, Request, World};
 
 /// What a shell has to know of a language before it has a program.
 pub struct About {

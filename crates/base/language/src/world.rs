@@ -5,6 +5,8 @@ use std::rc::Rc;
 
 use quartet_values::{Datum, Host, Outside};
 
+use crate::Filter;
+
 /// What the user has asked for.
 #[derive(Clone, Default)]
 pub struct Request {
@@ -18,19 +20,14 @@ pub struct Request {
     pub max_memory: usize,
 }
 
-/// How a stream filter reads and writes.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Filter {
-    pub is_by_character: bool,
-    /// Whether strings are bare, and nothing stands between the elements.
-    pub is_raw: bool,
-}
-
-/// A file that one input of a filter reads in place of standard input.
+/// A file that a filter reads in place of standard input.
 pub struct InputFile {
-    pub input: String,
+    /// The one input that reads it. Without that, it is for all that have no file of their own.
+    pub input: Option<String>,
     pub path: String,
     pub reader: Box<dyn Read>,
+    /// Whether a read never has to wait.
+    pub is_at_hand: bool,
 }
 
 /// Whether a read can keep the program waiting.
@@ -40,6 +37,8 @@ pub enum InputKind {
     MayWait,
     /// Arguments or a file. A program that could not otherwise be loops may read ahead.
     AtHand,
+    /// As `MayWait`, where several inputs take turns at one source, in the order of their demands.
+    Interleaved,
 }
 
 pub struct World<'a> {

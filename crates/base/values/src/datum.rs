@@ -2,6 +2,7 @@
 //!
 //! A language uses those kinds that it has. Nothing here recurses, so data may nest to any depth.
 
+use std::any::Any;
 use std::fmt;
 use std::rc::Rc;
 
@@ -20,6 +21,8 @@ pub enum Datum {
     End,
     /// A failure that travels as a value, with the place where it arose.
     Error(u64),
+    /// Of a kind that only one language has, and knows what to do with.
+    Own(Rc<dyn Any>),
 }
 
 pub struct Pair {
@@ -109,6 +112,7 @@ impl PartialEq for Datum {
                 (Datum::Symbol(a), Datum::Symbol(b)) | (Datum::Text(a), Datum::Text(b))
                     if a == b => {}
                 (Datum::Error(a), Datum::Error(b)) if a == b => {}
+                (Datum::Own(a), Datum::Own(b)) if Rc::ptr_eq(a, b) => {}
                 (Datum::Empty, Datum::Empty) | (Datum::End, Datum::End) => {}
                 _ => return false,
             }
@@ -163,6 +167,7 @@ impl fmt::Display for Datum {
                 Datum::Text(text) => write!(f, "{text:?}")?,
                 Datum::End => f.write_str("#end")?,
                 Datum::Error(_) => f.write_str("#error")?,
+                Datum::Own(_) => f.write_str("#own")?,
             }
             next = loop {
                 match rests.pop() {

@@ -59,7 +59,9 @@ impl Datum {
                     pieces.extend(text.chars().rev().map(character));
                 }
                 Datum::Empty => pieces.push(Piece::Value(Value::EMPTY)),
-                Datum::End | Datum::Error(_) => unreachable!("its language lays it out"),
+                Datum::End | Datum::Error(_) | Datum::Own(_) => {
+                    unreachable!("its language lays it out")
+                }
             }
         }
         pieces.reverse();

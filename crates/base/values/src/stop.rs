@@ -4,6 +4,7 @@ use std::any::Any;
 use std::fmt::Debug;
 use std::rc::Rc;
 
+use quartet_source::Diagnostic;
 use strum::VariantArray;
 
 use crate::Datum;
@@ -50,6 +51,10 @@ pub enum Fault {
     },
     /// With the cause.
     CommandNotStarted(String),
+    /// One that was put into words where it was found.
+    Described(Rc<Diagnostic>),
+    /// The same, where the program turns out not to suit its input at all.
+    Refused(Rc<Diagnostic>),
     Problem(Problem),
     /// One that only a single language has.
     Own(Rc<dyn OwnFault>),
@@ -98,6 +103,14 @@ impl Problem {
 }
 
 impl Stop {
+    pub fn described(error: Diagnostic) -> Stop {
+        Fault::Described(error.into()).at(0)
+    }
+
+    pub fn refused(error: Diagnostic) -> Stop {
+        Fault::Refused(error.into()).at(0)
+    }
+
     pub fn of_output(error: std::io::Error) -> Stop {
         Stop::Output((error.kind() != std::io::ErrorKind::BrokenPipe).then(|| error.to_string()))
     }

@@ -1,5 +1,6 @@
 //! The command line's grammar.
 
+mod filter;
 mod read;
 mod values;
 
@@ -8,8 +9,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+pub use filter::{Filter, Formats};
 use quartet_driver::{Language, Target, specialize};
-use values::{named_file, seconds, size};
+use values::{seconds, size};
 
 /// A native-code compiler for Lucid, FLIC, JOLT and FCL
 #[derive(Parser)]
@@ -123,20 +125,6 @@ pub struct Invocation {
     pub take: Option<usize>,
     #[command(flatten)]
     pub filter: Filter,
-}
-
-/// What only a pLucid program takes.
-#[derive(Args, Clone, Default, PartialEq)]
-pub struct Filter {
-    /// pLucid: read this input from a file of its own
-    #[arg(long = "input", value_name = "NAME=FILE", value_parser = named_file)]
-    pub inputs: Vec<(String, String)>,
-    /// pLucid: each character of the input is one element, a string
-    #[arg(long)]
-    pub char_input: bool,
-    /// pLucid: print strings bare, and nothing between the elements
-    #[arg(long)]
-    pub raw_output: bool,
 }
 
 #[derive(Args)]
@@ -300,12 +288,8 @@ pub struct Build {
     /// FLIC: how to write the result
     #[arg(long)]
     pub output: Option<Output>,
-    /// pLucid: each character of the input is one element, a string
-    #[arg(long)]
-    pub char_input: bool,
-    /// pLucid: print strings bare, and nothing between the elements
-    #[arg(long)]
-    pub raw_output: bool,
+    #[command(flatten)]
+    pub formats: Formats,
 }
 
 #[derive(Args)]
@@ -325,4 +309,9 @@ fn stage_help() -> String {
     let commands =
         ["show roots.lucid", "show object roots.lucid", "show optimised gcd.jolt a=12 b=18"];
     format!("Stages:{lines}\n\n{}", examples(&commands))
+}
+
+/// That of an option's value.
+pub fn spelling(value: impl ValueEnum) -> Option<String> {
+    Some(value.to_possible_value()?.get_name().to_owned())
 }

@@ -22,13 +22,6 @@ fn one_of<T: Copy + Send + Sync + 'static>(
     })
 }
 
-pub fn named_file(text: &str) -> Result<(String, String), &'static str> {
-    let parts = text.split_once('=').filter(|(name, file)| !name.is_empty() && !file.is_empty());
-    parts
-        .map(|(name, file)| (name.to_owned(), file.to_owned()))
-        .ok_or("give an input's name and a file, such as price=prices.txt")
-}
-
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0);
     let duration =

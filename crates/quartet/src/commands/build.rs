@@ -1,11 +1,10 @@
 //! `quartet build`.
 
-use clap::ValueEnum;
 use quartet_driver::Loaded;
 use quartet_driver::source::{Diagnostic, Severity};
 
 use crate::bundle::Bundle;
-use crate::cli::{Build, Options};
+use crate::cli::{Build, Options, spelling};
 use crate::console::{give_up, refuse};
 use crate::exit::{Exit, Outcome};
 use crate::load::{self, Disk};
@@ -24,12 +23,7 @@ pub fn build(command: &Build, options: &Options) -> Outcome {
     let files = disk.files.unwrap_or_default();
     save::spare(Some(&command.out), files.keys())?;
 
-    let flags = [
-        ("--strict", options.strict),
-        ("--allow-exec", options.allow_exec),
-        ("--char-input", command.char_input),
-        ("--raw-output", command.raw_output),
-    ];
+    let flags = [("--strict", options.strict), ("--allow-exec", options.allow_exec)];
     let values = [
         ("--lang", Some(language.about().key.to_owned())),
         ("--max-memory", Some(options.max_memory.to_string())),
@@ -42,13 +36,10 @@ pub fn build(command: &Build, options: &Options) -> Outcome {
         flags.into_iter().filter(|&(_, is_set)| is_set).map(|(flag, _)| flag.to_owned()).collect();
     let given = values.into_iter().chain(merged);
     words.extend(given.filter_map(|(option, value)| Some(format!("{option}={}", value?))));
+    words.extend(command.formats.words());
     words.push(name);
     let bytes = Bundle { files, words }.to_executable().map_err(|error| {
         give_up(Diagnostic::error(format!("cannot read Quartet's own executable: {error}")))
     })?;
     save::file(&command.out, &bytes, Mode::Executable)
-}
-
-fn spelling(value: impl ValueEnum) -> Option<String> {
-    Some(value.to_possible_value()?.get_name().to_owned())
 }

@@ -221,7 +221,8 @@ fn an_input_may_have_a_file_of_its_own() {
     run("prize=prices.txt").stops(2, "did you mean `price`");
     run("price=price.txt").stops(2, "did you mean `prices.txt`");
     run("price=.").stops(2, "cannot read");
-    run("prices.txt").stops(2, "price=prices.txt");
+    run("prices.txt").prints("200\n");
+    run("price=").stops(2, "price=prices.txt");
     run_with(&[], &["run", "--lang", "jolt", "-e", "1", "--raw-output"], b"")
         .stops(2, "only a pLucid");
 }

@@ -8,8 +8,8 @@ use quartet_language::Front;
 use quartet_runtime::{Routine, Support};
 use quartet_source::Diagnostic;
 use quartet_streams_compile::{self as streams, OBJECT, OPERANDS, SCHEDULE, SORTED};
+use quartet_streams_data::network::Network;
 use quartet_streams_support::State;
-use quartet_values::InputPlan;
 
 pub struct Compiler(pub quartet_plucid::Program);
 
@@ -64,6 +64,6 @@ impl quartet_backend::Compiler for Compiler {
     }
 
     fn support(&self, Start { world, words, writer }: Start) -> Box<dyn Support> {
-        Box::new(State::of_filter(self.0.ports(world), InputPlan::from_words(words), writer))
+        Box::new(State::of_filter(self.0.ports(world), Network::from_words(words), writer))
     }
 }

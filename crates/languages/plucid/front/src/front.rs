@@ -5,7 +5,7 @@ use std::path::Path;
 use quartet_language::{About, Found, Front, Gives, Reading, Shell, Sink, Trace, World, describe};
 use quartet_source::layout::Formatted;
 use quartet_source::picture::Picture;
-use quartet_source::{Diagnostic, Source, Span};
+use quartet_source::{Diagnostic, Severity, Source, Span};
 use quartet_streams::format::format;
 use quartet_streams::net::Dialect;
 use quartet_streams_data::{InputPort, Ports, Setup};
@@ -19,15 +19,34 @@ const DEFAULT_ELEMENTS: usize = 10;
 impl Program {
     /// Takes the world's files.
     pub fn ports(&self, world: &mut World) -> Ports {
-        let port = |(name, span): (&str, Span)| {
-            let file = world.files.extract_if(.., |file| file.input == name).next();
-            let file = file.map(|file| (file.path, file.reader));
-            InputPort { name: name.to_owned(), place: span.pack(), file }
+        let mut file_for = |input: Option<&str>| {
+            world.files.extract_if(.., |file| file.input.as_deref() == input).next()
         };
+        let shared = file_for(None);
+        let port = |(name, span): (&str, Span)| InputPort {
+            name: name.to_owned(),
+            span,
+            file: file_for(Some(name)),
+        };
+        let inputs: Vec<InputPort> = self.inputs().map(port).collect();
+        let filter = world.request.filter.clone();
+        let sharers: Vec<&str> =
+            inputs.iter().filter(|it| it.file.is_none()).map(|it| &*it.name).collect();
+        if sharers.len() > 1 && !filter.read.is_table() {
+            for (_, warning) in
+                self.slips(Severity::Warning).filter(|(name, _)| sharers.contains(name))
+            {
+                world.outside.warn(
+                    warning.note("it takes its values from those meant for the other inputs"),
+                );
+            }
+        }
         Ports::new(Setup {
-            inputs: self.inputs().map(port).collect(),
-            is_by_character: world.request.filter.is_by_character,
-            is_raw: world.request.filter.is_raw,
+            inputs,
+            shared,
+            filter,
+            header: self.header.clone(),
+            has_commands: self.filter.is_some(),
             arguments: world.request.words.clone(),
             take: world.request.take,
             max_memory: world.request.max_memory,

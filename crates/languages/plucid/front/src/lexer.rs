@@ -6,6 +6,7 @@ use quartet_source::{Diagnostic, Diagnostics, MAX_SOURCE_BYTES, Source, Span};
 use quartet_streams::format;
 use quartet_streams_data::scan::{self, Rules, Scanned};
 use quartet_values::Datum;
+use quartet_values::scanning::{self, Exponent};
 
 use crate::operators::RESERVED;
 
@@ -172,7 +173,7 @@ fn constant(text: &str, at: usize) -> Lexeme<Datum> {
         lexeme.end = end;
         lexeme
     };
-    match scan::value(text, at, RULES) {
+    match with_exponent(text, at).unwrap_or_else(|| scan::value(text, at, RULES)) {
         Scanned::Value(value, end) if is_list_with_commas(&value) => {
             let warning = Diagnostic::warning("each comma here is an item of the list")
                 .at(Span::new(at, end), "a comma is a word, and separates nothing")
@@ -202,6 +203,17 @@ fn constant(text: &str, at: usize) -> Lexeme<Datum> {
             Lexeme::unclosed(error.help(help), text, at)
         }
     }
+}
+
+/// A real such as `1e-5`. In a list constant that is four items.
+fn with_exponent(text: &str, at: usize) -> Option<Scanned> {
+    let start = at + usize::from(text[at..].starts_with('~'));
+    let (Datum::Float(size), length) = scanning::number(&text[start..], Exponent::Allowed)? else {
+        return None;
+    };
+    let real = Datum::Float(if start > at { -size } else { size });
+    let end = start + length;
+    Some(if size.is_finite() { Scanned::Value(real, end) } else { Scanned::Bad(at, end) })
 }
 
 /// Whether every other item is a comma, as in `[1, 2, 3]`.

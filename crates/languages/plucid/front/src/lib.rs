@@ -7,10 +7,12 @@ mod expand;
 mod front;
 mod habits;
 mod knots;
+mod lasting;
 mod lexer;
 mod operators;
 mod parser;
 mod picture;
+mod predefined;
 pub mod reference;
 mod resolve;
 mod trace;
@@ -18,17 +20,11 @@ mod tree;
 
 pub use lexer::Include;
 use quartet_language::InputKind;
-use quartet_source::spelling::nearest;
 use quartet_source::{Diagnostic, Diagnostics, Severity, Source, Span};
 use quartet_streams::Compiled;
 use quartet_streams::net::Facts;
 
 pub use resolve::Program;
-
-/// Shorter names are alike by chance.
-const SHORTEST_SLIP: usize = 4;
-/// How many inputs are compared with the other names.
-const MOST_SLIPS: usize = 20;
 
 /// Reads and checks a program. The files that it includes are appended to the source. `None` means that
 /// there were errors.
@@ -40,9 +36,13 @@ pub fn read(
 ) -> Option<Program> {
     let tokens = lexer::tokens(source, include, diagnostics)?;
     let (tree, root) = parser::parse(source.text(), tokens, strict, diagnostics)?;
-    let mut program = resolve::resolve(source.text(), tree, root, diagnostics);
+    let mut program = resolve::resolve(source.text(), tree, root, strict, diagnostics);
     program.suspect_search = knots::warn(&program, diagnostics);
-    (!diagnostics.has_errors()).then_some(program)
+    if diagnostics.has_errors() {
+        return None;
+    }
+    lasting::mark(&mut program);
+    Some(program)
 }
 
 /// Those of the file itself, for the formatter. `None` means that they do not parse.
@@ -80,16 +80,19 @@ impl Program {
                 Vec::from_iter(parts.into_iter().chain([obstacle]))
             }
         };
-        let bound = &self.tree.defs.raw[..self.tree.defs.len() - self.inputs.len()];
-        let long_inputs = self.inputs().filter(|(name, _)| name.len() >= SHORTEST_SLIP);
-        for (name, span) in long_inputs.take(MOST_SLIPS) {
-            notes.extend(nearest(name, bound.iter().map(|def| def.name.as_str())).map(|near| {
-                Diagnostic::new(Severity::Note, format!("`{name}` is an input"))
-                    .at(span, "nothing defines it")
-                    .help(format!("did you mean `{near}`?"))
-            }));
-        }
+        notes.extend(self.slips(Severity::Note).map(|(_, note)| note));
         notes
+    }
+
+    /// Each input that may be a slip of the pen, and what is to be said of it.
+    fn slips(&self, severity: Severity) -> impl Iterator<Item = (&str, Diagnostic)> {
+        self.slips.iter().map(move |(input, near)| {
+            let tree::Definition { name, span, .. } = &self.tree.defs[*input];
+            let remark = Diagnostic::new(severity, format!("`{name}` is an input"))
+                .at(*span, "nothing defines it")
+                .help(format!("did you mean `{near}`?"));
+            (name.as_str(), remark)
+        })
     }
 
     pub fn compile(&self, input: InputKind) -> Compiled {

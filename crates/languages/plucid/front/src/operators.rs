@@ -49,7 +49,7 @@ fn primitive(spelling: &str, arity: usize) -> Option<Primitive> {
     static ALL: LazyLock<FxHashMap<(&str, usize), Primitive>> = LazyLock::new(|| {
         Primitive::ALL.iter().map(|&own| ((own.spelling(), own.arity()), own)).collect()
     });
-    ALL.get(&(spelling, arity)).copied()
+    ALL.get(&(spelling, arity)).copied().filter(|own| !own.is_predefined())
 }
 
 pub fn infix(spelling: &str) -> Option<(Operator, Level)> {

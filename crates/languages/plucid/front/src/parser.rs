@@ -79,17 +79,12 @@ impl Parser<'_> {
     fn expected(&self, what: &str, help: &str) -> Box<Diagnostic> {
         let word = self.tokens.word();
         let last = self.tokens.last();
-        let follows_number = matches!(&last.kind, TokenKind::Constant(value) if value.is_number())
-            && last.span.end == word.span.start;
         let may_follow = RESERVED.into_iter().filter(|&own| {
             operators::infix(own).is_some()
                 || ["where", "end", "elseif", what.trim_matches('`')].contains(&own)
         });
         let next = self.tokens.peek();
         let hint = match &next.kind {
-            TokenKind::Name if follows_number && word.text.starts_with(['e', 'E']) => {
-                "a number has no exponent: multiply by a power, as in `3 * 10 ** 8`"
-            }
             TokenKind::Name
                 if word.text.len() > 2
                     && let Some(near) = nearest(word.text, may_follow) =>
@@ -119,8 +114,7 @@ impl Parser<'_> {
     }
 
     fn term(&mut self, node: Node, span: Span) -> Term {
-        self.tree.spans.push(span);
-        self.tree.terms.push(node)
+        self.tree.add(node, span)
     }
 
     fn operation(&mut self, operator: Operator, operands: &[Term], span: Span) -> Term {
@@ -268,6 +262,10 @@ impl Parser<'_> {
             }
             _ => return self.compound(),
         };
+        if self.strict && constant.is_number() && self.tokens.written(span).contains(['e', 'E']) {
+            let standard = "multiply by a power, as in `3 * 10 ** 8`";
+            self.diagnostics.push(Diagnostic::extension("an exponent", span, standard));
+        }
         self.tokens.take();
         Ok(self.term(Node::Constant(constant), span))
     }

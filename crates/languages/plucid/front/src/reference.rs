@@ -279,7 +279,7 @@ impl<'a> Engine<'a> {
         Ok(())
     }
 
-    fn apply(&self, primitive: Primitive, operands: &[Datum], term: Term) -> Outcome<Datum> {
+    fn apply(&mut self, primitive: Primitive, operands: &[Datum], term: Term) -> Outcome<Datum> {
         self.ports.apply(primitive, operands, self.program.tree.spans[term].pack())
     }
 
@@ -305,12 +305,16 @@ impl<'a> Engine<'a> {
                 match test.as_truth() {
                     Some(true) => self.tasks.push(Task::Evaluate(operands[1], at)),
                     Some(false) => self.tasks.push(Task::Evaluate(operands[2], at)),
-                    None => self.values.push(self.apply(Primitive::Test, &[test], term)?),
+                    None => {
+                        let outcome = self.apply(Primitive::Test, &[test], term)?;
+                        self.values.push(outcome)
+                    }
                 }
             }
             Operator::Attime => {
                 let time = self.pop();
-                self.take_at(operands[0], self.apply(Primitive::Time, &[time], term)?, &at, term)?;
+                let time = self.apply(Primitive::Time, &[time], term)?;
+                self.take_at(operands[0], time, &at, term)?;
             }
             Operator::Data(primitive) => {
                 let start = self.values.len() - count;
@@ -318,7 +322,11 @@ impl<'a> Engine<'a> {
                 if count < operands.len() && !self.values[start..].last().is_some_and(decides) {
                     self.tasks.extend(then(count));
                 } else {
-                    let result = self.apply(primitive, &self.values[start..], term)?;
+                    let result = self.ports.apply(
+                        primitive,
+                        &self.values[start..],
+                        self.program.tree.spans[term].pack(),
+                    )?;
                     self.values.splice(start.., [result]);
                 }
             }

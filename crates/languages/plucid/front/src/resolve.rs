@@ -4,11 +4,19 @@ use index_vec::IndexVec;
 use quartet_source::habits::hint_for_name;
 use quartet_source::spelling::nearest;
 use quartet_source::{Diagnostic, Diagnostics, Severity, Span};
+use quartet_streams_data::Primitive;
+use quartet_values::Datum;
 use rustc_hash::FxHashMap;
 
 use crate::habits;
 use crate::operators::RESERVED;
+use crate::predefined::{self, Predefined};
 use crate::tree::{Def, Definition, Kind, Node, Operator, Term, Tree};
+
+/// Shorter names are alike by chance.
+const SHORTEST_SLIP: usize = 4;
+/// How many inputs are compared with the other names.
+const MOST_SLIPS: usize = 20;
 
 /// A part of the program that is started afresh, with streams of its own. A `where` without
 /// declarations belongs to the frame around it.
@@ -27,6 +35,10 @@ pub struct Program {
     pub(super) meanings: FxHashMap<Term, Def>,
     pub(super) homes: IndexVec<Def, Frame>,
     pub(super) inputs: Vec<Def>,
+    /// Each input whose name is nearly that of something in scope where it first stands.
+    pub(super) slips: Vec<(Def, String)>,
+    /// The names of the output's columns, if the program's subject is a list of names.
+    pub(super) header: Vec<String>,
     /// Each function that calls another, or itself, from its own body.
     pub(super) calls: Vec<(Def, Def)>,
     /// The first `filter`.
@@ -50,6 +62,7 @@ enum Task {
 
 struct Resolver<'a> {
     text: &'a str,
+    strict: bool,
     program: Program,
     /// The innermost is last.
     visible: FxHashMap<&'a str, Vec<Def>>,
@@ -58,9 +71,17 @@ struct Resolver<'a> {
     diagnostics: &'a mut Diagnostics,
 }
 
-pub fn resolve(text: &str, tree: Tree, root: Term, diagnostics: &mut Diagnostics) -> Program {
+pub fn resolve(
+    text: &str,
+    tree: Tree,
+    root: Term,
+    strict: bool,
+    diagnostics: &mut Diagnostics,
+) -> Program {
     let homes = index_vec::index_vec![Frame::Program; tree.defs.len()];
     let program = Program {
+        header: header(text, &tree, root).unwrap_or_default(),
+        slips: Vec::new(),
         tree,
         root,
         meanings: FxHashMap::default(),
@@ -72,7 +93,7 @@ pub fn resolve(text: &str, tree: Tree, root: Term, diagnostics: &mut Diagnostics
     };
     let tasks = vec![Task::Visit(root, Site { frame: Frame::Program, function: None })];
     let mut resolver =
-        Resolver { text, program, visible: FxHashMap::default(), tasks, diagnostics };
+        Resolver { text, strict, program, visible: FxHashMap::default(), tasks, diagnostics };
     while let Some(task) = resolver.tasks.pop() {
         match task {
             Task::Visit(term, site) => resolver.visit(term, site),
@@ -82,6 +103,24 @@ pub fn resolve(text: &str, tree: Tree, root: Term, diagnostics: &mut Diagnostics
         }
     }
     resolver.program
+}
+
+fn header(text: &str, tree: &Tree, mut term: Term) -> Option<Vec<String>> {
+    let mut names = Vec::new();
+    loop {
+        term = match &tree.terms[term] {
+            Node::Where(subject, _) if names.is_empty() => *subject,
+            Node::Operation(Operator::Whenever, operands) if names.is_empty() => operands[0],
+            Node::Operation(Operator::Data(Primitive::Cons), operands)
+                if matches!(tree.terms[operands[0]], Node::Name) =>
+            {
+                names.push(text[tree.spans[operands[0]].range()].to_owned());
+                operands[1]
+            }
+            Node::Constant(Datum::Empty) => return Some(names),
+            _ => return None,
+        };
+    }
 }
 
 pub fn wrong_count(name: &str, wanted: usize, given: usize, span: Span) -> Diagnostic {
@@ -173,7 +212,7 @@ impl<'a> Resolver<'a> {
 
     fn variable(&mut self, term: Term) {
         let (name, span, bound) = self.look_up(term);
-        let Program { tree, homes, inputs, meanings, .. } = &mut self.program;
+        let Program { tree, homes, inputs, meanings, slips, .. } = &mut self.program;
         let def = bound.unwrap_or_else(|| {
             if let Some(hint) = hint_for_name(habits::CONSTANTS, name) {
                 let warning = Diagnostic::warning(format!("`{name}` is an input"));
@@ -183,6 +222,11 @@ impl<'a> Resolver<'a> {
             let input = tree.defs.push(Definition { name: name.to_owned(), span, kind });
             homes.push(Frame::Program);
             inputs.push(input);
+            if name.len() >= SHORTEST_SLIP && inputs.len() <= MOST_SLIPS {
+                let in_scope = self.visible.iter().filter(|(_, defs)| !defs.is_empty());
+                let near = nearest(name, in_scope.map(|(&name, _)| name));
+                slips.extend(near.map(|near| (input, near.to_owned())));
+            }
             self.visible.insert(name, vec![input]);
             input
         });
@@ -211,6 +255,19 @@ impl<'a> Resolver<'a> {
                 }
             }
             _ if self.program.tree.doubts.contains(name) => {}
+            None | Some((_, Kind::Input(_))) if let Some(function) = Predefined::named(name) => {
+                if function.arity() != given {
+                    return self.diagnostics.push(wrong_count(name, function.arity(), given, span));
+                } else if self.strict {
+                    let what = format!("the predefined function `{name}`");
+                    self.diagnostics.push(Diagnostic::extension(
+                        &what,
+                        span,
+                        "define it in a `where`",
+                    ));
+                }
+                function.write_out(&mut self.program, term, site.frame);
+            }
             None | Some((_, Kind::Input(_))) => self.diagnostics.push_with(Severity::Error, || {
                 if let Some(hint) = hint_for_name(habits::FUNCTIONS, name) {
                     return not_a_function().help(hint);
@@ -219,7 +276,9 @@ impl<'a> Resolver<'a> {
                     matches!(defs[*bound.last()?].kind, Kind::Function { .. }).then_some(name)
                 });
                 let help = format!("define it in a `where`: `{name}(a) = ...;`");
-                not_a_function().suggest(nearest(name, functions.chain(RESERVED)), help)
+                let known =
+                    functions.chain(RESERVED).chain(predefined::all().map(|(name, _)| name));
+                not_a_function().suggest(nearest(name, known), help)
             }),
             Some((variable, _)) => {
                 let error = not_a_function().at(defs[variable].span, "it is a stream here");

@@ -55,6 +55,11 @@ pub struct Tree {
 }
 
 impl Tree {
+    pub fn add(&mut self, node: Node, span: Span) -> Term {
+        self.spans.push(span);
+        self.terms.push(node)
+    }
+
     /// Whether a body has declarations.
     pub fn nests(&self, body: &[Def]) -> bool {
         body.first().is_some_and(|&def| matches!(self.defs[def].kind, Kind::Current(_)))

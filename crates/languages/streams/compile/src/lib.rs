@@ -3,6 +3,7 @@
 //! Internal to Quartet: this crate has no stable API.
 #![forbid(unsafe_code)]
 
+mod board;
 mod demand;
 mod intrinsics;
 mod lower;
@@ -12,9 +13,11 @@ mod tuning;
 use quartet_backend::{Lowered, Stage, Variant};
 use quartet_language::InputKind;
 use quartet_source::{Diagnostic, Severity};
+use quartet_streams::net::Dialect;
 use quartet_streams::tuning::MOST_ARGUMENTS;
 use quartet_streams::{Compiled, show};
 use quartet_streams_data::layout;
+use quartet_streams_data::network::Network;
 use quartet_values::{InputPlan, Value};
 
 const _: () = assert!(MOST_ARGUMENTS <= quartet_lazy::MOST_PARAMS);
@@ -31,7 +34,15 @@ pub fn lower(compiled: &Compiled) -> Lowered {
             let searches =
                 program.searches.iter().map(|search| (&search.loops, search.arguments.len()));
             let mut module = lower::parts(searches);
-            module.attachments.support = InputPlan { readers: 1, pinned: 0 }.to_words();
+            module.attachments.support = match program.net.dialect {
+                Dialect::Hoffmann => InputPlan { readers: 1, pinned: 0 }.to_words(),
+                Dialect::PLucid => {
+                    let inputs = program.net.inputs();
+                    let mut network = Network::of_inputs(inputs);
+                    (0..inputs).for_each(|input| _ = network.add_reader(input));
+                    network.to_words()
+                }
+            };
             let lazy = demand::translate(&program.net, &program.facts, &program.searches);
             Lowered { module, lazy: Some(lazy) }
         }
@@ -74,10 +85,11 @@ pub fn missing_stages(compiled: &Compiled) -> Vec<(&'static str, Diagnostic)> {
 }
 
 /// A loop may read input that is not needed after all, unless that could keep it waiting.
-pub const VARIANTS: [InputKind; 2] = [InputKind::AtHand, InputKind::MayWait];
+pub const VARIANTS: [InputKind; 3] =
+    [InputKind::AtHand, InputKind::MayWait, InputKind::Interleaved];
 
 pub fn variant(input: InputKind) -> Variant {
-    Variant(usize::from(input != VARIANTS[0]))
+    Variant(VARIANTS.iter().position(|&own| own == input).unwrap_or(0))
 }
 
 pub fn input(variant: Variant) -> InputKind {

@@ -172,8 +172,7 @@ fn in_runtime(builder: &mut Builder, primitive: Primitive, operands: &[Held], si
 
 /// What a test comes to that is no boolean: `eod` and `error` as they are, and else a new error.
 pub fn failed_test(builder: &mut Builder, test: Operand, place: u64) -> Operand {
-    let stays = decides(builder, Primitive::Eq, 0, test);
-    builder.op(Op::Select, &[stays, test, Operand::Value(layout::error(place))])
+    builder.runtime(support::REJECT, &[test, Operand::Word(place as i64)])
 }
 
 /// Whether a boolean is true.
@@ -211,11 +210,33 @@ fn on_others(
             return Some(small_arithmetic(builder, arith, a, b, otherwise).into());
         }
         Primitive::Eq | Primitive::Ne if operands.iter().copied().any(is_atom) => {
-            let is_decided =
-                decides(builder, primitive, 0, if is_atom(operands[0]) { b } else { a });
-            builder.leave_if(is_decided, otherwise);
+            let [atom, other] = if is_atom(operands[0]) { [a, b] } else { [b, a] };
+            if matches!(atom, Operand::Value(value) if layout::as_character(value).is_some()) {
+                // A cell of one character is an object.
+                let is_character = has_tag(builder, other, layout::CHARACTER_TAG);
+                builder.leave_unless(is_character, otherwise);
+            } else {
+                let is_decided = decides(builder, primitive, 0, other);
+                builder.leave_if(is_decided, otherwise);
+            }
             let are_same = builder.op(Op::Identical, &[a, b]);
             if primitive == Primitive::Eq { are_same } else { builder.not(are_same) }
+        }
+        Primitive::Min | Primitive::Max => {
+            let (left, right) = small_bits(builder, a, b, otherwise);
+            let cond = if primitive == Primitive::Min { Cond::Lt } else { Cond::Gt };
+            let takes_right = builder.compare(cond, right, left);
+            return Some(builder.op(Op::Select, &[takes_right, b, a]).into());
+        }
+        Primitive::Lasting => boolean(builder, a, otherwise),
+        Primitive::IsSomething => {
+            let is_nil = is(builder, a, Value::EMPTY);
+            builder.not(is_nil)
+        }
+        Primitive::IsLast => {
+            builder.require_class(Class::Pair, a, otherwise);
+            let tail = builder.op(Op::Field(Class::Pair, 1), &[a]);
+            is(builder, tail, Value::EMPTY)
         }
         Primitive::Ord => return Some(ord(builder, a, otherwise).into()),
         Primitive::Chr => return Some(chr(builder, a, otherwise).into()),

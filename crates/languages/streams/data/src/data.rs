@@ -5,7 +5,7 @@ use std::rc::Rc;
 use quartet_values::{Datum, Object, Piece, Value};
 
 use crate::layout::{self, EOD, FALSE, TRUE};
-use crate::{numbers, print};
+use crate::{print, view};
 
 pub trait Data {
     /// The most bytes in a string or a word.
@@ -52,19 +52,7 @@ impl Data for Datum {
     }
 
     fn equals(&self, other: &Datum) -> bool {
-        let mut pending = Vec::new();
-        let mut next = Some((self, other));
-        while let Some(both) = next {
-            match both {
-                (Datum::Pair(a), Datum::Pair(b)) => {
-                    pending.extend([(&a.tail, &b.tail), (&a.head, &b.head)])
-                }
-                (a, b) if numbers::compare(a, b).map_or_else(|| a == b, |order| order.is_eq()) => {}
-                _ => return false,
-            }
-            next = pending.pop();
-        }
-        true
+        view::compare(self, other).is_eq()
     }
 
     fn brief(&self) -> String {

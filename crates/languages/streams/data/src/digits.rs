@@ -32,15 +32,15 @@ fn spread(number: u64) -> u64 {
 /// Writes an integer as pLucid does, at the start of [`ROOM`] bytes, and a line feed. Returns the length
 /// without that.
 pub fn write(room: &mut [u8], integer: i64) -> usize {
-    write_like(room, integer, &mut 0)
+    write_like(room, integer, b'~', &mut 0)
 }
 
-/// The same, given the number of digits in the last integer. Outputs are mostly of a length, and then
-/// the processor need not wait for one to know where the next goes.
+/// The same, given the sign and the number of digits in the last integer. Outputs are mostly of a length, and
+/// then the processor need not wait for one to know where the next goes.
 #[inline(always)]
-pub fn write_like(room: &mut [u8], integer: i64, digits: &mut usize) -> usize {
+pub fn write_like(room: &mut [u8], integer: i64, minus: u8, digits: &mut usize) -> usize {
     let room = &mut room[..ROOM];
-    room[0] = b'~';
+    room[0] = minus;
     let mut start = 0;
     let number = integer.unsigned_abs();
     if integer < 0 {

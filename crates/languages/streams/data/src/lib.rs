@@ -4,16 +4,24 @@
 //! Internal to Quartet: this crate has no stable API.
 #![forbid(unsafe_code)]
 
+mod causes;
 mod data;
 pub mod digits;
+mod functions;
+pub mod input;
 pub mod layout;
-mod numbers;
+mod map;
+pub mod network;
+pub mod numbers;
+pub mod output;
 mod ports;
 mod primitive;
 pub mod print;
 pub mod scan;
-mod source;
+pub mod strings;
+pub mod view;
 
 pub use data::Data;
+pub use map::Map;
 pub use ports::{InputPort, Ports, Setup};
-pub use primitive::Primitive;
+pub use primitive::{Context, Primitive};

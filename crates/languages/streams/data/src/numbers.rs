@@ -26,6 +26,11 @@ pub fn whole(number: &Datum) -> Option<IBig> {
     }
 }
 
+/// A position that is counted from 1, as an index.
+pub fn position(number: &Datum) -> Option<usize> {
+    usize::try_from(whole(number)?).ok()?.checked_sub(1)
+}
+
 /// The order of two numbers, by their exact values.
 pub fn compare(a: &Datum, b: &Datum) -> Option<Ordering> {
     match (a, b) {

@@ -1,10 +1,31 @@
 //! The operators that work element by element.
 
 use dashu_int::ops::Abs;
+use quartet_language::filter::Decimal;
 use quartet_values::{Arith, Datum, Stop};
 
+use crate::causes::{Cause, Causes};
 use crate::scan::{self, Scanned};
-use crate::{Data, numbers};
+use crate::strings::{self, Patterns};
+use crate::view::Viewed;
+use crate::{Data, functions, numbers};
+
+/// What the operators need of a run.
+#[derive(Default)]
+pub struct Context {
+    pub arguments: Vec<String>,
+    pub max_memory: usize,
+    pub decimal: Option<Decimal>,
+    pub patterns: Patterns,
+    pub(crate) causes: Causes,
+}
+
+impl Context {
+    /// For a run with no arguments and no options.
+    pub fn new(max_memory: usize) -> Context {
+        Context { max_memory, ..Context::default() }
+    }
+}
 
 macro_rules! primitives {
     ($($(#[$doc:meta])* $name:ident $spelling:literal,)*) => {
@@ -29,7 +50,10 @@ primitives! {
     Eq "eq", Ne "ne", Power "**", Join "^", Cons "::", Append "<>", And "and", Or "or",
     /// Its right operand, after its left.
     Then "(then)",
-    Substr "substr",
+    Atan2 "atan2", Min "min", Max "max", Fixed "fixed", Split "split", Match "match", Compare "compare", Nth "nth",
+    Put "put", Get "get", Substr "substr",
+    Exp "exp", Floor "floor", Ceil "ceil", Round "round", Text "text", Number "number", Words "words", Trim "trim",
+    Lower "lower", Upper "upper", Sort "sort", Entries "entries",
     Plus "+", Minus "-", Not "not", Abs "abs", Sqrt "sqrt", Sin "sin", Cos "cos", Tan "tan", Log "log",
     Log10 "log10", Hd "hd", Tl "tl", Length "length", MkWord "mkword", MkString "mkstring",
     MkNumber "mknumber", Chr "chr", Ord "ord", Arg "arg", IsNumber "isnumber", IsWord "isword",
@@ -39,6 +63,12 @@ primitives! {
     Test "(test)",
     /// A number as a time: an integer that is not negative.
     Time "(time)",
+    /// As `Test`, for a search whose error would be all the rest of the output.
+    Lasting "(lasting)",
+    /// Whether any value is not `nil`.
+    IsSomething "(something)",
+    /// Whether any value is not a list of several items.
+    IsLast "(last)",
 }
 
 impl Primitive {
@@ -46,18 +76,48 @@ impl Primitive {
     pub fn has_quick_case(self) -> bool {
         use Primitive::*;
         const OTHERS: &[Primitive] = &[
-            Eq, Ne, And, Or, Not, Test, Time, Plus, Minus, Abs, Sqrt, Cons, Hd, Tl, IsNull, IsEod,
-            IsError, IsNumber, Ord, Chr, Then,
+            Eq,
+            Ne,
+            And,
+            Or,
+            Not,
+            Test,
+            Time,
+            Plus,
+            Minus,
+            Abs,
+            Sqrt,
+            Cons,
+            Hd,
+            Tl,
+            IsNull,
+            IsEod,
+            IsError,
+            IsNumber,
+            Ord,
+            Chr,
+            Then,
+            Lasting,
+            IsSomething,
+            IsLast,
+            Min,
+            Max,
         ];
         self.stops_only_at_eod() || OTHERS.contains(&self)
     }
 
     pub fn arity(self) -> usize {
         match self as usize {
-            number if number < Primitive::Substr as usize => 2,
-            number if number == Primitive::Substr as usize => 3,
+            number if number < Primitive::Put as usize => 2,
+            number if number <= Primitive::Substr as usize => 3,
             _ => 1,
         }
+    }
+
+    /// Whether it is a function whose name a program may give another meaning.
+    pub fn is_predefined(self) -> bool {
+        let numbers = Primitive::Atan2 as usize..=Primitive::Entries as usize;
+        numbers.contains(&(self as usize)) && self != Primitive::Substr
     }
 
     /// What it does on two integers, if that is plain arithmetic.
@@ -76,9 +136,15 @@ impl Primitive {
         match (self, value) {
             (_, Datum::End | Datum::Error(_)) => false,
             (Eq | Ne | IsNumber | IsWord | IsString | IsList | IsAtom, _) => true,
+            (Text | Compare, _) => true,
             (Cons, _) if position == 0 => true,
-            (Substr, _) if position > 0 => value.is_number(),
-            (And | Or | Not | Test, _) => value.as_truth().is_some(),
+            (Put | Get, _) if position > 0 => true,
+            (Substr | Nth, _) if position > 0 => value.is_number(),
+            (Put | Get | Entries, _) => matches!(value, Datum::Empty | Datum::Own(_)),
+            (IsNull, Datum::Own(_)) | (Number, Datum::Text(_)) => true,
+            (Split | Match | Words | Trim | Lower | Upper, _) => matches!(value, Datum::Text(_)),
+            (Sort | Nth, _) => value.is_list(),
+            (And | Or | Not | Test | Lasting, _) => value.as_truth().is_some(),
             (Length, _) => !value.is_number(),
             (Join | Substr | MkWord | MkNumber | Ord, _) => matches!(value, Datum::Text(_)),
             (Cons | Append | Hd | Tl | IsNull, _) => value.is_list(),
@@ -120,9 +186,28 @@ impl Primitive {
         self,
         operands: &[Datum],
         place: u64,
-        arguments: &[String],
-        max_memory: usize,
+        context: &mut Context,
     ) -> Result<Datum, Stop> {
+        let result = self.result(operands, place, context)?;
+        Ok(match (self, result, operands) {
+            (Primitive::Lasting, Datum::Error(error), _) => {
+                Datum::Error(context.causes.lasting(error))
+            }
+            (Primitive::Match, Datum::Error(_), [Datum::Text(_), Datum::Text(pattern)]) => {
+                let flaw = strings::flaw(pattern).unwrap_or_default();
+                Datum::Error(context.causes.add(place, Cause::Pattern(flaw)))
+            }
+            (_, result, _) => result,
+        })
+    }
+
+    /// The position of the operand that is to blame, if these have given an error.
+    pub fn culprit(self, operands: &[Datum]) -> usize {
+        (0..operands.len()).find(|&at| !self.accepts(at, &operands[at])).unwrap_or(0)
+    }
+
+    fn result(self, operands: &[Datum], place: u64, context: &mut Context) -> Result<Datum, Stop> {
+        let max_memory = context.max_memory;
         use Primitive::*;
         let order = |holds: fn(std::cmp::Ordering) -> bool| {
             Datum::truth(numbers::compare(&operands[0], &operands[1]).is_some_and(holds))
@@ -132,13 +217,18 @@ impl Primitive {
             (IsEod, [any]) => Datum::truth(matches!(any, Datum::End)),
             (IsError, [Datum::End]) => Datum::End,
             (IsError, [any]) => Datum::truth(matches!(any, Datum::Error(_))),
+            (IsSomething, [any]) => Datum::truth(!matches!(any, Datum::Empty)),
+            (IsLast, [any]) => Datum::truth(any.items().nth(1).is_none()),
             _ if let Some(result) = self.settled(operands, place) => result,
+            _ if self.is_predefined() => {
+                functions::apply(self, operands, place, context)?.unwrap_or(Datum::Error(place))
+            }
             (Lt, _) => order(|order| order.is_lt()),
             (Le, _) => order(|order| order.is_le()),
             (Gt, _) => order(|order| order.is_gt()),
             (Ge, _) => order(|order| order.is_ge()),
             (Eq | Ne, [a, b]) => Datum::truth(a.equals(b) == (self == Eq)),
-            (And | Or | Test, _) => operands[0].clone(),
+            (And | Or | Test | Lasting, _) => operands[0].clone(),
             (Cons, [head, tail]) => Datum::pair(head.clone(), tail.clone()),
             (Append, [a, b]) => Datum::chain(Vec::from_iter(a.items().cloned()), b.clone()),
             (Join, [Datum::Text(a), Datum::Text(b)])
@@ -151,7 +241,7 @@ impl Primitive {
                 substring(text, from, to).unwrap_or(Datum::Error(place))
             }
             (_, [a, b]) => numbers::apply(self, a, b, place, max_memory)?,
-            _ => self.unary(&operands[0], place, arguments).unwrap_or(Datum::Error(place)),
+            _ => self.unary(&operands[0], place, &context.arguments).unwrap_or(Datum::Error(place)),
         })
     }
 
@@ -178,10 +268,11 @@ impl Primitive {
             (Chr, _) => {
                 Datum::Text(char::from_u32(natural()?.try_into().ok()?)?.to_string().into())
             }
-            (Arg, _) => Datum::Text(arguments.get(natural()?.checked_sub(1)?)?.as_str().into()),
+            (Arg, _) => Datum::Text(arguments.get(numbers::position(value)?)?.as_str().into()),
             (Hd, _) => value.as_pair()?.head.clone(),
             (Tl, _) => value.as_pair()?.tail.clone(),
-            (IsNull, _) => Datum::truth(value.as_pair().is_none()),
+            (IsNull, _) => Datum::truth(matches!(value, Datum::Empty)),
+            (Length, Datum::Own(_)) => Datum::integer(value.entries().len()),
             (Length, _) if value.is_list() => Datum::integer(value.items().count()),
             (Length, Datum::Symbol(text) | Datum::Text(text)) => {
                 Datum::integer(text.chars().count())

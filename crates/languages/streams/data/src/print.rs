@@ -3,27 +3,36 @@
 use std::fmt::{self, Write};
 
 use dashu_int::IBig;
+use quartet_values::float;
 use quartet_values::scanning::POWERS;
-use quartet_values::{Datum, float};
 
 use crate::digits;
 use crate::scan::ESCAPES;
+use crate::view::{Step, View, Viewed, walk};
 
-fn small(out: &mut impl Write, integer: i64) -> fmt::Result {
+/// The sign of a negative number: in the format of 1985, and in all others.
+pub const TILDE: u8 = b'~';
+pub const HYPHEN: u8 = b'-';
+
+/// A real of any other size has an exponent in the plain format.
+const PLAIN_REALS: std::ops::Range<f64> = 1e-4..1e16;
+
+fn small(out: &mut impl Write, integer: i64, minus: u8) -> fmt::Result {
     let mut room = [0; digits::ROOM];
-    let length = digits::write(&mut room, integer);
+    let length = digits::write_like(&mut room, integer, minus, &mut 0);
     out.write_str(str::from_utf8(&room[..length]).unwrap_or_default())
 }
 
-fn integer(out: &mut impl Write, integer: &IBig) -> fmt::Result {
+fn integer(out: &mut impl Write, integer: &IBig, minus: u8) -> fmt::Result {
     match integer.try_into() {
-        Ok(word) => small(out, word),
+        Ok(word) => small(out, word, minus),
+        Err(_) if minus == HYPHEN => write!(out, "{integer}"),
         Err(_) => out.write_str(&integer.to_string().replace('-', "~")),
     }
 }
 
 /// A real that is not whole, rounded to so many places as C rounds it: exactly, and a tie to even.
-fn fraction(out: &mut impl Write, real: f64, places: usize) -> fmt::Result {
+fn fraction(out: &mut impl Write, real: f64, places: usize, minus: u8) -> fmt::Result {
     const STORED_BITS: u32 = f64::MANTISSA_DIGITS - 1;
     let bits = real.abs().to_bits();
     // The real is the mantissa over 2 to the shift, unless it is too small for any of this to matter.
@@ -33,8 +42,10 @@ fn fraction(out: &mut impl Write, real: f64, places: usize) -> fmt::Result {
     let whole = real.abs() as u64;
     let part = u128::from(mantissa) % (1 << shift) * u128::from(unit);
     let rounded = ((part + (1 << (shift - 1)) - 1 + (part >> shift) % 2) >> shift) as u64;
-    out.write_str(if real < 0.0 { "~" } else { "" })?;
-    small(out, (whole + u64::from(rounded == unit)) as i64)?;
+    if real < 0.0 {
+        out.write_char(minus.into())?;
+    }
+    small(out, (whole + u64::from(rounded == unit)) as i64, minus)?;
     let mut room = [0; digits::ROOM];
     let length = digits::write(&mut room, (unit + rounded) as i64);
     room[0] = b'.';
@@ -58,7 +69,7 @@ fn quoted(out: &mut impl Write, text: &str) -> fmt::Result {
 }
 
 /// A text that refuses to grow past a limit, since a list can share its parts.
-pub(super) struct Line(pub String, pub usize);
+pub struct Line(pub String, pub usize);
 
 impl Write for Line {
     fn write_str(&mut self, text: &str) -> fmt::Result {
@@ -67,44 +78,99 @@ impl Write for Line {
     }
 }
 
-impl Line {
-    pub fn of(&mut self, value: &Datum, is_raw: bool) -> Result<&str, quartet_values::Stop> {
-        self.0.clear();
-        write(self, value, is_raw).map_err(|_| quartet_values::Stop::OutOfMemory)?;
-        self.0.extend((!is_raw).then_some('\n'));
-        Ok(&self.0)
-    }
-}
-
-/// If it `is_raw`, a string is its bare characters.
-pub fn write(out: &mut impl Write, whole: &Datum, is_raw: bool) -> fmt::Result {
-    let mut open = Vec::new();
-    let mut next = Some(whole);
-    while let Some(value) = next.take() {
-        match value {
-            Datum::Integer(whole) => integer(out, whole)?,
-            Datum::Float(real) if real.fract() == 0.0 => {
-                integer(out, &float::truncate(*real).unwrap_or(IBig::ZERO))?
-            }
-            Datum::Float(real) => fraction(out, *real, if open.is_empty() { 6 } else { 5 })?,
-            Datum::Text(text) if !is_raw => quoted(out, text)?,
-            Datum::Symbol(text) | Datum::Text(text) => out.write_str(text)?,
-            Datum::End => out.write_char('@')?,
-            Datum::Error(_) => out.write_char('?')?,
-            Datum::Empty | Datum::Pair(_) => {
-                out.write_char('[')?;
-                next = open.push_mut(value.items()).next();
-            }
+/// In the format of 1985. If it `is_raw`, a string is its bare characters.
+pub fn write(out: &mut impl Write, whole: &impl Viewed, is_raw: bool) -> fmt::Result {
+    let mut depth = 0;
+    let mut is_first = true;
+    for step in walk(whole) {
+        if !is_first && !matches!(step, Step::Close) {
+            out.write_char(' ')?;
         }
-        while let (None, Some(rest)) = (next, open.last_mut()) {
-            next = rest.next();
-            out.write_char(if next.is_some() { ' ' } else { ']' })?;
-            if next.is_none() {
-                open.pop();
+        is_first = matches!(step, Step::Open { .. });
+        match step {
+            Step::Open { .. } => {
+                depth += 1;
+                out.write_char('[')?
             }
+            Step::Close => {
+                depth -= 1;
+                out.write_char(']')?
+            }
+            Step::Atom(atom) => write_atom(out, &atom.view(), places(depth), is_raw)?,
         }
     }
     Ok(())
+}
+
+/// How many places a real has in that format, inside so many lists.
+pub fn places(depth: usize) -> usize {
+    if depth == 0 { 6 } else { 5 }
+}
+
+fn write_atom(out: &mut impl Write, atom: &View, places: usize, is_raw: bool) -> fmt::Result {
+    match *atom {
+        View::Small(whole) => small(out, whole, TILDE),
+        View::Big(ref whole) => integer(out, whole, TILDE),
+        View::Real(real) if is_whole(real) => {
+            integer(out, &float::truncate(real).unwrap_or(IBig::ZERO), TILDE)
+        }
+        View::Real(real) => fraction(out, real, places, TILDE),
+        View::Word(word) => out.write_str(word),
+        View::End => out.write_char('@'),
+        _ => match atom.characters(&mut [0; 4]) {
+            Some(text) if is_raw => out.write_str(text),
+            Some(text) => quoted(out, text),
+            None => out.write_char('?'),
+        },
+    }
+}
+
+#[inline]
+fn is_whole(real: f64) -> bool {
+    real.abs() >= (1u64 << f64::MANTISSA_DIGITS) as f64 || real as i64 as f64 == real
+}
+
+/// As other programs write: all the atoms in a value, with a space between.
+pub fn plain(out: &mut impl Write, whole: &impl Viewed) -> fmt::Result {
+    let mut is_first = true;
+    for step in walk(whole) {
+        let Step::Atom(atom) = step else { continue };
+        if !std::mem::take(&mut is_first) {
+            out.write_char(' ')?;
+        }
+        plain_atom(out, &atom.view())?;
+    }
+    Ok(())
+}
+
+#[inline]
+pub fn plain_atom(out: &mut impl Write, atom: &View) -> fmt::Result {
+    match *atom {
+        View::Small(whole) => small(out, whole, HYPHEN),
+        View::Big(ref whole) => integer(out, whole, HYPHEN),
+        View::Real(real) if is_whole(real) && real.abs() < PLAIN_REALS.end => {
+            small(out, real as i64, HYPHEN)
+        }
+        View::Real(real) if PLAIN_REALS.contains(&real.abs()) => {
+            out.write_str(zmij::Buffer::new().format_finite(real))
+        }
+        View::Real(real) => out.write_str(&float::text(real)),
+        _ => out.write_str(atom.characters(&mut [0; 4]).unwrap_or_default()),
+    }
+}
+
+/// A number as C's `%.*f` writes it. An integer is exact.
+pub fn fixed(out: &mut impl Write, number: &View, places: usize) -> fmt::Result {
+    /// [`fraction`] has room for so many.
+    const MOST_QUICK: usize = 6;
+    match *number {
+        View::Real(real) if !is_whole(real) && (1..=MOST_QUICK).contains(&places) => {
+            fraction(out, real, places, HYPHEN)
+        }
+        View::Real(real) => write!(out, "{real:.places$}"),
+        _ if places == 0 => plain_atom(out, number),
+        _ => plain_atom(out, number).and_then(|()| write!(out, ".{:0<places$}", "")),
+    }
 }
 
 #[cfg(test)]
@@ -117,9 +183,9 @@ mod tests {
             (1..2000).map(|n| f64::from(n) / 128.0).chain((1..2000).map(|n| f64::from(n) / 64.0));
         let edges = [0.999_999_6, 9.999_996, 5e-324, 4.9e-7];
         for real in scattered.chain(ties).chain(edges).filter(|real| real.fract() != 0.0) {
-            for places in [5, 6] {
+            for places in 1..=6 {
                 let mut text = String::new();
-                assert_eq!(super::fraction(&mut text, -real, places), Ok(()));
+                assert_eq!(super::fraction(&mut text, -real, places, b'~'), Ok(()));
                 assert_eq!(text, format!("~{real:.places$}"));
             }
         }

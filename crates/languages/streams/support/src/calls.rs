@@ -3,83 +3,53 @@
 //! Each is unsafe because its arguments must have the types of its signature, and its values must be live.
 
 use quartet_runtime::{Outcome, Parts, objects};
-use quartet_streams_data::layout::{self, EOD, FALSE, TRUE};
+use quartet_streams_data::layout::{EOD, UNBOXED};
+use quartet_streams_data::network::{Mark, UNLIMITED};
 use quartet_streams_data::{Data, Ports, Primitive};
 use quartet_values::layout::BARE_PAIR;
-use quartet_values::{Datum, Fault, Host, Problem, Stop, Value};
+use quartet_values::{Fault, Host, Problem, Stop, Value};
 
-use crate::heap::{are_equal, export, outline, split, text};
-use crate::lane::Lane;
-use crate::tuning::MOST_WORDS;
-use crate::window::Window;
+use crate::heap::{Live, field, is_list, outline, text};
+use crate::operators::cost;
+use crate::output::Output;
+use crate::tuning::{BATCH, QUICK_COST};
 use crate::{Machine, State};
 
-/// The ports, and where they write.
-#[inline]
-fn ports<'m>(machine: &'m mut Machine) -> (&'m mut Ports, &'m mut dyn Host) {
-    let Parts { state, host, .. } = machine.parts();
-    (state.ports.as_mut().unwrap_or_else(|| unreachable!("a filter is run with ports")), host)
-}
+impl Machine<'_> {
+    /// The ports, and where they write.
+    #[inline]
+    fn ports_and_host(&mut self) -> (&mut Ports, &mut dyn Host) {
+        let Parts { state, host, .. } = self.parts();
+        (state.ports.as_mut().unwrap_or_else(|| unreachable!("a filter is run with ports")), host)
+    }
 
-/// What works on lists, and some of what works on strings, is done in the heap, so that they are not copied.
-unsafe fn in_heap(
-    machine: &mut Machine,
-    primitive: Primitive,
-    [a, b, c]: [Value; 3],
-) -> Result<Option<Value>, Stop> {
-    let is_list = |value: Value| value == Value::EMPTY || split(value).is_some();
-    let is_ordinary = |value: Value| value != EOD && layout::error_place(value).is_none();
-    let truth = |holds: bool| if holds { TRUE } else { FALSE };
-    Ok(match (primitive, split(a)) {
-        (Primitive::Eq | Primitive::Ne, _) if is_ordinary(a) && is_ordinary(b) => {
-            Some(truth(are_equal(a, b) == (primitive == Primitive::Eq)))
+    #[inline]
+    pub(crate) fn ports(&mut self) -> &mut Ports {
+        self.ports_and_host().0
+    }
+
+    /// Returns whether more is wanted.
+    #[inline]
+    fn write(&mut self, element: Live) -> Result<bool, Stop> {
+        if let State { ports: Some(ports), output: Some(output), .. } = self.state()
+            && output.write([element.value].into_iter(), ports) > 0
+        {
+            return Ok(ports.room > 0);
         }
-        (Primitive::Cons, _) if is_ordinary(a) && is_list(b) => Some(machine.pair(a, b)?),
-        (Primitive::Append, _) if is_list(a) && is_list(b) => {
-            // SAFETY: the operands are live.
-            Some(unsafe { machine.append(a, b) }?)
-        }
-        // SAFETY: the list is live.
-        (Primitive::Length, Some(_)) => Value::small(unsafe { objects::items(a) }.count() as i64),
-        (Primitive::Hd, Some([part, _])) | (Primitive::Tl, Some([_, part])) => Some(part),
-        (Primitive::IsNull, Some(_)) => Some(FALSE),
-        (Primitive::Length, _) => text(a).and_then(|text| Value::small(text.length() as i64)),
-        (Primitive::Substr, _) if let Some(part) = text(a).and_then(|text| text.part(b, c)) => {
-            Some(machine.imported(&part)?)
-        }
-        (Primitive::Join, _) => machine.joined([a, b])?,
-        _ => None,
-    })
+        let (ports, host) = self.ports_and_host();
+        ports.write(&element, host)
+    }
 }
 
 pub(crate) unsafe fn primitive(
     machine: &mut Machine,
-    primitive: u64,
+    number: u64,
     a: Value,
     b: Value,
     c: Value,
     place: u64,
 ) -> Outcome {
-    let primitive = Primitive::ALL[primitive as usize];
-    // SAFETY: the operands are live, and are not used again if anything is allocated.
-    unsafe {
-        if let Some(result) = in_heap(machine, primitive, [a, b, c])? {
-            return Ok(result.bits());
-        }
-        if let Some(arith) = primitive.arith()
-            && objects::is_integer(a)
-            && objects::is_integer(b)
-            && !(arith.divides() && b == Value::ZERO)
-        {
-            return quartet_runtime::arithmetic::apply(machine, arith, a, b).map(Value::bits);
-        }
-    }
-    let operands = &[a, b, c].map(outline)[..primitive.arity()];
-    let result = match &machine.state().ports {
-        Some(ports) => ports.apply(primitive, operands, place),
-        None => primitive.apply(operands, place, &[], machine.max_memory()),
-    }?;
-    machine.imported(&result).map(Value::bits)
+    machine.apply(Primitive::ALL[number as usize], [a, b, c], place).map(Value::bits)
 }
 
 pub(crate) unsafe fn quickly(
@@ -90,100 +60,146 @@ pub(crate) unsafe fn quickly(
     c: Value,
     place: u64,
 ) -> Outcome {
-    use Primitive::{Cons, Hd, IsAtom, IsList, IsNumber, Power, Tl};
-    let is_brief = |value: Value| {
-        // SAFETY: the operands are live.
-        split(value).is_none()
-            && unsafe { objects::header(value) }.is_none_or(|header| header.words() <= MOST_WORDS)
-    };
-    let is_large = |exponent: Value| match exponent.as_small() {
-        Some(small) => small.abs() > 64,
-        None => matches!(outline(exponent), Datum::Integer(_)),
-    };
-    let is_quick = match Primitive::ALL[number as usize] {
-        Power if is_large(b) => false,
-        Cons | Hd | Tl | IsList | IsAtom | IsNumber => true,
-        _ => [a, b, c].into_iter().all(is_brief),
-    };
-    if !is_quick {
-        return Ok(layout::UNBOXED.bits());
+    if cost(Primitive::ALL[number as usize], [a, b, c], QUICK_COST) > QUICK_COST {
+        return Ok(UNBOXED.bits());
     }
     // SAFETY: the operands are live.
     unsafe { primitive(machine, number, a, b, c, place) }
 }
 
-pub(crate) unsafe fn decides(
-    _: &mut Machine,
-    primitive: u64,
-    position: u64,
-    value: Value,
+pub(crate) unsafe fn attempt(
+    machine: &mut Machine,
+    number: u64,
+    a: Value,
+    b: Value,
+    c: Value,
+    place: u64,
 ) -> Outcome {
-    Ok(Primitive::ALL[primitive as usize].is_decided_by(position as usize, &outline(value)).into())
+    let fuel = machine.state().stations.fuel();
+    let left = *fuel as i64;
+    if left < UNLIMITED {
+        let cost = cost(Primitive::ALL[number as usize], [a, b, c], left.max(0) as usize);
+        *fuel = (left - cost.min(UNLIMITED as usize) as i64).max(-1) as u64;
+        if (*fuel as i64) < 0 {
+            return Ok(UNBOXED.bits());
+        }
+    }
+    // SAFETY: the operands are live.
+    unsafe { primitive(machine, number, a, b, c, place) }
+}
+
+pub(crate) unsafe fn decides(_: &mut Machine, number: u64, position: u64, value: Value) -> Outcome {
+    use Primitive::{Append, Join, Match, Nth, Split, Substr};
+    let primitive = Primitive::ALL[number as usize];
+    let is_usual = match primitive {
+        Join | Split | Match | Substr if position == 0 => {
+            text(value).is_some_and(|own| !own.is_word)
+        }
+        Append | Nth => is_list(value),
+        _ => false,
+    };
+    Ok((!is_usual && primitive.is_decided_by(position as usize, &outline(value))).into())
+}
+
+pub(crate) unsafe fn reject(machine: &mut Machine, value: Value, place: u64) -> Outcome {
+    Ok(machine.rejected(value, place).bits())
+}
+
+pub(crate) unsafe fn board(machine: &mut Machine) -> Outcome {
+    Ok(machine.state().stations.board() as u64)
+}
+
+pub(crate) unsafe fn request(machine: &mut Machine, member: u64, row: u64) -> Outcome {
+    machine.request(member as usize, row).map(Value::bits)
+}
+
+pub(crate) unsafe fn resume(machine: &mut Machine, result: Value) -> Outcome {
+    machine.resume(result).map(Value::bits)
+}
+
+pub(crate) unsafe fn print(
+    machine: &mut Machine,
+    reader: u64,
+    member: u64,
+    first: Value,
+) -> Outcome {
+    let [reader, member] = [reader, member].map(|number| number as usize);
+    let mut row = machine.state().stations.mark(reader, Mark::Cursor) + 1;
+    let mut wants_more = machine.write(first.into())?;
+    while wants_more && let State { stations, ports: Some(ports), output, .. } = machine.state() {
+        let run = stations.run_from(member, row);
+        if run.len() == 0 {
+            break;
+        }
+        let count = output.as_mut().map_or(0, |output| output.write(run, ports));
+        wants_more = ports.room > 0;
+        if count == 0 {
+            let element = machine.state().stations.get(member, row);
+            let (ports, host) = machine.ports_and_host();
+            wants_more = ports.write(&element, host)?;
+        }
+        row += count.max(1) as u64;
+    }
+    machine.state().stations.set_mark(reader, Mark::Cursor, row);
+    Ok(if wants_more { row } else { 0 })
 }
 
 pub(crate) unsafe fn next_value(machine: &mut Machine, reader: u64) -> Outcome {
-    let (ports, host) = ports(machine);
-    let mut next = [Value::ZERO];
-    if ports.immediates(reader as usize, &mut next) > 0 {
-        return Ok(next[0].bits());
+    let reader = reader as usize;
+    let stations = &mut machine.state().stations;
+    let inputs = stations.inputs();
+    if reader >= inputs {
+        let (ports, host) = machine.ports_and_host();
+        let answer = ports.read(reader, host)?;
+        return machine.imported(&answer).map(Value::bits);
     }
-    let value = ports.read(reader as usize, host)?;
-    machine.imported(&value).map(Value::bits)
+    let row = stations.mark(inputs + reader, Mark::Cursor);
+    let value = machine.request(reader, row)?;
+    machine.state().stations.set_mark(inputs + reader, Mark::Cursor, row + 1);
+    Ok(value.bits())
 }
 
-pub(crate) unsafe fn read_on(machine: &mut Machine, reader: u64, cell: Value) -> Outcome {
-    let mut values = [Value::ZERO; 128];
-    let mut cell = [cell];
-    let count = 1 + ports(machine).0.immediates(reader as usize, &mut values[1..]);
-    let pairs = machine.allocate(count * BARE_PAIR, &mut cell)?;
-    // SAFETY: the cell was a root of the allocation, and the new words are exactly filled by pairs.
-    unsafe {
-        values[0] = objects::field(cell[0], 0);
-        let heads = values[..count].iter().copied();
-        Ok(objects::write_list(pairs, heads, objects::field(cell[0], 1)).bits())
+pub(crate) unsafe fn read_on(machine: &mut Machine, input: u64, cell: Value) -> Outcome {
+    let input = input as usize;
+    let start = machine.work.len();
+    let reader = machine.state().stations.inputs() + input;
+    let first = machine.state().stations.mark(reader, Mark::Cursor);
+    let count = machine
+        .state()
+        .stations
+        .run_from(input, first)
+        .take(BATCH)
+        .take_while(|&value| value != EOD)
+        .count();
+    machine.work.extend([field(cell, 1), field(cell, 0)]);
+    for row in first..first + count as u64 {
+        let element = machine.state().stations.get(input, row);
+        let value = machine.boxed(element)?;
+        machine.work.push(value);
     }
+    machine.state().stations.set_mark(reader, Mark::Cursor, first + count as u64);
+    let pairs = machine.allocate((1 + count) * BARE_PAIR, &mut [])?;
+    let mut values = machine.work.drain(start..);
+    let rest = values.next().unwrap_or(Value::EMPTY);
+    // SAFETY: the new words are exactly filled by pairs.
+    Ok(unsafe { objects::write_list(pairs, values, rest) }.bits())
 }
 
-/// The window, once it holds the element at `index`.
-fn window_to<'m>(machine: &'m mut Machine, index: u64) -> Result<&'m mut Window, Stop> {
-    let max_memory = machine.max_memory();
-    let Parts { state, host, .. } = machine.parts();
-    if let Some(ports) = &mut state.ports {
-        state.window.reach(index, ports, host, max_memory)?;
-    }
-    Ok(&mut state.window)
-}
-
-pub(crate) unsafe fn fill_lane(
-    machine: &mut Machine,
-    index: u64,
-    reader: u64,
-    cursor: u64,
-) -> Outcome {
-    machine.state().window.advance(reader as usize, cursor);
-    Ok(window_to(machine, index)?.fill_lane(reader as usize, index) as u64)
-}
-
-pub(crate) unsafe fn lane(machine: &mut Machine, reader: u64) -> Outcome {
-    let state = machine.state();
-    let output = state.lane.as_ref().map(|lane| lane.address);
-    Ok(state.window.lane(reader as usize).or(output).unwrap_or(0))
-}
-
-pub(crate) unsafe fn read_value(machine: &mut Machine, index: u64) -> Outcome {
-    let value = window_to(machine, index)?.get(index);
-    machine.imported(&value).map(Value::bits)
+pub(crate) unsafe fn lane(machine: &mut Machine) -> Outcome {
+    Ok(machine.state().output.as_ref().map_or(0, |output| output.lane))
 }
 
 pub(crate) unsafe fn emit(machine: &mut Machine, value: Value) -> Outcome {
-    let max_memory = machine.max_memory();
-    let Parts { state: State { ports: Some(ports), lane, .. }, host, .. } = machine.parts() else {
-        unreachable!("a filter is run with ports")
-    };
-    let written = lane.as_mut().map_or(Ok(None), |lane| lane.write(value, ports, host))?;
-    let wants_more = written.map_or_else(|| ports.write(&export(value, max_memory)?, host), Ok)?;
-    let room = || if lane.is_some() { Lane::room(ports) } else { 0 };
-    Ok(if wants_more { (2 * room() + 1) as u64 } else { 0 })
+    if let Parts { state: State { ports: Some(ports), output: Some(output), .. }, host, .. } =
+        machine.parts()
+    {
+        output.empty_lane(ports, host)?;
+    }
+    if !machine.write(value.into())? {
+        return Ok(0);
+    }
+    let room = if machine.state().output.is_some() { Output::room(machine.ports()) } else { 0 };
+    Ok((2 * room + 1) as u64)
 }
 
 pub(crate) unsafe fn start_command(
@@ -192,18 +208,17 @@ pub(crate) unsafe fn start_command(
     options: Value,
     place: u64,
 ) -> Outcome {
-    let reader = ports(machine).0.start(outline(command), outline(options), place)?;
+    let reader = machine.ports().start(outline(command), outline(options), place)?;
     Ok(reader.immediate().unwrap_or(EOD).bits())
 }
 
 pub(crate) unsafe fn is_hungry(machine: &mut Machine, reader: u64) -> Outcome {
-    let (ports, host) = ports(machine);
+    let (ports, host) = machine.ports_and_host();
     ports.is_hungry(reader as usize, host).map(u64::from)
 }
 
 pub(crate) unsafe fn feed(machine: &mut Machine, reader: u64, value: Value) -> Outcome {
-    let value = export(value, machine.max_memory())?;
-    ports(machine).0.feed(reader as usize, &value).map(|()| 0)
+    machine.ports().feed(reader as usize, &Live::from(value)).map(|()| 0)
 }
 
 pub(crate) unsafe fn peek(machine: &mut Machine, index: u64, reader: u64, cursor: u64) -> Outcome {
@@ -220,7 +235,6 @@ pub(crate) unsafe fn read(machine: &mut Machine, index: u64) -> Outcome {
 
 pub(crate) unsafe fn advance(machine: &mut Machine, reader: u64, cursor: u64) -> Outcome {
     machine.state().input.advance(reader as usize, cursor);
-    machine.state().window.advance(reader as usize, cursor);
     Ok(0)
 }
 

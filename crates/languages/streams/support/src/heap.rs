@@ -1,164 +1,181 @@
-//! Copies values into the heap and out of it. Only routines come here, with live values.
+//! Looks at values in the heap, and copies atoms into it and out of it. Only routines come here, with live values.
 
 use quartet_runtime::objects;
-use quartet_streams_data::Data;
-use quartet_streams_data::layout::{self, EOD, FALSE, TRUE};
+use quartet_streams_data::input::cell::Origin;
+use quartet_streams_data::layout::{self, EOD, FALSE, MAP, SLICE, TRUE, UNBOXED};
+use quartet_streams_data::view::{View, Viewed};
+use quartet_streams_data::{Data, Map};
 use quartet_values::layout::{Class, Header, Kind, Value};
 use quartet_values::{Datum, Stop};
 
-use crate::Machine;
-use crate::tuning::LONGEST_JOINED;
+use crate::{Machine, maps};
 
-/// An object of bytes. It is borrowed until the next allocation.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Text<'a> {
-    text: &'a str,
-    is_word: bool,
-    is_ascii: bool,
+/// A value, or a real that is no object. It lasts until the next allocation.
+#[derive(Clone, Copy)]
+pub(crate) struct Live {
+    pub value: Value,
+    /// If the value is `UNBOXED`.
+    pub real: f64,
 }
 
-pub(super) fn text<'a>(value: Value) -> Option<Text<'a>> {
-    // SAFETY: the value is live, and an object of bytes holds so much UTF-8.
-    unsafe {
-        let info = objects::header(value).filter(|header| header.is(Kind::Bytes))?.info();
-        let length = (info >> layout::LENGTH_SHIFT) as usize;
-        let bytes = std::slice::from_raw_parts(value.object().add(1).cast(), length);
-        Some(Text {
-            text: str::from_utf8_unchecked(bytes),
-            is_word: info & layout::IS_WORD != 0,
-            is_ascii: info & layout::IS_ASCII != 0,
-        })
+impl From<Value> for Live {
+    #[inline]
+    fn from(value: Value) -> Live {
+        Live { value, real: 0.0 }
     }
 }
 
-impl Text<'_> {
-    pub fn length(self) -> usize {
-        if self.is_ascii { self.text.len() } else { self.text.chars().count() }
+impl Viewed for Live {
+    #[inline]
+    fn view(&self) -> View<'_> {
+        let value = self.value;
+        if let Some(small) = value.as_small() {
+            return View::Small(small);
+        }
+        match (value, header(value)) {
+            (_, Some(Header::PAIR)) | (Value::EMPTY, _) => View::List,
+            (_, Some(Header::FLOAT)) => View::Real(f64::from_bits(field(value, 0).bits())),
+            (_, Some(MAP)) => View::Map,
+            (_, Some(_)) => match text(value) {
+                Some(Text { text, is_word: true, .. }) => View::Word(text),
+                Some(Text { text, .. }) => View::Text(text),
+                // SAFETY: the value is live, and there is no other kind of object.
+                None => View::Big(unsafe { objects::integer(value) }),
+            },
+            (UNBOXED, _) => View::Real(self.real),
+            (FALSE, _) => View::Word("false"),
+            (TRUE, _) => View::Word("true"),
+            _ if let Some(only) = layout::as_character(value) => View::Character(only),
+            _ => layout::error_place(value).map_or(View::End, View::Error),
+        }
     }
 
-    /// `substr`, if this is a string and the positions are small integers that name a part of it.
-    pub fn part(self, from: Value, to: Value) -> Option<Datum> {
-        let [from, to] = [from, to].map(|position| usize::try_from(position.as_small()?).ok());
-        let offset = |count: usize| {
-            if self.is_ascii {
-                Some(count)
-            } else {
-                self.text.char_indices().map(|(at, _)| at).chain([self.text.len()]).nth(count)
-            }
-        };
-        let part = self.text.get(offset(from?.checked_sub(1)?)?..offset(to?)?)?;
-        (!self.is_word).then(|| Datum::Text(part.into()))
+    #[inline]
+    fn split(&self) -> Option<[Live; 2]> {
+        split(self.value).map(|parts| parts.map(Live::from))
     }
+
+    fn entries(&self) -> Vec<[Live; 2]> {
+        maps::entries(self.value).into_iter().map(|entry| entry.map(Live::from)).collect()
+    }
+}
+
+#[inline]
+pub(crate) fn header(value: Value) -> Option<Header> {
+    // SAFETY: the value is live.
+    unsafe { objects::header(value) }
+}
+
+/// Of an object whose header has shown that it has the field.
+#[inline]
+pub(crate) fn field(object: Value, index: usize) -> Value {
+    debug_assert!(header(object).is_some_and(|header| index + 1 < header.words()));
+    // SAFETY: the object is live, and has that word.
+    unsafe { objects::field(object, index) }
 }
 
 /// The head and the tail of a list that has them.
-pub(super) fn split(list: Value) -> Option<[Value; 2]> {
-    // SAFETY: a live pair has two fields.
-    list.is(Class::Pair).then(|| [0, 1].map(|index| unsafe { objects::field(list, index) }))
+#[inline]
+pub(crate) fn split(list: Value) -> Option<[Value; 2]> {
+    // SAFETY: the value is live.
+    unsafe { objects::as_pair(list) }
 }
 
-/// The value, with any list as the empty one.
-pub(super) fn outline(value: Value) -> Datum {
-    // SAFETY: the value is live, and has one of the forms in `layout`.
-    unsafe {
-        match (value, text(value), layout::error_place(value)) {
-            (FALSE | TRUE, ..) => Datum::truth(value == TRUE),
-            (EOD, ..) => Datum::End,
-            (_, Some(Text { text, is_word: true, .. }), _) => Datum::Symbol(text.into()),
-            (_, Some(Text { text, .. }), _) => Datum::Text(text.into()),
-            (.., Some(place)) => Datum::Error(place),
-            _ if let Some(only) = layout::as_character(value) => {
-                Datum::Text((&*only.encode_utf8(&mut [0; 4])).into())
-            }
-            _ if value == Value::EMPTY || value.is(Class::Pair) => Datum::Empty,
-            _ if objects::header(value) == Some(Header::FLOAT) => {
-                Datum::Float(f64::from_bits(objects::field(value, 0).bits()))
-            }
-            _ => Datum::Integer(objects::integer(value)),
-        }
-    }
+#[inline]
+pub(crate) fn items(list: Value) -> impl Iterator<Item = Value> {
+    // SAFETY: the value is live.
+    unsafe { objects::items(list) }
 }
 
-/// A list that shares its parts may be too large to copy.
-pub(super) fn export(mut value: Value, max_memory: usize) -> Result<Datum, Stop> {
-    // For each list that is open, its items so far and the rest of it.
-    let mut open: Vec<(Vec<Datum>, Value)> = Vec::new();
-    let mut room = max_memory;
-    loop {
-        let size = 2 * size_of::<Datum>() + text(value).map_or(0, |own| own.text.len());
-        room = room.checked_sub(size).ok_or(Stop::OutOfMemory)?;
-        if let Some([head, tail]) = split(value) {
-            open.push((Vec::new(), tail));
-            value = head;
-            continue;
-        }
-        let mut done = outline(value);
-        loop {
-            let Some((items, rest)) = open.last_mut() else { return Ok(done) };
-            items.push(done);
-            if let Some([head, tail]) = split(*rest) {
-                value = head;
-                *rest = tail;
-                break;
-            }
-            done = Datum::list(std::mem::take(items));
-            open.pop();
-        }
-    }
+#[inline]
+pub(crate) fn is_list(value: Value) -> bool {
+    value == Value::EMPTY || value.is(Class::Pair)
 }
 
-/// `eq`, on values that are neither `eod` nor `error`.
-pub(super) fn are_equal(a: Value, b: Value) -> bool {
-    let are_equal_atoms = |a, b| match text(a) {
-        Some(a) => text(b) == Some(a),
-        None => outline(a).equals(&outline(b)),
+/// Whether it is neither `eod` nor `error`.
+#[inline]
+pub(crate) fn is_ordinary(value: Value) -> bool {
+    value != EOD && layout::error_place(value).is_none()
+}
+
+/// A string or a word that is an object. It is borrowed until the next allocation.
+#[derive(Clone, Copy)]
+pub(crate) struct Text<'a> {
+    pub text: &'a str,
+    pub is_word: bool,
+    /// It may be so although this is false.
+    pub is_ascii: bool,
+}
+
+#[inline]
+pub(crate) fn text<'a>(value: Value) -> Option<Text<'a>> {
+    let own = header(value)?;
+    let (bytes, length) = match own {
+        _ if own.is(Kind::Bytes) => (value, (own.info() >> layout::LENGTH_SHIFT) as usize),
+        SLICE => (field(value, 0), field(value, 1).as_small()? as usize),
+        _ => return None,
     };
-    let mut pending = Vec::new();
-    let mut next = Some((a, b));
-    while let Some((a, b)) = next {
-        next = match (split(a), split(b)) {
-            _ if a == b => pending.pop(),
-            (Some([a, a_tail]), Some([b, b_tail])) => {
-                pending.push((a_tail, b_tail));
-                Some((a, b))
-            }
-            _ if a.is(Class::Immediate) || b.is(Class::Immediate) => return false,
-            (None, None) if are_equal_atoms(a, b) => pending.pop(),
-            _ => return false,
-        };
+    let info = header(bytes)?.info();
+    // SAFETY: an object of bytes holds so much UTF-8, and a slice ends where its buffer once did.
+    let text = unsafe {
+        str::from_utf8_unchecked(std::slice::from_raw_parts(bytes.object().add(1).cast(), length))
+    };
+    Some(Text {
+        text,
+        is_word: info & layout::IS_WORD != 0,
+        is_ascii: info & layout::IS_ASCII != 0,
+    })
+}
+
+/// Where a string stood in the input, if it is a cell.
+pub(crate) fn origin(value: Value) -> Option<Origin> {
+    let own =
+        header(value).filter(|own| own.is(Kind::Bytes) && own.info() & layout::IS_CELL != 0)?;
+    Some(Origin(field(value, own.count() - 1).bits()))
+}
+
+/// An atom as it is. For a list or a map, one that is just as empty.
+pub(crate) fn outline(value: Value) -> Datum {
+    match Live::from(value).view() {
+        View::Small(small) => Datum::integer(small),
+        View::Big(big) => Datum::Integer(big),
+        View::Real(real) => Datum::Float(real),
+        View::Word(word) => Datum::symbol(word),
+        View::Text(text) => Datum::Text(text.into()),
+        View::Character(only) => Datum::Text((&*only.encode_utf8(&mut [0; 4])).into()),
+        View::List if value == Value::EMPTY => Datum::Empty,
+        View::List => Datum::list([Datum::Empty]),
+        View::Map => Map::default().into(),
+        View::End => Datum::End,
+        View::Error(place) => Datum::Error(place),
     }
-    true
 }
 
 impl Machine<'_> {
-    pub(super) fn imported(&mut self, data: &Datum) -> Result<Value, Stop> {
+    pub(crate) fn imported(&mut self, data: &Datum) -> Result<Value, Stop> {
         match (data, data.immediate()) {
             (_, Some(immediate)) => Ok(immediate),
             (Datum::Integer(integer), _) => self.integer(integer),
-            (Datum::Float(real), _) => self.raw_object(Header::FLOAT, &real.to_ne_bytes()),
+            (&Datum::Float(real), _) => self.boxed(Live { value: UNBOXED, real }),
+            (Datum::Text(text), _) => self.string(text),
             _ => self.import(&data.pieces(Datum::piece)),
         }
     }
 
-    /// Two strings as one, unless that is very long or either is something else.
-    pub(super) fn joined(&mut self, strings: [Value; 2]) -> Result<Option<Value>, Stop> {
-        let mut rooms = [[0; 4]; 2];
-        let [a_room, b_room] = &mut rooms;
-        let [a, b] = [(strings[0], a_room), (strings[1], b_room)].map(|(value, room)| {
-            match layout::as_character(value) {
-                Some(only) => Some(&*only.encode_utf8(room)),
-                None => text(value).filter(|own| !own.is_word).map(|own| own.text),
-            }
-        });
-        match a.zip(b).filter(|(a, b)| a.len() + b.len() <= LONGEST_JOINED) {
-            None => Ok(None),
-            Some(("", _)) => Ok(Some(strings[1])),
-            Some((_, "")) => Ok(Some(strings[0])),
-            Some((a, b)) => {
-                let mut both = String::with_capacity(a.len() + b.len());
-                both.extend([a, b]);
-                self.raw_object(layout::bytes(&both, false), both.as_bytes()).map(Some)
-            }
+    #[inline]
+    pub(crate) fn boxed(&mut self, Live { value, real }: Live) -> Result<Value, Stop> {
+        if value == UNBOXED {
+            self.raw_object(Header::FLOAT, &real.to_ne_bytes())
+        } else {
+            Ok(value)
         }
+    }
+
+    /// The list of the values on the stack of work, from `start` on. They are taken off.
+    pub(crate) fn list_of_work(&mut self, start: usize) -> Result<Value, Stop> {
+        let words = (self.work.len() - start) * quartet_values::layout::BARE_PAIR;
+        let pairs = self.allocate(words, &mut [])?;
+        // SAFETY: the new words are exactly filled by pairs.
+        Ok(unsafe { objects::write_list(pairs, self.work.drain(start..), Value::EMPTY) })
     }
 }

@@ -6,48 +6,73 @@
 
 mod calls;
 mod heap;
-mod lane;
+mod maps;
+mod operators;
+mod output;
+mod stations;
+mod strings;
 mod tuning;
-mod window;
 
+use std::ops::Range;
 use std::rc::Rc;
 
-use lane::Lane;
+use output::Output;
 use quartet_runtime::Support;
 use quartet_runtime::outbox::Writer;
 use quartet_streams_data::Ports;
-use quartet_values::{Input, InputPlan};
-use window::Window;
+use quartet_streams_data::network::Network;
+use quartet_values::layout::WORD;
+use quartet_values::{Input, InputPlan, Value};
+use stations::Stations;
 
 pub struct State {
     /// For the Lucid of 1976.
     input: Input<'static>,
     /// For pLucid.
-    ports: Option<Ports>,
-    window: Window,
-    lane: Option<Lane>,
+    ports: Option<Box<Ports>>,
+    stations: Stations,
+    output: Option<Output>,
+    /// Room for the operators on strings to work in.
+    scratch: String,
+    ranges: Vec<Range<usize>>,
 }
 
 impl State {
     pub fn of_integers(mut input: Input<'static>, plan: InputPlan) -> State {
         input.plan(plan);
-        State { input, ports: None, window: Window::default(), lane: None }
+        let stations = Stations::new(Network::default(), 0);
+        State {
+            input,
+            ports: None,
+            stations,
+            output: None,
+            scratch: String::new(),
+            ranges: Vec::new(),
+        }
     }
 
     /// `writer` is the one that the host writes to, if it has one.
-    pub fn of_filter(ports: Ports, plan: InputPlan, writer: Option<Rc<Writer>>) -> State {
+    pub fn of_filter(ports: Ports, network: Network, writer: Option<Rc<Writer>>) -> State {
         State {
-            input: Input::new(std::io::empty(), 0),
-            ports: Some(ports),
-            window: Window::new(plan),
-            lane: writer.map(Lane::new),
+            stations: Stations::new(network, ports.context.max_memory),
+            output: writer.map(|writer| Output::new(writer, &ports)),
+            ports: Some(ports.into()),
+            ..State::of_integers(Input::new(std::io::empty(), 0), InputPlan::default())
         }
     }
 }
 
 impl Support for State {
+    fn each(&mut self, visit: &mut dyn FnMut(&mut Value)) {
+        self.stations.each(visit);
+    }
+
+    fn size(&self) -> usize {
+        self.stations.bytes() / WORD
+    }
+
     fn bytes(&self) -> usize {
-        self.input.bytes_held() + self.window.bytes_held()
+        self.input.bytes_held() + self.stations.bytes()
     }
 }
 
@@ -71,22 +96,30 @@ quartet_runtime::routines! {
     PRIMITIVE = primitive(primitive: Word, a: Value, b: Value, c: Value, place: Word) -> Value, Pure, collects, backs_hot_code;
     /// The same if that takes little time and room, and else `UNBOXED`.
     QUICKLY = quickly(primitive: Word, a: Value, b: Value, c: Value, place: Word) -> Value, Pure, collects;
+    /// The same if the fuel pays for it.
+    ATTEMPT = attempt(primitive: Word, a: Value, b: Value, c: Value, place: Word) -> Value, Acts, collects, backs_hot_code;
+    /// What an operand of the wrong kind comes to: `eod` and `error` as they are, and else a new error.
+    REJECT = reject(value: Value, place: Word) -> Value, Pure, backs_hot_code;
     /// Whether the operand at this position settles the primitive's result.
     DECIDES = decides(primitive: Word, position: Word, value: Value) -> Word, Pure, backs_hot_code;
 
+    /// The address of the [board](quartet_streams_data::network).
+    BOARD = board() -> Word, Pure;
+    /// The element of a member in a row, or a hole if a speculation is to give up, or else a job that must be done first.
+    REQUEST = request(member: Word, row: Word) -> Value, Acts, collects, backs_hot_code;
+    /// The same, given the result of that job.
+    RESUME = resume(result: Value) -> Value, Acts, collects;
+    /// Prints a member's element at a reader's cursor, which is given, and the solid ones after it. Returns the next
+    /// row, or 0 if no more are wanted.
+    PRINT = print(reader: Word, member: Word, first: Value) -> Word, Acts;
+
     /// The next value of an input, or of a command's output.
     NEXT_VALUE = next_value(reader: Word) -> Value, Acts, collects;
-    /// Given a reader, and the cell of its latest value: that list, with the short integers and characters
-    /// that have arrived since put in after the first.
+    /// Given a reader, and the cell of its latest value: that list, with the values that have
+    /// arrived since put in after the first.
     READ_ON = read_on(reader: Word, cell: Value) -> Value, Acts, collects;
-    /// Given an index of the only input, a loop's reader and its new cursor: fills that reader's lane with
-    /// the elements from there on, and returns how many. One that is an object stands there as
-    /// `UNBOXED`.
-    FILL_LANE = fill_lane(index: Word, reader: Word, cursor: Word) -> Word, Acts;
-    /// The address of a reader's lane, or for -1 that of the [output](crate::outbox).
-    LANE = lane(reader: Word) -> Word, Pure;
-    /// An element of the only input.
-    READ_VALUE = read_value(index: Word) -> Value, Acts, collects, backs_hot_code;
+    /// The address of the [output's lane](quartet_runtime::outbox).
+    LANE = lane() -> Word, Pure;
     /// Writes the output's lane, and then an element. Returns 0 if no more are wanted, and else 2n + 1, where
     /// the lane has room for n integers, or for -n characters.
     EMIT = emit(value: Value) -> Word, Acts;

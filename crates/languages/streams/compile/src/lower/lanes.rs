@@ -1,90 +1,73 @@
-//! pLucid's input and output, in loops. A *lane* is a short array of values that the runtime fills or
-//! empties, so that most elements pass with no call.
+//! pLucid's input and output, in loops. Most elements pass with no call: they are read from the input's ring, and
+//! written to the output's *lane*, a short array of values that the runtime empties.
 
-use quartet_flow::{Edge, Global, Module, Op, Operand, Stored, Type, WordOp};
+use quartet_flow::{Form, Global, Held, Module, Op, Operand, Stored, Type, WordOp};
 use quartet_streams::object::Cursor;
-use quartet_streams_data::layout::{CHARACTER_TAG, UNBOXED};
+use quartet_streams_data::layout::CHARACTER_TAG;
+use quartet_streams_data::network::{Mark, NEVER};
 use quartet_streams_support as support;
 use quartet_values::Cond;
 use quartet_values::layout::Class;
 
-use super::{Lowering, NONE};
+use super::Lowering;
+use crate::board::Board;
 use crate::operators;
+
+/// The only input, as a member and as a station. The stations of its readers follow.
+const INPUT: usize = 0;
 
 #[derive(Clone, Copy)]
 pub struct Lane {
     address: Global,
-    /// For the input, the index of its first element. For the output, how many it holds.
+    /// How many values it holds.
     mark: Global,
-    /// For the output, as [`support::EMIT`] gives it.
+    /// As [`support::EMIT`] gives it.
     length: Global,
 }
 
 impl Lane {
-    pub fn new(module: &mut Module, name: &str) -> Lane {
+    pub fn new(module: &mut Module) -> Lane {
         let [address, mark, length] = ["address", "mark", "length"]
-            .map(|part| module.global(format!("{name}.{part}"), Type::Word));
+            .map(|part| module.global(format!("output.{part}"), Type::Word));
         Lane { address, mark, length }
     }
 }
 
 impl Lowering<'_> {
-    fn load_lane(&mut self, lane: Lane) -> [Operand; 3] {
-        [lane.address, lane.mark, lane.length].map(|global| self.builder.load(global, Type::Word))
+    fn board(&mut self) -> Board {
+        Board(self.builder.load(self.tables.board, Type::Word))
     }
 
-    /// Returns its address.
-    fn renew_lane(
-        &mut self,
-        lane: Lane,
-        reader: Operand,
-        mark: Operand,
-        length: Operand,
-    ) -> Operand {
-        let address = self.builder.runtime(support::LANE, &[reader]);
-        self.builder.store(lane.address, address);
-        self.builder.store(lane.mark, mark);
-        self.builder.store(lane.length, length);
-        address
+    pub(super) fn move_cursor(&mut self, Cursor { reader, index }: Cursor) {
+        let row = index.map_or(Operand::Word(NEVER as i64), |index| self.index(index));
+        self.board().store(&mut self.builder, Mark::Cursor.of(INPUT + 1 + reader), row);
     }
 
-    pub(super) fn read_value(&mut self, index: Operand, cursor: Option<Cursor>) -> Operand {
-        let Some(lane) = cursor.map(|cursor| self.tables.lanes[cursor.reader]) else {
-            return self.builder.runtime(support::READ_VALUE, &[index]);
+    /// With no cursor, the element may have left the ring.
+    pub(super) fn read_value(&mut self, index: Operand, cursor: Option<Cursor>) -> Held {
+        let request = [Operand::Word(INPUT as i64), index];
+        let Some(cursor) = cursor else {
+            return self.builder.runtime(support::REQUEST, &request).into();
         };
-        let outside = self.builder.cold_block();
-        let found = self.builder.block();
+        self.move_cursor(cursor);
+        let absent = self.builder.cold_block();
         let done = self.builder.block();
-        let [address, start, length] = self.load_lane(lane);
-        let offset = self.builder.word(WordOp::Sub, index, start);
-        let is_outside = self.builder.compare(Cond::AtMost, length, offset);
-        self.builder.leave_if(is_outside, outside);
-        let element = self.builder.op(Op::Element(Stored::Value), &[address, offset]);
-        self.builder.jump(found, &[element]);
-
-        self.builder.switch_to(outside);
-        let [reader, cursor] = self.cursor(cursor);
-        let length = self.builder.runtime(support::FILL_LANE, &[index, reader, cursor]);
-        let address = self.renew_lane(lane, reader, index, length);
-        let element = self.builder.op(Op::Element(Stored::Value), &[address, Operand::Word(0)]);
-        self.builder.enter(found, &[element]);
-
-        let element = self.builder.param(found, Type::Value);
-        let elsewhere = self.builder.cold_block();
-        let is_elsewhere = operators::is(&mut self.builder, element, UNBOXED);
-        self.builder.branch(is_elsewhere, elsewhere, Edge::new(done, &[element]));
-        self.builder.switch_to(elsewhere);
-        let object = self.builder.runtime(support::READ_VALUE, &[index]);
-        self.builder.enter(done, &[object]);
-        self.builder.param(done, Type::Value)
+        let element =
+            self.board().read(&mut self.builder, &self.tables.network, INPUT, index, absent);
+        self.builder.jump(done, &element.parts());
+        self.builder.switch_to(absent);
+        let element = Held::from(self.builder.runtime(support::REQUEST, &request));
+        self.builder.enter(done, &element.parts());
+        Form::Mixed.parameter(&mut self.builder, done)
     }
 
     /// Leaves if no more is wanted.
     pub(super) fn print(&mut self, value: Operand) {
-        let (Some(&lane), Some(end)) = (self.tables.lanes.last(), self.label) else { return };
+        let (Some(lane), Some(end)) = (self.tables.lane, self.label) else { return };
         let by_call = self.builder.cold_block();
         let done = self.builder.block();
-        let [address, held, length] = self.load_lane(lane);
+        let [address, held, length] = [lane.address, lane.mark, lane.length]
+            .map(|global| self.builder.load(global, Type::Word));
         let is_small = self.builder.op(Op::Is(Class::Small), &[value]);
         let other = self.builder.block();
         let fits = self.builder.block();
@@ -109,7 +92,10 @@ impl Lowering<'_> {
         let wanted = self.builder.runtime(support::EMIT, &[value]);
         self.builder.leave_unless(wanted, end);
         let length = self.builder.word(WordOp::SignedShiftRight, wanted, Operand::Word(1));
-        self.renew_lane(lane, NONE, Operand::Word(0), length);
+        let address = self.builder.runtime(support::LANE, &[]);
+        self.builder.store(lane.address, address);
+        self.builder.store(lane.mark, Operand::Word(0));
+        self.builder.store(lane.length, length);
         self.builder.enter(done, &[]);
     }
 }

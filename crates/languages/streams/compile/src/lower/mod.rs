@@ -16,6 +16,7 @@ use quartet_streams::object::{
 };
 use quartet_streams::program::{self, Role};
 use quartet_streams_data::layout::{FALSE, TRUE};
+use quartet_streams_data::network::Network;
 use quartet_streams_support as support;
 use quartet_values::{Datum, Value};
 
@@ -47,7 +48,10 @@ fn representation(ty: program::Type) -> Type {
 /// A whole program.
 pub fn program(loops: &Loops) -> Module {
     let mut module = Module::new(0);
-    module.attachments.support = loops.object.input.to_words();
+    module.attachments.support = match loops.program.dialect {
+        Dialect::Hoffmann => loops.object.input.to_words(),
+        Dialect::PLucid => network(&loops.object).to_words(),
+    };
     module.functions[module.entry] = add(&mut module, loops, 0, |lowering, output| {
         let [yes, no] = ["true", "false"]
             .map(|word| lowering.builder.datum(&Datum::symbol(word), lowering.module));
@@ -57,6 +61,13 @@ pub fn program(loops: &Loops) -> Module {
     main.name = "main".into();
     main.is_hot = false;
     module
+}
+
+/// The only input, with a station for each of its readers.
+fn network(object: &Object) -> Network {
+    let mut network = Network { pinned: object.input.pinned, ..Network::of_inputs(1) };
+    (0..object.input.readers).for_each(|_| _ = network.add_reader(0));
+    network
 }
 
 /// Parts of a program that runs on demand, each with its number of arguments. The module's table has a
@@ -98,16 +109,12 @@ fn add(
     let flags = object.procedures.iter().map(flag).collect();
     let argument = |position| module.global(format!("argument{position}"), Type::Value);
     let arguments = (0..arguments).map(argument).collect();
-    let mut lanes = Vec::new();
-    if loops.program.role == Role::Elements {
-        for reader in 0..object.input.readers {
-            lanes.push(Lane::new(module, &format!("input{reader}")));
-        }
-        lanes.push(Lane::new(module, "output"));
-    }
+    let lane = (loops.program.role == Role::Elements).then(|| Lane::new(module));
+    let board = module.global("board", Type::Word);
+    let network = network(object);
     let dialect = loops.program.dialect;
     let first = module.functions.next_idx();
-    let tables = Tables { object, lanes, dialect, storage, flags, arguments, first };
+    let tables = Tables { object, lane, board, network, dialect, storage, flags, arguments, first };
 
     for (procedure, data) in object.procedures.iter_enumerated() {
         let mut function = Function::new(&data.name, &[], Type::Unit);
@@ -132,8 +139,10 @@ struct Tables<'a> {
     /// Whether each procedure has run.
     flags: IndexVec<Procedure, Global>,
     arguments: Vec<Global>,
-    /// For pLucid, one for each reader of the input, and then one for the output.
-    lanes: Vec<Lane>,
+    /// For a whole program in pLucid: its output, the address of its board, and its input.
+    lane: Option<Lane>,
+    board: Global,
+    network: Network,
     /// The function of the first procedure.
     first: FuncId,
 }
@@ -164,6 +173,10 @@ impl<'a> Lowering<'a> {
         let params = self.builder.function.params().to_vec();
         for (&global, param) in self.tables.arguments.iter().zip(params) {
             self.builder.store(global, param.into());
+        }
+        if self.tables.lane.is_some() {
+            let board = self.builder.runtime(support::BOARD, &[]);
+            self.builder.store(self.tables.board, board);
         }
         self.call(Object::MAIN);
         let mut output =
@@ -274,6 +287,9 @@ impl<'a> Lowering<'a> {
             Statement::Print(term) => {
                 let value = self.value(term).boxed(&mut self.builder);
                 self.print(value);
+            }
+            Statement::Advance(cursor) if self.tables.dialect == Dialect::PLucid => {
+                self.move_cursor(cursor)
             }
             Statement::Advance(cursor) => {
                 let args = self.cursor(Some(cursor));

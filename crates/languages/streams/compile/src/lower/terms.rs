@@ -224,15 +224,16 @@ impl Lowering<'_> {
                 self.test(procedure);
                 self.load(self.tables.object.procedures[procedure].value)
             }
+            Access::Read(index, cursor) if self.tables.dialect == Dialect::PLucid => {
+                let index = self.index(index);
+                self.read_value(index, cursor)
+            }
             Access::Read(index, cursor) => self.read(index, cursor, place).into(),
         }
     }
 
     fn read(&mut self, index: Index, cursor: Option<Cursor>, place: Operand) -> Operand {
         let index = self.index(index);
-        if self.tables.dialect == Dialect::PLucid {
-            return self.read_value(index, cursor);
-        }
         let [reader, cursor] = self.cursor(cursor);
         let at_hand = self.builder.runtime(support::PEEK, &[index, reader, cursor]);
         let is_small = self.builder.op(Op::Is(Class::Small), &[at_hand]);

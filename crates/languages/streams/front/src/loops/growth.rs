@@ -103,7 +103,12 @@ fn rule(node: &Node<Reference>) -> Rule {
         | Node::Binary(Binary::Arith(Arith::Rem), _, a) => Rule::Like(a),
         Node::Binary(Binary::Fby, a, b) | Node::If(_, a, b) => Rule::Either(a, b),
         Node::Unary(op, a) if op != Unary::Not => Rule::Like(a),
-        Node::Apply(Application { primitive, .. }, [Some(a), b, _]) => match (primitive, b) {
+        Node::Apply(Application { primitive, .. }, [Some(a), b, c]) => match (primitive, b) {
+            (Put, _) => Rule::Product(a, c.unwrap_or(a)),
+            (Get, _) => Rule::Either(a, c.unwrap_or(a)),
+            (Min | Max | Then, Some(b)) => Rule::Either(a, b),
+            (Exp | Atan2 | Compare, _) => Rule::Constant,
+            _ if primitive.is_predefined() => Rule::Like(a),
             (Add | Sub, Some(b)) => Rule::Sum(a, b),
             (Mul | Join | Cons | Append, Some(b)) => Rule::Product(a, b),
             (Power, Some(b)) => Rule::Power(a, b),

@@ -346,7 +346,7 @@ impl<'p> Planner<'p> {
         let program = self.defs.program;
         let mut pending = vec![stream];
         while let Some(next) = pending.pop() {
-            let may_wait = next == Program::INPUT && self.input == InputKind::MayWait;
+            let may_wait = next == Program::INPUT && self.input != InputKind::AtHand;
             if !may_wait && !program.is_goal(next) && bold.insert(next) {
                 pending.extend(program.local_operands(next));
             }

@@ -46,7 +46,7 @@ impl Facts {
     /// For pLucid, this first improves the net.
     pub fn new(net: &mut Net) -> Facts {
         let mut facts = Facts::of(net);
-        for pass in [super::thaw::run, super::recurrences::keep_up] {
+        for pass in [super::thaw::run, super::sorts::drop_checks, super::recurrences::keep_up] {
             if net.dialect == Dialect::PLucid && pass(net, &facts) {
                 facts = Facts::of(net);
             }
@@ -154,7 +154,10 @@ impl Facts {
     }
 
     fn find_endings(&mut self, net: &Net) {
-        let inherits = |user: Id, _| !net[user].is(Operator::Data(Primitive::IsEod));
+        use Primitive::{IsEod, IsLast, IsSomething};
+        let inherits = |user: Id, _| {
+            !matches!(net[user].kind, Kind::Operator(Operator::Data(IsEod | IsLast | IsSomething)))
+        };
         let with_input = self.spread(net, |kind| matches!(kind, Kind::Input(_)), inherits);
         let any_time = self.spread(net, may_end_at_any_time, inherits);
         for (id, ending) in self.ending.iter_mut_enumerated() {
@@ -298,7 +301,9 @@ fn makes_reals(kind: &Kind) -> bool {
     matches!(
         kind,
         Kind::Constant(Datum::Float(_))
-            | Kind::Operator(Operator::Data(Divide | Sqrt | Sin | Cos | Tan | Log | Log10))
+            | Kind::Operator(Operator::Data(
+                Divide | Sqrt | Sin | Cos | Tan | Log | Log10 | Exp | Atan2
+            ))
     )
 }
 
@@ -307,7 +312,7 @@ fn passes_on(net: &Net, user: Id, used: Id) -> bool {
     use Primitive::*;
     match net[user].kind {
         Kind::Operator(Operator::Data(primitive)) => {
-            matches!(primitive, Add | Sub | Mul | Mod | Power | Minus | Abs)
+            matches!(primitive, Add | Sub | Mul | Mod | Power | Minus | Abs | Min | Max)
         }
         Kind::Operator(Operator::Attime) => net[user].operands[0] == used,
         Kind::Call(inner) | Kind::Clause(inner) => net.scopes[inner].result == used,

@@ -131,6 +131,12 @@ impl Net {
         self.scopes[Net::PROGRAM].result
     }
 
+    /// One more than the highest number of an input.
+    pub fn inputs(&self) -> usize {
+        let count = |node: &Node| if let Kind::Input(input) = node.kind { input + 1 } else { 0 };
+        self.nodes.iter().map(count).max().unwrap_or(0)
+    }
+
     pub fn add(&mut self, kind: Kind, scope: Scope, span: Span) -> Id {
         self.nodes.push(Node { kind, operands: Vec::new(), scope, span, name: None, ty: None })
     }

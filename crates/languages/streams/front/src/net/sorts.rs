@@ -15,7 +15,7 @@ use index_vec::{IndexVec, index_vec};
 use quartet_streams_data::{Data, Primitive};
 use quartet_values::Datum;
 
-use super::{Facts, Id, Kind, Net, Operator};
+use super::{ALIAS, Facts, Id, Kind, Net, Operator};
 use crate::program::Type;
 
 /// Among the integers, each holds those before it.
@@ -67,6 +67,19 @@ pub fn types(net: &Net, facts: &Facts, is_real: &IndexVec<Id, bool>) -> IndexVec
     each.collect()
 }
 
+/// Takes away [`Primitive::Lasting`] where the test is sure to be a boolean. Returns whether it did.
+pub fn drop_checks(net: &mut Net, facts: &Facts) -> bool {
+    let is_idle =
+        |&&id: &&Id| net[id].is(Operator::Data(Primitive::Lasting)) && facts.is_typed(net, id);
+    let idle: Vec<Id> = facts.live.iter().filter(is_idle).copied().collect();
+    if idle.is_empty() {
+        return false;
+    }
+    idle.into_iter().for_each(|id| net.nodes[id].kind = ALIAS);
+    net.skip_aliases();
+    true
+}
+
 fn sort(net: &Net, id: Id, sorts: &IndexVec<Id, Sort>) -> Sort {
     use Operator::{Asa, Attime, Fby, Filter, First, If, Index, Next, Upon, Whenever};
     let of = |position: usize| sorts[net[id].operands[position]];
@@ -93,16 +106,17 @@ fn sort(net: &Net, id: Id, sorts: &IndexVec<Id, Sort>) -> Sort {
 
 /// With one operand, `b` is `a`.
 fn result(primitive: Primitive, a: Sort, b: Sort) -> Sort {
-    use Primitive::*;
+    use Primitive::{Abs, Add, And, Div, Eq, Ge, Gt, IsEod, IsLast, IsSomething, Lasting, Le, Lt};
+    use Primitive::{Max, Min, Minus, Mod, Mul, Ne, Not, Or, Sub, Then};
     match primitive {
-        IsEod => Sort::Boolean,
+        IsEod | IsSomething | IsLast => Sort::Boolean,
         Then => b,
-        And | Or | Not if a.is_boolean() && b.is_boolean() => Sort::Boolean,
-        And | Or | Not => Sort::Any,
+        And | Or | Not | Lasting if a.is_boolean() && b.is_boolean() => Sort::Boolean,
+        And | Or | Not | Lasting => Sort::Any,
         _ if a.max(b) > Sort::Integer => Sort::Any,
         _ if a.min(b) == Sort::Nothing => Sort::Nothing,
         Add if a.max(b) <= Sort::Natural => a.min(b),
-        Add | Mul => a.max(b),
+        Add | Mul | Min | Max => a.max(b),
         Sub | Minus => Sort::Integer,
         Abs => a.min(Sort::Natural),
         Div | Mod if b == Sort::Positive => a.max(Sort::Natural),
