@@ -44,6 +44,8 @@ pub fn stage_help() -> Vec<(&'static str, String)> {
     own.chain(last.map(|stage| (stage.name, stage.about.to_owned()))).collect()
 }
 
+const WITHOUT_MACHINES: &str = "it is not made state machines, as for inputs that share a source";
+
 /// Those of one run of a program.
 pub struct Stages<'a> {
     loaded: &'a Loaded,
@@ -99,16 +101,27 @@ impl<'a> Stages<'a> {
         let Some(why) = self.why_missing(name) else {
             return Ok((self.write(name, options)?, None));
         };
-        let (input, how) = match self.shape.input {
-            InputKind::AtHand => (InputKind::MayWait, "may keep it waiting, as a pipe can"),
-            _ => (InputKind::AtHand, "is at hand, as a file is"),
+        let other_input = match self.shape.input {
+            InputKind::AtHand => {
+                (InputKind::MayWait, "its input may keep it waiting, as a pipe can")
+            }
+            _ => (InputKind::AtHand, "its input is at hand, as a file is"),
         };
-        let other = Stages::new(self.loaded, Shape { input, ..self.shape });
-        if other.why_missing(name).is_some() {
-            return Err(why.clone().into());
+        for (input, how) in [other_input, (InputKind::Interleaved, WITHOUT_MACHINES)] {
+            let other = self.with_input(input);
+            if other.why_missing(name).is_none() {
+                let note = format!("the program has this stage only when {how}");
+                return Ok((
+                    other.write(name, options)?,
+                    Some(Diagnostic::new(Severity::Note, note)),
+                ));
+            }
         }
-        let note = format!("the program has this stage only when its input {how}");
-        Ok((other.write(name, options)?, Some(Diagnostic::new(Severity::Note, note))))
+        Err(why.clone().into())
+    }
+
+    fn with_input(&self, input: InputKind) -> Stages<'a> {
+        Stages::new(self.loaded, Shape { input, ..self.shape })
     }
 
     /// The program after a pass. Without a name, the list of its passes.
@@ -119,6 +132,11 @@ impl<'a> Stages<'a> {
             return Ok(points.iter().map(|point| format!("after:{point}\n")).collect());
         }
         let Some(point) = points.iter().position(|point| point == pass) else {
+            if self.shape.input != InputKind::Interleaved
+                && let Ok(text) = self.with_input(InputKind::Interleaved).after(pass)
+            {
+                return Ok(text);
+            }
             let error = Diagnostic::error(format!("the program goes through no pass `{pass}`"));
             let nearest = nearest(pass, points.iter().map(String::as_str));
             return Err(error.suggest(nearest, "`show after:` lists its passes").into());

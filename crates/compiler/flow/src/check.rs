@@ -3,7 +3,7 @@
 
 use index_vec::IndexVec;
 use quartet_runtime::Type;
-use quartet_values::layout::Header;
+use quartet_values::layout::{Header, Kind};
 
 use crate::analysis::cfg::Cfg;
 use crate::analysis::dominators::Dominators;
@@ -101,13 +101,14 @@ impl<'a> Checker<'a> {
             (Op::New(header), _) if header.words() != 1 + inst.args.len() => {
                 return Err("the header gives another length".into());
             }
-            (Op::New(header), _) => (
-                vec![
-                    if header == Header::FLOAT { Type::Float } else { Type::Value };
-                    inst.args.len()
-                ],
-                Type::Value,
-            ),
+            (Op::New(header), _) => {
+                let field = match header {
+                    Header::FLOAT => Type::Float,
+                    _ if header.is(Kind::Bytes) => Type::Word,
+                    _ => Type::Value,
+                };
+                (vec![field; inst.args.len()], Type::Value)
+            }
             (Op::Select, _) => (vec![Type::Word, dest, dest], dest),
             (Op::Load(global), _) => (Vec::new(), self.module.globals[global].ty),
             (Op::Store(global), _) => (vec![self.module.globals[global].ty], Type::Unit),

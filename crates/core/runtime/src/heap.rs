@@ -98,6 +98,7 @@ impl Heap {
     }
 
     /// Notes that a value was stored in an object, at `slot`.
+    #[inline]
     pub fn remember(&mut self, slot: *mut Value) {
         if self.old.extent().holds(slot as usize) {
             self.remembered.push(slot);

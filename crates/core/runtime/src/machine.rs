@@ -224,6 +224,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Notes that a value was stored in an object, at `slot`.
+    #[inline]
     pub fn remember(&mut self, slot: *mut Value) {
         self.heap.remember(slot);
     }

@@ -17,6 +17,7 @@ mod show;
 mod snapshots;
 mod specialize;
 mod streams;
+mod tables;
 mod toolchain;
 mod verify;
 

@@ -331,6 +331,4 @@ fn sums_that_start_afresh_are_the_same_from_a_pipe_and_a_file() {
     let stdin = std::fs::File::open(folder.path().join("data")).unwrap();
     let ran = quartet(&["run", "a.lucid"]).current_dir(&folder).stdin(stdin).output().unwrap();
     assert_eq!(String::from_utf8_lossy(&ran.stdout), sums);
-    let checked = run_with(&files, &["check", "a.lucid"], b"");
-    assert!(checked.stderr.contains("given a file"), "{}", checked.stderr);
 }

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::rc::Rc;
 
 use fastrand::Rng;
-use quartet_language::{Front, InputKind, Request, World};
+use quartet_language::{Front, InputFile, InputKind, Request, World, filter};
 use quartet_plucid::{self as plucid, Program};
 use quartet_source::{Diagnostic, Diagnostics, Source};
 use quartet_streams::Compiled;
@@ -81,7 +81,7 @@ impl Generator {
         }
     }
 
-    /// Fills in the holes of a pattern: `N`, `B`, `L` and `T` for the sorts, `S` for `sort`, `G` for that
+    /// Fills in the holes of a pattern: `N`, `B`, `L` and `T` for the sorts, `M` for a map, `S` for `sort`, `G` for that
     /// behind a `fby`, and `U` for that where it looks ahead.
     fn fill(&mut self, pattern: &str, sort: Sort, depth: u8, is_guarded: bool) -> String {
         let each = pattern.chars().map(|hole| match hole {
@@ -89,6 +89,11 @@ impl Generator {
             'B' => self.expr(Sort::Truth, depth, is_guarded),
             'L' => self.expr(Sort::List, depth, is_guarded),
             'T' => self.expr(Sort::Text, depth, is_guarded),
+            'M' => {
+                let maps = ["put(nil, T, N)", "v0 where v0 = nil fby put(v0, N mod 7, N); end", "put(first v0, N, 1) fby put(v0, L, 2) where v0 = nil fby put(v0, index, T); end"];
+                let map = pick(&mut self.rng, &maps);
+                self.fill(map, sort, depth, false)
+            }
             'S' => self.expr(sort, depth, is_guarded),
             'U' => self.expr(sort, depth, false),
             'G' => self.expr(sort, depth, true),
@@ -124,6 +129,13 @@ impl Generator {
                 "U whenever index mod 5 eq 4",
                 "U attime (index * 5)",
                 "if first B then S else S fi",
+                "S attime (index - 2)",
+                "U attime (index + N mod 3)",
+                "S attime max(index - 3, 0)",
+                "v0 fby v0 fby v0 fby v0 fby v0 fby v0 fby v0 fby G where v0 = first S; end",
+                "each([% U, U %])",
+                "each(if B then nil else [% U %] fi fby [% U %])",
+                "last(if index > 5 then eod else U fi)",
             ],
             (6..=10, _) => &[
                 "S fby G",
@@ -157,6 +169,15 @@ impl Generator {
                 "hd L",
                 "ord T",
                 "mknumber T",
+                "min(N, N)",
+                "max(N, 0.5)",
+                "floor(N) + round(N / 4) - ceil(N)",
+                "exp(N mod 5) + atan2(N, N) + log N",
+                "compare(L, L) + compare(T, N)",
+                "nth(L, N mod 4)",
+                "number(T)",
+                "get(M, N mod 3, N)",
+                "length M",
             ],
             (_, Sort::Truth) => &[
                 "N < N",
@@ -180,7 +201,18 @@ impl Generator {
                 "isnumber N",
                 "isatom hd L",
             ],
-            (_, Sort::List) => &["N :: L", "T :: L", "tl L", "L <> L", "[% N, B, N %]"],
+            (_, Sort::List) => &[
+                "N :: L",
+                "T :: L",
+                "tl L",
+                "L <> L",
+                "[% N, B, N %]",
+                "sort(L)",
+                "entries(M)",
+                "words(T)",
+                "split(T, T)",
+                "match(T, `(.)(2|b)')",
+            ],
             (_, Sort::Text) => &[
                 "T ^ T",
                 "chr (ord T)",
@@ -188,6 +220,9 @@ impl Generator {
                 "chr (N mod 200)",
                 "mkstring B",
                 "arg (N mod 3)",
+                "text(L) ^ fixed(N, 2)",
+                "upper(trim(T))",
+                "(v0 where v0 = T fby v0 ^ `a string that is long enough to be added to in place' ^ T; end)",
             ],
         };
         let pattern = pick(&mut self.rng, patterns);
@@ -212,6 +247,9 @@ impl Generator {
             if self.rng.bool() { self.names.drain(..outer).collect() } else { Vec::new() };
         let pattern = match self.rng.u8(..if self.in_step { 1 } else { 7 }) {
             0 | 1 => "S".to_owned(),
+            2 if self.rng.bool() => {
+                format!("if {count} > 0 then {other} fby {own}({count} - 1, S) else S fi")
+            }
             2 => format!("S fby {own}(N, S)"),
             3 => format!("{other} fby {own}(next {count}, {other} whenever index ne 1)"),
             4 => format!("if first {count} > 0 then {own}(first {count} mod 4 - 1, S) else S fi"),
@@ -337,6 +375,9 @@ struct Run<'a> {
     program: &'a Program,
     input: &'a str,
     is_typed: bool,
+    /// Whether `y` reads a file of its own, or else whether both inputs are columns of a table.
+    is_apart: bool,
+    is_table: bool,
     take: usize,
 }
 
@@ -345,15 +386,25 @@ impl Run<'_> {
         &self,
         engine: impl FnOnce(World) -> Result<T, Stop>,
     ) -> (Vec<String>, Result<(), Stop>) {
-        let log =
-            Rc::new(Log { input: self.input.into(), is_typed: self.is_typed, ..Log::default() });
+        let row = |cell: &str| format!("{cell},{}\n", cell.replace('1', "2"));
+        let table = || format!("x,y\n{}", String::from_iter(self.input.split(' ').map(row)));
+        let input = if self.is_table { table().into() } else { self.input.into() };
+        let log = Rc::new(Log { input, is_typed: self.is_typed, ..Log::default() });
+        let read = if self.is_table { filter::Read::Csv } else { filter::Read::Values };
         let request = Request {
             words: vec!["one".into()],
             take: Some(self.take),
+            filter: filter::Filter { read, ..Default::default() },
             max_memory: 1 << 20,
             ..Request::default()
         };
-        let outcome = engine(World::new(&request, &[], &mut &*log, log.clone()));
+        let host = &mut &*log;
+        let mut world = World::new(&request, &[], host, log.clone());
+        let reader = Box::new(std::io::Cursor::new(self.input.replace('1', "2")));
+        let file =
+            InputFile { input: Some("y".into()), path: "y".into(), reader, is_at_hand: true };
+        world.files.extend(self.is_apart.then_some(file));
+        let outcome = engine(world);
         (log.lines.take(), outcome.map(drop))
     }
 
@@ -375,33 +426,47 @@ fn input(rng: &mut Rng) -> String {
 fn read(text: &str) -> Program {
     let mut diagnostics = Diagnostics::default();
     let include = &mut |_: &str, _: &str| Err(Diagnostic::error("no file").into());
-    plucid::read(&mut Source::new("test", text), include, true, &mut diagnostics)
+    plucid::read(&mut Source::new("test", text), include, false, &mut diagnostics)
         .unwrap_or_else(|| panic!("{diagnostics:?}"))
+}
+
+/// Each way to compile the program, with whether it keeps the order of the reads of inputs that share a source, and
+/// whether it reads nothing that is not demanded.
+fn ways(program: &Program) -> Vec<(Compiled, bool, bool)> {
+    let is_loops = |way: &Compiled| matches!(way, Compiled::Loops(_));
+    let has_one_input = program.inputs().count() < 2;
+    let mut ways = vec![(program.compile_on_demand(), true, true)];
+    ways.extend(program.compile_as_machines().map(|way| (way, has_one_input, has_one_input)));
+    match program.compile(InputKind::Interleaved) {
+        way if is_loops(&way) => ways.push((way, true, true)),
+        _ => ways.extend(
+            Some(program.compile(InputKind::AtHand)).filter(is_loops).map(|way| (way, true, false)),
+        ),
+    }
+    ways
 }
 
 #[test]
 fn engines_print_the_same_and_read_the_same() {
     let mut programs = 0;
     let mut loops = 0;
+    let mut machines = 0;
     let mut elements = 0;
     for seed in seeds(300) {
         let (text, mut rng) = generate(seed);
         watched(&format!("seed {seed}:\n{text}"), || {
             let compiler = quartet_plucid_compile::Compiler(read(&text));
             let program = &compiler.0;
-            let mut ways = vec![program.compile(InputKind::MayWait)];
-            ways.extend(matches!(ways[0], Compiled::Loops(_)).then(|| program.compile_on_demand()));
+            let ways = ways(program);
             programs += 1;
-            loops = loops + ways.len() - 1;
-            let always = ways.len();
-            ways.extend(
-                (always == 1)
-                    .then(|| program.compile(InputKind::AtHand))
-                    .filter(|way| matches!(way, Compiled::Loops(_))),
-            );
-            let executables: Vec<_> = ways.iter().map(compile).collect();
-            for is_typed in [true, false, true] {
-                let mut run = Run { program, input: &input(&mut rng), is_typed, take: ELEMENTS };
+            loops += ways.iter().filter(|way| matches!(way.0, Compiled::Loops(_))).count();
+            machines += ways.iter().filter(|way| matches!(way.0, Compiled::Machines(_))).count();
+            let executables: Vec<_> = ways.iter().map(|way| compile(&way.0)).collect();
+            for round in 0..4 {
+                let [is_typed, is_apart, is_table] = [0, 1, 2].map(|own| own == round);
+                let take = if is_apart || is_table { 3 * ELEMENTS } else { ELEMENTS };
+                let mut run =
+                    Run { program, input: &input(&mut rng), is_typed, is_apart, is_table, take };
                 let (mut expected, outcome) = run.reference();
                 // Where an element is ⊥, the engines need not stop in the same way.
                 if outcome.is_err() {
@@ -413,12 +478,22 @@ fn engines_print_the_same_and_read_the_same() {
                             .map_or(0, |last| last + 1),
                     );
                 }
-                // What is compiled for a file may read ahead, which prompts would show.
-                let executables = if is_typed { &executables[..always] } else { &executables };
-                for executable in executables.iter().filter(|_| run.take > 0) {
-                    let found =
-                        run.log(|world| run_natively(&compiler, executable, world, rng.bool()));
-                    assert_eq!(found, (expected.clone(), Ok(())), "on {}", run.input);
+                for (way, (executable, &(_, keeps_order, is_exact))) in
+                    executables.iter().zip(&ways).enumerate()
+                {
+                    if run.take > 0
+                        && (keeps_order || is_apart || is_table)
+                        && (is_exact || !is_typed)
+                    {
+                        let found =
+                            run.log(|world| run_natively(&compiler, executable, world, rng.bool()));
+                        assert_eq!(
+                            found,
+                            (expected.clone(), Ok(())),
+                            "in way {way}, on {}",
+                            run.input
+                        );
+                    }
                 }
                 elements +=
                     expected.iter().filter(|line| line.ends_with('\n') && *line != "?\n").count();
@@ -426,6 +501,7 @@ fn engines_print_the_same_and_read_the_same() {
         });
     }
     assert!(loops * 5 > programs, "only {loops} of {programs} programs were loops");
+    assert!(machines * 2 > programs, "only {machines} of {programs} programs were state machines");
     assert!(elements > programs * ELEMENTS, "only {elements} elements were compared");
 }
 

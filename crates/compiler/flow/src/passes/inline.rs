@@ -34,7 +34,8 @@ pub fn run(module: &mut Module) {
         let mut function = std::mem::replace(&mut module.functions[id], placeholder());
         let mut depth = 0;
         Builder::new(&mut function).rewrite_all(|builder, inst| {
-            let has_room = builder.function.types.len() < LARGEST_CALLER;
+            let has_room =
+                builder.function.types.len() < LARGEST_CALLER && !builder.function.is_baseline;
             match inst.op {
                 Op::Call(callee) if has_room && let Some(inner) = inlined[callee] => {
                     depth = depth.max(inner + 1);

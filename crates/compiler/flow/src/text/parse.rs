@@ -247,6 +247,7 @@ impl Parser<'_> {
         Ok(match numbered(&word).unwrap_or((&word, 0)) {
             ("float", _) => Box::new(|_| Header::FLOAT),
             ("array", info) => Box::new(move |fields| Header::new(Kind::Array, fields, info)),
+            ("bytes", info) => Box::new(move |words| Header::new(Kind::Bytes, words, info)),
             ("suspension", _) => {
                 Box::new(move |fields| Header::new(Kind::Suspension, fields, code))
             }

@@ -133,6 +133,7 @@ impl Printer<'_> {
             Header::FLOAT => "float".into(),
             _ if header.is(Kind::Structure) => header.info().to_string(),
             _ if header.is(Kind::Array) => format!("array.{}", header.info()),
+            _ if header.is(Kind::Bytes) => format!("bytes.{}", header.info()),
             _ if header.is(Kind::Suspension) => format!("suspension {}", code()),
             _ if header.is(Kind::Selector) => format!("selector.{} {}", header.count(), code()),
             _ => format!("function.{} {}", header.arity(), code()),

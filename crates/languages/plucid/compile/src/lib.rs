@@ -7,7 +7,7 @@ use quartet_backend::{Lowered, Shape, Showing, Stage, Start, Variant};
 use quartet_language::Front;
 use quartet_runtime::{Routine, Support};
 use quartet_source::Diagnostic;
-use quartet_streams_compile::{self as streams, OBJECT, OPERANDS, SCHEDULE, SORTED};
+use quartet_streams_compile::{self as streams, MACHINES, OBJECT, OPERANDS, SCHEDULE, SORTED};
 use quartet_streams_data::network::Network;
 use quartet_streams_support::State;
 
@@ -22,6 +22,7 @@ impl quartet_backend::Compiler for Compiler {
                 SORTED,
                 SCHEDULE,
                 OBJECT,
+                MACHINES,
                 Stage::LAZY,
                 Stage::SIMPLE,
             ]

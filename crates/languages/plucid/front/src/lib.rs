@@ -70,6 +70,15 @@ impl Program {
                 Diagnostic::new(Severity::Note, "the whole program is compiled to loops")
                     .at(self.tree.spans[self.root], "all that this needs moves in step"),
             ],
+            Compiled::Machines(_) => {
+                let note = Diagnostic::new(
+                    Severity::Note,
+                    "the whole program is compiled to state machines",
+                )
+                .at(self.tree.spans[self.root], "the network of streams that this needs is fixed");
+                let shares = "if its inputs share standard input, and are no columns of a table, it runs on demand";
+                vec![if self.inputs.len() > 1 { note.note(shares) } else { note }]
+            }
             Compiled::OnDemand(program) => {
                 let parts = program.looping_parts();
                 let mut obstacle = program.obstacle;
@@ -96,7 +105,15 @@ impl Program {
     }
 
     pub fn compile(&self, input: InputKind) -> Compiled {
-        Compiled::from_net(expand::expand(self), input)
+        match input {
+            // A state machine could compute nothing ahead, as the order of its reads would be seen.
+            InputKind::Interleaved => Compiled::from_net(expand::expand(self), input),
+            _ => Compiled::of_filter(expand::unfold(self), input),
+        }
+    }
+
+    pub fn compile_as_machines(&self) -> Option<Compiled> {
+        Compiled::as_machines(expand::unfold(self))
     }
 
     /// As [`compile`](Self::compile), but never to loops as a whole.

@@ -1,6 +1,6 @@
 //! Code that reads and writes the [board and the rings](quartet_streams_data::network) of stations.
 
-use quartet_flow::{Block, Builder, Held, Op, Operand, Stored, WordOp};
+use quartet_flow::{Builder, Edge, Held, Op, Operand, Stored, WordOp};
 use quartet_streams_data::network::{Mark, Member, Network};
 use quartet_values::Cond;
 use quartet_values::layout::WORD;
@@ -52,7 +52,7 @@ impl Board {
         network: &Network,
         member: usize,
         row: Operand,
-        otherwise: Block,
+        otherwise: impl Into<Edge>,
     ) -> Held {
         let member = network.members[member];
         let solid = self.load(builder, Mark::Solid.of(member.station));
@@ -70,5 +70,14 @@ impl Row {
         }
         let bits = builder.op(Op::Element(Stored::Word), &[self.0, word(member.offset + 1)]);
         Held::Mixed { tag, float: builder.op(Op::FloatFromBits, &[bits]) }
+    }
+
+    /// A real must be boxed, unless the member has room for one.
+    pub fn store(self, builder: &mut Builder, member: Member, element: Held) {
+        builder.op(Op::SetElement(Stored::Value), &[self.0, word(member.offset), element.tag()]);
+        if let Some(real) = element.float() {
+            let bits = builder.op(Op::FloatBits, &[real]);
+            builder.op(Op::SetElement(Stored::Word), &[self.0, word(member.offset + 1), bits]);
+        }
     }
 }

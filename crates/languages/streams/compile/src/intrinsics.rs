@@ -44,6 +44,7 @@ static APPLY: Family = Family {
             likely: LIKELY[detail(code)],
             is_hot: at.builder.function.is_hot,
             speculation: at.speculation,
+            has_fuel: false,
         };
         operators::apply(at.builder, primitive(code), &operands, site).boxed(at.builder)
     },

@@ -1,12 +1,14 @@
-//! Lowers either Lucid: loops to `flow`, and what runs on demand to `lazy`.
+//! Lowers either Lucid: loops and state machines to `flow`, and what runs on demand to `lazy`.
 //!
 //! Internal to Quartet: this crate has no stable API.
 #![forbid(unsafe_code)]
 
 mod board;
+mod branches;
 mod demand;
 mod intrinsics;
 mod lower;
+mod machines;
 mod operators;
 mod tuning;
 
@@ -27,9 +29,12 @@ pub const SORTED: Stage = Stage::new("sorted", "the sorted lists");
 pub const SCHEDULE: Stage = Stage::new("schedule", "the schedules");
 pub const OBJECT: Stage = Stage::new("object", "the object code, in ALGOL");
 
+pub const MACHINES: Stage = Stage::new("machines", "the state machines");
+
 pub fn lower(compiled: &Compiled) -> Lowered {
     let mut lowered = match compiled {
         Compiled::Loops(loops) => lower::program(loops).into(),
+        Compiled::Machines(machines) => machines::lower(machines).into(),
         Compiled::OnDemand(program) => {
             let searches =
                 program.searches.iter().map(|search| (&search.loops, search.arguments.len()));
@@ -56,8 +61,11 @@ fn notation(value: Value) -> Option<String> {
     error.or_else(|| layout::as_character(value).map(|only| format!("{only:?}")))
 }
 
-/// One of the four stages that loops go through.
+/// One of the four stages that loops go through, or that of state machines.
 pub fn show(compiled: &Compiled, stage: &str) -> String {
+    if let Compiled::Machines(machines) = compiled {
+        return machines.text();
+    }
     let show = match stage {
         "operands" => show::operand_lists,
         "sorted" => show::sorted_lists,
@@ -68,7 +76,19 @@ pub fn show(compiled: &Compiled, stage: &str) -> String {
 }
 
 pub fn missing_stages(compiled: &Compiled) -> Vec<(&'static str, Diagnostic)> {
-    match compiled {
+    let no_machines = Diagnostic::error("the program has no stage `machines`")
+        .help("`quartet check` says how it runs");
+    let mut missing = match compiled {
+        Compiled::Machines(_) => {
+            let missing = |Stage { name, .. }| {
+                let message =
+                    format!("the program has no stage `{name}`, as all of it is state machines");
+                (name, Diagnostic::error(message).help("`machines` shows those"))
+            };
+            return [OPERANDS, SORTED, SCHEDULE, OBJECT, Stage::LAZY, Stage::SIMPLE]
+                .map(missing)
+                .into();
+        }
         Compiled::Loops(_) => {
             let missing = |Stage { name, .. }| {
                 let message = format!("the program has no stage `{name}`, as all of it is loops");
@@ -81,7 +101,9 @@ pub fn missing_stages(compiled: &Compiled) -> Vec<(&'static str, Diagnostic)> {
             [OPERANDS, SORTED, SCHEDULE, OBJECT].map(|stage| (stage.name, why.clone())).into()
         }
         Compiled::OnDemand(_) => Vec::new(),
-    }
+    };
+    missing.push((MACHINES.name, no_machines));
+    missing
 }
 
 /// A loop may read input that is not needed after all, unless that could keep it waiting.

@@ -7,8 +7,11 @@ pub const MOST_HOT_TERMS: usize = 20_000;
 /// One cell in so many of a list is in its tree. A lookup walks the rest, and the tree stays small.
 pub const STRIDE: i64 = 16;
 
-/// The most operators in a light stream. To compute it twice costs about as much as to keep a cell.
-pub const HEAVIEST: u8 = 6;
+/// A search in a function pays for so many steps at a time. It is a power of 2.
+pub const STEPS_PER_PAYMENT: i64 = 64;
 
 /// If the lists are not settled by then, every stream that is used twice is one, which is safe.
 pub const LAYOUT_ROUNDS: usize = 8;
+
+/// How many operators an arm may have, and be evaluated to spare a branch.
+pub const MOST_UNNEEDED: usize = 3;

@@ -2,8 +2,8 @@
 //!
 //! Numbers are integers and float objects, and lists are pairs. `false`, `true` and `eod` are the
 //! enumeration values 0, 1 and 2. An error is an immediate that holds its place. A string of one character is an
-//! immediate too, unless it is a cell. Any other string or word is an object of bytes, but for a long string that `^`
-//! has made, which is a [`SLICE`].
+//! immediate too, unless it is a cell or a [`SLICE`], which `^` makes of a string that is likely to grow. Any
+//! other string or word is an object of bytes.
 
 use quartet_values::layout::{Header, Kind, PAYLOAD_SHIFT, Value, WORD};
 
@@ -59,8 +59,8 @@ pub const IS_ASCII: u32 = 2;
 pub const IS_CELL: u32 = 4;
 pub const LENGTH_SHIFT: u32 = 3;
 
-/// An object of bytes with room to spare, and how many of them this string has. The slice that has them all can be
-/// added to in place.
+/// An object of bytes with room to spare, which holds zeros, and how many of them this string has. The slice that has
+/// them all can be added to in place.
 pub const SLICE: Header = Header::structure(2, 2);
 /// One version of a map.
 pub const MAP: Header = Header::structure(3, 4);

@@ -11,9 +11,9 @@
 pub const FUEL: usize = 0;
 /// The fuel of a new speculation.
 pub const BUDGET: usize = 1;
-/// That of the latest job: the row to stop before, or the one to fill in.
-pub const ARGUMENT: usize = 2;
-const HEAD: usize = 3;
+/// Those of the latest job: the row to stop before or to fill in, and the test at which a search is to stop.
+pub const ARGUMENTS: [usize; 2] = [2, 3];
+const HEAD: usize = 4;
 
 pub const UNLIMITED: i64 = i64::MAX / 2;
 

@@ -56,6 +56,11 @@ impl Printer {
         Ok(&self.line.0)
     }
 
+    /// That [`line`](Self::line) has given.
+    pub fn latest(&self) -> &str {
+        &self.line.0
+    }
+
     fn row(&mut self, value: &impl Viewed, separator: char) -> fmt::Result {
         if !matches!(value.view(), View::List) {
             self.cell(value, separator)?;

@@ -102,8 +102,23 @@ impl Primitive {
             IsLast,
             Min,
             Max,
+            Floor,
+            Ceil,
+            Round,
+            Sin,
+            Cos,
+            Tan,
+            Atan2,
+            Exp,
+            Log,
         ];
         self.stops_only_at_eod() || OTHERS.contains(&self)
+    }
+
+    /// Whether that case makes no object and calls nothing.
+    pub fn is_light(self) -> bool {
+        use Primitive::{Atan2, Cons, Cos, Exp, Log, Sin, Tan};
+        self.has_quick_case() && !matches!(self, Cons | Sin | Cos | Tan | Atan2 | Exp | Log)
     }
 
     pub fn arity(self) -> usize {

@@ -5,14 +5,17 @@ use std::ops::Range;
 use regex::{CaptureLocations, Regex};
 
 use crate::Primitive;
+use crate::input::bytes;
 
 /// How many patterns stay compiled. A program has few, unless it computes them.
 const MOST_PATTERNS: usize = 64;
 
+type Compiled = (Regex, CaptureLocations);
+
 #[derive(Default)]
 pub struct Patterns {
     /// A pattern that is no regular expression has `None`.
-    known: Vec<(Box<str>, Option<(Regex, CaptureLocations)>)>,
+    known: Vec<(Box<str>, Option<Compiled>)>,
 }
 
 impl Patterns {
@@ -30,6 +33,7 @@ impl Patterns {
             start..start + part.len()
         };
         match primitive {
+            Primitive::Words if text.is_ascii() => ascii_words(text, parts),
             Primitive::Words => parts.extend(text.split_whitespace().map(range)),
             Primitive::Match => self.first_match(text, other, parts)?,
             _ if other.is_empty() => parts.extend(text.split_inclusive(|_| true).map(range)),
@@ -65,6 +69,22 @@ impl Patterns {
         }
         Some(())
     }
+}
+
+fn ascii_words(text: &str, parts: &mut Vec<Range<usize>>) {
+    let mut start = 0;
+    bytes::each(
+        text.as_bytes(),
+        |word| bytes::below(word, b'!'),
+        |at| {
+            if char::from(text.as_bytes()[at]).is_whitespace() {
+                parts.extend((start < at).then_some(start..at));
+                start = at + 1;
+            }
+            true
+        },
+    );
+    parts.extend((start < text.len()).then_some(start..text.len()));
 }
 
 /// What is wrong with a pattern, in one line.

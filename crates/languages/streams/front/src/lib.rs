@@ -4,7 +4,8 @@
 //! 1976 ───► program ──┬──► simplify ──► loops
 //!              │      │
 //!              ▼      │ what moves in step
-//! pLucid ───► net ────┴──► on demand
+//! pLucid ───► net ────┼──► state machines, for pLucid whose network is fixed
+//!                     └──► on demand
 //! ```
 //!
 //! [`loops`] is Hoffmann's compiler, made totally correct, and [`proof`] checks what it makes. Section numbers, and
@@ -19,6 +20,7 @@ pub mod format;
 pub mod graph;
 pub mod knots;
 pub mod loops;
+pub mod machines;
 pub mod net;
 pub mod object;
 pub mod plan;

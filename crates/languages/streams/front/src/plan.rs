@@ -1,11 +1,12 @@
-//! The two ways to compile a program of either dialect, and the choice between them.
+//! The ways to compile a program of either dialect, and the choice between them.
 
 use quartet_language::InputKind;
 use quartet_source::{Diagnostic, Label, Severity};
 
 use crate::loops::{self, Loops};
+use crate::machines::{self, Machines};
 use crate::net::to_loops::{self, Unit};
-use crate::net::{Facts, Id, Net, Operator};
+use crate::net::{Facts, Id, Net, Operator, fold};
 use crate::tuning::SEARCHES_BUDGET;
 use crate::{cycles, simplify};
 
@@ -14,6 +15,7 @@ const MOST_LABELS: usize = 8;
 
 pub enum Compiled {
     Loops(Box<Loops>),
+    Machines(Box<Machines>),
     OnDemand(Box<OnDemand>),
 }
 
@@ -52,6 +54,41 @@ impl Compiled {
         }
     }
 
+    /// For pLucid, which has state machines too.
+    pub fn of_filter(mut net: Net, input: InputKind) -> Compiled {
+        let mut facts = Facts::new(&mut net);
+        if fold::run(&mut net, &facts) {
+            facts = Facts::new(&mut net);
+        }
+        let unit = to_loops::convert(&net, &facts, None).0.ok();
+        let as_loops = || unit.as_ref().map(|unit| schedule(unit, input));
+        let preferred = (!machines::are_faster_than_loops(&net, &facts)).then(as_loops).flatten();
+        if let Some(Ok(loops)) = preferred {
+            return Compiled::Loops(loops.into());
+        }
+        let label = match machines::compile(&net, &facts) {
+            Ok(machines) => return Compiled::Machines(machines.into()),
+            Err(label) => label,
+        };
+        match preferred.or_else(as_loops) {
+            Some(Ok(loops)) => Compiled::Loops(loops.into()),
+            Some(Err(obstacle)) => Compiled::on_demand(net, facts, *obstacle),
+            None => {
+                let note = with_labels(
+                    "the program as a whole cannot be loops or state machines",
+                    vec![label],
+                );
+                Compiled::on_demand(net, facts, note.help(RUNS_ON_DEMAND))
+            }
+        }
+    }
+
+    /// State machines if it can be, even if it could be loops too.
+    pub fn as_machines(mut net: Net) -> Option<Compiled> {
+        let facts = Facts::new(&mut net);
+        Some(Compiled::Machines(machines::compile(&net, &facts).ok()?.into()))
+    }
+
     /// For a program that may be able to be loops.
     pub fn by_choice(mut net: Net) -> Compiled {
         let facts = Facts::new(&mut net);
@@ -81,6 +118,7 @@ impl Compiled {
     pub fn loops(&self) -> Vec<&Loops> {
         match self {
             Compiled::Loops(loops) => vec![loops],
+            Compiled::Machines(_) => Vec::new(),
             Compiled::OnDemand(program) => {
                 program.searches.iter().map(|search| &search.loops).collect()
             }

@@ -14,6 +14,30 @@ pub const MOST_ARGUMENTS: usize = 16;
 /// How many expressions the searches that become loops may hold in all, to bound compile time.
 pub const SEARCHES_BUDGET: usize = 10_000;
 
+/// In bytes. An operator on constants that needs more is left to the run.
+pub const FOLDING_MEMORY: usize = 1 << 12;
+
+// State machines
+
+/// The most operators in a light stream. To compute it twice costs about as much as to keep it.
+pub const HEAVIEST: u8 = 6;
+
+/// From so many delays in a row, it is cheaper to read further back in a ring than to move each value along.
+pub const SHORTEST_DELAY_LINE: i64 = 6;
+
+/// A cycle that is not shown by then to go back in time is taken not to.
+pub const CYCLE_ROUNDS: usize = 32;
+
+/// Through how many nested `if`s a demand in both arms is looked for. Each doubles the work.
+pub const DEEPEST_ARMS: u32 = 4;
+
+/// Each full ring makes the run look at all stations, so the cost for a row grows with their square.
+pub const MOST_STATIONS: usize = 300;
+
+/// Code is written for a stream in each branch that uses it, which could take exponential room.
+pub const TERMS_PER_NODE: usize = 64;
+pub const MOST_TERMS: usize = 20_000;
+
 // Loops
 
 /// How many operands the lists of a program may hold in all. Lists that never repeat must end somewhere.

@@ -28,6 +28,20 @@ impl Machine<'_> {
         self.ports_and_host().0
     }
 
+    #[inline(always)]
+    fn attempt(&mut self, primitive: Primitive, operands: [Value; 3], place: u64) -> Outcome {
+        let fuel = self.state().stations.fuel();
+        let left = *fuel as i64;
+        if left < UNLIMITED {
+            let cost = cost(primitive, operands, left.max(0) as usize);
+            *fuel = (left - cost.min(UNLIMITED as usize) as i64).max(-1) as u64;
+            if (*fuel as i64) < 0 {
+                return Ok(UNBOXED.bits());
+            }
+        }
+        self.apply(primitive, operands, place).map(Value::bits)
+    }
+
     /// Returns whether more is wanted.
     #[inline]
     fn write(&mut self, element: Live) -> Result<bool, Stop> {
@@ -67,6 +81,7 @@ pub(crate) unsafe fn quickly(
     unsafe { primitive(machine, number, a, b, c, place) }
 }
 
+/// The commonest operators get code of their own, which need not ask which they are.
 pub(crate) unsafe fn attempt(
     machine: &mut Machine,
     number: u64,
@@ -75,17 +90,34 @@ pub(crate) unsafe fn attempt(
     c: Value,
     place: u64,
 ) -> Outcome {
-    let fuel = machine.state().stations.fuel();
-    let left = *fuel as i64;
-    if left < UNLIMITED {
-        let cost = cost(Primitive::ALL[number as usize], [a, b, c], left.max(0) as usize);
-        *fuel = (left - cost.min(UNLIMITED as usize) as i64).max(-1) as u64;
-        if (*fuel as i64) < 0 {
-            return Ok(UNBOXED.bits());
-        }
+    #[inline(never)]
+    fn known<const NUMBER: usize>(
+        machine: &mut Machine,
+        a: Value,
+        b: Value,
+        c: Value,
+        place: u64,
+    ) -> Outcome {
+        machine.attempt(Primitive::ALL[NUMBER], [a, b, c], place)
     }
-    // SAFETY: the operands are live.
-    unsafe { primitive(machine, number, a, b, c, place) }
+    #[inline(never)]
+    fn any(
+        machine: &mut Machine,
+        primitive: Primitive,
+        operands: [Value; 3],
+        place: u64,
+    ) -> Outcome {
+        machine.attempt(primitive, operands, place)
+    }
+    macro_rules! dispatch {
+        ($($name:ident)*) => {
+            match Primitive::ALL[number as usize] {
+                $(Primitive::$name => known::<{ Primitive::$name as usize }>(machine, a, b, c, place),)*
+                other => any(machine, other, [a, b, c], place),
+            }
+        };
+    }
+    dispatch!(Eq Ne Join Substr Length Nth Get Put Number Lower)
 }
 
 pub(crate) unsafe fn decides(_: &mut Machine, number: u64, position: u64, value: Value) -> Outcome {
@@ -126,18 +158,20 @@ pub(crate) unsafe fn print(
     let [reader, member] = [reader, member].map(|number| number as usize);
     let mut row = machine.state().stations.mark(reader, Mark::Cursor) + 1;
     let mut wants_more = machine.write(first.into())?;
-    while wants_more && let State { stations, ports: Some(ports), output, .. } = machine.state() {
-        let run = stations.run_from(member, row);
-        if run.len() == 0 {
-            break;
+    while wants_more
+        && let Parts { state: State { stations, ports: Some(ports), output, .. }, host, .. } =
+            machine.parts()
+        && row < stations.mark(stations.station_of(member), Mark::Solid)
+    {
+        let element = stations.get(member, row);
+        let mut count = 0;
+        if let Some(output) =
+            output.as_mut().filter(|_| !element.value.is_pointer() && element.value != UNBOXED)
+        {
+            output.make_room(host)?;
+            count = output.write(stations.run_from(member, row), ports);
         }
-        let count = output.as_mut().map_or(0, |output| output.write(run, ports));
-        wants_more = ports.room > 0;
-        if count == 0 {
-            let element = machine.state().stations.get(member, row);
-            let (ports, host) = machine.ports_and_host();
-            wants_more = ports.write(&element, host)?;
-        }
+        wants_more = if count == 0 { ports.write(&element, host)? } else { ports.room > 0 };
         row += count.max(1) as u64;
     }
     machine.state().stations.set_mark(reader, Mark::Cursor, row);

@@ -5,7 +5,7 @@ use quartet_streams_data::input::cell::Origin;
 use quartet_streams_data::layout::{self, EOD, FALSE, MAP, SLICE, TRUE, UNBOXED};
 use quartet_streams_data::view::{View, Viewed};
 use quartet_streams_data::{Data, Map};
-use quartet_values::layout::{Class, Header, Kind, Value};
+use quartet_values::layout::{BARE_PAIR, Class, Header, Kind, Value, WORD};
 use quartet_values::{Datum, Stop};
 
 use crate::{Machine, maps};
@@ -107,7 +107,22 @@ pub(crate) struct Text<'a> {
     pub is_ascii: bool,
 }
 
-#[inline]
+impl Text<'_> {
+    /// Its bytes with zeros after them, if two words hold them. It must have come from [`text`]. This takes no branch
+    /// on the length, which is hard to predict.
+    #[inline(always)]
+    pub fn as_short(self) -> Option<u128> {
+        let start = self.text.as_ptr().cast::<u64>();
+        let length = Some(self.text.len()).filter(|&length| length <= 2 * WORD)?;
+        // SAFETY: the text starts at a word of an object, which has whole words, and at least one.
+        let [low, high] = [0, usize::from(length > WORD)]
+            .map(|index| u64::from_le(unsafe { start.add(index).read() }));
+        let mask = 1u128.unbounded_shl(u8::BITS * length as u32).wrapping_sub(1);
+        Some((u128::from(high) << u64::BITS | u128::from(low)) & mask)
+    }
+}
+
+#[inline(always)]
 pub(crate) fn text<'a>(value: Value) -> Option<Text<'a>> {
     let own = header(value)?;
     let (bytes, length) = match own {
@@ -173,7 +188,7 @@ impl Machine<'_> {
 
     /// The list of the values on the stack of work, from `start` on. They are taken off.
     pub(crate) fn list_of_work(&mut self, start: usize) -> Result<Value, Stop> {
-        let words = (self.work.len() - start) * quartet_values::layout::BARE_PAIR;
+        let words = (self.work.len() - start) * BARE_PAIR;
         let pairs = self.allocate(words, &mut [])?;
         // SAFETY: the new words are exactly filled by pairs.
         Ok(unsafe { objects::write_list(pairs, self.work.drain(start..), Value::EMPTY) })

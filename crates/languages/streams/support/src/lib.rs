@@ -32,6 +32,7 @@ pub struct State {
     ports: Option<Box<Ports>>,
     stations: Stations,
     output: Option<Output>,
+    found: Option<maps::Found>,
     /// Room for the operators on strings to work in.
     scratch: String,
     ranges: Vec<Range<usize>>,
@@ -46,6 +47,7 @@ impl State {
             ports: None,
             stations,
             output: None,
+            found: None,
             scratch: String::new(),
             ranges: Vec::new(),
         }
@@ -64,6 +66,7 @@ impl State {
 
 impl Support for State {
     fn each(&mut self, visit: &mut dyn FnMut(&mut Value)) {
+        self.found = None;
         self.stations.each(visit);
     }
 

@@ -11,13 +11,13 @@
 
 use quartet_runtime::arrays::layout::{FIXED_WORDS, RAW};
 use quartet_runtime::arrays::{Array, Side};
-use quartet_streams_data::layout::{HOLE, MAP};
+use quartet_streams_data::layout::{self, HOLE, MAP};
 use quartet_streams_data::view;
 use quartet_values::layout::{Header, Kind};
 use quartet_values::{Stop, Value};
 
 use crate::Machine;
-use crate::heap::{Live, field, header};
+use crate::heap::{Live, field, header, text};
 use crate::operators::are_equal;
 use crate::tuning::{FAR_VERSION, FEW_ENTRIES};
 
@@ -44,6 +44,14 @@ struct Difference {
 enum Version {
     Latest(Table),
     Other(Difference),
+}
+
+/// The latest key that `get` has found, since `put` is mostly given the same next. A collection voids it.
+#[derive(Clone, Copy)]
+pub(crate) struct Found {
+    map: Value,
+    key: Value,
+    position: usize,
 }
 
 pub(crate) fn is_map(value: Value) -> bool {
@@ -118,9 +126,10 @@ pub(crate) fn entries(map: Value) -> Vec<[Value; 2]> {
 }
 
 impl Table {
-    #[inline]
+    #[inline(always)]
     fn entry(self, position: usize) -> [Value; 2] {
-        [0, 1].map(|part| self.entries.values(Side::Above)[2 * position + part])
+        let values = self.entries.values(Side::Above);
+        [values[2 * position], values[2 * position + 1]]
     }
 
     fn room(self) -> usize {
@@ -132,7 +141,7 @@ impl Table {
     #[inline]
     fn find(self, key: Value) -> (usize, u64, Option<usize>) {
         let slots = self.slots.values(Side::Above);
-        let hash = view::hash(&Live::from(key)).wrapping_mul(0x9E37_79B9_7F4A_7C15) & !ENTRY_MASK;
+        let hash = hash(key) & !ENTRY_MASK;
         let mut index = first_slot(hash, slots.len());
         loop {
             let slot = slots[index].bits();
@@ -151,6 +160,26 @@ impl Table {
     }
 }
 
+/// The same for keys that are `eq`. Its upper bits are the best.
+#[inline(always)]
+fn hash(key: Value) -> u64 {
+    let mix =
+        |hash: u64, word: u64| (hash.rotate_left(32) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let short = match (text(key), layout::as_character(key)) {
+        (Some(own), _) => own.as_short(),
+        (_, Some(only)) => {
+            let mut bytes = [0; 16];
+            only.encode_utf8(&mut bytes);
+            Some(u128::from_le_bytes(bytes))
+        }
+        _ => None,
+    };
+    short.map_or_else(
+        || mix(0, view::hash(&Live::from(key))),
+        |short| mix(mix(0, short as u64), (short >> u64::BITS) as u64),
+    )
+}
+
 fn first_slot(hash: u64, slots: usize) -> usize {
     (hash >> (u64::BITS - slots.trailing_zeros())) as usize
 }
@@ -167,6 +196,8 @@ impl Machine<'_> {
         }
         let table = self.table(&mut operands)?;
         let (.., position) = table.find(operands[1]);
+        self.state().found =
+            position.map(|position| Found { map: operands[0], key: operands[1], position });
         Ok(position.map_or(operands[2], |position| table.entry(position)[1]))
     }
 
@@ -185,7 +216,10 @@ impl Machine<'_> {
         if table.count == table.room() {
             self.enlarge(table)?;
         }
-        let (slot, hash, found) = table.find(key);
+        let (slot, hash, found) = match self.state().found {
+            Some(latest) if latest.map == map && latest.key == key => (0, 0, Some(latest.position)),
+            _ => table.find(key),
+        };
         let position = found.unwrap_or(table.count);
         let entry = found.map_or([key, HOLE], |position| table.entry(position));
         if found.is_none() {
@@ -251,18 +285,15 @@ impl Machine<'_> {
         Ok(())
     }
 
-    #[inline]
-    fn set_entry(&mut self, table: Table, position: usize, entry: [Value; 2]) {
-        for (part, value) in entry
-            .into_iter()
-            .enumerate()
-            .filter(|&(part, value)| table.entry(position)[part] != value)
-        {
-            table.entries.fill((Side::Above, 2 * position + part), value, self.owners());
+    #[inline(always)]
+    fn set_entry(&mut self, table: Table, position: usize, [key, value]: [Value; 2]) {
+        if table.entry(position)[0] != key {
+            table.entries.fill((Side::Above, 2 * position), key, self.owners());
         }
+        table.entries.fill((Side::Above, 2 * position + 1), value, self.owners());
     }
 
-    #[inline]
+    #[inline(always)]
     fn set_version(&mut self, map: Value, version: Version) {
         for (index, value) in version.fields().into_iter().enumerate() {
             let slot = map.object().wrapping_add(1 + index).cast::<Value>();

@@ -7,7 +7,7 @@ use quartet_runtime::objects;
 use quartet_streams_data::input::cell::{self, Cell, Column};
 use quartet_streams_data::layout::{self, FALSE, MAP, SLICE, TRUE, UNBOXED};
 use quartet_streams_data::print::{self, Line};
-use quartet_streams_data::view::{self, Step, Viewed};
+use quartet_streams_data::view::{self, Step, View, Viewed};
 use quartet_streams_data::{Context, Data, Primitive, numbers, strings};
 use quartet_values::layout::{Class, Header, WORD};
 use quartet_values::{Datum, Stop, Value};
@@ -26,11 +26,16 @@ fn count(count: usize) -> Option<Value> {
 }
 
 /// `eq`, on values that are neither `eod` nor `error`.
-#[inline]
+#[inline(always)]
 pub(crate) fn are_equal(a: Value, b: Value) -> bool {
     match (text(a), text(b)) {
         _ if a == b => true,
-        (Some(a), Some(b)) => a.text == b.text && a.is_word == b.is_word,
+        (Some(a), Some(b)) => {
+            let have_same_bytes = || {
+                a.as_short().map_or_else(|| a.text == b.text, |short| Some(short) == b.as_short())
+            };
+            a.text.len() == b.text.len() && a.is_word == b.is_word && have_same_bytes()
+        }
         _ if !a.is_pointer() && !b.is_pointer() => false,
         _ => order(a, b).is_eq(),
     }
@@ -56,16 +61,22 @@ fn size(value: Value) -> usize {
 }
 
 /// With all its parts, as far as it takes to pass `most`.
+#[inline]
 fn whole_size(value: Value, most: usize) -> usize {
-    if !matches!(header(value), Some(Header::PAIR | MAP)) {
-        return size(value);
+    if matches!(header(value), Some(Header::PAIR | MAP)) {
+        size_of_parts(value, most)
+    } else {
+        size(value)
     }
+}
+
+fn size_of_parts(value: Value, most: usize) -> usize {
     let steps = view::walk(&Live::from(value)).take(most.saturating_add(1));
     steps.map(|step| if let Step::Atom(atom) = step { size(atom.value) } else { 1 }).sum()
 }
 
 /// About how many steps an operator takes, or any number above `most` if it takes more.
-#[inline]
+#[inline(always)]
 pub(crate) fn cost(primitive: Primitive, [a, b, _]: [Value; 3], most: usize) -> usize {
     use Primitive::*;
     match primitive {
@@ -89,7 +100,7 @@ pub(crate) fn cost(primitive: Primitive, [a, b, _]: [Value; 3], most: usize) -> 
 
 impl Machine<'_> {
     /// The operands after one that decides it may be anything.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn apply(
         &mut self,
         primitive: Primitive,
@@ -169,6 +180,18 @@ impl Machine<'_> {
             MkNumber | Number if let Some(own) = characters(a, room) => {
                 return self.number(primitive, own.text);
             }
+            Lower
+                if text(a).is_some_and(|own| {
+                    own.is_ascii
+                        && !own.is_word
+                        && !own.text.bytes().any(|byte| byte.is_ascii_uppercase())
+                }) =>
+            {
+                Some(a)
+            }
+            Fixed if let Some(places @ 0..=64) = b.as_small() => {
+                return self.fixed(a, places as usize);
+            }
             Sort | Entries | Text | Split | Words | Match | Trim | Lower | Upper => {
                 return self.predefined(primitive, a, b);
             }
@@ -188,6 +211,7 @@ impl Machine<'_> {
     #[inline(never)]
     fn number(&mut self, primitive: Primitive, text: &str) -> Result<Option<Value>, Stop> {
         let cell = match primitive {
+            _ if let small @ Some(Cell::Small(_)) = cell::usual(text.as_bytes()) => small,
             Primitive::Number => Column::new(self.ports().context.decimal, false).read(text).ok(),
             _ => cell::usual(text.as_bytes()),
         };
@@ -199,10 +223,27 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
+    fn fixed(&mut self, number: Value, places: usize) -> Result<Option<Value>, Stop> {
+        let number = Live::from(number);
+        let number @ (View::Small(_) | View::Real(_)) = number.view() else { return Ok(None) };
+        self.written(|text| _ = print::fixed(text, &number, places)).map(Some)
+    }
+
+    /// The string that is written to an empty one.
+    fn written(&mut self, write: impl FnOnce(&mut String)) -> Result<Value, Stop> {
+        let mut text = std::mem::take(&mut self.state().scratch);
+        text.clear();
+        write(&mut text);
+        let string = self.string(&text);
+        self.state().scratch = text;
+        string
+    }
+
+    #[inline(never)]
     fn predefined(
         &mut self,
         primitive: Primitive,
-        mut a: Value,
+        a: Value,
         b: Value,
     ) -> Result<Option<Value>, Stop> {
         use Primitive::*;
@@ -229,12 +270,9 @@ impl Machine<'_> {
                 return self.string(&line.0).map(Some);
             }
             (Trim | Lower | Upper, Some(text)) if text.len() <= Datum::LONGEST / 4 => {
-                let mut converted = std::mem::take(&mut self.state().scratch);
-                converted.clear();
-                strings::convert(primitive, text, &mut converted);
-                let result = if converted == text { Ok(a) } else { self.string(&converted) };
-                self.state().scratch = converted;
-                return result.map(Some);
+                return self
+                    .written(|converted| strings::convert(primitive, text, converted))
+                    .map(Some);
             }
             (Split | Words | Match, Some(text)) => {
                 let other = if primitive == Words {
@@ -250,11 +288,10 @@ impl Machine<'_> {
                 {
                     return Ok(None);
                 }
-                for range in ranges.drain(..) {
-                    let part = self.part(&mut a, range)?;
-                    self.work.push(part);
-                }
+                let list = self.parts_of(a, &ranges);
+                ranges.clear();
                 self.state().ranges = ranges;
+                return list.map(Some);
             }
             _ => return Ok(None),
         }
@@ -265,7 +302,7 @@ impl Machine<'_> {
     pub(crate) fn rejected(&mut self, value: Value, place: u64) -> Value {
         match (origin(value), Live::from(value).view()) {
             _ if !is_ordinary(value) => value,
-            (Some(origin), view::View::Text(text)) => {
+            (Some(origin), View::Text(text)) => {
                 layout::error(self.ports().error_of_cell(place, origin, text))
             }
             _ => layout::error(place),

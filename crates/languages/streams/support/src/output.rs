@@ -6,9 +6,10 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use quartet_runtime::outbox::{self, LANE, Writer};
-use quartet_streams_data::layout::as_character;
+use quartet_streams_data::layout::{CHARACTER_TAG, as_character};
 use quartet_streams_data::print::{HYPHEN, TILDE};
 use quartet_streams_data::{Ports, digits};
+use quartet_values::layout::PAYLOAD_SHIFT;
 use quartet_values::{Host, Stop, Value};
 
 const _: () = assert!(digits::ROOM <= outbox::ROOM);
@@ -34,6 +35,11 @@ impl Output {
     pub fn room(ports: &Ports) -> i64 {
         let room = LANE.min(ports.room - 1) as i64;
         if ports.printer.is_unbroken() { -room } else { room }
+    }
+
+    /// Sees to it that the buffer has room for a call of [`write`](Self::write).
+    pub fn make_room(&self, host: &mut dyn Host) -> Result<(), Stop> {
+        if self.writer.store(LANE * digits::ROOM, |_| 0) { Ok(()) } else { host.flush() }
     }
 
     #[inline]
@@ -66,8 +72,10 @@ impl Output {
                         digits::write_like(&mut room[length..], small, self.minus, &mut last_length)
                             + usize::from(!is_unbroken)
                     }
-                    None if is_unbroken && let Some(only) = as_character(value) => {
-                        only.encode_utf8(&mut room[length..]).len()
+                    None if is_unbroken
+                        && let Some(size) = character(value, &mut room[length..]) =>
+                    {
+                        size
                     }
                     None => break,
                 };
@@ -81,6 +89,16 @@ impl Output {
     }
 }
 
+/// Writes a character, and returns its length.
+#[inline(always)]
+fn character(value: Value, room: &mut [u8]) -> Option<usize> {
+    if value.bits() & !(0x7F << PAYLOAD_SHIFT) == CHARACTER_TAG {
+        room[0] = (value.bits() >> PAYLOAD_SHIFT) as u8;
+        return Some(1);
+    }
+    Some(as_character(value)?.encode_utf8(room).len())
+}
+
 fn spell<const MINUS: u8>(lane: &[AtomicU64], lines: &mut [u8]) -> (usize, usize) {
     let mut length = 0;
     let mut last_length = 0;
@@ -90,9 +108,7 @@ fn spell<const MINUS: u8>(lane: &[AtomicU64], lines: &mut [u8]) -> (usize, usize
             Some(integer) => {
                 digits::write_like(&mut lines[length..], integer, MINUS, &mut last_length) + 1
             }
-            None if let Some(only) = as_character(value) => {
-                only.encode_utf8(&mut lines[length..]).len()
-            }
+            None if let Some(size) = character(value, &mut lines[length..]) => size,
             None => return (length, count),
         };
     }

@@ -2,15 +2,16 @@
 
 use std::ops::Range;
 
+use quartet_runtime::objects;
 use quartet_streams_data::Data;
 use quartet_streams_data::input::cell::Origin;
 use quartet_streams_data::layout::{self, IS_ASCII, IS_CELL, LENGTH_SHIFT, SLICE};
-use quartet_values::layout::{Class, Header, Kind, WORD};
+use quartet_values::layout::{BARE_PAIR, Class, Header, Kind, WORD};
 use quartet_values::{Datum, Stop, Value};
 
 use crate::Machine;
 use crate::heap::{Text, field, header, text};
-use crate::tuning::LONGEST_COPIED;
+use crate::tuning::{LEAST_SPARE, LONGEST_COPIED};
 
 /// The characters of a string, which may be kept in `room`. A word has none.
 #[inline]
@@ -34,14 +35,23 @@ fn ascii_flag(is_ascii: bool) -> u32 {
 /// # Safety
 ///
 /// The object has room for the text, after `at` bytes.
-#[inline]
+#[inline(always)]
 unsafe fn write_at(object: *mut u64, at: usize, text: &str) {
     // SAFETY: by the contract. What is read lies before `at`, or in another object.
     unsafe {
         let to = object.add(1).cast::<u8>().add(at);
-        match *text.as_bytes() {
-            [only] => to.write(only),
-            _ => to.copy_from_nonoverlapping(text.as_ptr(), text.len()),
+        let (from, length) = (text.as_ptr(), text.len());
+        // Two copies that overlap take less time than a call.
+        let both_ends = |size: usize| {
+            [0, length - size].map(|at| to.add(at).copy_from_nonoverlapping(from.add(at), size))
+        };
+        match length {
+            0 => {}
+            1 => to.write(*from),
+            2..4 => _ = both_ends(2),
+            4..8 => _ = both_ends(4),
+            8..=16 => _ = both_ends(8),
+            _ => to.copy_from_nonoverlapping(from, length),
         }
     }
 }
@@ -52,12 +62,40 @@ fn as_only_character(text: &str) -> Option<Value> {
     all.next().filter(|_| all.as_str().is_empty()).map(layout::character)
 }
 
+fn part_words(range: &Range<usize>) -> usize {
+    1 + range.len().div_ceil(WORD).max(1)
+}
+
+/// # Safety
+///
+/// The object has [`part_words`] words, in the nursery.
+#[inline(always)]
+unsafe fn write_part(object: *mut u64, whole: Text, range: Range<usize>) -> Value {
+    let words = part_words(&range) - 1;
+    let own = &whole.text[range];
+    if let &[only] = own.as_bytes() {
+        return layout::character(only.into());
+    }
+    // SAFETY: by the contract.
+    unsafe {
+        object
+            .write(bytes_header(words, own.len(), ascii_flag(whole.is_ascii || own.is_ascii())).0);
+        write_at(object, 0, own);
+    }
+    Value::pointer(object, Class::Object)
+}
+
 impl Machine<'_> {
     /// The text must not lie in the heap.
     pub(crate) fn string(&mut self, text: &str) -> Result<Value, Stop> {
         match as_only_character(text) {
             Some(only) => Ok(only),
-            None => self.raw_object(layout::bytes(text, false), text.as_bytes()),
+            None => {
+                let whole = Text { text, is_word: false, is_ascii: false };
+                let object = self.allocate(part_words(&(0..text.len())), &mut [])?;
+                // SAFETY: the object has just that room.
+                Ok(unsafe { write_part(object, whole, 0..text.len()) })
+            }
         }
     }
 
@@ -75,27 +113,30 @@ impl Machine<'_> {
         Ok(Value::pointer(object, Class::Object))
     }
 
-    /// Some bytes of a string, which is kept up to date.
-    #[inline]
-    pub(crate) fn part(&mut self, whole: &mut Value, range: Range<usize>) -> Result<Value, Stop> {
+    /// The list of some parts of a string.
+    pub(crate) fn parts_of(
+        &mut self,
+        whole: Value,
+        ranges: &[Range<usize>],
+    ) -> Result<Value, Stop> {
+        let mut held = [whole];
+        let mut next = self
+            .allocate(ranges.iter().map(|range| BARE_PAIR + part_words(range)).sum(), &mut held)?;
         let room = &mut [0; 4];
-        let own = characters(*whole, room).map_or("", |whole| &whole.text[range.clone()]);
-        if let Some(only) = as_only_character(own) {
-            return Ok(only);
+        let mut list = Value::EMPTY;
+        for (range, whole) in ranges.iter().rev().zip(characters(held[0], room).iter().cycle()) {
+            // SAFETY: there is room for each part, and for its pair.
+            unsafe {
+                let pair = next.add(part_words(range));
+                list = objects::write_pair(pair, write_part(next, *whole, range.clone()), list);
+                next = pair.add(BARE_PAIR);
+            }
         }
-        let words = range.len().div_ceil(WORD).max(1);
-        let object = self.allocate(1 + words, std::slice::from_mut(whole))?;
-        let (own, is_ascii) =
-            text(*whole).map_or(("", true), |whole| (&whole.text[range], whole.is_ascii));
-        // SAFETY: the object has room for its header and the part.
-        unsafe {
-            object.write(bytes_header(words, own.len(), ascii_flag(is_ascii || own.is_ascii())).0);
-            write_at(object, 0, own);
-        }
-        Ok(Value::pointer(object, Class::Object))
+        Ok(list)
     }
 
     /// `substr`, if the positions are small integers that name a part of a string.
+    #[inline]
     pub(crate) fn substring(
         &mut self,
         mut whole: Value,
@@ -112,7 +153,10 @@ impl Machine<'_> {
             let range = offset(from?.checked_sub(1)?)?..offset(to?)?;
             text.get(range.clone()).and(Some(range))
         };
-        range().map(|range| self.part(&mut whole, range)).transpose()
+        let Some(range) = range() else { return Ok(None) };
+        let object = self.allocate(part_words(&range), std::slice::from_mut(&mut whole))?;
+        // SAFETY: the object has just that room.
+        Ok(text(whole).map(|whole| unsafe { write_part(object, whole, range) }))
     }
 
     /// Two strings as one, unless either is something else.
@@ -129,19 +173,23 @@ impl Machine<'_> {
         let flags = ascii_flag(left.is_ascii && right.is_ascii);
         if start == 0 || start == length {
             return Ok(Some(both[usize::from(start == 0)]));
-        } else if length > LONGEST_COPIED {
-            if length > Datum::LONGEST.min(self.max_memory() / 8) {
-                return Err(Stop::OutOfMemory);
-            } else if let Some(buffer) = append_in_place(both[0], right) {
-                return self.slice(buffer, length).map(Some);
-            }
+        } else if length > Datum::LONGEST.min(self.max_memory() / 8) {
+            return Err(Stop::OutOfMemory);
+        } else if let Some(buffer) = append_in_place(both[0], right) {
+            return self.slice(buffer, length).map(Some);
         }
-        let is_growing = start >= LONGEST_COPIED && right.text.len() <= start;
-        let words = (length + if is_growing { length / 4 } else { 0 }).div_ceil(WORD);
+        let is_growing = header(both[0]) == Some(SLICE)
+            || !both[1].is_pointer()
+            || start >= LONGEST_COPIED.max(length / 2);
+        let words =
+            (length + if is_growing { (length / 4).max(LEAST_SPARE) } else { 0 }).div_ceil(WORD);
         let object = self.allocate(1 + words, &mut both)?;
         // SAFETY: the object has room for its header and both strings, which the allocation has kept.
         unsafe {
             object.write(bytes_header(words, length, flags).0);
+            if is_growing {
+                object.add(1 + length / WORD).write_bytes(0, words - length / WORD);
+            }
             for (part, at) in both.into_iter().zip([0, start]) {
                 write_at(object, at, characters(part, left_room).map_or("", |own| own.text));
             }
@@ -155,13 +203,16 @@ impl Machine<'_> {
     }
 }
 
-/// Returns the slice's buffer, if the slice has all of it and there was room.
+/// Returns the slice's buffer, if the slice has all of it and there was room, or if that has been done before.
 fn append_in_place(slice: Value, more: Text) -> Option<Value> {
     let buffer = (header(slice)? == SLICE).then(|| field(slice, 0))?;
     let words = header(buffer)?.count();
     let used = text(buffer)?;
     let length = used.text.len() + more.text.len();
-    if used.text.len() != text(slice)?.text.len() || length > words * WORD {
+    let own = text(slice)?.text.len();
+    if own < used.text.len() {
+        return used.text[own..].starts_with(more.text).then_some(buffer);
+    } else if length > words * WORD {
         return None;
     }
     // SAFETY: the buffer has the room. Only slices refer to it, and none of them reaches these bytes.

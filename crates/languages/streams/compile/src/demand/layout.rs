@@ -13,10 +13,11 @@
 use index_vec::{IndexVec, index_vec};
 use quartet_graphs::Components;
 use quartet_streams::net::{Facts, Id, Kind, Net, Operator};
+use quartet_streams::tuning::HEAVIEST;
 use quartet_streams_data::Primitive;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::tuning::{HEAVIEST, LAYOUT_ROUNDS};
+use crate::tuning::LAYOUT_ROUNDS;
 
 /// The most variables in a state, besides the time.
 const WIDEST: usize = quartet_lazy::MOST_PARAMS - 1;

@@ -1,18 +1,18 @@
 //! Terms. An integer is a value, a boolean of 1976 is a word, and pLucid's data is a [`Held`].
 
-use quartet_flow::{Block, Edge, Form, Held, Op, Operand, Type, WordOp};
+use quartet_flow::{Edge, Held, Op, Operand, Type, WordOp};
 use quartet_source::nesting::deeper;
 use quartet_streams::expr::{Application, Binary, Expr, Node, Unary};
 use quartet_streams::net::Dialect;
 use quartet_streams::object::{Access, Cursor, Index};
 use quartet_streams::program;
-use quartet_streams_data::layout::{FALSE, TRUE};
-use quartet_streams_data::{Data, Primitive};
+use quartet_streams_data::Primitive;
 use quartet_streams_support as support;
 use quartet_values::layout::Class;
 use quartet_values::{Arith, Datum, Value};
 
 use super::{Lowering, NONE, representation};
+use crate::branches;
 use crate::operators::{self, Site};
 
 const ZERO: Operand = Operand::Value(Value::ZERO);
@@ -35,7 +35,9 @@ impl Lowering<'_> {
                 self.builder.datum(&Datum::Integer(number.clone()), self.module).into()
             }
             Node::Truth(truth) => Operand::truth(truth).into(),
-            Node::Constant(ref constant) => self.constant(constant),
+            Node::Constant(ref constant) => {
+                operators::constant(&mut self.builder, self.module, constant, self.is_hot)
+            }
             Node::Argument(position, ty) => {
                 let value = self.builder.load(self.tables.arguments[position], Type::Value);
                 self.convert(value.into(), representation(ty))
@@ -64,15 +66,8 @@ impl Lowering<'_> {
         })
     }
 
-    /// A boolean as a word or as a value. Anything else is as it is wanted already.
     pub(super) fn convert(&mut self, number: Held, wanted: Type) -> Held {
-        match (self.builder.function.type_of(number.tag()), wanted) {
-            (Type::Word, Type::Value) => operators::truth(&mut self.builder, number.tag()),
-            (Type::Value, Type::Word) => {
-                operators::is(&mut self.builder, number.tag(), TRUE).into()
-            }
-            _ => number,
-        }
+        branches::convert(&mut self.builder, number, wanted)
     }
 
     pub(super) fn value(&mut self, term: Expr) -> Held {
@@ -80,59 +75,16 @@ impl Lowering<'_> {
         self.convert(number, Type::Value)
     }
 
-    fn constant(&mut self, constant: &Datum) -> Held {
-        match (constant, constant.immediate()) {
-            (Datum::Float(real), _) if self.is_hot => Held::Float(Operand::Float(real.to_bits())),
-            (_, Some(immediate)) => Operand::Value(immediate).into(),
-            _ => {
-                let id = self.module.constants.push(constant.constant());
-                self.builder.op(Op::Constant(id), &[]).into()
-            }
-        }
-    }
-
-    /// Goes on in one block, from the ends of several that each have a result.
-    fn meet(&mut self, ends: Vec<(Block, Held)>) -> Held {
-        let after = self.builder.block();
-        let has_real = ends.iter().any(|(_, result)| result.float().is_some());
-        let is_word = |result: &Held| self.builder.function.type_of(result.tag()) == Type::Word;
-        let ty =
-            if ends.iter().all(|(_, result)| is_word(result)) { Type::Word } else { Type::Value };
-        for (end, result) in ends {
-            self.builder.switch_to(end);
-            let result = self.convert(result, ty);
-            self.builder.jump(after, &result.parts()[..1 + usize::from(has_real)]);
-        }
-        self.builder.switch_to(after);
-        if has_real {
-            Form::Mixed.parameter(&mut self.builder, after)
-        } else {
-            self.builder.param(after, ty).into()
-        }
-    }
-
-    fn choice(&mut self, test: Expr, branches: [Expr; 2], place: u64) -> Held {
+    fn choice(&mut self, test: Expr, arms: [Expr; 2], place: u64) -> Held {
         let test = self.term(test).tag();
-        let sides = [self.builder.block(), self.builder.block()];
-        let mut ends = Vec::new();
-        if self.builder.function.type_of(test) == Type::Word {
-            self.builder.branch(test, sides[0], sides[1]);
-        } else {
-            let is_true = operators::is(&mut self.builder, test, TRUE);
-            let neither = self.builder.cold_block();
-            self.builder.leave_if(is_true, sides[0]);
-            let is_false = operators::is(&mut self.builder, test, FALSE);
-            self.builder.branch(is_false, sides[1], neither);
-            self.builder.switch_to(neither);
-            let outcome = operators::failed_test(&mut self.builder, test, place);
-            ends.push((self.builder.current(), outcome.into()));
-        }
-        for (side, branch) in sides.into_iter().zip(branches) {
+        let (sides, neither) = branches::on_test(&mut self.builder, test, place);
+        let mut ends = Vec::from_iter(neither);
+        for (side, arm) in sides.into_iter().zip(arms) {
             self.builder.switch_to(side);
-            let result = self.term(branch);
+            let result = self.term(arm);
             ends.push((self.builder.current(), result));
         }
-        self.meet(ends)
+        branches::meet(&mut self.builder, ends)
     }
 
     /// An operand that may not be needed is computed only if it is, unless it is at hand.
@@ -152,46 +104,27 @@ impl Lowering<'_> {
             );
             if values.len() >= usize::from(sure) && (is_logical || !is_at_hand) {
                 for (position, &earlier) in values.iter().enumerate() {
-                    ends.push(self.short_circuit(primitive, position, earlier, place));
+                    ends.push(branches::short_circuit(
+                        &mut self.builder,
+                        primitive,
+                        position,
+                        earlier,
+                        place,
+                    ));
                 }
             }
             // Where it is reached, the right operand of two booleans is the result.
             let is_result = is_on_booleans && !ends.is_empty();
             values.push(if is_result { self.term(operand) } else { self.value(operand) });
         }
-        let site = Site { place, likely, is_hot: self.is_hot, speculation: None };
+        let site = Site { place, likely, is_hot: self.is_hot, speculation: None, has_fuel: false };
         let result = match values[..] {
             [_, right] if is_on_booleans && !ends.is_empty() => right,
             _ => operators::apply(&mut self.builder, primitive, &values, site),
         };
         ends.push((self.builder.current(), result));
-        let result = if ends.len() > 1 { self.meet(ends) } else { result };
+        let result = if ends.len() > 1 { branches::meet(&mut self.builder, ends) } else { result };
         self.convert(result, representation(ty))
-    }
-
-    /// Leaves if the operand decides the operator. Returns the block that it leaves for, and the result there.
-    fn short_circuit(
-        &mut self,
-        primitive: Primitive,
-        position: usize,
-        operand: Held,
-        place: u64,
-    ) -> (Block, Held) {
-        let builder = &mut self.builder;
-        let is_logical = matches!(primitive, Primitive::And | Primitive::Or);
-        let decided = if is_logical { builder.block() } else { builder.cold_block() };
-        let value = if primitive.has_quick_case() { operand.tag() } else { operand.boxed(builder) };
-        let decides = operators::decides(builder, primitive, position, value);
-        builder.leave_if(decides, decided);
-        let here = builder.current();
-        builder.switch_to(decided);
-        let result = if is_logical {
-            Operand::truth(primitive == Primitive::Or)
-        } else {
-            operators::failed_test(builder, value, place)
-        };
-        builder.switch_to(here);
-        (decided, result.into())
     }
 
     fn binary(&mut self, op: Binary, operands @ [a, b]: [Operand; 2], place: Operand) -> Operand {

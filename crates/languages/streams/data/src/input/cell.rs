@@ -4,7 +4,7 @@
 //! 3,14   1.234,5   1.234.567        have a decimal comma
 //! 3.14   1,234.5   1,234,567        have a decimal point
 //! 1,234                             has whichever its column has shown
-//! 1.234                             has a point, unless its column has shown a comma
+//! 1.234                             has a point, unless its column or its table has shown a comma
 //! ```
 
 use quartet_language::filter::Decimal;
@@ -73,11 +73,17 @@ pub struct Column {
     given: Option<Decimal>,
     shown: Option<Decimal>,
     is_text: bool,
+    /// Whether some column of its table has shown a comma.
+    pub is_beside_commas: bool,
 }
 
 impl Column {
     pub fn new(given: Option<Decimal>, is_text: bool) -> Column {
-        Column { given, shown: None, is_text }
+        Column { given, shown: None, is_text, is_beside_commas: false }
+    }
+
+    pub fn has_shown_comma(&self) -> bool {
+        self.shown == Some(Decimal::Comma)
     }
 
     /// A string is given no origin. To read a cell again gives the same.
@@ -113,12 +119,20 @@ impl Column {
             return Ok(None);
         }
         let known = self.given.or(self.shown);
+        if known == Some(Decimal::Point)
+            && !exponent.is_empty()
+            && let Ok(real) = text.parse::<f64>()
+        {
+            return Ok(real.is_finite().then_some(Cell::Real(real)));
+        }
         let mark = match [Decimal::Point, Decimal::Comma].map(|mark| is_written_with(digits, mark))
         {
             [false, false] => return Ok(None),
             [true, false] => Some(Decimal::Point),
             [false, true] => Some(Decimal::Comma),
-            _ if digits.contains(',') => Some(known.ok_or(Trouble::Ambiguous)?),
+            _ if digits.contains(',') || digits.contains('.') && self.is_beside_commas => {
+                Some(known.ok_or(Trouble::Ambiguous)?)
+            }
             _ => digits.contains('.').then(|| known.unwrap_or(Decimal::Point)),
         };
         if let Some(mark) = mark.filter(|_| self.given.is_none())
@@ -181,7 +195,8 @@ fn is_exponent(text: &str) -> bool {
 
 /// As `192.168.100.200`, which could pass for thousands.
 fn is_address(digits: &str) -> bool {
-    digits.split('.').count() == 4 && digits.split('.').all(|part| part.parse::<u8>().is_ok())
+    digits.bytes().filter(|&byte| byte == b'.').count() == 3
+        && digits.split('.').all(|part| part.parse::<u8>().is_ok())
 }
 
 fn is_written_with(digits: &str, mark: Decimal) -> bool {
@@ -210,7 +225,7 @@ impl Trouble {
         match *self {
             Trouble::Ambiguous => {
                 Diagnostic::error(format!("{place}: `{cell}` can be read as two numbers"))
-                    .note("its comma may group thousands, or start a fraction")
+                    .note("its mark may group thousands, or start a fraction")
                     .help(help)
             }
             Trouble::Mixed(mark) => {

@@ -4,6 +4,7 @@
 //! draw a warning or fail the run is left until it is demanded.
 
 mod arrived;
+pub(crate) mod bytes;
 pub mod cell;
 mod header;
 mod misreading;

@@ -4,7 +4,7 @@ use quartet_source::characters::separates_data;
 use quartet_values::{Datum, Stop};
 
 use super::cell::{Cell, Origin, Trouble};
-use super::{Arrived, Demand, Sink};
+use super::{Arrived, Demand, Sink, bytes};
 use crate::Data;
 
 /// Gives `eod` if nothing was taken and nothing is left. Returns how many elements have then been given.
@@ -74,15 +74,27 @@ pub fn fields(arrived: &mut Arrived, demand: Demand, sink: &mut impl Sink) -> Re
     while count < demand.most {
         let text = &arrived.text;
         let mut start = arrived.at;
-        while let Some(space) = text[start..].chars().next().filter(|&next| separates_data(next)) {
+        if let [before, space @ (b' ' | b'\n'), b'!'..=b'~', ..] =
+            text.as_bytes()[start.saturating_sub(1)..]
+            && start > 0
+        {
+            line += u64::from(space == b'\n' && before != b'\r');
+            start += 1;
+        }
+        while !text.as_bytes().get(start).is_some_and(u8::is_ascii_graphic)
+            && let Some(space) = text[start..].chars().next().filter(|&next| separates_data(next))
+        {
             let follows_return = space == '\n' && text[..start].ends_with('\r');
             line += u64::from(matches!(space, '\n' | '\r') && !follows_return);
             start += space.len_utf8();
         }
         arrived.go_to(start, line);
         let rest = arrived.rest();
-        let plain = rest.bytes().position(|byte| !byte.is_ascii_graphic()).unwrap_or(rest.len());
-        let length = rest[plain..].find(separates_data).map(|more| plain + more);
+        let plain = bytes::first_unusual(rest.as_bytes()).unwrap_or(rest.len());
+        let length = match rest.as_bytes().get(plain) {
+            Some(b' ' | b'\n') => Some(plain),
+            _ => rest[plain..].find(separates_data).map(|more| plain + more),
+        };
         let Some(length) = length.or((arrived.has_ended && !rest.is_empty()).then_some(rest.len()))
         else {
             break;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
 
-use super::Arrived;
+use super::{Arrived, bytes};
 
 /// Separates the cells of a table that has one column. No line holds it.
 pub const NO_SEPARATOR: u8 = b'\n';
@@ -57,7 +57,11 @@ impl Splitter {
     /// The width of the latest row, without the empty cells at its end.
     #[inline]
     pub fn used_width(&self, arrived: &Arrived) -> usize {
-        let is_used = |&index: &usize| !self.cell(arrived, index).trim_start().is_empty();
+        let is_used = |&index: &usize| {
+            let cell = self.cell(arrived, index);
+            cell.as_bytes().first().is_some_and(u8::is_ascii_graphic)
+                || !cell.trim_start().is_empty()
+        };
         (0..self.width()).rfind(is_used).map_or(0, |last| last + 1)
     }
 
@@ -68,13 +72,18 @@ impl Splitter {
         self.cells.clear();
         self.has_quotes = false;
         let mut start = line.start;
-        for (end, &byte) in line.clone().zip(&arrived.text.as_bytes()[line.clone()]) {
-            if byte == self.separator {
-                self.cells.push(start..end);
-                start = end + 1;
-            } else if byte == b'"' {
-                return self.split_quoted(arrived, line.start);
-            }
+        let (text, separator) = (&arrived.text.as_bytes()[line.clone()], self.separator);
+        let is_unquoted = bytes::each(
+            text,
+            |word| bytes::equal(word, separator) | bytes::equal(word, b'"'),
+            |at| {
+                self.cells.push(start..line.start + at);
+                start = line.start + at + 1;
+                text[at] == separator
+            },
+        );
+        if !is_unquoted {
+            return self.split_quoted(arrived, line.start);
         }
         self.cells.push(start..line.end);
         Row::Whole(next, 1)

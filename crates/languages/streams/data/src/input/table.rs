@@ -20,6 +20,7 @@ pub struct Table {
     header: Option<Header>,
     /// The fewest cells that a row may have. Empty headings at the end need none.
     least: usize,
+    has_decimal_commas: bool,
     splitter: Splitter,
 }
 
@@ -31,6 +32,7 @@ impl Table {
             has_header: !filter.has_no_header,
             header: None,
             least: 0,
+            has_decimal_commas: false,
             splitter: Splitter::new(NO_SEPARATOR),
         }
     }
@@ -123,7 +125,10 @@ impl Table {
         let mut cells = SmallVec::<[Cell; 4]>::new();
         for (wanted, &index) in self.wanted.iter_mut().zip(&header.columns) {
             let text = self.splitter.cell(arrived, index);
-            cells.push(match wanted.column.read(text) {
+            wanted.column.is_beside_commas = self.has_decimal_commas;
+            let cell = wanted.column.read(text);
+            self.has_decimal_commas |= wanted.column.has_shown_comma();
+            cells.push(match cell {
                 Ok(Cell::Text(text, _)) => Cell::Text(text, Origin::new(wanted.reader, line)),
                 Ok(number) => number,
                 Err(trouble) => {

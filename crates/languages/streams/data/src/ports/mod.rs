@@ -321,13 +321,6 @@ impl Ports {
         Ok(())
     }
 
-    /// Counts a value as written, and returns whether more is wanted.
-    #[inline]
-    pub fn count_out(&mut self) -> bool {
-        self.room -= 1;
-        self.room > 0
-    }
-
     /// Returns whether more is wanted.
     pub fn write(&mut self, value: &impl Viewed, host: &mut dyn Host) -> Result<bool, Stop> {
         if self.is_unbegun() {
@@ -339,7 +332,7 @@ impl Ports {
             View::Real(real) => real.abs() < 1e-5,
             other => matches!(other, View::List | View::Map),
         };
-        host.write(self.printer.line(value)?)?;
+        self.printer.line(value)?;
         if may_hold_real
             && self.printer.format == Write::Values
             && !self.has_lost_real
@@ -349,7 +342,9 @@ impl Ports {
             self.warnings.push(errors::lost_real(real));
             self.warn(host)?;
         }
-        Ok(self.count_out())
+        host.write(self.printer.latest())?;
+        self.room -= 1;
+        Ok(self.room > 0)
     }
 }
 

@@ -13,6 +13,7 @@
 //! ```
 
 mod facts;
+pub mod fold;
 mod from_1976;
 mod print;
 mod recurrences;

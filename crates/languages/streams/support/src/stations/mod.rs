@@ -12,6 +12,8 @@ mod input;
 mod retention;
 mod scheduler;
 
+use std::ops::Range;
+
 use quartet_streams_data::layout::{HOLE, UNBOXED};
 use quartet_streams_data::network::{self, Mark, Member, NEVER, Network, Role};
 use quartet_values::layout::WORD;
@@ -92,6 +94,11 @@ impl Stations {
         self.board.as_mut_ptr()
     }
 
+    #[inline]
+    pub fn station_of(&self, member: usize) -> usize {
+        self.network.members[member].station
+    }
+
     pub fn inputs(&self) -> usize {
         self.network.stations.iter().take_while(|station| station.role == Role::Input).count()
     }
@@ -159,14 +166,16 @@ impl Stations {
     pub fn run_from(&self, member: usize, row: u64) -> impl ExactSizeIterator<Item = Value> {
         let (station, word) = self.word(member, row);
         let count = self.solid(station).saturating_sub(row) as usize;
-        let words =
-            self.all[station].ring[word..].iter().step_by(self.network.stations[station].width);
-        words.take(count).map(|&bits| Value::from_bits(bits))
+        let width = self.network.stations[station].width;
+        let ring = &self.all[station].ring;
+        let offset = word % width;
+        let rows = &ring[word - offset..ring.len().min(word - offset + count * width)];
+        rows.chunks_exact(width).map(move |row| Value::from_bits(row[offset]))
     }
 
     /// The element, if it has been computed.
     fn known(&self, member: usize, row: u64) -> Option<Live> {
-        let station = self.network.members[member].station;
+        let station = self.station_of(member);
         if row < self.all[station].first {
             return Some(self.pinned[row as usize]);
         }
@@ -207,18 +216,38 @@ impl Stations {
     }
 
     /// Shows the collector each value that may still be read.
+    ///
+    /// Native code may be storing the row after the last, and allocate before it is done. So that row is shown too, and
+    /// the rest of the ring is cleared, lest it hold a value that has moved when its turn comes.
     pub fn each(&mut self, visit: &mut dyn FnMut(&mut Value)) {
         self.forget();
         self.pinned.iter_mut().for_each(|element| visit(&mut element.value));
-        for member in 0..self.network.members.len() {
-            let station = self.network.members[member].station;
-            for row in self.all[station].first..self.end(station) {
-                let mut value = self.get(member, row).value;
-                if value.is_pointer() {
-                    visit(&mut value);
-                    self.set(member, row, value);
+        for station in 0..self.all.len() {
+            let is_stored_natively = self.role(station) == Role::Steps;
+            let end = self.limit(station).min(self.end(station) + u64::from(is_stored_natively));
+            for index in 0..self.all[station].members.len() {
+                let member = self.all[station].members[index];
+                for row in self.all[station].first..end {
+                    let mut value = self.get(member, row).value;
+                    if value.is_pointer() {
+                        visit(&mut value);
+                        self.set(member, row, value);
+                    }
                 }
             }
+            if is_stored_natively {
+                self.clear(station, end..self.limit(station));
+            }
         }
+    }
+
+    fn clear(&mut self, station: usize, rows: Range<u64>) {
+        let width = self.network.stations[station].width;
+        let start = (rows.start & self.mark(station, Mark::Mask)) as usize * width;
+        let words = (rows.end - rows.start) as usize * width;
+        let (wrapped, ahead) = self.all[station].ring.split_at_mut(start);
+        let length = words.min(ahead.len());
+        ahead[..length].fill(0);
+        wrapped[..words - length].fill(0);
     }
 }

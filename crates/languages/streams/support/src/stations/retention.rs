@@ -66,7 +66,7 @@ impl Stations {
         let mut row = if *is_fixed { 0 } else { self.all[*by].front };
         let mut station = *by;
         for (index, &(member, shift)) in path.iter().enumerate() {
-            station = self.network.members[member].station;
+            station = self.station_of(member);
             if row < NEVER {
                 row = row.saturating_add_signed(shift).min(NEVER - 1);
                 if index + 1 < path.len() {
@@ -79,7 +79,7 @@ impl Stations {
 
     /// No position from this row on is less. One that is `eod` or `error` leads nowhere, and all after it are so too.
     fn least_position(&self, member: usize, row: u64) -> u64 {
-        let station = self.network.members[member].station;
+        let station = self.station_of(member);
         let solid = self.solid(station);
         if self.role(station) == Role::Search && row >= solid {
             return if self.all[station].last.is_some() {

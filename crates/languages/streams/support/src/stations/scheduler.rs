@@ -104,7 +104,9 @@ impl Machine<'_> {
                 }
                 Step::Take(most) => {
                     let count = self.take_input(station, most, urgency == Urgency::Demanded)?;
-                    self.state().stations.latest().is_stuck = count == 0;
+                    let stations = &mut self.state().stations;
+                    stations.latest().is_stuck = count == 0;
+                    *stations.fuel() = stations.fuel().wrapping_sub(count as u64);
                 }
                 Step::Answer(element) => {
                     stations.requests.pop();
@@ -122,7 +124,7 @@ impl Machine<'_> {
 
 impl Stations {
     fn open(&mut self, member: usize, row: u64, urgency: Urgency) {
-        let station = self.network.members[member].station;
+        let station = self.station_of(member);
         let fuel = *self.fuel();
         let job = Job::None;
         self.requests.push(Request {
@@ -157,7 +159,9 @@ impl Stations {
     fn step(&mut self, rings: &[usize]) -> Result<Step, Stop> {
         let Request { member, station, row, urgency, is_stuck, .. } = *self.latest();
         let is_demanded = urgency == Urgency::Demanded;
-        if let Some(element) = self.known(member, row) {
+        if urgency == Urgency::CatchingUp && row < self.solid(station) {
+            return Ok(Step::Answer(HOLE.into()));
+        } else if let Some(element) = self.known(member, row) {
             return Ok(Step::Answer(element));
         } else if let Some(last) = self.all[station].last {
             self.repeat(member, last);
@@ -192,14 +196,15 @@ impl Stations {
         }
         self.all[station].is_busy = true;
         self.latest().job = Job::Advance(self.progress(station));
-        self.board[network::ARGUMENT] =
+        self.board[network::ARGUMENTS[0]] =
             self.limit(station).min(self.network.stations[station].rows);
+        self.board[network::ARGUMENTS[1]] = self.progress(station) + self.board[network::FUEL] + 1;
         Ok(Step::Run(station))
     }
 
     /// Fills the room in the ring of a station that has ended, so that native code finds those rows by itself.
     fn repeat(&mut self, member: usize, last: Value) {
-        let station = self.network.members[member].station;
+        let station = self.station_of(member);
         self.forget();
         (self.solid(station)..self.limit(station)).for_each(|row| self.set(member, row, last));
         self.set_mark(station, Mark::Solid, self.limit(station));
@@ -215,12 +220,15 @@ impl Stations {
         let laggard = self.all[ring].needed_by;
         let held_back = Some((ring, self.all[ring].needed, laggard));
         let Request { station, urgency, .. } = *self.latest();
-        let is_new = std::mem::replace(&mut self.latest().held_back, held_back) != held_back;
+        // The rings of a table take their turns in order, or they would take them for ever.
+        let before = self.latest().held_back;
+        let is_new = before != held_back && before.is_none_or(|(earlier, ..)| earlier <= ring);
         if is_new
             && laggard != station
             && !self.all[laggard].is_busy
             && self.role(laggard) != Role::Reader
         {
+            self.latest().held_back = held_back;
             self.all[station].is_busy = true;
             self.open(self.all[laggard].members[0], self.end(laggard), Urgency::CatchingUp);
             // However costly its steps are, the ring grows only until there is fuel for one.
@@ -262,7 +270,7 @@ impl Stations {
         let before = self.all[station].filling;
         self.all[station].filling = before.min(row);
         self.latest().job = Job::Fill(row, before);
-        self.board[network::ARGUMENT] = row;
+        self.board[network::ARGUMENTS[0]] = row;
         Ok(Step::Run(self.network.filling(member)))
     }
 
@@ -311,7 +319,7 @@ impl Stations {
 
     /// A speculation may have got past the test while it was being filled in.
     fn record_test(&mut self, member: usize, time: u64, outcome: Value) {
-        let station = self.network.members[member].station;
+        let station = self.station_of(member);
         if self.progress(station) != time {
             return;
         } else if outcome != TRUE && outcome != FALSE {

@@ -3,20 +3,23 @@
 //! The usual cases are done in place: small integers, reals, booleans, and the parts of a list. The
 //! rest go to the runtime.
 
+mod reals;
+mod strings;
+
 use quartet_flow::{
-    Block, Builder, Edge, Form, Held, Op, Operand, Type, WordOp, small_arithmetic, small_bits,
+    Block, Builder, Form, Held, Module, Op, Operand, Type, WordOp, small_arithmetic, small_bits,
 };
 use quartet_lazy::intrinsic::Speculation;
 use quartet_streams::expr::Likely;
-use quartet_streams_data::Primitive;
 use quartet_streams_data::layout::{self, EOD, FALSE, TRUE, UNBOXED};
+use quartet_streams_data::{Data, Primitive};
 use quartet_streams_support as support;
-use quartet_values::layout::{Class, Header, PAYLOAD_SHIFT};
-use quartet_values::{Arith, Cond, FloatOp, Value};
+use quartet_values::layout::{Class, PAYLOAD_SHIFT};
+use quartet_values::{Arith, Cond, Datum, Value};
+
+use crate::branches::convert;
 
 const ZERO: Operand = Operand::Value(Value::ZERO);
-/// Every integer up to this size is a real too.
-const EXACT: i64 = 1 << f64::MANTISSA_DIGITS;
 
 /// Where an operator is applied.
 #[derive(Clone, Copy)]
@@ -25,6 +28,22 @@ pub struct Site {
     pub likely: Likely,
     pub is_hot: bool,
     pub speculation: Option<Speculation>,
+    /// Whether a speculation goes on while the fuel lasts, and not only if it is quick.
+    pub has_fuel: bool,
+}
+
+/// A real is kept out of the heap if the code `is_hot`.
+pub fn constant(
+    builder: &mut Builder,
+    module: &mut Module,
+    constant: &Datum,
+    is_hot: bool,
+) -> Held {
+    match (constant, constant.immediate()) {
+        (Datum::Float(real), _) if is_hot => Held::Float(Operand::Float(real.to_bits())),
+        (_, Some(immediate)) => Operand::Value(immediate).into(),
+        _ => builder.op(Op::Constant(module.constants.push(constant.constant())), &[]).into(),
+    }
 }
 
 pub fn is(builder: &mut Builder, value: Operand, constant: Value) -> Operand {
@@ -51,7 +70,7 @@ fn is_atom(operand: Held) -> bool {
     layout::as_character(value).is_some() || [TRUE, FALSE, Value::EMPTY].contains(&value)
 }
 
-fn cond(primitive: Primitive) -> Option<Cond> {
+pub fn cond(primitive: Primitive) -> Option<Cond> {
     use Primitive::*;
     Some(match primitive {
         Lt => Cond::Lt,
@@ -60,19 +79,6 @@ fn cond(primitive: Primitive) -> Option<Cond> {
         Ge => Cond::Ge,
         Eq => Cond::Eq,
         Ne => Cond::Ne,
-        _ => return None,
-    })
-}
-
-fn float_op(primitive: Primitive) -> Option<FloatOp> {
-    use Primitive::*;
-    Some(match primitive {
-        Add => FloatOp::Add,
-        Sub => FloatOp::Sub,
-        Mul => FloatOp::Mul,
-        Divide => FloatOp::Div,
-        Minus => FloatOp::Neg,
-        Sqrt => FloatOp::Sqrt,
         _ => return None,
     })
 }
@@ -109,6 +115,14 @@ pub fn apply(builder: &mut Builder, primitive: Primitive, operands: &[Held], sit
             return truth(builder, is_eod);
         }
         Primitive::Test => return failed_test(builder, operands[0].tag(), site.place).into(),
+        Primitive::Join if site.is_hot => {
+            let [other, done] = [builder.block(), builder.block()];
+            strings::add_character(builder, operands[0].tag(), operands[1].tag(), done, other);
+            builder.switch_to(other);
+            let joined = in_runtime(builder, primitive, operands, site);
+            builder.enter(done, &[joined.tag()]);
+            return builder.param(done, Type::Value).into();
+        }
         _ if !site.is_hot || !primitive.has_quick_case() => {
             return in_runtime(builder, primitive, operands, site);
         }
@@ -116,19 +130,18 @@ pub fn apply(builder: &mut Builder, primitive: Primitive, operands: &[Held], sit
     }
     let done = builder.block();
     let slow = builder.cold_block();
-    let takes_reals =
-        (float_op(primitive).is_some() || cond(primitive).is_some() || primitive == Primitive::Abs)
-            && !operands.iter().copied().any(is_atom);
-    let is_real =
-        site.likely == Likely::Reals || matches!(primitive, Primitive::Divide | Primitive::Sqrt);
+    let takes_reals = reals::are_taken_by(primitive) && !operands.iter().copied().any(is_atom);
+    let is_real = site.likely == Likely::Reals || reals::are_made_by(primitive);
     let ways: &[Way] = match (takes_reals, is_real) {
-        (true, true) => &[on_reals, on_others],
-        (true, false) if site.likely != Likely::OnlyIntegers => &[on_others, on_reals],
+        (true, true) => &[reals::apply, on_others],
+        (true, false) if site.likely != Likely::OnlyIntegers => &[on_others, reals::apply],
         _ => &[on_others],
     };
     for (index, way) in ways.iter().enumerate() {
         let otherwise = if index + 1 == ways.len() { slow } else { builder.cold_block() };
-        match way(builder, primitive, operands, otherwise) {
+        match way(builder, primitive, operands, otherwise)
+            .map(|result| convert(builder, result, Type::Value))
+        {
             // Where reals are not expected, they are not kept apart.
             Some(result) if !is_real => {
                 let value = result.boxed(builder);
@@ -154,7 +167,39 @@ pub fn apply(builder: &mut Builder, primitive: Primitive, operands: &[Held], sit
     }
 }
 
-/// Gives the result for some operands, and leaves for the block on any others.
+/// The result for the operands that are most likely. For any others it leaves for `otherwise`. `None` means that no
+/// operands are worth that.
+pub fn apply_to_usual(
+    builder: &mut Builder,
+    primitive: Primitive,
+    operands: &[Held],
+    likely: Likely,
+    otherwise: Block,
+) -> Option<Held> {
+    use Primitive::{Eq, IsEod, Lasting, Ne, Plus, Test, Then};
+    let has_atom = operands.iter().copied().any(is_atom);
+    let is_number =
+        |operand: &Held| operand.tag().small().is_some() || matches!(operand, Held::Float(_));
+    let may_be_text = matches!(primitive, Eq | Ne)
+        && likely != Likely::OnlyIntegers
+        && !has_atom
+        && !operands.iter().any(is_number);
+    match primitive {
+        Plus | Then | Test => None,
+        IsEod => Some(is(builder, operands[0].tag(), EOD).into()),
+        Lasting => Some(boolean(builder, operands[0].tag(), otherwise).into()),
+        _ if !primitive.has_quick_case() || may_be_text => None,
+        _ if reals::are_made_by(primitive)
+            || likely == Likely::Reals && reals::are_taken_by(primitive) && !has_atom =>
+        {
+            reals::apply(builder, primitive, operands, otherwise)
+        }
+        _ if likely == Likely::Reals && primitive.arith().is_some() => None,
+        _ => on_others(builder, primitive, operands, otherwise),
+    }
+}
+
+/// Gives the result for some operands, and leaves for the block on any others. A boolean is a word.
 type Way = fn(&mut Builder, Primitive, &[Held], Block) -> Option<Held>;
 
 fn in_runtime(builder: &mut Builder, primitive: Primitive, operands: &[Held], site: Site) -> Held {
@@ -164,7 +209,8 @@ fn in_runtime(builder: &mut Builder, primitive: Primitive, operands: &[Held], si
     let Some(Speculation { give_up, .. }) = site.speculation else {
         return builder.runtime(support::PRIMITIVE, &args).into();
     };
-    let result = builder.runtime(support::QUICKLY, &args);
+    let result =
+        builder.runtime(if site.has_fuel { support::ATTEMPT } else { support::QUICKLY }, &args);
     let is_refused = is(builder, result, UNBOXED);
     builder.leave_if(is_refused, give_up);
     result.into()
@@ -176,12 +222,20 @@ pub fn failed_test(builder: &mut Builder, test: Operand, place: u64) -> Operand 
 }
 
 /// Whether a boolean is true.
-fn boolean(builder: &mut Builder, value: Operand, otherwise: Block) -> Operand {
+pub fn boolean(builder: &mut Builder, value: Operand, otherwise: Block) -> Operand {
     let is_true = is(builder, value, TRUE);
     let is_false = is(builder, value, FALSE);
     let is_either = builder.word(WordOp::Or, is_true, is_false);
     builder.leave_unless(is_either, otherwise);
     is_true
+}
+
+/// Leaves if the value is `eod` or `error`.
+fn require_ordinary(builder: &mut Builder, value: Operand, otherwise: Block) {
+    let is_eod = is(builder, value, EOD);
+    builder.leave_if(is_eod, otherwise);
+    let is_error = is_error(builder, value);
+    builder.leave_if(is_error, otherwise);
 }
 
 /// Whether a list has items.
@@ -216,8 +270,7 @@ fn on_others(
                 let is_character = has_tag(builder, other, layout::CHARACTER_TAG);
                 builder.leave_unless(is_character, otherwise);
             } else {
-                let is_decided = decides(builder, primitive, 0, other);
-                builder.leave_if(is_decided, otherwise);
+                require_ordinary(builder, other, otherwise);
             }
             let are_same = builder.op(Op::Identical, &[a, b]);
             if primitive == Primitive::Eq { are_same } else { builder.not(are_same) }
@@ -227,6 +280,10 @@ fn on_others(
             let cond = if primitive == Primitive::Min { Cond::Lt } else { Cond::Gt };
             let takes_right = builder.compare(cond, right, left);
             return Some(builder.op(Op::Select, &[takes_right, b, a]).into());
+        }
+        Primitive::Floor | Primitive::Ceil | Primitive::Round => {
+            builder.require_class(Class::Small, a, otherwise);
+            return Some(a.into());
         }
         Primitive::Lasting => boolean(builder, a, otherwise),
         Primitive::IsSomething => {
@@ -240,6 +297,19 @@ fn on_others(
         }
         Primitive::Ord => return Some(ord(builder, a, otherwise).into()),
         Primitive::Chr => return Some(chr(builder, a, otherwise).into()),
+        Primitive::Eq | Primitive::Ne if [a, b].iter().all(|value| value.small().is_none()) => {
+            // Two values that are no objects are equal only if they are the same word.
+            for value in [a, b] {
+                let plain = builder.block();
+                let is_small = builder.op(Op::Is(Class::Small), &[value]);
+                builder.leave_if(is_small, plain);
+                let is_character = has_tag(builder, value, layout::CHARACTER_TAG);
+                builder.branch(is_character, plain, otherwise);
+                builder.switch_to(plain);
+            }
+            let are_same = builder.op(Op::Identical, &[a, b]);
+            if primitive == Primitive::Eq { are_same } else { builder.not(are_same) }
+        }
         _ if let Some(cond) = cond(primitive) => {
             let (a, b) = small_bits(builder, a, b, otherwise);
             builder.compare(cond, a, b)
@@ -271,9 +341,13 @@ fn on_others(
             return Some(builder.op(field, &[a]).into());
         }
         Primitive::Cons => {
-            let is_decided = decides(builder, primitive, 0, a);
-            builder.leave_if(is_decided, otherwise);
-            list(builder, b, otherwise);
+            require_ordinary(builder, a, otherwise);
+            let is_pair = builder.op(Op::Is(Class::Pair), &[b]);
+            let is_list = builder.block();
+            builder.leave_if(is_pair, is_list);
+            let is_nil = is(builder, b, Value::EMPTY);
+            builder.branch(is_nil, is_list, otherwise);
+            builder.switch_to(is_list);
             let head = operands[0].boxed(builder);
             return Some(builder.op(Op::Pair, &[head, b]).into());
         }
@@ -288,7 +362,7 @@ fn on_others(
         }
         _ => return None,
     };
-    Some(truth(builder, holds))
+    Some(holds.into())
 }
 
 /// Of a string of one character.
@@ -310,69 +384,4 @@ fn chr(builder: &mut Builder, value: Operand, otherwise: Block) -> Operand {
     let payload = builder.word(WordOp::Mul, code, Operand::Word(1 << PAYLOAD_SHIFT));
     let bits = builder.word(WordOp::Or, payload, Operand::Word(layout::CHARACTER_TAG as i64));
     builder.op(Op::FromBits(Class::Immediate), &[bits])
-}
-
-/// The real that a number is exactly, and whether it is a real itself.
-fn exact_real(builder: &mut Builder, number: Held, otherwise: Block) -> [Operand; 2] {
-    let value = number.tag();
-    let join = builder.block();
-    if let Some(integer) = value.small().filter(|integer| integer.abs() <= EXACT) {
-        return [Operand::Float((integer as f64).to_bits()), Operand::truth(false)];
-    }
-    let arrive =
-        |builder: &mut Builder, real, is_real| builder.jump(join, &[real, Operand::truth(is_real)]);
-    if let Some(real) = number.float() {
-        let is_unboxed = is(builder, value, UNBOXED);
-        let rare = builder.cold_block();
-        builder.branch(is_unboxed, Edge::new(join, &[real, Operand::truth(true)]), rare);
-        builder.switch_to(rare);
-    }
-    let is_small = builder.op(Op::Is(Class::Small), &[value]);
-    let small = builder.block();
-    builder.leave_if(is_small, small);
-    builder.require_header(value, Header::FLOAT, otherwise);
-    let real = builder.op(Op::FloatField, &[value]);
-    arrive(builder, real, true);
-
-    builder.switch_to(small);
-    let word = builder.op(Op::Untag, &[value]);
-    let above_least = builder.word(WordOp::Add, word, Operand::Word(EXACT));
-    let is_exact = builder.compare(Cond::AtMost, above_least, Operand::Word(2 * EXACT));
-    builder.leave_unless(is_exact, otherwise);
-    let real = builder.op(Op::ToFloat, &[word]);
-    arrive(builder, real, false);
-    builder.switch_to(join);
-    [Type::Float, Type::Word].map(|ty| builder.param(join, ty))
-}
-
-fn on_reals(
-    builder: &mut Builder,
-    primitive: Primitive,
-    operands: &[Held],
-    otherwise: Block,
-) -> Option<Held> {
-    let parts: Vec<[Operand; 2]> =
-        operands.iter().map(|&operand| exact_real(builder, operand, otherwise)).collect();
-    let reals: Vec<Operand> = parts.iter().map(|[real, _]| *real).collect();
-    if let Some(cond) = cond(primitive) {
-        let holds = builder.op(Op::FloatCompare(cond), &reals);
-        return Some(truth(builder, holds));
-    }
-    if !matches!(primitive, Primitive::Divide | Primitive::Sqrt) {
-        let has_real = builder.word(WordOp::Or, parts[0][1], parts[parts.len() - 1][1]);
-        builder.leave_unless(has_real, otherwise);
-    }
-    let magnitude = |builder: &mut Builder, real| {
-        let bits = builder.op(Op::FloatBits, &[real]);
-        builder.word(WordOp::And, bits, Operand::Word(i64::MAX))
-    };
-    let Some(op) = float_op(primitive) else {
-        let bits = magnitude(builder, reals[0]);
-        return Some(Held::Float(builder.op(Op::FloatFromBits, &[bits])));
-    };
-    let result = builder.op(Op::Float(op), &reals);
-    let bits = magnitude(builder, result);
-    let is_finite = builder.compare(Cond::Lt, bits, Operand::Word(f64::INFINITY.to_bits() as i64));
-    builder.leave_unless(is_finite, otherwise);
-    Some(Held::Float(result))
 }
