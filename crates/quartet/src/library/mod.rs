@@ -88,7 +88,9 @@ impl Program {
         let mut shell = Closed::default();
         let arguments = program.front().arguments(words, Rules::default(), &mut shell);
         let arguments = arguments.ok_or(Error::refusal(shell.0))?;
-        let shape = Shape { arguments: arguments.len(), input: InputKind::MayWait };
+        let is_shared = program.front().inputs().len() > 1;
+        let input = if is_shared { InputKind::Interleaved } else { InputKind::MayWait };
+        let shape = Shape { arguments: arguments.len(), input };
         let entry = program.entry(&mut self.code, shape);
         let entry = entry.map_err(|error| Error::one(ErrorKind::Refused, &error, None))?;
         run.finish(&self.loaded, entry, &arguments)

@@ -10,6 +10,7 @@ use quartet_source::Label;
 use quartet_source::nesting::deeper;
 use quartet_streams_data::Primitive;
 use quartet_streams_data::network::{Hop, Role};
+use quartet_values::Datum;
 use rustc_hash::FxHashMap;
 
 use super::code::{Application, Code, Memo, Node, Term, Time};
@@ -17,6 +18,7 @@ use super::obstacle;
 use super::stations::Builder;
 use crate::net::{Ending, Id, Kind, Net, Operator, Scope};
 use crate::program::Type;
+use crate::tuning::HIGHEST_TAME_DEGREE;
 
 /// What code may compute although it is not demanded.
 #[derive(Clone, Copy, PartialEq)]
@@ -254,7 +256,11 @@ impl<'w, 'a> Writer<'w, 'a> {
         mark.inspect(|&mark| self.unlearn(mark));
         let is_constant =
             |position: usize| matches!(net[net[id].operands[position]].kind, Kind::Constant(_));
-        self.wild += usize::from(primitive == Primitive::Power && !is_constant(1));
+        let is_low = |exponent: Id| match &net[exponent].kind {
+            Kind::Constant(Datum::Integer(power)) => *power <= HIGHEST_TAME_DEGREE.into(),
+            other => matches!(other, Kind::Constant(_)),
+        };
+        self.wild += usize::from(primitive == Primitive::Power && !is_low(net[id].operands[1]));
         let may_explode = primitive == Primitive::Mul
             && !is_constant(0)
             && !is_constant(1)
