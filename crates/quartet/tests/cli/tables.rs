@@ -129,6 +129,10 @@ fn what_is_needed_only_at_the_end_runs_in_flat_memory() {
         ),
         ("last(x + (x attime max(index - 5003, 0)))", "15"),
         ("last(get(m, 7, 0)) where m = put(nil fby m, x, get(nil fby m, x, 0) + 1); end", "40000"),
+        (
+            "last(if odd(x) < 0 then odd(x) else 1 fi) where odd(s) = s whenever index mod 2 eq 1; end",
+            "1",
+        ),
         ("last(length s) where s = (`' fby s) ^ chr(97 + x); end", "400000"),
     ];
     for (source, last) in programs {

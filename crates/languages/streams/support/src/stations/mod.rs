@@ -51,7 +51,7 @@ struct Station {
     is_busy: bool,
     /// The earliest row or test that is being filled in.
     filling: u64,
-    /// The earliest row that may still be read, and the station that would read it.
+    /// The earliest row that may still be read, and the station that holds it back.
     needed: u64,
     needed_by: usize,
     /// The earliest row or test that it may still work on.

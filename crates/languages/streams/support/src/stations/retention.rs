@@ -44,7 +44,7 @@ impl Stations {
         }
         while let Some(reader) = pending.pop() {
             for index in 0..self.all[reader].reads.len() {
-                let (station, row) =
+                let (station, row, laggard) =
                     self.earliest(&self.network.reads[self.all[reader].reads[index]]);
                 if row >= self.all[station].needed {
                     continue;
@@ -52,7 +52,7 @@ impl Stations {
                 let front = self.front(station, row);
                 let own = &mut self.all[station];
                 own.needed = row;
-                own.needed_by = reader;
+                own.needed_by = laggard;
                 if front < own.front {
                     own.front = front;
                     pending.extend((!pending.contains(&station)).then_some(station));
@@ -61,20 +61,23 @@ impl Stations {
         }
     }
 
-    /// The station that a read ends at, and its row there.
-    fn earliest(&self, Read { by, is_fixed, path }: &Read) -> (usize, u64) {
+    /// The station that a read ends at, its row there, and the station that must go on for that row to be a later one.
+    /// That is the reader, unless it is ahead of the positions that it reads through.
+    fn earliest(&self, Read { by, is_fixed, path }: &Read) -> (usize, u64, usize) {
         let mut row = if *is_fixed { 0 } else { self.all[*by].front };
         let mut station = *by;
+        let mut laggard = None;
         for (index, &(member, shift)) in path.iter().enumerate() {
             station = self.station_of(member);
             if row < NEVER {
                 row = row.saturating_add_signed(shift).min(NEVER - 1);
                 if index + 1 < path.len() {
+                    laggard = laggard.or((row >= self.solid(station)).then_some(station));
                     row = self.least_position(member, row);
                 }
             }
         }
-        (station, row)
+        (station, row, laggard.unwrap_or(*by))
     }
 
     /// No position from this row on is less. One that is `eod` or `error` leads nowhere, and all after it are so too.
