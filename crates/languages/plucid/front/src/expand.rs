@@ -171,7 +171,8 @@ impl Expander<'_> {
         let value = deeper(|| match &tree.terms[term] {
             Node::Constant(constant) => Some(constant.clone()),
             Node::Name => {
-                let (def, home) = (meanings[&term], self.home(meanings[&term], copy));
+                let def = meanings[&term];
+                let home = self.home(def, copy);
                 let (term, copy) = match tree.defs[def].kind {
                     DefKind::Variable(body) => (body, home),
                     _ => *self.arguments.get(&(def, home))?,

@@ -50,8 +50,21 @@ pub fn on_test(builder: &mut Builder, test: Operand, place: u64) -> ([Block; 2],
     (sides, Some((builder.current(), outcome.into())))
 }
 
-/// Leaves for the end that it returns if the operand decides the operator.
-pub fn short_circuit(
+/// Leaves if one of the operands so far decides the operator. Returns an end for each.
+pub fn short_circuits(
+    builder: &mut Builder,
+    primitive: Primitive,
+    operands: &[Held],
+    place: u64,
+) -> Vec<End> {
+    let each = operands.iter().enumerate().map(|(position, &operand)| {
+        let operand = convert(builder, operand, Type::Value);
+        short_circuit(builder, primitive, position, operand, place)
+    });
+    each.collect()
+}
+
+fn short_circuit(
     builder: &mut Builder,
     primitive: Primitive,
     position: usize,

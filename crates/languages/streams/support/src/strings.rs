@@ -40,7 +40,8 @@ unsafe fn write_at(object: *mut u64, at: usize, text: &str) {
     // SAFETY: by the contract. What is read lies before `at`, or in another object.
     unsafe {
         let to = object.add(1).cast::<u8>().add(at);
-        let (from, length) = (text.as_ptr(), text.len());
+        let from = text.as_ptr();
+        let length = text.len();
         // Two copies that overlap take less time than a call.
         let both_ends = |size: usize| {
             [0, length - size].map(|at| to.add(at).copy_from_nonoverlapping(from.add(at), size))

@@ -103,15 +103,7 @@ impl Lowering<'_> {
                     | Node::Leaf(Access::Variable(_))
             );
             if values.len() >= usize::from(sure) && (is_logical || !is_at_hand) {
-                for (position, &earlier) in values.iter().enumerate() {
-                    ends.push(branches::short_circuit(
-                        &mut self.builder,
-                        primitive,
-                        position,
-                        earlier,
-                        place,
-                    ));
-                }
+                ends.extend(branches::short_circuits(&mut self.builder, primitive, &values, place));
             }
             // Where it is reached, the right operand of two booleans is the result.
             let is_result = is_on_booleans && !ends.is_empty();

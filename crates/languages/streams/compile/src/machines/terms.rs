@@ -210,16 +210,7 @@ impl Lowering<'_> {
         let mut ends = Vec::new();
         for &operand in operands {
             if values.len() >= eager {
-                for (position, &earlier) in values.iter().enumerate() {
-                    let earlier = branches::convert(&mut self.builder, earlier, Type::Value);
-                    ends.push(branches::short_circuit(
-                        &mut self.builder,
-                        primitive,
-                        position,
-                        earlier,
-                        place,
-                    ));
-                }
+                ends.extend(branches::short_circuits(&mut self.builder, primitive, &values, place));
             }
             values.push(self.term(operand));
         }

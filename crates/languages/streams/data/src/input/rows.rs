@@ -72,7 +72,8 @@ impl Splitter {
         self.cells.clear();
         self.has_quotes = false;
         let mut start = line.start;
-        let (text, separator) = (&arrived.text.as_bytes()[line.clone()], self.separator);
+        let text = &arrived.text.as_bytes()[line.clone()];
+        let separator = self.separator;
         let is_unquoted = bytes::each(
             text,
             |word| bytes::equal(word, separator) | bytes::equal(word, b'"'),

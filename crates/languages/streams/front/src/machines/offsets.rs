@@ -43,7 +43,8 @@ fn relative(net: &Net, id: Id, depth: u32) -> Option<Bounds> {
             sum(a, b).or_else(|| sum(b, a)).map(|(a, b)| [a[0] + b[0], a[1] + b[1]])
         }
         (Data(Primitive::Sub), &[a, b]) => {
-            let (a, b) = (relative(net, a, depth)?, absolute(net, b, depth)?);
+            let a = relative(net, a, depth)?;
+            let b = absolute(net, b, depth)?;
             Some([a[0] - b[1], a[1] - b[0]])
         }
         (Data(Primitive::Max), &[a, b]) => {

@@ -76,7 +76,8 @@ impl Machine<'_> {
         }
         loop {
             let stations = &mut self.state().stations;
-            let (board, inputs) = (stations.board(), stations.inputs());
+            let board = stations.board();
+            let inputs = stations.inputs();
             let count =
                 ports.take(input, most, is_needed, &mut Rings { machine: self, board, inputs })?;
             let Parts { host, .. } = self.parts();

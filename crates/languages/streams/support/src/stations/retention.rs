@@ -6,15 +6,14 @@
 
 use quartet_streams_data::network::{Mark, NEVER, Read, Role};
 
-use super::Stations;
+use super::{Station, Stations};
 
 impl Stations {
     /// Drops those rows from all rings. A station skips the rows that it has not computed and that no one needs.
     pub(super) fn forget(&mut self) {
         self.find_needs();
         for station in 0..self.all.len() {
-            let own = &self.all[station];
-            let (needed, front, has_state) = (own.needed, own.front, own.has_state);
+            let Station { needed, front, has_state, .. } = self.all[station];
             if self.role(station) == Role::Steps && front < NEVER {
                 self.set_mark(station, Mark::Solid, self.solid(station).max(front));
             }

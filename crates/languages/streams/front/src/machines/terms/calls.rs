@@ -17,7 +17,8 @@ const UNSURE: &str =
 
 impl Writer<'_, '_> {
     pub(super) fn call(&mut self, id: Id, scope: Scope, time: Time) -> Written {
-        let (net, signatures) = (self.net, self.builder.signatures);
+        let net = self.net;
+        let signatures = self.builder.signatures;
         let given: Vec<(Id, bool)> =
             signatures.arguments(net, id).zip(signatures.is_sure[scope].iter().copied()).collect();
         let is_at_hand = |&(argument, is_sure): &(Id, bool)| {
@@ -58,7 +59,8 @@ impl Writer<'_, '_> {
 
     /// An argument, or the next value of a variable. `carried` are those passed on before, that may not be needed.
     fn passed(&mut self, id: Id, time: Time, is_sure: bool, carried: &FxHashSet<Id>) -> Written {
-        let (wild, learnt) = (self.wild, self.learnt.len());
+        let wild = self.wild;
+        let learnt = self.learnt.len();
         let term = self.term(id, time)?;
         let is_tame = self.wild == wild && self.degree(id, carried, &mut FxHashMap::default()) <= 1;
         match self.manner {
@@ -116,7 +118,8 @@ impl Writer<'_, '_> {
     }
 
     pub(super) fn search(&mut self, id: Id) -> Written {
-        let (net, facts) = (self.net, self.builder.facts);
+        let net = self.net;
+        let facts = self.builder.facts;
         let [found, test] = [0, 1].map(|side| net[id].operands[side]);
         let (delays, constants) = self.parts_of_search(id);
         let before =
@@ -178,7 +181,8 @@ impl Writer<'_, '_> {
     fn tame_ones(&mut self, all: &[Id]) -> Result<Vec<Term>, Label> {
         let mut terms = Vec::new();
         for &id in all {
-            let (wild, learnt) = (self.wild, self.learnt.len());
+            let wild = self.wild;
+            let learnt = self.learnt.len();
             let term = self.term(id, Time::ZERO)?;
             if self.wild == wild { terms.push(term) } else { self.unlearn(learnt) }
         }

@@ -118,7 +118,8 @@ impl<'w, 'a> Writer<'w, 'a> {
         scope: Scope,
         is_careful: bool,
     ) -> (Self, Vec<(Term, bool)>) {
-        let (facts, signatures) = (builder.facts, builder.signatures);
+        let facts = builder.facts;
+        let signatures = builder.signatures;
         let mut writer =
             Writer::new(builder, scope, if is_careful { Manner::Careful } else { Manner::Fast });
         let mut parameters = Vec::new();
@@ -233,13 +234,15 @@ impl<'w, 'a> Writer<'w, 'a> {
     }
 
     fn apply(&mut self, id: Id, primitive: Primitive, time: Time) -> Written {
-        let (net, facts) = (self.net, self.builder.facts);
+        let net = self.net;
+        let facts = self.builder.facts;
         let is_logical = matches!(primitive, Primitive::And | Primitive::Or);
         let mut eager = facts.sure_operands(net, id, Ending::Never);
         let mut mark = None;
         let mut operands = Vec::new();
         for (position, &operand) in net[id].operands.iter().enumerate() {
-            let (wild, learnt) = (self.wild, self.learnt.len());
+            let wild = self.wild;
+            let learnt = self.learnt.len();
             operands.push(self.term(operand, time)?);
             let is_harmless = match self.manner {
                 _ if matches!(net[operand].kind, Kind::Constant(_)) => true,

@@ -65,7 +65,8 @@ impl Writer<'_, '_> {
     }
 
     pub(super) fn in_station(&mut self, id: Id, time: Time) -> Written {
-        let (net, facts) = (self.net, self.builder.facts);
+        let net = self.net;
+        let facts = self.builder.facts;
         match net[id].kind {
             Kind::Constant(_) => self.computed(id, time),
             _ if facts.is_quiescent[id] && (!self.runs_once || facts.users[id].len() > 1) => {
@@ -177,7 +178,8 @@ impl Writer<'_, '_> {
 
     /// A stream that may be asked for any element is kept whole.
     pub(super) fn at_time(&mut self, id: Id, time: Time) -> Written {
-        let (net, facts) = (self.net, self.builder.facts);
+        let net = self.net;
+        let facts = self.builder.facts;
         let [stream, wanted] = [0, 1].map(|side| net[id].operands[side]);
         let is_in_order = matches!(net[stream].kind, Kind::Input(_))
             || net[stream].is(Operator::Fby)
